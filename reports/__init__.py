@@ -1,0 +1,1 @@
+"""Charts, pages and certificates, made from the views of the warehouse."""

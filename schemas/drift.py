@@ -1,0 +1,85 @@
+"""What the drift analysis yields. These tables follow from the history and are rewritten when it changes."""
+
+from schemas.results import INSTRUMENT_KEY
+from schemas.tables import COUNT, DAY, FLAG, TEXT, Table, column, maybe
+
+_SERIES = (
+    INSTRUMENT_KEY,
+    column("quantity", "What is tracked", TEXT),
+    maybe("item", "The weight's name or the nominal pressure", TEXT),
+    maybe("nominal_pressure_pa", "The nominal pressure as a number"),
+    column("unit", "SI unit of the quantity", TEXT),
+)
+_PAIR = (column("from_date", "The earlier calibration", DAY), column("to_date", "The later calibration", DAY))
+
+RECALIBRATION_DRIFT = Table(
+    "recalibration_drift",
+    "pair of successive calibrations of a tracked quantity",
+    (
+        *_SERIES,
+        *_PAIR,
+        column("from_value", "Value as left by the earlier calibration [unit]"),
+        column("to_value", "Value as found by the later one [unit]"),
+        column("change", "As found minus as left [unit]"),
+        column("change_per_year", "Change over the time between them [unit/year]"),
+        maybe("change_uncertainty", "Expanded uncertainty of the change, with what is shared cancelled [unit]"),
+        maybe("normalized_error", "En: change over its expanded uncertainty, with its sign [1]"),
+        maybe("significant", "Whether En is too large for chance, given how many values the instrument has", FLAG),
+    ),
+)
+STABILITY = Table(
+    "stability",
+    "tracked quantity",
+    (
+        *_SERIES,
+        column("calibrations", "Number of days on which it was calibrated", COUNT),
+        column("first_date", "First calibration", DAY),
+        column("last_date", "Latest calibration", DAY),
+        column("last_value", "Value as left by the latest calibration [unit]"),
+        column("pattern", "stable, drift, step, or too little history", TEXT),
+        maybe("drift_per_year", "Slope of the fitted line, adjustments taken out [unit/year]"),
+        maybe("drift_uncertainty_per_year", "95 % half-width of the slope [unit/year]"),
+        maybe("drift_significant", "Whether it drifts steadily; null with too little history", FLAG),
+        maybe("scatter_ratio", "Observed scatter about the line over the stated uncertainty [1]"),
+        maybe("step_date", "First calibration after a step", DAY),
+        maybe("step_size", "Size of that step [unit]"),
+        maybe("b12_standard_uncertainty", "B12 at the next due date; null if unknown [unit]"),
+        maybe("b12_source", "history, or stated by the lab", TEXT),
+        column("interval_months", "The interval in force [months]", COUNT),
+        column("next_due_date", "Latest calibration plus the interval", DAY),
+        maybe("predicted_value", "Expected result of a calibration on that date [unit]"),
+        maybe("prediction_uncertainty", "95 % half-width for that result [unit]"),
+        maybe("permissible_error", "Limit for a deviation, or for the change since the latest calibration [unit]"),
+        maybe("limit_date", "When the prediction band reaches that limit; null if not within 50 years", DAY),
+        column("recommended_interval_months", "Advice only [months]", COUNT),
+        column("recommendation", "The reason for that advice", TEXT),
+    ),
+)
+TRENDS = Table(
+    "trends",
+    "point on a trend chart: a calibration, or a date up to the next one",
+    (
+        *_SERIES,
+        column("trend_date", "Date of the point", DAY),
+        column("segment", "Counts the stretches between adjustments and steps", COUNT),
+        maybe("condition", "as found or as left, on a day with an adjustment", TEXT),
+        maybe("value", "The calibration's value, moved onto the latest nominal pressures if need be [unit]"),
+        maybe("uncertainty", "Its expanded uncertainty [unit]"),
+        maybe("fitted_value", "The fitted or predicted value [unit]"),
+        maybe("prediction_uncertainty", "95 % half-width of a prediction [unit]"),
+    ),
+)
+CERTIFICATE_CHANGES = Table(
+    "certificate_changes",
+    "load under two successive certificates of a balance, at standard gravity and 20 °C",
+    (
+        INSTRUMENT_KEY,
+        *_PAIR,
+        column("load", "The load", TEXT),
+        column("from_pressure_pa", "Pressure by the earlier certificate"),
+        column("to_pressure_pa", "Pressure by the later certificate"),
+        column("change_pa", "Later minus earlier"),
+        column("relative_change", "Change over pressure [1]"),
+    ),
+)
+DRIFT = (RECALIBRATION_DRIFT, STABILITY, TRENDS, CERTIFICATE_CHANGES)

@@ -1,0 +1,114 @@
+"""A run as it travels from the readers to the transforms and on to the store."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any, NamedTuple
+
+import polars as pl
+
+from schemas.errors import Fault
+from schemas.settings import Lab
+from schemas.tables import Table
+from schemas.units import Unit
+
+Slot = tuple[str, int]  # a frame's column, and the series that the heading names (0 for none)
+
+
+@dataclass(slots=True)
+class Run:
+    """One sheet of one file, typed and in SI."""
+
+    kind: str
+    sheet: str
+    keys: dict[str, Any] = field(default_factory=dict)
+    table: dict[Slot, list[Any]] = field(default_factory=dict)
+    units: dict[str, Unit] = field(default_factory=dict)  # as written, by column
+    written: list[tuple[str, str, str]] = field(default_factory=list)  # key, text, origin
+    findings: list[tuple[str, str]] = field(default_factory=list)  # code, message
+    lines: list[int] = field(default_factory=list)  # of the table's rows
+    key_places: dict[str, tuple[int, int]] = field(default_factory=dict)  # line and column, by field name
+    headings: dict[tuple[str, int], tuple[int, str]] = field(default_factory=dict)  # (field name, series): column, text
+    heading_line: int | None = None
+    run_id: str = ""
+    readings_id: str = ""
+
+    def values(self, column: str) -> list[Any]:
+        """A field's value in each row, whether the file gives it as a key or as a column."""
+        key = self.keys.get(column)
+        return [key if cell is None else cell for cell in self.table.get((column, 0), [None] * len(self.lines))]
+
+    @property
+    def run_date(self) -> date:
+        """For a history, that of its latest row."""
+        dates = self.values("date") if ("date", 0) in self.table else [self.keys["date"]]
+        latest: date = max((each for each in dates if each), default=date.min)
+        return latest
+
+    def locate(self, message: str, name: str, line: int | None = None, series: int = 0) -> Fault:
+        """A fault at the place where the file gives the field `name`, or where it should."""
+        heading = self.headings.get((name, series)) or self.headings.get((name, 0))
+        if heading:
+            shown = heading[1] if (name, series) in self.headings and series else name
+            return Fault(message, shown, line or self.heading_line, heading[0], self.sheet)
+        if name in self.key_places:
+            return Fault(message, name, *self.key_places[name], self.sheet)
+        return Fault(message, name, self.key_places.get("kind", (1,))[0], None, self.sheet)
+
+
+class Fetched(NamedTuple):
+    """A file's bytes, or why they could not be had."""
+
+    path: str
+    sha256: str | None
+    content: bytes | None
+    problem: str | None = None
+
+
+class SheetEntry(NamedTuple):
+    """What the store keeps of a sheet in order to know revisions and dependents. Without a run id it is unreadable."""
+
+    file_id: int
+    sheet: str
+    run_id: str | None = None
+    readings_id: str | None = None
+    kind: str | None = None
+    run_date: date | None = None
+    subjects: Sequence[str] = ()
+    defaults: str | None = None
+    needs_certificates: Sequence[str] = ()
+    needs_history: Sequence[str] = ()
+
+
+class Reading(NamedTuple):
+    """What one file holds: its runs, and the faults of the sheets that are not among them."""
+
+    runs: list[Run]
+    faults: list[Fault]
+
+
+class Batch(NamedTuple):
+    """Runs of one kind as two frames keyed by `run`: their keys, and the rows of their tables."""
+
+    runs: pl.DataFrame
+    rows: pl.DataFrame
+
+
+class Context(NamedTuple):
+    """What a batch may look up: the lab, and the certificates and history of the standards that it names."""
+
+    lab: Lab
+    certificates: pl.DataFrame
+    weights: pl.DataFrame
+    points: pl.DataFrame
+    history: pl.DataFrame
+
+
+Results = dict[Table, pl.DataFrame]
+
+
+class Outcome(NamedTuple):
+    """A batch after evaluation: rows by table name for the accepted runs, and faults by `run` for the others."""
+
+    tables: dict[str, pl.DataFrame]
+    faults: dict[int, list[Fault]]

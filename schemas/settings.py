@@ -1,0 +1,109 @@
+"""A lab's settings: `lab.toml` and the register in `instruments.csv`."""
+
+import codecs
+from dataclasses import dataclass, field
+from typing import Annotated, Literal, Self
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
+
+from schemas.fields import Terms
+
+Text = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(value, int | float) else value)]
+
+
+class _Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+
+class DriftSettings(_Section):
+    interval_months: int = Field(12, ge=1, le=600, description="Interval of an instrument that has none of its own")
+    min_interval_months: int = Field(3, ge=1, description="Shortest interval to recommend")
+    max_interval_months: int = Field(60, ge=1, le=600, description="Longest interval to recommend")
+    significance: float = Field(0.05, gt=0, lt=0.5, description="Chance of flagging a stable instrument as drifting")
+    due_soon_days: int = Field(30, ge=0, description="How long before its due date an instrument is due")
+
+    @model_validator(mode="after")
+    def _limits_in_order(self) -> Self:
+        if self.min_interval_months > self.max_interval_months:
+            raise ValueError("min_interval_months is larger than max_interval_months")
+        return self
+
+
+class Settings(_Section):
+    name: str = Field("", description="The lab's name, on reports and certificates")
+    address: str = Field("", description="Its address")
+    country: str = Field(
+        "", pattern="^([A-Z]{2})?$", description="Its two-letter country code, for digital certificates"
+    )
+    accreditation: str = Field("", description="Printed on certificates as written; none is claimed without it")
+    simulated: bool = Field(False, description="Marks every page as simulated data")
+    gravity: Text | None = Field(None, description="Measured local gravity, such as `9.8028 m/s2`")
+    gravity_uncertainty: Text | None = Field(None, description="Such as `2 ppm`")
+    latitude: Text | None = Field(None, description="In degrees; with `altitude` it gives an estimate of gravity")
+    altitude: Text | None = Field(None, description="In metres above sea level")
+    schedule: str = Field("0 2 * * *", description="When `serve` runs the night, as a cron line")
+    review_schedule: str = Field("0 6 15 1 *", description="When `serve` writes the past year's review")
+    timezone: str = Field("UTC", description="Of both schedules, such as `Europe/Prague`")
+    notify: list[str] = Field([], description="Prefect notification blocks, each as `type/name`")
+    dask_scheduler: str | None = Field(None, description="Address of a Dask scheduler that evaluates the batches")
+    date_order: Literal["DMY", "MDY"] | None = Field(None, description="How to read 03/04/2025: `DMY` or `MDY`")
+    decimal_mark: Literal[".", ","] | None = Field(None, description="For files whose own numbers leave it open")
+    encoding: str | None = Field(None, description="Of text files that are not Unicode; cp1252 if absent")
+    water_column_temperature: Text | None = Field(None, description="For mmH2O and the like: 4 degC, 20 degC, 60 degF")
+    ignore: list[str] = Field([], description="Patterns of paths under `runs/` to pass over, such as `drafts/*`")
+    names: dict[str, str] = Field({}, description="Table: the lab's own keys and headings, each with crossfloat's")
+    values: dict[str, str] = Field({}, description="Table: the lab's own words for choices, each with crossfloat's")
+    defaults: dict[str, Text] = Field({}, description="Table: run-file keys for files that leave them out")
+    folders: dict[str, dict[str, Text]] = Field({}, description="One table of such defaults per folder under `runs/`")
+    drift: DriftSettings = Field(default_factory=DriftSettings, description="Table: see below")
+
+    @field_validator("date_order", mode="before")
+    @classmethod
+    def _upper_case(cls, order: object) -> object:
+        return order.upper() if isinstance(order, str) else order
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, zone: str) -> str:
+        try:
+            ZoneInfo(zone)
+        except (ZoneInfoNotFoundError, ValueError, OSError):
+            raise ValueError(f'"{zone}" is not a time zone: write one such as Europe/Prague') from None
+        return zone
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, encoding: str) -> str:
+        try:
+            codecs.encode("a", encoding).decode(encoding)
+        except (LookupError, TypeError, AttributeError):
+            raise ValueError(f'"{encoding}" is not an encoding: write one such as cp1250') from None
+        return encoding
+
+
+@dataclass(frozen=True)
+class Instrument:
+    """One row of the register."""
+
+    instrument_key: str
+    instrument: str
+    description: str | None = None
+    serial: str | None = None
+    owner: str | None = None
+    interval_months: int | None = None
+    permissible_error: Terms | None = None
+    stability: Terms | None = None
+    retired: bool = False
+    written: dict[str, str] = field(default_factory=dict)  # the row's text by field, for the record
+
+
+@dataclass(frozen=True, eq=False)
+class Lab:
+    """Everything besides run files that decides a result."""
+
+    settings: Settings = field(default_factory=Settings)
+    instruments: dict[str, Instrument] = field(default_factory=dict)
+    aliases: dict[str, str] = field(default_factory=dict)  # alias key: instrument key
+    lab_toml: bytes = b""
+    instruments_csv: bytes = b""

@@ -1,0 +1,57 @@
+"""How a table or view is declared. Its validation, SQL comments and reference page follow from that."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import polars as pl
+
+from schemas.units import Dimension
+
+_UNIT_OF_SUFFIX = sorted(((each.suffix, each.si) for each in Dimension if each.suffix), key=lambda pair: -len(pair[0]))
+TEXT, NUMBER, COUNT, FLAG, DAY = pl.String(), pl.Float64(), pl.Int32(), pl.Boolean(), pl.Date()
+MOMENT, BYTES = pl.Datetime("us"), pl.Binary()
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    dtype: pl.DataType
+    meaning: str
+    optional: bool = False
+
+    @property
+    def comment(self) -> str:
+        """The meaning, with the unit that the name's suffix stands for."""
+        unit = next((si for suffix, si in _UNIT_OF_SUFFIX if self.name.endswith(suffix)), None)
+        return f"{self.meaning} [{unit}]" if unit and self.dtype == NUMBER else self.meaning
+
+
+def column(name: str, meaning: str, dtype: pl.DataType = NUMBER) -> Column:
+    """A column that always has a value."""
+    return Column(name, dtype, meaning)
+
+
+def maybe(name: str, meaning: str, dtype: pl.DataType = NUMBER) -> Column:
+    """A column that is null where it does not apply or could not be determined."""
+    return Column(name, dtype, meaning, optional=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    name: str
+    grain: str  # completes "One row per …"
+    columns: tuple[Column, ...]
+
+    @cached_property
+    def dtypes(self) -> dict[str, pl.DataType]:
+        return {each.name: each.dtype for each in self.columns}
+
+    def conform(self, frame: pl.DataFrame, *keys: str) -> pl.DataFrame:
+        """`keys` and the declared columns, in order and type; an optional column that `frame` lacks is null."""
+        present = set(frame.columns)
+        return frame.with_columns(
+            (pl.col(each.name) if each.name in present or not each.optional else pl.lit(None))
+            .cast(each.dtype)
+            .alias(each.name)
+            for each in self.columns
+        ).select(*keys, *self.dtypes)

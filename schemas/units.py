@@ -1,0 +1,186 @@
+"""A lab's spellings of units, and their size in SI.
+
+Text from a file is only ever looked up in the tables here. pint sees the tables' own expressions and nothing else.
+"""
+
+import re
+import unicodedata
+from enum import Enum
+from functools import cache, lru_cache
+from typing import Any, NamedTuple
+
+from schemas.errors import BadValueError
+
+
+class Dimension(Enum):
+    """A kind of quantity: its name, the unit used inside crossfloat, and the suffix of its columns."""
+
+    PRESSURE = ("pressure", "Pa", "_pa")
+    MASS = ("mass", "kg", "_kg")
+    LENGTH = ("length", "m", "_m")
+    AREA = ("area", "m2", "_m2")
+    VOLUME = ("volume", "m3", "_m3")
+    DENSITY = ("density", "kg/m3", "_kg_m3")
+    TEMPERATURE = ("temperature", "degC", "_c")
+    ACCELERATION = ("acceleration", "m/s2", "_m_s2")
+    PER_KELVIN = ("expansion", "1/K", "_per_k")
+    PER_PRESSURE = ("distortion", "1/Pa", "_per_pa")
+    PER_PRESSURE_SQUARED = ("second-order distortion", "1/Pa2", "_per_pa2")
+    SURFACE_TENSION = ("surface tension", "N/m", "_n_m")
+    TIME = ("time", "s", "_s")
+    SPEED = ("speed", "m/s", "_m_s")
+    ANGLE = ("angle", "rad", "_rad")
+    FRACTION = ("fraction", "1", "")
+    NUMBER = ("plain number", "1", "")
+    VOLTAGE = ("voltage", "V", "_v")
+    CURRENT = ("current", "A", "_a")
+    FREQUENCY = ("frequency", "Hz", "_hz")
+    VOLTAGE_RATIO = ("voltage ratio", "V/V", "")
+    RESISTANCE = ("resistance", "ohm", "_ohm")
+
+    def __init__(self, label: str, si: str, suffix: str) -> None:
+        self.label, self.si, self.suffix = label, si, suffix
+
+    __hash__ = object.__hash__  # Enum's own hash is a Python call, and dimensions key the readers' caches
+
+
+SIGNALS = (Dimension.VOLTAGE_RATIO, Dimension.VOLTAGE, Dimension.CURRENT, Dimension.FREQUENCY)
+
+
+class Unit(NamedTuple):
+    """A value in this unit is `value * factor + offset` inside crossfloat."""
+
+    name: str
+    dimension: Dimension
+    factor: float
+    offset: float = 0.0
+    mode: str | None = None  # "gauge" for psig, "absolute" for bara
+
+
+# Each entry is the name shown to people, then the other spellings, then pint's expression after "=".
+_SPELLINGS = {
+    Dimension.PRESSURE: "Pa pascal N/m2=Pa; hPa=hPa; kPa=kPa; MPa N/mm2=MPa; GPa=GPa; bar=bar; mbar=mbar; "
+    "psi lbf/in2 lb/in2=psi; ksi kpsi=ksi; atm=atm; kgf/cm2 kg/cm2 kp/cm2=kgf/cm**2; Torr=torr; mTorr=millitorr; "
+    "mmHg=mmHg; cmHg=cmHg; inHg=inHg",
+    Dimension.MASS: "kg=kg; g=g; mg=mg; μg ug=microgram; lb=lb; oz=oz",
+    Dimension.LENGTH: "m=m; cm=cm; mm=mm; km=km; in inch=inch; ft=foot",
+    Dimension.AREA: "m2=m**2; cm2=cm**2; mm2=mm**2; in2=inch**2",
+    Dimension.VOLUME: "m3=m**3; cm3 ml cc=cm**3; mm3=mm**3; l dm3=liter; in3=inch**3",
+    Dimension.DENSITY: "kg/m3 kgm-3 mg/cm3 g/l=kg/m**3; g/cm3 gcm-3 g/ml kg/l kg/dm3=g/cm**3; lb/in3=lb/inch**3",
+    Dimension.TEMPERATURE: "°C degC C celsius=degC; K kelvin=kelvin; °F degF F=degF",
+    Dimension.ACCELERATION: "m/s2 ms-2 N/kg=m/s**2; cm/s2 Gal=cm/s**2; mGal=milligalileo; ft/s2=foot/s**2",
+    Dimension.SURFACE_TENSION: "N/m Nm-1=N/m; mN/m dyn/cm=mN/m",
+    Dimension.TIME: "s sec=s; min=minute; h=hour",
+    Dimension.SPEED: "m/s=m/s; mm/s=mm/s; mm/min=mm/minute; μm/s um/s=micrometer/s",
+    Dimension.ANGLE: "° deg=degree; rad=radian; mrad=milliradian; arcmin=arcminute",
+    Dimension.FRACTION: "% %rh percent=percent; ppm=ppm",
+    Dimension.VOLTAGE: "V=V; mV=mV; μV uV=microvolt",
+    Dimension.CURRENT: "mA=mA; A=A; μA uA=microampere",
+    Dimension.FREQUENCY: "Hz=Hz; kHz=kHz; MHz=MHz",
+    Dimension.VOLTAGE_RATIO: "mV/V=mV/V; V/V=V/V; μV/V uV/V=microvolt/V",
+    Dimension.RESISTANCE: "ohm Ω ohms=ohm; kohm kΩ=kiloohm",
+}
+_RECIPROCALS = {
+    Dimension.PER_KELVIN: (Dimension.TEMPERATURE, ""),
+    Dimension.PER_PRESSURE: (Dimension.PRESSURE, ""),
+    Dimension.PER_PRESSURE_SQUARED: (Dimension.PRESSURE, "2"),
+}
+_WATER_DENSITY_KG_M3 = {"4": 999.972, "39.2": 999.972, "60": 999.001, "20": 998.207, "68": 998.207}
+_WATER_TEMPERATURE = r"\(?(?:@|at)?(4|20|60|68|39\.2)(?:(?:°|deg)?[cf])?\)?"
+_WATER_COLUMN = re.compile(rf"(mm|cm|m|in|ft)(?:h2o|wc|ws|wg)(?:{_WATER_TEMPERATURE})?")
+
+
+def _tidy(text: str) -> str:
+    text = unicodedata.normalize("NFKC", text.replace("º", "°").replace("˚", "°")).replace("−", "-")
+    return re.sub(r"[\s^*·⋅]|(?<=[a-z])\.", "", text)
+
+
+@cache
+def _table(dimension: Dimension) -> dict[str, tuple[str, str]]:
+    entries = (entry.split("=") for entry in _SPELLINGS[dimension].split("; "))
+    return {
+        spelling.casefold(): (names.split()[0], expression)
+        for names, expression in entries
+        for spelling in names.split()
+    }
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    return pint.UnitRegistry()
+
+
+def _through_pint(name: str, expression: str, dimension: Dimension) -> Unit:
+    target = "dimensionless" if dimension.si == "1" else re.sub(r"(\d)$", r"**\1", dimension.si)
+    zero, one = (_registry().Quantity(value, expression).to(target).magnitude for value in (0.0, 1.0))
+    # Rounding sheds the float noise of pint's chain of factors, so that 1 bar is exactly 100000 Pa.
+    return Unit(name, dimension, float(f"{one - zero:.13g}"), float(f"{zero:.13g}"))
+
+
+def _water_column(height: str, temperature: str | None) -> Unit:
+    stated = re.fullmatch(_WATER_TEMPERATURE, _tidy(temperature or "").casefold())
+    if not stated:
+        raise BadValueError(
+            'a water column needs its reference temperature: add "water column temperature" (4 degC, 20 degC '
+            "or 60 degF) to the file, or water_column_temperature to lab.toml"
+        )
+    metres = parse_unit(height, (Dimension.LENGTH,)).factor
+    return Unit(f"{height}H2O", Dimension.PRESSURE, metres * _WATER_DENSITY_KG_M3[stated[1]] * 9.80665)
+
+
+def _pressure(text: str, water: str | None) -> Unit | None:
+    if text == "mPa":
+        return _through_pint("mPa", "mPa", Dimension.PRESSURE)
+    if text.casefold() == "mpa" and text[0] == "m":
+        raise BadValueError(f'"{text}" could be megapascal or millipascal: write MPa or mPa')
+    if column := _WATER_COLUMN.fullmatch(text.casefold()):
+        return _water_column(column[1], column[2] or water)
+    if entry := _table(Dimension.PRESSURE).get(text.casefold()):
+        return _through_pint(*entry, Dimension.PRESSURE)
+    marked = re.fullmatch(r"(.{2,12}?)\(?(abs|a|g|d)\)?", text, re.IGNORECASE)
+    if marked and (unit := _pressure(marked[1], water)):
+        return unit._replace(mode={"a": "absolute", "g": "gauge"}.get(marked[2][0].lower()))
+    return None
+
+
+def _find(text: str, dimension: Dimension, water: str | None) -> Unit | None:
+    if dimension is Dimension.PRESSURE:
+        return _pressure(text, water)
+    if dimension is Dimension.NUMBER:
+        return Unit("", dimension, 1.0) if text in ("", "1", "-") else None
+    if dimension in _RECIPROCALS:
+        base, power = _RECIPROCALS[dimension]
+        per = re.fullmatch(rf"(?:(1|ppm|)/|per)(.+){power}|(.+)-{power or 1}", text, re.IGNORECASE)
+        if not (per and (unit := _find(per[2] or per[3], base, water))):
+            return None
+        scale = 1e-6 if (per[1] or "").lower() == "ppm" else 1.0
+        return Unit(f"1/{unit.name}{power}", dimension, scale / unit.factor ** int(power or 1))
+    entry = _table(dimension).get(text.casefold())
+    return _through_pint(*entry, dimension) if entry else None
+
+
+@lru_cache(maxsize=4096)
+def parse_unit(text: str, dimensions: tuple[Dimension, ...], water: str | None = None) -> Unit:
+    """The unit that `text` spells, which must have one of `dimensions`. `water` is a water column's temperature."""
+    tidy = _tidy(text)[:40]
+    for dimension in dimensions:
+        if unit := _find(tidy, dimension, water):
+            return unit
+    wanted = dimensions[0]
+    if wanted is Dimension.NUMBER:
+        raise BadValueError(f'a plain number is expected here, without "{text}"')
+    names = dict.fromkeys(name for name, _ in _table(wanted).values()) if wanted in _SPELLINGS else [wanted.si]
+    examples = ", ".join(list(names)[:8])
+    if not tidy:
+        raise BadValueError(f"the unit is missing: add a unit of {wanted.label} ({examples})")
+    other = next((dimension for dimension in Dimension if _find(tidy, dimension, "20")), None)
+    what = f"is a unit of {other.label}" if other else "is not a unit that crossfloat knows"
+    raise BadValueError(f'"{text}" {what}: use a unit of {wanted.label} ({examples})')
+
+
+def parse_signal_per_pressure(text: str, water: str | None = None) -> tuple[Unit, Unit]:
+    """The two halves of a transmission coefficient's unit, such as (mV/V)/bar."""
+    signal, _, pressure = text.rpartition("/")
+    return parse_unit(signal.strip("() "), SIGNALS), parse_unit(pressure, (Dimension.PRESSURE,), water)

@@ -1,0 +1,201 @@
+"""The SQL views that analysts see, with the meaning of every column."""
+
+from schemas import drift, results
+from schemas.tables import BYTES, COUNT, DAY, FLAG, MOMENT, TEXT, Column, Table, column, maybe
+
+RUN_ID = column("run_id", "Names the run by its measurements, whatever the file's name or format", TEXT)
+INSTRUMENT = column("instrument", "The instrument's name as in instruments.csv, else as first written", TEXT)
+OF_RUN = (RUN_ID, INSTRUMENT, column("run_date", "Day of the measurement", DAY))
+_REFERENCE = maybe("reference", "Name of the reference standard", TEXT)
+_PATH = column("source_path", "The file, relative to the lab", TEXT)
+_SHA = maybe("source_sha256", "Hash of the file's bytes, which source_files holds", TEXT)
+_SHEET = maybe("sheet", "The sheet, in a workbook", TEXT)
+_EVALUATION = column("evaluation_id", "One computation of a run; see evaluations", COUNT)
+_NIGHT = column("night_id", "The night; see nights", COUNT)
+_VERSION = column("program_version", "The version of crossfloat", TEXT)
+_SETTINGS = maybe("settings_sha256", "The lab's settings; see settings", TEXT)
+SUPERSESSION = (
+    _EVALUATION,
+    maybe("superseded_at", "When it ceased to be current, in UTC; null while it is", MOMENT),
+    maybe("superseded_reason", "Why it ceased to be current", TEXT),
+)
+
+
+def _columns(table: Table, *left_out: str) -> tuple[Column, ...]:
+    return tuple(each for each in table.columns if each.name not in left_out and not each.name.endswith("_key"))
+
+
+def _of_run(table: Table) -> Table:
+    return Table(table.name, table.grain, (*OF_RUN, *table.columns))
+
+
+def _of_instrument(table: Table, *added: Column) -> Table:
+    return Table(table.name, table.grain, (INSTRUMENT, *_columns(table), *added))
+
+
+RUNS = Table(
+    "runs",
+    "current run",
+    (
+        *OF_RUN,
+        *_columns(results.RUNS, "run_date"),
+        _REFERENCE,
+        _PATH,
+        _SHA,
+        _SHEET,
+        column("source_present", "Whether the file is still in runs/ as it was", FLAG),
+        _EVALUATION,
+    ),
+)
+HISTORY = Table(
+    "history", results.HISTORY.grain, (RUN_ID, INSTRUMENT, *_columns(results.HISTORY, "shared_source"), _REFERENCE)
+)
+RUN_REFERENCES = Table(
+    "run_references", results.RUN_REFERENCES.grain, (*OF_RUN, _REFERENCE, *_columns(results.RUN_REFERENCES))
+)
+STABILITY = _of_instrument(
+    drift.STABILITY,
+    column("display_factor", "Turns a change in this quantity into display_unit [display_unit/unit]"),
+    column("display_unit", "ppm, % FS, ppm/MPa or the SI unit", TEXT),
+)
+QUARANTINE = Table(
+    "quarantine",
+    "fault in a file now refused",
+    (
+        _PATH,
+        _SHEET,
+        maybe("line", "The line or row, from 1", COUNT),
+        maybe("column_number", "The column, from 1", COUNT),
+        maybe("field", "The key or heading", TEXT),
+        column("message", "What is wrong and what to do", TEXT),
+        maybe("run_id", "The run, if the file could be read far enough to name it", TEXT),
+        _SHA,
+        column("first_seen_at", "When the file was first seen like this, in UTC", MOMENT),
+    ),
+)
+INSTRUMENTS = Table(
+    "instruments",
+    "instrument that is listed, calibrated or named as a reference",
+    (
+        INSTRUMENT,
+        maybe("description", "From instruments.csv, else from its latest run", TEXT),
+        maybe("serial", "Serial number, likewise", TEXT),
+        maybe("owner", "Whose it is, likewise", TEXT),
+        column("retired", "Whether instruments.csv says so", FLAG),
+        column("calibrations", "Number of days on which it was calibrated", COUNT),
+        maybe("last_date", "Latest calibration", DAY),
+        maybe("next_due_date", "When the next one is due", DAY),
+        maybe("due_status", "overdue, due soon, in date or retired", TEXT),
+        maybe("pattern", "drift or step if any quantity shows one, else stable or too little history", TEXT),
+        maybe("conformity", "The verdict of its latest run, if that has one", TEXT),
+        maybe("interval_months", "The interval in force [months]", COUNT),
+        maybe("recommended_interval_months", "The shortest that any of its quantities advises [months]", COUNT),
+        maybe("recommendation", "The reason for that advice", TEXT),
+        maybe("quantity", "The quantity that says most about its drift", TEXT),
+        maybe("item", "That quantity's weight or nominal pressure", TEXT),
+        maybe("drift_per_year", "That quantity's drift [display_unit/year]"),
+        maybe("drift_uncertainty_per_year", "95 % half-width of the drift [display_unit/year]"),
+        maybe("b12_standard_uncertainty", "That quantity's B12 at the due date [display_unit]"),
+        maybe("display_unit", "ppm, % FS, ppm/MPa or an SI unit", TEXT),
+    ),
+)
+IMPACT = Table(
+    "impact",
+    "run that relied on a reference during an interval in which that reference moved",
+    (
+        column("reference", "The standard that moved: its En is above 1, or it stepped", TEXT),
+        column("from_date", "Its last good calibration", DAY),
+        column("to_date", "The calibration that showed the move", DAY),
+        *OF_RUN,
+        column("kind", "Kind of run", TEXT),
+        column("depth", "1 if the run relied on it directly, 2 through one other instrument, and so on", COUNT),
+        column("via", "The standard that the run itself used", TEXT),
+        maybe("relative_shift", "Largest error of the reference pressure over that pressure; positive if too high [1]"),
+        maybe("shift_pa", "Largest error of the reference pressure, if the whole move had happened by then"),
+        maybe("conformity", "The run's verdict", TEXT),
+        maybe("conformity_if_corrected", "The verdict with that error taken out", TEXT),
+        column("verdict_changes", "Whether the two differ", FLAG),
+    ),
+)
+ATTENTION = Table(
+    "attention",
+    "thing that needs a person",
+    (
+        column("priority", "1 is the most urgent", COUNT),
+        column(
+            "topic", "refused, not analysed, impact, failed, changed, drift, step, overdue, interval, due soon", TEXT
+        ),
+        maybe("instrument", "The instrument, unless it is about a file", TEXT),
+        maybe("source_path", "The file, if it is about one", TEXT),
+        maybe("since_date", "Since when", DAY),
+        column("reason", "Why, in plain words", TEXT),
+    ),
+)
+EVALUATIONS = Table(
+    "evaluations",
+    "computation of a run, current or superseded",
+    (
+        *OF_RUN,
+        column("kind", "Kind of run", TEXT),
+        *SUPERSESSION,
+        maybe("superseded_by_run_id", "The revision that took its place", TEXT),
+        column("evaluated_at", "When it was computed, in UTC", MOMENT),
+        *(_NIGHT, _PATH, _SHEET, _SHA, _SETTINGS, _VERSION),
+    ),
+)
+SOURCE_FILES = Table(
+    "source_files",
+    "version of a file that was ever in runs/",
+    (
+        *(_PATH, _SHA, _NIGHT),
+        column("present", "Whether it is there now", FLAG),
+        maybe("content", "Its bytes; null if it could not be read", BYTES),
+    ),
+)
+SETTINGS = Table(
+    "settings",
+    "state of lab.toml and instruments.csv that was ever used",
+    (_SETTINGS, column("lab_toml", "Its bytes", BYTES), column("instruments_csv", "Its bytes", BYTES)),
+)
+WITHDRAWALS = Table(
+    "withdrawals",
+    "withdrawal of a run",
+    (
+        RUN_ID,
+        column("reason", "Why it was withdrawn", TEXT),
+        column("withdrawn_at", "When, in UTC", MOMENT),
+        maybe("reinstated_at", "When that was undone, in UTC", MOMENT),
+        maybe("reinstated_reason", "Why it was undone", TEXT),
+    ),
+)
+NIGHTS = Table(
+    "nights",
+    "run of the pipeline",
+    (
+        column("night_id", "Counts the nights", COUNT),
+        column("command", "run, rebuild or withdraw", TEXT),
+        column("status", "finished, failed, interrupted or running", TEXT),
+        column("started_at", "In UTC", MOMENT),
+        maybe("finished_at", "In UTC", MOMENT),
+        maybe("new_files", "Files that were new or changed", COUNT),
+        maybe("unchanged_files", "Files that were as before", COUNT),
+        maybe("other_files", "Files that are no run files", COUNT),
+        maybe("refused_files", "Files in quarantine at the end", COUNT),
+        maybe("new_runs", "Runs evaluated for the first time", COUNT),
+        maybe("reevaluated_runs", "Runs whose results changed", COUNT),
+        maybe("retired_runs", "Runs that were revised, withdrawn or are now refused", COUNT),
+        maybe("error", "What went wrong", TEXT),
+        *(_SETTINGS, _VERSION),
+    ),
+)
+
+PLAIN_RESULTS = tuple(map(_of_run, (*results.PLAIN_RESULTS, results.RUN_KEYS)))
+BUDGETS, FINDINGS = _of_run(results.UNCERTAINTY_BUDGETS), _of_run(results.FINDINGS)
+# Each of these is also in the schema `revisions`, with superseded rows and the columns of SUPERSESSION.
+RESULTS = (*PLAIN_RESULTS, BUDGETS, HISTORY, RUN_REFERENCES)
+PLAIN_DRIFT = tuple(map(_of_instrument, (drift.RECALIBRATION_DRIFT, drift.TRENDS, drift.CERTIFICATE_CHANGES)))
+# A view comes after those that it reads.
+VIEWS = (
+    *(RUNS, *RESULTS, QUARANTINE, FINDINGS, *PLAIN_DRIFT, STABILITY, INSTRUMENTS, IMPACT, ATTENTION),
+    *(EVALUATIONS, SOURCE_FILES, SETTINGS, WITHDRAWALS, NIGHTS),
+)
