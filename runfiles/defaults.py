@@ -1,0 +1,99 @@
+"""What lab.toml and instruments.csv add to a run whose file leaves it out."""
+
+from functools import lru_cache
+from pathlib import PurePosixPath
+
+from runfiles.cells import CellReader
+from runfiles.labels import resolve, translate
+from runfiles.numbers import Style, detect_style
+from schemas.errors import BadValueError
+from schemas.fields import Field, Kind, Place, fold, name_key
+from schemas.runs import Run
+from schemas.settings import Lab
+
+# A default gives way when the file has its own source for the same thing.
+_GIVES_WAY_TO = {
+    "gravity": ("latitude",),
+    "gravity uncertainty": ("latitude", "gravity"),
+    "air density": ("ambient pressure",),
+    "permissible error": ("accuracy class",),
+    "accuracy class": ("permissible error",),
+    "thermal expansion": ("piston material",),
+    "weight density": ("weight material",),
+    "fluid density": ("fluid",),
+    "surface tension": ("fluid",),
+}
+
+
+@lru_cache(maxsize=4096)
+def folder_defaults(folder: str, lab: Lab) -> dict[str, tuple[str, str]]:
+    """Label and text by folded name, for the files in `folder`. A deeper folder's defaults win."""
+    settings = lab.settings
+    site = {
+        "gravity": (settings.gravity, " m/s2"),
+        "gravity uncertainty": (settings.gravity_uncertainty, ""),
+        "latitude": (settings.latitude, " deg"),
+        "altitude": (settings.altitude, " m"),
+        "water column temperature": (settings.water_column_temperature, ""),
+    }
+    layers = [
+        {
+            name: text + (unit if text[-1].isdigit() and "/" not in text else "")
+            for name, (text, unit) in site.items()
+            if text
+        },
+        settings.defaults,
+    ]
+    for name in sorted(settings.folders, key=len):
+        own = PurePosixPath(name.replace("\\", "/").strip("/").casefold())
+        if PurePosixPath(folder.casefold()).is_relative_to(own if own.parts[:1] == ("runs",) else "runs" / own):
+            layers.append(settings.folders[name])
+    return {fold(translate(label, lab)[0]): (label, text) for layer in layers for label, text in layer.items()}
+
+
+@lru_cache(maxsize=4096)
+def _applicable(folder: str, kind: Kind, lab: Lab) -> list[tuple[Field, str, str, Style]]:
+    pairs = [(resolve(label, kind, lab), text) for label, text in folder_defaults(folder, lab).values()]
+    return [
+        (label.field, text, label.unit, detect_style([text]) or Style("."))
+        for label, text in pairs
+        if label.field and label.field.place is not Place.COLUMN
+    ]
+
+
+def is_given(run: Run, name: str) -> bool:
+    return name in run.key_places or (name, 0) in run.headings
+
+
+def _is_open(run: Run, name: str) -> bool:
+    return not any(is_given(run, each) for each in (name, *_GIVES_WAY_TO.get(name, ())))
+
+
+def add_lab_defaults(reader: CellReader, folder: str) -> None:
+    run = reader.run
+    for field, text, unit, style in _applicable(folder, reader.kind, reader.lab):
+        if _is_open(run, field.name):
+            try:
+                run.keys[field.column] = reader.parse(field, text, unit, style)
+                run.written.append((field.name, f"{text} {unit}".strip(), "lab.toml"))
+            except BadValueError as error:
+                reader.fault(f"its default in lab.toml does not fit: {error}", field.name, None)
+
+
+def add_register_defaults(run: Run, kind: Kind, lab: Lab) -> None:
+    """The register's entries come before lab.toml's, being about one instrument."""
+    for owner, entry, name in (
+        ("instrument", "permissible error", "permissible error"),
+        ("instrument", "stability", "stability" if kind.name == "pressure" else ""),
+        ("reference", "stability", "reference stability"),
+    ):
+        key = name_key(run.keys.get(owner) or "")
+        listed = lab.instruments.get(lab.aliases.get(key, key))
+        field = kind.by_spelling.get(fold(name))
+        if listed and field and entry in listed.written and _is_open(run, name):
+            displaced = (name, *_GIVES_WAY_TO.get(name, ()))
+            for each in displaced:
+                run.keys.pop(kind.by_spelling[fold(each)].column, None)
+            run.keys[field.column] = getattr(listed, entry.replace(" ", "_"))
+            run.written = [each for each in run.written if each[0] not in displaced]
+            run.written.append((name, listed.written[entry], "instruments.csv"))

@@ -1,0 +1,156 @@
+"""Many runs of one kind as a batch of frames, validated by pandera."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import chain
+from typing import Any
+
+import polars as pl
+
+from schemas.errors import Fault
+from schemas.fields import Field, Kind, Place, Type, name_key
+from schemas.runs import Batch, Run, Slot
+from schemas.settings import Lab
+from schemas.units import Dimension, Unit
+from schemas.validation import failures, input_schema
+
+EMPTY_CELL = "the cell is empty"
+_SHOWN_IN = (
+    "reading",
+    "range",
+    "nominal_pressure_pa",
+    "pressure_pa",
+    "reference_pressure_pa",
+    "reference_reading_pa",
+    "gas_pressure_pa",
+    "marked_pressure_pa",
+)
+_LIKELY = {
+    Dimension.TEMPERATURE: "kelvin or °F entered as °C?",
+    Dimension.DENSITY: "g/cm3 entered as kg/m3, or the other way round?",
+    Dimension.MASS: "a stray sign, or g entered as kg?",
+    Dimension.AREA: "mm2 entered as m2?",
+    Dimension.LENGTH: "mm entered as m?",
+    Dimension.PER_KELVIN: "a lost e-6?",
+    Dimension.PER_PRESSURE: "per MPa entered as per Pa?",
+    Dimension.SURFACE_TENSION: "mN/m entered as N/m?",
+}
+
+
+def pressure_unit(run: Run) -> Unit | None:
+    """The unit in which the instrument's people think of its pressures."""
+    units = (run.units[column] for column in _SHOWN_IN if column in run.units)
+    return next((unit for unit in units if unit.dimension is Dimension.PRESSURE), None)
+
+
+def instrument_key(name: str, lab: Lab) -> str:
+    key = name_key(name)
+    return lab.aliases.get(key, key)
+
+
+def _series(field: Field, values: Sequence[Any]) -> pl.Series:
+    if not isinstance(field.dtype, pl.Struct):
+        return pl.Series(field.column, values, field.dtype)
+    distinct = {value: index for index, value in enumerate(dict.fromkeys(values))}
+    structs = pl.Series(field.column, [value and value._asdict() for value in distinct], field.dtype)
+    return structs.gather([distinct[value] for value in values])
+
+
+def _rows(kind: Kind, slots: tuple[Slot, ...], runs: dict[int, Run]) -> pl.DataFrame:
+    """The tables of runs that have the same columns. Series that stand side by side come one below the other."""
+    sizes = pl.DataFrame({"run": list(runs), "size": [len(run.lines) for run in runs.values()]})
+    base = sizes.select(pl.col("run").cast(pl.Int32).repeat_by("size").explode()).with_columns(
+        line=pl.Series(list(chain.from_iterable(run.lines for run in runs.values())), dtype=pl.Int32)
+    )
+    columns = {
+        slot: _series(kind.by_column[slot[0]], list(chain.from_iterable(run.table[slot] for run in runs.values())))
+        for slot in slots
+    }
+    base = base.with_columns(values for (_, series), values in columns.items() if not series)
+    return pl.concat(
+        [
+            base.with_columns(
+                *(values for (_, series), values in columns.items() if series == number),
+                series_column=pl.lit(number, pl.Int32),
+            )
+            for number in sorted({series for _, series in slots if series}) or [0]
+        ],
+        how="diagonal",
+    )
+
+
+def _impossible(field: Field, value: float, run: Run) -> str:
+    assert field.limits
+    unit = run.units.get(field.column) or Unit("", Dimension.NUMBER, 1.0)
+    shown, low, high = ((each - unit.offset) / unit.factor for each in (value, *field.limits))
+    likely = _LIKELY.get(unit.dimension, "a wrong unit or a misplaced decimal mark?")
+    return f"{shown:.9g} {unit.name} is not possible, as it must be from {low:.4g} to {high:.4g} {unit.name}: {likely}"
+
+
+def _validate(kind: Kind, frame: pl.DataFrame, runs: Sequence[Run], faults: dict[int, list[Fault]]) -> None:
+    for index, column, missing in failures(input_schema(kind, tuple(frame.columns)), frame).iter_rows():
+        row, field = frame.row(index, named=True), kind.by_column[column]
+        run = runs[row["run"]]
+        message = f"{EMPTY_CELL}: fill it in" if missing else _impossible(field, row[column], run)
+        faults[row["run"]].append(run.locate(message, field.name, row.get("line"), row.get("series_column", 0)))
+
+
+def _complete(frame: pl.DataFrame, fields: list[Field], lab: Lab) -> pl.DataFrame:
+    """Adds the fields that no run gave, as nulls, and a key for each name."""
+    present = set(frame.columns)
+    frame = frame.with_columns(
+        pl.lit(None, each.dtype).alias(each.column) for each in fields if each.column not in present
+    )
+    return frame.with_columns(
+        pl.col(each.column)
+        .replace({name: instrument_key(name, lab) for name in frame[each.column].drop_nulls().unique()})
+        .alias(f"{each.column}_key")
+        for each in fields
+        if each.type is Type.NAME
+    )
+
+
+def to_batch(kind: Kind, runs: Sequence[Run], lab: Lab) -> tuple[Batch, dict[int, list[Fault]]]:
+    """The runs that pass their schema, numbered by their place in `runs`, and the faults of the others."""
+    given = [kind.by_column[column] for column in sorted(set().union(*(run.keys for run in runs)))]
+    keys = pl.DataFrame(
+        [pl.int_range(len(runs), dtype=pl.Int32, eager=True).alias("run")]
+        + [_series(field, [run.keys.get(field.column) for run in runs]) for field in given]
+    )
+    alike: dict[tuple[Slot, ...], dict[int, Run]] = defaultdict(dict)
+    for number, run in enumerate(runs):
+        if run.lines:
+            alike[tuple(run.table)][number] = run
+    empty = pl.DataFrame(schema=dict.fromkeys(("run", "line", "series_column"), pl.Int32))
+    rows = pl.concat([empty, *(_rows(kind, slots, group) for slots, group in alike.items())], how="diagonal")
+
+    either = [field.column for field in given if field.place is Place.EITHER]
+    from_keys = [pl.lit(keys[column]).gather(pl.col("run")).alias(column) for column in either]
+    rows = rows.with_columns(
+        pl.coalesce(column, key) if column in rows.columns else key
+        for column, key in zip(either, from_keys, strict=True)
+    )
+    keys = keys.drop(either)
+    faults: dict[int, list[Fault]] = defaultdict(list)
+    for frame in (keys, rows):
+        _validate(kind, frame, runs, faults)
+
+    units = [pressure_unit(run) for run in runs]
+    keys = keys.with_columns(
+        pl.Series("pressure_unit", [unit and unit.name for unit in units], pl.String),
+        pl.Series("pressure_unit_pa", [unit and unit.factor for unit in units], pl.Float64),
+        *(
+            pl.Series(
+                f"{field.column}_unit", [(unit := run.units.get(field.column)) and unit.name for run in runs], pl.String
+            )
+            for field in kind.fields
+            if len(field.dimensions) > 1
+        ),
+    )
+    if faults:
+        keys, rows = (frame.filter(~pl.col("run").is_in(list(faults))) for frame in (keys, rows))
+    keys = _complete(keys, [each for each in kind.fields if each.place is Place.KEY], lab)
+    rows = _complete(
+        rows.sort("run", "line", "series_column"), [each for each in kind.fields if each.place is not Place.KEY], lab
+    )
+    return Batch(keys, rows), faults

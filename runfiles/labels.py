@@ -1,0 +1,66 @@
+"""Which field a key or a heading means, and the unit that it carries."""
+
+import re
+from difflib import get_close_matches
+from functools import lru_cache
+from typing import NamedTuple
+
+from runfiles.terms import COVERAGE
+from schemas.fields import Field, Kind, Type, fold
+from schemas.kinds import MAX_SERIES
+from schemas.settings import Lab
+
+_WITH_UNIT = (r"(.*?)\[(.*)\]", r"(.*?)\((.*)\)", r"(.*?)/(.*)", r"(.*)\sin\s(.*)", r"(.*?),(.*)")
+_SERIES = re.compile(r"(?:(.*?)m([0-9]{1,2})(up|down|dn|)|m([0-9]{1,2})(.+))")
+
+
+class Label(NamedTuple):
+    name: str  # as written, without the unit
+    field: Field | None = None
+    unit: str = ""
+    series: int = 0
+
+
+def _split(text: str) -> tuple[str, str]:
+    coverage = COVERAGE.search(text)
+    text = COVERAGE.sub("", text).strip(" :")
+    name, unit = next((found.groups() for form in _WITH_UNIT if (found := re.fullmatch(form, text))), (text, ""))
+    return name.strip(" :"), (unit + (f" {coverage[0].strip(',; ')}" if coverage else "")).strip()
+
+
+@lru_cache(maxsize=65536)
+def translate(text: str, lab: Lab) -> tuple[str, str]:
+    """A label's name, in crossfloat's words if lab.toml maps it, and its unit."""
+    text = re.sub(r"\((up|down|dn)\)", r"\1", " ".join(text.removeprefix("'")[:200].split()), flags=re.IGNORECASE)
+    names = {fold(own): ours for own, ours in lab.settings.names.items()}
+    name, unit = _split(names.get(fold(text), text))
+    if fold(name) in names:
+        name, default_unit = _split(names[fold(name)])
+        unit = unit or default_unit
+    return name, unit
+
+
+@lru_cache(maxsize=65536)
+def resolve(text: str, kind: Kind, lab: Lab) -> Label:
+    name, unit = translate(text, lab)
+    if field := kind.by_spelling.get(fold(name)):
+        return Label(name, field, unit)
+    if "reading" in kind.by_column and (found := _SERIES.fullmatch(fold(name))):
+        field = kind.by_spelling.get(found[1] or found[5] or "reading")
+        series = int(found[2] or found[4])
+        direction_fits = not found[3] or (found[3] == "up") == (series % 2 == 1)
+        if field and field.per_series and direction_fits and 1 <= series <= MAX_SERIES:
+            return Label(name, field, unit, series)
+    return Label(name, None, unit)
+
+
+@lru_cache(maxsize=4096)
+def nearest(name: str, kind: Kind) -> Field | None:
+    """The field that `name` is probably a misspelling of. Free text is never worth a refusal."""
+    prose = ("remark", "operator", "description", "serial", "customer", "reference level", "issued by")
+    spellings = [spelling for spelling, field in kind.by_spelling.items() if field.name not in prose]
+    near = get_close_matches(fold(name), spellings, n=1, cutoff=0.82)
+    if not near:  # a unit without brackets, as in "trim mg", must not hide a column
+        shorter = kind.by_spelling.get(fold(name.rpartition(" ")[0]))
+        return shorter if shorter and shorter.type is Type.NUMBER else None
+    return kind.by_spelling[near[0]]

@@ -1,0 +1,73 @@
+"""One cell or key as the value that its field declares."""
+
+import re
+from difflib import get_close_matches
+from functools import lru_cache
+from typing import Any
+
+from runfiles.dates import parse_date
+from runfiles.numbers import EMPTY, NUMBER, Style, split_number, tidy
+from runfiles.terms import parse_terms
+from schemas.errors import BadValueError
+from schemas.fields import Field, Range, Type, fold
+from schemas.settings import Lab
+from schemas.units import Unit, parse_unit
+
+_RANGE = re.compile(r"(.+?)\s*(?:\bto\b|(?<=[0-9])to|\bbis\b|\.{2,3}|…|(?<![eE])-|\s/\s)\s*([+-]?[0-9].*)", re.I)
+
+
+def _quantity(field: Field, text: str, unit: str, style: Style, water: str | None) -> tuple[float, Unit]:
+    value, own_unit = split_number(text, style)
+    if own_unit and unit:
+        try:
+            agree = parse_unit(own_unit, field.dimensions, water) == parse_unit(unit, field.dimensions, water)
+        except BadValueError:
+            raise BadValueError(f'"{text[:60]}" is not a number in {unit}: write the number alone') from None
+        if not agree:
+            raise BadValueError(f'"{text}" has another unit than its heading, {unit}: convert it')
+    parsed = parse_unit(own_unit or unit, field.dimensions, water)
+    return value * parsed.factor + parsed.offset, parsed
+
+
+def _range(field: Field, text: str, unit: str, style: Style, water: str | None) -> tuple[Range, Unit]:
+    ends = _RANGE.fullmatch(re.sub(r"^\((.*?)\)", r"\1", text))
+    if not (ends and NUMBER.match(ends[1])):
+        raise BadValueError(f'"{text[:60]}" is not a range: write both ends, as in 0 to 250 bar')
+    high, parsed = _quantity(field, ends[2], unit, style, water)
+    size, own_unit = split_number(ends[1], style)
+    low = size * (parse_unit(own_unit, (parsed.dimension,), water) if own_unit else parsed).factor
+    if low == high:
+        raise BadValueError(f'"{text}" has no span: write both ends, as in 0 to 250 bar')
+    return Range(low, high), parsed
+
+
+def _choice(field: Field, text: str, lab: Lab) -> str:
+    own_words = {fold(own): fold(ours) for own, ours in lab.settings.values.items()}
+    if value := field.choices.get(fold(text)) or field.choices.get(own_words.get(fold(text), "")):
+        return value
+    near = get_close_matches(fold(text)[:60], field.choices, n=1, cutoff=0.75)
+    guess = f'did you mean "{field.choices[near[0]]}"? ' if near else ""
+    raise BadValueError(
+        f'"{text[:60]}" is not known here: {guess}write one of {", ".join(dict.fromkeys(field.choices.values()))}'
+    )
+
+
+@lru_cache(maxsize=65536)
+def parse_value(
+    field: Field, text: str, unit: str, style: Style, water: str | None, lab: Lab
+) -> tuple[Any, Unit | None]:
+    """The value in SI, or None for an empty cell, and the unit that it was written in."""
+    if text in EMPTY:
+        return None, None
+    if field.type is Type.NUMBER:
+        return _quantity(field, tidy(text), unit, style, water)
+    if field.type is Type.RANGE:
+        return _range(field, tidy(text), unit, style, water)
+    if field.numeric:
+        return parse_terms(tidy(text), field.dimensions, style, unit, water, limit=field.type is Type.LIMIT)
+    if field.type is Type.DATE:
+        return parse_date(text, lab.settings.date_order), None
+    text = text.removeprefix("'").strip()
+    if field.type is Type.NAME and len(text) > 200:
+        raise BadValueError("the name is longer than 200 characters: shorten it")
+    return _choice(field, text, lab) if field.type is Type.CHOICE else text, None
