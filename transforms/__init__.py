@@ -1,0 +1,1 @@
+"""The metrology: pure functions, frames in and frames out."""

@@ -1,0 +1,98 @@
+"""Effective area as a function of pressure (EAL-G26 §6.3.3 f, Appendix A)."""
+
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+from scipy.special import stdtrit
+
+from transforms.common import equals
+from transforms.fitting import Fit, Flags, Floats, Groups, flags, floats, least_squares, nullable
+
+MODELS = ("constant", "linear", "quadratic")
+PARAMETERS = ("a0", "lambda", "lambda2", "tare")
+# A needless second-order term shifts A0 and spoils the history, so it must meet a stricter test.
+_LINEAR_RISK, _QUADRATIC_RISK, _OUTLIER_RISK = 0.05, 0.01, 0.01
+_ROUNDING = 1e-11  # a relative size below which a term is arithmetic noise
+
+
+class AreaFit(NamedTuple):
+    results: pl.DataFrame  # per run: the model, each parameter and its type A uncertainty
+    points: (
+        pl.DataFrame
+    )  # per point: the fitted tare's share of the area, the fitted area, and whether it is an outlier
+    groups: Groups
+    response: Floats  # point × parameter: how each parameter moves with that point's area
+
+
+def _significant(fit: Fit, term: int, risk: float) -> Flags:
+    size = np.abs(fit.coefficients[:, term])
+    significant: Flags = (size > stdtrit(fit.freedom, 1 - risk / 2) * fit.standard_deviations[:, term]) & (
+        size > _ROUNDING
+    )
+    return significant
+
+
+def _outliers(fit: Fit) -> Flags:
+    """By the externally studentised residual, with the risk spread over the run's points."""
+    run = fit.groups.of_row
+    share = fit.residuals**2 / np.maximum(1 - fit.leverage, 1e-9)
+    freedom = np.where(fit.freedom > 1, fit.freedom - 1, np.nan)
+    variance_without = ((fit.variance * fit.freedom)[run] - share) / freedom[run]
+    critical = stdtrit(freedom, 1 - _OUTLIER_RISK / (2 * fit.groups.sizes))[run]
+    outliers: Flags = (share > critical**2 * variance_without) & (np.abs(fit.residuals) > 100 * _ROUNDING)
+    return outliers
+
+
+def fit_areas(points: pl.DataFrame) -> AreaFit:
+    """Fits `area_m2` against `piston_pa`. `tare_slope` is the area that a pascal of tare force over A0 adds at a point."""
+    groups = Groups(points["run"])
+    run, runs = groups.of_row, points[groups.first]
+    pressure, area = floats(points, "piston_pa"), floats(points, "area_m2")
+    top, scale = groups.max(pressure), groups.mean(area)
+    x = pressure / top[run]
+    known_lambda = floats(runs, "distortion_coefficient_per_pa")
+    free, with_tare = np.isnan(known_lambda), flags(runs, equals("tare", "unknown"))
+    shape = 1 + np.nan_to_num(known_lambda)[run] * pressure
+    tare_column = -floats(points, "tare_slope") * top[run] * with_tare[run]
+
+    def fit(degree: Floats) -> Fit:
+        design = np.column_stack([shape, x * (degree >= 1)[run], x**2 * (degree >= 2)[run], tare_column])
+        return least_squares(groups, design, area / scale[run] - shape)
+
+    spare_levels = floats(runs, "levels") - with_tare - 1  # how many terms in p the pressures can carry
+    linear = _significant(fit(np.ones(len(runs))), 1, _LINEAR_RISK) & (spare_levels >= 1)
+    curved = _significant(fit(np.full(len(runs), 2.0)), 2, _QUADRATIC_RISK) & (spare_levels >= 3)
+    asked = floats(runs, pl.col("area_model").replace_strict(MODELS, range(3), default=None))
+    degree = np.where(free, np.where(np.isnan(asked), np.where(curved, 2.0, linear), asked), 0.0)
+    final = fit(degree)
+
+    # The fitted terms are A0·(1, λ·top, λ′·top², tare/top) over the mean area.
+    relative_a0 = 1 + final.coefficients[:, :1]
+    units = np.column_stack([scale, 1 / top, 1 / top**2, top])
+    values = np.column_stack([relative_a0, final.coefficients[:, 1:] / relative_a0]) * units
+    jacobian = np.eye(4) * np.column_stack([scale, units[:, 1:] / relative_a0])[:, :, None]
+    jacobian[:, 1:, 0] = -values[:, 1:] / relative_a0
+    type_a = np.sqrt(np.einsum("rij,rjk,rik->ri", jacobian, final.covariance, jacobian))
+    fitted = np.column_stack([np.ones_like(free), degree >= 1, degree >= 2, with_tare])
+    values, type_a = np.where(fitted, values, np.nan), np.where(fitted, type_a, np.nan)
+    values[:, 1] = np.where(free, values[:, 1], known_lambda)
+
+    results = runs.select(
+        "run",
+        area_model=pl.Series(np.array(MODELS)[np.where(free, degree, 1).astype(int)]),
+        curved=pl.Series(curved),
+        underdetermined=pl.Series(np.isnan(final.freedom) | (degree > spare_levels)),
+        **{name: nullable(values[:, index]) for index, name in enumerate(PARAMETERS)},
+        **{f"{name}_type_a": nullable(type_a[:, index]) for index, name in enumerate(PARAMETERS)},
+    )
+    with_fitted_tare = area - tare_column * (final.coefficients[:, 3] * scale)[run]
+    per_point = pl.DataFrame(
+        {
+            "point_area_m2": with_fitted_tare,
+            "fitted_area_m2": with_fitted_tare - final.residuals * scale[run],
+            "outlier": _outliers(final),
+        }
+    )
+    response = np.einsum("nij,nj->ni", jacobian[run], final.weights) / scale[run, None] * fitted[run]
+    return AreaFit(results, per_point, groups, response)

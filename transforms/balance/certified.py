@@ -1,0 +1,220 @@
+"""The inputs of the equation for a loaded balance, from its certificates and the way it is set up."""
+
+import math
+
+import polars as pl
+
+from schemas.runs import Context
+from transforms.balance.equation import balance_pressure, piston_pressure, with_neutral_inputs
+from transforms.balance.loads import with_force_cell, with_load, with_piston_temperature
+from transforms.common import K, absent, attach, equals, given
+from transforms.drift.b12 import b12_of_certificates
+from transforms.notes import Notes
+from transforms.surroundings import GASES, LIQUIDS, gas_density
+from transforms.traceability import applicable, check_range, shared_source
+
+_FORMAL_AREA_M2 = 1e-4  # for weights marked in pressure, where the area cancels
+_FROM_CERTIFICATE = (
+    *("effective_area_m2", "effective_area_uncertainty_m2", "lambda_per_pa", "lambda_uncertainty_per_pa"),
+    *("lambda2_per_pa2", "lambda2_uncertainty_per_pa2", "reference_temperature_c", "thermal_expansion_per_k"),
+    *("tare_pressure_pa", "tare_pressure_uncertainty_pa", "circumference_m", "submerged_volume_m3"),
+    *("pressure_uncertainty", "tare_includes_surface_tension"),
+)
+_RUN_BEFORE_CERTIFICATE = ("surface_tension_n_m", "repeatability", "stability")
+
+
+def with_surface_tension(points: pl.DataFrame, area_m2: pl.Expr, in_tare: pl.Expr, notes: Notes) -> pl.DataFrame:
+    """Sets the circumference on which surface tension pulls: none with a gas, or where the tare includes it."""
+    unknown = equals("fluid", *LIQUIDS) & absent("surface_tension_n_m") & ~in_tare
+    notes.default(points, unknown, 'No "surface tension" is stated, so its force is taken to be part of the tare')
+    acts = ~in_tare & ~equals("fluid", *GASES) & given("surface_tension_n_m")
+    return points.with_columns(
+        circumference_m=pl.when(acts).then(pl.coalesce("circumference_m", (4 * math.pi * area_m2).sqrt()))
+    )
+
+
+def check_residual_pressure(points: pl.DataFrame, prefix: str, notes: Notes) -> None:
+    in_vacuum, field = pl.col("in_vacuum"), f"{prefix}residual pressure"
+    notes.refuse(
+        points,
+        in_vacuum & absent("residual_pressure_pa"),
+        field,
+        "missing: absolute mode needs the pressure in the bell jar",
+    )
+    notes.refuse(
+        points,
+        ~in_vacuum & (pl.col("residual_pressure_pa") > 0),
+        field,
+        "it belongs to absolute mode: mend the mode, or remove it",
+        once=True,
+    )
+    notes.omit(points, in_vacuum & absent("residual_pressure_uncertainty"), f"{field} uncertainty")
+
+
+def remark_residual_pressure(points: pl.DataFrame, pressure_pa: str, notes: Notes) -> None:
+    limit = pl.max_horizontal(2.0, 1e-5 * pl.col(pressure_pa))
+    message = (
+        "The residual pressure of {residual_pressure_pa:.3g} Pa is above 2 Pa and 1e-5 of the pressure (EAL-G26 §4.3.2)"
+    )
+    notes.remark(points, pl.col("residual_pressure_pa") > limit, "residual_pressure", message)
+
+
+def _with_setup(points: pl.DataFrame, prefix: str, notes: Notes) -> pl.DataFrame:
+    digital, divided = given("force_reading_kg"), given("initial_load")
+    points = points.with_columns(
+        setup=pl.coalesce(
+            "setup", pl.when(digital).then(pl.lit("digital piston")).when(divided).then(pl.lit("divider"))
+        )
+    )
+    field, negative, in_vacuum = f"{prefix}setup", equals("mode", "negative gauge"), equals("standard_mode", "absolute")
+    reversed_ = equals("setup", "inverted piston", "bell jar")
+    choices = "inverted piston, bell jar, absolute balance, digital piston or divider"
+    unexplained = negative & ~in_vacuum & (absent("setup") | equals("setup", "upright"))
+    notes.require(points, unexplained, field, f"say how the negative pressure is generated: {choices}")
+    notes.refuse(
+        points, in_vacuum & (reversed_ | divided), field, '"{setup}" gives a gauge pressure: mend the mode', once=True
+    )
+    notes.refuse(
+        points,
+        equals("setup", "digital piston") != digital,
+        field,
+        'a digital piston and a "force reading" go together',
+        once=True,
+    )
+    notes.refuse(
+        points, equals("setup", "divider") != divided, field, 'a divider and an "initial load" go together', once=True
+    )
+    notes.require(
+        points,
+        equals("setup", "bell jar")
+        & absent("bell_gas_density_kg_m3")
+        & (absent("ambient_pressure_pa") | ~equals("fluid", *GASES)),
+        f"{prefix}bell gas density",
+        'give it, or the "ambient pressure" and a gas as "fluid"',
+    )
+    points = points.with_columns(
+        in_vacuum=in_vacuum,
+        weights_in_air=(digital | (~in_vacuum & ~equals("setup", "bell jar"))).cast(pl.Float64),
+        bell_gas_density_kg_m3=pl.when(equals("setup", "bell jar")).then("bell_gas_density_kg_m3"),
+        sign=pl.when(reversed_ | (negative & ~in_vacuum)).then(-1.0).otherwise(1.0),
+        divided=divided.cast(pl.Float64),
+    )
+    check_residual_pressure(points, prefix, notes)
+    return points
+
+
+def _with_divider(
+    points: pl.DataFrame, before_load: pl.DataFrame, prefix: str, context: Context, notes: Notes
+) -> pl.DataFrame:
+    """The initial equilibrium and the dividing ratio (CMI paper §4)."""
+    initial = before_load.filter(given("initial_load"))
+    added = (
+        "initial_mass_kg",
+        "initial_volume_m3",
+        "initial_mass_u",
+        "initial_mass_b12_u",
+        "dividing_ratio",
+        "dividing_ratio_uncertainty",
+        "ratio_b12_u",
+    )
+    if initial.is_empty():
+        return points.with_columns(pl.lit(None, pl.Float64).alias(name) for name in added)
+    divided = initial.filter(~pl.col("ratio_sought"))
+    certificates = applicable(
+        divided, "divider", given("dividing_ratio"), "a dividing ratio", "divider", f"{prefix}divider", context, notes
+    )
+    drift = b12_of_certificates(certificates, context, "dividing ratio").select("run", ratio_b12_u="b12")
+    initial = initial.with_columns(load="initial_load", trim_kg="initial_trim_kg", mass_kg=pl.lit(None, pl.Float64))
+    initial = with_load(initial, prefix, "weights", context, notes, with_b12=True, field="initial load").select(
+        "row",
+        initial_mass_kg="true_mass_kg",
+        initial_volume_m3="volume_m3",
+        initial_mass_u="mass_u",
+        initial_mass_b12_u="load_b12_u",
+    )
+    ratios = attach(certificates.select("run", "dividing_ratio", "dividing_ratio_uncertainty"), drift)
+    return attach(attach(points, initial, "row"), ratios).with_columns(
+        pl.when(given("initial_load")).then("dividing_ratio").alias("dividing_ratio"),
+        pl.coalesce("initial_piston_temperature_c", "piston_temperature_c"),
+        pl.coalesce("initial_air_density_kg_m3", "air_density_kg_m3"),
+    )
+
+
+def _with_bell_gas(points: pl.DataFrame) -> pl.DataFrame:
+    """The gas under the bell is at the pressure being generated, so its density is found by iteration."""
+    open_ = equals("setup", "bell jar") & absent("bell_gas_density_kg_m3")
+    trial = points
+    for _ in range(2 if points.select(open_.any()).item() else 0):
+        below_ambient = piston_pressure(with_neutral_inputs(trial).to_dict())
+        density = gas_density(points, open_, pl.col("ambient_pressure_pa") - below_ambient)
+        trial = points.with_columns(pl.coalesce("bell_gas_density_kg_m3", density))
+    return trial
+
+
+def _with_stability(
+    points: pl.DataFrame, certificates: pl.DataFrame, prefix: str, context: Context, notes: Notes
+) -> pl.DataFrame:
+    """B12 from the history before the run, unless the lab states it."""
+    points = attach(
+        points, b12_of_certificates(certificates, context, "effective area").select("run", area_b12_u="b12")
+    )
+    from_history = absent("stability")
+    for part, unknown in (
+        ("the area of {standard}", absent("area_b12_u")),
+        ("the weights on {standard}", ~pl.col("load_b12_known")),
+        ("{divider}", given("dividing_ratio") & absent("ratio_b12_u")),
+    ):
+        message = f'B12 of {part} is unknown and not in the budget: it takes three earlier calibrations, or "{prefix}stability"'
+        notes.remark(points, from_history & unknown, "b12_unknown", message)
+    return points.with_columns(mass_b12_u="load_b12_u").with_columns(
+        pl.when(from_history).then(name).alias(name) for name in ("area_b12_u", "mass_b12_u", "initial_mass_b12_u")
+    )
+
+
+def loaded_balance(points: pl.DataFrame, prefix: str, context: Context, notes: Notes) -> pl.DataFrame:
+    """`standard` names the balance; `prefix` turns a field's name into the one that the file uses."""
+    field = prefix.strip() or "instrument"
+    certificates = applicable(
+        points, "standard", pl.col("has_piston"), "an effective area", "balance", field, context, notes
+    )
+    stated = certificates.select(
+        "run",
+        *_FROM_CERTIFICATE,
+        *(pl.col(name).alias(f"certified_{name}") for name in _RUN_BEFORE_CERTIFICATE),
+        thermal_expansion_u=pl.col("thermal_expansion_uncertainty_per_k") / K,
+    )
+    points = attach(attach(points, stated), shared_source(certificates)).with_columns(
+        *(pl.coalesce(name, f"certified_{name}") for name in _RUN_BEFORE_CERTIFICATE),
+        effective_area_m2=pl.col("effective_area_m2").fill_null(_FORMAL_AREA_M2),
+        has_area=given("effective_area_m2"),
+    )
+    points = with_piston_temperature(_with_setup(points, prefix, notes), prefix, notes)
+    points = notes.accepted(with_force_cell(points, prefix, notes))
+    points = _with_divider(
+        with_load(points, prefix, "weights", context, notes, with_b12=True), points, prefix, context, notes
+    )
+
+    marked, covered = pl.col("marked"), given("pressure_uncertainty") & given("load")
+    needs_area = ~pl.col("has_area") & (~marked | (pl.col("trim_kg") > 0))
+    notes.refuse(
+        points, needs_area, f"{prefix}load", "a mass or a trim needs the effective area, which the certificate lacks"
+    )
+    notes.refuse(
+        points,
+        marked & (~covered | pl.col("in_vacuum")),
+        f"{prefix}load",
+        'marked weights serve in air only, with a certified "pressure uncertainty"',
+        once=True,
+    )
+    notes.omit(points, absent("mass_u") & ~covered, f"{prefix}mass uncertainty")
+    notes.omit(points, absent("repeatability") & absent("pressure_uncertainty"), f"{prefix}repeatability")
+    points = points.with_columns(pl.when(~covered).then(name).alias(name) for name in ("mass_u", "initial_mass_u"))
+    in_tare = pl.col("tare_includes_surface_tension") | marked
+    points = with_surface_tension(notes.accepted(points), pl.col("effective_area_m2"), in_tare, notes)
+    points = _with_stability(_with_bell_gas(points), certificates, prefix, context, notes)
+
+    inputs = with_neutral_inputs(points).to_dict()
+    points = points.with_columns(balance_pa=balance_pressure(inputs), piston_pa=piston_pressure(inputs))
+    check_range(points, certificates, "piston_pa", notes)
+    remark_residual_pressure(points, "piston_pa", notes)
+    return points

@@ -1,0 +1,42 @@
+"""`comparison` runs: two standards at the same pressures (CMI paper §3, §5)."""
+
+import polars as pl
+
+from schemas.results import COMPARISON_POINTS, UNCERTAINTY_BUDGETS
+from schemas.runs import Batch, Context, Results
+from transforms.balance.equilibria import through_reference, with_differential
+from transforms.budget import BUDGET, budget_rows, combined, type_a
+from transforms.common import K, attach, stack, standard, with_keys
+from transforms.notes import Notes
+from transforms.reference import with_reference
+
+
+def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
+    points, budget = with_differential(with_reference(with_keys(batch), context, notes), notes)
+    pressure, reference = pl.col("pressure_pa"), pl.col("reference_pressure_pa")
+    far = (pressure - reference).abs() > 0.1 * reference.abs().max().over("run")
+    notes.refuse(
+        points,
+        far,
+        "pressure",
+        "{pressure_pa:p} is far from the reference's {reference_pressure_pa:p}: check the sign and the unit",
+    )
+    own = type_a(points.select("row", u=standard("uncertainty", pressure)), "u", "Pa", "instrument's pressure")
+    budget = stack([own, through_reference(budget, BUDGET.to_frame(), points.select("row", sensitivity=-1.0))])
+    variance = pl.col("total_u") ** 2 - 2 * standard("shared_uncertainty", pressure).fill_null(0.0) ** 2
+    points = attach(points, combined(budget, "total_u", "unused"), "row")
+    notes.refuse(
+        points,
+        variance <= 0,
+        "uncertainty",
+        "nothing is left of the two uncertainties once the shared one cancels: mend them",
+    )
+    points = points.with_columns(
+        point=pl.int_range(1, pl.len() + 1).over("run"),
+        difference_pa=pressure - reference,
+        uncertainty_pa=K * variance.sqrt(),
+    ).with_columns(normalized_error=pl.col("difference_pa") / pl.col("uncertainty_pa"))
+    message = "En is {normalized_error:.2f} at {reference_pressure_pa:p}: the two standards disagree"
+    notes.remark(points, pl.col("normalized_error").abs() > 1, "standards_disagree", message, once_per="point")
+    budget = budget.join(points.select("row", "run", "point"), on="row", maintain_order="left")
+    return {COMPARISON_POINTS: points, UNCERTAINTY_BUDGETS: budget_rows(budget, "difference", "Pa")}

@@ -1,0 +1,116 @@
+"""The sources of uncertainty in the balance's equation. B1 to B12 are as in EAL-G26 Appendix B."""
+
+import math
+
+import polars as pl
+
+from transforms.budget import Component, pressure_terms, stated
+from transforms.common import K, absent, equals, standard, term
+from transforms.surroundings import STANDARD_AIR_DENSITY
+
+# One value acts on both balances of a cross-float, so its two effects are added with their signs.
+COMMON = ("B7 gravity", "B8 air density", "surface tension", "fluid density")
+
+
+def of_surroundings() -> list[Component]:
+    air = standard("air_density_uncertainty", pl.col("air_density_kg_m3"))
+    return [
+        stated("B7 gravity", "m/s2", "gravity_uncertainty", "gravity_m_s2"),
+        Component(
+            "B8 air density",
+            "kg/m3",
+            {"air_density_kg_m3": air, "initial_air_density_kg_m3": air},
+            term("air_density_uncertainty", "distribution"),
+        ),
+        stated("fluid density", "kg/m3", "fluid_density_uncertainty", "fluid_density_kg_m3", constant=True),
+        stated("surface tension", "N/m", "surface_tension_uncertainty", "surface_tension_n_m", constant=True),
+    ]
+
+
+def of_loaded_piston(at: str, error: str) -> list[Component]:
+    """What acts on any loaded piston. `at` is its pressure, and `error` the input that takes errors of pressure."""
+    temperature = standard("temperature_uncertainty", pl.col("piston_temperature_c"))
+    tilt = pl.col("tilt_rad")
+    # Unless it is a true mass, the mass was found in air and moves with the volume.
+    mass_per_volume = pl.when(equals("basis", "true")).then(0.0).otherwise(STANDARD_AIR_DENSITY)
+    return [
+        Component(
+            "B4 mass",
+            "kg",
+            {"true_mass_kg": pl.col("mass_u"), "initial_mass_kg": pl.col("initial_mass_u")},
+            shared=True,
+        ),
+        Component(
+            "weight volume",
+            "m3",
+            {"volume_m3": pl.col("volume_u"), "true_mass_kg": mass_per_volume * pl.col("volume_u")},
+            shared=True,
+        ),
+        Component(
+            "B5 temperature",
+            "K",
+            {"piston_temperature_c": temperature, "initial_piston_temperature_c": temperature},
+            term("temperature_uncertainty", "distribution"),
+        ),
+        Component("B6 thermal expansion", "1/K", {"thermal_expansion_per_k": pl.col("thermal_expansion_u")}),
+        Component("B10 tilt", "1", {"cos_tilt": tilt.sin() * tilt / math.sqrt(3)}, pl.lit("rectangular")),
+        pressure_terms("B11 discrimination", "discrimination", at, error),
+        pressure_terms("spin", "spin_uncertainty", at, error),
+        stated("residual pressure", "Pa", "residual_pressure_uncertainty", "residual_pressure_pa", constant=True),
+    ]
+
+
+def of_certified_balance() -> list[Component]:
+    def certified(
+        name: str, unit: str, of: str, uncertainty: str, constant: float = 0, quadratic: float = 0
+    ) -> Component:
+        shifts = {of: pl.when(absent("pressure_uncertainty")).then(pl.col(uncertainty) / K)}
+        return Component(name, unit, shifts, shared=True, constant_share=constant, quadratic_share=quadratic)
+
+    at, error = "balance_pa", "balance_error_pa"
+    return [
+        pressure_terms("B1 repeatability", "repeatability", at, error),
+        pressure_terms("B2 to B4 certified pressure", "pressure_uncertainty", at, error, shared=True),
+        certified("B2 effective area", "m2", "effective_area_m2", "effective_area_uncertainty_m2"),
+        certified("B3 distortion coefficient", "1/Pa", "lambda_per_pa", "lambda_uncertainty_per_pa", quadratic=1),
+        certified(
+            "B3 second distortion coefficient", "1/Pa2", "lambda2_per_pa2", "lambda2_uncertainty_per_pa2", quadratic=1
+        ),
+        certified("tare", "Pa", "tare_pressure_pa", "tare_pressure_uncertainty_pa", constant=1),
+        *of_loaded_piston(at, error),
+        stated("bell gas density", "kg/m3", "bell_gas_density_uncertainty", "bell_gas_density_kg_m3"),
+        Component("dividing ratio", "1", {"dividing_ratio": pl.col("dividing_ratio_uncertainty") / K}, shared=True),
+        pressure_terms("B12 stability, as stated", "stability", at, error),
+        Component("B12 stability of the area", "m2", {"effective_area_m2": pl.col("area_b12_u")}),
+        Component(
+            "B12 stability of the masses",
+            "kg",
+            {"true_mass_kg": pl.col("mass_b12_u"), "initial_mass_kg": pl.col("initial_mass_b12_u")},
+        ),
+        Component("B12 stability of the dividing ratio", "1", {"dividing_ratio": pl.col("ratio_b12_u")}),
+    ]
+
+
+def of_certified_gauge() -> list[Component]:
+    return [
+        Component("certified deviation", "Pa", {"stated_pa": pl.col("gauge_u")}, shared=True),
+        pressure_terms("B1 repeatability", "repeatability", "stated_pa", "stated_pa"),
+        pressure_terms("B12 stability, as stated", "stability", "stated_pa", "stated_pa"),
+        Component("B12 stability of the deviation", "Pa", {"stated_pa": pl.col("gauge_b12_u")}),
+    ]
+
+
+def of_any_standard() -> list[Component]:
+    barometer = pl.when(pl.col("barometer_pa") != 0).then(standard("barometer_uncertainty", pl.col("barometer_pa")))
+    return [
+        pressure_terms("stated uncertainty", "stated_uncertainty", "own_level_pa", "stated_pa", shared=True),
+        *of_surroundings(),
+        stated("B9 height", "m", "height_uncertainty", "height_m", constant=True),
+        Component(
+            "barometer",
+            "Pa",
+            {"barometer_pa": barometer},
+            term("barometer_uncertainty", "distribution"),
+            constant_share=1,
+        ),
+    ]

@@ -1,0 +1,82 @@
+"""Where a run on a balance departs from EAL-G26, or cannot be right."""
+
+import polars as pl
+
+from transforms.common import absent, equals, given
+from transforms.notes import Notes
+
+_LEAST_TIME_S = 180.0
+
+
+def check_nominal(points: pl.DataFrame, pressure: str, notes: Notes) -> None:
+    nominal = pl.col("nominal_pressure_pa").abs()
+    far = (pl.col(pressure).abs() - nominal).abs() > pl.max_horizontal(0.1 * nominal, 0.02 * nominal.max().over("run"))
+    message = f"the pressure is {{{pressure}:p}}, far from the nominal {{nominal_pressure_pa:p}}: check the load and the units"
+    notes.refuse(points, far, "nominal pressure", message)
+
+
+def remark_room(points: pl.DataFrame, notes: Notes) -> None:
+    """EAL-G26 §4.1.1. A measured humidity meets the guide, but outside its band it is still worth a word."""
+    points = points.select(
+        "run", "relative_humidity", room=pl.coalesce("ambient_temperature_c", "piston_temperature_c")
+    )
+    room = pl.col("room")
+    notes.remark(
+        points, ~room.is_between(15, 25), "room_conditions", "{room:.1f} °C is outside 15 °C to 25 °C (EAL-G26 §4.1.1)"
+    )
+    notes.remark(
+        points,
+        (room.max() - room.min()).over("run") > 4,
+        "room_conditions",
+        "The temperature was not stable within ±2 °C (EAL-G26 §4.1.1)",
+    )
+    humid = ~pl.col("relative_humidity").is_between(0.40 - 1e-9, 0.65 + 1e-9)
+    notes.remark(
+        points,
+        humid,
+        "room_conditions",
+        "A humidity of {relative_humidity:.0%} is outside 40 % to 65 % (EAL-G26 §4.1.1)",
+    )
+
+
+def remark_procedure(points: pl.DataFrame, notes: Notes) -> None:
+    """EAL-G26 §4.5.1, §5.2.1 and §5.3.2. `level` numbers the nominal pressures."""
+    runs = (
+        points.with_columns(repeats=pl.len().over("run", "level"))
+        .group_by("run")
+        .agg(
+            pl.col("spin_time_s", "fall_rate_m_s", "stroke_m", "height_above_reference_m").first(),
+            fall_time=pl.coalesce("fall_time_s", pl.col("stroke_m") / pl.col("fall_rate_m_s")).first(),
+            levels=pl.col("level").n_unique(),
+            repeats=pl.col("repeats").min(),
+            wanted=pl.when(equals("method", "A")).then(5).otherwise(6).first(),
+        )
+    )
+    notes.remark(
+        runs,
+        pl.col("levels") < pl.col("wanted"),
+        "too_few_points",
+        "Pressures: {levels}, where EAL-G26 §5 asks for {wanted}",
+    )
+    notes.remark(
+        runs, pl.col("repeats") < 3, "too_few_series", "A pressure has {repeats} series, where EAL-G26 §5 asks for 3"
+    )
+    notes.remark(
+        runs,
+        pl.col("spin_time_s") < _LEAST_TIME_S,
+        "spin_time",
+        "The piston spun for {spin_time_s:.0f} s, less than 3 min (EAL-G26 §4.5.1 d)",
+    )
+    notes.remark(
+        runs,
+        pl.col("fall_time") < _LEAST_TIME_S,
+        "fall_rate",
+        "The piston falls through its stroke in {fall_time:.0f} s, less than 3 min (EAL-G26 §4.5.1 e)",
+    )
+    notes.remark(
+        runs,
+        given("fall_rate_m_s") & absent("fall_time"),
+        "fall_rate",
+        'The fall rate cannot be judged without the "stroke"',
+    )
+    notes.default(runs, absent("height_above_reference_m"), "The two reference levels are taken to be at one height")

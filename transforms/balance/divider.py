@@ -1,0 +1,81 @@
+"""`divider` runs: the dividing ratio of a pressure divider (CMI paper eq. 3, §5)."""
+
+import polars as pl
+
+from schemas.results import DIVIDER_POINTS, DIVIDER_RESULTS, HISTORY, UNCERTAINTY_BUDGETS
+from schemas.runs import Batch, Context, Results
+from transforms.balance.equilibria import through_reference
+from transforms.budget import BUDGET, budget_rows, type_a
+from transforms.common import K, absent, attach, given, stack, standard, tracked, with_keys
+from transforms.notes import Notes
+from transforms.reference import with_reference
+
+
+def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
+    points = with_keys(batch).with_columns(pl.col("gas_pressure_pa").abs(), mode=pl.lit("gauge"))
+    gas, change, ratio = pl.col("gas_pressure_pa"), pl.col("reference_pressure_pa"), pl.col("dividing_ratio")
+    notes.refuse(points, gas == 0, "gas pressure", "zero gives no ratio: remove the row")
+    notes.refuse(points, pl.len().over("run") < 2, "gas pressure", "one point gives no scatter: measure more")
+    notes.require(
+        points,
+        given("reference_load") & absent("reference_initial_load"),
+        "reference initial load",
+        "the change of pressure is counted from it",
+    )
+    notes.refuse(
+        points,
+        pl.col("height_above_reference_m") != 0,
+        "height above reference",
+        "the oil's head cancels here: remove it, and state the gas pressure at the divider",
+        once=True,
+    )
+    points, budget = with_reference(
+        points.with_columns(height_uncertainty=pl.lit(None, points.schema["height_uncertainty"])),
+        context,
+        notes,
+        ratio_sought=True,
+    )
+    points = points.with_columns(
+        point=pl.int_range(1, pl.len() + 1).over("run"), hydraulic_change_pa=change, dividing_ratio=change / gas
+    )
+    astray = (ratio < 1) | ((ratio / ratio.median().over("run") - 1).abs() > 0.02)
+    notes.refuse(
+        points, astray, "gas pressure", "this row gives a ratio of {dividing_ratio:.6g}: check its load and the units"
+    )
+
+    own = type_a(
+        points.with_columns(u=standard("gas_pressure_uncertainty", gas)), "u", "Pa", "gas pressure"
+    ).with_columns(effect=-pl.col("u") * ratio / gas, constant_share=0.0, quadratic_share=0.0)
+    budget = through_reference(budget, own.select(BUDGET.names()), points.select("row", sensitivity=1 / gas))
+    # Each component is common to all points, so its mean effect does not shrink with their number.
+    budget = budget.join(points.select("row", "run", count=pl.len().over("run")), on="row", maintain_order="left")
+    budget = budget.group_by("run", "component", maintain_order=True).agg(
+        pl.col("distribution", "unit", "shared").first(),
+        pl.col("standard_uncertainty").mean(),
+        (pl.col("effect") / pl.col("count")).sum(),
+    )
+    results = points.group_by("run", maintain_order=True).agg(
+        pl.col("instrument_key", "date", "condition", "reference_key", "shared_source").first(),
+        ratio.mean(),
+        dividing_ratio_type_a=ratio.std() / pl.len().sqrt(),
+    )
+    budget = stack([type_a(results.select("run", "dividing_ratio_type_a"), "dividing_ratio_type_a", "1"), budget])
+    variance = pl.col("effect") ** 2
+    totals = budget.group_by("run").agg(
+        dividing_ratio_uncertainty=K * variance.sum().sqrt(), common=K * variance.filter("shared").sum().sqrt()
+    )
+    results = attach(results, totals)
+    history = tracked(
+        results,
+        "dividing ratio",
+        "1",
+        value=ratio,
+        uncertainty="dividing_ratio_uncertainty",
+        reference_uncertainty="common",
+    )
+    return {
+        DIVIDER_POINTS: points,
+        DIVIDER_RESULTS: results,
+        HISTORY: history,
+        UNCERTAINTY_BUDGETS: budget_rows(budget, "dividing ratio", "1"),
+    }

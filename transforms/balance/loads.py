@@ -1,0 +1,167 @@
+"""The mass and volume on a piston, from weight names, a stated mass or a force cell."""
+
+import re
+
+import polars as pl
+
+from schemas.runs import Context
+from transforms.certificate import weight_key
+from transforms.common import K, absent, attach, equals, given, standard
+from transforms.drift.b12 import b12_of_certificates
+from transforms.materials import CONVENTIONAL_DENSITY, with_density, with_true_mass
+from transforms.notes import ALWAYS, Notes
+from transforms.surroundings import STANDARD_AIR_DENSITY
+from transforms.traceability import applicable
+
+
+def _abridged(names: list[str]) -> str:
+    """P, C, 1, 2, 3, 4 as "P, C, 1 to 4"."""
+    stretches: list[list[str]] = []
+    for name in names:
+        follows = stretches and re.fullmatch("[0-9]+", name) and stretches[-1][-1] == str(int(name) - 1)
+        stretches[-1:] = [[*stretches[-1], name]] if follows else [*stretches[-1:], [name]]
+    return ", ".join(f"{each[0]} to {each[-1]}" if len(each) > 2 else ", ".join(each) for each in stretches)
+
+
+def _sum_of_weights(
+    points: pl.DataFrame, field: str, weights_field: str, role: str, context: Context, notes: Notes, with_b12: bool
+) -> pl.DataFrame:
+    """Per row with a load, the sums over its weights. Uncertainties within one set add linearly."""
+    named = points.filter(given("load")).with_columns(
+        owner=pl.coalesce("weights", "standard"), owner_key=pl.coalesce("weights_key", "standard_key")
+    )
+    certificates = applicable(named, "owner", pl.col("has_weights"), "the weights", role, weights_field, context, notes)
+    pieces = (
+        attach(
+            notes.accepted(named).select("run", "row", "line", "load"),
+            certificates.select("run", "certificate_id", "label", "marked_gravity_m_s2"),
+        )
+        .with_columns(name=pl.col("load").str.split("+"))
+        .explode("name")
+        .with_columns(pl.col("name").str.strip_chars(), item=weight_key(pl.col("name")))
+    )
+    pieces = attach(pieces, context.weights.with_columns(item=weight_key(pl.col("weight"))), ["certificate_id", "item"])
+    if len(unknown := pieces.filter(absent("weight"))):
+        listed = context.weights.sort("point").group_by("certificate_id").agg("weight")
+        listing = {certificate: _abridged(names) for certificate, names in listed.iter_rows()}
+        unknown = unknown.with_columns(listing=pl.col("certificate_id").replace_strict(listing))
+        notes.refuse(unknown, ALWAYS, field, 'weight "{name}" is not on {label} (it lists {listing})')
+    notes.refuse(
+        pieces,
+        ~pl.struct("row", "item").is_first_distinct(),
+        field,
+        'weight "{name}" is in the load twice: name it once',
+    )
+
+    drift = b12_of_certificates(
+        certificates if with_b12 else certificates.clear(), context, "true mass", "conventional mass", "apparent mass"
+    )
+    pieces = attach(pieces, drift.unique(["run", "item"], keep="first").select("run", "item", "b12"), ["run", "item"])
+    density = pl.col("density_kg_m3")
+    # MetAs paper eq. 3: a marked weight is the mass that gives its pressure under marked gravity, here per m² of area.
+    per_area = pl.col("marked_pressure_pa") / (pl.col("marked_gravity_m_s2") * (1 - STANDARD_AIR_DENSITY / density))
+    mass = pl.coalesce("true_mass_kg", per_area)
+    return (
+        pieces.sort("row", "item")
+        .group_by("row")
+        .agg(
+            load_kg=mass.sum(),
+            load_m3=(mass / density).sum(),
+            load_u=pl.when(given("uncertainty_kg").all()).then(pl.col("uncertainty_kg").sum() / K),
+            load_volume_u=(mass / density**2 * pl.col("density_uncertainty_kg_m3")).sum() / K,
+            load_b12_u=pl.col("b12").sum(),
+            load_b12_known=given("b12").all(),
+            load_basis=pl.col("mass_basis").first(),
+            load_density_assumed=pl.col("density_assumed").any(),
+            marked=given("marked_pressure_pa").any(),
+        )
+    )
+
+
+def _force_cell_mass() -> pl.Expr:
+    """The conventional mass that a digital piston's force cell stands for (CMI paper §3)."""
+    scale = (pl.col("calibration_mass_kg") / pl.col("calibration_reading_kg")).fill_null(1.0)
+    return (pl.col("force_reading_kg") - pl.col("force_zero_kg").fill_null(0.0)) * scale
+
+
+def with_force_cell(points: pl.DataFrame, prefix: str, notes: Notes) -> pl.DataFrame:
+    """Rows with a force reading get it as their stated mass."""
+    digital = given("force_reading_kg")
+    notes.require(
+        points,
+        digital & absent("force_reading_uncertainty"),
+        f"{prefix}force reading uncertainty",
+        "the budget needs it",
+    )
+    half = given("calibration_mass_kg") != given("calibration_reading_kg")
+    notes.require(points, half, f"{prefix}calibration reading", "a calibration mass and its reading go together")
+    return points.with_columns(
+        mass_kg=pl.coalesce(_force_cell_mass(), "mass_kg"),
+        mass_basis=pl.when(digital).then(pl.lit("conventional")).otherwise("mass_basis"),
+        weight_density_kg_m3=pl.col("weight_density_kg_m3").fill_null(pl.when(digital).then(CONVENTIONAL_DENSITY)),
+        mass_uncertainty=pl.when(digital).then("force_reading_uncertainty").otherwise("mass_uncertainty"),
+    )
+
+
+def with_load(
+    points: pl.DataFrame,
+    prefix: str,
+    role: str,
+    context: Context,
+    notes: Notes,
+    with_b12: bool = False,
+    field: str = "load",
+) -> pl.DataFrame:
+    """Adds `true_mass_kg` and `volume_m3`, trim included, and their standard uncertainties.
+
+    `standard` names the balance, `weights_in_air` says where the weights are, and `effective_area_m2` scales marked weights.
+    """
+    notes.refuse(points, given("load") & given("mass_kg"), prefix + field, "give the load or its mass, not both")
+    notes.refuse(
+        points,
+        absent("load") & absent("mass_kg"),
+        prefix + field,
+        "missing: give the weights on the piston, such as P+C+1",
+    )
+    points = with_true_mass(
+        with_density(points, "weight_density_kg_m3", "weight_material", notes), "weight_density_kg_m3", notes
+    )
+    sums = _sum_of_weights(points, prefix + field, f"{prefix}weights", role, context, notes, with_b12)
+    points = attach(points, sums, "row").with_columns(
+        pl.col("marked").fill_null(False),
+        basis=pl.when(given("load")).then("load_basis").otherwise("mass_basis"),
+        density_assumed=pl.coalesce("load_density_assumed", "density_assumed"),
+    )
+    points = notes.accepted(points)
+    assumed, true, in_air = pl.col("density_assumed"), equals("basis", "true"), pl.col("weights_in_air") == 1
+    advice = "{basis} masses need the weights' real densities here: add them to the certificate, or to the file if it states the masses"
+    notes.require(points, assumed & ~pl.col("marked") & (true == in_air), f"{prefix}weight density", advice)
+    notes.default(
+        points, assumed & in_air & ~true, "The weights' density is not stated and taken as that of their mass basis"
+    )
+
+    mass, density, trim = pl.col("true_mass_kg"), pl.col("weight_density_kg_m3"), pl.col("trim_kg").fill_null(0.0)
+    scale = pl.when("marked").then("effective_area_m2").otherwise(1.0)
+    return points.with_columns(
+        true_mass_kg=pl.coalesce(scale * pl.col("load_kg"), mass) + trim,
+        volume_m3=pl.coalesce(scale * pl.col("load_m3"), mass / density) + trim / CONVENTIONAL_DENSITY,
+        mass_u=pl.when(given("load")).then("load_u").otherwise(standard("mass_uncertainty", mass)),
+        volume_u=pl.coalesce(
+            scale * pl.col("load_volume_u"), mass / density**2 * standard("weight_density_uncertainty", density)
+        ),
+    )
+
+
+def with_piston_temperature(points: pl.DataFrame, prefix: str, notes: Notes) -> pl.DataFrame:
+    missing = absent("piston_temperature_c")
+    notes.default(
+        points,
+        missing & given("ambient_temperature_c"),
+        f"The room's temperature stands in for the {prefix}piston temperature",
+    )
+    points = points.with_columns(pl.coalesce("piston_temperature_c", "ambient_temperature_c"))
+    notes.refuse(
+        points, missing, f"{prefix}piston temperature", "missing: give it for each row, or as one key for the run"
+    )
+    notes.omit(points, absent("temperature_uncertainty"), "temperature uncertainty")
+    return points

@@ -1,0 +1,103 @@
+"""Cross-floats by Method A: the pressure that each marked load generates (EAL-G26 §5.2, §6.2, §7.2)."""
+
+import polars as pl
+
+from schemas.results import GENERATED_PRESSURE_POINTS, HISTORY, UNCERTAINTY_BUDGETS
+from schemas.runs import Results
+from transforms.balance import components
+from transforms.balance.certified import check_residual_pressure
+from transforms.balance.equation import piston_pressure, with_neutral_inputs
+from transforms.balance.equilibria import through_reference
+from transforms.budget import Inputs, budget_rows, combined, propagate, type_a
+from transforms.common import K, absent, attach, given, pressure_label, stack, standard, tracked
+from transforms.materials import CONVENTIONAL_DENSITY, with_density
+from transforms.notes import Notes
+from transforms.reference import Pressures
+from transforms.surroundings import STANDARD_AIR_DENSITY, STANDARD_GRAVITY
+
+
+def _at_standard_conditions(q: Inputs) -> pl.Series:
+    """What the load would generate at standard gravity, in standard air and at the reference temperature."""
+    ones = q["cos_tilt"] * 0 + 1
+    standard_conditions = {
+        "gravity_m_s2": STANDARD_GRAVITY * ones,
+        "air_density_kg_m3": STANDARD_AIR_DENSITY * ones,
+        "piston_temperature_c": q["reference_temperature_c"],
+        "cos_tilt": ones,
+    }
+    return (
+        (q["stated_pa"] - q["residual_pressure_pa"])
+        * piston_pressure({**q, **standard_conditions})
+        / piston_pressure(q)
+    )
+
+
+def evaluate(found: Pressures, notes: Notes) -> Results:
+    points = with_density(found.points, "weight_density_kg_m3", "weight_material", notes)
+    check_residual_pressure(points, "", notes)
+    notes.refuse(
+        points, pl.col("trim_kg") > 0, "trim", "in Method A the load stays as marked: trim the reference instead"
+    )
+    notes.refuse(
+        points,
+        pl.len().over("run", "level") < 2,
+        "nominal pressure",
+        "measured once only: its repeatability needs more series",
+    )
+    notes.default(
+        points, absent("weight_density_kg_m3") & ~pl.col("in_vacuum"), "The weights' density is taken as 8000 kg/m3"
+    )
+    if (points := notes.accepted(points)).is_empty():
+        return {}
+    # Only ratios are formed, so a kilogram on a square metre stands for the load.
+    density = pl.col("weight_density_kg_m3").fill_null(CONVENTIONAL_DENSITY)
+    points = points.drop("circumference_m", "submerged_volume_m3").with_columns(
+        true_mass_kg=1.0,
+        volume_m3=1 / density,
+        mass_u=pl.lit(None, pl.Float64),
+        volume_u=standard("weight_density_uncertainty", density) / density**2,
+        basis=pl.lit("true"),
+    )
+    points = with_neutral_inputs(points)
+    points = points.with_columns(reduced=_at_standard_conditions(points.to_dict()))
+    own = propagate(
+        _at_standard_conditions,
+        points,
+        [*components.of_loaded_piston("stated_pa", "stated_pa"), *components.of_surroundings()],
+    )
+    reduced = pl.col("reduced")
+    budget = through_reference(found.budget, own, points.select("row", sensitivity=reduced / pl.col("stated_pa")))
+
+    # The type B terms are the same in every series, so the first speaks for them all.
+    levels = points.group_by("run", "level", maintain_order=True).agg(
+        pl.all().exclude("reference_pressure_pa", "point").first(),
+        points=pl.len(),
+        reference_pressure_pa=reduced.mean(),
+        standard_deviation_pa=reduced.std(),
+    )
+    repeatability = type_a(levels.select("row", "standard_deviation_pa"), "standard_deviation_pa", "Pa")
+    budget = stack([repeatability, budget.with_columns(-pl.col("effect"))])
+    deviation = pl.col("nominal_pressure_pa") - pl.col("reference_pressure_pa")
+    levels = attach(levels, combined(budget, "total_u", "total_shared_u"), "row").with_columns(
+        point="level",
+        indicated_pressure_pa="nominal_pressure_pa",
+        deviation_pa=deviation,
+        relative_deviation=deviation / pl.col("reference_pressure_pa"),
+        uncertainty_pa=K * pl.col("total_u"),
+    )
+    history = tracked(
+        levels,
+        "deviation",
+        "Pa",
+        item=pressure_label(pl.col("nominal_pressure_pa")),
+        nominal_pressure_pa="nominal_pressure_pa",
+        value="deviation_pa",
+        uncertainty="uncertainty_pa",
+        reference_uncertainty=pl.when(given("shared_source")).then(K * pl.col("total_shared_u")),
+    )
+    budget = budget.join(levels.select("row", "run", "point"), on="row", maintain_order="left")
+    return {
+        GENERATED_PRESSURE_POINTS: levels,
+        HISTORY: history,
+        UNCERTAINTY_BUDGETS: budget_rows(budget, "deviation", "Pa"),
+    }

@@ -1,0 +1,280 @@
+"""Cross-floats by Method B: the effective area (EAL-G26 §6.3, §7.3, Appendix A)."""
+
+import polars as pl
+
+from schemas.conditions import ANY_AREA
+from schemas.results import CROSS_FLOAT_POINTS, CROSS_FLOAT_PRESSURES, CROSS_FLOAT_RESULTS, HISTORY, UNCERTAINTY_BUDGETS
+from schemas.runs import Context, Results
+from transforms.balance import components
+from transforms.balance.area_fit import PARAMETERS, AreaFit, fit_areas
+from transforms.balance.certified import check_residual_pressure, remark_residual_pressure, with_surface_tension
+from transforms.balance.equation import effective_area, piston_pressure, thermal_factor, with_neutral_inputs
+from transforms.balance.equilibria import through_reference
+from transforms.balance.loads import with_load
+from transforms.budget import budget_rows, propagate, type_a
+from transforms.common import K, absent, attach, equals, given, stack, standard, tracked
+from transforms.notes import Notes
+from transforms.reference import Pressures
+from transforms.surroundings import STANDARD_ATMOSPHERE, STANDARD_GRAVITY, with_fluid_density
+
+# Per parameter: its name in a budget, its unit, and the suffix of its columns.
+_NAMES = {
+    "a0": ("effective area", "m2", "_m2"),
+    "lambda": ("distortion coefficient", "1/Pa", "_per_pa"),
+    "lambda2": ("second distortion coefficient", "1/Pa2", "_per_pa2"),
+    "tare": ("tare", "Pa", "_pa"),
+}
+_FAR = 0.02
+
+
+def _areas(points: pl.DataFrame, context: Context, notes: Notes) -> pl.DataFrame:
+    """Each point's area from the load that is known (eq. A.2)."""
+    check_residual_pressure(points, "", notes)
+    points = with_load(points.with_columns(effective_area_m2=1.0), "", "test weights", context, notes)
+    notes.refuse(points, pl.col("marked"), "load", 'weights marked in pressure give no area: use "method,A"', once=True)
+    notes.omit(points, absent("mass_u"), "mass uncertainty")
+    points = with_fluid_density(
+        points, pl.col("submerged_volume_m3").fill_null(0) != 0, pl.col("stated_pa") + STANDARD_ATMOSPHERE, notes
+    )
+    points = notes.accepted(points).with_columns(
+        piston_pa=pl.col("stated_pa") - pl.col("residual_pressure_pa").fill_null(0.0)
+    )
+    remark_residual_pressure(points, "piston_pa", notes)
+    in_tare = equals("tare_includes_surface_tension", "yes")
+    trial = points.with_columns(circumference_m=0.0)
+    for _ in range(2):  # the circumference follows from the area; the highest pressure gives that best
+        trial = points.with_columns(area_m2=effective_area(with_neutral_inputs(trial).to_dict()))
+        trial = with_surface_tension(
+            trial, pl.col("area_m2").get(pl.col("piston_pa").arg_max()).over("run").abs(), in_tare, notes
+        )
+    points = with_neutral_inputs(trial)
+    inputs = points.to_dict()
+    per_tare = inputs["gravity_m_s2"] / STANDARD_GRAVITY / (inputs["piston_pa"] * thermal_factor(inputs))
+    return points.with_columns(area_m2=effective_area(inputs), tare_slope=per_tare)
+
+
+def _check_areas(points: pl.DataFrame, area: str, context: Context, notes: Notes) -> None:
+    certified = context.certificates.drop_nulls("effective_area_m2").select(
+        "instrument_key", "certificate_date", certified_m2="effective_area_m2"
+    )
+    runs = points.group_by("run").agg(
+        pl.col("instrument_key", "date", "nominal_area_m2").first(), usual=pl.col(area).median()
+    )
+    runs = (
+        runs.sort("date")
+        .join_asof(
+            certified.sort("certificate_date", "certified_m2"),
+            left_on="date",
+            right_on="certificate_date",
+            by="instrument_key",
+            check_sortedness=False,
+        )
+        .with_columns(usual_mm2=1e6 * pl.col("usual"), nominal_mm2=1e6 * pl.coalesce("nominal_area_m2", "certified_m2"))
+    )
+    likely = "g entered as kg, bar as MPa, or a weight missing from the loads?"
+    notes.refuse(
+        runs,
+        ~pl.col("usual").is_between(*ANY_AREA),
+        "mass",
+        f"no piston has an area of {{usual_mm2:.6g}} mm2: {likely}",
+    )
+    far = (pl.col("usual_mm2") / pl.col("nominal_mm2") - 1).abs() > _FAR
+    notes.refuse(
+        runs,
+        far,
+        "nominal area",
+        f"the area comes out as {{usual_mm2:.6g}} mm2, far from the nominal or certified {{nominal_mm2:.6g}} mm2: {likely}",
+    )
+    points = attach(points, runs.select("run", "usual", "usual_mm2")).with_columns(own_mm2=1e6 * pl.col(area))
+    message = (
+        "this row gives an area of {own_mm2:.6g} mm2 and the others {usual_mm2:.6g} mm2: check its load and pressure"
+    )
+    astray = (pl.col(area) / pl.col("usual") - 1).abs() > _FAR
+    notes.refuse(points, astray & given("load"), "load", message)
+    notes.refuse(points, astray & absent("load"), "mass", message)
+
+
+def _parameter_budgets(points: pl.DataFrame, fit: AreaFit, budget: pl.DataFrame) -> pl.DataFrame:
+    """Each component is common to all points of a run, so it moves the fitted parameters and does not average out."""
+    response = points.select("row", "run", "piston_pa").hstack(pl.DataFrame(fit.response, schema=PARAMETERS))
+    projected = (
+        budget.join(response, on="row", maintain_order="left")
+        .group_by("run", "component", maintain_order=True)
+        .agg(
+            pl.col("distribution", "unit", "shared").first(),
+            pl.col("standard_uncertainty").max(),
+            *((pl.col(name) * pl.col("effect")).sum() for name in PARAMETERS),
+        )
+    )
+    held = (
+        points.filter(given("distortion_coefficient_uncertainty"))
+        .unique("run")
+        .select("run", held_u=standard("distortion_coefficient_uncertainty", pl.col("distortion_coefficient_per_pa")))
+    )
+    parts = [type_a(held, "held_u", "1/Pa", "B3 distortion coefficient").with_columns(parameter=pl.lit("lambda"))]
+    for name, (_, unit, _) in _NAMES.items():
+        scatter = type_a(fit.results.select("run", f"{name}_type_a").drop_nulls(), f"{name}_type_a", unit)
+        systematic = projected.drop(set(PARAMETERS) - {name}).rename({name: "effect"}).filter(pl.col("effect") != 0)
+        parts.append(stack([scatter, systematic]).with_columns(parameter=pl.lit(name)))
+    return stack(parts)
+
+
+def _held_lambda(points: pl.DataFrame) -> pl.DataFrame:
+    """A λ that is held fixed acts like an error in each area that grows with pressure."""
+    uncertainty = standard("distortion_coefficient_uncertainty", pl.col("distortion_coefficient_per_pa"))
+    held = type_a(
+        points.select("row", "area_m2", "piston_pa", u=uncertainty).drop_nulls(),
+        "u",
+        "1/Pa",
+        "B3 distortion coefficient",
+    )
+    return held.with_columns(effect=-pl.col("u") * pl.col("area_m2") * pl.col("piston_pa"))
+
+
+def _per_pressure(points: pl.DataFrame) -> pl.DataFrame:
+    area, residual = pl.col("effective_area_m2"), pl.col("residual_pa")
+    return points.group_by("run", "level", maintain_order=True).agg(
+        pl.col("nominal_pressure_pa").first(),
+        pl.col("reference_pressure_pa").mean(),
+        points=pl.len(),
+        mean_area_m2=area.mean(),
+        area_standard_deviation_m2=area.std(),
+        mean_area_type_a_m2=area.std() / pl.len().sqrt(),
+        mean_residual_pa=residual.mean(),
+        residual_standard_deviation_pa=residual.std(),
+    )
+
+
+def _results(points: pl.DataFrame, fit: AreaFit, budgets: pl.DataFrame) -> pl.DataFrame:
+    pressure, relative = pl.col("reference_pressure_pa"), pl.col("residual_pa") / pl.col("piston_pa")
+    runs = (
+        points.with_columns(scatter=relative.std().over("run", "level"))
+        .group_by("run", maintain_order=True)
+        .agg(
+            pl.col(
+                "instrument_key",
+                "date",
+                "condition",
+                "reference_key",
+                "shared_source",
+                "reference_temperature_c",
+                "thermal_expansion_per_k",
+            ).first(),
+            points=pl.len(),
+            min_pressure_pa=pressure.min(),
+            max_pressure_pa=pressure.max(),
+            relative_repeatability=pl.coalesce(pl.col("scatter").max(), relative.std()),
+        )
+    )
+    variance = pl.col("effect") ** 2
+    for name, (_, _, suffix) in _NAMES.items():
+        totals = (
+            budgets.filter(parameter=name)
+            .group_by("run")
+            .agg(
+                (K * variance.sum().sqrt()).alias(f"{name}_uncertainty{suffix}"),
+                (K * variance.filter("shared").sum().sqrt()).alias(f"{name}_shared"),
+            )
+        )
+        own = fit.results.select(
+            "run", pl.col(name).alias(name + suffix), pl.col(f"{name}_type_a").alias(f"{name}_type_a{suffix}")
+        )
+        runs = attach(attach(runs, own), totals)
+    return attach(runs, fit.results.select("run", "area_model"))
+
+
+def _history(results: pl.DataFrame) -> pl.DataFrame:
+    # The history is kept at 20 °C by certificates and cross-floats alike.
+    to_20 = 1 + pl.col("thermal_expansion_per_k") * (20 - pl.col("reference_temperature_c"))
+    measured = results.filter(given("lambda_type_a_per_pa"))
+    return stack(
+        [
+            tracked(
+                results,
+                "effective area",
+                "m2",
+                value=pl.col("a0_m2") * to_20,
+                uncertainty="a0_uncertainty_m2",
+                reference_uncertainty="a0_shared",
+            ),
+            tracked(
+                measured,
+                "distortion coefficient",
+                "1/Pa",
+                value="lambda_per_pa",
+                uncertainty="lambda_uncertainty_per_pa",
+                reference_uncertainty="lambda_shared",
+            ),
+        ]
+    )
+
+
+def evaluate(found: Pressures, context: Context, notes: Notes) -> Results:
+    points, held = found.points, given("distortion_coefficient_per_pa")
+    notes.refuse(
+        points,
+        held & equals("area_model", "constant", "quadratic"),
+        "area model",
+        "a stated distortion coefficient makes the model linear: remove one of the two",
+        once=True,
+    )
+    notes.omit(points, held & absent("distortion_coefficient_uncertainty"), "distortion coefficient uncertainty")
+    if (points := _areas(points, context, notes)).is_empty():
+        return {}
+    fit = fit_areas(points)
+    points = points.hstack(fit.points)
+    _check_areas(
+        points.with_columns(checked=pl.when(equals("tare", "unknown")).then("point_area_m2").otherwise("area_m2")),
+        "checked",
+        context,
+        notes,
+    )
+    notes.refuse(
+        fit.results,
+        pl.col("underdetermined"),
+        "area model",
+        "too few points or pressures for a {area_model} model and its scatter: measure more, or choose a simpler model",
+    )
+    notes.remark(
+        fit.results,
+        pl.col("curved"),
+        "second_order_term",
+        "The area has a significant second-order term: check the height between the reference levels (EAL-G26 Appendix A)",
+    )
+    notes.remark(
+        points,
+        pl.col("outlier"),
+        "outlier",
+        "Series {series} at {nominal_pressure_pa:p} stands out from the fit; it is used all the same",
+        once_per="point",
+    )
+
+    own = propagate(
+        effective_area, points, [*components.of_loaded_piston("piston_pa", "stated_pa"), *components.of_surroundings()]
+    )
+    budget = through_reference(
+        found.budget, own, points.select("row", sensitivity=-pl.col("area_m2") / pl.col("piston_pa"))
+    )
+    budgets = _parameter_budgets(points, fit, stack([budget, _held_lambda(points)]))
+
+    model = fit.results.select(
+        "run", effective_area_m2="a0", lambda_per_pa="lambda", lambda2_per_pa2="lambda2", tare_pressure_pa="tare"
+    ).with_columns(pl.col(pl.Float64).fill_null(0.0))
+    points = attach(points.drop(model.columns[1:]), model)
+    measured = piston_pressure(points.to_dict()) + points["residual_pressure_pa"]
+    points = points.with_columns(
+        measured_pressure_pa=measured,
+        residual_pa=measured - points["reference_pressure_pa"],  # §6.3.4
+        effective_area_m2="point_area_m2",
+        mass_kg="true_mass_kg",
+    )
+    results = _results(points, fit, budgets)
+    return {
+        CROSS_FLOAT_POINTS: points,
+        CROSS_FLOAT_PRESSURES: _per_pressure(points),
+        CROSS_FLOAT_RESULTS: results,
+        HISTORY: _history(results),
+        UNCERTAINTY_BUDGETS: stack(
+            budget_rows(budgets.filter(parameter=name), result, unit) for name, (result, unit, _) in _NAMES.items()
+        ),
+    }

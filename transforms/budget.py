@@ -1,0 +1,112 @@
+"""Uncertainty budgets whose sensitivity coefficients come from the measurement equation itself."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from transforms.common import amount, standard, term
+
+Inputs = Mapping[str, pl.Series]
+Equation = Callable[[Inputs], pl.Series]
+BUDGET = pl.Schema(
+    {
+        "row": pl.UInt32,
+        "component": pl.String,
+        "distribution": pl.String,
+        "unit": pl.String,
+        "standard_uncertainty": pl.Float64,
+        "effect": pl.Float64,  # the contribution, with its sign
+        "shared": pl.Boolean,
+        "constant_share": pl.Float64,
+        "quadratic_share": pl.Float64,
+    }
+)
+_STEP = 0.01  # of a standard uncertainty: small enough to be linear, large enough to stand clear of rounding
+
+
+@dataclass(frozen=True, eq=False)
+class Component:
+    """One source of uncertainty. It shifts one input by its standard uncertainty, and others with it if correlated."""
+
+    name: str
+    unit: str
+    shifts: dict[str, pl.Expr]
+    distribution: pl.Expr = field(default_factory=lambda: pl.lit("normal"))
+    shared: bool = False  # comes from the standard's certificate, and so is the same in other runs
+    # How much of it is constant and how much goes with p²; the rest goes with p (EAL-G26 B4).
+    constant_share: pl.Expr | float = 0.0
+    quadratic_share: pl.Expr | float = 0.0
+
+
+def stated(name: str, unit: str, column: str, of: str, constant: bool = False) -> Component:
+    """The uncertainty in `column` of the input `of`."""
+    shifts = {of: standard(column, pl.col(of))}
+    return Component(name, unit, shifts, term(column, "distribution"), constant_share=float(constant))
+
+
+def pressure_terms(name: str, column: str, at: str, shifts: str, shared: bool = False) -> Component:
+    """An uncertainty that is stated as a function of the pressure `at`."""
+    total = amount(column, pl.col(at))
+    constant, quadratic = term(column, "constant") / total, term(column, "quadratic") * pl.col(at) ** 2 / total
+    return Component(
+        name, "Pa", {shifts: standard(column, pl.col(at))}, term(column, "distribution"), shared, constant, quadratic
+    )
+
+
+def propagate(equation: Equation, points: pl.DataFrame, components: Iterable[Component]) -> pl.DataFrame:
+    """One row per point and component that applies to it, by central differences of `equation`."""
+    inputs = points.to_dict()
+    rows = [BUDGET.to_frame()]
+    for component in components:
+        shifts = points.with_columns(**component.shifts).select(*component.shifts).fill_null(0.0).to_dict()
+        size = next(iter(shifts.values()))
+        if not (size != 0).any():
+            continue
+        above, below = (
+            equation(inputs | {name: inputs[name] + step * shift for name, shift in shifts.items()})
+            for step in (_STEP, -_STEP)
+        )
+        budget = points.select(
+            "row",
+            component=pl.lit(component.name),
+            distribution=component.distribution,
+            unit=pl.lit(component.unit),
+            standard_uncertainty=size,
+            effect=(above - below) / (2 * _STEP),
+            shared=component.shared,
+            constant_share=component.constant_share,
+            quadratic_share=component.quadratic_share,
+        )
+        rows.append(budget.filter(pl.col("standard_uncertainty") != 0, pl.col("effect") != 0).cast(BUDGET))
+    return pl.concat(rows)
+
+
+def combined(budget: pl.DataFrame, name: str, shared_name: str) -> pl.DataFrame:
+    """Per row, the combined standard uncertainty and the part of it that is shared."""
+    variance = pl.col("effect") ** 2
+    return budget.group_by("row").agg(
+        variance.sum().sqrt().alias(name), variance.filter("shared").sum().sqrt().alias(shared_name)
+    )
+
+
+def budget_rows(budget: pl.DataFrame, result: str, result_unit: str | pl.Expr) -> pl.DataFrame:
+    """A budget in the columns of the `uncertainty_budgets` view."""
+    return budget.filter(pl.col("standard_uncertainty") > 0).with_columns(
+        result=pl.lit(result),
+        result_unit=pl.lit(result_unit) if isinstance(result_unit, str) else result_unit,
+        sensitivity=pl.col("effect") / pl.col("standard_uncertainty"),
+        contribution=pl.col("effect").abs(),
+    )
+
+
+def type_a(frame: pl.DataFrame, column: str | pl.Expr, unit: str, name: str = "repeatability (type A)") -> pl.DataFrame:
+    """A component that acts directly on the result, for each row of `frame`."""
+    return frame.with_columns(
+        component=pl.lit(name),
+        distribution=pl.lit("normal"),
+        unit=pl.lit(unit),
+        standard_uncertainty=column,
+        effect=column,
+        shared=False,
+    )

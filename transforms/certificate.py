@@ -1,0 +1,222 @@
+"""Certificates: checked, brought to one form, and entered into the history."""
+
+import polars as pl
+
+from schemas.results import CERTIFICATE_POINTS, CERTIFICATE_WEIGHTS, CERTIFICATES, HISTORY
+from schemas.runs import Batch, Context, Results
+from schemas.units import Dimension, parse_unit
+from transforms.common import absent, attach, equals, expanded, given, pressure_label, stack, term, tracked, with_keys
+from transforms.materials import with_density, with_thermal_expansion, with_true_mass
+from transforms.notes import Notes
+from transforms.surroundings import STANDARD_GRAVITY
+
+
+def weight_key(name: pl.Expr) -> pl.Expr:
+    return name.str.strip_chars().str.to_lowercase()
+
+
+def _shared_part(uncertainty: pl.Expr, size: pl.Expr) -> pl.Expr:
+    """The part of an uncertainty that comes from the certificate's own reference, which is stated of pressure."""
+    relative = 2 * term("reference_uncertainty", "relative") / term("reference_uncertainty", "divisor")
+    return pl.when(given("reference_key") & uncertainty.is_not_null()).then(
+        (relative * size).clip(upper_bound=uncertainty)
+    )
+
+
+def _weights(rows: pl.DataFrame, notes: Notes) -> pl.DataFrame:
+    name, marked = weight_key(pl.col("weight")), given("marked_pressure_pa")
+    notes.refuse(rows, absent("weight"), "weight", "the cell is empty: name the weight")
+    notes.refuse(rows, absent("mass_kg") & ~marked, "mass", "the cell is empty: fill it in")
+    notes.refuse(
+        rows,
+        given("mass_kg") & marked.any().over("run"),
+        "mass",
+        "give masses or marked pressures, not both",
+        once=True,
+    )
+    notes.refuse(
+        rows,
+        given("weight") & ~name.is_first_distinct().over("run"),
+        "weight",
+        'weight "{weight}" is listed twice: keep one row',
+    )
+    notes.refuse(
+        rows,
+        pl.col("weight").str.contains("+", literal=True),
+        "weight",
+        '"+" joins the weights of a load: rename "{weight}"',
+    )
+    notes.refuse(
+        rows,
+        marked & given("uncertainty"),
+        "uncertainty",
+        'for marked weights, state "pressure uncertainty" instead',
+        once=True,
+    )
+    notes.require(
+        rows, marked & absent("pressure_uncertainty"), "pressure uncertainty", "weights marked in pressure need it"
+    )
+    notes.default(
+        rows, marked & absent("marked_gravity_m_s2"), "The weights are taken to be marked for standard gravity"
+    )
+
+    rows = with_density(rows, "density_kg_m3", "material", notes).with_columns(
+        pl.coalesce("density_kg_m3", "weight_density_kg_m3")
+    )
+    rows = with_true_mass(with_density(rows, "density_kg_m3", "weight_material", notes), "density_kg_m3", notes)
+    mass, density = pl.col("mass_kg"), pl.col("density_kg_m3")
+    return rows.with_columns(
+        point=pl.int_range(1, pl.len() + 1).over("run"),
+        stated_mass_kg=mass,
+        uncertainty_kg=pl.coalesce(expanded("uncertainty", mass), expanded("mass_uncertainty", mass)),
+        density_uncertainty_kg_m3=pl.coalesce(
+            expanded("density_uncertainty", density), expanded("weight_density_uncertainty", density)
+        ),
+    )
+
+
+def _gauge_points(rows: pl.DataFrame, notes: Notes) -> pl.DataFrame:
+    reference = pl.col("reference_pressure_pa")
+    rows = rows.with_columns(
+        deviation_pa=pl.coalesce("deviation_pa", -pl.col("correction_pa"), pl.col("reading_pa") - reference)
+    )
+    rows = rows.with_columns(
+        uncertainty_pa=pl.coalesce(expanded("uncertainty", reference), expanded("pressure_uncertainty", reference))
+    )
+    notes.refuse(
+        rows,
+        reference.is_null(),
+        "reference pressure",
+        'the cell is empty: a row needs it, or a "weight" and its "mass"',
+    )
+    notes.refuse(
+        rows,
+        reference.is_not_null() & absent("deviation_pa"),
+        "deviation",
+        "give a reading, a deviation or a correction",
+    )
+    notes.require(rows, reference.is_not_null() & absent("uncertainty_pa"), "uncertainty", "each deviation needs one")
+    twice = reference.is_not_null() & ~reference.is_first_distinct().over("run")
+    notes.refuse(rows, twice, "reference pressure", "this pressure is listed twice: give one mean deviation for it")
+    return rows
+
+
+def _check_uncertainty_unit(rows: pl.DataFrame, of_weights: pl.Expr, notes: Notes) -> None:
+    dimensions = (Dimension.MASS, Dimension.PRESSURE)
+    units = rows["uncertainty_unit"].drop_nulls().unique()
+    masses = [name for name in units if "H2O" not in name and parse_unit(name, dimensions).dimension is Dimension.MASS]
+    wrong = given("uncertainty_unit") & (equals("uncertainty_unit", *masses) != of_weights)
+    notes.refuse(
+        rows, wrong, "uncertainty", "{uncertainty_unit} does not go with the values beside it: mend the unit", once=True
+    )
+
+
+def _history(runs: pl.DataFrame, weights: pl.DataFrame, points: pl.DataFrame) -> pl.DataFrame:
+    runs, weights, points = (each.with_columns(shared_source="reference_key") for each in (runs, weights, points))
+    area = pl.col("effective_area_m2")
+    # A pressure uncertainty covers the area's, and so bounds it.
+    covering = 2 * term("pressure_uncertainty", "relative") / term("pressure_uncertainty", "divisor") * area
+    area_uncertainty = pl.coalesce("effective_area_uncertainty_m2", pl.when(covering > 0).then(covering))
+    to_20 = 1 + pl.col("thermal_expansion_per_k") * (20 - pl.col("reference_temperature_c"))  # as the history is kept
+    convertible = weights.filter(~equals("mass_basis", "true"), ~pl.col("density_assumed"))
+    reference = pl.col("reference_pressure_pa")
+    return stack(
+        [
+            tracked(
+                runs,
+                "effective area",
+                "m2",
+                value=area * to_20,
+                uncertainty=area_uncertainty,
+                reference_uncertainty=_shared_part(area_uncertainty, area),
+            ),
+            tracked(
+                runs, "distortion coefficient", "1/Pa", value="lambda_per_pa", uncertainty="lambda_uncertainty_per_pa"
+            ),
+            tracked(runs, "dividing ratio", "1", value="dividing_ratio", uncertainty="dividing_ratio_uncertainty"),
+            tracked(
+                weights,
+                pl.col("mass_basis") + " mass",
+                "kg",
+                item="weight",
+                value="mass_kg",
+                uncertainty="uncertainty_kg",
+            ),
+            tracked(convertible, "true mass", "kg", item="weight", value="true_mass_kg", uncertainty="uncertainty_kg"),
+            tracked(
+                points,
+                "deviation",
+                "Pa",
+                item=pressure_label(reference),
+                nominal_pressure_pa=reference,
+                value="deviation_pa",
+                uncertainty="uncertainty_pa",
+                reference_uncertainty=expanded("reference_uncertainty", reference).clip(
+                    upper_bound=pl.col("uncertainty_pa")
+                ),
+            ),
+        ]
+    )
+
+
+def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
+    rows = with_keys(batch)
+    of_weights = (given("weight") | given("mass_kg") | given("marked_pressure_pa")).any().over("run")
+    _check_uncertainty_unit(rows, of_weights, notes)
+    weights, points = _weights(rows.filter(of_weights), notes), _gauge_points(rows.filter(~of_weights), notes)
+    listed = weights.group_by("run").agg(has_weights=True, marked=given("marked_pressure_pa").any())
+    runs = attach(batch.runs, listed).with_columns(
+        pl.col("has_weights", "marked").fill_null(False), has_points=pl.col("run").is_in(points["run"].implode())
+    )
+    runs = runs.with_columns(has_piston=given("effective_area_m2") | pl.col("marked"))
+
+    area, ratio = pl.col("effective_area_m2"), pl.col("dividing_ratio")
+    nothing = ~pl.any_horizontal("has_piston", "has_weights", "has_points", ratio.is_not_null())
+    notes.require(
+        runs, nothing, "effective area", "a certificate needs it, a dividing ratio, or a table of weights or deviations"
+    )
+    no_uncertainty = area.is_not_null() & absent("effective_area_uncertainty") & absent("pressure_uncertainty")
+    notes.require(
+        runs, no_uncertainty, "effective area uncertainty", 'add it, or a "pressure uncertainty" that covers it'
+    )
+    notes.require(
+        runs, ratio.is_not_null() & absent("dividing_ratio_uncertainty"), "dividing ratio uncertainty", "add it"
+    )
+    notes.refuse(
+        runs,
+        pl.col("valid_until") < pl.col("date"),
+        "valid until",
+        "it is before the certificate's date: mend one of them",
+    )
+    notes.default(
+        runs,
+        area.is_not_null() & absent("distortion_coefficient_per_pa"),
+        "The distortion coefficient is taken as zero",
+    )
+    runs = with_thermal_expansion(runs, pl.col("has_piston"), notes).with_columns(
+        range_low_pa=pl.min_horizontal(term("range", "low"), term("range", "high")),
+        range_high_pa=pl.max_horizontal(term("range", "low"), term("range", "high")),
+        effective_area_uncertainty_m2=expanded("effective_area_uncertainty", area),
+        lambda_per_pa="distortion_coefficient_per_pa",
+        lambda_uncertainty_per_pa=expanded(
+            "distortion_coefficient_uncertainty", pl.col("distortion_coefficient_per_pa")
+        ),
+        lambda2_per_pa2="second_distortion_coefficient_per_pa2",
+        lambda2_uncertainty_per_pa2=expanded(
+            "second_distortion_coefficient_uncertainty", pl.col("second_distortion_coefficient_per_pa2")
+        ),
+        thermal_expansion_uncertainty_per_k=expanded(
+            "thermal_expansion_uncertainty", pl.col("thermal_expansion_per_k")
+        ),
+        tare_pressure_uncertainty_pa=expanded("tare_pressure_uncertainty", pl.col("tare_pressure_pa")),
+        tare_includes_surface_tension=equals("tare_includes_surface_tension", "yes"),
+        marked_gravity_m_s2=pl.when("marked").then(pl.col("marked_gravity_m_s2").fill_null(STANDARD_GRAVITY)),
+        dividing_ratio_uncertainty=expanded("dividing_ratio_uncertainty", ratio),
+    )
+    notes.rely(runs.with_columns(certificate_id=None), "reference", "reference_key")
+    return {
+        CERTIFICATES: runs,
+        CERTIFICATE_WEIGHTS: weights,
+        CERTIFICATE_POINTS: points,
+        HISTORY: _history(runs, weights, points),
+    }

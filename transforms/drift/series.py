@@ -1,0 +1,118 @@
+"""The history as series that can be compared over time: one value per day and side of an adjustment."""
+
+import polars as pl
+
+from transforms.common import K, attach, equals, given
+
+SERIES = ["instrument_key", "quantity", "item", "nominal_pressure_pa", "unit"]
+_SNAP = 0.02  # of the span: nominal pressures this near are the same point
+_WIDEST_GAP = 0.3  # of the span: a curve is not interpolated across more
+_BLENDED = ("value", "uncertainty", "reference_uncertainty", "permissible_error")
+
+
+def _on_latest_points(deviations: pl.DataFrame) -> pl.DataFrame:
+    """Each calibration's curve at the nominal pressures of the latest, so that other points and units still compare."""
+    nominal = pl.col("nominal_pressure_pa")
+    span = (nominal.max() - nominal.min()).over("instrument_key")
+    latest = pl.col("run_date") == pl.col("run_date").max().over("instrument_key")
+    low, high = (end.over("instrument_key") for end in (nominal.filter(latest).min(), nominal.filter(latest).max()))
+    deviations = deviations.with_columns(span=pl.max_horizontal(span, 1e-6 * nominal.abs()), latest=latest)
+    reach = _SNAP * pl.col("span")
+    grid = (
+        deviations.filter(pl.col("latest") | ~nominal.is_between(low - reach, high + reach))
+        .sort("instrument_key", nominal, "run_date", "item")
+        .unique(["instrument_key", "nominal_pressure_pa"], keep="last", maintain_order=True)
+        .select("instrument_key", "item", nominal, "span")
+    )
+    curve = ["instrument_key", "run_date", "condition", "run_id"]
+    curves = deviations.with_columns(curve=pl.struct(curve).rank("dense"))
+    wanted = (
+        curves.select("curve", *curve, "quantity", "unit").unique("curve").join(grid, on="instrument_key").sort(nominal)
+    )
+    known = curves.select("curve", *_BLENDED, "shared_source", at=nominal).sort("at")
+    for strategy, suffix in (("backward", "_below"), ("forward", "_above")):
+        side = known.rename({name: name + suffix for name in known.columns if name != "curve"})
+        wanted = wanted.join_asof(
+            side,
+            left_on="nominal_pressure_pa",
+            right_on=f"at{suffix}",
+            by="curve",
+            strategy=strategy,
+            check_sortedness=False,
+        )  # type: ignore[arg-type]
+    below, above = nominal - pl.col("at_below"), pl.col("at_above") - nominal
+    share = (
+        pl.when(below == 0).then(0.0)
+        .when(below + above <= _WIDEST_GAP * pl.col("span")).then(below / (below + above))
+        .when(below <= pl.min_horizontal(reach, above)).then(0.0)
+        .when(above <= reach).then(1.0)
+    )  # fmt: skip
+
+    def blend(name: str) -> pl.Expr:
+        low, high, weight = pl.col(f"{name}_below"), pl.col(f"{name}_above"), pl.col("share")
+        return (
+            pl.when(weight == 0)
+            .then(low)
+            .when(weight == 1)
+            .then(high)
+            .otherwise(low + weight * (high - low))
+            .alias(name)
+        )
+
+    wanted = wanted.with_columns(share=share).drop_nulls("share")
+    return wanted.with_columns(
+        *map(blend, _BLENDED), shared_source=pl.coalesce("shared_source_below", "shared_source_above")
+    )
+
+
+def observations(history: pl.DataFrame) -> pl.DataFrame:
+    """Rows sorted by `series` and date. `adjusted` marks a value that starts a new `segment`.
+
+    `own_u` and `shared_u` are standard uncertainties; `own_u` is null where none was stated.
+    """
+    columns = [*SERIES, "run_date", "condition", "shared_source", *_BLENDED]
+    deviation, nominal = equals("quantity", "deviation"), pl.col("nominal_pressure_pa")
+    others = history.filter(~deviation).sort("run_date", "item")
+    same = ["instrument_key", "quantity"]
+    # Spans compare only over one extent, and a weight keeps its identity whatever the case of its name.
+    latest_extent = nominal.drop_nulls().last().over(same)
+    others = others.filter(((nominal / latest_extent - 1).abs() <= _SNAP).fill_null(True)).with_columns(
+        item=pl.col("item").last().over(*same, pl.col("item").str.to_lowercase()), nominal_pressure_pa=latest_extent
+    )
+    rows = pl.concat([others.select(columns), _on_latest_points(history.filter(deviation)).select(columns)])
+    names = (
+        rows.select(SERIES)
+        .unique()
+        .sort("instrument_key", "quantity", nominal, "item", "unit")
+        .with_row_index("series")
+    )
+    rows = rows.join(names, on=SERIES, nulls_equal=True).drop(SERIES)
+
+    found, left = equals("condition", "as found"), equals("condition", "as left")
+    day = pl.col("series").cast(pl.Int64) * 2**20 + pl.col("run_date").cast(pl.Int64) + 2**19
+    rows = rows.with_columns(day=day, found=found).with_columns(
+        adjusted=left | (~pl.col("found") & pl.col("found").any().over("day"))
+    )
+    rows = rows.with_columns(slot=2 * pl.col("day") + pl.col("adjusted")).sort("slot", "value")
+    if rows["slot"].n_unique() < len(rows):
+        # Values of one day are no independent calibrations: their mean counts once, with their mean uncertainty.
+        source = pl.col("shared_source")
+        rows = rows.group_by("slot", maintain_order=True).agg(
+            pl.col("series", "run_date", "adjusted").first(),
+            pl.col(_BLENDED).mean(),
+            shared_source=pl.when(source.n_unique() == 1).then(source.first()),
+        )
+    shared = pl.when(given("shared_source") & given("uncertainty")).then("reference_uncertainty").fill_null(0.0) / K
+    starts = (pl.col("series") != pl.col("series").shift()).fill_null(True)
+    rows = rows.with_columns(shared_u=shared, starts=starts).with_columns(
+        own_u=((pl.col("uncertainty") / K) ** 2 - pl.col("shared_u") ** 2).clip(0).sqrt(),
+        segment=(pl.col("adjusted") & ~pl.col("starts")).cum_sum().over("series"),
+    )
+    return attach(rows, names, "series")
+
+
+def with_risk(frame: pl.DataFrame, tested: pl.Expr, risk: float, *within: str) -> pl.DataFrame:
+    """Spreads the risk of a false alarm over an instrument's quantities, and each one's share over its items."""
+    quantities = pl.col("quantity").filter(tested).n_unique().over("instrument_key", *within)
+    items = tested.sum().over("instrument_key", "quantity", *within)
+    return frame.with_columns(risk=risk / (quantities * items).clip(1))

@@ -1,0 +1,63 @@
+"""The table of kinds: which transform evaluates each, and what it must wait for."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import polars as pl
+
+from schemas.fields import name_key
+from schemas.results import FINDINGS, HISTORY, RUN_REFERENCES
+from schemas.runs import Batch, Context, Results, Run
+from schemas.settings import Lab
+from transforms import certificate, history, weighing
+from transforms.balance import comparison, cross_float, divider, pressure
+from transforms.manometer import evaluation as manometer
+from transforms.notes import Notes, Refusal
+
+
+class Transform(NamedTuple):
+    evaluate: Callable[[Batch, Context, Notes], Results]
+    stage: int  # earlier stages supply the certificates and the history of later ones
+    standards: tuple[str, ...] = ()  # the keys that name instruments whose certificates it looks up
+
+
+_REFERENCE_SIDE = ("reference", "reference_weights", "reference_divider")
+TRANSFORMS = {
+    "certificate": Transform(certificate.evaluate, 0),
+    "history": Transform(history.evaluate, 0),
+    "weighing": Transform(weighing.evaluate, 1, ("reference",)),
+    "cross-float": Transform(cross_float.evaluate, 2, (*_REFERENCE_SIDE, "instrument", "weights")),
+    "divider": Transform(divider.evaluate, 2, _REFERENCE_SIDE),
+    "manometer": Transform(manometer.evaluate, 3, _REFERENCE_SIDE),
+    "comparison": Transform(comparison.evaluate, 3, _REFERENCE_SIDE),
+    "pressure": Transform(pressure.evaluate, 3, ("instrument", "weights", "divider")),
+}
+_COMPUTED_REFERENCE = {"reference_load", "reference_reading_pa", "reference_force_reading_kg"}
+
+
+class Needs(NamedTuple):
+    """Keys of the instruments whose certificates, and whose history, can change a run's result."""
+
+    certificates: set[str]
+    history: set[str]
+
+
+def needs(run: Run, lab: Lab) -> Needs:
+    named = {column: name_key(run.keys[column]) for column in TRANSFORMS[run.kind].standards if column in run.keys}
+    keys = {column: lab.aliases.get(key, key) for column, key in named.items()}
+    if run.kind == "pressure":
+        return Needs(set(keys.values()), set(keys.values()))
+    computed = keys and any(column in _COMPUTED_REFERENCE for column, _ in run.table)
+    return Needs(set(keys.values()), {key for column, key in keys.items() if computed and column in _REFERENCE_SIDE})
+
+
+def evaluate(kind: str, batch: Batch, context: Context) -> tuple[Results, list[Refusal]]:
+    """The results of the batch's accepted runs, each table keyed by `run`, and the reasons against the others."""
+    notes = Notes(batch.runs)
+    results = TRANSFORMS[kind].evaluate(batch, context, notes) if len(batch.runs) else {}
+    results |= {FINDINGS: notes.findings(), RUN_REFERENCES: notes.references()}
+    results = {table: notes.accepted(table.conform(frame, "run")) for table, frame in results.items()}
+    if HISTORY in results:  # an uncertainty is shared only with a source that has a name
+        shared = pl.when(pl.col("shared_source").is_not_null()).then("reference_uncertainty")
+        results[HISTORY] = results[HISTORY].with_columns(reference_uncertainty=shared)
+    return results, notes.refusals

@@ -1,0 +1,1 @@
+"""Gauges, transducers and transmitters: EURAMET cg-17."""

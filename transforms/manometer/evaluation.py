@@ -1,0 +1,130 @@
+"""`manometer` runs, step by step."""
+
+import polars as pl
+
+from schemas.results import HISTORY, MANOMETER_POINTS, MANOMETER_RESULTS, UNCERTAINTY_BUDGETS
+from schemas.runs import Batch, Context, Results
+from transforms.budget import budget_rows
+from transforms.common import absent, attach, equals, given, stack, term
+from transforms.manometer import sequence, signals, summary
+from transforms.manometer.intervals import by_direction, with_intervals
+from transforms.manometer.readings import of_run, readings
+from transforms.manometer.uncertainty import electrical_budgets, with_conformity, with_uncertainty
+from transforms.notes import Notes
+
+
+def _prepared(runs: pl.DataFrame, notes: Notes) -> pl.DataFrame:
+    low, high = term("range", "low"), term("range", "high")
+    guarded, check = equals("decision_rule", "guard band"), equals("procedure", "initial check")
+    runs = runs.with_columns(
+        low_pa=pl.min_horizontal(low, high),
+        high_pa=pl.max_horizontal(low, high),
+        span_pa=(high - low).abs(),
+        remounted=pl.col("remounted_before").str.extract(r"^[Mm]? ?([0-9]{1,2})$").cast(pl.Int32),
+        guard=pl.coalesce("guard_band_factor", guarded.cast(pl.Float64)),
+    )
+    opens_a_cycle = ((pl.col("remounted") % 2 == 1) & (pl.col("remounted") > 1)).fill_null(False)
+    notes.refuse(
+        runs,
+        given("remounted_before") & ~opens_a_cycle,
+        "remounted before",
+        "name the series that opens a later cycle, such as M5",
+    )
+    notes.refuse(
+        runs,
+        given("permissible_error") & given("accuracy_class"),
+        "accuracy class",
+        'the "permissible error" is stated too: keep one, or write their sum as "class 0.6 + 0.1 bar"',
+    )
+    notes.refuse(
+        runs,
+        equals("decision_rule", "simple acceptance") & (pl.col("guard") > 0),
+        "guard band factor",
+        "simple acceptance has no guard band: remove one of the two",
+    )
+    notes.refuse(
+        runs,
+        check & equals("condition", "as left"),
+        "condition",
+        "an initial check is made as found: mend the condition or the procedure",
+    )
+    notes.refuse(
+        runs,
+        equals("mode", "negative gauge") & (pl.col("low_pa") >= 0),
+        "range",
+        "negative gauge pressures are written with their sign, as in -1 to 0 bar",
+    )
+    notes.refuse(
+        runs,
+        equals("mode", "absolute") & (pl.col("low_pa") < 0),
+        "range",
+        "an absolute pressure cannot be negative: mend the range or the mode",
+    )
+    return signals.with_output(runs, notes)
+
+
+def _round_nominal(runs: pl.DataFrame) -> pl.Expr:
+    """The round value, in the run's unit, that a reference pressure was aimed at."""
+    unit = of_run(runs, "pressure_unit_pa")
+    value, span = pl.col("level") / unit, of_run(runs, "span_pa") / unit
+    step = of_run(
+        runs, pl.lit(10.0).pow(((pl.col("span_pa") / pl.col("pressure_unit_pa") / 20).log10() + 1e-9).floor())
+    )
+    rounded = [(value / (step * fraction)).round() * step * fraction for fraction in (1, 0.5, 0.1, 0.01)]
+    nearest = pl.coalesce(*(pl.when((each - value).abs() <= 0.004 * span).then(each) for each in rounded), value)
+    return nearest.round_sig_figs(10) * unit + 0.0
+
+
+def _with_nominal(points: pl.DataFrame, runs: pl.DataFrame) -> pl.DataFrame:
+    points = points.with_columns(rounded=pl.coalesce("nominal_pressure_pa", _round_nominal(runs)))
+    same = pl.col("rounded").diff().eq(0) & pl.col("run").diff().eq(0)
+    return points.with_columns(nominal_pressure_pa=pl.when(same).then("level").otherwise("rounded"))
+
+
+def _with_characteristic(runs: pl.DataFrame, rows: pl.DataFrame, notes: Notes) -> pl.DataFrame:
+    runs = runs.rename({"characteristic": "asked"})
+    counted = rows.filter(pl.col("in_mean") & of_run(runs, "electrical"))
+    if counted.is_empty():
+        numbers = ("s0", "offset", *(f"characteristic_c{power}" for power in range(signals.POWERS)))
+        return runs.with_columns(*(pl.lit(None, pl.Float64).alias(name) for name in numbers), through_origin=False)
+    return attach(runs, signals.characteristics(runs.rename({"asked": "characteristic"}), counted, notes))
+
+
+def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
+    sequence.remark_room(batch.rows, notes)
+    runs, rows, reference_budget = readings(batch._replace(runs=_prepared(batch.runs, notes)), context, notes)
+    points = sequence.points_of(runs, rows, notes) if len(runs) else rows
+    if (runs := notes.accepted(runs)).is_empty():
+        return {}
+    points = _with_nominal(points, runs).with_row_index("place")
+    rows = attach(
+        notes.accepted(rows).filter(given("reading")), points.select("key", "place", "in_mean"), "key"
+    ).with_columns(
+        signal=pl.col("reading") * of_run(runs, "scale"), in_mean=sequence.includes("in_mean", pl.col("number"))
+    )
+    runs = _with_characteristic(runs, rows, notes)
+    expected, slope = signals.modelled(runs, pl.col("reference_pressure_pa"))
+    rows = rows.with_columns(error=(pl.col("signal") - expected) / slope)  # eq. 8 and 15, as a pressure
+    far = pl.col("error").abs() > 0.5 * of_run(runs, "span_pa")
+    notes.refuse(
+        rows,
+        far,
+        "reading",
+        "it is more than half the span from the reference, {reference_pressure_pa:p}: check the unit and the decimal mark",
+    )
+
+    points = by_direction(with_intervals(points.with_columns(remounted=of_run(runs, "remounted")), rows))
+    points = with_conformity(with_uncertainty(points, runs), runs)
+    results = summary.summarise(runs, points, notes)
+    first_readings = points.filter(direction="up").select("row", "run", "point")
+    budgets = [
+        budget_rows(reference_budget.join(first_readings, on="row", maintain_order="left"), "reference pressure", "Pa")
+    ]
+    if runs["electrical"].any():
+        budgets.append(electrical_budgets(points.filter("electrical"), runs))
+    return {
+        MANOMETER_POINTS: points,
+        MANOMETER_RESULTS: results,
+        HISTORY: summary.history(results, points),
+        UNCERTAINTY_BUDGETS: stack(budgets),
+    }

@@ -1,0 +1,164 @@
+"""A manometer run's readings, each with its reference pressure, its series and its point, whatever the layout."""
+
+from typing import NamedTuple
+
+import polars as pl
+
+from schemas.kinds import MAX_SERIES
+from schemas.runs import Batch, Context
+from transforms.budget import BUDGET
+from transforms.common import absent, attach, equals, given, stack, standard
+from transforms.notes import ALWAYS, Notes
+from transforms.reference import with_reference
+from transforms.traceability import check_range, named_reference, shared_source
+
+_KEPT = (
+    "run",
+    "row",
+    "line",
+    "series_column",
+    "number",
+    "nominal_pressure_pa",
+    "reading",
+    "reference_pressure_pa",
+    "reference_u",
+    "shared_u",
+)
+_COMPUTED = ("reference_load", "reference_reading_pa", "reference_force_reading_kg")
+
+
+class Readings(NamedTuple):
+    """`rows` has one reading per point and series; `key` numbers the points of the whole batch."""
+
+    runs: pl.DataFrame
+    rows: pl.DataFrame
+    reference_budget: pl.DataFrame
+
+
+def of_run(runs: pl.DataFrame, column: str | pl.Expr) -> pl.Expr:
+    """A run's value beside each of its rows. It spares the large frames a join."""
+    values = runs.with_columns(_=column)["_"]
+    size = int(runs["run"].to_numpy().max(initial=0)) + 1
+    position = pl.repeat(None, size, dtype=pl.UInt32, eager=True).scatter(
+        runs["run"], pl.int_range(len(runs), dtype=pl.UInt32, eager=True)
+    )
+    return pl.lit(values.gather(position)).gather(pl.col("run"))
+
+
+def _numbered(batch: Batch, notes: Notes) -> pl.DataFrame:
+    """Rows with the number of their series. Empty cells are dropped, but for M1's, which mark where the points are."""
+    written = pl.col("series").str.extract(r"^[Mm]? ?([0-9]{1,2})$").cast(pl.Int32)
+    side_by_side = pl.col("series_column") > 0
+    rows = batch.rows.with_columns(number=pl.when(side_by_side).then("series_column").otherwise(written))
+    if rows["series"].null_count() < len(rows):
+        notes.refuse(
+            rows,
+            given("series") & side_by_side,
+            "series",
+            "the columns already name the series: remove one of the two",
+            once=True,
+        )
+        bad = given("series").any().over("run") & ~pl.col("number").is_between(1, MAX_SERIES).fill_null(False)
+        notes.refuse(rows, bad, "series", f"this is not a series: write M1, M2, … up to M{MAX_SERIES}")
+    if rows["nominal_pressure_pa"].null_count() < len(rows):
+        hole = absent("nominal_pressure_pa") & given("nominal_pressure_pa").any().over("run")
+        notes.refuse(rows, hole, "nominal pressure", "the cell is empty: fill it in")
+        # With the pointer set to the mark, the mark is the reading.
+        on_the_mark = absent("reading").all().over("run") & pl.any_horizontal(
+            given(each) for each in ("reference_pressure_pa", *_COMPUTED)
+        )
+        rows = rows.with_columns(pl.coalesce("reading", pl.when(on_the_mark).then("nominal_pressure_pa")))
+    rows = notes.accepted(rows.with_columns(pl.col("number").fill_null(1)))
+    return rows.filter(given("reading") | (pl.col("number") == 1) | ~side_by_side).with_row_index("row")
+
+
+def _referenced(runs: pl.DataFrame, rows: pl.DataFrame, context: Context, notes: Notes) -> Readings:
+    """Most runs state their reference pressures at the instrument, and need none of the balance's machinery."""
+    unusual = pl.any_horizontal(
+        absent("reference_pressure_pa"), absent("reference_uncertainty"), *map(given, _COMPUTED)
+    )
+    corrected = (
+        (pl.col("height_above_reference_m").fill_null(0) != 0) | given("height_uncertainty") | given("reference_mode")
+    )
+    general = pl.col("run").is_in(
+        pl.concat([rows.select(pl.col("run").filter(unusual).unique())["run"], runs.filter(corrected)["run"]]).implode()
+    )
+    uncertainty = standard("reference_uncertainty", pl.col("reference_pressure_pa"))
+    plain = rows.with_columns(reference_u=uncertainty, shared_u=uncertainty).select(_KEPT).filter(~general)
+    certificates = named_reference(runs.filter(~general), context, notes)
+    if certificates["range_high_pa"].is_not_null().any():
+        check_range(plain, certificates, "reference_pressure_pa", notes)
+    sources, budget = shared_source(certificates), BUDGET.to_frame()
+    if len(others := rows.filter(general)):
+        points, budget = with_reference(attach(others, runs), context, notes)
+        plain = stack([plain, points.select(_KEPT)])
+        sources = stack([sources, points.select("run", "shared_source").unique("run")])
+    return Readings(notes.accepted(attach(runs, sources)), notes.accepted(plain), budget)
+
+
+def _with_points(runs: pl.DataFrame, rows: pl.DataFrame) -> pl.DataFrame:
+    """Readings are of one point if they have one nominal pressure, stand in one line, or have references near each other."""
+    level, span = pl.col("level"), of_run(runs, "span_pa")
+    in_line = pl.col("reference_pressure_pa").mean().over(pl.col("run").cast(pl.Int64) * 2**20 + pl.col("line"))
+    rows = rows.with_columns(level=pl.coalesce("nominal_pressure_pa", in_line)).sort("run", "level", "number")
+    same_run = pl.col("run") == pl.col("run").shift()
+    size = level.abs()
+    beside_the_top = pl.max_horizontal(size, size.shift()) == size.max().over("run")
+    steps = (
+        rows.select("run", "level", "number")
+        .filter(number=1)
+        .with_columns(step=pl.when(same_run).then(level.diff()), top=beside_the_top)
+    )
+    real = (pl.col("step") > 1e-9 * span) & ~(
+        pl.col("top") & (pl.col("step") < 0.01 * span)
+    )  # not the top point read twice
+    reach = attach(runs.select("run", "span_pa"), steps.filter(real).group_by("run").agg(pl.col("step").min()))
+    near = of_run(reach, pl.min_horizontal(0.4 * pl.col("step"), 0.05 * pl.col("span_pa")))
+    apart = ~same_run | (level.diff() > pl.when(absent("nominal_pressure_pa")).then(near).otherwise(0.0))
+    return rows.with_columns(key=apart.fill_null(True).cum_sum() - 1)
+
+
+def _once_each(rows: pl.DataFrame, notes: Notes) -> pl.DataFrame:
+    """The top point may be read before and after the wait (cg-17 §5.4.2); the mean of the two counts."""
+    slot = pl.col("key").cast(pl.Int64) * 32 + pl.col("number")
+    if rows.select(slot.n_unique()).item() == len(rows):
+        return rows
+    size = pl.col("level").abs()
+    at_the_top = (size == size.max().over("run")).any().over("key")
+    rows = rows.with_columns(count=pl.col("reading").count().over(slot), top=at_the_top)
+    twice = (
+        "M{number} has more than one reading near {level:p}: remove one, or tell the points apart by a nominal pressure"
+    )
+    notes.refuse(rows, (pl.col("count") > 1 + pl.col("top")) & given("reading"), "reading", twice)
+    notes.remark(
+        rows,
+        pl.col("count") > 1,
+        "top_point_twice",
+        "The top point was read before and after the wait; the mean of the two counts",
+    )
+    averaged = ("reading", "reference_pressure_pa", "reference_u", "shared_u")
+    rows = rows.filter(given("reading") | (pl.col("count") == 0))
+    return (
+        rows.with_columns(pl.col(averaged).mean().over(slot))
+        .unique(["key", "number"], keep="first", maintain_order=True)
+        .drop("count", "top")
+    )
+
+
+def readings(batch: Batch, context: Context, notes: Notes) -> Readings:
+    rows = _numbered(batch, notes)
+    runs, rows, budget = _referenced(notes.accepted(batch.runs), rows, context, notes)
+    low, high, span = (of_run(runs, name) for name in ("low_pa", "high_pa", "span_pa"))
+    outside = ~pl.col("reference_pressure_pa").is_between(low - 0.25 * span, high + 0.25 * span)
+    notes.refuse(
+        rows,
+        outside,
+        "reference pressure",
+        "{reference_pressure_pa:p} is far outside the range: check the sign, the unit and the decimal mark",
+    )
+    off = (pl.col("reference_pressure_pa") - pl.col("nominal_pressure_pa")).abs() > 0.2 * span
+    notes.refuse(
+        rows, off, "nominal pressure", "it is far from the reference pressure, {reference_pressure_pa:p}: check both"
+    )
+    rows = _once_each(_with_points(runs, notes.accepted(rows)), notes)
+    return Readings(notes.accepted(runs), notes.accepted(rows), budget)

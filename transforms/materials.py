@@ -1,0 +1,105 @@
+"""Properties that follow from a material's name, and the bases on which masses are stated."""
+
+import polars as pl
+
+from schemas.fields import Terms
+from transforms.common import absent, equals, given, terms_literal
+from transforms.notes import Notes
+from transforms.surroundings import STANDARD_AIR_DENSITY
+
+CONVENTIONAL_DENSITY = 8000.0
+APPARENT_DENSITY = 8400.0
+DENSITY = {  # kg/m3; MetAs paper, tables 2 and 3
+    "stainless steel": 7895.0,
+    "piston steel": 7800.0,
+    "brass": 8390.0,
+    "kirksite": 6700.0,
+    "kirkstite": 6700.0,
+    "aluminium": 2710.0,
+    "aluminum": 2710.0,
+    "tungsten carbide": 13_300.0,
+}
+AREA_EXPANSION = {  # 1/K; MSL guide, table 1
+    "martensitic stainless steel": 21e-6,
+    "stainless steel": 21e-6,
+    "steel": 21e-6,
+    "tungsten carbide": 12e-6,
+    "low expansion ceramic": 1e-6,
+    "stellite": 21e-6,
+    "bronze": 32e-6,
+}
+UNKNOWN_EXPANSION = 16.5e-6  # MSL guide, eq. 7
+UNKNOWN_EXPANSION_UNCERTAINTY = Terms(constant=8.9e-6, divisor=1.0)
+
+
+def _look_up(frame: pl.DataFrame, column: str, where: pl.Expr, table: dict[str, float], notes: Notes) -> pl.Expr:
+    name = pl.col(column).str.to_lowercase().str.replace_all(r"[\s_-]+", " ")
+    value = name.replace_strict(table, default=None, return_dtype=pl.Float64)
+    message = f'"{{{column}}}" is not a known material: state the value itself, or use one of {", ".join(table)}'
+    notes.refuse(frame, where & given(column) & value.is_null(), column.replace("_", " "), message)
+    return pl.when(where).then(value)
+
+
+def with_density(frame: pl.DataFrame, density: str, material: str, notes: Notes) -> pl.DataFrame:
+    """Fills the column `density` from the column `material`."""
+    frame = frame.with_columns(by_name=_look_up(frame, material, absent(density), DENSITY, notes))
+    message = f"The density of {{{material}}} is taken as {{by_name:g}} kg/m3 (MetAs paper, tables 2 and 3)"
+    notes.remark(frame, given("by_name"), "default_used", message, once_per=material)
+    return frame.with_columns(pl.coalesce(density, "by_name")).drop("by_name")
+
+
+def with_thermal_expansion(frame: pl.DataFrame, needed: pl.Expr, notes: Notes) -> pl.DataFrame:
+    """Also fills the reference temperature, which EAL-G26 §5.1.4 sets at 20 °C."""
+    open_ = needed & absent("thermal_expansion_per_k")
+    piston, cylinder = (
+        _look_up(frame, f"{part}_material", open_, AREA_EXPANSION, notes) for part in ("piston", "cylinder")
+    )
+    for part, other in (("piston", "cylinder"), ("cylinder", "piston")):
+        half = open_ & absent(f"{part}_material") & given(f"{other}_material")
+        notes.require(frame, half, f"{part} material", "the thermal expansion needs both materials")
+    frame = frame.with_columns(by_name=(piston + cylinder) / 2)  # MSL guide, example 2
+    unknown = open_ & absent("by_name")
+    notes.default(
+        frame,
+        given("by_name"),
+        "Thermal expansion is taken from the materials as {by_name:.3g} /K (MSL guide, table 1)",
+    )
+    notes.default(
+        frame, unknown, "Thermal expansion is unknown and taken as 16.5e-6 /K, with u = 8.9e-6 /K (MSL guide, eq. 7)"
+    )
+    notes.default(frame, needed & absent("reference_temperature_c"), "The reference temperature is taken as 20 °C")
+    return frame.with_columns(
+        thermal_expansion_per_k=pl.coalesce(
+            "thermal_expansion_per_k", "by_name", pl.when(unknown).then(UNKNOWN_EXPANSION)
+        ),
+        thermal_expansion_uncertainty=pl.when(unknown)
+        .then(terms_literal(UNKNOWN_EXPANSION_UNCERTAINTY))
+        .otherwise("thermal_expansion_uncertainty"),
+        reference_temperature_c=pl.col("reference_temperature_c").fill_null(pl.when(needed).then(20.0)),
+    ).drop("by_name")
+
+
+def true_mass(stated_kg: pl.Expr, basis_density: pl.Expr, density: pl.Expr) -> pl.Expr:
+    """From a mass stated as that of a weight of `basis_density` which balances it in air of 1.2 kg/m³."""
+    return stated_kg * (1 - STANDARD_AIR_DENSITY / basis_density) / (1 - STANDARD_AIR_DENSITY / density)
+
+
+def with_true_mass(frame: pl.DataFrame, density: str, notes: Notes) -> pl.DataFrame:
+    """Adds `true_mass_kg` and `density_assumed` to rows with `mass_kg`, and fills the column `density`."""
+    weighed = given("mass_kg")
+    advice = "say whether the masses are true, conventional or apparent; it is never guessed"
+    notes.require(frame, weighed & absent("mass_basis"), "mass basis", advice)
+    apparent = equals("mass_basis", "apparent")
+    notes.default(
+        frame,
+        weighed & apparent & absent("basis_density_kg_m3"),
+        "Apparent masses are taken to be stated against 8400 kg/m3",
+    )
+    basis = (
+        pl.when(apparent)
+        .then(pl.col("basis_density_kg_m3").fill_null(APPARENT_DENSITY))
+        .otherwise(CONVENTIONAL_DENSITY)
+    )
+    frame = frame.with_columns(pl.coalesce(density, basis), density_assumed=absent(density))
+    converted = true_mass(pl.col("mass_kg"), basis, pl.col(density))
+    return frame.with_columns(true_mass_kg=pl.when(equals("mass_basis", "true")).then("mass_kg").otherwise(converted))

@@ -1,0 +1,100 @@
+"""Collects what a batch's evaluation has to say beside its results: refusals, findings and the standards relied on."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from string import Formatter
+from typing import Any, NamedTuple
+
+import polars as pl
+
+from schemas.results import FINDINGS, RUN_REFERENCES
+
+ALWAYS = pl.lit(True)
+
+
+class Refusal(NamedTuple):
+    run: int
+    message: str
+    field: str
+    line: int | None
+    series: int
+
+
+class _Wording(Formatter):
+    """`str.format`, where `{name:p}` shows a pressure in the run's own unit."""
+
+    unit: tuple[str, float] = ("Pa", 1.0)
+
+    def format_field(self, value: Any, format_spec: str) -> Any:
+        if format_spec == "p":
+            return f"{value / self.unit[1] + 0.0:.6g} {self.unit[0]}"
+        return super().format_field(value, format_spec)
+
+
+class Notes:
+    """A message is a template over the columns of the rows that it is about."""
+
+    def __init__(self, runs: pl.DataFrame) -> None:
+        known = runs.filter(pl.col("pressure_unit").is_not_null()).select("run", "pressure_unit", "pressure_unit_pa")
+        self._units = {run: (name, factor) for run, name, factor in known.iter_rows()}
+        self.refusals: list[Refusal] = []
+        self._findings: dict[tuple[int, str, str], None] = {}
+        self._omitted: dict[int, set[str]] = defaultdict(set)
+        self._references: list[pl.DataFrame] = []
+
+    def _worded(
+        self, frame: pl.DataFrame, where: pl.Expr, message: str, once_per: str | None
+    ) -> Iterator[tuple[dict[str, Any], str]]:
+        if frame.is_empty() or not frame.select(where.any()).item():
+            return
+        wording = _Wording()
+        named = {name for _, name, _, _ in wording.parse(message) if name}
+        place = {"run", "line", "series_column"} & set(frame.columns)
+        rows = frame.filter(where).select(named | place | {once_per or "run"})
+        if once_per:
+            rows = rows.unique(list({"run", once_per}), keep="first", maintain_order=True)
+        for row in rows.iter_rows(named=True):
+            wording.unit = self._units.get(row["run"], ("Pa", 1.0))
+            yield row, wording.vformat(message, (), row) if named else message
+
+    def refuse(self, frame: pl.DataFrame, where: pl.Expr, field: str, message: str, once: bool = False) -> None:
+        """Refuses the run of each row that matches; with `once`, only its first such row is reported."""
+        for row, text in self._worded(frame, where, message, "run" if once else None):
+            self.refusals.append(Refusal(row["run"], text, field, row.get("line"), row.get("series_column", 0)))
+
+    def require(self, frame: pl.DataFrame, where: pl.Expr, field: str, advice: str) -> None:
+        """Refuses runs that lack something."""
+        self.refuse(frame, where, field, f"missing: {advice}", once=True)
+
+    def remark(self, frame: pl.DataFrame, where: pl.Expr, code: str, message: str, once_per: str = "run") -> None:
+        for row, text in self._worded(frame, where, message, once_per):
+            self._findings[row["run"], code, text] = None
+
+    def default(self, frame: pl.DataFrame, where: pl.Expr, message: str) -> None:
+        self.remark(frame, where, "default_used", message)
+
+    def omit(self, frame: pl.DataFrame, where: pl.Expr, field: str) -> None:
+        """Records that the budget lacks a term because nobody stated `field`."""
+        for row, _ in self._worded(frame, where, "", "run"):
+            self._omitted[row["run"]].add(field)
+
+    def rely(self, frame: pl.DataFrame, role: str, key: str) -> None:
+        """Records the standard in column `key`, and its certificate, as behind each run of `frame`."""
+        used = frame.select("run", role=pl.lit(role), reference_key=key, certificate_run_id="certificate_id")
+        self._references.append(RUN_REFERENCES.conform(used.drop_nulls("reference_key"), "run"))
+
+    def accepted(self, frame: pl.DataFrame) -> pl.DataFrame:
+        """`frame` without the runs refused so far."""
+        refused = list({refusal.run for refusal in self.refusals})
+        return frame.filter(~pl.col("run").is_in(refused)) if refused else frame
+
+    def findings(self) -> pl.DataFrame:
+        omitted = [
+            (run, "uncertainty_not_stated", f"Not stated, and so not in the budget: {', '.join(sorted(fields))}")
+            for run, fields in self._omitted.items()
+        ]
+        return pl.DataFrame([*self._findings, *omitted], {"run": pl.Int32, **FINDINGS.dtypes}, orient="row")
+
+    def references(self) -> pl.DataFrame:
+        empty = pl.DataFrame(schema={"run": pl.Int32, **RUN_REFERENCES.dtypes})
+        return pl.concat([empty, *self._references]).unique(maintain_order=True)

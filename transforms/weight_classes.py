@@ -1,0 +1,66 @@
+"""The classes of OIML R 111-1, and the 20 % rule for a pressure balance's weights (EAL-G26 §5.3.1, MetAs paper §3)."""
+
+import math
+
+import polars as pl
+
+CLASSES = ("E1", "E2", "F1", "F2", "M1", "M2", "M3")
+# Permissible errors in mg by nominal mass in g. From 100 g up they are proportional to the mass, near enough.
+_PERMISSIBLE_MG: dict[float, tuple[float | None, ...]] = {
+    0.001: (0.003, 0.006, 0.020, 0.06, 0.20, None, None),
+    0.002: (0.003, 0.006, 0.020, 0.06, 0.20, None, None),
+    0.005: (0.003, 0.006, 0.020, 0.06, 0.20, None, None),
+    0.01: (0.003, 0.008, 0.025, 0.08, 0.25, None, None),
+    0.02: (0.003, 0.010, 0.03, 0.10, 0.3, None, None),
+    0.05: (0.004, 0.012, 0.04, 0.12, 0.4, None, None),
+    0.1: (0.005, 0.016, 0.05, 0.16, 0.5, 1.6, None),
+    0.2: (0.006, 0.020, 0.06, 0.20, 0.6, 2.0, None),
+    0.5: (0.008, 0.025, 0.08, 0.25, 0.8, 2.5, None),
+    1: (0.010, 0.03, 0.10, 0.3, 1.0, 3.0, 10),
+    2: (0.012, 0.04, 0.12, 0.4, 1.2, 4.0, 12),
+    5: (0.016, 0.05, 0.16, 0.5, 1.6, 5.0, 16),
+    10: (0.020, 0.06, 0.20, 0.6, 2.0, 6.0, 20),
+    20: (0.025, 0.08, 0.25, 0.8, 2.5, 8.0, 25),
+    50: (0.03, 0.10, 0.3, 1.0, 3.0, 10, 30),
+    100: (0.05, 0.16, 0.5, 1.6, 5.0, 16, 50),
+    200: (0.10, 0.3, 1.0, 3.0, 10, 30, 100),
+    500: (0.25, 0.8, 2.5, 8.0, 25, 80, 250),
+    1000: (0.5, 1.6, 5.0, 16, 50, 160, 500),
+    2000: (1.0, 3.0, 10, 30, 100, 300, 1000),
+    5000: (2.5, 8.0, 25, 80, 250, 800, 2500),
+    10_000: (5.0, 16, 50, 160, 500, 1600, 5000),
+    20_000: (10, 30, 100, 300, 1000, 3000, 10_000),
+    50_000: (25, 80, 250, 800, 2500, 8000, 25_000),
+    100_000: (None, 160, 500, 1600, 5000, 16_000, 50_000),
+}
+SHARE_FOR_MASSES = 0.2
+
+
+def _relative_errors(mass_kg: pl.Expr) -> dict[str, pl.Expr]:
+    """Per class, the relative permissible error at the nominal mass nearest to `mass_kg`."""
+    nominals = list(_PERMISSIBLE_MG)
+    index = pl.sum_horizontal(
+        1000 * mass_kg > math.sqrt(low * high) for low, high in zip(nominals, nominals[1:], strict=False)
+    )
+    return {
+        name: index.replace_strict(
+            range(len(nominals)),
+            [(error := row[column]) and error / 1000 / grams for grams, row in _PERMISSIBLE_MG.items()],
+            return_dtype=pl.Float64,
+        )
+        for column, name in enumerate(CLASSES)
+    }
+
+
+def best_class(mass_kg: pl.Expr, relative_uncertainty: pl.Expr) -> pl.Expr:
+    """The finest class that a calibration serves: its uncertainty is a third of the permissible error at most."""
+    return pl.coalesce(
+        pl.when(relative_uncertainty <= error / 3).then(pl.lit(name))
+        for name, error in _relative_errors(mass_kg).items()
+    )
+
+
+def coarsest_class(mass_kg: pl.Expr, relative_limit: pl.Expr) -> pl.Expr:
+    """The coarsest class whose permissible error is within the limit."""
+    errors = reversed(_relative_errors(mass_kg).items())
+    return pl.coalesce(pl.when(error <= relative_limit * (1 + 1e-9)).then(pl.lit(name)) for name, error in errors)
