@@ -1,0 +1,109 @@
+"""One file at the bench: evaluated by the night's own code, in a store that lives in memory."""
+
+import hashlib
+from pathlib import Path
+
+import polars as pl
+
+from flows import batches
+from flows.intake import Intake
+from runfiles.folder import fetch, fetch_all, list_files
+from runfiles.labfiles import read_lab
+from schemas.errors import CrossfloatError, Fault, RefusedError
+from schemas.runs import Fetched, Run
+from schemas.settings import Lab
+from warehouse import bench, files, instruments
+from warehouse.bench import KnownFile
+from warehouse.published import open_published, published_path
+
+
+def _described(file_id: int, file: Fetched, lab: Lab) -> KnownFile:
+    entries = [batches.entry(0, run, lab) for run in batches.read(file, lab).runs]
+    about = {subject.partition(" ")[2] for each in entries for subject in each.subjects}
+    return KnownFile(
+        file_id, file.path, file.sha256 or "", about, {key for each in entries for key in each.needs_certificates}
+    )
+
+
+def _needed(known: list[KnownFile], keys: set[str]) -> list[KnownFile]:
+    """The files about these instruments, about those that these relied on, and so on; and their revisions."""
+    while more := set().union(*(each.needs for each in known if keys & (each.about or set()))) - keys:
+        keys = keys | more
+    paths = {each.path for each in known if keys & (each.about or set())}
+    return [each for each in known if each.path in paths]
+
+
+def _supporting(folder: Path, lab: Lab, keys: set[str]) -> tuple[list[Fetched], pl.DataFrame | None]:
+    """The lab's files that runs which name these standards depend on, oldest first, and the lab's withdrawals.
+
+    They come from runs/ and, for those archived since, from the warehouse.
+    """
+    on_disk = [file for file in fetch_all(list_files(folder, lab.settings.ignore), {}) if file.content]
+    if not published_path(folder).exists():
+        known = [_described(number, file, lab) for number, file in enumerate(on_disk)]
+        return [on_disk[each.file_id] for each in _needed(known, keys)], None
+    with open_published(folder) as published:
+        known = bench.known_files(published, lab)
+        seen = {(each.path, each.sha256) for each in known}
+        fresh = {-number: file for number, file in enumerate(on_disk, 1) if (file.path, file.sha256) not in seen}
+        unclear = files.stored_files(published, (each.file_id for each in known if each.about is None))
+        known = [_described(each.file_id, unclear[each.file_id], lab) if each.about is None else each for each in known]
+        needed = _needed(known + [_described(number, file, lab) for number, file in fresh.items()], keys)
+        content = files.stored_files(published, (each.file_id for each in needed)) | fresh
+        return [content[each.file_id] for each in needed], bench.withdrawals(published)
+
+
+class Bench:
+    """Holds a lab's certificates and history, as far as the files that it is given need them."""
+
+    def __init__(self, folder: Path | None) -> None:
+        if folder and not folder.is_dir():
+            raise CrossfloatError(f"{folder} is not a lab's folder")
+        self.folder, self.lab = folder, read_lab(folder) if folder else Lab()
+        self.store = bench.open_bench()
+        instruments.set_register(self.store, self.lab)
+        self._intake = Intake(self.store, self.lab, night_id=1)
+        self._loaded: set[str] = set()
+
+    def _take_in(self, fetched: list[Fetched]) -> list[int]:
+        ids = files.add_files(self.store, 1, fetched)
+        self._intake.read(dict(zip(ids, fetched, strict=True)), "new")
+        self._intake.settle()
+        return ids
+
+    def _support(self, runs: list[Run]) -> None:
+        keys = {key for run in runs for key in batches.entry(0, run, self.lab).needs_certificates}
+        if self.folder and keys - self._loaded:
+            self._loaded |= keys
+            supporting, withdrawals = _supporting(self.folder, self.lab, keys)
+            if withdrawals is not None:  # a withdrawn run can still be looked at here
+                self.store.insert(
+                    "withdrawals", withdrawals.filter(~pl.col("run_id").is_in([run.run_id for run in runs]))
+                )
+            if supporting:
+                self._take_in(supporting)
+
+    def evaluate(self, file: Fetched, shown_as: str) -> dict[str, pl.DataFrame]:
+        """The rows of the file's result views. Raises RefusedError with all of its faults."""
+        reading = batches.read(file, self.lab)
+        if not (reading.runs or reading.faults):
+            raise RefusedError(
+                shown_as, [Fault('this is no run file: begin it with a line such as "kind,manometer"', "kind", 1)]
+            )
+        self._support(reading.runs)
+        if faults := bench.faults_of(self.store, self._take_in([file])[0]):
+            raise RefusedError(shown_as, [Fault(*fault) for fault in faults])
+        instruments.refresh_names(self.store)
+        return bench.results_of(self.store, [run.run_id for run in reading.runs])
+
+    def evaluate_text(self, text: str, shown_as: str) -> dict[str, pl.DataFrame]:
+        content = text.encode()
+        return self.evaluate(Fetched("bench", hashlib.sha256(content).hexdigest(), content), shown_as)
+
+    def evaluate_file(self, path: Path) -> dict[str, pl.DataFrame]:
+        """A file inside the lab has the defaults of its folder."""
+        if not path.is_file():
+            raise CrossfloatError(f"{path} is not a file")
+        place, runs = path.absolute().parent.resolve() / path.name, self.folder and (self.folder / "runs").resolve()
+        name = f"runs/{place.relative_to(runs).as_posix()}" if runs and place.is_relative_to(runs) else path.name
+        return self.evaluate(fetch(name.encode(errors="backslashreplace").decode(), str(path)), str(path))

@@ -1,0 +1,1 @@
+"""DuckDB: the store, its migrations and views, and the published copy."""

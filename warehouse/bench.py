@@ -1,0 +1,88 @@
+"""A store in memory, for evaluating one file as the night would without writing anything."""
+
+from typing import Any, NamedTuple
+
+import polars as pl
+
+from schemas import views
+from schemas.settings import Lab
+from warehouse.database import Database
+from warehouse.nights import settings_digest
+from warehouse.store import migrate
+from warehouse.views import create_bare_views
+
+_SHOWN = (
+    *(each for each in views.PLAIN_RESULTS if each.name != "run_keys"),
+    views.BUDGETS,
+    views.HISTORY,
+    views.FINDINGS,
+)
+
+
+class KnownFile(NamedTuple):
+    """A file that the lab's record has read, with the keys of the instruments that it is about and that it needs."""
+
+    file_id: int
+    path: str
+    sha256: str
+    about: set[str] | None  # None if it must be read again to tell
+    needs: set[str]
+
+
+def open_bench() -> Database:
+    bench = Database(threads=1)
+    migrate(bench, 0)
+    create_bare_views(bench)
+    return bench
+
+
+def known_files(published: Database, lab: Lab) -> list[KnownFile]:
+    """Those that still have a say, whether or not they are still in runs/."""
+    same_settings = published.value("select settings_sha256 from record.meta") == settings_digest(
+        lab.lab_toml, lab.instruments_csv
+    )
+    rows = published.rows(
+        """
+        select file_id, source_path, source_sha256, bool_and(readable),
+            flatten(list(coalesce(subjects, []))), flatten(list(coalesce(needs_certificates, [])))
+        from record.live_sheets
+        where source_sha256 is not null
+        group by file_id, source_path, source_sha256
+        order by file_id
+        """
+    )
+    return [
+        KnownFile(
+            file_id, path, sha256, {each[11:] for each in subjects} if whole and same_settings else None, set(needs)
+        )
+        for file_id, path, sha256, whole, subjects, needs in rows
+    ]
+
+
+def withdrawals(published: Database) -> pl.DataFrame:
+    return published.frame("from record.withdrawals")
+
+
+def faults_of(bench: Database, file_id: int) -> list[tuple[Any, ...]]:
+    return bench.rows(
+        """
+        select message, field, line, column_number, sheet from record.faults join record.sheets using (sheet_id)
+        where file_id = $file_id order by sheet_id, position
+        """,
+        file_id=file_id,
+    )
+
+
+def results_of(bench: Database, run_ids: list[str]) -> dict[str, pl.DataFrame]:
+    """The rows of the result views for these runs, in a fixed order. Empty views are left out, but for `findings`."""
+    filled = " union all ".join(f"select '{each.name}' from (from record.{each.name} limit 1)" for each in _SHOWN)
+    names = {*bench.column(filled), views.BUDGETS.name, views.FINDINGS.name}
+    wanted = [each for each in _SHOWN if each.name in names]
+    create_bare_views(bench, views.QUARANTINE, *wanted)
+    found = {}
+    for view in wanted:
+        sql = f"from {view.name} where run_id = $run_id order by all"
+        rows = pl.concat(bench.frame(sql, run_id=run_id) for run_id in dict.fromkeys(run_ids))
+        if len(rows) or view is views.FINDINGS:
+            found[view.name] = rows
+    return found

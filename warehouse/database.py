@@ -1,0 +1,90 @@
+"""A DuckDB connection that takes and gives polars frames."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, Self
+
+import duckdb
+import polars as pl
+
+Row = dict[str, Any]
+_CONFIG: dict[str, Any] = {
+    "autoinstall_known_extensions": False,
+    "python_enable_replacements": False,
+    "storage_compatibility_version": "v1.0.0",  # so that 1.x clients open the published copy
+}
+
+
+class _Stream:
+    """Shows DuckDB a frame's Arrow stream alone; given the frame itself, it would ask for pyarrow."""
+
+    def __init__(self, frame: pl.DataFrame) -> None:
+        self._frame = frame
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        return self._frame.__arrow_c_stream__(requested_schema)
+
+
+class Database:
+    """In each query, a keyword argument that is a frame is a table of that name, and any other is `$name`."""
+
+    def __init__(self, path: Path | None = None, read_only: bool = False, **config: Any) -> None:
+        self.connection = duckdb.connect(path or ":memory:", read_only, _CONFIG | config)
+        self.connection.execute("set enable_progress_bar = false")
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.connection.close()
+
+    @contextmanager
+    def _bound(self, arguments: dict[str, Any]) -> Iterator[dict[str, Any] | None]:
+        frames = {name: value for name, value in arguments.items() if isinstance(value, pl.DataFrame)}
+        for name, frame in frames.items():
+            self.connection.register(name, _Stream(frame))
+        yield {name: value for name, value in arguments.items() if name not in frames} or None
+        for name in frames:
+            self.connection.unregister(name)
+
+    def rows(self, sql: str, /, **arguments: Any) -> list[tuple[Any, ...]]:
+        with self._bound(arguments) as parameters:
+            return self.connection.execute(sql, parameters).fetchall()
+
+    def execute(self, sql: str, /, **arguments: Any) -> None:
+        self.rows(sql, **arguments)
+
+    def value(self, sql: str, /, **arguments: Any) -> Any:
+        """The first column of the first row, or None."""
+        return next((row[0] for row in self.rows(sql, **arguments)), None)
+
+    def column(self, sql: str, /, **arguments: Any) -> list[Any]:
+        return [row[0] for row in self.rows(sql, **arguments)]
+
+    def frame(self, sql: str, /, **arguments: Any) -> pl.DataFrame:
+        with self._bound(arguments) as parameters:
+            return pl.DataFrame(self.connection.sql(sql, params=parameters))
+
+    def records(self, sql: str, /, **arguments: Any) -> list[Row]:
+        return self.frame(sql, **arguments).to_dicts()
+
+    def insert(self, table: str, frame: pl.DataFrame) -> None:
+        if len(frame):
+            self.execute(f"insert into record.{table} by name from added", added=frame)
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        self.connection.begin()
+        try:
+            yield
+        except BaseException:
+            with suppress(duckdb.Error):  # after a fatal error there is nothing left to roll back
+                self.connection.rollback()
+            raise
+        self.connection.commit()
+
+
+def listed(name: str, values: Any, dtype: type[pl.DataType] = pl.Int32) -> pl.DataFrame:
+    """Values as a table of one column."""
+    return pl.DataFrame({name: list(values)}, {name: dtype})

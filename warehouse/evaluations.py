@@ -1,0 +1,168 @@
+"""Keeps each run's results. An evaluation is never changed: another supersedes it, and only if it differs."""
+
+from collections import defaultdict
+
+import polars as pl
+
+from schemas.results import RESULTS
+from schemas.runs import Outcome
+from warehouse import sheets
+from warehouse.database import Database, listed
+
+# A run's results come from the first of its copies to be accepted, so that moving a file changes nothing.
+_HOLDERS = """
+    select sheet_id, run_id, evaluation_id, pending from record.live_sheets
+    where accepted
+    qualify row_number() over (partition by run_id order by evaluation_id is null, sheet_id) = 1
+"""
+
+
+def _fingerprints(rows: pl.DataFrame) -> pl.DataFrame:
+    """Per evaluation, a number that stands for its rows in any order, without the last digits' noise."""
+    values = rows.drop("evaluation_id").with_columns(pl.col(pl.Float64).round_sig_figs(12) + 0.0)
+    return (
+        rows.select("evaluation_id", mark=values.hash_rows() // 2**24)
+        .group_by("evaluation_id")
+        .agg(pl.col("mark").sum())
+    )
+
+
+def _differences(store: Database, outcome: Outcome, again: pl.DataFrame) -> dict[int, list[str]]:
+    """For the stored evaluations in `again` that the outcome does not repeat, the tables that differ."""
+    differing = defaultdict(list)
+    for table in RESULTS if len(again) else ():
+        sql = f"from record.{table.name} where evaluation_id in (from wanted)"
+        before = table.conform(store.frame(sql, wanted=again.select("evaluation_id")), "evaluation_id")
+        after = before.clear()
+        if table.name in outcome.tables:
+            after = table.conform(outcome.tables[table.name].join(again, on="run"), "evaluation_id")
+        if len(before) or len(after):
+            marks = pl.concat([_fingerprints(before), _fingerprints(after)])
+            for evaluation_id in marks.filter(marks.is_unique())["evaluation_id"].unique():
+                differing[evaluation_id].append(table.name)
+    return differing
+
+
+def record(store: Database, night_id: int, sheet_ids: list[int], outcome: Outcome) -> list[int]:
+    """Takes in a batch whose run number n is the sheet `sheet_ids[n]`. Returns the evaluations that came or went."""
+    batch = listed("sheet_id", sheet_ids).with_columns(run=pl.int_range(pl.len(), dtype=pl.Int32))
+    batch = batch.with_columns(accepted=~pl.col("run").is_in(list(outcome.faults)))
+    sheets.set_faults(store, {sheet_id: outcome.faults.get(run, ()) for run, sheet_id in enumerate(sheet_ids)})
+    store.execute(
+        """
+        update record.sheets as sheets set accepted = batch.accepted, once_accepted = once_accepted or batch.accepted
+        from batch where batch.sheet_id = sheets.sheet_id
+        """,
+        batch=batch,
+    )
+    sheets.mark_revised(store, batch.filter("accepted").select("sheet_id"))
+    held = store.frame(
+        f"""
+        select batch.run, sheet_id, holders.run_id, holders.pending, present.evaluation_id
+        from ({_HOLDERS}) as holders
+        join batch using (sheet_id)
+        left join record.evaluations as present on present.run_id = holders.run_id and superseded_night_id is null
+        order by batch.run
+        """,
+        batch=batch,
+    )
+    differing = _differences(store, outcome, held.select("run", "evaluation_id").drop_nulls())
+    stands = pl.col("evaluation_id").is_not_null() & ~pl.col("evaluation_id").is_in(list(differing))
+    if differing:
+        gone = held.filter(~stands).drop_nulls("evaluation_id").select("evaluation_id", "pending")
+        reasons = [f"{why} (changed: {', '.join(differing[each])})" for each, why in gone.iter_rows()]
+        store.execute(
+            """
+            update record.evaluations as evaluations set superseded_night_id = $night_id, superseded_reason = gone.reason
+            from gone where gone.evaluation_id = evaluations.evaluation_id
+            """,
+            gone=gone.with_columns(reason=pl.Series(reasons)),
+            night_id=night_id,
+        )
+    first = store.value("select coalesce(max(evaluation_id), 0) + 1 from record.evaluations")
+    new = held.filter(~stands).with_columns(evaluation_id=pl.int_range(first, first + pl.len(), dtype=pl.Int32))
+    store.insert("evaluations", new.select("evaluation_id", "run_id", "sheet_id", night_id=night_id))
+    ids = batch.join(new, on="run", how="left", maintain_order="left")["evaluation_id"]
+    for name, rows in outcome.tables.items() if len(new) else ():
+        rows = rows.with_columns(evaluation_id=ids.gather(rows["run"])).drop("run")
+        store.insert(name, rows if len(new) == len(batch) else rows.drop_nulls("evaluation_id"))
+    store.execute(
+        """
+        update record.sheets as sheets set pending = null, evaluation_id = held.evaluation_id
+        from batch left join held using (sheet_id) where batch.sheet_id = sheets.sheet_id
+        """,
+        batch=batch,
+        held=pl.concat([new, held.filter(stands)]),
+    )
+    return [*differing, *new["evaluation_id"]]
+
+
+def retire_unheld(store: Database, night_id: int) -> list[int]:
+    """Supersedes the evaluations that no sheet upholds any more, and returns them."""
+    store.execute(
+        f"""
+        update record.sheets set pending = 'another copy of the run has taken over'
+        where sheet_id in (
+            select sheet_id from ({_HOLDERS}) as holders
+            where pending is null and not exists (
+                from record.evaluations as present
+                where present.evaluation_id = holders.evaluation_id and present.superseded_night_id is null
+            )
+        )
+        """
+    )
+    return store.column(
+        """
+        with unheld as (
+            select evaluation_id, run_id from record.evaluations
+            where superseded_night_id is null
+                and run_id not in (select run_id from record.live_sheets where accepted or pending is not null)
+        ),
+
+        explained as (
+            select
+                unheld.evaluation_id,
+                arg_max(sheets.replaced_by_run_id, sheets.sheet_id) filter (where sheets.replaced_by_run_id <> sheets.run_id)
+                    as by_run_id,
+                'withdrawn: ' || max(withdrawals.reason) as withdrawn,
+                'now refused: ' || arg_min(faults.message, faults.position) as refused
+            from unheld
+            left join record.sheets as sheets on sheets.run_id = unheld.run_id
+            left join record.faults as faults on faults.sheet_id = sheets.sheet_id and sheets.replaced_by_run_id is null
+            left join record.withdrawals as withdrawals on withdrawals.run_id = unheld.run_id and reinstated_at is null
+            group by unheld.evaluation_id
+        )
+
+        update record.evaluations as evaluations
+        set superseded_night_id = $night_id,
+            superseded_by_run_id = case when withdrawn is null and refused is null then by_run_id end,
+            superseded_reason = coalesce(withdrawn, refused, 'revised by run ' || by_run_id, 'the file reads otherwise now')
+        from explained where explained.evaluation_id = evaluations.evaluation_id
+        returning evaluations.evaluation_id
+        """,
+        night_id=night_id,
+    )
+
+
+def drop_intermediates(store: Database, night_id: int) -> None:
+    """What was superseded in the night that made it was never published, and is no part of the record."""
+    sql = "delete from record.evaluations where night_id = $night and superseded_night_id = $night returning evaluation_id"
+    if dropped := store.column(sql, night=night_id):
+        for table in RESULTS:
+            sql = f"delete from record.{table.name} where evaluation_id in (from dropped)"
+            store.execute(sql, dropped=listed("evaluation_id", dropped))
+        sql = "update record.sheets set evaluation_id = null where evaluation_id in (from dropped)"
+        store.execute(sql, dropped=listed("evaluation_id", dropped))
+
+
+def superseded_in(store: Database, night_id: int) -> list[tuple[str, str, str]]:
+    """Run id, file and reason."""
+    return store.rows(
+        """
+        select evaluations.run_id, source_path, superseded_reason
+        from record.evaluations as evaluations join record.sheets using (sheet_id) join record.files using (file_id)
+        where superseded_night_id = $night_id
+        order by source_path, evaluations.run_id
+        """,
+        night_id=night_id,
+    )

@@ -1,0 +1,61 @@
+"""The store's copies of the files in `runs/`, one row per version."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import polars as pl
+
+from schemas.runs import Fetched
+from warehouse.database import Database, listed
+
+
+def present_files(store: Database) -> dict[str, str]:
+    """For each path that was there last time, its hash, or why it could not be read."""
+    return dict(store.rows("select source_path, coalesce(source_sha256, problem) from record.files where present"))
+
+
+def mark_gone(store: Database, paths: Iterable[str]) -> None:
+    if len(gone := listed("source_path", paths, pl.String)):
+        store.execute("update record.files set present = false where present and source_path in (from gone)", gone=gone)
+
+
+def add_files(store: Database, night_id: int, files: Sequence[Fetched]) -> list[int]:
+    """Each becomes the version now at its path. Returns their ids."""
+    mark_gone(store, (file.path for file in files))
+    first = store.value("select coalesce(max(file_id), 0) + 1 from record.files")
+    schema = {"source_path": pl.String, "source_sha256": pl.String, "content": pl.Binary, "problem": pl.String}
+    added = pl.DataFrame(dict(zip(schema, zip(*files, strict=True), strict=True)), schema).with_row_index(
+        "file_id", first
+    )
+    store.insert("files", added.drop("content").with_columns(night_id=night_id, present=True))
+    store.execute(
+        "insert into record.blobs from added anti join record.blobs using (source_sha256)",
+        added=added.select("source_sha256", "content").drop_nulls().unique("source_sha256", maintain_order=True),
+    )
+    return list(range(first, first + len(files)))
+
+
+def stored_files(store: Database, file_ids: Iterable[int]) -> dict[int, Fetched]:
+    rows = store.rows(
+        """
+        select file_id, source_path, source_sha256, content, problem
+        from record.files left join record.blobs using (source_sha256)
+        where file_id in (from wanted)
+        order by file_id
+        """,
+        wanted=listed("file_id", file_ids),
+    )
+    return {row[0]: Fetched(*row[1:]) for row in rows}
+
+
+def every_version(store: Database) -> Iterator[tuple[int, bool, Fetched]]:
+    """Each stored file with its id, and whether it is the last version at its path."""
+    versions = store.rows(
+        """
+        select file_id, file_id = max(file_id) over (partition by source_path)
+        from record.files where source_sha256 is not null order by file_id
+        """
+    )
+    for start in range(0, len(versions), 200):
+        latest = dict(versions[start : start + 200])
+        for file_id, file in stored_files(store, latest).items():
+            yield file_id, latest[file_id], file

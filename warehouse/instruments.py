@@ -1,0 +1,102 @@
+"""What the store holds per instrument: its name, the certificates and history that runs look up, and its drift."""
+
+from collections.abc import Collection
+from datetime import date
+
+import polars as pl
+
+from schemas.drift import DRIFT
+from schemas.results import CERTIFICATE_POINTS, CERTIFICATE_WEIGHTS, CERTIFICATES, HISTORY
+from schemas.runs import Context, Results
+from schemas.settings import Lab
+from warehouse.database import Database, listed
+
+_REGISTER = pl.Schema(
+    dict.fromkeys(("instrument_key", "instrument", "description", "serial", "owner"), pl.String)
+    | {"retired": pl.Boolean}
+)
+
+
+def set_register(store: Database, lab: Lab) -> None:
+    rows = [[getattr(each, name) for name in _REGISTER] for each in lab.instruments.values()]
+    store.execute("delete from record.register")
+    store.insert("register", pl.DataFrame(rows, _REGISTER, orient="row"))
+    store.execute("update record.meta set due_soon_days = $days", days=lab.settings.drift.due_soon_days)
+
+
+def refresh_names(store: Database) -> None:
+    store.execute(
+        """
+        delete from record.names;
+        insert into record.names
+        with spelled as (
+            select instrument_key, instrument, true as in_use, date '0001-01-01' as run_date from record.register
+            union all
+            select instrument_key, instrument, superseded_night_id is null, run_date
+            from record.spellings join record.evaluations using (evaluation_id)
+        )
+        select instrument_key, arg_min(instrument, (not in_use, run_date, instrument)), bool_or(in_use)
+        from spelled group by instrument_key
+        """
+    )
+
+
+def context(store: Database, lab: Lab, certified: Collection[str], tracked: Collection[str]) -> Context:
+    """The current certificates of the instruments with the keys `certified`, and the history of those `tracked`."""
+    of_run = {"certificate_id": pl.String(), "instrument_key": pl.String(), "instrument": pl.String()}
+    of_run |= {"condition": pl.String()}
+    frames = []
+    for table, added in (
+        (CERTIFICATES, of_run | {"certificate_date": pl.Date()}),
+        (CERTIFICATE_WEIGHTS, {"certificate_id": pl.String()}),
+        (CERTIFICATE_POINTS, {"certificate_id": pl.String()}),
+        (HISTORY, {"run_id": pl.String()}),
+    ):
+        schema = pl.Schema({**added, **table.dtypes})
+        keys, owner = (tracked, "stored") if table is HISTORY else (certified, "runs")
+        sql = f"""
+            select stored.*, runs.run_id, runs.run_id as certificate_id, runs.run_date as certificate_date
+                {"" if table is HISTORY else ", runs.instrument_key, runs.instrument, runs.condition"}
+            from record.{table.name} as stored join record.current_runs as runs using (evaluation_id)
+            where {owner}.instrument_key in (from wanted)
+        """
+        found = store.frame(sql, wanted=listed("key", keys, pl.String)) if keys else schema.to_frame()
+        # In one order whatever the order of arrival, so that sums come out the same to the last digit.
+        order = [name for name in schema if name in ("certificate_id", "run_id", "point", "quantity", "item", "value")]
+        frames.append(found.select(schema.names()).sort(order))
+    return Context(lab, *frames)
+
+
+def to_analyse(store: Database, night_id: int | None) -> list[str]:
+    """Keys of the instruments whose history changed in that night or whose analysis failed; with None, of all."""
+    return store.column(
+        """
+        select instrument_key from record.history join record.evaluations using (evaluation_id)
+        where $night is null or $night in (night_id, superseded_night_id)
+        union select instrument_key from record.drift_failures
+        order by instrument_key
+        """,
+        night=night_id,
+    )
+
+
+def replace_drift(store: Database, keys: Collection[str], tables: Results, failures: dict[str, str]) -> None:
+    for name in (*(table.name for table in DRIFT), "drift_failures"):
+        store.execute(
+            f"delete from record.{name} where instrument_key in (from keys)", keys=listed("key", keys, pl.String)
+        )
+    for table, rows in tables.items():
+        store.insert(table.name, rows)
+    store.insert("drift_failures", pl.DataFrame({"instrument_key": list(failures), "message": list(failures.values())}))
+
+
+def cut_off(copy: Database, last_day: date) -> None:
+    """Leaves a scratch copy of the warehouse with only what is dated up to `last_day`, and makes that day today."""
+    copy.execute("update record.meta set as_of = $day", day=last_day)
+    copy.execute("delete from record.history where run_date > $day", day=last_day)
+    copy.execute("delete from record.spellings where run_date > $day", day=last_day)
+    copy.execute("update record.runs set run_date = least(run_date, $day) where kind = 'history'", day=last_day)
+    copy.execute("delete from record.runs where run_date > $day", day=last_day)
+    for table in DRIFT:
+        copy.execute(f"delete from record.{table.name}")
+    refresh_names(copy)

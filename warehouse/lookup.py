@@ -1,0 +1,47 @@
+"""Finds the run or the instrument that a person means."""
+
+from difflib import get_close_matches
+
+from schemas.errors import CrossfloatError
+from schemas.fields import name_key
+from schemas.settings import Lab
+from warehouse.database import Database
+
+_SHORTEST_ID = 6
+
+
+def one_run(database: Database, candidates: str, run: str, what: str = "run") -> str:
+    """`candidates` is a query for run_id, source_path and present; `run` is an id, its beginning, or a path in the lab."""
+    path = run.replace("\\", "/").removeprefix("./")
+    found = database.rows(
+        f"""
+        select run_id, bool_or(present) from ({candidates})
+        where source_path in ($path, 'runs/' || $path) or (length($path) >= {_SHORTEST_ID} and starts_with(run_id, lower($path)))
+        group by run_id order by run_id
+        """,
+        path=path,
+    )
+    ids: list[str] = [run_id for run_id, present in found if present] or [run_id for run_id, _ in found]
+    if not ids:
+        raise CrossfloatError(
+            f'there is no {what} "{run}": give a run id from the view `runs`, or a file such as runs/2025/a.csv'
+        )
+    if len(ids) > 1:
+        raise CrossfloatError(f'"{run}" is more than one {what}: give one of {", ".join(ids)}')
+    return ids[0]
+
+
+def current_run(database: Database, run: str) -> str:
+    return one_run(
+        database, "select run_id, source_path, present from record.live_sheets where accepted", run, "current run"
+    )
+
+
+def instrument_name(database: Database, name: str, lab: Lab) -> str:
+    names: dict[str, str] = dict(database.rows("select instrument_key, instrument from record.names where in_use"))
+    key = lab.aliases.get(name_key(name), name_key(name))
+    if key not in names:
+        near = get_close_matches(key, names, n=1)
+        advice = f'did you mean "{names[near[0]]}"?' if near else "the view `instruments` lists them"
+        raise CrossfloatError(f'there is no instrument "{name}": {advice}')
+    return names[key]

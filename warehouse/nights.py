@@ -1,0 +1,118 @@
+"""The log of nights, and the settings that each ran with."""
+
+import hashlib
+from datetime import UTC, datetime
+
+from schemas import __version__
+from schemas.errors import Fault
+from schemas.settings import Lab
+from schemas.summary import Attention
+from warehouse.database import Database
+
+
+def now() -> datetime:
+    return datetime.now(UTC).replace(tzinfo=None)
+
+
+def begin(store: Database, command: str) -> int:
+    """Under the lock, any night that is still marked as running was cut off."""
+    store.execute("update record.nights set status = 'interrupted' where status = 'running'")
+    night_id: int = store.value(
+        """
+        insert into record.nights (night_id, command, status, started_at, program_version)
+        select coalesce(max(night_id), 0) + 1, $command, 'running', $now, $version from record.nights
+        returning night_id
+        """,
+        command=command,
+        now=now(),
+        version=__version__,
+    )
+    return night_id
+
+
+def settings_digest(lab_toml: bytes, instruments_csv: bytes) -> str:
+    return hashlib.sha256(b"%d %b%b" % (len(lab_toml), lab_toml, instruments_csv)).hexdigest()
+
+
+def last_settings(store: Database) -> tuple[bytes, bytes]:
+    """The bytes of lab.toml and instruments.csv behind the current results."""
+    rows = store.rows("select lab_toml, instruments_csv from record.settings join record.meta using (settings_sha256)")
+    return rows[0] if rows else (b"", b"")
+
+
+def use_settings(store: Database, night_id: int, lab: Lab) -> bool:
+    """Returns whether they differ from those behind the current results."""
+    digest = settings_digest(lab.lab_toml, lab.instruments_csv)
+    store.execute("update record.nights set settings_sha256 = $digest where night_id = $id", digest=digest, id=night_id)
+    if store.value("select settings_sha256 from record.meta") == digest:
+        return False
+    store.execute("update record.meta set settings_sha256 = $digest", digest=digest)
+    store.execute(
+        "insert into record.settings select $digest, $toml, $csv where $digest not in (select settings_sha256 from record.settings)",
+        digest=digest,
+        toml=lab.lab_toml,
+        csv=lab.instruments_csv,
+    )
+    return True
+
+
+def finish(store: Database, night_id: int, new_files: int, unchanged_files: int, other_files: int) -> dict[str, int]:
+    """Logs the night's counts and returns them. A stored file with neither a run nor a fault counts as another file."""
+    counts = store.records(
+        """
+        with blank as (select night_id from record.files where present and file_id not in (select file_id from record.sheets)),
+        came as (select run_id from record.evaluations where night_id = $id),
+        went as (select run_id from record.evaluations where superseded_night_id = $id)
+
+        select
+            greatest($new - (select count(*) from blank where night_id = $id), 0) as new_files,
+            greatest($unchanged - (select count(*) from blank where night_id < $id), 0) as unchanged_files,
+            $other + (select count(*) from blank) as other_files,
+            (select count(distinct source_path) from quarantine) as refused_files,
+            (select count(*) from came anti join went using (run_id)) as new_runs,
+            (select count(*) from came semi join went using (run_id)) as reevaluated_runs,
+            (select count(*) from went anti join came using (run_id)) as retired_runs
+        """,
+        id=night_id,
+        new=new_files,
+        unchanged=unchanged_files,
+        other=other_files,
+    )[0]
+    assignments = ", ".join(f"{name} = ${name}" for name in counts)
+    sql = f"update record.nights set status = 'finished', finished_at = $now, {assignments} where night_id = $id"
+    store.execute(sql, id=night_id, now=now(), **counts)
+    return counts
+
+
+def note_error(store: Database, night_id: int, error: str, status: str) -> None:
+    store.execute(
+        """
+        update record.nights set status = $status, finished_at = $now, error = $error
+        where night_id = $id
+        """,
+        id=night_id,
+        now=now(),
+        error=error,
+        status=status,
+    )
+
+
+def refusals(database: Database) -> list[tuple[str, Fault]]:
+    """Each fault in quarantine, with its file."""
+    rows = database.rows("select source_path, message, field, line, column_number, coalesce(sheet, '') from quarantine")
+    return [(row[0], Fault(*row[1:])) for row in rows]
+
+
+def attention(database: Database) -> list[Attention]:
+    return [
+        Attention(*row)
+        for row in database.rows("select topic, coalesce(instrument, source_path), reason from attention")
+    ]
+
+
+def moving_instruments(store: Database) -> set[str]:
+    return set(
+        store.column(
+            "select instrument from record.stability join record.names using (instrument_key) where pattern in ('drift', 'step')"
+        )
+    )

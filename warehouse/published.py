@@ -1,0 +1,96 @@
+"""The analysts' copy of the store. They never touch the store, so they never block a night."""
+
+import shutil
+import stat
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from datetime import datetime
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import duckdb
+
+from schemas.errors import CrossfloatError
+from warehouse.database import Database
+from warehouse.store import copy_durably, open_store, store_path, stored_format
+
+_READ_ONLY = stat.S_IRUSR | stat.S_IRGRP | stat.S_IROTH
+
+
+def published_path(lab_folder: Path) -> Path:
+    return lab_folder / "warehouse.duckdb"
+
+
+def _remove(path: Path) -> None:
+    if path.exists():
+        path.chmod(_READ_ONLY | stat.S_IWUSR)  # Windows deletes no file that is read-only
+        path.unlink()
+
+
+def publish(lab_folder: Path) -> None:
+    """The store is closed, so it is one whole file. If this fails, the last copy stays as it is."""
+    target = published_path(lab_folder)
+    partial, log = target.with_name(".warehouse.partial"), target.with_name(f"{target.name}.wal")
+    _remove(partial)
+    copy_durably(store_path(lab_folder), partial)
+    try:
+        partial.chmod(_READ_ONLY)
+        if log.exists():  # of someone who wrote to the old copy; beside the new one it would make that unopenable
+            log.replace(store_path(lab_folder).with_name(f"set-aside-{datetime.now():%Y%m%d-%H%M%S}.wal"))
+        try:
+            partial.replace(target)
+        except PermissionError:  # nor does Windows replace one
+            if not target.exists():
+                raise
+            target.chmod(_READ_ONLY | stat.S_IWUSR)
+            try:
+                partial.replace(target)
+            finally:
+                target.chmod(_READ_ONLY)
+    finally:
+        _remove(partial)
+
+
+def _required(lab_folder: Path) -> Path:
+    if not (path := published_path(lab_folder)).is_file():
+        raise CrossfloatError(f"{path} is missing: make it with: crossfloat run {lab_folder}")
+    return path
+
+
+@contextmanager
+def _copied(lab_folder: Path) -> Iterator[Path]:
+    with TemporaryDirectory(prefix="crossfloat-") as folder:
+        yield shutil.copyfile(_required(lab_folder), Path(folder) / "warehouse.duckdb")
+
+
+@contextmanager
+def open_published(lab_folder: Path) -> Iterator[Database]:
+    """Read-only, and without access to any other file."""
+    config = {"enable_external_access": False}
+    with ExitStack() as stack:
+        path = _required(lab_folder)
+        try:
+            if path.with_name(f"{path.name}.wal").exists():
+                raise duckdb.IOException("someone has written to it")
+            database = stack.enter_context(Database(path, read_only=True, **config))
+        except (duckdb.IOException, duckdb.ConnectionException):  # someone holds it open for writing
+            database = stack.enter_context(Database(stack.enter_context(_copied(lab_folder)), read_only=True, **config))
+        stored_format(database)
+        yield database
+
+
+@contextmanager
+def scratch_copy(lab_folder: Path) -> Iterator[Database]:
+    """A copy to write in, which is thrown away."""
+    with _copied(lab_folder) as path, open_store(path) as database:
+        yield database
+
+
+def query(lab_folder: Path, sql: str) -> tuple[list[str], list[tuple[object, ...]]]:
+    """Column names and rows. Values are Python's, so that every type DuckDB has can be shown."""
+    with open_published(lab_folder) as database:
+        try:
+            result = database.connection.execute(sql)
+            return ([each[0] for each in result.description], result.fetchall()) if result else ([], [])
+        except duckdb.Error as error:
+            raise CrossfloatError(str(error)) from None

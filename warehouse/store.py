@@ -1,0 +1,106 @@
+"""Opens the store: one writer at a time, in the present format."""
+
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from schemas.errors import CrossfloatError
+from warehouse.database import Database
+from warehouse.views import create_views, views_digest
+
+# A released migration is never edited: a change of tables is a new file, and the format is their number.
+MIGRATIONS = sorted((Path(__file__).parent / "migrations").glob("*.sql"))
+_MEMORY_LIMIT = "600MB"
+
+
+def store_path(lab_folder: Path) -> Path:
+    return lab_folder / "store" / "crossfloat.duckdb"
+
+
+@contextmanager
+def locked(lab_folder: Path) -> Iterator[None]:
+    """The operating system drops the lock with its process, so a killed night leaves none behind."""
+    store_path(lab_folder).parent.mkdir(exist_ok=True)
+    lock = FileLock(store_path(lab_folder).with_name("lock"))
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        raise CrossfloatError(
+            f"another crossfloat is working on {lab_folder}: try again when it has finished"
+        ) from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def copy_durably(source: Path, target: Path) -> None:
+    """Leaves no part of `target` behind if it fails."""
+    try:
+        shutil.copyfile(source, target)
+        with target.open("r+b") as file:
+            os.fsync(file.fileno())
+    except BaseException:
+        target.unlink(missing_ok=True)
+        raise
+
+
+def stored_format(database: Database) -> int:
+    """0 for an empty database. A newer format than this program's is refused."""
+    has_meta = database.value(
+        "select count(*) from duckdb_tables() where schema_name = 'record' and table_name = 'meta'"
+    )
+    found: int = database.value("select format from record.meta") if has_meta else 0
+    if found > len(MIGRATIONS):
+        raise CrossfloatError(
+            f"the store has format {found}, and this crossfloat knows formats up to {len(MIGRATIONS)}: "
+            "upgrade crossfloat. Nothing was changed"
+        )
+    return found
+
+
+def migrate(database: Database, found: int) -> None:
+    for number, script in enumerate(MIGRATIONS[found:], found + 1):
+        database.execute(script.read_text(encoding="utf-8"))
+        database.execute("update record.meta set format = $number, views_digest = null", number=number)
+
+
+def _back_up(path: Path, found: int) -> None:
+    partial = path.with_name("backup.partial")
+    copy_durably(path, partial)
+    partial.replace(path.with_name(f"backup-of-format-{found}.duckdb"))
+
+
+def _create(path: Path) -> None:
+    """Under another name first: a file that was cut off in its header could never be opened again."""
+    partial = path.with_name("new.partial")
+    for leftover in (partial, path.with_name("new.partial.wal")):
+        leftover.unlink(missing_ok=True)
+    with Database(partial):
+        pass
+    partial.replace(path)
+
+
+def open_store(path: Path) -> Database:
+    """For writing. The caller holds the lock, or owns the file."""
+    if not path.exists():
+        _create(path)
+    with Database(path) as database:  # closing it folds in what a killed night had committed
+        found = stored_format(database)
+    if 0 < found < len(MIGRATIONS):
+        _back_up(path, found)
+    database = Database(path, memory_limit=_MEMORY_LIMIT)
+    try:
+        with database.transaction():
+            migrate(database, found)
+            if database.value("select views_digest from record.meta") != views_digest():
+                create_views(database)
+                database.execute("update record.meta set views_digest = $digest", digest=views_digest())
+    except BaseException:
+        database.connection.close()
+        raise
+    return database

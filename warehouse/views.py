@@ -1,0 +1,64 @@
+"""Creates the views from their .sql files and declarations. They hold no data, so a release may replace them all."""
+
+import hashlib
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+
+from schemas import views
+from schemas.tables import Table
+from warehouse.database import Database
+
+_FOLDER = Path(__file__).parent / "views"
+_INTERNAL = ("live_sheets", "evaluated", "current_runs", "today", "moves")
+
+
+def _text(name: str) -> str:
+    return (_FOLDER / f"{name}.sql").read_text(encoding="utf-8")
+
+
+def _quoted(text: str) -> str:
+    return "'" + text.replace("'", "''") + "'"
+
+
+def _view(schema: str, table: Table, query: str, commented: bool) -> Iterator[str]:
+    name = f"{schema}.{table.name}"
+    columns = ", ".join(f'"{each.name}"' for each in table.columns)
+    yield f"create or replace view {name} as select {columns} from (\n{query})"
+    if commented:
+        yield f"comment on view {name} is {_quoted(f'One row per {table.grain}')}"
+        for each in table.columns:
+            yield f'comment on column {name}."{each.name}" is {_quoted(each.comment)}'
+
+
+def _statements(wanted: tuple[Table, ...], commented: bool) -> Iterator[str]:
+    for name in _INTERNAL:
+        yield f"create or replace view record.{name} as\n{_text(f'record/{name}')}"
+    for table in wanted:
+        shared = (
+            "plain_result" if table in views.PLAIN_RESULTS else "plain_drift" if table in views.PLAIN_DRIFT else None
+        )
+        query = _text(shared or table.name).replace("{table}", table.name)
+        yield from _view("main", table, query.replace("{runs}", "record.current_runs"), commented)
+        if commented and table in (*views.RESULTS, views.FINDINGS):
+            stored = _text("plain_result").replace("{table}", table.name) if table is views.FINDINGS else query
+            revisions = Table(table.name, f"{table.grain}, current or superseded", table.columns + views.SUPERSESSION)
+            yield from _view("revisions", revisions, stored.replace("{runs}", "record.evaluated"), commented)
+
+
+@cache
+def _script() -> str:
+    return ";\n".join(_statements(views.VIEWS, commented=True))
+
+
+def views_digest() -> str:
+    return hashlib.sha256(_script().encode()).hexdigest()
+
+
+def create_views(database: Database) -> None:
+    database.execute(_script())
+
+
+def create_bare_views(database: Database, *wanted: Table) -> None:
+    """Only these, and without comments: enough for a database that lives for one command."""
+    database.execute(";\n".join(_statements(wanted, commented=False)))

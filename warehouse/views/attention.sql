@@ -1,0 +1,110 @@
+with fleet as materialized (select * from instruments where not retired),
+
+series as materialized (
+    select
+        stability.*,
+        'the ' || quantity || case when item is null then '' when quantity = 'deviation' then ' at ' || item
+            else ' of weight ' || item end as subject
+    from stability
+),
+
+telling as (
+    select series.*, fleet.last_date as latest_date
+    from fleet
+    join series on series.instrument = fleet.instrument and series.quantity = fleet.quantity
+        and series.item is not distinct from fleet.item
+),
+
+refused as (
+    select 1 as priority, 'refused' as topic, source_path, cast(min(first_seen_at) as date) as since_date,
+        arg_min(coalesce('Line ' || line || coalesce(', "' || field || '"', '') || ': ', '') || message, (line, column_number, message))
+            || case when count(*) > 1 then ' (and ' || count(*) - 1 || ' more)' else '' end as reason
+    from quarantine
+    group by source_path
+),
+
+not_analysed as (
+    select 1 as priority, 'not analysed' as topic, names.instrument,
+        'Its drift could not be analysed, through a bug in crossfloat: ' || failures.message as reason
+    from record.drift_failures as failures
+    join record.names as names using (instrument_key)
+),
+
+relied_on as (
+    select 2 as priority, 'impact' as topic, reference as instrument, to_date as since_date,
+        'It moved between ' || from_date || ' and ' || to_date || '. Runs that relied on it: ' || count(*)
+            || '; verdicts that would change: ' || count(*) filter (where verdict_changes) || '.' as reason
+    from impact, record.today
+    where to_date > today - interval 1 year
+    group by reference, from_date, to_date
+),
+
+failed as (
+    select 3 as priority, 'failed' as topic, instrument, last_date as since_date,
+        'Its latest calibration is outside the permissible error, and no run as left shows it mended.' as reason
+    from fleet
+    where conformity = 'fail'
+),
+
+changed as (
+    -- Only where the trend does not already tell the story.
+    select 4 as priority, 'changed' as topic, fleet.instrument, pairs.to_date as since_date,
+        printf('Since %s, %s changed by %+.3g %s (En %.1f).', cast(pairs.from_date as varchar), series.subject,
+            pairs.change * series.display_factor, series.display_unit, abs(pairs.normalized_error)) as reason
+    from fleet
+    join recalibration_drift as pairs on pairs.instrument = fleet.instrument and pairs.to_date = fleet.last_date
+    join series on series.instrument = pairs.instrument and series.quantity = pairs.quantity
+        and series.item is not distinct from pairs.item
+    where pairs.significant and fleet.pattern not in ('drift', 'step')
+    qualify row_number() over (partition by fleet.instrument order by abs(pairs.normalized_error) desc, series.subject) = 1
+),
+
+drifting as (
+    select 4 as priority, 'drift' as topic, instrument, last_date as since_date,
+        printf('Over %d calibrations, %s drifts by %+.2g %s a year.', calibrations, subject,
+            drift_per_year * display_factor, display_unit) as reason
+    from series
+    where pattern = 'drift' and instrument in (select instrument from fleet)
+    qualify row_number() over (
+        partition by instrument
+        order by exists (select 1 from telling where telling.instrument = series.instrument and telling.subject = series.subject) desc,
+            abs(drift_per_year) / drift_uncertainty_per_year desc, subject
+    ) = 1
+),
+
+stepped as (
+    -- A step stays on the list for two intervals.
+    select 4 as priority, 'step' as topic, instrument, step_date as since_date,
+        printf('Once, just before %s, %s stepped by %+.2g %s. That is an event, not a steady drift.',
+            cast(step_date as varchar), subject, step_size * display_factor, display_unit) as reason
+    from telling
+    where pattern = 'step' and step_date >= latest_date - to_months(2 * interval_months + 1)
+),
+
+due as (
+    select case due_status when 'overdue' then 5 else 7 end as priority, due_status as topic, instrument,
+        next_due_date as since_date,
+        'Its calibration ' || case due_status when 'overdue' then 'was' else 'is' end || ' due on ' || next_due_date || '.'
+            as reason
+    from fleet
+    where due_status in ('overdue', 'due soon')
+),
+
+too_long as (
+    select 6 as priority, 'interval' as topic, instrument, last_date as since_date,
+        'An interval of ' || recommended_interval_months || ' months is advised in place of ' || interval_months || ': '
+            || recommendation || '.' as reason
+    from fleet
+    where recommended_interval_months < interval_months
+)
+
+select * from refused
+union all by name select * from not_analysed
+union all by name select * from relied_on
+union all by name select * from failed
+union all by name select * from changed
+union all by name select * from drifting
+union all by name select * from stepped
+union all by name select * from due
+union all by name select * from too_long
+order by priority, since_date desc, instrument, source_path, topic

@@ -1,0 +1,53 @@
+with same_day as (
+    select run.evaluation_id, 'same_day_run' as code,
+        'Run ' || min(other.run_id) || ' has the same instrument, date and condition; the history counts their mean. '
+            || 'If one of them is a mistake, withdraw it' as message
+    from record.current_runs as run
+    join record.current_runs as other
+        on other.instrument_key = run.instrument_key and other.run_date = run.run_date and other.kind = run.kind
+        and other.condition is not distinct from run.condition and other.run_id <> run.run_id
+    where run.kind in ('cross-float', 'manometer', 'divider')
+    group by run.evaluation_id
+),
+
+future as (
+    select evaluation_id, 'future_date' as code, 'The run is dated in the future: check its date' as message
+    from record.current_runs, record.today
+    where run_date > today + 1
+),
+
+source_refused as (
+    select distinct held.evaluation_id, 'source_refused' as code,
+        'The file has changed since, and is now refused; these results are those of its earlier content' as message
+    from record.live_sheets as held
+    join quarantine on quarantine.source_path = held.source_path
+    where not held.present and coalesce(quarantine.sheet, '') in ('', held.sheet)
+        and not exists (
+            select 1 from record.files as later
+            join record.sheets as taken using (file_id)
+            where later.source_path = held.source_path and later.file_id > held.file_id and taken.once_accepted
+                and taken.sheet = held.sheet
+        )
+),
+
+other_defaults as (
+    select held.evaluation_id, 'defaults_differ' as code,
+        'This run is also in a folder to which lab.toml gives other defaults. Those of the folder where it was first '
+            || 'accepted are used; to change them, write the keys into the file' as message
+    from record.live_sheets as held
+    join record.live_sheets as copy on copy.run_id = held.run_id and copy.defaults <> held.defaults
+    where copy.present and copy.accepted
+    group by held.evaluation_id
+),
+
+remarks as (
+    select evaluation_id, code, message from record.findings
+    union all select * from same_day
+    union all select * from future
+    union all select * from source_refused
+    union all select * from other_defaults
+)
+
+select runs.run_id, runs.instrument, runs.run_date, remarks.code, remarks.message
+from remarks
+join record.current_runs as runs using (evaluation_id)

@@ -1,0 +1,105 @@
+with calibrated as (
+    select history.instrument_key, cast(count(distinct history.run_date) as integer) as calibrations
+    from record.history as history
+    where history.evaluation_id in (select evaluation_id from record.current_runs)
+    group by history.instrument_key
+),
+
+described as (
+    select
+        runs.instrument_key,
+        arg_max(keys.value, (runs.run_date, runs.run_id)) filter (where keys.key = 'description') as description,
+        arg_max(keys.value, (runs.run_date, runs.run_id)) filter (where keys.key = 'serial') as serial,
+        arg_max(keys.value, (runs.run_date, runs.run_id)) filter (where keys.key = 'customer') as owner
+    from record.run_keys as keys
+    join record.current_runs as runs using (evaluation_id)
+    where keys.key in ('description', 'serial', 'customer')
+    group by runs.instrument_key
+),
+
+verdicts as (
+    -- Of the latest day's runs, the one as left speaks last; between equals, a failure does.
+    select runs.instrument_key, results.conformity
+    from record.manometer_results as results
+    join record.current_runs as runs using (evaluation_id)
+    qualify row_number() over (
+        partition by runs.instrument_key
+        order by runs.run_date desc, coalesce(runs.condition, 'both') = 'as found', runs.condition nulls last, results.conformity
+    ) = 1
+),
+
+series as (
+    select
+        *,
+        last_date = max(last_date) over (partition by instrument) as is_latest,
+        list_position(['step', 'drift', 'stable', 'too little history'], pattern) as severity
+    from stability
+),
+
+telling as (
+    select * from series
+    qualify row_number() over (
+        partition by instrument
+        order by
+            severity,
+            not is_latest,
+            quantity not in ('effective area', 'dividing ratio', 'transmission coefficient'),
+            quantity not in ('deviation', 'true mass', 'conventional mass'),
+            abs(coalesce(step_size, drift_per_year)) * display_factor desc nulls last,
+            nominal_pressure_pa desc, quantity, item
+    ) = 1
+),
+
+advised as (
+    select * from series
+    where is_latest
+    qualify row_number() over (
+        partition by instrument
+        order by
+            permissible_error is null or predicted_value is null,
+            recommended_interval_months, limit_date nulls last, severity, recommendation
+    ) = 1
+),
+
+due as (
+    select instrument, max(last_date) as last_date, min(next_due_date) filter (where is_latest) as next_due_date
+    from series
+    group by instrument
+)
+
+select
+    names.instrument,
+    coalesce(register.description, described.description) as description,
+    coalesce(register.serial, described.serial) as serial,
+    coalesce(register.owner, described.owner) as owner,
+    coalesce(register.retired, false) as retired,
+    coalesce(calibrated.calibrations, 0) as calibrations,
+    due.last_date,
+    due.next_due_date,
+    case
+        when register.retired then 'retired'
+        when due.next_due_date < today then 'overdue'
+        when due.next_due_date <= today + due_soon_days then 'due soon'
+        when due.next_due_date is not null then 'in date'
+    end as due_status,
+    telling.pattern,
+    verdicts.conformity,
+    advised.interval_months,
+    advised.recommended_interval_months,
+    advised.recommendation,
+    telling.quantity,
+    telling.item,
+    telling.drift_per_year * telling.display_factor as drift_per_year,
+    telling.drift_uncertainty_per_year * telling.display_factor as drift_uncertainty_per_year,
+    telling.b12_standard_uncertainty * telling.display_factor as b12_standard_uncertainty,
+    telling.display_unit
+from record.names as names
+cross join record.today
+left join record.register as register on register.instrument_key = names.instrument_key
+left join calibrated on calibrated.instrument_key = names.instrument_key
+left join described on described.instrument_key = names.instrument_key
+left join verdicts on verdicts.instrument_key = names.instrument_key
+left join due on due.instrument = names.instrument
+left join telling on telling.instrument = names.instrument
+left join advised on advised.instrument = names.instrument
+where names.in_use

@@ -1,0 +1,12 @@
+with sources as (
+    -- Of the files that hold a run, one that is still there; else the one that was evaluated.
+    select run_id, source_path, source_sha256, nullif(sheet, '') as sheet, present as source_present
+    from record.live_sheets
+    where readable
+    qualify row_number() over (partition by run_id order by present desc, evaluation_id is null, source_path, sheet_id) = 1
+)
+
+select runs.*, standards.instrument as reference, sources.* exclude (run_id)
+from record.current_runs as runs
+join sources using (run_id)
+left join record.names as standards on standards.instrument_key = runs.reference_key
