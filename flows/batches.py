@@ -4,13 +4,14 @@ A bug that one file, run or instrument triggers is pinned on that one, and the o
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 import polars as pl
 
 from runfiles.frames import instrument_key, pressure_unit, to_batch
 from runfiles.reader import in_order, read_file
+from schemas.conditions import AIR
 from schemas.errors import Fault
 from schemas.fields import Type
 from schemas.kinds import KINDS
@@ -21,6 +22,7 @@ from schemas.validation import failures, result_schema
 from transforms import kinds
 from transforms.drift.stability import analyse
 
+_ROOM = [field for field in AIR if field.type is Type.NUMBER]
 _BUGS = (Exception, pl.exceptions.PanicException)
 
 
@@ -75,6 +77,15 @@ def _spellings(kind: str, batch: Batch, runs: pl.DataFrame) -> pl.DataFrame:
     return pl.concat(spelled).drop_nulls().group_by("run", "instrument_key", "instrument", maintain_order=True).min()
 
 
+def _room(run: Run) -> Iterator[tuple[str, str, str]]:
+    """Room conditions that are given per row, as keys that state their range: a certificate must name them."""
+    for field in _ROOM:
+        if values := [each for each in run.table.get((field.column, 0), ()) if each is not None]:
+            unit = run.units[field.column]
+            ends = dict.fromkeys(f"{(each - unit.offset) / unit.factor:.7g}" for each in (min(values), max(values)))
+            yield field.name, f"{' to '.join(ends)} {unit.name}", "file"
+
+
 def _as_written(runs: Sequence[Run], batch: Batch, lab: Lab) -> Results:
     """What the record keeps of any run besides the transform's results."""
     rows = []
@@ -90,7 +101,7 @@ def _as_written(runs: Sequence[Run], batch: Batch, lab: Lab) -> Results:
         )
     listed = {
         RUNS: rows,
-        RUN_KEYS: [(number, *each) for number, run in enumerate(runs) for each in run.written],
+        RUN_KEYS: [(number, *each) for number, run in enumerate(runs) for each in (*run.written, *_room(run))],
         FINDINGS: [(number, *each) for number, run in enumerate(runs) for each in run.findings],
     }
     tables = {

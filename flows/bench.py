@@ -10,8 +10,9 @@ from flows.intake import Intake
 from runfiles.folder import fetch, fetch_all, list_files
 from runfiles.labfiles import read_lab
 from schemas.errors import CrossfloatError, Fault, RefusedError
-from schemas.runs import Fetched, Run
+from schemas.runs import Context, Fetched
 from schemas.settings import Lab
+from transforms.kinds import needs
 from warehouse import bench, files, instruments
 from warehouse.bench import KnownFile
 from warehouse.published import open_published, published_path
@@ -71,17 +72,18 @@ class Bench:
         self._intake.settle()
         return ids
 
-    def _support(self, runs: list[Run]) -> None:
-        keys = {key for run in runs for key in batches.entry(0, run, self.lab).needs_certificates}
+    def _support(self, keys: set[str], run_ids: list[str]) -> None:
         if self.folder and keys - self._loaded:
             self._loaded |= keys
             supporting, withdrawals = _supporting(self.folder, self.lab, keys)
             if withdrawals is not None:  # a withdrawn run can still be looked at here
-                self.store.insert(
-                    "withdrawals", withdrawals.filter(~pl.col("run_id").is_in([run.run_id for run in runs]))
-                )
+                self.store.insert("withdrawals", withdrawals.filter(~pl.col("run_id").is_in(run_ids)))
             if supporting:
                 self._take_in(supporting)
+
+    def certificates(self, key: str) -> Context:
+        self._support({key}, [])
+        return instruments.context(self.store, self.lab, {key}, ())
 
     def evaluate(self, file: Fetched, shown_as: str) -> dict[str, pl.DataFrame]:
         """The rows of the file's result views. Raises RefusedError with all of its faults."""
@@ -90,11 +92,12 @@ class Bench:
             raise RefusedError(
                 shown_as, [Fault('this is no run file: begin it with a line such as "kind,manometer"', "kind", 1)]
             )
-        self._support(reading.runs)
+        run_ids = [run.run_id for run in reading.runs]
+        self._support({key for run in reading.runs for key in needs(run, self.lab).certificates}, run_ids)
         if faults := bench.faults_of(self.store, self._take_in([file])[0]):
             raise RefusedError(shown_as, [Fault(*fault) for fault in faults])
         instruments.refresh_names(self.store)
-        return bench.results_of(self.store, [run.run_id for run in reading.runs])
+        return bench.results_of(self.store, run_ids)
 
     def evaluate_text(self, text: str, shown_as: str) -> dict[str, pl.DataFrame]:
         content = text.encode()

@@ -181,6 +181,14 @@ def _conduct(
     return summary
 
 
+def check_ready(folder: Path) -> None:
+    """Raises CrossfloatError if a night would fail before its first stage."""
+    require_runs(folder)
+    read_lab(folder)
+    with locked(folder):
+        pass
+
+
 def run_night(folder: Path, runner: Runner | None = None, reports: bool = True) -> Summary:
     def work(night: _Night) -> None:
         night.scan()

@@ -51,6 +51,8 @@ def find_key(sheet: Sheet, name: str, lab: Lab) -> Key | None:
 
 @lru_cache(maxsize=65536)
 def _as_heading(cells: tuple[str, ...], kind: Kind, lab: Lab) -> tuple[Label, ...] | None:
+    if cells[0].startswith("# "):
+        return None
     labels = tuple(resolve(cell, kind, lab) for cell in cells)
     written = [label for label in labels if label.name]
     columns = [label.field for label in written if label.field and label.field.place is not Place.KEY]

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Any
 
 from runfiles.dates import parse_date
-from runfiles.numbers import EMPTY, NUMBER, Style, split_number, tidy
+from runfiles.numbers import EMPTY, NUMBER, Style, detect_style, split_number, tidy
 from runfiles.terms import parse_terms
 from schemas.errors import BadValueError
 from schemas.fields import Field, Range, Type, fold
@@ -71,3 +71,9 @@ def parse_value(
     if field.type is Type.NAME and len(text) > 200:
         raise BadValueError("the name is longer than 200 characters: shorten it")
     return _choice(field, text, lab) if field.type is Type.CHOICE else text, None
+
+
+def parse_option(field: Field, text: str, lab: Lab) -> tuple[float, Unit]:
+    """A number with its unit from the command line."""
+    style = detect_style([text]) or Style(".")
+    return _quantity(field, tidy(text), "", style, lab.settings.water_column_temperature)

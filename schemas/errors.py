@@ -32,17 +32,16 @@ class Fault:
             letters = chr(ord("A") + letter) + letters
         return f"{letters}{self.line}"
 
+    @property
+    def place(self) -> str:
+        """Within the file; empty if the fault is of the whole."""
+        line = f"line {self.line}" + (f", column {self.column}" if self.column else "") if self.line else ""
+        within = f"cell {self.cell}" if self.sheet and self.cell else line
+        return ", ".join(filter(None, [self.sheet and f'sheet "{self.sheet}"', within]))
+
     def describe(self, path: str) -> str:
-        place = [path]
-        if self.sheet:
-            place.append(f'sheet "{self.sheet}"')
-        if self.sheet and self.cell:
-            place.append(f"cell {self.cell}")
-        elif self.line:
-            place.append(f"line {self.line}" + (f", column {self.column}" if self.column else ""))
-        if self.field:
-            place.append(f'"{self.field}"')
-        return f"{', '.join(place)}: {self.message}"
+        place = ", ".join(filter(None, [path, self.place, self.field and f'"{self.field}"']))
+        return f"{place}: {self.message}" if place else self.message
 
 
 class RefusedError(CrossfloatError):

@@ -23,6 +23,7 @@ CERTIFICATE = Kind(
         *shared.IDENTITY,
         text("certificate number", "As printed").also("certificate", "certificate no"),
         text("issued by", "The laboratory that issued it"),
+        text("adopted from", "The id of the lab's own run that gave these values"),
         Field("valid until", Type.DATE, "Else the instrument's interval decides when it is overdue"),
         shared.RANGE,
         shared.REFERENCE,

@@ -94,6 +94,7 @@ MANOMETER_POINTS = Table(
         column("reference_pressure_pa", "Reference pressure at the instrument"),
         column("indication_pa", "Mean reading; for an electrical output, through its characteristic"),
         column("deviation_pa", "Indication minus reference pressure"),
+        maybe("standard_deviation_pa", "Of the readings in one direction, where there are three or more (§5.4.3)"),
         maybe("zero_error_pa", "Zero error f0 (cg-17 eq. 21)"),
         maybe("repeatability_pa", "Repeatability b′ (eq. 22 to 24)"),
         maybe("reproducibility_pa", "Reproducibility b after remounting (eq. 25 to 27)"),

@@ -79,7 +79,10 @@ def results_of(bench: Database, run_ids: list[str]) -> dict[str, pl.DataFrame]:
     names = {*bench.column(filled), views.BUDGETS.name, views.FINDINGS.name}
     wanted = [each for each in _SHOWN if each.name in names]
     create_bare_views(bench, views.QUARANTINE, *wanted)
-    found = {}
+    runs = bench.frame(
+        "select run_id, kind, instrument, run_date, condition, pressure_unit, pressure_unit_pa from record.current_runs"
+    )
+    found = {"runs": pl.concat(runs.filter(run_id=run_id) for run_id in dict.fromkeys(run_ids))}
     for view in wanted:
         sql = f"from {view.name} where run_id = $run_id order by all"
         rows = pl.concat(bench.frame(sql, run_id=run_id) for run_id in dict.fromkeys(run_ids))

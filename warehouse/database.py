@@ -52,6 +52,11 @@ class Database:
         with self._bound(arguments) as parameters:
             return self.connection.execute(sql, parameters).fetchall()
 
+    def table(self, sql: str) -> tuple[list[str], list[tuple[Any, ...]]]:
+        """Column names and rows. The values are Python's, so every type that DuckDB has can be shown."""
+        result = self.connection.execute(sql)
+        return ([each[0] for each in result.description], result.fetchall()) if result else ([], [])
+
     def execute(self, sql: str, /, **arguments: Any) -> None:
         self.rows(sql, **arguments)
 
@@ -85,6 +90,6 @@ class Database:
         self.connection.commit()
 
 
-def listed(name: str, values: Any, dtype: type[pl.DataType] = pl.Int32) -> pl.DataFrame:
+def listed(name: str, values: Any, dtype: type[pl.DataType] | type[str] = pl.Int32) -> pl.DataFrame:
     """Values as a table of one column."""
     return pl.DataFrame({name: list(values)}, {name: dtype})

@@ -51,7 +51,7 @@ def publish(lab_folder: Path) -> None:
         _remove(partial)
 
 
-def _required(lab_folder: Path) -> Path:
+def require_published(lab_folder: Path) -> Path:
     if not (path := published_path(lab_folder)).is_file():
         raise CrossfloatError(f"{path} is missing: make it with: crossfloat run {lab_folder}")
     return path
@@ -60,7 +60,7 @@ def _required(lab_folder: Path) -> Path:
 @contextmanager
 def _copied(lab_folder: Path) -> Iterator[Path]:
     with TemporaryDirectory(prefix="crossfloat-") as folder:
-        yield shutil.copyfile(_required(lab_folder), Path(folder) / "warehouse.duckdb")
+        yield shutil.copyfile(require_published(lab_folder), Path(folder) / "warehouse.duckdb")
 
 
 @contextmanager
@@ -68,7 +68,7 @@ def open_published(lab_folder: Path) -> Iterator[Database]:
     """Read-only, and without access to any other file."""
     config = {"enable_external_access": False}
     with ExitStack() as stack:
-        path = _required(lab_folder)
+        path = require_published(lab_folder)
         try:
             if path.with_name(f"{path.name}.wal").exists():
                 raise duckdb.IOException("someone has written to it")
@@ -86,11 +86,11 @@ def scratch_copy(lab_folder: Path) -> Iterator[Database]:
         yield database
 
 
-def query(lab_folder: Path, sql: str) -> tuple[list[str], list[tuple[object, ...]]]:
-    """Column names and rows. Values are Python's, so that every type DuckDB has can be shown."""
+@contextmanager
+def analyst(lab_folder: Path) -> Iterator[Database]:
+    """For a person's own SQL, whose errors are theirs to mend."""
     with open_published(lab_folder) as database:
         try:
-            result = database.connection.execute(sql)
-            return ([each[0] for each in result.description], result.fetchall()) if result else ([], [])
+            yield database
         except duckdb.Error as error:
             raise CrossfloatError(str(error)) from None

@@ -27,7 +27,10 @@ def _on_latest_points(deviations: pl.DataFrame) -> pl.DataFrame:
     curve = ["instrument_key", "run_date", "condition", "run_id"]
     curves = deviations.with_columns(curve=pl.struct(curve).rank("dense"))
     wanted = (
-        curves.select("curve", *curve, "quantity", "unit").unique("curve").join(grid, on="instrument_key").sort(nominal)
+        curves.select("curve", *curve, "quantity", "unit", "measured")
+        .unique("curve")
+        .join(grid, on="instrument_key")
+        .sort(nominal)
     )
     known = curves.select("curve", *_BLENDED, "shared_source", at=nominal).sort("at")
     for strategy, suffix in (("backward", "_below"), ("forward", "_above")):
@@ -70,7 +73,7 @@ def observations(history: pl.DataFrame) -> pl.DataFrame:
 
     `own_u` and `shared_u` are standard uncertainties; `own_u` is null where none was stated.
     """
-    columns = [*SERIES, "run_date", "condition", "shared_source", *_BLENDED]
+    columns = [*SERIES, "run_date", "condition", "measured", "shared_source", *_BLENDED]
     deviation, nominal = equals("quantity", "deviation"), pl.col("nominal_pressure_pa")
     others = history.filter(~deviation).sort("run_date", "item")
     same = ["instrument_key", "quantity"]
@@ -96,6 +99,8 @@ def observations(history: pl.DataFrame) -> pl.DataFrame:
     rows = rows.with_columns(slot=2 * pl.col("day") + pl.col("adjusted")).sort("slot", "value")
     if rows["slot"].n_unique() < len(rows):
         # Values of one day are no independent calibrations: their mean counts once, with their mean uncertainty.
+        # A certificate of the day of a run only repeats that run.
+        rows = rows.filter(pl.col("measured") | ~pl.col("measured").any().over("slot"))
         source = pl.col("shared_source")
         rows = rows.group_by("slot", maintain_order=True).agg(
             pl.col("series", "run_date", "adjusted").first(),

@@ -6,10 +6,10 @@ import polars as pl
 from schemas.drift import CERTIFICATE_CHANGES, RECALIBRATION_DRIFT, STABILITY, TRENDS
 from schemas.fields import TERMS
 from schemas.runs import Context, Results
-from schemas.settings import DriftSettings, Lab
-from transforms.common import DAYS_PER_YEAR, absent, amount, attach, equals, given, stack, standard, term
+from schemas.settings import DriftSettings
+from transforms.common import DAYS_PER_YEAR, absent, amount, attach, equals, given, term
 from transforms.drift.recalibration import certificate_changes, recalibration_drift
-from transforms.drift.series import SERIES, observations
+from transforms.drift.series import observations
 from transforms.drift.trend import b12_after, fit_trends, predicted, prediction_interval, years_between
 from transforms.fitting import Flags, Floats, first_crossing, floats, nullable
 from transforms.traceability import add_months, interval_months

@@ -5,7 +5,7 @@ import polars as pl
 from schemas.results import HISTORY, MANOMETER_POINTS, MANOMETER_RESULTS, UNCERTAINTY_BUDGETS
 from schemas.runs import Batch, Context, Results
 from transforms.budget import budget_rows
-from transforms.common import absent, attach, equals, given, stack, term
+from transforms.common import attach, equals, given, stack, term
 from transforms.manometer import sequence, signals, summary
 from transforms.manometer.intervals import by_direction, with_intervals
 from transforms.manometer.readings import of_run, readings

@@ -82,6 +82,11 @@ def with_intervals(points: pl.DataFrame, rows: pl.DataFrame) -> pl.DataFrame:
         chosen = counted & (number % 2 == parity)
         count = np.bincount(place[chosen], minlength=len(points)).astype(np.float64)
         count[count == 0] = np.nan
+        own = errors[1 - parity :: 2]
+        read = np.count_nonzero(~np.isnan(own), axis=0).astype(np.float64)
+        read[read < 3] = np.nan
+        squares = np.nansum((own - np.nansum(own, axis=0) / read) ** 2, axis=0)
+        means[f"scatter_{direction}"] = nullable(np.sqrt(squares / (read - 1)))
         for name in MEANS:
             means[f"{name}_{direction}"] = nullable(
                 np.bincount(place[chosen], floats(rows, name)[chosen], len(points)) / count
@@ -100,6 +105,7 @@ def by_direction(points: pl.DataFrame) -> pl.DataFrame:
             *(pl.col(f"{name}_{direction}").alias(f"{name}_pa") for name in intervals),
             hysteresis_pa=pl.lit(None, pl.Float64),
             direction=pl.lit(direction),
+            standard_deviation_pa=f"scatter_{direction}",
         ).drop_nulls("error")
         for direction in ("up", "down")
     ]
@@ -110,4 +116,4 @@ def by_direction(points: pl.DataFrame) -> pl.DataFrame:
         "hysteresis_pa",
         direction=pl.lit("mean"),
     )
-    return pl.concat([*one_way, mean])
+    return pl.concat([*one_way, mean], how="diagonal")

@@ -7,8 +7,8 @@ import polars as pl
 from schemas.kinds import MAX_SERIES
 from schemas.runs import Batch, Context
 from transforms.budget import BUDGET
-from transforms.common import absent, attach, equals, given, stack, standard
-from transforms.notes import ALWAYS, Notes
+from transforms.common import absent, attach, given, stack, standard
+from transforms.notes import Notes
 from transforms.reference import with_reference
 from transforms.traceability import check_range, named_reference, shared_source
 

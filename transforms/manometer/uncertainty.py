@@ -5,7 +5,7 @@ import math
 import polars as pl
 
 from transforms.budget import budget_rows
-from transforms.common import K, amount, attach, equals, given, root_sum_square, stack, standard, term
+from transforms.common import K, equals, given, root_sum_square, stack, standard, term
 from transforms.manometer.readings import of_run
 from transforms.manometer.sequence import FLOOR
 from transforms.manometer.signals import modelled

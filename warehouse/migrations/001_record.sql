@@ -134,12 +134,12 @@ create table record.generated_pressure_points (
 create table record.manometer_points (
     evaluation_id integer not null, point integer not null, direction varchar not null,
     nominal_pressure_pa double not null, reference_pressure_pa double not null, indication_pa double not null,
-    deviation_pa double not null, zero_error_pa double, repeatability_pa double, reproducibility_pa double,
-    hysteresis_pa double, resolution_pa double, reference_uncertainty_pa double not null, signal_uncertainty_pa double,
-    calculated_uncertainty_pa double not null, uncertainty_pa double not null, error_span_pa double not null,
-    permissible_error_pa double, acceptance_limit_pa double, conformity varchar, signal double, signal_unit varchar,
-    slope_per_pa double, transmission_per_pa double, transmission_relative_uncertainty double,
-    transmission_error_span_per_pa double
+    deviation_pa double not null, standard_deviation_pa double, zero_error_pa double, repeatability_pa double,
+    reproducibility_pa double, hysteresis_pa double, resolution_pa double, reference_uncertainty_pa double not null,
+    signal_uncertainty_pa double, calculated_uncertainty_pa double not null, uncertainty_pa double not null,
+    error_span_pa double not null, permissible_error_pa double, acceptance_limit_pa double, conformity varchar,
+    signal double, signal_unit varchar, slope_per_pa double, transmission_per_pa double,
+    transmission_relative_uncertainty double, transmission_error_span_per_pa double
 );
 
 create table record.manometer_results (

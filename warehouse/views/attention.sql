@@ -30,11 +30,13 @@ not_analysed as (
     join record.names as names using (instrument_key)
 ),
 
+affected as materialized (select impact.* from impact),
+
 relied_on as (
     select 2 as priority, 'impact' as topic, reference as instrument, to_date as since_date,
         'It moved between ' || from_date || ' and ' || to_date || '. Runs that relied on it: ' || count(*)
             || '; verdicts that would change: ' || count(*) filter (where verdict_changes) || '.' as reason
-    from impact, record.today
+    from affected, record.today
     where to_date > today - interval 1 year
     group by reference, from_date, to_date
 ),
@@ -96,15 +98,26 @@ too_long as (
             || recommendation || '.' as reason
     from fleet
     where recommended_interval_months < interval_months
-)
+),
 
-select * from refused
-union all by name select * from not_analysed
-union all by name select * from relied_on
-union all by name select * from failed
-union all by name select * from changed
-union all by name select * from drifting
-union all by name select * from stepped
-union all by name select * from due
-union all by name select * from too_long
-order by priority, since_date desc, instrument, source_path, topic
+items as (
+    select * from refused
+    union all by name select * from not_analysed
+    union all by name select * from relied_on
+    union all by name select * from failed
+    union all by name select * from changed
+    union all by name select * from drifting
+    union all by name select * from stepped
+    union all by name select * from due
+    union all by name select * from too_long
+),
+
+suspects as (select instrument, run_date, arg_min(reference, (depth, reference)) as reference from affected group by instrument, run_date)
+
+select
+    priority, topic, items.instrument, source_path, since_date,
+    reason || coalesce(' The cause may be ' || suspects.reference || ', which had moved when it was used to calibrate it.', '') as reason
+from items
+left join suspects on suspects.instrument = items.instrument and suspects.run_date = items.since_date
+    and topic in ('impact', 'failed', 'changed', 'step')
+order by priority, since_date desc, items.instrument, source_path, topic

@@ -40,12 +40,20 @@ other_defaults as (
     group by held.evaluation_id
 ),
 
+adopted as (
+    select evaluation_id, 'adopted_run_retired' as code,
+        'These values were adopted from run ' || value || ', which is not a current run: check them' as message
+    from record.run_keys
+    where key = 'adopted from' and value not in (select run_id from record.current_runs)
+),
+
 remarks as (
     select evaluation_id, code, message from record.findings
     union all select * from same_day
     union all select * from future
     union all select * from source_refused
     union all select * from other_defaults
+    union all select * from adopted
 )
 
 select runs.run_id, runs.instrument, runs.run_date, remarks.code, remarks.message

@@ -1,0 +1,3 @@
+from crossfloat.cli import main
+
+main()

@@ -1,0 +1,273 @@
+"""The command line. Each command imports what it needs when it runs, so that `--help` stays quick."""
+
+import os
+import sys
+from datetime import date
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from crossfloat import api
+from crossfloat.terminal import complain, say, show_progress, show_summary
+from schemas import __version__
+from schemas.errors import CrossfloatError, RefusedError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+LabFolder = Annotated[Path, typer.Argument(metavar="LAB", help="The lab's folder, which holds runs/.")]
+NewFolder = Annotated[Path, typer.Argument(metavar="DIR", help="The folder to make.")]
+RunName = Annotated[str, typer.Argument(metavar="RUN", help="A run id, or the run's file in the lab.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the rows of the views, in SI, as JSON.")]
+NoReports = Annotated[bool, typer.Option("--no-reports", help="Leave the report as it is.")]
+
+
+class Format(StrEnum):
+    TABLE = "table"
+    CSV = "csv"
+    JSON = "json"
+
+
+FormatOption = Annotated[Format, typer.Option("--format", help="How to print the rows.")]
+
+
+def _example(*lines: str) -> str:
+    return "\b\nExample:\n" + "\n".join(f"  crossfloat {line}" for line in lines)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        say(f"crossfloat {__version__}")
+        raise typer.Exit
+
+
+@app.callback(epilog=_example("demo demo-lab"))
+def _crossfloat(
+    _: Annotated[bool, typer.Option("--version", help="Print the version.", callback=_print_version)] = False,
+) -> None:
+    """The nightly pipeline of a pressure calibration lab: run files in, results and drift out."""
+
+
+@app.command(epilog=_example("demo demo-lab"))
+def demo(folder: NewFolder, seed: Annotated[int, typer.Option(min=0, help="Of the simulation.")] = 1) -> None:
+    """Write a simulated lab with ten years of history, and run it."""
+    from crossfloat.demo.lab import write_demo
+
+    write_demo(folder, seed, date.today())
+    say(f"The lab in {folder} is simulated: no instrument or measurement in it is real.")
+    run(folder)
+
+
+@app.command(epilog=_example("init my-lab"))
+def init(folder: NewFolder) -> None:
+    """Make an empty lab, with a template of each kind of run."""
+    from crossfloat.scaffold import write_lab
+
+    write_lab(folder)
+    say(f"Made {folder}. Next:")
+    say(f"  1. Enter the lab's name and gravity in {folder / 'lab.toml'}.")
+    say(f"  2. Copy files from {folder / 'templates'} into {folder / 'runs'} and enter your own values.")
+    say(f"  3. crossfloat run {folder}")
+
+
+@app.command(epilog=_example("run my-lab"))
+def run(lab: LabFolder, no_reports: NoReports = False) -> None:
+    """Run the night once: evaluate what is new, publish, report.
+
+    Exits with 0; with 1 if any file is in quarantine; with 2 if it could not run.
+    """
+    show_progress("Start")
+    summary = api.run(lab, reports=not no_reports, progress=True)
+    show_summary(summary)
+    raise typer.Exit(1 if summary.refused_files else 0)
+
+
+@app.command(epilog=_example("evaluate today.csv --lab my-lab"))
+def evaluate(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A run file.")],
+    lab: Annotated[Path | None, typer.Option(metavar="LAB", help="Its certificates and settings are used.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Evaluate one file at the bench. Nothing is written.
+
+    Exits with 0; with 1 if the file is refused; with 2 if it could not run.
+    """
+    from crossfloat.results import show_results
+
+    try:
+        results = api.evaluate(file, lab)
+    except RefusedError as refusal:
+        if refusal.path != str(file):  # the lab's own files are at fault
+            raise
+        complain(str(refusal))
+        if not lab and "no certificate of" in str(refusal):
+            complain("Certificates come from a lab: add --lab LAB.")
+        raise typer.Exit(1) from None
+    show_results(results, as_json)
+
+
+@app.command(epilog=_example('sql my-lab "select * from attention"', 'sql my-lab "from history" --format csv'))
+def sql(
+    lab: LabFolder,
+    query: Annotated[str, typer.Argument(metavar="QUERY", help='DuckDB SQL; "show tables" lists the views.')],
+    output: FormatOption = Format.TABLE,
+) -> None:
+    """Query the published warehouse, read-only."""
+    from crossfloat.rows import show_rows
+    from warehouse.published import analyst
+
+    with analyst(lab) as database:
+        show_rows(*database.table(query), output)
+
+
+@app.command(epilog=_example("serve my-lab"))
+def serve(
+    lab: LabFolder,
+    port: Annotated[int, typer.Option(min=1, max=65535, help="For its own Prefect server, on loopback.")] = 4200,
+) -> None:
+    """Run every night and every year, as lab.toml schedules.
+
+    Uses the Prefect server that is configured; else it starts one, and stops it on exit.
+    """
+    from flows.serve import serve_lab
+
+    serve_lab(lab, port, say)
+
+
+@app.command(epilog=_example("review my-lab --year 2025"))
+def review(lab: LabFolder, year: Annotated[int | None, typer.Option(help="Default: the past year.")] = None) -> None:
+    """Write the annual drift review as HTML, PDF and CSV."""
+    from warehouse.published import require_published
+
+    require_published(lab)
+    show_progress("Start")
+    from flows.nightly import drained, review_flow
+
+    with drained():
+        for path in review_flow(str(lab), year, progress=True):
+            say(str(path))
+
+
+@app.command(
+    epilog=_example(
+        "pressure my-lab PB-REF --load P+C+1+2 --temperature 20.6",
+        'pressure my-lab PB-REF --target "25 MPa" --temperature 20.6 --set "air density=1.19 kg/m3"',
+    )
+)
+def pressure(
+    lab: LabFolder,
+    balance: Annotated[str, typer.Argument(metavar="INSTRUMENT", help="A balance with a certificate in the lab.")],
+    load: Annotated[str | None, typer.Option(help="Weight names joined by +, the piston included.")] = None,
+    trim: Annotated[str, typer.Option(help='Added to the load, such as "120 mg".')] = "",
+    target: Annotated[str | None, typer.Option(help='The wanted pressure, such as "25 MPa".')] = None,
+    base: Annotated[str | None, typer.Option(help="With --target: what is always on the piston.")] = None,
+    temperature: Annotated[str | None, typer.Option(help="Of the piston; in °C unless a unit follows.")] = None,
+    mode: Annotated[str, typer.Option(help="gauge, absolute or negative gauge.")] = "gauge",
+    weights: Annotated[str | None, typer.Option(help="A weight set certified apart from the balance.")] = None,
+    height: Annotated[str | None, typer.Option(help='Of the port above the balance, such as "120 mm".')] = None,
+    day: Annotated[str | None, typer.Option("--date", help="Chooses the certificates. Default: today.")] = None,
+    more: Annotated[list[str] | None, typer.Option("--set", help='Any key of a pressure run, as "key=value".')] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Find the pressure of a load, or the load for a pressure."""
+    if bool(load) == bool(target) or (target and trim) or not all("=" in each for each in more or ()):
+        raise CrossfloatError('give either --load, with any --trim, or --target; and write each --set as "key=value"')
+    from crossfloat.results import show_load
+    from flows.bench import Bench
+    from flows.loading import Balance
+
+    given = {"instrument": balance, "date": day or str(date.today()), "mode": mode, "weights": weights}
+    given["piston temperature"] = temperature and temperature + " degC" * temperature[-1].isdigit()
+    given["height above reference"] = height
+    given |= {key.strip(): value.strip() for key, _, value in (each.partition("=") for each in more or ())}
+    loaded = Balance(Bench(lab), {key: value for key, value in given.items() if value})
+    chosen = loaded.load_for(target, base) if target else (load or "", trim)
+    show_load(loaded.generate([chosen]), chosen[1], as_json)
+
+
+@app.command(epilog=_example("impact my-lab DPG-REF"))
+def impact(
+    lab: LabFolder,
+    instrument: Annotated[str, typer.Argument(metavar="INSTRUMENT", help="The reference.")],
+    output: FormatOption = Format.TABLE,
+) -> None:
+    """List the runs that relied on a reference while it moved."""
+    from crossfloat.impact import show_impact
+
+    show_impact(lab, instrument, output)
+
+
+@app.command(epilog=_example("certificate my-lab runs/2025/pb-50.csv --number 2025-017 --approver NAME"))
+def certificate(
+    lab: LabFolder,
+    run_name: RunName,
+    number: Annotated[str | None, typer.Option(help="The certificate's number. Default: the run id.")] = None,
+    approver: Annotated[str | None, typer.Option(help="Who approves it; without one it is a draft.")] = None,
+    adopt: Annotated[bool, typer.Option("--adopt", help="Also write it as a certificate file for runs/.")] = False,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: certificates/ in the lab.")] = None,
+) -> None:
+    """Write a run's certificate as PDF and as a DCC."""
+    from flows.certificate import issue
+
+    for path in issue(lab, run_name, out or lab / "certificates", number, approver, adopt):
+        say(str(path))
+    if adopt:
+        complain(f"To use these values, check the .csv file and put it into {lab / 'runs'}.")
+
+
+@app.command(epilog=_example('withdraw my-lab runs/2025/pb-50.csv --reason "leak found afterwards"'))
+def withdraw(
+    lab: LabFolder,
+    run_name: RunName,
+    reason: Annotated[str, typer.Option(help="Why; it goes on record.")],
+    undo: Annotated[bool, typer.Option("--undo", help="Bring a withdrawn run back.")] = False,
+) -> None:
+    """Retire a run, with a reason. Its results stay on record."""
+    from flows import night
+
+    summary = night.withdraw(lab, run_name, reason, undo)
+    say(f"{'Reinstated' if undo else 'Withdrew'} {run_name}.")
+    show_summary(summary, files=False)
+
+
+@app.command(epilog=_example("rebuild my-lab", "rebuild my-lab --export recovered"))
+def rebuild(
+    lab: LabFolder,
+    export: Annotated[Path | None, typer.Option(metavar="DIR", help="Also write the original files there.")] = None,
+    no_reports: NoReports = False,
+) -> None:
+    """Recompute everything from the store's own copies."""
+    from flows import night
+    from flows.export import export_files
+
+    if export:
+        say(f"Wrote {export_files(lab, export):,} files to {export}.")
+    summary = night.rebuild(lab, night.Runner(show_progress), reports=not no_reports)
+    if not (summary.superseded or summary.new_runs):
+        say("No result changed.")
+    show_summary(summary, files=False)
+    raise typer.Exit(1 if summary.refused_files else 0)
+
+
+def main() -> None:
+    """Exit 1 means refused data and nothing else: whatever stops a command exits with 2."""
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    try:
+        app(prog_name="crossfloat")
+    except Exception as error:
+        if os.environ.get("CROSSFLOAT_TRACEBACK"):
+            raise
+        expected = isinstance(error, CrossfloatError | OSError)
+        complain(f"crossfloat: {error}" if expected else f"crossfloat: {type(error).__name__}: {error}")
+        if not expected:
+            complain(
+                "The record is as the last finished night left it. CROSSFLOAT_TRACEBACK=1 shows where this came from."
+            )
+        sys.exit(2)

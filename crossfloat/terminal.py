@@ -1,0 +1,46 @@
+"""What the commands say. Results go to stdout; progress and errors to stderr."""
+
+import sys
+
+from schemas.summary import Summary
+from schemas.text import printable
+
+_LISTED = 12
+
+
+def say(line: str = "") -> None:
+    print(printable(line), flush=True)
+
+
+def complain(text: str) -> None:
+    print(printable(text, keep="\n"), file=sys.stderr)
+
+
+def show_progress(stage: str) -> None:
+    complain(f"{stage} ...")
+
+
+def _show_list(title: str, lines: list[str], view: str, most: int = _LISTED) -> None:
+    if lines:
+        say()
+        say(f"{title}:")
+        for line in lines[:most]:
+            say(f"  {line}")
+        if len(lines) > most:
+            say(f"  and {len(lines) - most:,} more, in the view `{view}`")
+
+
+def show_summary(summary: Summary, files: bool = True) -> None:
+    for line in summary.counts()[0 if files else 1 :]:
+        say(line)
+    _show_list("Refused", summary.refusals, "quarantine", 2 * _LISTED)
+    _show_list(
+        "Superseded", [f"{path} (run {run_id}): {why}" for run_id, path, why in summary.superseded], "evaluations"
+    )
+    others = [f"{each.subject} ({each.topic}): {each.reason}" for each in summary.attention if each.topic != "refused"]
+    _show_list("Needs attention", others, "attention")
+    for warning in summary.warnings:
+        complain(f"Warning: {warning}")
+    if summary.report:
+        say()
+        say(f"Report: {summary.report}")

@@ -1,0 +1,37 @@
+"""Issues a run's certificate from the published warehouse."""
+
+from datetime import date
+from pathlib import Path
+
+from reports.adoption import adopted_file
+from reports.certificate import Certificate
+from reports.dcc import to_dcc
+from reports.pages import write_file
+from reports.run import item_of, load_runs
+from runfiles.labfiles import parse_lab
+from schemas.errors import CrossfloatError
+from schemas.text import file_stem
+from warehouse.lookup import current_run
+from warehouse.nights import last_settings
+from warehouse.published import open_published
+
+
+def issue(folder: Path, run: str, target: Path, number: str | None, approver: str | None, adopt: bool) -> list[Path]:
+    """A draft has files of its own, and an approved certificate is never overwritten by a different one."""
+    with open_published(folder) as database:
+        data = next(load_runs(database, [current_run(database, run)]))
+        lab, item = parse_lab(*last_settings(database)), item_of(database, data)
+    number, approver = (number or "").strip() or data.run["run_id"], (approver or "").strip() or None
+    certificate = Certificate(data, lab.settings, item, number, approver, date.today())
+    stem = file_stem(f"{data.run['instrument']} {number}") + "-draft" * (not approver)
+    files = {f"{stem}.csv": adopted_file(certificate).encode()} if adopt else {}
+    files = {f"{stem}.pdf": certificate.pdf(), f"{stem}.xml": to_dcc(certificate)} | files
+    issued = target / f"{stem}.xml"
+    if approver and issued.exists() and issued.read_bytes() != files[issued.name]:
+        raise CrossfloatError(
+            f"{issued} was issued before and would change: give the new one another --number, or move the old one away"
+        )
+    target.mkdir(parents=True, exist_ok=True)
+    for name, content in files.items():
+        write_file(target / name, content)
+    return [target / name for name in files]

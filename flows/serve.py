@@ -1,0 +1,111 @@
+"""Runs the night and the review on the lab's schedules. A temporary Prefect server fires none, so it needs a real one."""
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
+from pathlib import Path
+
+from prefect import get_client, serve
+from prefect.client.schemas.schedules import CronSchedule
+from prefect.deployments.runner import EntrypointType
+from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
+
+from flows.nightly import night_flow, review_flow
+from runfiles.folder import require_runs
+from runfiles.labfiles import read_lab
+from schemas.errors import CrossfloatError
+from schemas.settings import Settings
+from schemas.text import file_stem
+from warehouse.store import store_path
+
+_LOOPBACK = "127.0.0.1"
+_START_TIMEOUT_S = 180
+
+
+def _answers() -> bool:
+    with get_client(sync_client=True) as client:
+        return client.api_healthcheck() is None
+
+
+def _is_taken(port: int) -> bool:
+    try:
+        socket.create_server((_LOOPBACK, port)).close()
+    except OSError:
+        return True
+    return False
+
+
+@contextmanager
+def own_server(port: int, log: Path) -> Iterator[None]:
+    if _is_taken(port):
+        raise CrossfloatError(
+            f"port {port} is in use: choose another with --port, or set PREFECT_API_URL to use the server there"
+        )
+    url = f"http://{_LOOPBACK}:{port}/api"
+    command = [sys.executable, "-m", "prefect", "server", "start", "--host", _LOOPBACK, "--port", str(port)]
+    with log.open("wb") as output:
+        # In a session of its own, Ctrl-C does not stop it before the schedules are paused.
+        server = subprocess.Popen(
+            command,
+            stdin=subprocess.DEVNULL,
+            stdout=output,
+            stderr=output,
+            env=os.environ | {"PREFECT_API_URL": url, "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING"},
+            start_new_session=True,
+        )
+    try:
+        with temporary_settings({PREFECT_API_URL: url}):
+            deadline = time.monotonic() + _START_TIMEOUT_S
+            while not _answers():
+                if server.poll() is not None or time.monotonic() > deadline:
+                    raise CrossfloatError(f"Prefect's server did not start: see {log}")
+                time.sleep(0.3)
+            yield
+    finally:
+        server.terminate()
+        try:
+            server.wait(20)
+        except subprocess.TimeoutExpired:
+            server.kill()
+            server.wait()
+
+
+def _schedule(settings: Settings, name: str) -> CronSchedule:
+    try:
+        return CronSchedule(cron=getattr(settings, name), timezone=settings.timezone)
+    except ValueError:
+        raise CrossfloatError(f'lab.toml, "{name}": this is not a cron line: write one such as "0 2 * * *"') from None
+
+
+def serve_lab(folder: Path, port: int, announce: Callable[[str], None]) -> None:
+    """Until the process is told to stop."""
+    folder = folder.resolve()
+    require_runs(folder)
+    settings = read_lab(folder).settings
+    deployments = [
+        each.to_deployment(
+            file_stem(str(folder))[-40:].lstrip("-"),
+            schedules=[_schedule(settings, name)],
+            paused=False,
+            parameters={"lab": str(folder)},
+            entrypoint_type=EntrypointType.MODULE_PATH,
+        )
+        for each, name in ((night_flow, "schedule"), (review_flow, "review_schedule"))
+    ]
+    log = store_path(folder).with_name("prefect-server.log")
+    log.parent.mkdir(exist_ok=True)
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # until Prefect's runner sets its own
+    with nullcontext() if get_current_settings().api.url else own_server(port, log):
+        url = str(get_current_settings().api.url)
+        if not _answers():
+            raise CrossfloatError(f"Prefect's server at {url} does not answer: start it, or unset PREFECT_API_URL")
+        announce(
+            f'Nights run at "{settings.schedule}" and reviews at "{settings.review_schedule}" ({settings.timezone}).'
+        )
+        announce(f"Prefect's UI is at {url.removesuffix('/api')}. Stop with Ctrl-C.")
+        serve(*deployments, limit=1, print_starting_message=False)  # type: ignore[arg-type]

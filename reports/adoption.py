@@ -1,0 +1,102 @@
+"""A run's results as a `certificate` file, so that the instrument can serve as a standard."""
+
+from reports.certificate import Certificate
+from reports.section import Row
+from schemas.errors import CrossfloatError
+from schemas.text import run_file
+
+# Keys that describe the piston, and that its area was found with.
+_CARRIED_OVER = (
+    "circumference",
+    "submerged volume",
+    "surface tension",
+    "tare includes surface tension",
+    "thermal expansion uncertainty",
+)
+
+
+def _with_unit(value: float | None, unit: str) -> str | None:
+    """Always with an exponent, so that no reader can take a decimal point for a thousands separator."""
+    return None if value is None else f"{value:.10e} {unit}".strip()
+
+
+def _balance(certificate: Certificate, result: Row) -> dict[str, object]:
+    data = certificate.data
+    keys: dict[str, object] = {
+        "range": f"{result['min_pressure_pa'] / 1e3:.6e} to {result['max_pressure_pa'] / 1e3:.6e} kPa"
+    }
+    for key, name, suffix, unit in (
+        ("effective area", "a0", "_m2", "m2"),
+        ("distortion coefficient", "lambda", "_per_pa", "1/Pa"),
+        ("second distortion coefficient", "lambda2", "_per_pa2", "1/Pa2"),
+        ("tare pressure", "tare", "_pa", "Pa"),
+    ):
+        keys[key], keys[f"{key} uncertainty"] = (
+            _with_unit(result[name + suffix], unit),
+            _with_unit(result[f"{name}_uncertainty{suffix}"], unit),
+        )
+    keys["reference temperature"] = _with_unit(result["reference_temperature_c"], "degC")
+    keys["thermal expansion"] = _with_unit(result["thermal_expansion_per_k"], "1/K")
+    keys["repeatability"] = f"{result['relative_repeatability']:.2e} * p (k=1)"
+    keys |= {name: data.key(name) for name in _CARRIED_OVER}
+    if not (data.key("thermal expansion") or data.key("piston material")):  # the fallback brings its own uncertainty
+        keys["thermal expansion"] = None
+    if not data.key("surface tension"):  # the area was found without it
+        keys["tare includes surface tension"] = "yes"
+    return keys
+
+
+def adopted_file(certificate: Certificate) -> str:
+    data, run = certificate.data, certificate.data.run
+    keys: dict[str, object] = {
+        "kind": "certificate",
+        "instrument": run["instrument"],
+        "date": run["run_date"],
+        "condition": run["condition"],
+    }
+    keys |= {
+        "certificate number": certificate.number,
+        "issued by": certificate.lab.name or None,
+        "adopted from": run["run_id"],
+    }
+    keys |= {"reference": run["reference"], "remark": "Simulated data" if certificate.lab.simulated else None}
+    if data["cross_float_results"]:
+        return run_file(keys | _balance(certificate, data["cross_float_results"][0]))
+    if data["divider_results"]:
+        result = data["divider_results"][0]
+        return run_file(
+            keys
+            | {
+                name.replace("_", " "): _with_unit(result[name], "")
+                for name in ("dividing_ratio", "dividing_ratio_uncertainty")
+            }
+        )
+    if data["weighing_results"]:
+        columns = {
+            "mass [kg]": "true_mass_kg",
+            "uncertainty [kg]": "true_mass_uncertainty_kg",
+            "density [kg/m3]": "density_kg_m3",
+        }
+        columns["density uncertainty [kg/m3]"] = "density_uncertainty_kg_m3"
+        rows = [
+            [each["weight"], *(_with_unit(each[name], "") for name in columns.values())]
+            for each in data["weighing_results"]
+        ]
+        return run_file(
+            keys | {"mass basis": "true"}, ["weight", *columns], sorted(rows, key=lambda row: (len(row[0]), row[0]))
+        )
+    means = sorted(
+        (each for each in data["manometer_points"] if each["direction"] == "mean"), key=lambda each: each["point"]
+    )
+    if not means or means[0]["signal_unit"]:
+        raise CrossfloatError(
+            "only a cross-float by Method B, a weighing, a divider or a gauge that shows pressure can be adopted"
+        )
+    unit, size = ("Pa", 1.0) if "H2O" in run["pressure_unit"] else (run["pressure_unit"], run["pressure_unit_pa"])
+    columns = {
+        "reference pressure": "reference_pressure_pa",
+        "deviation": "deviation_pa",
+        "uncertainty": "uncertainty_pa",
+    }
+    rows = [[_with_unit(each[name] / size, "") for name in columns.values()] for each in means]
+    return run_file(keys, [f"{name} [{unit}]" for name in columns], rows)

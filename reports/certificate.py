@@ -1,0 +1,164 @@
+"""What a calibration certificate says (EAL-G26 §6, EURAMET cg-17 §5.4.3). The PDF and the DCC both take it from here."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from reports import run
+from reports.pdf import Cover, to_pdf
+from reports.section import RunData, Section
+from schemas.conditions import AIR, SURROUNDINGS
+from schemas.errors import CrossfloatError
+from schemas.fields import Type
+from schemas.settings import Settings
+
+COVERAGE = (
+    "Each U, and each value after ±, is the standard uncertainty times the coverage factor k = 2. For a normal distribution "
+    "this gives a coverage probability of about 95 %. The standard uncertainty is the root sum of squares of its components, "
+    "as in the GUM (JCGM 100). The results hold for the item as it was at the time of calibration."
+)
+_BALANCE = (
+    "p = [g Σ mᵢ (1 − ρₐ/ρᵢ) + σ C] / [A₀ (1 + λ p + λ′ p²) (1 + α (t − tᵣ))], at the reference level. Here mᵢ and ρᵢ are the "
+    "true masses and densities of the load, g is local gravity, ρₐ the air's density, σ the fluid's surface tension, C the "
+    "piston's circumference, α the thermal expansion of the area, t the piston's temperature and tᵣ the reference "
+    "temperature. A term for which no value is stated is zero. A stated tare adds to p in proportion to g. In absolute mode ρₐ is zero and the residual pressure is added."
+)
+_METHODS = {
+    "method B": ("Cross-float against a reference, by Method B of EAL-G26.", _BALANCE),
+    "method A": (
+        "Cross-float against a reference, by Method A of EAL-G26.",
+        "The pressures hold at standard gravity gₙ and the reference temperature tᵣ. At local gravity g and piston "
+        "temperature t, a load generates its reference pressure times (g/gₙ) / (1 + α (t − tᵣ)), where α is the thermal expansion of the area.",
+    ),
+    "manometer": (
+        "Comparison with a reference standard, after EURAMET cg-17.",
+        "Deviation = indication − reference pressure. For an electrical output, the indication is the reference pressure "
+        "plus the output's distance from the characteristic, as a pressure. Error span = U + |deviation|.",
+    ),
+    "weighing": (
+        "Substitution weighing against a reference weight, with a sensitivity weight.",
+        "Conventional mass m′ = mᵣ − (ρₐ − 1.2 kg/m³) (Vᵣ − V) + Δm, where mᵣ and Vᵣ are the reference's conventional mass and volume, "
+        "ρₐ is the air's density, V the weight's volume and Δm the difference weighed. True mass = m′ (1 − 1.2/8000) + 1.2 kg/m³ · V.",
+    ),
+    "divider": (
+        "Comparison of a hydraulic balance with a gas standard across the divider.",
+        "Dividing ratio = change of the hydraulic pressure since the initial equilibrium / gas pressure.",
+    ),
+    "comparison": ("Direct comparison of two pressure standards.", "En = (pressure − reference pressure) / U."),
+}
+_CONDITIONS = (
+    *("mode", "range", "resolution", "reference level", "line pressure", "piston material", "cylinder material"),
+    *("circumference", "submerged volume", "tare includes surface tension", "supply voltage", "remounted before"),
+    *(each.name for each in (*AIR, *SURROUNDINGS) if each.type is not Type.UNCERTAINTY),
+)
+_ONLY_FOR_THE_LAB = ("unknown_key", "unknown_column", "defaults_differ")
+
+
+@dataclass
+class Certificate:
+    data: RunData
+    lab: Settings
+    item: dict[str, str | None]  # description, serial and owner
+    number: str
+    approver: str | None
+    issued: date
+
+    def __post_init__(self) -> None:
+        if self.data.run["kind"] not in ("cross-float", *_METHODS):
+            raise CrossfloatError(
+                f"a run of the kind {self.data.run['kind']} calibrates nothing, so it has no certificate"
+            )
+        if self.approver and not (self.lab.name and self.lab.address):
+            raise CrossfloatError(
+                "a certificate names its laboratory: set name and address in lab.toml, and run the night"
+            )
+        doubts = [
+            each["message"] for each in self.data["findings"] if each["code"] in ("source_refused", "future_date")
+        ]
+        if self.approver and doubts:
+            raise CrossfloatError(f"this run cannot be approved as it stands. {doubts[0]}")
+
+    @property
+    def method(self) -> tuple[str, str]:
+        """The method in a sentence, and its equation."""
+        kind = self.data.run["kind"]
+        return _METHODS[
+            kind if kind != "cross-float" else "method B" if self.data["cross_float_results"] else "method A"
+        ]
+
+    @property
+    def conditions(self) -> list[tuple[str, str]]:
+        stated = {name: text for name in _CONDITIONS if (text := self.data.key(name))}
+        if self.data.run["kind"] == "cross-float":
+            stated = {"fluid": "not stated", "reference level": "not stated"} | stated
+        if temperatures := [each["piston_temperature_c"] for each in self.data["cross_float_points"]]:
+            stated["piston temperature"] = f"{min(temperatures):.2f} to {max(temperatures):.2f} °C"
+        if self.data.run["kind"] != "weighing" and self.data.size != 1:
+            stated["unit"] = f"1 {self.data.unit} = {self.data.size:.10g} Pa"
+        typeset = {"degC": "°C", "m3": "m³", "m/s2": "m/s²"}
+        for plain, symbol in typeset.items():
+            stated = {name: text.replace(plain, symbol) for name, text in stated.items()}
+        return [(name.capitalize(), text) for name, text in stated.items()]
+
+    @property
+    def conformity(self) -> tuple[str, str] | None:
+        """pass or fail, and the statement with its rule."""
+        result = next((each for each in self.data["manometer_results"] if each["conformity"]), None)
+        if not result:
+            return None
+        limit = self.data.key("permissible error") or f"class {self.data.key('accuracy class')}"
+        band = (
+            "; the uncertainty is not taken into account"
+            if result["decision_rule"] == "simple acceptance"
+            else " less the guard band"
+        )
+        verdict = "conforms" if result["conformity"] == "pass" else "does not conform"
+        return result["conformity"], (
+            f"The item {verdict} to the permissible error of {limit}. Decision rule: {result['decision_rule']}. "
+            f"It conforms if every deviation, up, down and mean, is within the permissible error{band}."
+        )
+
+    @property
+    def remarks(self) -> list[str]:
+        return [each["message"] for each in self.data["findings"] if each["code"] not in _ONLY_FOR_THE_LAB]
+
+    def pdf(self) -> bytes:
+        own = self.data.run
+        facts = {
+            "Certificate number": self.number,
+            "Item": own["instrument"],
+            "Description": self.item["description"],
+            "Serial number": self.item["serial"],
+            "Customer": self.item["owner"],
+            "Date of calibration": str(own["run_date"]),
+            "Condition": own["condition"],
+            "Measured by": self.data.key("operator"),
+            "Date of issue": str(self.issued) if self.approver else "not issued: this is a draft",
+        }
+        standards = run.traceability(self.data)
+        standards.title, standards.lead = (
+            "Traceability",
+            "No reference standard is named in the run." * (not standards.rows),
+        )
+        front = [
+            Section("", [(name, text) for name, text in facts.items() if text]),
+            Section("Method", lead=" ".join(self.method)),
+            Section("Conditions", self.conditions),
+            standards,
+            *([Section("Conformity", lead=self.conformity[1])] if self.conformity else []),
+            Section("Uncertainty", lead=COVERAGE),
+        ]
+        results = run.sections(self.data)
+        for section in results:
+            if section.title.startswith("Budget"):
+                section.charts, section.note = [], ""
+        remarks = [Section("Remarks", lead="\n".join(f"{each}." for each in self.remarks))] if self.remarks else []
+        cover = Cover(
+            "Calibration certificate",
+            f"Certificate {self.number}",
+            "" if self.approver else "DRAFT",
+            (("Approved by", self.approver or ""),),
+            len(front),
+            self.lab.accreditation,
+        )
+        closing = Section("", note=f"End of certificate. Run {own['run_id']}, evaluation {own['evaluation_id']}.")
+        return to_pdf(cover, self.lab, [*front, *results, *remarks, closing])

@@ -1,0 +1,52 @@
+"""The runs that relied on a reference while it moved."""
+
+import polars as pl
+
+from reports.numbers import NOTHING, significant, unit_text
+from reports.section import Link, Row, Section, instrument_link, run_page
+from warehouse.database import Database
+
+IMPACT = """
+    select impact.*, runs.pressure_unit, runs.pressure_unit_pa from impact join runs using (run_id)
+    order by impact.reference, to_date desc, verdict_changes desc, depth, impact.run_date, impact.instrument, run_id
+"""
+
+
+def impact_rows(database: Database) -> pl.DataFrame:
+    return database.frame(IMPACT)
+
+
+def impact_section(rows: list[Row]) -> Section:
+    """Of one reference and one interval."""
+    table = []
+    for row in rows:
+        unit, size = unit_text(row["pressure_unit"] or "Pa"), row["pressure_unit_pa"] or 1.0
+        shift = NOTHING if row["shift_pa"] is None else f"{significant(row['shift_pa'] / size, signed=True)} {unit}"
+        verdict = row["conformity"] and (
+            f"{row['conformity']}, would be {row['conformity_if_corrected']}"
+            if row["verdict_changes"]
+            else f"{row['conformity']}, stands"
+        )
+        relative = significant(row["relative_shift"] and 1e6 * row["relative_shift"], signed=True)
+        route = "directly" if row["depth"] == 1 else f"through {row['via']}"
+        table.append(
+            [
+                Link(row["run_date"], run_page(row["run_id"])),
+                instrument_link(row["instrument"]),
+                row["kind"],
+                route,
+                shift,
+                relative,
+                verdict or "",
+            ]
+        )
+    first, changes = rows[0], sum(row["verdict_changes"] for row in rows)
+    return Section(
+        f"{first['reference']} moved between {first['from_date']} and {first['to_date']}",
+        [],
+        ["Run", "Instrument", "Kind", "Relied on it", "Could be off by", "Relative [ppm]", "Verdict"],
+        table,
+        (0, 1, 2, 3, 6),
+        note=f"Runs affected: {len(rows)}; verdicts that would change: {changes}. The figures take the whole move as having "
+        "happened before the run; a positive one means that the reference pressure was stated too high.",
+    ).without_empty_columns(NOTHING)

@@ -1,0 +1,73 @@
+"""Renders pages, and writes files so that a reader never meets half of one."""
+
+import json
+from functools import cache
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup, escape
+
+from reports.section import Chart, Link, Section, instrument_page
+from schemas.settings import Settings
+
+FOLDER = Path(__file__).parent
+_IN_SCRIPT = str.maketrans({"<": "\\u003c", ">": "\\u003e", "&": "\\u0026"})
+
+
+def _chart_json(chart: Chart) -> Markup:
+    return Markup(json.dumps(chart._asdict(), separators=(",", ":")).translate(_IN_SCRIPT))
+
+
+def _cell(text: str, root: str) -> str:
+    return f'<a href="{root}{text.page}">{escape(text)}</a>' if isinstance(text, Link) else escape(text)
+
+
+def _table_body(section: Section, root: str) -> Markup:
+    """In Python, as a template's loop over every cell of a large lab takes several times as long."""
+    opening = ['<td class="n">' if numeric else "<td>" for numeric in section.numeric]
+    rows = (
+        "".join([start + _cell(text, root) for start, text in zip(opening, row, strict=True)]) for row in section.rows
+    )
+    return Markup("".join(f"<tr>{row}\n" for row in rows))
+
+
+@cache
+def _templates() -> Environment:
+    environment = Environment(
+        loader=FileSystemLoader(FOLDER / "templates"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        auto_reload=False,
+    )
+    environment.filters |= {"chart_json": _chart_json, "table_body": _table_body, "instrument_page": instrument_page}
+    return environment
+
+
+def render(template: str, page: str, lab: Settings, **content: object) -> str:
+    """`page` is the path within the site."""
+    return _templates().get_template(template).render(lab=lab, root="../" * page.count("/"), **content)
+
+
+def write_file(path: Path, content: str | bytes) -> None:
+    """A file that already has this content is left alone."""
+    data = content.encode() if isinstance(content, str) else content
+    if path.exists() and path.read_bytes() == data:
+        return
+    partial = path.with_name(".partial")
+    try:
+        partial.write_bytes(data)
+        partial.replace(path)
+    except OSError:
+        partial.unlink(missing_ok=True)
+        raise
+
+
+def write_assets(folder: Path) -> None:
+    from reports.charts import script  # Altair is slow to load, and most nights need none of it
+
+    (folder / "assets").mkdir(parents=True, exist_ok=True)
+    write_file(folder / "assets" / "charts.js", script())
+    for source in (FOLDER / "static").iterdir():
+        write_file(folder / "assets" / source.name, source.read_bytes())

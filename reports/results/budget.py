@@ -1,0 +1,65 @@
+"""The budget of a run's main result, ranked."""
+
+import math
+from collections import defaultdict
+
+from reports.numbers import significant, unit_text
+from reports.results.entered import readable_unit
+from reports.section import Chart, Row, RunData, Section
+
+MAIN_RESULTS = ("effective area", "deviation", "pressure", "difference", "dividing ratio", "conventional mass")
+_POINTS = ("manometer_points", "generated_pressure_points", "comparison_points", "pressure_points")
+
+
+def _place(data: RunData, row: Row) -> str:
+    if row["item"]:
+        return f" of weight {row['item']}"
+    for point in (each for view in _POINTS for each in data[view] if each["point"] == row["point"]):
+        return f" at {point.get('reference_pressure_pa', point.get('pressure_pa')) / data.size:.5g} {data.unit}"
+    return ""
+
+
+def _section(data: RunData, rows: list[Row], largest: bool) -> Section:
+    rows = sorted(rows, key=lambda row: (-row["contribution"], row["component"]))
+    unit, size = readable_unit(rows[0]["result_unit"], data.unit, data.size)
+    combined = math.hypot(*(row["contribution"] for row in rows))
+    table = []
+    for row in rows:
+        own_unit, own_size = (data.unit, data.size) if row["unit"] == "Pa" else (unit_text(row["unit"]), 1.0)
+        source = f"{significant(row['standard_uncertainty'] / own_size)} {own_unit}".strip()
+        share = f"{100 * (row['contribution'] / combined) ** 2:.0f}"
+        table.append([row["component"], row["distribution"], source, significant(row["contribution"] / size), share])
+    heading = f"Contribution [{unit or 1}]"
+    bars = [
+        {"x": row["contribution"] / size, "label": row["component"]}
+        for row in rows
+        if row["contribution"] > combined / 100
+    ]
+    return Section(
+        f"Budget of the {rows[0]['result']}{_place(data, rows[0])}",
+        [("Combined standard uncertainty", f"{significant(combined / size)} {unit}".strip())],
+        ["Component", "Distribution", "Standard uncertainty", heading, "Share of variance [%]"],
+        table,
+        (0, 1),
+        [Chart("budget", heading, "", bars)],
+        note="This is the largest of the run's budgets; the view uncertainty_budgets holds them all." * largest,
+    )
+
+
+def sections(data: RunData) -> list[Section]:
+    """With the budget of the reference pressure at the same point, where that has one."""
+    groups = defaultdict(list)
+    for row in data["uncertainty_budgets"]:
+        if row["direction"] in (None, "mean") and row["contribution"]:
+            groups[row["result"], row["point"] or 0, row["item"] or ""].append(row)
+    main = {
+        key: math.hypot(*(row["contribution"] for row in rows))
+        for key, rows in sorted(groups.items())
+        if key[0] in MAIN_RESULTS
+    }
+    if not main:
+        return []
+    key = max(main, key=main.__getitem__)
+    reference = groups.get(("reference pressure", *key[1:]), [])
+    several = (bool(key[1]) and sum(len(data[view]) for view in _POINTS) > 1) or len(data["weighing_results"]) > 1
+    return [_section(data, groups[key], several), *([_section(data, reference, False)] if len(reference) > 1 else [])]

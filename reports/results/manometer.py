@@ -1,0 +1,180 @@
+"""A gauge's tables (EURAMET cg-17 §5.4.3, §7)."""
+
+from reports.numbers import NOTHING, fixed, matched, significant, with_uncertainty
+from reports.section import Chart, Row, RunData, Section
+
+_POWERS = ("", " p", " p²", " p³", " p⁴", " p⁵")
+
+
+def _characteristic(result: Row, data: RunData) -> str:
+    terms = [
+        significant(value * data.size**power, 8, signed=True) + variable
+        for power, variable in enumerate(_POWERS)
+        if (value := result[f"characteristic_c{power}"])
+    ]
+    polynomial = " ".join(f"{term[0]} {term[1:]}" for term in terms).removeprefix("+ ")
+    return f"{result['characteristic']}: output in {result['signal_unit']} = {polynomial}, with p in {data.unit}"
+
+
+def _summary(data: RunData, result: Row, means: list[Row]) -> Section:
+    show = matched(max(each["uncertainty_pa"] for each in means), data.size)
+    facts = [("Procedure", result["procedure"])]
+    if result["conformity"]:
+        facts.append(("Conformity", f"{result['conformity']}, by {result['decision_rule']}"))
+    if result["uncertainty_ratio"]:
+        facts.append(
+            (
+                "Uncertainty ratio",
+                f"{significant(result['uncertainty_ratio'])} (permissible error over U, at its smallest)",
+            )
+        )
+    for label, column in (
+        ("Largest deviation", "max_deviation_pa"),
+        ("Largest error span", "max_error_span_pa"),
+        ("Largest hysteresis", "max_hysteresis_pa"),
+        ("Linearity, independent", "independent_linearity_pa"),
+        ("Linearity, terminal based", "terminal_linearity_pa"),
+    ):
+        if (value := result[column]) is not None:
+            facts.append((label, f"{show(value)} {data.unit} ({significant(100 * value / result['span_pa'])} % FS)"))
+    if result["line_pressure_pa"] is not None:
+        facts.append(("Line pressure", f"{result['line_pressure_pa'] / data.size:g} {data.unit}"))
+    if signal := result["signal_unit"]:
+        s0 = (data.size * result[name] for name in ("transmission_per_pa", "transmission_uncertainty_per_pa"))
+        facts += [
+            ("Characteristic", _characteristic(result, data)),
+            ("Transmission coefficient S₀", with_uncertainty(*s0, unit=_per(signal, data))),
+        ]  # type: ignore[misc]
+        if result["zero_signal"] is not None:
+            zero = min(means, key=lambda each: abs(each["reference_pressure_pa"]))
+            facts.append(
+                (
+                    "Zero signal",
+                    with_uncertainty(result["zero_signal"], zero["uncertainty_pa"] * abs(zero["slope_per_pa"]), signal),
+                )
+            )
+    curve = [
+        {
+            "x": each["reference_pressure_pa"] / data.size,
+            "y": each["deviation_pa"] / data.size,
+            "u": each["uncertainty_pa"] / data.size,
+            "series": each["direction"],
+            **({"span": each["error_span_pa"] / data.size} if each["direction"] == "mean" else {}),
+            **(
+                {"limit": each["permissible_error_pa"] / data.size}
+                if each["direction"] == "mean" and result["conformity"]
+                else {}
+            ),
+        }
+        for each in data["manometer_points"]
+    ]
+    note = "Bars: expanded uncertainty of the mean. Shaded: the error span." + " Dashed: the permissible error." * bool(
+        result["conformity"]
+    )
+    return Section(
+        "Result",
+        facts,
+        charts=[Chart("deviation", f"Reference pressure [{data.unit}]", f"Deviation [{data.unit}]", curve)],
+        note=note,
+    )
+
+
+def _per(signal: str, data: RunData) -> str:
+    return f"({signal})/{data.unit}" if "/" in signal else f"{signal}/{data.unit}"
+
+
+def _signal(point: Row) -> str:
+    return (
+        NOTHING
+        if point["signal"] is None
+        else matched(point["uncertainty_pa"] * abs(point["slope_per_pa"]))(point["signal"])
+    )
+
+
+def _table(title: str, data: RunData, points: list[Row], columns: dict[str, str], words: tuple[str, ...]) -> Section:
+    """Pressures with the row's uncertainty's digits, between the columns that every table has and those in `words`."""
+    rows = []
+    for point in points:
+        show = matched(point["uncertainty_pa"], data.size)
+        leading = [
+            show(point["reference_pressure_pa"]),
+            _signal(point),
+            show(point["indication_pa"]),
+            show(point["deviation_pa"], True),
+        ]
+        rows.append(
+            leading + [show(point[column]) for column in columns.values()] + [point[word] or "" for word in words]
+        )
+    headings = [f"{name} [{data.unit}]" for name in ("Reference pressure", "Indication", "Deviation", *columns)]
+    headings.insert(1, f"Output [{points[0]['signal_unit']}]")
+    section = Section(
+        title, [], headings + [word.capitalize() for word in words], rows, tuple(range(len(headings), len(rows[0])))
+    )
+    return section.without_empty_columns(NOTHING)
+
+
+def _intervals(data: RunData, means: list[Row]) -> Section:
+    columns = {
+        "Zero error f₀": "zero_error_pa",
+        "Repeatability b′": "repeatability_pa",
+        "Reproducibility b": "reproducibility_pa",
+    }
+    columns |= {
+        "Hysteresis h": "hysteresis_pa",
+        "U of the reference": "reference_uncertainty_pa",
+        "U as calculated": "calculated_uncertainty_pa",
+    }
+    show = matched(max(each["calculated_uncertainty_pa"] for each in means) / 3, data.size)
+    rows = [
+        [fixed(each["nominal_pressure_pa"] / data.size, None), *(show(each[column]) for column in columns.values())]
+        for each in means
+    ]
+    floored = any(each["uncertainty_pa"] > each["calculated_uncertainty_pa"] for each in means)
+    note = "The reported U is not below the floor of the procedure, and so is larger than the calculated one." * floored
+    return Section(
+        "What the uncertainty is made of",
+        [],
+        [f"{name} [{data.unit}]" for name in ("Pressure", *columns)],
+        rows,
+        note=note,
+    ).without_empty_columns(NOTHING)
+
+
+def _transmission(data: RunData, result: Row, means: list[Row]) -> Section:
+    rows = []
+    for point in means:
+        if (coefficient := point["transmission_per_pa"]) is not None:
+            uncertainty = abs(coefficient) * point["transmission_relative_uncertainty"]
+            show = matched(uncertainty, 1 / data.size)
+            values = (
+                coefficient,
+                coefficient - result["transmission_per_pa"],
+                uncertainty,
+                point["transmission_error_span_per_pa"],
+            )
+            pressure = matched(point["uncertainty_pa"], data.size)(point["reference_pressure_pa"])
+            rows.append([pressure, *map(show, values), significant(point["transmission_relative_uncertainty"] * 100)])
+    unit = _per(result["signal_unit"], data)
+    headings = [
+        f"Reference pressure [{data.unit}]",
+        *(f"{name} [{unit}]" for name in ("S", "S − S₀", "U", "Error span")),
+        "Relative U [%]",
+    ]
+    return Section("Transmission coefficient", [], headings, rows)
+
+
+def sections(data: RunData) -> list[Section]:
+    result = data["manometer_results"][0]
+    points = sorted(data["manometer_points"], key=lambda each: each["point"])
+    up, down, means = (
+        [each for each in points if each["direction"] == direction] for direction in ("up", "down", "mean")
+    )
+    limits = {"U": "uncertainty_pa", "Error span": "error_span_pa", "Permissible error": "permissible_error_pa"}
+    one_way = {"Standard deviation": "standard_deviation_pa", "U": "uncertainty_pa"}
+    return [
+        _summary(data, result, means),
+        _table("Mean values", data, means, limits, ("conformity",)),
+        _table("Increasing and decreasing pressure", data, up + down[::-1], one_way, ("direction", "conformity")),
+        _intervals(data, means),
+        *([_transmission(data, result, means)] if result["signal_unit"] else []),
+    ]

@@ -1,0 +1,157 @@
+"""The annual drift review: a page, a PDF to sign, and the fleet for a spreadsheet."""
+
+from datetime import date
+from itertools import groupby
+from pathlib import Path
+
+from reports import overview
+from reports.impact import impact_section
+from reports.instrument import load_instruments, telling_series, trend_section
+from reports.pages import render, write_assets, write_file
+from reports.pdf import Cover, to_pdf
+from reports.run import grouped
+from reports.section import Row, Section
+from reports.trend import interval_sentence
+from schemas import __version__
+from schemas.settings import Lab
+from schemas.text import csv_text
+from warehouse.database import Database
+
+_CHARTED = 40  # the most instruments that get a chart; every one is in the tables
+_DECISIONS = {
+    "not analysed": "Review its history by hand.",
+    "impact": "Decide which customers to tell, and which runs to repeat.",
+    "failed": "Adjust, repair or retire it.",
+    "changed": "Find the cause, or calibrate it again.",
+    "step": "Find the cause before relying on it.",
+    "drift": "Confirm that its interval and B12 allow for this.",
+    "overdue": "Calibrate or retire it.",
+    "interval": "Decide on its interval.",
+}
+
+
+def _decisions(needs: dict[str, list[Row]]) -> Section:
+    rows = [
+        [name, " ".join(each["reason"] for each in own), _DECISIONS[own[0]["topic"]]] for name, own in needs.items()
+    ]
+    return Section(
+        "Instruments that need a decision",
+        [],
+        ["Instrument", "Why", "To decide"],
+        rows,
+        (0, 1, 2),
+        lead="None." * (not rows),
+    )
+
+
+def _fleet(fleet: list[Row]) -> Section:
+    rows = [
+        [
+            *(
+                row["instrument"],
+                str(row["calibrations"]),
+                str(row["last_date"]),
+                "retired" if row["retired"] else str(row["next_due_date"]),
+            ),
+            *(
+                row["pattern"] or "",
+                row["subject"],
+                row["drift"],
+                row["b12"],
+                f"{row['interval_months']} / {row['recommended_interval_months']}",
+            ),
+        ]
+        for row in fleet
+    ]
+    headings = [
+        "Instrument",
+        "n",
+        "Latest",
+        "Due",
+        "Pattern",
+        "Quantity",
+        "Drift a year",
+        "B12",
+        "Months: now / advised",
+    ]
+    note = "n is the number of calibrations. Each row shows the quantity that says most about the instrument's drift, with a 95 % interval. B12 is its standard uncertainty at the due date."
+    return Section("The fleet", [], headings, rows, (0, 2, 3, 4, 5), note=note)
+
+
+def _method(lab: Lab) -> Section:
+    return Section(
+        "Method",
+        lead="Drift is the slope of a generalised least-squares line through each quantity's history. Adjustments are taken "
+        "out, and what calibrations share through one reference is allowed for. Intervals are the larger of what the stated "
+        "uncertainties and the observed scatter give. The chance of flagging a stable instrument is held to "
+        f"{100 * lab.settings.drift.significance:g} %, however many points or weights it has. Recommended intervals are advice: "
+        f"none has been changed. Computed by crossfloat {__version__}.",
+    )
+
+
+def _sections(database: Database, lab: Lab, last_day: date) -> list[Section]:
+    fleet = [row for row in overview.fleet(database) if row["calibrations"]]
+    topics = database.records(
+        "from needs where topic not in ('refused', 'due soon') order by priority, instrument, topic"
+    )
+    needs = grouped(topics, "instrument")
+    in_service = [row for row in fleet if not row["retired"]]
+    patterns = {
+        name: len(own) for name, own in sorted(grouped(in_service, "pattern").items(), key=lambda pair: -len(pair[1]))
+    }
+    facts = [
+        ("Data", f"dated up to {last_day}" + "; the year has not ended" * (last_day < date(last_day.year, 12, 31))),
+        (
+            "Instruments in service",
+            f"{len(in_service)} ("
+            + ", ".join(f"{name or 'not analysed'}: {count}" for name, count in patterns.items())
+            + ")",
+        ),
+        (
+            f"Calibrated in {last_day.year}",
+            str(sum(bool(row["last_date"]) and row["last_date"].year == last_day.year for row in fleet)),
+        ),
+        ("Need a decision", str(len(needs))),
+    ]
+    if refused := database.value("select count(distinct source_path) from quarantine"):
+        facts.append(("Not included", f"{refused} file{'s' * (refused > 1)} in quarantine, of whatever date"))
+    found = [Section("", facts), _decisions(needs)]
+    moving = [name for name, own in needs.items() if any(each["topic"] != "overdue" for each in own)]
+    for data in load_instruments(database, moving[:_CHARTED]):
+        if series := telling_series(data):
+            section = trend_section(data, series)
+            section.title = f"{series['instrument']}: {section.title[0].lower()}{section.title[1:]}"
+            section.lead += " " + interval_sentence(data["instruments"][0])
+            found.append(section)
+    affected = database.records("from affected where year(to_date) = $year", year=last_day.year)
+    found += [
+        impact_section(list(window)) for _, window in groupby(affected, lambda row: (row["reference"], row["to_date"]))
+    ]
+    return [*found, _fleet(fleet), _method(lab)]
+
+
+def write_documents(database: Database, lab: Lab, last_day: date, folder: Path) -> list[Path]:
+    """`database` holds only what is dated up to `last_day`."""
+    overview.materialize(database)
+    sections, title = _sections(database, lab, last_day), f"Annual drift review {last_day.year}"
+    page, pdf, table = (folder / f"review-{last_day.year}.{suffix}" for suffix in ("html", "pdf", "csv"))
+    write_assets(folder)
+    write_file(
+        pdf, to_pdf(Cover(title, title, signatures=(("Technical manager", ""),), sign_after=2), lab.settings, sections)
+    )
+    names, rows = database.table(
+        """
+        select fleet.*, decision from fleet
+        left join (
+            select instrument, string_agg(reason, ' ' order by priority, topic) as decision from needs
+            where topic <> 'due soon' group by instrument
+        ) using (instrument)
+        where calibrations > 0 order by instrument
+        """
+    )
+    write_file(table, "\ufeff" + csv_text([names, *rows]))  # by the mark, Excel knows it for UTF-8
+    write_file(
+        page,
+        render("review.html", page.name, lab.settings, title=title, sections=sections, pdf=pdf.name, table=table.name),
+    )
+    return [page, pdf, table]

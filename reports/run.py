@@ -1,0 +1,121 @@
+"""A run's sections, and the rows of the views that they are made from."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+
+from reports.results import budget, cross_float, entered, manometer, standards
+from reports.section import Link, Row, RunData, Section, instrument_link, run_page
+from schemas import views
+from warehouse.database import Database, listed
+
+_SECTIONS: dict[str, Callable[[RunData], list[Section]]] = {
+    "certificate": entered.certificate,
+    "history": entered.history,
+    "weighing": standards.weighing,
+    "cross-float": cross_float.sections,
+    "divider": standards.divider,
+    "manometer": manometer.sections,
+    "comparison": standards.comparison,
+    "pressure": standards.pressure,
+}
+_QUERIES = {
+    **{
+        view.name: f"select * exclude (instrument, run_date) from {view.name} where run_id in (from wanted)"
+        for view in views.PLAIN_RESULTS
+    },
+    "findings": "from findings where run_id in (from wanted) order by code, message",
+    "history": "from history where run_id in (select run_id from runs where kind = 'history' and run_id in (from wanted))",
+    "run_references": """
+        select used.*, certificates.run_date as certificate_date, certificate_number, issued_by
+        from run_references as used left join certificates on certificates.run_id = used.certificate_run_id
+        where used.run_id in (from wanted) order by role, reference
+    """,
+    "evaluations": """
+        select * replace (coalesce(superseded_by_run_id, run_id) as run_id) from evaluations
+        where coalesce(superseded_by_run_id, run_id) in (from wanted) order by evaluation_id
+    """,
+    # Only the point with the largest budget is shown.
+    "uncertainty_budgets": f"""
+        with own as materialized (
+            from uncertainty_budgets where run_id in (from wanted) and coalesce(direction, 'mean') = 'mean'
+        ),
+        largest as (
+            select run_id, point, item from own where result in {budget.MAIN_RESULTS}
+            group by run_id, point, item
+            qualify row_number() over (partition by run_id order by sum(contribution ** 2) desc, point, item) = 1
+        )
+        select own.* from own join largest on largest.run_id = own.run_id
+            and largest.point is not distinct from own.point and largest.item is not distinct from own.item
+    """,
+}
+
+
+def grouped(rows: list[Row], key: str) -> dict[str, list[Row]]:
+    groups = defaultdict(list)
+    for row in rows:
+        groups[row[key]].append(row)
+    return groups
+
+
+def load_runs(database: Database, run_ids: list[str]) -> Iterator[RunData]:
+    wanted = listed("run_id", run_ids, str)
+    found = {name: grouped(database.records(sql, wanted=wanted), "run_id") for name, sql in _QUERIES.items()}
+    for run in database.records("from runs where run_id in (from wanted)", wanted=wanted):
+        yield RunData(run, {name: rows.get(run["run_id"], []) for name, rows in found.items()})
+
+
+def sections(data: RunData) -> list[Section]:
+    return _SECTIONS[data.run["kind"]](data) + budget.sections(data)
+
+
+def traceability(data: RunData) -> Section:
+    rows = []
+    for each in data["run_references"]:
+        certificate = "none on file"
+        if each["certificate_run_id"]:
+            text = " ".join(filter(None, [each["certificate_number"], f"dated {each['certificate_date']}"]))
+            certificate = Link(text, run_page(each["certificate_run_id"]))
+        rows.append([instrument_link(each["reference"]), each["role"], certificate, each["issued_by"] or ""])
+    return Section(
+        "Standards used", [], ["Standard", "Role", "Certificate", "Issued by"], rows, (0, 1, 2, 3)
+    ).without_empty_columns("")
+
+
+def page_sections(data: RunData) -> list[Section]:
+    """The results, and then where they came from."""
+    run, found = data.run, sections(data)
+    remarks = [[each["message"], each["code"]] for each in data["findings"]]
+    found.insert(1, Section("Findings", [], ["Finding", "Code"], remarks, (0, 1)))
+    keys = sorted([each["key"], each["value"], each["origin"]] for each in data["run_keys"])
+    source = (
+        run["source_path"]
+        + (f", sheet {run['sheet']}" if run["sheet"] else "")
+        + " (no longer there as it was)" * (not run["source_present"])
+    )
+    facts = [("Run id", run["run_id"]), ("File", source), ("SHA-256", run["source_sha256"])]
+    earlier = []
+    for each in data["evaluations"]:
+        if each["superseded_at"]:
+            earlier.append(
+                [f"{each['evaluated_at']:%Y-%m-%d}", f"{each['superseded_at']:%Y-%m-%d}", each["superseded_reason"]]
+            )
+        else:
+            facts.append(
+                (
+                    "Evaluated",
+                    f"{each['evaluated_at']:%Y-%m-%d %H:%M} UTC by crossfloat {each['program_version']}, with settings {each['settings_sha256'][:12]}",
+                )
+            )
+    found += [
+        traceability(data),
+        Section("As entered", [], ["Key", "Value", "From"], keys, (0, 1, 2)),
+        Section("Provenance", facts, ["Earlier result of", "Superseded", "Why"], earlier, (0, 1, 2)),
+    ]
+    return [section for section in found if section.facts or section.rows]
+
+
+def item_of(database: Database, data: RunData) -> dict[str, str | None]:
+    """What the run's own file says of its instrument; else what the register or another run does."""
+    known = database.records("from instruments where instrument = $name", name=data.run["instrument"])
+    keys = {"description": "description", "serial": "serial", "owner": "customer"}
+    return {name: data.key(key) or (known[0][name] if known else None) for name, key in keys.items()}

@@ -1,0 +1,133 @@
+"""The static site. A page is rendered only if the rows that it shows have changed."""
+
+import hashlib
+import json
+import os
+from collections.abc import Callable, Iterator
+from functools import cache
+from pathlib import Path
+
+from reports import instrument, overview, run
+from reports.pages import FOLDER, render, write_assets, write_file
+from reports.section import Section, instrument_page, run_page
+from schemas import __version__
+from schemas.settings import Lab, Settings
+from warehouse.database import Database
+
+_MANIFEST = ".pages.json"
+_ASSETS = "assets/charts.js"
+_PAGES_AT_ONCE = 2_500
+_RUN_DIGESTS = """
+    select run_id, sum(mark) from (
+        select run_id, hash(runs) as mark from runs
+        union all select run_id, hash(code, message) from findings
+        union all select used.run_id, hash(used, certificates.certificate_number, certificates.issued_by)
+            from run_references as used left join certificates on certificates.run_id = used.certificate_run_id
+        union all select run_id, hash(instrument) from history where run_id in (select run_id from runs where kind = 'history')
+    )
+    group by run_id
+"""
+
+
+@cache
+def _design_digest() -> str:
+    """Changes with anything that decides how a page looks."""
+    sources = sorted(path for path in FOLDER.rglob("*") if path.suffix in (".py", ".html", ".css", ".js"))
+    return hashlib.sha256(b"".join([__version__.encode(), *(path.read_bytes() for path in sources)])).hexdigest()[:12]
+
+
+def _instrument_digests(database: Database) -> dict[str, int]:
+    parts = " union all ".join(
+        f"select instrument, hash(part) as mark from ({sql}) as part" for sql, _ in instrument.QUERIES.values()
+    )
+    return dict(
+        database.rows(
+            f"select instrument, sum(mark) from ({parts}) where instrument in (select instrument from fleet) group by instrument"
+        )
+    )
+
+
+def _guarded(sections: Callable[[], list[Section]]) -> list[Section]:
+    """A bug that one page triggers must not cost the lab its whole report."""
+    try:
+        return sections()
+    except Exception as error:
+        return [
+            Section(
+                "This page could not be made",
+                lead=f"Its results are in the SQL views. Please report this bug: {error!r}",
+            )
+        ]
+
+
+def _run_pages(database: Database, run_ids: list[str], lab: Settings) -> Iterator[tuple[str, str]]:
+    for data in run.load_runs(database, run_ids):
+        page = run_page(data.run["run_id"])
+        yield page, render("run.html", page, lab, run=data.run, sections=_guarded(lambda: run.page_sections(data)))  # noqa: B023
+
+
+def _instrument_pages(database: Database, names: list[str], lab: Settings) -> Iterator[tuple[str, str]]:
+    for data in instrument.load_instruments(database, names):
+        own, sections = data["instruments"][0], _guarded(lambda: instrument.page_sections(data))  # noqa: B023
+        page = instrument_page(own["instrument"])
+        needs = [each | {"label": overview.TOPICS[each["topic"]]} for each in data["attention"]]
+        yield page, render("instrument.html", page, lab, instrument=own, needs=needs, sections=sections)
+
+
+def _written(folder: Path) -> dict[str, str]:
+    """The digest of each page that is there."""
+    present = {f"{name}/{file}" for name in ("runs", "instruments", "assets") for file in os.listdir(folder / name)}  # noqa: PTH208
+    try:
+        digests = dict(json.loads((folder / _MANIFEST).read_bytes()))
+    except (OSError, ValueError, TypeError):
+        digests = {}
+    return {page: digest for page, digest in digests.items() if page in present}
+
+
+def _write_front(database: Database, lab: Settings, folder: Path) -> None:
+    refused = overview.refused_sections(database)
+    write_file(folder / "refused.html", render("refused.html", "refused.html", lab, sections=refused))
+    content = {
+        "attention": overview.attention(database),
+        "refused": {section.title: number for number, section in enumerate(refused, 1)},
+        "fleet": overview.fleet(database),
+        "today": database.value("select today from record.today"),
+        "runs": database.value("select count(*) from record.current_runs"),
+        "reviews": sorted((path.name for path in folder.glob("review-*.html")), reverse=True),
+    }
+    write_file(folder / "index.html", render("index.html", "index.html", lab, **content))
+
+
+def write_site(database: Database, lab: Lab, folder: Path) -> Path:
+    """Returns the first page, which is written last."""
+    for name in ("runs", "instruments", "assets"):
+        (folder / name).mkdir(parents=True, exist_ok=True)
+    settings, before = lab.settings, _written(folder)
+    look = hashlib.sha256(f"{_design_digest()} {settings.simulated} {settings.name}".encode()).hexdigest()[:8]
+    overview.materialize(database)
+    wanted, work = {_ASSETS: _design_digest()}, []
+    for digests, page_of, pages in (
+        (dict(database.rows(_RUN_DIGESTS)), run_page, _run_pages),
+        (_instrument_digests(database), instrument_page, _instrument_pages),
+    ):
+        own = {page_of(key): (key, f"{look}{digest:x}") for key, digest in digests.items()}
+        wanted |= {page: digest for page, (_, digest) in own.items()}
+        stale = sorted(key for page, (key, digest) in own.items() if before.get(page) != digest)
+        work += [
+            pages(database, stale[start : start + _PAGES_AT_ONCE], settings)
+            for start in range(0, len(stale), _PAGES_AT_ONCE)
+        ]
+    if wanted != before:  # should this be cut off, no page may pass for what it was
+        unsure = {page: digest if before.get(page) == digest else "" for page, digest in wanted.items()}
+        write_file(folder / _MANIFEST, json.dumps(dict.fromkeys(before, "") | unsure))
+    if before.get(_ASSETS) != wanted[_ASSETS]:
+        write_assets(folder)
+    for part in work:
+        for page, text in part:
+            write_file(folder / page, text)
+    _write_front(database, settings, folder)
+    if wanted != before:
+        for page in before.keys() - wanted.keys():
+            (folder / page).unlink(missing_ok=True)
+        write_file(folder / _MANIFEST, json.dumps(wanted, sort_keys=True))
+    return folder / "index.html"

@@ -1,0 +1,64 @@
+// Lays out a certificate or a review. All text comes in as data, and is only ever shown.
+#let data = json(bytes(sys.inputs.document))
+#let grey = rgb("#55606b")
+
+#set document(title: data.reference, date: none)
+#set text(font: "Libertinus Serif", size: 10pt, lang: "en")
+#set par(leading: 0.6em)
+#set page(
+  paper: "a4",
+  margin: (x: 20mm, top: 24mm, bottom: 22mm),
+  header: text(8.5pt, fill: grey, grid(columns: (1fr, auto), data.lab, if data.simulated { strong("Simulated data") })),
+  footer: context text(8.5pt, fill: grey, grid(
+    columns: (1fr, auto),
+    data.reference + if data.stamp != "" { " (" + lower(data.stamp) + ")" } else { "" },
+    [Page #counter(page).display() of #counter(page).final().first()],
+  )),
+  foreground: if data.stamp != "" { rotate(-40deg, text(110pt, fill: rgb(0, 0, 0, 16), weight: "bold", data.stamp)) },
+)
+#show heading: it => block(above: 1.5em, below: 0.8em, sticky: true, text(11.5pt, it.body))
+
+#let rows(section) = {
+  let prose = section.rows.any(row => row.any(cell => cell.len() > 70))
+  set text(size: if section.headings.len() > 7 { 8pt } else { 9pt }, number-width: "tabular")
+  table(
+    columns: section.headings.len(),
+    align: (x, y) => (if section.numeric.at(x) { right } else { left }) + (if y == 0 { bottom } else { top }),
+    inset: (x: 4.5pt, y: if prose { 4.5pt } else { 3pt }),
+    stroke: (x, y) => (bottom: if y == 0 { 0.6pt } else { 0.25pt + luma(205) }),
+    table.header(..section.headings.map(heading => strong(heading.replace(" [", "\n[")))),
+    ..section.rows.map(row => row.enumerate().map(((x, cell)) => {
+      // A date or a short name stays on one line.
+      table.cell(breakable: false, if section.numeric.at(x) or cell.len() < 19 { cell.replace(" ", "\u{a0}").replace("-", "-\u{2060}") } else { cell })
+    })).flatten(),
+  )
+}
+
+#let part(section) = block(breakable: section.rows.len() > 12 or section.charts.len() > 1 or section.lead.len() > 2000 or section.rows.flatten().join("", default: "").len() > 1500, above: 1.6em, width: 100%, {
+  if section.title != "" { heading(section.title) }
+  if section.lead != "" { par(section.lead) }
+  if section.facts.len() > 0 {
+    grid(columns: (48mm, 1fr), row-gutter: 0.6em, column-gutter: 3mm, ..section.facts.map(((name, value)) => (text(fill: grey, name), value)).flatten())
+  }
+  for chart in section.charts { image(bytes(chart), format: "svg", width: 92%) }
+  if section.rows.len() > 0 { rows(section) }
+  if section.note != "" { par(text(8.5pt, fill: grey, section.note)) }
+})
+
+#let signature(role, name) = block(above: 16mm, breakable: false, grid(
+  columns: (1.3fr, 0.7fr, 1.3fr),
+  column-gutter: 7mm,
+  row-gutter: 2mm,
+  name, [], [],
+  ..(role, "Date", "Signature").map(label => block(width: 100%, stroke: (top: 0.5pt), inset: (top: 1.5mm), text(8.5pt, fill: grey, label))),
+))
+
+#text(20pt, data.title)
+
+#text(fill: grey, (data.lab, data.address, data.accreditation).filter(line => line != "").join("\n"))
+#line(length: 100%, stroke: 0.6pt)
+
+#for (index, section) in data.sections.enumerate() {
+  part(section)
+  if index + 1 == data.sign_after { for (role, name) in data.signatures { signature(role, name) } }
+}

@@ -1,0 +1,42 @@
+"""Keeps users' text text, wherever it is written."""
+
+import csv
+import hashlib
+import io
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_SIGNED_QUANTITY = re.compile(r"[+-][0-9.]+(e[+-]?[0-9]+)?( [\w/%°]+)?")
+
+
+def printable(text: str, keep: str = "") -> str:
+    """With the characters that would steer a terminal, or break XML, spelled out; but for those in `keep`."""
+    return _CONTROL.sub(lambda found: found[0] if found[0] in keep else ascii(found[0])[1:-1], text)
+
+
+def file_stem(name: str) -> str:
+    """Safe on every file system, and different for different names."""
+    plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
+    return f"{re.sub('[^a-z0-9]+', '-', plain)[:40]}-{hashlib.sha256(name.encode()).hexdigest()[:8]}".lstrip("-")
+
+
+def _spreadsheet_cell(value: object) -> object:
+    if not isinstance(value, str):
+        return value
+    formula = value.lstrip().startswith(("=", "+", "-", "@")) and not _SIGNED_QUANTITY.fullmatch(value)
+    return "'" * formula + printable(value, keep="\n")
+
+
+def csv_text(rows: Iterable[Sequence[object]]) -> str:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe, which crossfloat's readers drop."""
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows([_spreadsheet_cell(value) for value in row] for row in rows)
+    return text.getvalue()
+
+
+def run_file(keys: dict[str, object], headings: Sequence[str] = (), rows: Iterable[Sequence[object]] = ()) -> str:
+    """A run file's text. Keys without a value are left out."""
+    table = [[], headings, *rows] if headings else []
+    return csv_text([*((key, value) for key, value in keys.items() if value is not None), *table])

@@ -1,0 +1,38 @@
+"""Which weights to load for a wanted pressure."""
+
+import re
+from collections.abc import Mapping
+from datetime import date
+
+import numpy as np
+import polars as pl
+
+from schemas.runs import Context
+
+_FLOATING_PARTS = re.compile(r"p|c|p ?& ?c|.*\b(piston|carrier|tare|bell|hanger|table)\b.*", re.IGNORECASE)
+_STEPS = 200_000  # sums nearer than the wanted pressure over this count as one
+
+
+def weights_on(context: Context, day: date) -> list[str]:
+    """The names on the latest certificate, up to `day`, that lists weights. `context` is of one instrument."""
+    listing = context.certificates.filter("has_weights", pl.col("certificate_date") <= day)
+    latest = (
+        listing.sort("certificate_date", pl.col("condition").eq_missing("as left")).tail(1).select("certificate_id")
+    )
+    return context.weights.join(latest, on="certificate_id").sort("point")["weight"].to_list()
+
+
+def floating_parts(names: list[str]) -> list[str]:
+    """What is always on the piston: the parts named like a piston or a carrier, else the first on the certificate."""
+    return [name for name in names if _FLOATING_PARTS.fullmatch(name)] or names[:1]
+
+
+def best_subset(sizes: Mapping[str, float], room: float) -> list[str]:
+    """The weights whose sizes come nearest to `room` from below; among equals, those that come first."""
+    sums, chosen = np.zeros(1), np.zeros(1, dtype=object)
+    for index, size in enumerate(sizes.values() if room > 0 else ()):
+        fits = sums + size <= room
+        sums, chosen = np.concatenate([sums, sums[fits] + size]), np.concatenate([chosen, chosen[fits] + (1 << index)])
+        _, first = np.unique(np.round(sums / room * _STEPS), return_index=True)
+        sums, chosen = sums[first], chosen[first]
+    return [name for index, name in enumerate(sizes) if chosen[-1] >> index & 1]
