@@ -1,0 +1,1 @@
+"""Measurements of speed, memory and the drift statistics. The manual publishes what they print."""

@@ -1,0 +1,53 @@
+"""What a metrologist would write today: one run at a time, with GTC. Only the arithmetic is timed."""
+
+import csv
+import math
+from pathlib import Path
+from typing import Any
+
+from GTC import type_a, ureal
+
+Table = list[list[float]]
+
+
+def numbers(path: Path) -> Table:
+    rows = list(csv.reader(path.read_text().splitlines()))
+    return [[float(cell) for cell in row] for row in rows[rows.index([]) + 2 :]]
+
+
+def manometer(table: Table, resolution: float = 0.001) -> list[tuple[float, float, float]]:
+    """Deviation, U and error span in bar, up, down and mean, of a comprehensive run (EURAMET cg-17 §6.2.1, §6.3)."""
+    zeros, results = table[0][1:], []
+    zero_error = max(abs(zeros[i + 1] - zeros[i]) for i in (0, 2, 4))
+    for reference, *readings in table:
+        corrected = [reading - zeros[i // 2 * 2] for i, reading in enumerate(readings)]
+        up, down = (max(corrected[i::2]) - min(corrected[i::2]) for i in (0, 1))
+        hysteresis = sum(abs(corrected[i + 1] - corrected[i]) for i in (0, 2, 4)) / 3
+        applied = ureal(reference, (0.0002 + 4e-5 * reference) / 2)
+        for own, widths in ((readings[0::2], [up]), (readings[1::2], [down]), (readings, [max(up, down), hysteresis])):
+            deviation = ureal(sum(own) / len(own), resolution / math.sqrt(12)) - applied
+            for width in (zero_error, *widths):
+                deviation = deviation + ureal(0, width / math.sqrt(12))
+            results.append((deviation.x, 2 * deviation.u, 2 * deviation.u + abs(deviation.x)))
+    return results
+
+
+def cross_float(table: Table) -> tuple[float, float, float]:
+    """A0 in m², its U, and λ of a run with stated pressures and masses (EAL-G26 §6.3, Appendix A)."""
+    gravity, air = ureal(9.8028, 9.8028e-6), ureal(1.19, 0.0025)
+    of_reference, of_mass, warmer, height = ureal(1, 0.8e-5), ureal(1, 2.5e-6), ureal(0, 0.1), ureal(0, 0.0005)
+    pressures: list[Any] = []
+    areas: list[Any] = []
+    for _, _, stated_mpa, mass, temperature in table:
+        pressure = 1e6 * stated_mpa * of_reference - (912 - air) * gravity * height
+        weight = mass * of_mass * gravity * (1 - air / 7920)
+        tension = 0.031 * math.sqrt(4 * math.pi * weight.x / pressure.x)
+        pressures.append(pressure.x)
+        areas.append((weight + tension) / (pressure * (1 + 9e-6 * (temperature + warmer - 20))))
+    mean = sum(pressures) / len(pressures)
+    spread = sum((each - mean) ** 2 for each in pressures)
+    systematic = sum(
+        area * (1 / len(areas) - mean * (each - mean) / spread) for each, area in zip(pressures, areas, strict=True)
+    )
+    a0, slope = type_a.line_fit(pressures, [area.x for area in areas]).a_b
+    return a0.x, 2 * math.hypot(a0.u, systematic.u), slope.x / a0.x

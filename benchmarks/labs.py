@@ -1,0 +1,30 @@
+"""Simulated labs of any size: ten yearly runs for each instrument."""
+
+from datetime import date, timedelta
+from pathlib import Path
+from random import Random
+
+from crossfloat.demo.balances import Balance, cross_float
+from crossfloat.demo.gauges import Gauge, calibration
+
+YEARS = 10
+
+
+def _run(kind: str, instrument: int, day: date, random: Random) -> str:
+    if kind == "manometer":
+        gauge = Gauge(f"DG-{instrument:05}", 250, "comprehensive", 0.001, {"permissible error": "0.1 % FS"})
+        return calibration(gauge, day, random, slope=1e-4)
+    return cross_float(
+        Balance(f"PB-{instrument:05}", 4.9e-6, 8e-13), Balance("PB-REF", 1, 0), day, random, by_loads=False
+    )
+
+
+def add_runs(folder: Path, kind: str, instruments: int, years: range = range(YEARS)) -> list[Path]:
+    random, paths = Random(years.start), []
+    for year in years:
+        (place := folder / "runs" / str(2016 + year)).mkdir(parents=True, exist_ok=True)
+        for instrument in range(instruments):
+            day = date(2016 + year, 1, 5) + timedelta(days=instrument % 340)
+            paths.append(place / f"{kind}-{instrument:05}.csv")
+            paths[-1].write_text(_run(kind, instrument, day, random))
+    return paths

@@ -1,0 +1,48 @@
+import os
+import socket
+from datetime import date
+
+import pytest
+from hypothesis import HealthCheck, Phase, settings
+
+from crossfloat.demo.lab import write_demo
+from flows.night import run_night
+from tests.support import Lab
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    phases=[Phase.generate],
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def own_prefect_home(tmp_path_factory):
+    """No test touches the Prefect profile or server of whoever runs it."""
+    for name in [name for name in os.environ if name.startswith("PREFECT_API")]:
+        del os.environ[name]
+    os.environ["PREFECT_HOME"] = str(tmp_path_factory.mktemp("prefect"))
+
+
+@pytest.fixture
+def lab(tmp_path):
+    return Lab(tmp_path / "lab")
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """For tests in the group "demo", which leave its record as it is."""
+    folder = tmp_path_factory.mktemp("demo")
+    write_demo(folder, 1, date.today())
+    run_night(folder)
+    return Lab(folder)
+
+
+@pytest.fixture
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as holder:
+        return holder.getsockname()[1]

@@ -1,0 +1,153 @@
+"""What many tests need: example files, a lab in a folder, and a run's results."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import duckdb
+import polars as pl
+import pytest
+from polars.testing import assert_frame_equal
+from typer.testing import CliRunner
+
+from crossfloat import RefusedError, query
+from crossfloat.cli import app
+from crossfloat.scaffold import TEMPLATES
+from flows import batches
+from flows.bench import Bench
+from flows.night import run_night
+from runfiles.labfiles import parse_lab
+from schemas import views
+from schemas.runs import Fetched
+from warehouse import instruments
+
+ROOT = Path(__file__).parent.parent
+DATA = ROOT / "tests" / "data"
+BAR = 1e5
+
+
+def example(name):
+    return (DATA / "examples" / f"{name}.csv").read_text()
+
+
+def template(name):
+    return (TEMPLATES / f"{name}.csv").read_text()
+
+
+def edited(text, *changes, **keys):
+    """Each change is (old, new). Each key, with `_` for a space, is set, or removed by None."""
+    for old, new in changes:
+        assert old in text, old
+        text = text.replace(old, new)
+    for key, value in keys.items():
+        name, line = key.replace("_", " "), "" if value is None else f"{key.replace('_', ' ')},{value}\n"
+        head, gap, table = text.partition("\n\n")
+        head, found = re.subn(rf"^{name},.*\n", lambda _, line=line: line, head.rstrip("\n") + "\n", flags=re.MULTILINE)
+        assert found or value is not None, key
+        text = head + line * (not found) + gap[1:] + table
+    return text
+
+
+def as_bytes(content):
+    return content if isinstance(content, bytes) else content.encode()
+
+
+class Standards:
+    """Certificates and history, against which runs are read, validated and evaluated. No store is written for a run."""
+
+    def __init__(self, *files, lab_toml="", register=""):
+        self.lab, bench = parse_lab(lab_toml.encode(), register.encode()), Bench(None)
+        for number, text in enumerate(files):
+            bench.evaluate(Fetched(f"{number}.csv", str(number), text.encode()), str(number))
+        keys = bench.store.column("select instrument_key from record.names")
+        self.context = instruments.context(bench.store, self.lab, keys, keys)
+
+    def results(self, content, path="runs/a.csv"):
+        """The stored tables by name."""
+        reading = batches.read(Fetched(path, "", as_bytes(content)), self.lab)
+        if reading.faults:
+            raise RefusedError(path, reading.faults)
+        outcome = batches.evaluate(batches.Job(reading.runs, self.context))
+        if outcome.faults:
+            raise RefusedError(path, [fault for faults in outcome.faults.values() for fault in faults])
+        return outcome.tables
+
+    def refusal(self, content):
+        with pytest.raises(RefusedError) as refused:
+            self.results(content)
+        assert "crossfloat failed" not in str(refused.value)
+        return str(refused.value)
+
+
+ALONE = Standards()
+results, refusal = ALONE.results, ALONE.refusal
+
+
+def one(frame, **where):
+    (row,) = (frame.filter(**where) if where else frame).to_dicts()
+    return row
+
+
+def codes(tables):
+    return set(tables["findings"]["code"])
+
+
+def assert_same(left, right, names=None, tolerance=1e-9):
+    for name in names or left.keys() | right.keys():
+        assert_frame_equal(
+            left[name], right[name], rel_tol=tolerance, abs_tol=1e-30 if "cross" in name else 1e-6 * tolerance * 1e3
+        )
+
+
+class Lab:
+    def __init__(self, folder):
+        self.folder = folder
+        (folder / "runs").mkdir(parents=True, exist_ok=True)
+
+    def write(self, name, content):
+        path = self.folder / name if name in ("lab.toml", "instruments.csv") else self.folder / "runs" / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(as_bytes(content))
+        return path
+
+    def add(self, *names):
+        for name in names:
+            self.write(f"{name}.csv", example(name))
+        return self
+
+    def night(self, reports=False):
+        return run_night(self.folder, reports=reports)
+
+    def sql(self, text):
+        return query(self.folder, text)
+
+    def rows(self, text):
+        return self.sql(text).rows()
+
+    def value(self, text):
+        return self.sql(text).item()
+
+    def current(self):
+        """Every current result and all drift, to 9 digits, without what depends on when it arrived."""
+        names = [
+            view.name
+            for view in (*views.RESULTS, *views.PLAIN_DRIFT, views.STABILITY, views.FINDINGS, views.INSTRUMENTS)
+        ]
+        names += ["(select * exclude (evaluation_id) from runs)", "(select * exclude (first_seen_at) from quarantine)"]
+        with duckdb.connect(self.folder / "warehouse.duckdb", read_only=True) as connection:
+            frames = {name: pl.DataFrame(connection.sql(f"from {name}")) for name in names}
+        return {
+            name: sorted(frame.with_columns(pl.col(pl.Float64).round_sig_figs(9)).rows(), key=repr)
+            for name, frame in frames.items()
+        }
+
+
+def command(*arguments):
+    """In this process. An error that would stop the command is raised."""
+    return CliRunner().invoke(app, [str(each) for each in arguments], catch_exceptions=False)
+
+
+def process(*arguments, **options):
+    line = [sys.executable, "-m", "crossfloat", *map(str, arguments)]
+    return subprocess.run(line, capture_output=True, text=True, timeout=240, check=False, **options)

@@ -1,0 +1,87 @@
+"""The layers, the table of kinds, and the manual's generated pages."""
+
+import ast
+import re
+
+import pytest
+
+import crossfloat
+from reports.run import _SECTIONS
+from schemas import reference
+from schemas.kinds import KINDS
+from tests.support import ROOT
+from transforms.kinds import TRANSFORMS
+
+MAY_IMPORT = {
+    "schemas": set(),
+    "runfiles": {"schemas"},
+    "transforms": {"schemas"},
+    "warehouse": {"schemas"},
+    "reports": {"schemas", "warehouse"},
+    "flows": {"schemas", "runfiles", "transforms", "warehouse", "reports"},
+    "crossfloat": {"schemas", "runfiles", "transforms", "warehouse", "reports", "flows"},
+}
+
+
+def imported(package):
+    nodes = (node for path in (ROOT / package).rglob("*.py") for node in ast.walk(ast.parse(path.read_text())))
+    names = (
+        [node.module] if isinstance(node, ast.ImportFrom) else [each.name for each in node.names]
+        for node in nodes
+        if isinstance(node, ast.Import | ast.ImportFrom)
+    )
+    return {name.split(".")[0] for group in names for name in group}
+
+
+@pytest.mark.parametrize("package", MAY_IMPORT)
+def test_data_goes_one_way(package):
+    assert imported(package) & {*MAY_IMPORT, "tests", "benchmarks"} <= MAY_IMPORT[package] | {package}
+
+
+def test_transforms_do_no_io():
+    assert not imported("transforms") & {"os", "io", "pathlib", "duckdb", "prefect"}
+
+
+def test_every_kind_has_a_transform_and_a_report():
+    assert KINDS.keys() == TRANSFORMS.keys() == _SECTIONS.keys()
+
+
+def test_the_public_api():
+    assert crossfloat.__all__ == [
+        "CrossfloatError",
+        "RefusedError",
+        "Summary",
+        "__version__",
+        "evaluate",
+        "query",
+        "run",
+    ]
+
+
+@pytest.mark.parametrize("name", reference.PAGES)
+def test_the_reference_pages_are_current(name):
+    assert (ROOT / "docs" / name).read_text() == reference.PAGES[name](), "run: make reference"
+
+
+def test_the_manual_s_links_lead_somewhere():
+    for page in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")):
+        for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
+            assert (page.parent / target).exists(), (page.name, target)
+
+
+def test_the_manual_explains_every_finding():
+    source = "".join(
+        path.read_text() for package in ("runfiles", "transforms") for path in (ROOT / package).rglob("*.py")
+    )
+    calls = [
+        node
+        for node in ast.walk(ast.parse(source))
+        if isinstance(node, ast.Call) and getattr(node.func, "attr", "") == "remark"
+    ]
+    codes = {call.args[2].value for call in calls} | set(
+        re.findall(r"'(\w+)' as code", (ROOT / "warehouse/views/findings.sql").read_text())
+    )
+    assert (
+        len(codes) > 20
+        and {code for code in codes if f"`{code}`" not in (ROOT / "docs" / "findings.md").read_text()} == set()
+    )

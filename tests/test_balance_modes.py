@@ -1,0 +1,326 @@
+"""Each mode's value and uncertainty, against the same physics written apart in GTC."""
+
+import math
+
+import numpy as np
+import pytest
+from CoolProp.CoolProp import PropsSI
+from GTC import sqrt, type_a, ureal
+
+from schemas.text import run_file
+from tests.support import Standards, edited, example, one, results, template
+
+G, AIR, WARMER = ureal(9.81, 1e-5), ureal(1.18, 0.005), ureal(0, 0.1)
+SURROUNDINGS = {
+    "date": "2025-06-01",
+    "gravity": "9.81 m/s2",
+    "gravity uncertainty": "2e-5 m/s2",
+    "air density": "1.18 kg/m3",
+}
+SURROUNDINGS |= {"air density uncertainty": "0.01 kg/m3", "temperature uncertainty": "0.2 K"}
+WEIGHTS = {"P": (0.5, 2, 13300), "1": (2.0, 6, 7900), "2": (5.0, 14, 7900)}  # kg, U in mg, kg/m3
+
+
+def certificate(name, area_mm2, **keys):
+    stated = {"kind": "certificate", "instrument": name, "date": "2025-01-01", "effective area": f"{area_mm2} mm2"}
+    stated |= {
+        "effective area uncertainty": "20 ppm",
+        "reference temperature": "20 degC",
+        "thermal expansion": "9e-6 1/K",
+    }
+    stated |= {"thermal expansion uncertainty": "1e-6 1/K", "distortion coefficient": "-2e-6 1/MPa"}
+    stated |= {"distortion coefficient uncertainty": "4e-7 1/MPa", "mass basis": "true"}
+    rows = [(weight, *values) for weight, values in WEIGHTS.items()]
+    return run_file(stated | keys, ("weight", "mass [kg]", "uncertainty [mg]", "density [kg/m3]"), rows)
+
+
+STANDARDS = Standards(
+    certificate("GAS", 980),
+    certificate("OIL", 4.9, **{"submerged volume": "0.3 cm3"}),
+    certificate("OLD", 980, **{"mass basis": "apparent", "reference temperature": "23 degC"}),
+    run_file(
+        {
+            "kind": "certificate",
+            "instrument": "DIV",
+            "date": "2025-01-01",
+            "dividing ratio": 100,
+            "dividing ratio uncertainty": 0.006,
+        }
+    ),
+    template("certificate-marked-weights"),
+)
+
+
+class Piston:
+    def __init__(self, area_mm2, reference_c=20):
+        self.area, self.distortion = ureal(area_mm2 * 1e-6, area_mm2 * 1e-11), ureal(-2e-12, 2e-13)
+        self.expansion, self.reference_c, self.mass_error = ureal(9e-6, 0.5e-6), reference_c, ureal(0, 1)
+
+    def weight(self, load, around):
+        """The errors of one set's weights are fully correlated."""
+        masses = (WEIGHTS[name] for name in load.split("+"))
+        return G * sum((kg + self.mass_error * mg / 2e6) * (1 - around / density) for kg, mg, density in masses)
+
+    def pressure(self, force, temperature=21.5):
+        pressure = undistorted = force / (self.area * (1 + self.expansion * (temperature + WARMER - self.reference_c)))
+        for _ in range(4):
+            pressure = undistorted / (1 + self.distortion * pressure)
+        return pressure
+
+
+def check(expected, instrument, mode, row=("P+1+2",), headings=("load",), **keys):
+    stated = {
+        "kind": "pressure",
+        "instrument": instrument,
+        "mode": mode,
+        "piston temperature": "21.5 degC",
+        **SURROUNDINGS,
+    }
+    text = run_file(stated | {name.replace("_", " "): value for name, value in keys.items()}, headings, [row])
+    found = STANDARDS.results(text)
+    point = one(found["pressure_points"])
+    assert point["pressure_pa"] == pytest.approx(expected.x, rel=2e-9)
+    assert point["uncertainty_pa"] == pytest.approx(2 * expected.u, rel=2e-4)
+    assert 2 * math.hypot(*found["uncertainty_budgets"]["contribution"]) == pytest.approx(point["uncertainty_pa"])
+
+
+GAS = Piston(980)
+
+
+def test_gas_gauge_with_the_head_of_a_real_gas():
+    level = GAS.pressure(GAS.weight("P+1+2", AIR) + G * 0.001 * (1 - AIR / 8000))
+    density = PropsSI("D", "T", 294.65, "P", level.x + 101_325, "Nitrogen")
+    expected = level - (density - AIR) * G * ureal(0.4, 0.005) + ureal(0, 0.3) + ureal(0, 0.2 / math.sqrt(3))
+    keys = {
+        "height_above_reference": "0.4 m",
+        "height_uncertainty": "1 cm",
+        "spin_uncertainty": "0.6 Pa",
+        "discrimination": "0.2 Pa (rectangular)",
+    }
+    check(expected, "GAS", "gauge", ("P+1+2", "1 g"), ("load", "trim"), fluid="nitrogen", **keys)
+
+
+def test_oil_gauge():
+    piston, oil, tension = Piston(4.9), ureal(912, 5), ureal(0.031, 0.002)
+    force = piston.weight("P+1+2", AIR) - 0.3e-6 * (oil - AIR) * G + tension * sqrt(4 * math.pi * 4.9e-6)
+    keys = {"fluid_density": "912 kg/m3", "fluid_density_uncertainty": "10 kg/m3", "surface_tension": "31 mN/m"}
+    keys |= {"surface_tension_uncertainty": "4 mN/m", "height_above_reference": "-0.2 m"}
+    check(piston.pressure(force) + (oil - AIR) * G * 0.2, "OIL", "gauge", fluid="oil", **keys)
+
+
+VACUUM = {"residual_pressure": "1.5 Pa", "residual_pressure_uncertainty": "0.4 Pa"}
+
+
+def test_absolute():
+    check(GAS.pressure(GAS.weight("P+1+2", 0)) + ureal(1.5, 0.2), "GAS", "absolute", **VACUUM)
+
+
+def test_apparent_masses_and_an_area_at_23_degrees():
+    piston = Piston(980, reference_c=23)
+    true = (
+        ((1 - 1.2 / 8400) / (1 - 1.2 / density) * kg + piston.mass_error * mg / 2e6, density)
+        for kg, mg, density in WEIGHTS.values()
+    )
+    check(piston.pressure(G * sum(mass * (1 - AIR / density) for mass, density in true)), "OLD", "gauge")
+
+
+def test_weights_marked_in_pressure():
+    """MetAs paper, eq. 3."""
+    corrected = 10e5 * G / 9.80665 * (1 - AIR / 7920) / (1 - 1.2 / 7920) / (1 + 21e-6 * (1.5 + WARMER))
+    check(corrected * ureal(1, 0.75e-4), "EX-MARKED", "gauge", ("piston+A+B",))
+
+
+def test_inverted_piston():
+    check(-GAS.pressure(GAS.weight("P+1+2", AIR)), "GAS", "negative gauge", setup="inverted piston")
+
+
+def test_bell_jar():
+    """CMI paper, eq. 2: the weights are in the gas under the bell."""
+    density = 0.0
+    for _ in range(4):
+        expected = -GAS.pressure(GAS.weight("P+1+2", ureal(density, 0.002)))
+        density = PropsSI("D", "T", 294.65, "P", 99_000 + expected.x, "Nitrogen")
+    check(
+        expected,
+        "GAS",
+        "negative gauge",
+        setup="bell jar",
+        fluid="nitrogen",
+        ambient_pressure="990 hPa",
+        bell_gas_density_uncertainty="0.004 kg/m3",
+    )
+
+
+def test_absolute_balance_with_a_barometer():
+    expected = GAS.pressure(GAS.weight("P+1+2", 0)) + ureal(1.5, 0.2) - ureal(99_000, 2)
+    check(
+        expected,
+        "GAS",
+        "negative gauge",
+        setup="absolute balance",
+        ambient_pressure="990 hPa",
+        barometer_uncertainty="4 Pa",
+        **VACUUM,
+    )
+
+
+def test_digital_piston():
+    mass = ureal((4000.3 - 0.2) * 5000 / 5000.05 / 1e3, 5e-6)
+    keys = {
+        "force_zero": "0.2 g",
+        "calibration_mass": "5 kg",
+        "calibration_reading": "5000.05 g",
+        "force_reading_uncertainty": "10 mg",
+    }
+    check(
+        -GAS.pressure(mass * G * (1 - AIR / 8000)), "GAS", "negative gauge", (4000.3,), ("force reading [g]",), **keys
+    )
+
+
+def test_divider():
+    """CMI paper, eq. 5 and 6."""
+    piston = Piston(4.9)
+    buoyancy = 0.3e-6 * (900 - AIR) * G
+    change = piston.pressure(piston.weight("P+2", AIR) - buoyancy) - piston.pressure(
+        piston.weight("P+1", AIR) - buoyancy, 21.0
+    )
+    keys = {
+        "divider": "DIV",
+        "initial_load": "P+1",
+        "initial_piston_temperature": "21 degC",
+        "fluid_density": "900 kg/m3",
+    }
+    check(-change / ureal(100, 0.003), "OIL", "negative gauge", ("P+2",), **keys)
+
+
+def test_gravity_from_position_is_an_estimate():
+    text = edited(example("msl-example-6"), gravity=None, latitude="52.3 deg", altitude="80 m")
+    found = Standards(example("msl-certificate")).results(text)
+    assert one(found["pressure_points"])["gravity_m_s2"] == pytest.approx(9.8124837, abs=5e-8)
+    assert one(found["uncertainty_budgets"], component="B7 gravity")["standard_uncertainty"] == pytest.approx(
+        9.8125 * 5e-5, rel=1e-4
+    )
+
+
+def test_dividing_ratio():
+    piston, gas_error, loads = Piston(980), ureal(1, 1e-5), {"P+1": 2000.9, "P+2": 5002.4, "P+1+2": 7003.2}
+    initial = piston.pressure(piston.weight("P", AIR))
+    ratios = [(piston.pressure(piston.weight(load, AIR)) - initial) / (gas * gas_error) for load, gas in loads.items()]
+    expected = sum(ratios) / 3 + ureal(0, type_a.standard_uncertainty([each.x for each in ratios]))
+    keys = {
+        "kind": "divider",
+        "instrument": "DIV",
+        "reference": "GAS",
+        "reference initial load": "P",
+        "gas pressure uncertainty": "20 ppm",
+    }
+    text = run_file(
+        keys | SURROUNDINGS | {"reference piston temperature": "21.5 degC"},
+        ("reference load", "gas pressure [Pa]"),
+        loads.items(),
+    )
+    tracked = one(STANDARDS.results(text)["history"], quantity="dividing ratio")
+    assert (tracked["value"], tracked["uncertainty"]) == (
+        pytest.approx(expected.x, rel=1e-9),
+        pytest.approx(2 * expected.u, rel=1e-4),
+    )
+
+
+def test_comparison():
+    found = results(edited(template("comparison"), ("-70.0074", "-70.0104")))
+    point = one(found["comparison_points"], point=4)
+    assert point["normalized_error"] == pytest.approx(-4.1 / math.hypot(0.6 + 2.6e-5 * 70_010.4, 0.4 + 2e-5 * 70_006.3))
+    assert "standards_disagree" in found["findings"]["code"]
+
+
+@pytest.mark.parametrize("absolute", [False, True])
+def test_cross_float_from_loads(absolute):
+    """In absolute mode, with the differential transducer and both residual pressures (EAL-G26 §5.4.2)."""
+    around, of_mass, own_warmer = 0 if absolute else AIR, ureal(1, 3e-6), ureal(0, 0.1)
+    offset, residual = (ureal(1.5, 0.2) + ureal(0.7 - 0.1, 0.05), ureal(0.9, 0.15)) if absolute else (0, 0)
+    rows, pressures, areas = [], [], []
+    for index, load in enumerate(["P+1", "P+2", "P+1+2"] * 2):
+        pressure = GAS.pressure(GAS.weight(load, around)) + offset - residual
+        mass = round(pressure.x * 500e-6 / 9.81 * (1 + 2e-6 * (-1) ** index + 3e-10 * pressure.x), 7)
+        rows.append((load, mass, *[0.7] * absolute))
+        pressures.append(pressure.x)
+        areas.append(mass * of_mass * G * (1 - around / 7900) / (pressure * (1 + 16e-6 * (2 + own_warmer))))
+    weights = np.linalg.pinv(np.column_stack([np.ones(6), np.array(pressures) / 1e5]))[0]
+    a0, slope = type_a.line_fit(pressures, [each.x for each in areas]).a_b
+    systematic = sum(float(weight) * area for weight, area in zip(weights, areas, strict=True))
+
+    keys = {
+        "kind": "cross-float",
+        "instrument": "T",
+        "mode": "absolute" if absolute else "gauge",
+        "reference": "GAS",
+        **SURROUNDINGS,
+    }
+    keys |= {
+        "reference piston temperature": "21.5 degC",
+        "piston temperature": "22 degC",
+        "thermal expansion": "16e-6 1/K",
+    }
+    keys |= {"mass basis": "true", "weight density": "7900 kg/m3", "mass uncertainty": "6 ppm", "area model": "linear"}
+    if absolute:
+        keys |= {f"reference {name.replace('_', ' ')}": value for name, value in VACUUM.items()}
+        keys |= {
+            "residual pressure": "0.9 Pa",
+            "residual pressure uncertainty": "0.3 Pa",
+            "differential zero": "0.1 Pa",
+            "differential pressure uncertainty": "0.1 Pa",
+        }
+    text = run_file(keys, ("reference load", "mass [kg]", *["differential pressure [Pa]"] * absolute), rows)
+    result = one(STANDARDS.results(text)["cross_float_results"])
+    assert (result["a0_m2"], result["lambda_per_pa"]) == pytest.approx((a0.x, slope.x / a0.x), rel=1e-7, abs=0)
+    assert (result["a0_type_a_m2"], result["a0_uncertainty_m2"]) == pytest.approx(
+        (a0.u, 2 * math.hypot(a0.u, systematic.u)), rel=1e-3, abs=0
+    )
+
+
+def test_method_a():
+    readings = [9.9871, 9.9875, 9.9868]
+    keys = {
+        "kind": "cross-float",
+        "instrument": "T",
+        "mode": "gauge",
+        "method": "A",
+        "piston temperature": "23 degC",
+        **SURROUNDINGS,
+    }
+    keys |= {"thermal expansion": "21e-6 1/K", "weight density": "7900 kg/m3", "reference uncertainty": "40 ppm"}
+    text = run_file(keys, ("nominal pressure [bar]", "reference pressure [bar]"), [(10, each) for each in readings])
+    point = one(results(text)["generated_pressure_points"])
+    to_standard = 1e5 * 9.80665 / G * (1 - 1.2 / 7900) / (1 - AIR / 7900) * (1 + 21e-6 * (3 + WARMER))
+    generated = to_standard * ureal(1, 2e-5) * ureal(type_a.mean(readings), type_a.standard_deviation(readings))
+    assert (point["deviation_pa"], point["uncertainty_pa"]) == pytest.approx(
+        (1e6 - generated.x, 2 * generated.u), rel=1e-4
+    )
+
+
+def test_weighing():
+    """MetAs paper, eq. 4 to 8."""
+    differences, steps = [-28.95, -28.75, -29.05], [10.0, 10.1, 10.0]  # mg, from the example's readings
+    reference, air, density = ureal(0.50000012, 0.125e-6), ureal(1.15, 0.002), ureal(2710, 10)
+    per_step = ureal(
+        type_a.mean([10 / each for each in steps]), type_a.standard_uncertainty([10 / each for each in steps])
+    )
+    difference = (type_a.estimate(differences) + ureal(0, 0.1 / math.sqrt(6))) * per_step * 1e-6
+    true = (reference * (1 - air / 8000) + difference * (1 - 1.2 / 8000)) / (1 - air / density)
+    conventional = true * (1 - 1.2 / density) / (1 - 1.2 / 8000)
+    text = edited(example("weighing"), air_density_uncertainty="0.004 kg/m3", density_uncertainty="20 kg/m3")
+    weight = one(results(text)["weighing_results"])
+    assert (weight["conventional_mass_kg"], weight["true_mass_kg"]) == pytest.approx((conventional.x, true.x), abs=5e-9)
+    assert (weight["uncertainty_kg"], weight["true_mass_uncertainty_kg"]) == pytest.approx(
+        (2 * conventional.u, 2 * true.u), rel=2e-3
+    )
+
+
+def test_hydrostatic_weighing():
+    text = edited(template("weighing-hydrostatic"), air_density="1.2 kg/m3")
+    weight = one(results(text)["weighing_results"])
+    in_air, in_water = 0.499971297 * (1 - 1.2 / 8000), ureal(0.31602133, 5e-6) * (1 - 1.2 / 8000)
+    volume = (in_air - in_water) / (ureal(998.04, 0.025) - 1.2)
+    density = in_air / volume + 1.2
+    assert weight["density_kg_m3"] == pytest.approx(density.x, rel=2e-6)
+    assert weight["density_uncertainty_kg_m3"] == pytest.approx(2 * density.u, rel=0.01)

@@ -1,0 +1,148 @@
+"""Certificates as PDF and DCC, and their adoption as a standard's values."""
+
+import re
+from pathlib import Path
+from xml.etree import ElementTree
+
+import pytest
+import xmlschema
+from pypdf import PdfReader
+
+from crossfloat import CrossfloatError
+from tests.support import ROOT, Lab, Standards, command, edited, example, one, results, template
+
+pytestmark = pytest.mark.xdist_group("certificates")
+SCHEMA = ROOT.parent / "shared" / "reference" / "dcc" / "v3.3.0" / "dcc.xsd"
+HOSTILE = '#panic("x") *a* $b$ <c/> & ]]> @d'
+FILES = {
+    "balance": edited(
+        example("cross-float-stated-pressures"),
+        customer=HOSTILE.replace('"', ""),
+        reference_level="bottom of the piston",
+    ),
+    "gauge": edited(
+        example("cg17-1c-comprehensive"),
+        permissible_error="0.04 % FS",
+        decision_rule="guard band",
+        reference="PB-100",
+        date="2025-09-01",
+    ),
+    "transducer": example("cg17-2-transducer"),
+    "weights": example("weighing"),
+    **{
+        name: template(name)
+        for name in ("cross-float-method-a", "cross-float-unknown-tare", "divider", "comparison", "certificate-balance")
+    },
+}
+
+
+@pytest.fixture(scope="module")
+def lab(tmp_path_factory):
+    lab = Lab(tmp_path_factory.mktemp("certificates"))
+    for name, text in FILES.items():
+        lab.write(f"{name}.csv", text)
+    lab.write("lab.toml", f"name = '{HOSTILE}'\naddress = 'Test street'\ncountry = 'DE'")
+    lab.night()
+    return lab
+
+
+def issue(lab, name, *options):
+    return [Path(line) for line in command("certificate", lab.folder, f"runs/{name}.csv", *options).stdout.splitlines()]
+
+
+def text_of(pdf):
+    return [" ".join(page.extract_text().replace("\u2060", "").split()) for page in PdfReader(pdf).pages]
+
+
+def test_a_balance_s_certificate(lab):
+    pdf, xml = issue(lab, "balance")
+    pages = text_of(pdf)
+    assert all(f"Page {number} of {len(pages)}" in page and "(draft)" in page for number, page in enumerate(pages, 1))
+    for wanted in (
+        HOSTILE,
+        "Test street",
+        "Fluid oil",
+        "bottom of the piston",
+        "p = [g Σ",
+        "k = 2",
+        "(4.90272 ± 0.00015)",
+        "Residual",
+        "No reference standard is named",
+    ):
+        assert wanted in " ".join(pages)
+    assert "ccredit" not in " ".join(pages) + xml.read_text()
+    area = ElementTree.parse(xml).find(".//{*}real")
+    assert (float(area.findtext("{*}value")), area.findtext("{*}unit")) == (
+        pytest.approx(4.9027178e-6, rel=1e-8, abs=0),
+        r"\metre\tothe{2}",
+    )
+    assert ElementTree.parse(xml).findtext(".//{*}calibrationLaboratory//{*}content") == HOSTILE
+
+
+def test_an_approved_certificate_states_its_rule_and_is_not_overwritten(lab):
+    pdf, xml = issue(lab, "gauge", "--approver", "The approver", "--number", "../2025/17")
+    text = " ".join(text_of(pdf))
+    assert "draft" not in text.lower() + xml.read_text().lower() and pdf.parent == lab.folder / "certificates"
+    for wanted in (
+        "The approver",
+        "does not conform",
+        "guard band of 1 U",
+        "100.057 99.992 −0.065 0.022 0.087",
+        "1 bar = 100000 Pa",
+        "PB-100",
+    ):
+        assert wanted in text
+    with pytest.raises(CrossfloatError, match="was issued before"):
+        issue(lab, "gauge", "--approver", "Another", "--number", "../2025/17")
+
+
+@pytest.mark.skipif(not SCHEMA.exists(), reason="the DCC schema is not part of this project, and is not beside it")
+def test_every_kind_of_dcc_is_valid(lab):
+    schema = xmlschema.XMLSchema(SCHEMA, allow="local")
+    for name in FILES.keys() - {"certificate-balance"}:
+        xml = issue(lab, name)[1]
+        schema.validate(xml)
+        assert all(
+            re.fullmatch(r"(\\[a-z]+(\{-?\d\})?)+", unit) for unit in re.findall(r"<si:unit\w*>(.*?)<", xml.read_text())
+        )
+
+
+def test_what_has_no_certificate(lab):
+    with pytest.raises(CrossfloatError, match="calibrates nothing"):
+        issue(lab, "certificate-balance")
+    with pytest.raises(CrossfloatError, match="can be adopted"):
+        issue(lab, "transducer", "--adopt")
+
+
+@pytest.mark.parametrize("name", ["balance", "cross-float-unknown-tare"])
+def test_an_adopted_balance_gives_back_the_pressures_that_it_was_calibrated_with(lab, name):
+    adopted = issue(lab, name, "--adopt")[2].read_text()
+    point = lab.sql(
+        f"select * from cross_float_points join runs using (run_id) where source_path = 'runs/{name}.csv' and point = 6"
+    ).to_dicts()[0]
+    use = edited(
+        example("msl-example-6"),
+        instrument=point["instrument"],
+        date="2025-12-01",
+        height_above_reference=None,
+        air_density="1.19 kg/m3",
+        mass_basis="true",
+        weight_density="7920 kg/m3",
+    )
+    use = edited(
+        use, ("load,", "mass [kg],"), ("tare+stack,21.51", f"{point['mass_kg']},{point['piston_temperature_c']}")
+    )
+    assert one(Standards(adopted).results(use)["pressure_points"])["pressure_pa"] == pytest.approx(
+        point["measured_pressure_pa"], rel=3e-9
+    )
+
+
+def test_adopted_weights_gauges_and_dividers(lab):
+    weights, gauge, divider = (
+        results(issue(lab, name, "--adopt")[2].read_text()) for name in ("weights", "gauge", "divider")
+    )
+    assert one(weights["certificate_weights"])["true_mass_kg"] == pytest.approx(0.50011166, abs=1e-8)
+    assert gauge["certificate_points"]["deviation_pa"][4] == pytest.approx(-0.065e5, abs=50)
+    assert one(divider["certificates"])["dividing_ratio"] == pytest.approx(
+        lab.value("select dividing_ratio from divider_results")
+    )

@@ -1,0 +1,129 @@
+"""The commands that need no Prefect server."""
+
+import csv
+import io
+import json
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+import crossfloat
+from crossfloat.cli import app
+from flows.night import run_night
+from tests.support import DATA, command, edited, example, process
+
+EXAMPLES = DATA / "examples"
+
+
+@pytest.mark.parametrize("name", [each.callback.__name__ for each in app.registered_commands])
+def test_help_shows_an_example(name):
+    assert f"  crossfloat {name} " in command(name, "--help").stdout.partition("Example:")[2]
+
+
+def test_help_and_the_bench_load_nothing_heavy():
+    script = "import sys, crossfloat.cli\nprint('polars' in sys.modules)\ncrossfloat.evaluate(sys.argv[1])\nprint({'prefect', 'altair', 'CoolProp'} & set(sys.modules))"
+    said = subprocess.run(
+        [sys.executable, "-c", script, EXAMPLES / "cg17-1a-basic.csv"], capture_output=True, text=True, check=True
+    )
+    assert said.stdout.split() == ["False", "set()"]
+
+
+def test_every_template_is_accepted_in_a_new_lab(tmp_path):
+    command("init", tmp_path)
+    (tmp_path / "lab.toml").write_text("name = 'Mine'")
+    command("init", tmp_path)
+    assert (tmp_path / "lab.toml").read_text() == "name = 'Mine'" and not list((tmp_path / "runs").iterdir())
+    shutil.copytree(tmp_path / "templates", tmp_path / "runs", dirs_exist_ok=True)
+    summary = run_night(tmp_path, reports=False)
+    assert (summary.refusals, summary.new_runs) == ([], len(list((tmp_path / "templates").iterdir())))
+    assert crossfloat.query(tmp_path, "select count(distinct kind) from runs").item() == 8
+    assert crossfloat.query(tmp_path, "from findings where code like 'unknown%'").is_empty()
+
+
+def test_the_same_measurements_print_the_same_json(lab):
+    first = command("evaluate", EXAMPLES / "cg17-1a-basic.csv", "--json").stdout
+    other = lab.write("x.txt", example("cg17-1a-basic").replace(",", ";").replace(".", ",").encode("utf-16"))
+    assert command("evaluate", other, "--json").stdout == first
+    printed = json.loads(first)
+    assert list(printed) == ["manometer_points", "manometer_results", "uncertainty_budgets", "history", "findings"]
+    assert printed["manometer_results"][0]["run_date"] == "2022-09-01" and "run_id" not in first
+
+
+def test_evaluate_prints_the_guide_s_table():
+    assert "100.057 99.992 −0.065 0.022 0.087" in " ".join(
+        command("evaluate", EXAMPLES / "cg17-1c-comprehensive.csv").stdout.split()
+    )
+
+
+def test_exit_codes_of_evaluate(lab):
+    refused = command("evaluate", EXAMPLES / "cross-float-loads.csv", "--json")
+    assert (refused.exit_code, refused.stdout) == (1, "") and "add --lab" in refused.stderr
+    lab.write("lab.toml", "gravty = 1")
+    stopped = process("evaluate", EXAMPLES / "weighing.csv", "--lab", lab.folder)
+    assert stopped.returncode == 2 and stopped.stderr.startswith("crossfloat: lab.toml, line 1")
+
+
+def test_the_pressure_of_a_load(lab):
+    lab.add("msl-certificate").write("lab.toml", "gravity = 9.8028")
+    options = [
+        "--date",
+        "2024-06-03",
+        "--temperature",
+        "21.51",
+        "--height",
+        "320 mm",
+        "--set",
+        "fluid density=860 kg/m3",
+    ]
+    said = command("pressure", lab.folder, "msl-dwt", "--load", "tare+stack", *options).stdout
+    assert "50.0690 0.0034" in " ".join(said.split())  # MSL guide, example 6
+    with pytest.raises(crossfloat.CrossfloatError, match='^"piston temperature": missing'):
+        command("pressure", lab.folder, "msl-dwt", "--load", "tare")
+
+
+@pytest.mark.parametrize(
+    ("wanted_mpa", "load"), [(25, "P+C+1+3+4"), (6, "P+C+2"), (50, "P+C+1+2+3+4+5+6"), (49.97, "P+C+2+3+4+5+6")]
+)
+def test_the_load_for_a_pressure(lab, wanted_mpa, load):
+    lab.add("reference-balance-certificate").write("lab.toml", "gravity = 9.8028")
+    found = json.loads(
+        command(
+            "pressure", lab.folder, "PB-REF", "--target", f"{wanted_mpa} MPa", "--temperature", "20", "--json"
+        ).stdout
+    )
+    assert found["load"] == load
+    point, force = found["pressure_points"][0], wanted_mpa * 9.80512 * (1 + 7.5e-7 * wanted_mpa)
+    assert (point["pressure_pa"], point["force_n"]) == pytest.approx((wanted_mpa * 1e6, force), rel=2e-8)
+
+
+@pytest.mark.parametrize("wanted", ["0.5 MPa", "60 MPa"])
+def test_a_pressure_out_of_reach(lab, wanted):
+    lab.add("reference-balance-certificate").write("lab.toml", "gravity = 9.8028")
+    with pytest.raises(crossfloat.CrossfloatError, match="out of reach"):
+        command("pressure", lab.folder, "PB-REF", "--target", wanted, "--temperature", "20")
+
+
+def test_sql_prints_text_as_text_and_cannot_write(lab, tmp_path):
+    name = "=1+1'); drop table record.files; --\u009b31m"
+    lab.write("a'\x1b[2J.csv", edited(example("cg17-1a-basic"), instrument=name))
+    lab.night()
+    query = "select instrument, source_path, run_date, -1.5 as negative from runs"
+    table, as_csv, as_json = (
+        command("sql", lab.folder, query, "--format", each).stdout for each in ("table", "csv", "json")
+    )
+    assert json.loads(as_json) == [
+        {"instrument": name, "source_path": "runs/a'\x1b[2J.csv", "run_date": "2022-09-01", "negative": -1.5}
+    ]
+    assert list(csv.reader(io.StringIO(as_csv)))[1][::3] == ["'" + name.replace("\u009b", r"\x9b"), "-1.5"]
+    assert r"\x1b[2J" in table and not {"\x1b", "\u009b"} & set(table + as_csv + as_json)
+    for forbidden in ("delete from record.files", f"copy runs to '{tmp_path}/out.csv'"):
+        with pytest.raises(crossfloat.CrossfloatError, match="read-only|disabled"):
+            command("sql", lab.folder, forbidden)
+
+
+def test_the_demo_never_mixes_with_real_data(lab):
+    lab.add("weighing")
+    with pytest.raises(crossfloat.CrossfloatError, match="not empty"):
+        command("demo", lab.folder)

@@ -1,0 +1,139 @@
+"""What is planted in the demo lab is found, and told correctly."""
+
+import csv
+import json
+import re
+from datetime import date
+
+import pytest
+from pypdf import PdfReader
+
+from crossfloat.demo.lab import demo_files
+from flows.night import Runner
+from flows.review import write_review
+from schemas import views
+from tests.support import ROOT, command
+
+pytestmark = pytest.mark.xdist_group("demo")
+
+
+def test_the_demo_is_seeded_and_says_that_it_is_simulated():
+    files = demo_files(1, date(2026, 1, 1))
+    assert files == demo_files(1, date(2026, 1, 1)) != demo_files(2, date(2026, 1, 1))
+    assert all("Simulated" in text for name, text in files.items() if name.startswith("runs/"))
+
+
+def test_drifts_and_steps(demo):
+    assert demo.sql("from quarantine").is_empty()
+    found = dict(
+        demo.rows("select instrument, pattern from instruments where calibrations > 5 and pattern <> 'stable'")
+    )
+    assert found == dict.fromkeys(("PB-50", "WS-10", "DG-400"), "drift") | dict.fromkeys(
+        ("PB-100", "DPG-REF", "DPG-10", "BG-60"), "step"
+    )
+    rates = {
+        row[:2]: row[2]
+        for row in demo.rows("select instrument, item, drift_per_year from instruments where pattern = 'drift'")
+    }
+    assert rates == pytest.approx({("PB-50", None): 6, ("WS-10", "2"): -1.5, ("DG-400", "400 bar"): 0.012}, rel=0.1)
+    size, later = demo.rows(
+        """
+        select step_size * display_factor, (select count(*) from runs where instrument = 'PB-100' and run_date >= step_date)
+        from stability where instrument = 'PB-100' and quantity = 'effective area'
+        """
+    )[0]
+    assert (size, later) == (pytest.approx(45, abs=3), 2)
+
+
+def test_the_adjustment_is_marked_and_is_no_drift(demo):
+    assert demo.rows("select distinct pattern from stability where instrument = 'TX-25'") == [("stable",)]
+    assert (
+        demo.value("select count(distinct trend_date) from trends where instrument = 'TX-25' and condition = 'as left'")
+        == 1
+    )
+
+
+def test_the_bad_reference_and_what_relied_on_it(demo):
+    rows = json.loads(command("impact", demo.folder, "dpg-ref", "--format", "json").stdout)
+    assert {row["instrument"]: (row["depth"], row["via"], row["conformity_if_corrected"]) for row in rows} == {
+        "DG-16": (1, "DPG-REF", "fail"),
+        "DPG-10": (1, "DPG-REF", "pass"),
+        "BG-6": (2, "DPG-10", "pass"),
+    }
+    assert rows[0]["shift_pa"] == pytest.approx(12e-4 * 16e5, rel=0.05)
+    assert "pass, would be fail" in command("impact", demo.folder, "DPG-REF").stdout
+    assert "No run relied on PB-REF" in command("impact", demo.folder, "PB-REF").stdout
+    assert "The cause may be DPG-REF" in demo.value(
+        "select reason from attention where instrument = 'DPG-10' and topic = 'step'"
+    )
+
+
+def test_what_needs_attention(demo):
+    topics = demo.rows("select topic, instrument from attention where topic in ('impact', 'failed', 'overdue')")
+    assert topics[:2] == [("impact", "DPG-REF"), ("failed", "BG-60")] and set(topics[2:]) == {
+        ("overdue", "DG-40"),
+        ("impact", "DPG-10"),
+    }
+
+
+def test_the_review_knows_nothing_of_later_years(demo):
+    year = (
+        demo.value("select year(step_date) from stability where instrument = 'PB-100' and quantity = 'effective area'")
+        - 1
+    )
+    page, pdf, table = write_review(demo.folder, year, Runner())
+    fleet = {row["instrument"]: row for row in csv.DictReader(table.read_text(encoding="utf-8-sig").splitlines())}
+    assert (fleet["PB-100"]["pattern"], fleet["PB-50"]["pattern"]) == ("stable", "drift")
+    assert (
+        max(row["last_date"] for row in fleet.values()) <= f"{year}-12-31"
+        and "drifts by +" in fleet["PB-50"]["decision"]
+    )
+    first = " ".join(PdfReader(pdf).pages[0].extract_text().replace("\u2060", "").split())
+    assert all(
+        text in first
+        for text in ("need a decision", "PB-50", "Technical manager", "Signature", "Simulated data", "Page 1 of")
+    )
+    assert "PB-100" not in first and "PB-50" in page.read_text()
+
+
+def test_every_view_and_column_is_as_declared_and_commented(demo):
+    listed = demo.rows(
+        "select schema_name, view_name, comment from duckdb_views() where not internal and schema_name <> 'record'"
+    )
+    assert {name for schema, name, _ in listed if schema == "main"} == {view.name for view in views.VIEWS}
+    assert all(comment.startswith("One row per ") for *_, comment in listed)
+    columns = demo.rows(
+        "select table_name, column_name, data_type, comment from duckdb_columns() where not internal and schema_name <> 'record'"
+    )
+    assert [
+        (table, name)
+        for table, name, kind, comment in columns
+        if not comment or (kind == "DOUBLE" and "[" not in comment)
+    ] == []
+    for view in views.VIEWS:
+        assert dict(demo.sql(f"from {view.name}").schema) == view.dtypes, view.name
+
+
+def test_every_budget_sums_to_its_result(demo):
+    sums = "select run_id, result, point, direction, item, 2 * sqrt(sum(contribution ** 2)) as total from uncertainty_budgets group by all"
+    for view, uncertainty, match in (
+        (
+            "manometer_points",
+            "calculated_uncertainty_pa",
+            "result = 'deviation' and own.point = sums.point and own.direction = sums.direction",
+        ),
+        ("cross_float_results", "a0_uncertainty_m2", "result = 'effective area'"),
+        ("pressure_points", "uncertainty_pa", "own.point = sums.point"),
+        ("generated_pressure_points", "uncertainty_pa", "own.point = sums.point"),
+        ("weighing_results", "uncertainty_kg", "result = 'conventional mass' and item = weight"),
+    ):
+        joined = f"{view} as own left join ({sums}) as sums on own.run_id = sums.run_id and {match}"
+        assert demo.value(f"select max(abs(coalesce(total, 0) / {uncertainty} - 1)) from {joined}") < 1e-9, view
+
+
+QUERIES = re.findall(r"```sql\n(.*?)```", (ROOT / "docs" / "sql.md").read_text(), re.DOTALL)
+
+
+@pytest.mark.parametrize("number", range(10))
+def test_the_manual_s_queries_find_something(demo, number):
+    assert len(QUERIES) == 10 and len(demo.sql(QUERIES[number])) > 0

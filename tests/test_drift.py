@@ -1,0 +1,246 @@
+"""The drift statistics, against GTC, published figures and sums worked by hand."""
+
+import math
+from datetime import date
+
+import numpy as np
+import pytest
+from GTC import type_a, type_b, ureal
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import stats
+
+from benchmarks.drift import CASES, simulate
+from flows import batches
+from schemas.text import run_file
+from tests.support import BAR, Standards, codes, edited, example, one
+from transforms.drift.stability import time_to_limit
+
+HEADINGS = ("date", "value", "uncertainty", "condition", "reference", "reference uncertainty", "item", "unit")
+
+
+def history(rows, quantity="dividing ratio", instrument="X", unit=""):
+    """A row is a year or a date, and then as many of the other columns as it needs."""
+    rows = [(f"{day}-01-01" if isinstance(day, int) else day, *rest, *[""] * (7 - len(rest))) for day, *rest in rows]
+    return run_file(
+        {"kind": "history", "instrument": instrument, "quantity": quantity, "unit": unit or None}, HEADINGS, rows
+    )
+
+
+def analysed(*files, **settings):
+    standards = Standards(*files, **settings)
+    context = standards.context._replace(lab=standards.lab)
+    tables, failures = batches.drift(context, list(context.history["instrument_key"].unique()))
+    assert not failures
+    return {table.name: rows for table, rows in tables.items()}
+
+
+def yearly(values, uncertainty=2):
+    return history([(2010 + year, 100 + value, uncertainty) for year, value in enumerate(values)])
+
+
+def test_shared_reference_uncertainty_cancels_in_en():
+    total = 2 * math.sqrt(26)
+    same, other = ([(2020, 100, total, "", "A", 10), (2022, 104, total, "", name, 10)] for name in "AB")
+    pair = one(analysed(history(same))["recalibration_drift"])
+    assert (pair["change"], pair["change_per_year"], pair["normalized_error"]) == pytest.approx(
+        (4, 4 * 365.25 / 731, 1.414), abs=5e-4
+    )
+    assert one(analysed(history(other))["recalibration_drift"])["normalized_error"] == pytest.approx(0.277, abs=5e-4)
+
+
+def test_an_adjustment_is_not_drift():
+    rows = [
+        (2018, 110, 2),
+        (2019, 110.2, 2),
+        (2020, 109.9, 2, "as found"),
+        (2020, 100, 2, "as left"),
+        (2021, 100.1, 2),
+        (2022, 99.9, 2),
+    ]
+    found = analysed(history(rows))
+    assert found["recalibration_drift"]["change"].to_list() == pytest.approx([0.2, -0.3, 0.1, -0.2])
+    series = one(found["stability"])
+    assert (series["pattern"], series["calibrations"], series["predicted_value"]) == (
+        "stable",
+        5,
+        pytest.approx(100, abs=0.3),
+    )
+
+
+def test_an_interval_that_ends_in_a_repair_gives_no_change():
+    assert analysed(history([(2020, 100, 2), (2021, 130, 2, "as left")]))["recalibration_drift"].is_empty()
+
+
+DAYS = [date(2012, 1, 1), date(2013, 3, 1), date(2013, 9, 1), date(2016, 1, 1), date(2017, 2, 1), date(2020, 1, 1)]
+YEARS = [(day - DAYS[-1]).days / 365.25 for day in DAYS]
+VALUES = [100.0, 101.4, 101.2, 104.3, 104.9, 108.1]
+
+
+def test_the_weighted_fit_agrees_with_gtc():
+    own = [1.0, 0.5, 0.8, 0.6, 1.5, 0.7]
+    series = one(
+        analysed(history([(str(day), value, 2 * u) for day, value, u in zip(DAYS, VALUES, own, strict=True)]))[
+            "stability"
+        ]
+    )
+    level, slope = type_a.line_fit_wls(YEARS, VALUES, own).a_b
+    ahead, z = level + slope * 366 / 365.25, stats.norm.ppf(0.975)
+    assert (series["drift_per_year"], series["drift_uncertainty_per_year"]) == pytest.approx((slope.x, z * slope.u))
+    assert (series["predicted_value"], series["prediction_uncertainty"]) == pytest.approx(
+        (ahead.x, z * math.hypot(ahead.u, own[-1]))
+    )
+    assert series["b12_standard_uncertainty"] == pytest.approx(math.hypot(slope.x, slope.u) * 366 / 365.25)
+    assert (series["pattern"], series["drift_significant"], series["next_due_date"]) == (
+        "drift",
+        True,
+        date(2021, 1, 1),
+    )
+
+
+def test_a_shared_uncertainty_does_not_blur_the_slope():
+    common = ureal(0, 5)
+    slope = type_b.line_fit_wls(YEARS, [ureal(value, 1) + common for value in VALUES], [1] * 6).a_b[1]
+    rows = [(str(day), value, 2 * math.sqrt(26), "", "A", 10) for day, value in zip(DAYS, VALUES, strict=True)]
+    series = one(analysed(history(rows))["stability"])
+    assert (series["drift_per_year"], series["drift_uncertainty_per_year"]) == pytest.approx(
+        (slope.x, stats.norm.ppf(0.975) * slope.u)
+    )
+
+
+def test_without_stated_uncertainties_the_scatter_decides():
+    series = one(analysed(history([(str(day), value) for day, value in zip(DAYS, VALUES, strict=True)]))["stability"])
+    slope = type_a.line_fit(YEARS, VALUES).a_b[1]
+    assert (series["drift_per_year"], series["drift_uncertainty_per_year"]) == pytest.approx(
+        (slope.x, stats.t.ppf(0.975, 4) * slope.u)
+    )
+
+
+def test_a_step_is_told_from_a_drift():
+    series = one(analysed(yearly([0.3, -0.5, 0.1, 0.4, 12.2, 11.6, 12.1, 12.3]))["stability"])
+    assert (series["pattern"], series["drift_significant"], series["step_date"]) == ("step", False, date(2014, 1, 1))
+    assert (series["step_size"], series["predicted_value"]) == pytest.approx((12.05 - 0.075, 112.05))
+
+
+@pytest.mark.parametrize("values", [[0], [0, 30]])
+def test_too_little_history_gives_no_confident_answer(values):
+    series = one(analysed(yearly(values))["stability"])
+    assert (series["pattern"], series["recommended_interval_months"]) == ("too little history", 12)
+    assert [
+        series[name] for name in ("drift_significant", "b12_standard_uncertainty", "predicted_value", "limit_date")
+    ] == [None] * 4
+
+
+def test_values_of_one_day_count_once():
+    found = analysed(history([(2020, 100, 2), (2020, 102, 2), (2020, 104, 2), (2021, 103, 2)]))
+    assert (one(found["stability"])["calibrations"], one(found["recalibration_drift"])["change"]) == (
+        2,
+        pytest.approx(1),
+    )
+
+
+def test_other_points_and_units_still_compare():
+    earlier = [(2020, 0.001 * bar, 0.002, "", "", "", f"{bar} bar", "bar") for bar in range(0, 11, 2)]
+    later = [(2021, 0.3 * bar, 0.2, "", "", "", f"{100 * bar} kPa", "kPa") for bar in (0, 2.5, 5, 7.5, 10)]
+    pairs = analysed(history(earlier + later, "deviation"))["recalibration_drift"]
+    assert one(pairs, item="750 kPa")["change"] == pytest.approx(0.002 * 7.5 * BAR)
+    assert len(pairs) == 5
+
+
+def test_castrup_s_time_to_limit():
+    days, changes = np.array([70, 86, 104, 135, 167, 173.0]), np.array([0.1, 0.11, 0.251, 0.299, 0.403, 0.615])
+    design = np.column_stack([days, days**2])
+    variance = np.linalg.lstsq(design, changes)[1][0] / 4
+    covariance = variance * np.linalg.inv(design.T @ design)
+    # At 327.15 days the second-order band is this; a band of our form through the same point must cross there.
+    lever = np.array([327.15, 327.15**2])
+    band = (np.array([0.28**2 + variance]), np.zeros(1), np.array([lever @ covariance @ lever / 327.15**2]))
+    assert time_to_limit(np.zeros(1), np.zeros(1), band, np.array([0.5]), 1000.0)[0] == pytest.approx(327.15, abs=0.02)
+
+
+@pytest.mark.parametrize(
+    ("limit", "lab_toml", "months", "reason"),
+    [
+        ("", "", 12, "no permissible error"),
+        ("50 % of reading", "", 24, "twice the present interval"),
+        ("50 % of reading", "[drift]\nmax_interval_months = 18", 18, "longest interval"),
+        ("1 % of reading", "", 3, "after 2 months"),
+    ],
+)
+def test_interval_advice(limit, lab_toml, months, reason):
+    register = f"instrument,permissible error\nX,{limit}\n"
+    series = one(analysed(yearly([0, 5, 10, 15, 20], 0.02), register=register, lab_toml=lab_toml)["stability"])
+    assert (series["recommended_interval_months"], series["interval_months"]) == (months, 12)
+    assert reason in series["recommendation"]
+    if months == 3:  # 1.2 less the band of 0.025, at 5 a year
+        assert (series["limit_date"] - date(2014, 1, 1)).days == pytest.approx((1.2 - 0.025) / 5 * 365.25, abs=1.5)
+
+
+def test_the_pressures_of_two_certificates_for_the_same_loads():
+    old = example("reference-balance-certificate")
+    new = edited(old, ("\n1,3.9999918", "\n1,4.0000418"), date="2026-01-01", effective_area=f"{9.80512 * 1.00003} mm2")
+    change = one(analysed(old, new)["certificate_changes"], load="P to 1")
+    assert change["relative_change"] == pytest.approx(-30e-6 + 50e-6 / 5, abs=3e-9)
+
+
+def test_b12_enters_a_budget_from_earlier_history_alone():
+    def area(rows):
+        return history([(day, value, 0.00002) for day, value in rows], "effective area", "MSL-DWT", "mm2")
+
+    certificate, run = (
+        edited(example("msl-certificate"), pressure_uncertainty=None, effective_area_uncertainty="0.00002 mm2"),
+        example("msl-example-6"),
+    )
+    earlier, later = (
+        [("2021-02-01", 4.03221), ("2022-02-01", 4.03231), ("2023-02-01", 4.03241)],
+        [("2024-06-03", 4.04), ("2025-02-01", 4.05)],
+    )
+    budgets = [
+        Standards(certificate, area(rows)).results(run)["uncertainty_budgets"] for rows in (earlier, earlier + later)
+    ]
+    b12 = [one(each, component="B12 stability of the area")["standard_uncertainty"] for each in budgets]
+    assert b12 == pytest.approx([math.hypot(1e-10, 1e-11 / math.sqrt(5)) * 123 / 365.25] * 2, rel=2e-3, abs=0)
+
+    unknown = Standards(certificate, area(earlier[2:])).results(run)
+    assert (
+        "b12_unknown" in codes(unknown) and not unknown["uncertainty_budgets"]["component"].str.starts_with("B12").any()
+    )
+    stated = Standards(certificate, area(earlier), register="instrument,stability\nmsl-dwt,10 ppm\n").results(run)[
+        "uncertainty_budgets"
+    ]
+    assert one(stated.filter(stated["component"].str.starts_with("B12")))["contribution"] == pytest.approx(
+        5e-6 * 50.0717e6, rel=1e-5
+    )
+
+
+ROWS = st.tuples(
+    st.sampled_from([2015, 2016, 2017, 2020, 2021, "2021-01-02"]),
+    st.sampled_from([100, 100, 100.5, 99, 140]),
+    st.sampled_from([("", "", ""), (2, "", ""), (2, "A", 2), (2, "A", 1), (0.001, "B", "")]),
+    st.sampled_from(["", "", "as found", "as left"]),
+)
+
+
+@settings(max_examples=10)
+@given(st.lists(st.lists(ROWS, min_size=1, max_size=9), min_size=8, max_size=8))
+def test_any_history_gives_finite_numbers_and_a_positive_interval(histories):
+    rows = [
+        (f"X{number}", f"{day}-01-01" if isinstance(day, int) else day, value, stated[0], condition, *stated[1:])
+        for number, own in enumerate(histories)
+        for day, value, stated, condition in own
+    ]
+    text = run_file({"kind": "history", "quantity": "dividing ratio"}, ("instrument", *HEADINGS[:6]), rows)
+    register = "instrument,permissible error\n" + "".join(f"X{number},3 % of reading\n" for number in range(8))
+    for series in analysed(text, register=register)["stability"].to_dicts():  # which also refuses any NaN
+        assert 3 <= series["recommended_interval_months"] <= 24
+        assert series["calibrations"] > 2 or series["predicted_value"] is None
+        assert series["predicted_value"] is None or (
+            series["prediction_uncertainty"] > 0 and series["b12_standard_uncertainty"] > 0
+        )
+
+
+@pytest.mark.parametrize("case", CASES[:5], ids=lambda case: case.name)
+def test_coverage_false_alarms_and_power(case):
+    rates = simulate(case, 8, 1000)
+    assert 0.93 <= rates.covered <= 0.985
+    assert rates.drift >= 0.95 if case.drift else rates.drift + rates.step <= 0.07

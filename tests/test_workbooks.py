@@ -1,0 +1,215 @@
+"""Workbooks, written by other libraries than those that read them; and damaged files of every format."""
+
+import io
+import re
+import zipfile
+from datetime import date
+
+import pytest
+import xlsxwriter
+import xlwt
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from odf.opendocument import OpenDocumentSpreadsheet
+from odf.table import Table, TableCell, TableRow
+from odf.text import P
+
+from crossfloat import RefusedError
+from crossfloat.scaffold import TEMPLATES
+from tests.support import Standards, assert_same, edited, example, one, refusal, results
+
+CLEAN = edited(example("cross-float-stated-pressures"), relative_humidity="45 %")
+
+
+class Percent(float):
+    pass
+
+
+class Formula(float):
+    pass
+
+
+def typed(cell):
+    if re.fullmatch(r"\d{4}-\d\d-\d\d", cell):
+        return date.fromisoformat(cell)
+    if re.fullmatch(r"-?[\d.]+(e-\d+)?", cell):
+        return float(cell)
+    return Percent(0.45) if cell == "45 %" else cell
+
+
+def grid(text, down=0, right=0):
+    return [[]] * down + [[""] * right + [typed(cell) for cell in line.split(",")] for line in text.splitlines()]
+
+
+def cells(rows):
+    return ((line, column, value) for line, row in enumerate(rows) for column, value in enumerate(row) if value != "")
+
+
+def xlsx(sheets):
+    with xlsxwriter.Workbook(file := io.BytesIO()) as book:
+        formats = {date: book.add_format({"num_format": "mm/dd/yy"}), Percent: book.add_format({"num_format": "0%"})}
+        for name, rows in sheets.items():
+            sheet = book.add_worksheet(name)
+            for line, column, value in cells(rows):
+                if isinstance(value, Formula):
+                    sheet.write_formula(line, column, f"={value}*1", None, float(value))
+                else:
+                    sheet.write(
+                        line, column, float(value) if isinstance(value, float) else value, formats.get(type(value))
+                    )
+    return file.getvalue()
+
+
+def xls(sheets):
+    book, formats = xlwt.Workbook(), {date: "mm/dd/yy", Percent: "0%"}
+    for name, rows in sheets.items():
+        sheet = book.add_sheet(name)
+        for line, column, value in cells(rows):
+            sheet.write(line, column, value, xlwt.easyxf(num_format_str=formats.get(type(value), "0.0")))
+    book.save(file := io.BytesIO())
+    return file.getvalue()
+
+
+def ods(sheets):
+    book = OpenDocumentSpreadsheet()
+    for name, rows in sheets.items():
+        book.spreadsheet.addElement(table := Table(name=name))
+        for row in rows:
+            table.addElement(line := TableRow())
+            for value in row:
+                stored = {"valuetype": "date", "datevalue": value} if isinstance(value, date) else {}
+                if isinstance(value, float):
+                    stored = {
+                        "valuetype": "percentage" if isinstance(value, Percent) else "float",
+                        "value": repr(float(value)),
+                    }
+                line.addElement(
+                    cell := TableCell(**stored, **({"formula": "of:=1"} if isinstance(value, Formula) else {}))
+                )
+                cell.addElement(P(text=f"{value:.1f}" if isinstance(value, float) else str(value)))
+    book.write(file := io.BytesIO())
+    return file.getvalue()
+
+
+FORMATS = pytest.mark.parametrize("write", [xlsx, xls, ods])
+
+
+@FORMATS
+def test_a_workbook_gives_the_clean_result(write):
+    rows = grid(edited(CLEAN, ("9.0e-6 1/K", "9.0e-6,1/K")), down=3, right=2)
+    rows[-1][-2] = Formula(rows[-1][-2])
+    found = results(write({"Notes": [["Read this first"], ["Bench", 2.0]], "Run": rows, "Empty": []}))
+    assert_same(found, results(CLEAN), ["cross_float_points", "cross_float_results", "history"], 1e-12)
+    assert one(found["run_keys"], key="relative humidity")["value"] == "45 %"
+
+
+@FORMATS
+def test_small_numbers_keep_their_precision(write):
+    text = edited(example("msl-certificate"), distortion_coefficient="1.2345e-12,1/Pa")
+    assert one(results(write({"A": grid(text)}))["certificates"])["lambda_per_pa"] == 1.2345e-12
+
+
+@FORMATS
+def test_a_fault_is_placed_by_sheet_and_cell(write):
+    assert 'sheet "Run 2", cell G22, "piston temperature"' in refusal(
+        write({"Run 2": grid(edited(CLEAN, ("20.92", "warm")), 3, 2)})
+    )
+
+
+def test_each_sheet_is_a_run_and_the_same_run_as_its_csv(lab):
+    good, bad = example("cg17-1a-basic"), edited(example("cg17-1b-standard"), ("24.943", "?"))
+    lab.write("book.xlsx", xlsx({"A": grid(good), "B": grid(bad), "C": grid(CLEAN)}))
+    lab.write("copy.csv", good)
+    lab.night()
+    assert lab.rows("select instrument, source_path, sheet from runs order by 1") == [
+        ("CG17-1A", "runs/book.xlsx", "A"),
+        ("PB-100", "runs/book.xlsx", "C"),
+    ]
+    assert lab.rows("select sheet, line, field from quarantine") == [("B", 13, "M1")]
+
+
+def test_a_sheet_revises_only_its_own_run(lab):
+    found, left = (
+        edited(example("cg17-1a-basic"), ("49.934", reading), condition=f"as {when}")
+        for when, reading in (("found", "49.934"), ("left", "49.95"))
+    )
+    lab.write("book.xlsx", xlsx({"Found": grid(found), "Left": grid(left)}))
+    lab.night()
+    lab.write(
+        "book.xlsx",
+        xlsx({"Found": grid(edited(found, ("49.934", "49.936"))), "Left": grid(edited(left, ("49.95,", "?,")))}),
+    )
+    lab.night()
+    assert lab.rows(
+        "select condition, round(indication_pa) from runs join manometer_points using (run_id) where point = 2 and direction = 'up' order by 1"
+    ) == [
+        ("as found", 4993600),
+        ("as left", 4995000),
+    ]
+
+
+def test_a_workbook_that_unpacks_too_far_is_refused_unread():
+    with (
+        zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        archive.open("xl/big.xml", "w") as member,
+    ):
+        for _ in range(101):
+            member.write(bytes(1_000_000))
+    assert "unpacks to more than 100 MB" in refusal(file.getvalue())
+
+
+SOUND = [path.read_bytes() for path in sorted(TEMPLATES.glob("*.csv")) if path.name != "instruments.csv"]
+STANDARDS = Standards(*(text.decode() for text in SOUND if text.startswith(b"kind,certificate")))
+JUNK = [
+    b"",
+    b",",
+    b";",
+    b'"',
+    b"\n",
+    b"\x00",
+    b"\xff",
+    b"-",
+    b"0",
+    b"1e30",
+    b"1e-300",
+    b"nan",
+    b"inf",
+    b"%",
+    b"[",
+    b"+",
+    b"9" * 400,
+    "٣".encode(),
+    b"{0}",
+]
+
+
+def survives(content):
+    try:
+        return bool(STANDARDS.results(content)["runs"].height)
+    except RefusedError as refused:
+        return all(
+            fault.message and "crossfloat failed" not in fault.message for fault in refused.faults
+        ) or pytest.fail(str(refused))
+
+
+@settings(max_examples=300)
+@given(st.randoms(use_true_random=True))
+def test_a_damaged_text_gives_a_result_or_a_refusal(random):
+    parts = re.split(rb"([,\n])", random.choice(SOUND))
+    for _ in range(random.randint(1, 3)):
+        at, junk = random.randrange(len(parts)), random.choice([*JUNK, random.choice(parts), random.choice(parts)])
+        parts[at] = random.choice([junk, junk, parts[at] + junk, parts[at][:-1]])
+    content = b"".join(parts)
+    assert survives(content[: random.randrange(len(content))] if random.random() < 0.15 else content)
+
+
+BOOKS = [write({"A": grid(example("cg17-1a-basic"))}) for write in (xlsx, xls, ods)]
+
+
+@settings(max_examples=60)
+@given(st.randoms(use_true_random=True))
+def test_a_damaged_workbook_gives_a_result_or_a_refusal(random):
+    content = bytearray(random.choice(BOOKS))
+    for _ in range(random.randint(1, 5)):
+        content[random.randrange(len(content))] = random.randrange(256)
+    assert survives(bytes(content[: random.choice([None, None, random.randrange(len(content))])]))
