@@ -1,7 +1,10 @@
 """Runs a night's stages as Prefect tasks, and its batches on Dask if the lab has a scheduler."""
 
+import pickle
 import sys
 from collections.abc import Callable, Iterable, Sequence
+from contextvars import Context, copy_context
+from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from prefect import task
@@ -29,6 +32,12 @@ def evaluate_batch(job: Job) -> quote[Outcome]:
     return quote(batches.evaluate(job))  # else Prefect walks every frame and fault
 
 
+@task(name="Evaluate a batch on Dask", cache_policy=NO_CACHE, persist_result=False)
+def evaluate_packed(job: bytes) -> bytes:
+    """Dask would take a job and its outcome apart, reading by reading, and lose their types."""
+    return pickle.dumps(batches.evaluate(pickle.loads(job)))
+
+
 def _on_dask(jobs: Sequence[Job], address: str) -> list[Outcome]:
     try:
         from prefect_dask import DaskTaskRunner
@@ -39,13 +48,18 @@ def _on_dask(jobs: Sequence[Job], address: str) -> list[Outcome]:
     # Told of no server, each worker would start a temporary one of its own.
     with temporary_settings({PREFECT_API_URL: str(context.client.api_url)}), DaskTaskRunner(address=address) as dask:
         try:
-            futures = [dask.submit(evaluate_batch, {"job": quote(job)}) for job in jobs]
+            futures = [dask.submit(evaluate_packed, {"job": pickle.dumps(job)}) for job in jobs]
         except OSError as error:
             raise CrossfloatError(f"the Dask scheduler does not answer ({error}): start it, or mend lab.toml") from None
-        return [future.result().unquote() for future in futures]
+        return [pickle.loads(future.result()) for future in futures]
 
 
+@dataclass
 class TaskRunner(Runner):
+    """Made inside a flow. Dask gets the flow's context: that of a running stage would drag the open store along."""
+
+    flow_context: Context = field(default_factory=copy_context)
+
     def stage(self, name: str, work: Callable[[], T], retry: bool = False) -> T:
         @task(
             name=name,
@@ -63,7 +77,7 @@ class TaskRunner(Runner):
 
     def evaluate(self, jobs: Sequence[Job]) -> Iterable[Outcome]:
         if address := jobs[0].context.lab.settings.dask_scheduler:
-            return _on_dask(jobs, address)
+            return self.flow_context.run(_on_dask, jobs, address)
         return (evaluate_batch(quote(job)).unquote() for job in jobs)  # type: ignore[call-overload]
 
 

@@ -15,25 +15,25 @@ _CARRIED_OVER = (
 )
 
 
-def _with_unit(value: float | None, unit: str) -> str | None:
-    """Always with an exponent, so that no reader can take a decimal point for a thousands separator."""
-    return None if value is None else f"{value:.10e} {unit}".strip()
+def _with_unit(value: float | None, unit: str, size: float = 1.0) -> str | None:
+    """To ten digits: the file is for the pipeline, which rounds only for display."""
+    return None if value is None else f"{value / size:.10g} {unit}".strip()
 
 
 def _balance(certificate: Certificate, result: Row) -> dict[str, object]:
     data = certificate.data
     keys: dict[str, object] = {
-        "range": f"{result['min_pressure_pa'] / 1e3:.6e} to {result['max_pressure_pa'] / 1e3:.6e} kPa"
+        "range": f"{result['min_pressure_pa'] / 1e3:.6g} to {result['max_pressure_pa'] / 1e3:.6g} kPa"
     }
-    for key, name, suffix, unit in (
-        ("effective area", "a0", "_m2", "m2"),
-        ("distortion coefficient", "lambda", "_per_pa", "1/Pa"),
-        ("second distortion coefficient", "lambda2", "_per_pa2", "1/Pa2"),
-        ("tare pressure", "tare", "_pa", "Pa"),
+    for key, name, suffix, unit, size in (
+        ("effective area", "a0", "_m2", "mm2", 1e-6),
+        ("distortion coefficient", "lambda", "_per_pa", "1/MPa", 1e-6),
+        ("second distortion coefficient", "lambda2", "_per_pa2", "1/MPa2", 1e-12),
+        ("tare pressure", "tare", "_pa", "Pa", 1.0),
     ):
         keys[key], keys[f"{key} uncertainty"] = (
-            _with_unit(result[name + suffix], unit),
-            _with_unit(result[f"{name}_uncertainty{suffix}"], unit),
+            _with_unit(result[name + suffix], unit, size),
+            _with_unit(result[f"{name}_uncertainty{suffix}"], unit, size),
         )
     keys["reference temperature"] = _with_unit(result["reference_temperature_c"], "degC")
     keys["thermal expansion"] = _with_unit(result["thermal_expansion_per_k"], "1/K")

@@ -17,7 +17,7 @@ COVERAGE = (
     "as in the GUM (JCGM 100). The results hold for the item as it was at the time of calibration."
 )
 _BALANCE = (
-    "p = [g Σ mᵢ (1 − ρₐ/ρᵢ) + σ C] / [A₀ (1 + λ p + λ′ p²) (1 + α (t − tᵣ))], at the reference level. Here mᵢ and ρᵢ are the "
+    "p = [g Σ mᵢ (1 − ρₐ/ρᵢ) + σ C] / [A₀ (1 + λ p + λ′ p²) (1 + α (t − tᵣ))]\nHere p is at the reference level, mᵢ and ρᵢ are the "
     "true masses and densities of the load, g is local gravity, ρₐ the air's density, σ the fluid's surface tension, C the "
     "piston's circumference, α the thermal expansion of the area, t the piston's temperature and tᵣ the reference "
     "temperature. A term for which no value is stated is zero. A stated tare adds to p in proportion to g. In absolute mode ρₐ is zero and the residual pressure is added."
@@ -141,7 +141,7 @@ class Certificate:
         )
         front = [
             Section("", [(name, text) for name, text in facts.items() if text]),
-            Section("Method", lead=" ".join(self.method)),
+            Section("Method", lead="\n".join(self.method)),
             Section("Conditions", self.conditions),
             standards,
             *([Section("Conformity", lead=self.conformity[1])] if self.conformity else []),

@@ -170,13 +170,13 @@ def specs() -> dict[str, dict[str, Any]]:
         "differences": (alt.layer(_zero(), _bars(_base(), _pressure()), points), 250),
         "area": (alt.layer(_base().mark_line(color=GREY).encode(_pressure(), _y("fit")), _scatter(9)), 280),
         "residuals": (alt.layer(_zero(), _scatter(2)), 200),
-        "budget": (_budget(), alt.Step(22)),
+        "budget": (_budget(), 200),
     }
     return {
         name: chart.properties(
             width="container",
             height=height,
-            autosize=alt.AutoSizeParams(type="fit-x" if name == "budget" else "fit", contains="padding"),
+            autosize=alt.AutoSizeParams(type="fit", contains="padding"),
         )
         .configure_axis(
             gridColor="#e8ebee",

@@ -25,7 +25,7 @@ QUERIES = {
     "instruments": ("from fleet", "instrument"),
     "attention": ("from needs", "priority, topic"),
     "stability": ("from stability", "quantity, nominal_pressure_pa, length(item), item"),
-    "trends": ("from trends", "trend_date, value is null, segment"),
+    "trends": ("from trends", "trend_date, value is null, segment, quantity, nominal_pressure_pa, item"),
     "pairs": ("from recalibration_drift", "to_date desc"),
     "changes": ("from certificate_changes", "to_date desc, from_pressure_pa"),
     "runs": (

@@ -38,8 +38,12 @@ def materialize(database: Database) -> None:
 
 
 def attention(database: Database) -> Attention:
+    """One item for each file or instrument, under its most urgent topic."""
     rows = database.records("from needs order by priority, topic, since_date desc, instrument, source_path")
-    topics = grouped([row | {"label": TOPICS[row["topic"]]} for row in rows], "label")
+    subjects = grouped([row | {"subject": (row["instrument"], row["source_path"])} for row in rows], "subject")
+    topics = grouped(
+        [own[0] | {"label": TOPICS[own[0]["topic"]], "also": own[1:]} for own in subjects.values()], "label"
+    )
     return Attention(
         [row for own in topics.values() for row in own[:_SHOWN_PER_TOPIC]],
         [row for own in topics.values() for row in own[_SHOWN_PER_TOPIC:]],

@@ -2,10 +2,11 @@
 
 import json
 from functools import cache
+from html import escape
 from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
-from markupsafe import Markup, escape
+from markupsafe import Markup
 
 from reports.section import Chart, Link, Section, instrument_page
 from schemas.settings import Settings

@@ -7,6 +7,7 @@ from pathlib import Path
 from reports import overview
 from reports.impact import impact_section
 from reports.instrument import load_instruments, telling_series, trend_section
+from reports.numbers import NOTHING
 from reports.pages import render, write_assets, write_file
 from reports.pdf import Cover, to_pdf
 from reports.run import grouped
@@ -32,7 +33,7 @@ _DECISIONS = {
 
 def _decisions(needs: dict[str, list[Row]]) -> Section:
     rows = [
-        [name, " ".join(each["reason"] for each in own), _DECISIONS[own[0]["topic"]]] for name, own in needs.items()
+        [name, "\n".join(each["reason"] for each in own), _DECISIONS[own[0]["topic"]]] for name, own in needs.items()
     ]
     return Section(
         "Instruments that need a decision",
@@ -50,12 +51,11 @@ def _fleet(fleet: list[Row]) -> Section:
             *(
                 row["instrument"],
                 str(row["calibrations"]),
-                str(row["last_date"]),
                 "retired" if row["retired"] else str(row["next_due_date"]),
             ),
             *(
                 row["pattern"] or "",
-                row["subject"],
+                row["subject"] if row["b12"] != NOTHING else "",
                 row["drift"],
                 row["b12"],
                 f"{row['interval_months']} / {row['recommended_interval_months']}",
@@ -66,7 +66,6 @@ def _fleet(fleet: list[Row]) -> Section:
     headings = [
         "Instrument",
         "n",
-        "Latest",
         "Due",
         "Pattern",
         "Quantity",
@@ -75,7 +74,7 @@ def _fleet(fleet: list[Row]) -> Section:
         "Months: now / advised",
     ]
     note = "n is the number of calibrations. Each row shows the quantity that says most about the instrument's drift, with a 95 % interval. B12 is its standard uncertainty at the due date."
-    return Section("The fleet", [], headings, rows, (0, 2, 3, 4, 5), note=note)
+    return Section("The fleet", [], headings, rows, (0, 2, 3, 4), note=note)
 
 
 def _method(lab: Lab) -> Section:

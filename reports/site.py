@@ -16,6 +16,7 @@ from warehouse.database import Database
 
 _MANIFEST = ".pages.json"
 _ASSETS = "assets/charts.js"
+_NOT_MADE = "This page could not be made"
 _PAGES_AT_ONCE = 2_500
 _RUN_DIGESTS = """
     select run_id, sum(mark) from (
@@ -54,7 +55,7 @@ def _guarded(sections: Callable[[], list[Section]]) -> list[Section]:
     except Exception as error:
         return [
             Section(
-                "This page could not be made",
+                _NOT_MADE,
                 lead=f"Its results are in the SQL views. Please report this bug: {error!r}",
             )
         ]
@@ -125,8 +126,10 @@ def write_site(database: Database, lab: Lab, folder: Path) -> Path:
     for part in work:
         for page, text in part:
             write_file(folder / page, text)
+            if f"<h2>{_NOT_MADE}" in text:
+                wanted[page] = ""  # the next night tries again
     _write_front(database, settings, folder)
-    if wanted != before:
+    if work or wanted != before:
         for page in before.keys() - wanted.keys():
             (folder / page).unlink(missing_ok=True)
         write_file(folder / _MANIFEST, json.dumps(wanted, sort_keys=True))

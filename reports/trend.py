@@ -51,7 +51,10 @@ def trend_chart(series: Row, points: list[Row]) -> Chart:
     if series["step_date"]:
         rows.append({"role": "mark", "x": str(series["step_date"]), "label": "step"})
     if (limit := (series["permissible_error"] or 0) * factor) and limit <= _LIMIT_IN_VIEW * extent:
-        rows += [{"x": str(series[day]), "limit": limit} for day in ("first_date", "next_due_date")]
+        start = (
+            "first_date" if series["quantity"] == "deviation" else "last_date"
+        )  # else it limits the change from now on
+        rows += [{"x": str(series[day]), "limit": limit} for day in (start, "next_due_date")]
     name = series["quantity"].capitalize() if series["quantity"].endswith("deviation") else "Change from latest"
     return Chart("trend", "Date", f"{name} [{unit_text(series['display_unit'])}]", rows)
 
@@ -62,7 +65,7 @@ def trend_sentence(series: Row) -> str:
         text = f"The history, of {count} calibration{'s' * (count > 1)}, is too short or too flat to judge drift."
     elif series["pattern"] == "step":
         step = significant(series["step_size"] * factor, signed=True)
-        text = f"It stepped once, by {step} {unit}, just before {series['step_date']}. That is not a steady drift."
+        text = f"It stepped once, by {step} {unit}, before its calibration of {series['step_date']}. That is not a steady drift."
     else:
         rate = with_uncertainty(series["drift_per_year"] * factor, series["drift_uncertainty_per_year"] * factor, unit)
         verdict = "It drifts" if series["pattern"] == "drift" else "It shows no significant drift"

@@ -184,3 +184,11 @@ def parse_signal_per_pressure(text: str, water: str | None = None) -> tuple[Unit
     """The two halves of a transmission coefficient's unit, such as (mV/V)/bar."""
     signal, _, pressure = text.rpartition("/")
     return parse_unit(signal.strip("() "), SIGNALS), parse_unit(pressure, (Dimension.PRESSURE,), water)
+
+
+def spellings() -> dict[Dimension, list[str]]:
+    """For the manual."""
+    return {
+        dimension: [name for entry in entries.split("; ") for name in entry.partition("=")[0].split()]
+        for dimension, entries in _SPELLINGS.items()
+    }

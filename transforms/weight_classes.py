@@ -1,6 +1,7 @@
 """The classes of OIML R 111-1, and the 20 % rule for a pressure balance's weights (EAL-G26 §5.3.1, MetAs paper §3)."""
 
 import math
+from itertools import pairwise
 
 import polars as pl
 
@@ -39,9 +40,7 @@ SHARE_FOR_MASSES = 0.2
 def _relative_errors(mass_kg: pl.Expr) -> dict[str, pl.Expr]:
     """Per class, the relative permissible error at the nominal mass nearest to `mass_kg`."""
     nominals = list(_PERMISSIBLE_MG)
-    index = pl.sum_horizontal(
-        1000 * mass_kg > math.sqrt(low * high) for low, high in zip(nominals, nominals[1:], strict=False)
-    )
+    index = pl.sum_horizontal(1000 * mass_kg > math.sqrt(low * high) for low, high in pairwise(nominals))
     return {
         name: index.replace_strict(
             range(len(nominals)),

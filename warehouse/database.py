@@ -69,7 +69,9 @@ class Database:
 
     def frame(self, sql: str, /, **arguments: Any) -> pl.DataFrame:
         with self._bound(arguments) as parameters:
-            return pl.DataFrame(self.connection.sql(sql, params=parameters))
+            rows = self.connection.sql(sql, params=parameters)
+            repeated = rows is not None and len(set(rows.columns)) < len(rows.columns)
+            return pl.DataFrame(rows.select("*") if repeated else rows)  # selecting numbers the repeated names
 
     def records(self, sql: str, /, **arguments: Any) -> list[Row]:
         return self.frame(sql, **arguments).to_dicts()

@@ -53,7 +53,7 @@ _REGISTER = (
     ("BG-60", "Dial gauge, 60 bar", "", "class 0.6", ""),
     ("DG-40", "Digital gauge, 40 bar", "", "0.1 % FS", ""),
     ("DG-100", "Digital gauge, 100 bar", "", "0.1 % FS", "retired"),
-    ("DG-250", "Digital gauge, 250 bar", "", "0.05 % FS", ""),
+    ("DG-250", "Digital gauge, 250 bar", "", "0.5 % FS", ""),
     ("DG-400", "Digital gauge, 400 bar", "", "0.15 % FS", ""),
     ("PT-200", "Strain-gauge transducer, 200 bar", "", "0.1 % FS", ""),
     ("TX-25", "Transmitter, 25 bar, 4 to 20 mA", "", "0.25 % FS", ""),
@@ -106,7 +106,7 @@ def _chain(year: int, on: Calendar, random: Random) -> Files:
         ),
     )
     # It reads 0.28 % high in the last year, which the reference's own error hides.
-    worn = Gauge("DG-16", 16, "basic", 0.001, dict(by_gauge))
+    worn = Gauge("DG-16", 16, "standard", 0.001, dict(by_gauge))
     yield "dg-16", on(250), calibration(worn, on(250), random, slope=16e-4 + moved, reference=read)
     dial = Gauge("BG-6", 6, "basic", 0.01, {"indication": "analogue"}, noise=8e-4, hysteresis=2e-3)
     stated = {"reference": "DPG-10", "reference uncertainty": "0.006 bar"}

@@ -66,7 +66,7 @@ def _summary(data: RunData, result: Row, means: list[Row]) -> Section:
                 else {}
             ),
         }
-        for each in data["manometer_points"]
+        for each in sorted(data["manometer_points"], key=lambda each: (each["direction"], each["point"]))
     ]
     note = "Bars: expanded uncertainty of the mean. Shaded: the error span." + " Dashed: the permissible error." * bool(
         result["conformity"]

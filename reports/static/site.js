@@ -5,7 +5,10 @@ function draw(figure) {
   const titled = (_, value) => (value === "$x" ? chart.x : value === "$y" ? chart.y : value);
   const spec = JSON.parse(JSON.stringify(window.chartSpecs[chart.spec]), titled);
   spec.datasets = { rows: chart.rows };
-  vegaEmbed(figure.appendChild(document.createElement("div")), spec, { actions: false, renderer: "svg" });
+  // Errors only: Vega warns of each layer that has no rows, such as the limits of an instrument without any.
+  const options = { actions: false, renderer: "svg", logLevel: 1 };
+  if (chart.spec === "budget") spec.height = 24 * chart.rows.length + 45;
+  vegaEmbed(figure.appendChild(document.createElement("div")), spec, options);
 }
 
 function makeSearchable(table, input) {

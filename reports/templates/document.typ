@@ -19,10 +19,11 @@
 #show heading: it => block(above: 1.5em, below: 0.8em, sticky: true, text(11.5pt, it.body))
 
 #let rows(section) = {
-  let prose = section.rows.any(row => row.any(cell => cell.len() > 70))
+  let longest = range(section.headings.len()).map(x => calc.max(..section.rows.map(row => row.at(x).len())))
+  let prose = longest.any(length => length > 70)
   set text(size: if section.headings.len() > 7 { 8pt } else { 9pt }, number-width: "tabular")
   table(
-    columns: section.headings.len(),
+    columns: longest.map(length => if prose and length > 30 { calc.min(length, 140) * 1fr } else { auto }),
     align: (x, y) => (if section.numeric.at(x) { right } else { left }) + (if y == 0 { bottom } else { top }),
     inset: (x: 4.5pt, y: if prose { 4.5pt } else { 3pt }),
     stroke: (x, y) => (bottom: if y == 0 { 0.6pt } else { 0.25pt + luma(205) }),
@@ -34,13 +35,18 @@
   )
 }
 
-#let part(section) = block(breakable: section.rows.len() > 12 or section.charts.len() > 1 or section.lead.len() > 2000 or section.rows.flatten().join("", default: "").len() > 1500, above: 1.6em, width: 100%, {
+#let is-long(section) = {
+  let words = (section.lead, ..section.rows.flatten(), ..section.facts.flatten()).map(str.len).sum()
+  section.rows.len() > 24 or section.charts.len() > 1 or words > 2000
+}
+
+#let part(section) = block(breakable: is-long(section), above: 1.6em, width: 100%, {
   if section.title != "" { heading(section.title) }
   if section.lead != "" { par(section.lead) }
   if section.facts.len() > 0 {
     grid(columns: (48mm, 1fr), row-gutter: 0.6em, column-gutter: 3mm, ..section.facts.map(((name, value)) => (text(fill: grey, name), value)).flatten())
   }
-  for chart in section.charts { image(bytes(chart), format: "svg", width: 92%) }
+  for chart in section.charts { image(bytes(chart), format: "svg", width: 84%) }
   if section.rows.len() > 0 { rows(section) }
   if section.note != "" { par(text(8.5pt, fill: grey, section.note)) }
 })
@@ -60,5 +66,8 @@
 
 #for (index, section) in data.sections.enumerate() {
   part(section)
-  if index + 1 == data.sign_after { for (role, name) in data.signatures { signature(role, name) } }
+  if index + 1 == data.sign_after {
+    for (role, name) in data.signatures { signature(role, name) }
+    pagebreak(weak: true)
+  }
 }

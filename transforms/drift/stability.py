@@ -107,14 +107,19 @@ def _with_advice(series: pl.DataFrame, limits: DriftSettings) -> pl.DataFrame:
         limit_date=pl.col("last_date") + pl.duration(days=(pl.col("years_to_limit") * DAYS_PER_YEAR).floor()),
         months_to_limit=(12 * pl.col("years_to_limit")).floor().cast(pl.Int32),
     )
-    unsupported = absent("level") | absent("permissible_error")
     stepped = given("step_date")
+    # No interval, however short, brings a band inside a limit that the calibration's own uncertainty fills.
+    too_coarse = (
+        (pl.col("last_uncertainty") >= pl.col("permissible_error")).fill_null(False) & ~stepped & ~pl.col("drifts")
+    )
+    unsupported = absent("level") | absent("permissible_error") | too_coarse
     # The interval at most doubles at a time, and does not grow after a step whose cause is unknown.
     longest = pl.min_horizontal(pl.when(stepped).then(current).otherwise(2 * current), limits.max_interval_months)
     advised = pl.min_horizontal(to_limit, longest).clip(limits.min_interval_months)
     reason = (
         pl.when(absent("level")).then(pl.lit("too little history to judge the interval"))
         .when(absent("permissible_error")).then(pl.lit("no permissible error to judge the interval by"))
+        .when(too_coarse).then(pl.lit("its calibration is too uncertain, beside the permissible error, to judge the interval"))
         .when(pl.col("years_to_limit") == 0).then(pl.lit("the prediction band already reaches the permissible error"))
         .when(to_limit <= longest).then(pl.format("the prediction band reaches the permissible error after {} months", to_limit))
         .when(stepped).then(pl.lit("the interval should not grow until the step is explained"))

@@ -163,7 +163,14 @@ def fit_trends(rows: pl.DataFrame, risk: float) -> tuple[pl.DataFrame, pl.Series
     new_day[groups.first] = True
     series = (
         rows[last]
-        .select(*SERIES, "series", "permissible_error", last_date="run_date", last_value="value")
+        .select(
+            *SERIES,
+            "series",
+            "permissible_error",
+            last_date="run_date",
+            last_value="value",
+            last_uncertainty="uncertainty",
+        )
         .with_columns(
             first_date=rows["run_date"].gather(groups.first),
             calibrations=groups.sum(new_day.astype(np.float64)),

@@ -33,7 +33,8 @@ not_analysed as (
 affected as materialized (select impact.* from impact),
 
 relied_on as (
-    select 2 as priority, 'impact' as topic, reference as instrument, to_date as since_date,
+    -- One that only seems to have moved, through its own reference, comes after that reference.
+    select if((reference, to_date) in (select (instrument, run_date) from affected), 5, 2) as priority, 'impact' as topic, reference as instrument, to_date as since_date,
         'It moved between ' || from_date || ' and ' || to_date || '. Runs that relied on it: ' || count(*)
             || '; verdicts that would change: ' || count(*) filter (where verdict_changes) || '.' as reason
     from affected, record.today
@@ -51,8 +52,9 @@ failed as (
 changed as (
     -- Only where the trend does not already tell the story.
     select 4 as priority, 'changed' as topic, fleet.instrument, pairs.to_date as since_date,
-        printf('Since %s, %s changed by %+.3g %s (En %.1f).', cast(pairs.from_date as varchar), series.subject,
-            pairs.change * series.display_factor, series.display_unit, abs(pairs.normalized_error)) as reason
+        'Since ' || pairs.from_date || ', ' || series.subject || ' has changed by ' as reason,
+        pairs.change * series.display_factor as size,
+        printf(' %s (En %.1f).', series.display_unit, abs(pairs.normalized_error)) as ending
     from fleet
     join recalibration_drift as pairs on pairs.instrument = fleet.instrument and pairs.to_date = fleet.last_date
     join series on series.instrument = pairs.instrument and series.quantity = pairs.quantity
@@ -63,8 +65,9 @@ changed as (
 
 drifting as (
     select 4 as priority, 'drift' as topic, instrument, last_date as since_date,
-        printf('Over %d calibrations, %s drifts by %+.2g %s a year.', calibrations, subject,
-            drift_per_year * display_factor, display_unit) as reason
+        'Over ' || calibrations || ' calibrations, ' || subject || ' drifts by ' as reason,
+        drift_per_year * display_factor as size,
+        ' ' || display_unit || ' a year.' as ending
     from series
     where pattern = 'drift' and instrument in (select instrument from fleet)
     qualify row_number() over (
@@ -77,8 +80,9 @@ drifting as (
 stepped as (
     -- A step stays on the list for two intervals.
     select 4 as priority, 'step' as topic, instrument, step_date as since_date,
-        printf('Once, just before %s, %s stepped by %+.2g %s. That is an event, not a steady drift.',
-            cast(step_date as varchar), subject, step_size * display_factor, display_unit) as reason
+        'By ' || step_date || ', ' || subject || ' had stepped by ' as reason,
+        step_size * display_factor as size,
+        ' ' || display_unit || ': one event, not a steady drift.' as ending
     from telling
     where pattern = 'step' and step_date >= latest_date - to_months(2 * interval_months + 1)
 ),
@@ -116,8 +120,13 @@ suspects as (select instrument, run_date, arg_min(reference, (depth, reference))
 
 select
     priority, topic, items.instrument, source_path, since_date,
-    reason || coalesce(' The cause may be ' || suspects.reference || ', which had moved when it was used to calibrate it.', '') as reason
+    concat(
+        reason,
+        format('{:+.' || cast(greatest(1 - floor(log10(abs(nullif(size, 0)))), 0) as integer) || 'f}', size),
+        ending,
+        ' The cause may be ' || suspects.reference || ', which had moved when it served as the reference.'
+    ) as reason
 from items
 left join suspects on suspects.instrument = items.instrument and suspects.run_date = items.since_date
-    and topic in ('impact', 'failed', 'changed', 'step')
+    and topic in ('failed', 'changed', 'step')
 order by priority, since_date desc, items.instrument, source_path, topic

@@ -1,0 +1,98 @@
+"""Writes the manual's reference pages from the declarations: `python -m schemas.reference docs`."""
+
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from pydantic import BaseModel
+
+from schemas import conditions, views
+from schemas.fields import Field, Type
+from schemas.kinds import KINDS, REGISTER
+from schemas.settings import DriftSettings, Settings
+from schemas.units import spellings
+
+_GENERATED = "<!-- Made by `make reference` from schemas/. Do not edit. -->\n"
+# Groups that several kinds have whole, and that are listed once.
+_GROUPS = {
+    "Identity": conditions.IDENTITY,
+    "Surroundings": conditions.SURROUNDINGS,
+    "Reference": conditions.REFERENCE_SIDE,
+    "Weights": conditions.WEIGHT_PROPERTIES,
+    "Piston": conditions.PISTON_PROPERTIES,
+}
+
+
+def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    lines = [headings, ["---"] * len(headings), *([cell.replace("|", "\\|") for cell in row] for row in rows)]
+    return "".join(f"| {' | '.join(line)} |\n" for line in lines)
+
+
+def _field_row(field: Field) -> list[str]:
+    value = ", ".join(f"`{each}`" for each in dict.fromkeys(field.choices.values())) or field.type.name.lower()
+    if field.dimensions:
+        dimensions = ", ".join(each.label for each in field.dimensions)
+        value = dimensions if field.type is Type.NUMBER else f"{value} of {dimensions}"
+    also = f" Also `{'`, `'.join(field.synonyms)}`." if field.synonyms else ""
+    return [f"`{field.name}`" + " (required)" * field.required, field.place.value, value, f"{field.meaning}.{also}"]
+
+
+def _fields(fields: Iterable[Field]) -> str:
+    return _table(("Name", "Where", "Value", "Meaning"), map(_field_row, fields))
+
+
+def keys_page() -> str:
+    parts = [f"{_GENERATED}# Keys, columns and units\n"]
+    for kind in KINDS.values():
+        names = {each.name for each in kind.fields}
+        groups = {title: group for title, group in _GROUPS.items() if {each.name for each in group} <= names}
+        shared = {each.name for group in groups.values() for each in group}
+        links = ", ".join(f"[{title}](#{title.lower()})" for title in groups)
+        parts.append(
+            f"## `{kind.name}`\n\n{kind.meaning}." + f" It takes the groups {links}, and:" * bool(groups) + "\n"
+        )
+        parts.append(_fields(each for each in kind.fields if each.name not in shared))
+    for title, group in _GROUPS.items():
+        parts += [f"## {title}\n", _fields(group)]
+    units = ((dimension.label, ", ".join(f"`{each}`" for each in names)) for dimension, names in spellings().items())
+    return "\n".join([*parts, "## Units\n", _table(("Quantity", "Spellings"), units)])
+
+
+def _settings(model: type[BaseModel]) -> str:
+    rows = (
+        (
+            f"`{name}`",
+            f"`{field.default}`" if field.default and not field.default_factory else "",
+            field.description or "",
+        )
+        for name, field in model.model_fields.items()
+    )
+    return _table(("Setting", "Default", "Meaning"), rows)
+
+
+def settings_page() -> str:
+    parts = [
+        f"{_GENERATED}# Settings\n",
+        "## `lab.toml`\n",
+        _settings(Settings),
+        "## `[drift]`\n",
+        _settings(DriftSettings),
+    ]
+    return "\n".join([*parts, f"## `instruments.csv`\n\n{REGISTER.meaning}.\n", _fields(REGISTER.fields)])
+
+
+def views_page() -> str:
+    parts = [f"{_GENERATED}# Views\n"]
+    for view in sorted(views.VIEWS, key=lambda each: each.name):
+        of_run = view.columns[:3] == views.OF_RUN
+        lead = f"One row per {view.grain}." + " After `run_id`, `instrument` and `run_date`:" * of_run
+        rows = ((f"`{each.name}`", each.comment) for each in view.columns[3 * of_run :])
+        parts += [f"## `{view.name}`\n\n{lead}\n", _table(("Column", "Meaning"), rows)]
+    return "\n".join(parts)
+
+
+PAGES = {"keys.md": keys_page, "settings.md": settings_page, "views.md": views_page}
+
+if __name__ == "__main__":
+    for name, page in PAGES.items():
+        Path(sys.argv[1], name).write_text(page(), encoding="utf-8")
