@@ -18,9 +18,9 @@ benchmark: .venv/installed
 	$(BIN)/python -m benchmarks.drift
 	$(BIN)/python -m benchmarks.speed
 
-# Rewrites the manual's reference tables from the schemas.
+# Rewrites the manual's reference pages and the units' sizes from the schemas.
 reference: .venv/installed
-	$(BIN)/python -m schemas.reference docs
+	$(BIN)/python -m schemas.reference
 
 # Needs uv.
 pins:

@@ -1,5 +1,6 @@
 """One night, stage by stage. All that it adds to the record is one transaction."""
 
+import gc
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -145,6 +146,17 @@ def _logged(path: Path, night_id: int) -> Iterator[None]:
         raise
 
 
+@contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    """A night holds millions of small objects in no cycle. Python's collector would spend a third of it walking them."""
+    usual = gc.get_threshold()
+    gc.set_threshold(2_000_000, *usual[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
+
+
 def _conduct(
     folder: Path,
     command: str,
@@ -154,7 +166,7 @@ def _conduct(
     reports: bool,
 ) -> Summary:
     path = store_path(folder)
-    with locked(folder):
+    with locked(folder), _seldom_collecting():
         with open_store(path) as store:
             night_id = nights.begin(store, command)
         with _logged(path, night_id):

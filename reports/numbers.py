@@ -56,10 +56,25 @@ def with_uncertainty(value: float | None, uncertainty: float | None, unit: str =
     return f"({pair}){_power(exponent) if exponent else ''} {unit}".strip() if unit or exponent else pair
 
 
+@lru_cache(maxsize=1024)
+def _formatter(decimals: int | None, size: float) -> Callable[..., str]:
+    """`fixed` for a whole column, by a short cut where the number is plainly not zero."""
+    least, scale = math.inf if decimals is None or decimals < 0 else size * 10.0**-decimals, _HALF_UP / size
+    pattern = f"%.{decimals}f"
+
+    def show(value: float | None, signed: bool = False) -> str:
+        if value is None:
+            return NOTHING
+        if value >= least:
+            return "+" + pattern % (value * scale) if signed else pattern % (value * scale)
+        return fixed(value / size, decimals, signed)
+
+    return show
+
+
 def matched(uncertainty: float | None, size: float = 1.0) -> Callable[..., str]:
     """Formats SI values in a unit of that `size`, to the last digit of `uncertainty`."""
-    decimals = decimals_of(uncertainty and uncertainty / size)
-    return lambda value, signed=False: NOTHING if value is None else fixed(value / size, decimals, signed)
+    return _formatter(decimals_of(uncertainty and uncertainty / size), size)
 
 
 @lru_cache(maxsize=256)

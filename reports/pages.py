@@ -1,22 +1,25 @@
 """Renders pages, and writes files so that a reader never meets half of one."""
 
-import json
+import re
 from functools import cache
 from html import escape
+from itertools import chain
 from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
+from pydantic_core import to_json
 
 from reports.section import Chart, Link, Section, instrument_page
 from schemas.settings import Settings
 
 FOLDER = Path(__file__).parent
-_IN_SCRIPT = str.maketrans({"<": "\\u003c", ">": "\\u003e", "&": "\\u0026"})
+_MARKUP = re.compile("[<>&]")
 
 
 def _chart_json(chart: Chart) -> Markup:
-    return Markup(json.dumps(chart._asdict(), separators=(",", ":")).translate(_IN_SCRIPT))
+    """Without a "<", no text can end the script element that holds it."""
+    return Markup(to_json(chart._asdict()).decode().replace("<", "\\u003c"))
 
 
 def _cell(text: str, root: str) -> str:
@@ -25,11 +28,11 @@ def _cell(text: str, root: str) -> str:
 
 def _table_body(section: Section, root: str) -> Markup:
     """In Python, as a template's loop over every cell of a large lab takes several times as long."""
-    opening = ['<td class="n">' if numeric else "<td>" for numeric in section.numeric]
-    rows = (
-        "".join([start + _cell(text, root) for start, text in zip(opening, row, strict=True)]) for row in section.rows
-    )
-    return Markup("".join(f"<tr>{row}\n" for row in rows))
+    line = "<tr>" + "".join('<td class="n">{}' if numeric else "<td>{}" for numeric in section.numeric) + "\n"
+    cells = list(chain.from_iterable(section.rows))
+    if Link in map(type, cells) or _MARKUP.search("".join(cells)):
+        cells = [_cell(text, root) for text in cells]
+    return Markup((line * len(section.rows)).format(*cells))
 
 
 @cache

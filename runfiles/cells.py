@@ -7,18 +7,18 @@ from typing import Any
 
 from runfiles.delimited import ALIGNED
 from runfiles.grid import Sheet, Stored
-from runfiles.labels import Label, nearest, resolve
+from runfiles.keys import Setting, read_key
+from runfiles.labels import Label, nearest
 from runfiles.layout import Key, Layout
-from runfiles.numbers import EMPTY, Style, detect_style
+from runfiles.numbers import EMPTY, POINT, Style, detect_style
 from runfiles.values import parse_value
 from schemas.errors import BadValueError, Fault
 from schemas.fields import Field, Kind, Place, Type, fold
 from schemas.runs import Run
 from schemas.settings import Lab
-from schemas.units import parse_unit
+from schemas.units import Unit, parse_unit
 
-POINT = Style(".")
-_PLAIN = re.compile(r"[0-9.+\-]*")  # what float() reads as we do; exponents go the long way, which bounds them
+_PLAIN = re.compile(r"[0-9.+\-]{0,29}(?:\n[0-9.+\-]{0,29})*+")  # lines that float() reads as we do
 _WATER = "water column temperature"
 
 
@@ -29,7 +29,7 @@ class CellReader:
         self.sheet, self.layout, self.kind, self.lab = sheet, layout, kind, lab
         self.run = Run(kind.name, sheet.name)
         self.faults: list[Fault] = []
-        self.keys = [(key, resolve(key.label, kind, lab)) for key in layout.keys]
+        self.keys = layout.keys
         self.columns = list(zip_longest(*[cells for _, cells in layout.rows], fillvalue=""))
         self.water = next(
             (
@@ -40,6 +40,7 @@ class CellReader:
             water,
         )
         self.style = self._style()
+        self.setting = Setting(self.style, sheet.delimiter, self.water, lab)
 
     def fault(self, message: str, field: str | None, line: int | None, column: int | None = None) -> None:
         self.faults.append(Fault(message, field, line, column, self.sheet.name))
@@ -65,11 +66,13 @@ class CellReader:
     def parse(self, field: Field, text: str, unit: str, style: Style) -> Any:
         style = POINT if isinstance(text, Stored) else style
         value, parsed = parse_value(field, text, unit, style, self.water, self.lab)
-        if parsed and self.run.units.setdefault(field.column, parsed).dimension is not parsed.dimension:
-            raise BadValueError(
-                f"{parsed.name} does not go with {self.run.units[field.column].name} elsewhere: use one unit"
-            )
+        if parsed:
+            self._note_unit(field, parsed)
         return value
+
+    def _note_unit(self, field: Field, unit: Unit) -> None:
+        if (first := self.run.units.setdefault(field.column, unit)).dimension is not unit.dimension:
+            raise BadValueError(f"{unit.name} does not go with {first.name} elsewhere: use one unit")
 
     def read(self) -> None:
         self._check_shape()
@@ -84,51 +87,19 @@ class CellReader:
                 self._keep_unknown_key(key, label)
         self.run.written += [("remark", remark, "file") for remark in self.layout.remarks]
 
-    def _value_and_unit(self, key: Key, label: Label, field: Field) -> tuple[str, str]:
-        text, extra = key.cells[0], [cell for cell in key.cells[1:] if cell]
-        if not extra:
-            return text, label.unit
-        if field.type is Type.TEXT or (field.type is Type.DATE and self.sheet.delimiter == ","):
-            return ", ".join([text, *extra]), ""
-        split = self.sheet.delimiter == "," and text[-1].isdigit() and re.match(r"[0-9](?!/)", extra[0])
-        if split and field.numeric:
-            raise BadValueError(
-                f'"{text},{extra[0]}" fell into two cells: use a decimal point, or save the file with semicolons'
-            )
-        if field.numeric and not label.unit and text[-1] in "0123456789%⁰¹²³⁴⁵⁶⁷⁸⁹":
-            with suppress(BadValueError):
-                self.parse(field, text, extra[0].strip("[]"), self._key_style(text))
-                label, extra = label._replace(unit=extra[0].strip("[]")), extra[1:]
-        if field.type is Type.UNCERTAINTY and extra and re.match(r"\(?k\s*=", extra[0], re.IGNORECASE):
-            label, extra = label._replace(unit=f"{label.unit} {extra[0]}"), extra[1:]
-        if extra and not extra[0].startswith("#"):
-            raise BadValueError(
-                f'"{extra[0][:60]}" stands beside the value and is no unit of it: '
-                'put each key on a row of its own, and begin a comment with "#"'
-            )
-        return text, label.unit
-
-    def _key_style(self, text: str) -> Style:
-        """A spreadsheet converts its numbers on saving but not a text such as "0.02 kPa", which proves its own mark."""
-        if self.style.mark == "." and "," not in text:
-            return self.style
-        own = detect_style([text])
-        return own if own and own.mark != self.style.mark and not own.grouped else self.style
-
     def _read_key(self, key: Key, label: Label, field: Field) -> None:
         run = self.run
         if key.cells[0] in EMPTY:
             return
         try:
-            if field.place is Place.COLUMN:
-                raise BadValueError("this belongs in the table: make it a column heading")
-            text, unit = self._value_and_unit(key, label, field)
-            value = self.parse(field, text, unit, self._key_style(text) if field.numeric else self.style)
+            value, unit, written = read_key(field, label.unit, self.setting, *key.cells)
+            if unit:
+                self._note_unit(field, unit)
             if run.keys.setdefault(field.column, value) != value and field.name != "remark":
                 raise BadValueError(
                     f"line {run.key_places.get(field.name, ('?',))[0]} says otherwise: keep one of them"
                 )
-            run.written.append((field.name, f"{text} {unit}".strip(), "file"))
+            run.written.append((field.name, written, "file"))
         except BadValueError as error:
             self.fault(str(error), field.name, key.line, key.column)
         run.key_places.setdefault(field.name, (key.line, key.column))
@@ -199,12 +170,11 @@ class CellReader:
 
     def _read_cells(self, index: int, label: Label, field: Field, cells: tuple[str, ...]) -> list[Any]:
         if field.type is Type.NUMBER and any(cells):
-            joined = "".join(cells)
-            plain = _PLAIN.fullmatch(joined) and len(max(cells, key=len)) < 30
+            plain = _PLAIN.fullmatch(joined := "\n".join(cells))
             if plain or label.unit:
                 try:
                     unit = parse_unit(label.unit, field.dimensions, self.water)
-                    self.parse(field, "0", label.unit, POINT)  # records the unit
+                    self._note_unit(field, unit)
                 except BadValueError as error:
                     self.fault(str(error), label.name, self.run.heading_line, index + 1)
                     return [None] * len(cells)

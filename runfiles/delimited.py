@@ -4,7 +4,7 @@ import codecs
 import csv
 import re
 
-from runfiles.grid import MAX_COLUMNS, MAX_ROWS, Sheet, UnreadableError
+from runfiles.grid import MAX_CELL_LENGTH, MAX_COLUMNS, MAX_ROWS, Sheet, UnreadableError
 
 ALIGNED = "  "
 _MARKS = (
@@ -41,6 +41,13 @@ def _delimiter(text: str, lines: list[str]) -> str:
     return max(("\t", ";", "|", ALIGNED, ","), key=lambda each: sum(each in line.strip(" ") for line in lines))
 
 
+def _is_plain(text: str, delimiter: str) -> bool:
+    """Whether splitting is all that it needs: no quotes, no padding to strip, and too small to meet any limit."""
+    small = len(text) < MAX_CELL_LENGTH and text.count(delimiter) < MAX_COLUMNS and text.isascii()
+    edges = f"\n{text}\n".replace(delimiter, "\n") if small else ""
+    return small and not any(mark in edges for mark in ('"', " \n", "\n ", "\t", "\v", "\f"))
+
+
 def read_text(data: bytes, code_page: str | None) -> Sheet:
     text, guessed = decode(data, code_page)
     text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a").lstrip("\ufeff")
@@ -58,7 +65,11 @@ def read_text(data: bytes, code_page: str | None) -> Sheet:
             if content.count(sheet.delimiter) > 100 * MAX_COLUMNS:
                 raise sheet.too_large(number)
     width = 0
-    if sheet.delimiter == ALIGNED:
+    if sheet.delimiter != ALIGNED and _is_plain(text, sheet.delimiter):
+        trimmed = [line.rstrip(sheet.delimiter) for line in lines]
+        sheet.rows = [(number, line.split(sheet.delimiter)) for number, line in enumerate(trimmed, 1) if line]
+        width = lines[-1].count(sheet.delimiter) + 1
+    elif sheet.delimiter == ALIGNED:
         for number, content in enumerate(lines, 1):
             sheet.add(number, re.split(r"\s{2,}", content.strip()))
     else:

@@ -20,12 +20,12 @@ class Key(NamedTuple):
     line: int
     column: int  # of the value
     label: str
-    cells: list[str]  # the value, and anything to its right
+    cells: tuple[str, ...]  # the value, and anything to its right
 
 
 @dataclass(slots=True)
 class Layout:
-    keys: list[Key] = field(default_factory=list)
+    keys: list[tuple[Key, Label]] = field(default_factory=list)
     heading: Row | None = None
     labels: tuple[Label, ...] = ()
     rows: list[Row] = field(default_factory=list)
@@ -39,9 +39,9 @@ def as_key(row: Row) -> Key:
         start += 1
     label, rest = cells[start], cells[start + 1 :]
     if ":" in label and (parts := re.fullmatch(r"([^:]+):\s*(.+)", label)):
-        return Key(line, start + 1, parts[1], [parts[2], *rest])
+        return Key(line, start + 1, parts[1], (parts[2], *rest))
     gap = next((index for index, cell in enumerate(rest) if cell), 0)  # a merged label leaves empty cells
-    return Key(line, start + gap + 2, label, rest[gap:])
+    return Key(line, start + gap + 2, label, tuple(rest[gap:]))
 
 
 def find_key(sheet: Sheet, name: str, lab: Lab) -> Key | None:
@@ -49,7 +49,6 @@ def find_key(sheet: Sheet, name: str, lab: Lab) -> Key | None:
     return next((key for key in keys if key.cells and fold(translate(key.label, lab)[0]) == name), None)
 
 
-@lru_cache(maxsize=65536)
 def _as_heading(cells: tuple[str, ...], kind: Kind, lab: Lab) -> tuple[Label, ...] | None:
     if cells[0].startswith("# "):
         return None
@@ -62,6 +61,17 @@ def _as_heading(cells: tuple[str, ...], kind: Kind, lab: Lab) -> tuple[Label, ..
     only_a_column = any(each.place is Place.COLUMN for each in columns)
     opens_with_a_key = written[0].field and written[0].field.place is not Place.COLUMN and len(written) == 2
     return labels if not valued and (len(columns) > 1 or (only_a_column and not opens_with_a_key)) else None
+
+
+@lru_cache(maxsize=65536, typed=True)  # a lab's files have most of these rows in common
+def _above_the_table(
+    kind: Kind, lab: Lab, line: int, *cells: str
+) -> tuple[tuple[Label, ...] | None, tuple[Key, Label] | None]:
+    """The row as the table's headings, or as a key; as neither if it is a title or a comment."""
+    if labels := _as_heading(cells, kind, lab):
+        return labels, None
+    key = as_key((line, list(cells)))
+    return None, (key, resolve(key.label, kind, lab)) if key.cells and not key.label.startswith("#") else None
 
 
 def _is_unit(text: str) -> bool:
@@ -103,13 +113,15 @@ def _is_remark(row: Row, set_apart: bool, labels: tuple[Label, ...]) -> bool:
 
 def _take_foot(layout: Layout, kind: Kind, lab: Lab) -> None:
     """Moves the keys and remarks that stand below the table out of it."""
-    rows = layout.rows
+    rows, first = layout.rows, layout.labels[0].field if layout.labels else None
+    if rows and first and first.numeric and rows[-1][1][0][:1].isdigit():  # the usual end: a measurement
+        return
     last_gap = next((i for i in range(len(rows) - 1, 0, -1) if rows[i][0] > rows[i - 1][0] + 1), len(rows))
     while rows:
         key = as_key(rows[-1])
         known = resolve(key.label, kind, lab).field if key.label[0].isalpha() else None
         if known and known.place is not Place.COLUMN and known.name != "remark" and 0 < len(key.cells) <= 2:
-            layout.keys.append(key)
+            layout.keys.append((key, resolve(key.label, kind, lab)))
         elif _is_remark(rows[-1], len(rows) > last_gap, layout.labels):
             layout.remarks.insert(0, " ".join(filter(None, rows[-1][1])))
         else:
@@ -120,11 +132,11 @@ def _take_foot(layout: Layout, kind: Kind, lab: Lab) -> None:
 def find_layout(sheet: Sheet, kind: Kind, lab: Lab, remarks_below: bool = True) -> Layout:
     layout = Layout()
     for index, row in enumerate(sheet.rows):
-        if labels := _as_heading(tuple(row[1]), kind, lab):
+        labels, key = _above_the_table(kind, lab, row[0], *row[1])
+        if labels:
             layout.heading, layout.labels, layout.rows = row, labels, sheet.rows[index + 1 :]
             break
-        key = as_key(row)
-        if key.cells and not key.label.startswith("#"):
+        if key:
             layout.keys.append(key)
     if layout.rows and (with_units := _with_unit_row(layout.labels, layout.rows[0][1])):
         layout.labels, layout.rows = with_units, layout.rows[1:]

@@ -23,6 +23,9 @@ class Style(NamedTuple):
     grouped: bool = False  # whether the other mark is shown to group thousands
 
 
+POINT = Style(".")
+
+
 def tidy(text: str) -> str:
     """Plain signs, spaces and exponents in place of typeset ones."""
     text = text.removeprefix("'").translate(_LOOKALIKES).strip()

@@ -5,6 +5,7 @@ import math
 import re
 from array import array
 from difflib import get_close_matches
+from functools import lru_cache
 
 from runfiles.cells import CellReader
 from runfiles.defaults import add_lab_defaults, add_register_defaults, folder_defaults, is_given
@@ -56,27 +57,34 @@ def _kind_of(sheet: Sheet, default: str | None, lab: Lab) -> Kind | Fault | None
     return Fault(f'"{text[:60]}" is not a kind of run: {advice}', "kind", *(key[:2] if key else (1, None)), sheet.name)
 
 
+@lru_cache(maxsize=65536)
+def _spelled(column: str, value: object) -> str:
+    plain = name_key(value) if isinstance(value, str) else tuple(value) if isinstance(value, tuple) else str(value)
+    return "" if column == "remark" else f"|{column}={plain!r}"
+
+
 def _identify(run: Run, kind: Kind) -> None:
     """Names the run by what its file says, whatever the spelling, the format or the place."""
     readings = hashlib.sha256(run.kind.encode())
     for (column, series), values in sorted(run.table.items()):
         field = kind.by_column[column]
-        if values.count(None) == len(values) or column == "remark":
+        if (values[:1] in ([], [None]) and values.count(None) == len(values)) or column == "remark":
             continue
         readings.update(f"|{column}{series}|".encode())
         if field.type is Type.NUMBER:
-            readings.update(
-                array("d", [math.nan if each is None else each for each in values] if None in values else values)
-            )
+            try:
+                readings.update(array("d", values))
+            except TypeError:  # it has empty cells
+                readings.update(array("d", [math.nan if each is None else each for each in values]))
         else:
             readings.update(repr([name_key(each) if isinstance(each, str) else each for each in values]).encode())
     run.readings_id = readings.hexdigest()[:16] if run.table else ""
     said = [
-        (column, name_key(value) if isinstance(value, str) else value)
-        for column, value in sorted(run.keys.items())
-        if (column in ("instrument", "date") or kind.by_column[column].name in run.key_places) and column != "remark"
+        _spelled(column, value)
+        for column, value in run.keys.items()
+        if column in ("instrument", "date") or kind.by_column[column].name in run.key_places
     ]
-    readings.update(repr(said).encode())
+    readings.update("".join(sorted(said)).encode())
     run.run_id = readings.hexdigest()[:16]
 
 
@@ -119,7 +127,7 @@ def _resolve_spans(run: Run, kind: Kind) -> list[Fault]:
         return terms._replace(constant=terms.constant + terms.of_span * abs(high - low), of_span=0.0)
 
     for column, value in run.keys.items():
-        if isinstance(value, Terms):
+        if isinstance(value, Terms) and value.of_span:
             run.keys[column] = resolved(column, value)
     for (column, _), values in run.table.items():
         if kind.by_column[column].type is Type.UNCERTAINTY:

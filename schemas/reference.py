@@ -1,6 +1,5 @@
-"""Writes the manual's reference pages from the declarations: `python -m schemas.reference docs`."""
+"""Writes what follows from the declarations: the manual's reference pages and the sizes of the units."""
 
-import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -10,9 +9,9 @@ from schemas import conditions, views
 from schemas.fields import Field, Type
 from schemas.kinds import KINDS, REGISTER
 from schemas.settings import DriftSettings, Settings
-from schemas.units import spellings
+from schemas.units import SIZES_FILE, sizes_by_pint, spellings
 
-_GENERATED = "<!-- Made by `make reference` from schemas/. Do not edit. -->\n"
+_NOTICE = "<!-- Made by `make reference` from schemas/. Do not edit. -->\n"
 # Groups that several kinds have whole, and that are listed once.
 _GROUPS = {
     "Identity": conditions.IDENTITY,
@@ -42,7 +41,7 @@ def _fields(fields: Iterable[Field]) -> str:
 
 
 def keys_page() -> str:
-    parts = [f"{_GENERATED}# Keys, columns and units\n"]
+    parts = [f"{_NOTICE}# Keys, columns and units\n"]
     for kind in KINDS.values():
         names = {each.name for each in kind.fields}
         groups = {title: group for title, group in _GROUPS.items() if {each.name for each in group} <= names}
@@ -72,7 +71,7 @@ def _settings(model: type[BaseModel]) -> str:
 
 def settings_page() -> str:
     parts = [
-        f"{_GENERATED}# Settings\n",
+        f"{_NOTICE}# Settings\n",
         "## `lab.toml`\n",
         _settings(Settings),
         "## `[drift]`\n",
@@ -82,7 +81,7 @@ def settings_page() -> str:
 
 
 def views_page() -> str:
-    parts = [f"{_GENERATED}# Views\n"]
+    parts = [f"{_NOTICE}# Views\n"]
     for view in sorted(views.VIEWS, key=lambda each: each.name):
         of_run = view.columns[:3] == views.OF_RUN
         lead = f"One row per {view.grain}." + " After `run_id`, `instrument` and `run_date`:" * of_run
@@ -91,8 +90,13 @@ def views_page() -> str:
     return "\n".join(parts)
 
 
-PAGES = {"keys.md": keys_page, "settings.md": settings_page, "views.md": views_page}
+GENERATED = {
+    "docs/keys.md": keys_page,
+    "docs/settings.md": settings_page,
+    "docs/views.md": views_page,
+    f"schemas/{SIZES_FILE.name}": sizes_by_pint,
+}
 
 if __name__ == "__main__":
-    for name, page in PAGES.items():
-        Path(sys.argv[1], name).write_text(page(), encoding="utf-8")
+    for name, content in GENERATED.items():
+        Path(name).write_text(content(), encoding="utf-8")

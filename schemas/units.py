@@ -1,15 +1,20 @@
 """A lab's spellings of units, and their size in SI.
 
-Text from a file is only ever looked up in the tables here. pint sees the tables' own expressions and nothing else.
+Text from a file is only ever looked up in the tables here. Their sizes come from pint, by `make reference`: pint takes
+half a second to start, and a release's factors should not move with the version that a lab happens to have.
 """
 
+import json
 import re
 import unicodedata
 from enum import Enum
 from functools import cache, lru_cache
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from schemas.errors import BadValueError
+
+SIZES_FILE = Path(__file__).with_name("unit_sizes.json")
 
 
 class Dimension(Enum):
@@ -106,17 +111,29 @@ def _table(dimension: Dimension) -> dict[str, tuple[str, str]]:
 
 
 @cache
-def _registry() -> Any:
+def _sizes() -> dict[str, list[float]]:
+    sizes: dict[str, list[float]] = json.loads(SIZES_FILE.read_bytes())
+    return sizes
+
+
+def _sized(name: str, expression: str, dimension: Dimension) -> Unit:
+    factor, offset = _sizes()[expression]
+    return Unit(name, dimension, factor, offset)
+
+
+def sizes_by_pint() -> str:
+    """The text of SIZES_FILE: the factor and offset of each expression."""
     import pint
 
-    return pint.UnitRegistry()
-
-
-def _through_pint(name: str, expression: str, dimension: Dimension) -> Unit:
-    target = "dimensionless" if dimension.si == "1" else re.sub(r"(\d)$", r"**\1", dimension.si)
-    zero, one = (_registry().Quantity(value, expression).to(target).magnitude for value in (0.0, 1.0))
-    # Rounding sheds the float noise of pint's chain of factors, so that 1 bar is exactly 100000 Pa.
-    return Unit(name, dimension, float(f"{one - zero:.13g}"), float(f"{zero:.13g}"))
+    registry: Any = pint.UnitRegistry()
+    lines = []
+    expressions = {expression: each for each in _SPELLINGS for _, expression in _table(each).values()}
+    for expression, dimension in (expressions | {"mPa": Dimension.PRESSURE}).items():
+        target = "dimensionless" if dimension.si == "1" else re.sub(r"(\d)$", r"**\1", dimension.si)
+        zero, one = (registry.Quantity(value, expression).to(target).magnitude for value in (0.0, 1.0))
+        # Rounding sheds the float noise of pint's chain of factors, so that 1 bar is exactly 100000 Pa.
+        lines.append(f'"{expression}": {[float(f"{each:.13g}") for each in (one - zero, zero)]}')
+    return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
 def _water_column(height: str, temperature: str | None) -> Unit:
@@ -132,13 +149,13 @@ def _water_column(height: str, temperature: str | None) -> Unit:
 
 def _pressure(text: str, water: str | None) -> Unit | None:
     if text == "mPa":
-        return _through_pint("mPa", "mPa", Dimension.PRESSURE)
+        return _sized("mPa", "mPa", Dimension.PRESSURE)
     if text.casefold() == "mpa" and text[0] == "m":
         raise BadValueError(f'"{text}" could be megapascal or millipascal: write MPa or mPa')
     if column := _WATER_COLUMN.fullmatch(text.casefold()):
         return _water_column(column[1], column[2] or water)
     if entry := _table(Dimension.PRESSURE).get(text.casefold()):
-        return _through_pint(*entry, Dimension.PRESSURE)
+        return _sized(*entry, Dimension.PRESSURE)
     marked = re.fullmatch(r"(.{2,12}?)\(?(abs|a|g|d)\)?", text, re.IGNORECASE)
     if marked and (unit := _pressure(marked[1], water)):
         return unit._replace(mode={"a": "absolute", "g": "gauge"}.get(marked[2][0].lower()))
@@ -158,7 +175,7 @@ def _find(text: str, dimension: Dimension, water: str | None) -> Unit | None:
         scale = 1e-6 if (per[1] or "").lower() == "ppm" else 1.0
         return Unit(f"1/{unit.name}{power}", dimension, scale / unit.factor ** int(power or 1))
     entry = _table(dimension).get(text.casefold())
-    return _through_pint(*entry, dimension) if entry else None
+    return _sized(*entry, dimension) if entry else None
 
 
 @lru_cache(maxsize=4096)

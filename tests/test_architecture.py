@@ -58,9 +58,9 @@ def test_the_public_api():
     ]
 
 
-@pytest.mark.parametrize("name", reference.PAGES)
-def test_the_reference_pages_are_current(name):
-    assert (ROOT / "docs" / name).read_text() == reference.PAGES[name](), "run: make reference"
+@pytest.mark.parametrize("name", reference.GENERATED)
+def test_what_is_generated_is_current(name):
+    assert (ROOT / name).read_text() == reference.GENERATED[name](), "run: make reference"
 
 
 def test_the_manual_s_links_lead_somewhere():

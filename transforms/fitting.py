@@ -90,3 +90,10 @@ def first_crossing(has_crossed: Callable[[Floats], Flags], low: Floats, high: Fl
         crossed = has_crossed(middle)
         low, high = np.where(crossed, low, middle), np.where(crossed, middle, high)
     return (low + high) / 2
+
+
+def coverage_factor(risk: Floats | float, freedom: Floats | float | None = None) -> Floats:
+    """The two-sided quantile of Student's t; without degrees of freedom, of the normal distribution."""
+    from scipy.special import ndtri, stdtrit  # slow to load, and a gauge at the bench needs none
+
+    return np.asarray(ndtri(1 - risk / 2) if freedom is None else stdtrit(freedom, 1 - risk / 2))

@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 import polars as pl
-from scipy.special import stdtrit
 
 from transforms.common import equals
-from transforms.fitting import Fit, Flags, Floats, Groups, flags, floats, least_squares, nullable
+from transforms.fitting import Fit, Flags, Floats, Groups, coverage_factor, flags, floats, least_squares, nullable
 
 MODELS = ("constant", "linear", "quadratic")
 PARAMETERS = ("a0", "lambda", "lambda2", "tare")
@@ -27,7 +26,7 @@ class AreaFit(NamedTuple):
 
 def _significant(fit: Fit, term: int, risk: float) -> Flags:
     size = np.abs(fit.coefficients[:, term])
-    significant: Flags = (size > stdtrit(fit.freedom, 1 - risk / 2) * fit.standard_deviations[:, term]) & (
+    significant: Flags = (size > coverage_factor(risk, fit.freedom) * fit.standard_deviations[:, term]) & (
         size > _ROUNDING
     )
     return significant
@@ -39,7 +38,7 @@ def _outliers(fit: Fit) -> Flags:
     share = fit.residuals**2 / np.maximum(1 - fit.leverage, 1e-9)
     freedom = np.where(fit.freedom > 1, fit.freedom - 1, np.nan)
     variance_without = ((fit.variance * fit.freedom)[run] - share) / freedom[run]
-    critical = stdtrit(freedom, 1 - _OUTLIER_RISK / (2 * fit.groups.sizes))[run]
+    critical = coverage_factor(_OUTLIER_RISK / fit.groups.sizes, freedom)[run]
     outliers: Flags = (share > critical**2 * variance_without) & (np.abs(fit.residuals) > 100 * _ROUNDING)
     return outliers
 

@@ -1,14 +1,13 @@
 """What changed between two successive calibrations."""
 
 import polars as pl
-from scipy.special import ndtri
 
 from transforms.balance.equation import piston_pressure, with_neutral_inputs
 from transforms.certificate import weight_key
 from transforms.common import K, attach, given, stack
 from transforms.drift.series import with_risk
 from transforms.drift.trend import years_between
-from transforms.fitting import floats
+from transforms.fitting import coverage_factor, floats
 from transforms.materials import CONVENTIONAL_DENSITY
 from transforms.surroundings import STANDARD_AIR_DENSITY, STANDARD_GRAVITY
 
@@ -38,7 +37,7 @@ def recalibration_drift(rows: pl.DataFrame, risk: float) -> pl.DataFrame:
         normalized_error=change / pl.col("change_uncertainty"),
     )
     pairs = with_risk(pairs, given("normalized_error"), risk, "to_date")
-    critical = pl.lit(pl.Series(ndtri(1 - floats(pairs, "risk") / 2) / K)).clip(1.0)
+    critical = pl.lit(pl.Series(coverage_factor(floats(pairs, "risk")) / K)).clip(1.0)
     return pairs.with_columns(significant=pl.col("normalized_error").abs() > critical)
 
 

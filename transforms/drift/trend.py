@@ -8,11 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 import polars as pl
-from scipy.special import ndtri, stdtrit
 
 from transforms.common import DAYS_PER_YEAR
 from transforms.drift.series import SERIES, with_risk
-from transforms.fitting import Flags, Floats, Groups, Indices, floats, nullable
+from transforms.fitting import Flags, Floats, Groups, Indices, coverage_factor, floats, nullable
 
 _STEP_RISK = 0.2  # of the risk allowed for drift
 _STEP_MARGIN = 6.0  # in χ²: how much better than the line a step must fit, about 20 to 1 in likelihood
@@ -82,7 +81,7 @@ def _coverage(block: _Block, ratio: Floats, freedom: float, risk: Floats | float
     """The factor on a stated standard uncertainty: the larger of the stated interval and the scatter's Student-t interval."""
     risks, index = np.unique(np.broadcast_to(risk, ratio.shape), return_inverse=True)
     factor: Floats = np.maximum(
-        block.stated * ndtri(1 - risks / 2)[index], stdtrit(freedom, 1 - risks / 2)[index] * ratio
+        block.stated * coverage_factor(risks)[index], coverage_factor(risks, freedom)[index] * ratio
     )
     return factor
 

@@ -1,0 +1,64 @@
+"""The value of a key: what stands beside its label, in one cell or several."""
+
+import re
+from contextlib import suppress
+from functools import lru_cache
+from itertools import takewhile
+from typing import Any, NamedTuple
+
+from runfiles.grid import Stored
+from runfiles.numbers import POINT, Style, detect_style
+from runfiles.values import parse_value
+from schemas.errors import BadValueError
+from schemas.fields import Field, Place, Type
+from schemas.settings import Lab
+from schemas.units import Unit
+
+
+class Setting(NamedTuple):
+    """What decides how a sheet's text is read."""
+
+    style: Style
+    delimiter: str
+    water: str | None
+    lab: Lab
+
+
+def _parse(field: Field, text: str, unit: str, setting: Setting) -> tuple[Any, Unit | None]:
+    """A spreadsheet converts its numbers on saving but not a text such as "0.02 kPa", which proves its own mark."""
+    own = detect_style([text]) if field.numeric else None
+    style = own if own and own.mark != setting.style.mark and not own.grouped else setting.style
+    return parse_value(field, text, unit, POINT if isinstance(text, Stored) else style, setting.water, setting.lab)
+
+
+def _text_and_unit(field: Field, unit: str, text: str, beside: tuple[str, ...], setting: Setting) -> tuple[str, str]:
+    comment = "# " if field.type is Type.TEXT else "#"
+    if not (extra := list(takewhile(lambda cell: not cell.startswith(comment), filter(None, beside)))):
+        return text, unit
+    if field.type is Type.TEXT or (field.type is Type.DATE and setting.delimiter == ","):
+        return ", ".join([text, *extra]), ""
+    if field.numeric and setting.delimiter == "," and text[-1].isdigit() and re.match(r"[0-9](?!/)", extra[0]):
+        raise BadValueError(
+            f'"{text},{extra[0]}" fell into two cells: use a decimal point, or save the file with semicolons'
+        )
+    if field.numeric and not unit and text[-1] in "0123456789%⁰¹²³⁴⁵⁶⁷⁸⁹":
+        with suppress(BadValueError):
+            _parse(field, text, extra[0].strip("[]"), setting)
+            unit, extra = extra[0].strip("[]"), extra[1:]
+    if field.type is Type.UNCERTAINTY and extra and re.match(r"\(?k\s*=", extra[0], re.IGNORECASE):
+        unit, extra = f"{unit} {extra[0]}", extra[1:]
+    if extra:
+        raise BadValueError(
+            f'"{extra[0][:60]}" stands beside the value and is no unit of it: '
+            'put each key on a row of its own, and begin a comment with "#"'
+        )
+    return text, unit
+
+
+@lru_cache(maxsize=65536, typed=True)  # typed: a workbook's number reads otherwise than the same digits as text
+def read_key(field: Field, unit: str, setting: Setting, text: str, *beside: str) -> tuple[Any, Unit | None, str]:
+    """The value, its unit, and how it was written. `unit` is that of the label."""
+    if field.place is Place.COLUMN:
+        raise BadValueError("this belongs in the table: make it a column heading")
+    text, unit = _text_and_unit(field, unit, text, beside, setting)
+    return *_parse(field, text, unit, setting), f"{text} {unit}".strip()
