@@ -46,7 +46,7 @@ def cross_float(table: Table) -> tuple[float, float, float]:
         areas.append((weight + tension) / (pressure * (1 + 9e-6 * (temperature + warmer - 20))))
     mean = sum(pressures) / len(pressures)
     spread = sum((each - mean) ** 2 for each in pressures)
-    systematic = sum(
+    systematic: Any = sum(
         area * (1 / len(areas) - mean * (each - mean) / spread) for each, area in zip(pressures, areas, strict=True)
     )
     a0, slope = type_a.line_fit(pressures, [area.x for area in areas]).a_b

@@ -245,10 +245,11 @@ def rebuild(
     """Recompute everything from the store's own copies."""
     from flows import night
     from flows.export import export_files
+    from flows.runner import Runner
 
     if export:
         say(f"Wrote {export_files(lab, export):,} files to {export}.")
-    summary = night.rebuild(lab, night.Runner(show_progress), reports=not no_reports)
+    summary = night.rebuild(lab, Runner(show_progress), reports=not no_reports)
     if not (summary.superseded or summary.new_runs):
         say("No result changed.")
     show_summary(summary, files=False)

@@ -18,6 +18,7 @@ from schemas.kinds import KINDS
 from schemas.results import FINDINGS, RUN_KEYS, RUNS, SPELLINGS
 from schemas.runs import Batch, Context, Fetched, Outcome, Reading, Results, Run, SheetEntry
 from schemas.settings import Lab
+from schemas.tables import Table
 from schemas.validation import failures, result_schema
 from transforms import kinds
 from transforms.drift.stability import analyse
@@ -99,7 +100,7 @@ def _as_written(runs: Sequence[Run], batch: Batch, lab: Lab) -> Results:
                 *(reference and instrument_key(reference, lab), unit and unit.name, unit and unit.factor),
             )
         )
-    listed = {
+    listed: dict[Table, Sequence[tuple[object, ...]]] = {
         RUNS: rows,
         RUN_KEYS: [(number, *each) for number, run in enumerate(runs) for each in (*run.written, *_room(run))],
         FINDINGS: [(number, *each) for number, run in enumerate(runs) for each in run.findings],
@@ -161,7 +162,8 @@ def drift(context: Context, keys: Collection[str]) -> tuple[Results, dict[str, s
         cause = _cause(error)
     if len(keys) == 1:
         return {}, dict.fromkeys(keys, cause)
-    tables, failed = {}, {}
+    tables = {}
+    failed: dict[str, str] = {}
     for part in (list(keys)[: len(keys) // 2], list(keys)[len(keys) // 2 :]):
         own = pl.col("instrument_key").is_in(part)
         found, causes = drift(

@@ -1,4 +1,4 @@
-"""The pressure of a load, and the load for a pressure. Both are `pressure` runs on the bench, so they agree with the night."""
+"""The pressure of a load, and the load for a pressure. Both are `pressure` runs on the bench."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -45,7 +45,8 @@ class Balance:
         context = self.bench.certificates(instrument_key(owner, self.bench.lab))
         if not (names := weights_on(context, parse_date(self.keys["date"], self.bench.lab.settings.date_order))):
             raise CrossfloatError(
-                f"no certificate of {owner} dated on or before {self.keys['date']} lists weights: add one, or name a set with --weights"
+                f"no certificate of {owner} dated on or before {self.keys['date']} lists weights: "
+                "add one, or name a set with --weights"
             )
         return names
 

@@ -1,118 +1,27 @@
 """One night, stage by stage. All that it adds to the record is one transaction."""
 
 import gc
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TypeVar
 
 import duckdb
 
-from flows.batches import Job
-from flows.intake import FILES_AT_ONCE, Intake, analyse_drift, in_turn, stage_of
-from runfiles.folder import Listing, fetch, fetch_all, list_files, require_runs
+from flows.arrivals import Night
+from flows.intake import analyse_drift
+from flows.runner import Runner
+from runfiles.folder import require_runs
 from runfiles.labfiles import parse_lab, read_lab
-from runfiles.reader import guess_kind
 from schemas.errors import CrossfloatError
-from schemas.runs import Fetched, Outcome
 from schemas.settings import Lab
 from schemas.summary import Summary
-from warehouse import evaluations, files, instruments, nights, sheets, withdrawals
+from warehouse import evaluations, files, instruments, nights, withdrawals
 from warehouse.database import Database
 from warehouse.published import publish
 from warehouse.store import locked, open_store, store_path
 
-T = TypeVar("T")
-_BYTES_AT_ONCE = 100_000_000
 
-
-@dataclass
-class Runner:
-    """Runs each stage as it is. The nightly flow's runner makes Prefect tasks of them."""
-
-    progress: Callable[[str], None] = lambda _: None
-
-    def stage(self, name: str, work: Callable[[], T], retry: bool = False) -> T:
-        """With `retry`, the work may be repeated after an I/O fault."""
-        self.progress(name)
-        return work()
-
-    def evaluate(self, jobs: Sequence[Job]) -> Iterable[Outcome]:
-        return in_turn(jobs)
-
-
-@dataclass
-class _Night:
-    folder: Path
-    store: Database
-    lab: Lab
-    night_id: int
-    runner: Runner
-    new_files: int = 0
-    unchanged_files: int = 0
-    other_files: int = 0
-    read_tonight: set[int] = field(default_factory=set)
-
-    def take_in(self, versions: dict[int, Fetched], reason: str) -> None:
-        intake = Intake(self.store, self.lab, self.night_id, self.runner.evaluate)
-        self.read_tonight.update(versions)
-        if versions:
-            count = f"{len(versions):,} file{'s' * (len(versions) > 1)}"
-            self.runner.stage(f"Read {count}", lambda: intake.read(versions, reason))
-        self.runner.stage("Validate and evaluate", intake.settle)
-
-    def _changes(self, listing: Listing) -> tuple[list[Fetched], list[str]]:
-        """The files that are new or changed, those that others need first, and the paths that are gone.
-
-        Their bytes are held as far as memory allows; the rest are fetched again when their turn comes.
-        """
-        known, changed, held = files.present_files(self.store), [], 0
-        gone, self.unchanged_files = set(known), 0
-        for file in fetch_all(listing, known):
-            gone.discard(file.path)
-            if known.get(file.path) == (file.sha256 or file.problem):
-                self.unchanged_files += 1
-                continue
-            held += len(file.content or b"")
-            stage = stage_of(guess_kind(file.content or b""))
-            changed.append((stage, file.path, file if held < _BYTES_AT_ONCE else file._replace(content=None)))
-        return [file for _, _, file in sorted(changed)], sorted(gone)
-
-    def scan(self) -> None:
-        listing = self.runner.stage("List runs/", lambda: list_files(self.folder, self.lab.settings.ignore), retry=True)
-        changed, gone = self.runner.stage("Find what changed", lambda: self._changes(listing))
-        files.mark_gone(self.store, gone)
-        self.new_files, self.other_files = len(changed), listing.others
-        whole = (
-            fetch(each.path, listing.files[each.path]) if each.sha256 and each.content is None else each
-            for each in changed
-        )
-        for part in _portions(whole):
-            ids = files.add_files(self.store, self.night_id, part)
-            self.take_in(dict(zip(ids, part, strict=True)), "the file has changed")
-
-    def read_again(self, refused_only: bool, reason: str) -> None:
-        stored = [each for each in sheets.live_files(self.store, refused_only) if each[0] not in self.read_tonight]
-        ids = [file_id for file_id, kind in sorted(stored, key=lambda each: stage_of(each[1]))]
-        for start in range(0, len(ids), FILES_AT_ONCE):
-            self.take_in(files.stored_files(self.store, ids[start : start + FILES_AT_ONCE]), reason)
-
-
-def _portions(fetched: Iterable[Fetched]) -> Iterator[list[Fetched]]:
-    part: list[Fetched] = []
-    size = 0
-    for file in fetched:
-        part.append(file)
-        size += len(file.content or b"")
-        if len(part) == FILES_AT_ONCE or size > _BYTES_AT_ONCE:
-            yield part
-            part, size = [], 0
-    if part:
-        yield part
-
-
-def _update_record(night: _Night, work: Callable[[_Night], None], everything: bool) -> Summary:
+def _update_record(night: Night, work: Callable[[Night], None], everything: bool) -> Summary:
     store, night_id = night.store, night.night_id
     moving_before, refused_before = nights.moving_instruments(store), nights.refusals(store)
     if nights.use_settings(store, night_id, night.lab):
@@ -148,7 +57,7 @@ def _logged(path: Path, night_id: int) -> Iterator[None]:
 
 @contextmanager
 def _seldom_collecting() -> Iterator[None]:
-    """A night holds millions of small objects in no cycle. Python's collector would spend a third of it walking them."""
+    """A night holds millions of small objects in no cycle, which Python's collector would walk again and again."""
     usual = gc.get_threshold()
     gc.set_threshold(2_000_000, *usual[1:])
     try:
@@ -161,7 +70,7 @@ def _conduct(
     folder: Path,
     command: str,
     settings: Callable[[Database], Lab],
-    work: Callable[[_Night], None],
+    work: Callable[[Night], None],
     runner: Runner,
     reports: bool,
 ) -> Summary:
@@ -173,7 +82,7 @@ def _conduct(
             with open_store(path) as store:
                 lab = settings(store)
                 with store.transaction():
-                    summary = _update_record(_Night(folder, store, lab, night_id, runner), work, command == "rebuild")
+                    summary = _update_record(Night(folder, store, lab, night_id, runner), work, command == "rebuild")
                 store.execute("checkpoint")  # closing would do it too, but says nothing if it fails
             try:
                 runner.stage("Publish the warehouse", lambda: publish(folder), retry=True)
@@ -202,7 +111,7 @@ def check_ready(folder: Path) -> None:
 
 
 def run_night(folder: Path, runner: Runner | None = None, reports: bool = True) -> Summary:
-    def work(night: _Night) -> None:
+    def work(night: Night) -> None:
         night.scan()
         night.read_again(True, "it was tried again")
 
@@ -235,7 +144,7 @@ def rebuild(folder: Path, runner: Runner | None = None, reports: bool = True) ->
 
 
 def withdraw(folder: Path, run: str, reason: str, undo: bool = False, runner: Runner | None = None) -> Summary:
-    def work(night: _Night) -> None:
+    def work(night: Night) -> None:
         run_id = (withdrawals.reinstate if undo else withdrawals.withdraw)(night.store, run, reason)
         night.take_in(files.stored_files(night.store, withdrawals.files_of(night.store, run_id)), "reinstated")
         instruments.refresh_names(night.store)

@@ -78,7 +78,7 @@ def review_flow(lab: str, year: int | None = None, progress: bool = False) -> li
 
 @contextmanager
 def drained() -> Iterator[None]:
-    """Around a flow in a process that ends with it: a temporary server that stops with full queues prints tracebacks."""
+    """For a flow that its process ends with: a temporary server that stops with full queues prints tracebacks."""
     try:
         yield
     finally:

@@ -4,7 +4,7 @@ from datetime import date
 from pathlib import Path
 
 from flows.intake import analyse_drift
-from flows.night import Runner
+from flows.runner import Runner
 from runfiles.labfiles import parse_lab
 from schemas.errors import CrossfloatError
 from warehouse import instruments, nights

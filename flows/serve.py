@@ -1,4 +1,4 @@
-"""Runs the night and the review on the lab's schedules. A temporary Prefect server fires none, so it needs a real one."""
+"""Runs the night and the review on the lab's schedules. That takes a real Prefect server."""
 
 import os
 import signal
@@ -12,8 +12,8 @@ from pathlib import Path
 
 from prefect import get_client, serve
 from prefect.client.schemas.schedules import CronSchedule
-from prefect.deployments.runner import EntrypointType
 from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
+from prefect.types.entrypoint import EntrypointType
 
 from flows.nightly import night_flow, review_flow
 from runfiles.folder import require_runs

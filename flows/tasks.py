@@ -15,7 +15,7 @@ from prefect.utilities.annotations import quote
 
 from flows import batches
 from flows.batches import Job
-from flows.night import Runner
+from flows.runner import Runner
 from schemas.errors import CrossfloatError
 from schemas.runs import Outcome
 
@@ -28,7 +28,7 @@ def _is_io_fault(_task: Any, _run: Any, state: Any) -> bool:
 
 
 @task(name="Evaluate a batch", cache_policy=NO_CACHE, persist_result=False)
-def evaluate_batch(job: Job) -> quote[Outcome]:
+def evaluate_batch(job: Job) -> quote:
     return quote(batches.evaluate(job))  # else Prefect walks every frame and fault
 
 
@@ -40,7 +40,7 @@ def evaluate_packed(job: bytes) -> bytes:
 
 def _on_dask(jobs: Sequence[Job], address: str) -> list[Outcome]:
     try:
-        from prefect_dask import DaskTaskRunner
+        from prefect_dask.task_runners import DaskTaskRunner
     except ImportError:
         raise CrossfloatError('dask_scheduler is set in lab.toml: install crossfloat with its "dask" extra') from None
     context = FlowRunContext.get()
@@ -69,11 +69,12 @@ class TaskRunner(Runner):
             retry_delay_seconds=_RETRY_DELAYS_S,
             retry_condition_fn=_is_io_fault,
         )
-        def stage() -> quote[T]:
+        def stage() -> quote:
             return quote(work())
 
         self.progress(name)
-        return stage().unquote()
+        result: T = stage().unquote()
+        return result
 
     def evaluate(self, jobs: Sequence[Job]) -> Iterable[Outcome]:
         if address := jobs[0].context.lab.settings.dask_scheduler:

@@ -83,7 +83,9 @@ def adopted_file(certificate: Certificate) -> str:
             for each in data["weighing_results"]
         ]
         return run_file(
-            keys | {"mass basis": "true"}, ["weight", *columns], sorted(rows, key=lambda row: (len(row[0]), row[0]))
+            keys | {"mass basis": "true"},
+            ["weight", *columns],
+            sorted(rows, key=lambda row: (len(str(row[0])), row[0])),
         )
     means = sorted(
         (each for each in data["manometer_points"] if each["direction"] == "mean"), key=lambda each: each["point"]

@@ -1,4 +1,4 @@
-"""What a calibration certificate says (EAL-G26 §6, EURAMET cg-17 §5.4.3). The PDF and the DCC both take it from here."""
+"""What a calibration certificate says (EAL-G26 §6, EURAMET cg-17 §5.4.3), as a PDF and as a DCC alike."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -12,32 +12,41 @@ from schemas.fields import Type
 from schemas.settings import Settings
 
 COVERAGE = (
-    "Each U, and each value after ±, is the standard uncertainty times the coverage factor k = 2. For a normal distribution "
-    "this gives a coverage probability of about 95 %. The standard uncertainty is the root sum of squares of its components, "
+    "Each U, and each value after ±, is the standard uncertainty times the coverage factor k = 2. "
+    "For a normal distribution "
+    "this gives a coverage probability of about 95 %. "
+    "The standard uncertainty is the root sum of squares of its components, "
     "as in the GUM (JCGM 100). The results hold for the item as it was at the time of calibration."
 )
 _BALANCE = (
-    "p = [g Σ mᵢ (1 − ρₐ/ρᵢ) + σ C] / [A₀ (1 + λ p + λ′ p²) (1 + α (t − tᵣ))]\nHere p is at the reference level, mᵢ and ρᵢ are the "
-    "true masses and densities of the load, g is local gravity, ρₐ the air's density, σ the fluid's surface tension, C the "
+    "p = [g Σ mᵢ (1 − ρₐ/ρᵢ) + σ C] / [A₀ (1 + λ p + λ′ p²) (1 + α (t − tᵣ))]\nHere p is at the "
+    "reference level, mᵢ and ρᵢ are the "
+    "true masses and densities of the load, g is local gravity, ρₐ the air's density, "
+    "σ the fluid's surface tension, C the "
     "piston's circumference, α the thermal expansion of the area, t the piston's temperature and tᵣ the reference "
-    "temperature. A term for which no value is stated is zero. A stated tare adds to p in proportion to g. In absolute mode ρₐ is zero and the residual pressure is added."
+    "temperature. A term for which no value is stated is zero. "
+    "A stated tare adds to p in proportion to g. In absolute mode ρₐ is zero and the residual pressure is added."
 )
 _METHODS = {
     "method B": ("Cross-float against a reference, by Method B of EAL-G26.", _BALANCE),
     "method A": (
         "Cross-float against a reference, by Method A of EAL-G26.",
         "The pressures hold at standard gravity gₙ and the reference temperature tᵣ. At local gravity g and piston "
-        "temperature t, a load generates its reference pressure times (g/gₙ) / (1 + α (t − tᵣ)), where α is the thermal expansion of the area.",
+        "temperature t, a load generates its reference pressure times (g/gₙ) / (1 + α (t − tᵣ)), "
+        "where α is the thermal expansion of the area.",
     ),
     "manometer": (
         "Comparison with a reference standard, after EURAMET cg-17.",
-        "Deviation = indication − reference pressure. For an electrical output, the indication is the reference pressure "
+        "Deviation = indication − reference pressure. For an electrical output, "
+        "the indication is the reference pressure "
         "plus the output's distance from the characteristic, as a pressure. Error span = U + |deviation|.",
     ),
     "weighing": (
         "Substitution weighing against a reference weight, with a sensitivity weight.",
-        "Conventional mass m′ = mᵣ − (ρₐ − 1.2 kg/m³) (Vᵣ − V) + Δm, where mᵣ and Vᵣ are the reference's conventional mass and volume, "
-        "ρₐ is the air's density, V the weight's volume and Δm the difference weighed. True mass = m′ (1 − 1.2/8000) + 1.2 kg/m³ · V.",
+        "Conventional mass m′ = mᵣ − (ρₐ − 1.2 kg/m³) (Vᵣ − V) + Δm, "
+        "where mᵣ and Vᵣ are the reference's conventional mass and volume, "
+        "ρₐ is the air's density, V the weight's volume and Δm the difference weighed. "
+        "True mass = m′ (1 − 1.2/8000) + 1.2 kg/m³ · V.",
     ),
     "divider": (
         "Comparison of a hydraulic balance with a gas standard across the divider.",

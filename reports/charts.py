@@ -115,10 +115,10 @@ def _curves() -> Any:
 
 def _deviation() -> Any:
     mean = _base().transform_filter("datum.series == 'mean'")
-    directions = {"domain": ["mean", "up", "down"]}
-    color = alt.Color("series:N", scale=alt.Scale(**directions, range=[BLUE, ORANGE, PURPLE]), legend=_LEGEND)
+    directions = ["mean", "up", "down"]
+    color = alt.Color("series:N", scale=alt.Scale(domain=directions, range=[BLUE, ORANGE, PURPLE]), legend=_LEGEND)
     shape = alt.Shape(
-        "series:N", scale=alt.Scale(**directions, range=["circle", "triangle-up", "triangle-down"]), legend=_LEGEND
+        "series:N", scale=alt.Scale(domain=directions, range=["circle", "triangle-up", "triangle-down"]), legend=_LEGEND
     )
     return alt.layer(
         mean.transform_calculate(low="-datum.span")
@@ -204,4 +204,5 @@ def svg(chart: Chart, width: int = 620) -> str:
 
 def script() -> str:
     """Vega, Vega-Lite and every spec: one file that all pages share, and that needs no network."""
-    return f"{vl_convert.javascript_bundle()}\nwindow.chartSpecs = {json.dumps(specs())};\n"
+    bundle = vl_convert.javascript_bundle()  # type: ignore[call-arg]  # its stub lacks the default
+    return f"{bundle}\nwindow.chartSpecs = {json.dumps(specs())};\n"

@@ -99,7 +99,10 @@ def _results(data: RunData) -> Iterator[tuple[str, list[Row], Sequence[_Quantity
     yield "Effective area", data["cross_float_results"], (
         _Quantity("Effective area at zero pressure", "a0_m2", _AREA, "a0_uncertainty_m2"),
         _Quantity("Distortion coefficient", "lambda_per_pa", r"\pascal\tothe{-1}", "lambda_uncertainty_per_pa"),
-        _Quantity("Second-order distortion coefficient", "lambda2_per_pa2", r"\pascal\tothe{-2}", "lambda2_uncertainty_per_pa2"),
+        _Quantity(
+            "Second-order distortion coefficient", "lambda2_per_pa2", r"\pascal\tothe{-2}",
+            "lambda2_uncertainty_per_pa2",
+        ),
         _Quantity("Tare at standard gravity", "tare_pa", _PASCAL, "tare_uncertainty_pa"),
         *_EXPANSION,
     )  # fmt: skip

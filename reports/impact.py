@@ -47,6 +47,7 @@ def impact_section(rows: list[Row]) -> Section:
         ["Run", "Instrument", "Kind", "Relied on it", "Could be off by", "Relative [ppm]", "Verdict"],
         table,
         (0, 1, 2, 3, 6),
-        note=f"Runs affected: {len(rows)}; verdicts that would change: {changes}. The figures take the whole move as having "
+        note=f"Runs affected: {len(rows)}; verdicts that would change: {changes}. "
+        "The figures take the whole move as having "
         "happened before the run; a positive one means that the reference pressure was stated too high.",
     ).without_empty_columns(NOTHING)

@@ -33,11 +33,13 @@ QUERIES = {
         "run_date desc, condition desc, kind, run_id",
     ),
     "standards": (
-        "select instrument, reference as other, count(distinct run_id) as runs, max(run_date) as latest from run_references group by 1, 2",
+        "select instrument, reference as other, count(distinct run_id) as runs, "
+        "max(run_date) as latest from run_references group by 1, 2",
         "latest desc, other",
     ),
     "dependents": (
-        "select reference as instrument, run_references.instrument as other, count(distinct run_id) as runs, max(run_date) as latest "
+        "select reference as instrument, run_references.instrument as other, "
+        "count(distinct run_id) as runs, max(run_date) as latest "
         "from run_references where reference <> run_references.instrument group by 1, 2",
         "latest desc, other",
     ),
@@ -153,7 +155,7 @@ def _stability(data: Data) -> Section:
             each[name] and each[name] * factor
             for name in ("drift_per_year", "drift_uncertainty_per_year", "b12_standard_uncertainty")
         )
-        predicted = (each[name] and each[name] / size for name in ("predicted_value", "prediction_uncertainty"))
+        predicted, band = (each[name] and each[name] / size for name in ("predicted_value", "prediction_uncertainty"))
         steady = spread is not None and each["pattern"] != "step"
         rows.append(
             [
@@ -164,7 +166,7 @@ def _stability(data: Data) -> Section:
                     with_uncertainty(drift, spread, shown_in) if steady else NOTHING,
                 ),
                 NOTHING if b12 is None else f"{significant(b12)} {shown_in}",
-                *(with_uncertainty(*predicted, unit=unit), str(each["limit_date"] or NOTHING)),  # type: ignore[misc]
+                *(with_uncertainty(predicted, band, unit), str(each["limit_date"] or NOTHING)),
             ]
         )
     headings = [
@@ -271,9 +273,9 @@ def page_sections(data: Data) -> list[Section]:
         ]
         found.append(trend_section(data, telling))
         found[-1].note = (
-            "Bars: expanded uncertainty. Line: the fit. Shaded: 95 % band for the next result. Dashed: the permissible error."
-            * bool(found[-1].charts)
-        )
+            "Bars: expanded uncertainty. Line: the fit. Shaded: 95 % band for the next result. "
+            "Dashed: the permissible error."
+        ) * bool(found[-1].charts)
         found += [_curves(data), _weights(data), *(trend_section(data, each) for each in others)]
         found += [_stability(data), _recalibrations(data, telling), _certificate_change(data)]
     for _, window in groupby(data["impact"], lambda row: row["to_date"]):

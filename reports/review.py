@@ -73,17 +73,23 @@ def _fleet(fleet: list[Row]) -> Section:
         "B12",
         "Months: now / advised",
     ]
-    note = "n is the number of calibrations. Each row shows the quantity that says most about the instrument's drift, with a 95 % interval. B12 is its standard uncertainty at the due date."
+    note = (
+        "n is the number of calibrations. Each row shows the quantity that says most about the "
+        "instrument's drift, with a 95 % interval. B12 is its standard uncertainty at the due date."
+    )
     return Section("The fleet", [], headings, rows, (0, 2, 3, 4), note=note)
 
 
 def _method(lab: Lab) -> Section:
     return Section(
         "Method",
-        lead="Drift is the slope of a generalised least-squares line through each quantity's history. Adjustments are taken "
-        "out, and what calibrations share through one reference is allowed for. Intervals are the larger of what the stated "
+        lead="Drift is the slope of a generalised least-squares line through each quantity's history. "
+        "Adjustments are taken "
+        "out, and what calibrations share through one reference is allowed for. "
+        "Intervals are the larger of what the stated "
         "uncertainties and the observed scatter give. The chance of flagging a stable instrument is held to "
-        f"{100 * lab.settings.drift.significance:g} %, however many points or weights it has. Recommended intervals are advice: "
+        f"{100 * lab.settings.drift.significance:g} %, however many points or weights it has. "
+        "Recommended intervals are advice: "
         f"none has been changed. Computed by crossfloat {__version__}.",
     )
 

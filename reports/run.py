@@ -24,7 +24,9 @@ _QUERIES = {
         for view in views.PLAIN_RESULTS
     },
     "findings": "from findings where run_id in (from wanted) order by code, message",
-    "history": "from history where run_id in (select run_id from runs where kind = 'history' and run_id in (from wanted))",
+    "history": (
+        "from history where run_id in (select run_id from runs where kind = 'history' and run_id in (from wanted))"
+    ),
     "run_references": """
         select used.*, certificates.run_date as certificate_date, certificate_number, issued_by
         from run_references as used left join certificates on certificates.run_id = used.certificate_run_id
@@ -103,7 +105,8 @@ def page_sections(data: RunData) -> list[Section]:
             facts.append(
                 (
                     "Evaluated",
-                    f"{each['evaluated_at']:%Y-%m-%d %H:%M} UTC by crossfloat {each['program_version']}, with settings {each['settings_sha256'][:12]}",
+                    f"{each['evaluated_at']:%Y-%m-%d %H:%M} UTC by crossfloat "
+                    f"{each['program_version']}, with settings {each['settings_sha256'][:12]}",
                 )
             )
     found += [

@@ -24,7 +24,8 @@ _RUN_DIGESTS = """
         union all select run_id, hash(code, message) from findings
         union all select used.run_id, hash(used, certificates.certificate_number, certificates.issued_by)
             from run_references as used left join certificates on certificates.run_id = used.certificate_run_id
-        union all select run_id, hash(instrument) from history where run_id in (select run_id from runs where kind = 'history')
+        union all select run_id, hash(instrument) from history
+            where run_id in (select run_id from runs where kind = 'history')
     )
     group by run_id
 """
@@ -43,7 +44,8 @@ def _instrument_digests(database: Database) -> dict[str, int]:
     )
     return dict(
         database.rows(
-            f"select instrument, sum(mark) from ({parts}) where instrument in (select instrument from fleet) group by instrument"
+            f"select instrument, sum(mark) from ({parts}) where instrument in (select instrument from "
+            "fleet) group by instrument"
         )
     )
 

@@ -65,7 +65,10 @@ def trend_sentence(series: Row) -> str:
         text = f"The history, of {count} calibration{'s' * (count > 1)}, is too short or too flat to judge drift."
     elif series["pattern"] == "step":
         step = significant(series["step_size"] * factor, signed=True)
-        text = f"It stepped once, by {step} {unit}, before its calibration of {series['step_date']}. That is not a steady drift."
+        text = (
+            f"It stepped once, by {step} {unit}, before its calibration of {series['step_date']}. "
+            "That is not a steady drift."
+        )
     else:
         rate = with_uncertainty(series["drift_per_year"] * factor, series["drift_uncertainty_per_year"] * factor, unit)
         verdict = "It drifts" if series["pattern"] == "drift" else "It shows no significant drift"

@@ -21,7 +21,10 @@ from schemas.runs import Reading, Run
 from schemas.settings import Lab
 
 MAX_FAULTS = 200
-TOO_LARGE = f"the file is larger than {MAX_FILE_BYTES // 10**6} MB: remove what is not part of the run, or ignore it in lab.toml"
+TOO_LARGE = (
+    f"the file is larger than {MAX_FILE_BYTES // 10**6} MB: remove what is not part of the run, "
+    "or ignore it in lab.toml"
+)
 _KINDS = {fold(name): kind for name, kind in KINDS.items()}
 _IN_THE_MODE = (
     "reading",
@@ -54,7 +57,8 @@ def _kind_of(sheet: Sheet, default: str | None, lab: Lab) -> Kind | Fault | None
         return kind
     near = get_close_matches(text[:60].lower(), KINDS, n=1)
     advice = f'did you mean "{near[0]}"?' if near else f"write one of {', '.join(KINDS)}"
-    return Fault(f'"{text[:60]}" is not a kind of run: {advice}', "kind", *(key[:2] if key else (1, None)), sheet.name)
+    line, column = key[:2] if key else (1, None)
+    return Fault(f'"{text[:60]}" is not a kind of run: {advice}', "kind", line, column, sheet.name)
 
 
 @lru_cache(maxsize=65536)

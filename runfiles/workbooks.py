@@ -49,7 +49,7 @@ def _xlsx(data: bytes) -> Iterator[Sheet]:
     for values, formulas in zip(stored.worksheets, typed.worksheets, strict=True):
         sheet = Sheet(values.title)
         for each in (values, formulas):
-            each.reset_dimensions()  # type: ignore[attr-defined]
+            each.reset_dimensions()
         visited = 0
         for line, (row, typed_row) in enumerate(zip(values.rows, formulas.rows, strict=True), 1):
             visited += len(row) + 1

@@ -17,11 +17,15 @@ class _Section(BaseModel):
 
 
 class DriftSettings(_Section):
-    interval_months: int = Field(12, ge=1, le=600, description="Interval of an instrument that has none of its own")
-    min_interval_months: int = Field(3, ge=1, description="Shortest interval to recommend")
-    max_interval_months: int = Field(60, ge=1, le=600, description="Longest interval to recommend")
-    significance: float = Field(0.05, gt=0, lt=0.5, description="Chance of flagging a stable instrument as drifting")
-    due_soon_days: int = Field(30, ge=0, description="How long before its due date an instrument is due")
+    interval_months: int = Field(
+        default=12, ge=1, le=600, description="Interval of an instrument that has none of its own"
+    )
+    min_interval_months: int = Field(default=3, ge=1, description="Shortest interval to recommend")
+    max_interval_months: int = Field(default=60, ge=1, le=600, description="Longest interval to recommend")
+    significance: float = Field(
+        default=0.05, gt=0, lt=0.5, description="Chance of flagging a stable instrument as drifting"
+    )
+    due_soon_days: int = Field(default=30, ge=0, description="How long before its due date an instrument is due")
 
     @model_validator(mode="after")
     def _limits_in_order(self) -> Self:
@@ -31,31 +35,47 @@ class DriftSettings(_Section):
 
 
 class Settings(_Section):
-    name: str = Field("", description="The lab's name, on reports and certificates")
-    address: str = Field("", description="Its address")
+    name: str = Field(default="", description="The lab's name, on reports and certificates")
+    address: str = Field(default="", description="Its address")
     country: str = Field(
-        "", pattern="^([A-Z]{2})?$", description="Its two-letter country code, for digital certificates"
+        default="", pattern="^([A-Z]{2})?$", description="Its two-letter country code, for digital certificates"
     )
-    accreditation: str = Field("", description="Printed on certificates as written; none is claimed without it")
-    simulated: bool = Field(False, description="Marks every page as simulated data")
-    gravity: Text | None = Field(None, description="Measured local gravity, such as `9.8028 m/s2`")
-    gravity_uncertainty: Text | None = Field(None, description="Such as `2 ppm`")
-    latitude: Text | None = Field(None, description="In degrees; with `altitude` it gives an estimate of gravity")
-    altitude: Text | None = Field(None, description="In metres above sea level")
-    schedule: str = Field("0 2 * * *", description="When `serve` runs the night, as a cron line")
-    review_schedule: str = Field("0 6 15 1 *", description="When `serve` writes the past year's review")
-    timezone: str = Field("UTC", description="Of both schedules, such as `Europe/Prague`")
-    notify: list[str] = Field([], description="Prefect notification blocks, each as `type/name`")
-    dask_scheduler: str | None = Field(None, description="Address of a Dask scheduler that evaluates the batches")
-    date_order: Literal["DMY", "MDY"] | None = Field(None, description="How to read 03/04/2025: `DMY` or `MDY`")
-    decimal_mark: Literal[".", ","] | None = Field(None, description="For files whose own numbers leave it open")
-    encoding: str | None = Field(None, description="Of text files that are not Unicode; cp1252 if absent")
-    water_column_temperature: Text | None = Field(None, description="For mmH2O and the like: 4 degC, 20 degC, 60 degF")
-    ignore: list[str] = Field([], description="Patterns of paths under `runs/` to pass over, such as `drafts/*`")
-    names: dict[str, str] = Field({}, description="Table: the lab's own keys and headings, each with crossfloat's")
-    values: dict[str, str] = Field({}, description="Table: the lab's own words for choices, each with crossfloat's")
-    defaults: dict[str, Text] = Field({}, description="Table: run-file keys for files that leave them out")
-    folders: dict[str, dict[str, Text]] = Field({}, description="One table of such defaults per folder under `runs/`")
+    accreditation: str = Field(default="", description="Printed on certificates as written; none is claimed without it")
+    simulated: bool = Field(default=False, description="Marks every page as simulated data")
+    gravity: Text | None = Field(default=None, description="Measured local gravity, such as `9.8028 m/s2`")
+    gravity_uncertainty: Text | None = Field(default=None, description="Such as `2 ppm`")
+    latitude: Text | None = Field(
+        default=None, description="In degrees; with `altitude` it gives an estimate of gravity"
+    )
+    altitude: Text | None = Field(default=None, description="In metres above sea level")
+    schedule: str = Field(default="0 2 * * *", description="When `serve` runs the night, as a cron line")
+    review_schedule: str = Field(default="0 6 15 1 *", description="When `serve` writes the past year's review")
+    timezone: str = Field(default="UTC", description="Of both schedules, such as `Europe/Prague`")
+    notify: list[str] = Field(default=[], description="Prefect notification blocks, each as `type/name`")
+    dask_scheduler: str | None = Field(
+        default=None, description="Address of a Dask scheduler that evaluates the batches"
+    )
+    date_order: Literal["DMY", "MDY"] | None = Field(default=None, description="How to read 03/04/2025: `DMY` or `MDY`")
+    decimal_mark: Literal[".", ","] | None = Field(
+        default=None, description="For files whose own numbers leave it open"
+    )
+    encoding: str | None = Field(default=None, description="Of text files that are not Unicode; cp1252 if absent")
+    water_column_temperature: Text | None = Field(
+        default=None, description="For mmH2O and the like: 4 degC, 20 degC, 60 degF"
+    )
+    ignore: list[str] = Field(
+        default=[], description="Patterns of paths under `runs/` to pass over, such as `drafts/*`"
+    )
+    names: dict[str, str] = Field(
+        default={}, description="Table: the lab's own keys and headings, each with crossfloat's"
+    )
+    values: dict[str, str] = Field(
+        default={}, description="Table: the lab's own words for choices, each with crossfloat's"
+    )
+    defaults: dict[str, Text] = Field(default={}, description="Table: run-file keys for files that leave them out")
+    folders: dict[str, dict[str, Text]] = Field(
+        default={}, description="One table of such defaults per folder under `runs/`"
+    )
     drift: DriftSettings = Field(default_factory=DriftSettings, description="Table: see below")
 
     @field_validator("date_order", mode="before")

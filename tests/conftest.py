@@ -1,5 +1,4 @@
 import os
-import socket
 from datetime import date
 
 import pytest
@@ -40,9 +39,3 @@ def demo(tmp_path_factory):
     write_demo(folder, 1, date.today())
     run_night(folder)
     return Lab(folder)
-
-
-@pytest.fixture
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as holder:
-        return holder.getsockname()[1]

@@ -23,7 +23,10 @@ def test_help_shows_an_example(name):
 
 
 def test_help_and_the_bench_load_nothing_heavy():
-    script = "import sys, crossfloat.cli\nprint('polars' in sys.modules)\ncrossfloat.evaluate(sys.argv[1])\nprint({'prefect', 'altair', 'CoolProp'} & set(sys.modules))"
+    script = (
+        "import sys, crossfloat.cli\nprint('polars' in "
+        "sys.modules)\ncrossfloat.evaluate(sys.argv[1])\nprint({'prefect', 'altair', 'CoolProp'} & set(sys.modules))"
+    )
     said = subprocess.run(
         [sys.executable, "-c", script, EXAMPLES / "cg17-1a-basic.csv"], capture_output=True, text=True, check=True
     )
@@ -79,7 +82,7 @@ def test_the_pressure_of_a_load(lab):
     ]
     said = command("pressure", lab.folder, "msl-dwt", "--load", "tare+stack", *options).stdout
     assert "50.0690 0.0034" in " ".join(said.split())  # MSL guide, example 6
-    with pytest.raises(crossfloat.CrossfloatError, match='^"piston temperature": missing'):
+    with pytest.raises(crossfloat.CrossfloatError, match=r'^"piston temperature": missing'):
         command("pressure", lab.folder, "msl-dwt", "--load", "tare")
 
 
@@ -119,7 +122,7 @@ def test_sql_prints_text_as_text_and_cannot_write(lab, tmp_path):
     assert list(csv.reader(io.StringIO(as_csv)))[1][::3] == ["'" + name.replace("\u009b", r"\x9b"), "-1.5"]
     assert r"\x1b[2J" in table and not {"\x1b", "\u009b"} & set(table + as_csv + as_json)
     for forbidden in ("delete from record.files", f"copy runs to '{tmp_path}/out.csv'"):
-        with pytest.raises(crossfloat.CrossfloatError, match="read-only|disabled"):
+        with pytest.raises(crossfloat.CrossfloatError, match=r"read-only|disabled"):
             command("sql", lab.folder, forbidden)
 
 

@@ -9,8 +9,8 @@ import pytest
 from pypdf import PdfReader
 
 from crossfloat.demo.lab import demo_files
-from flows.night import Runner
 from flows.review import write_review
+from flows.runner import Runner
 from schemas import views
 from tests.support import ROOT, command
 
@@ -38,7 +38,8 @@ def test_drifts_and_steps(demo):
     assert rates == pytest.approx({("PB-50", None): 6, ("WS-10", "2"): -1.5, ("DG-400", "400 bar"): 0.012}, rel=0.1)
     size, later = demo.rows(
         """
-        select step_size * display_factor, (select count(*) from runs where instrument = 'PB-100' and run_date >= step_date)
+        select step_size * display_factor,
+            (select count(*) from runs where instrument = 'PB-100' and run_date >= step_date)
         from stability where instrument = 'PB-100' and quantity = 'effective area'
         """
     )[0]
@@ -103,7 +104,8 @@ def test_every_view_and_column_is_as_declared_and_commented(demo):
     assert {name for schema, name, _ in listed if schema == "main"} == {view.name for view in views.VIEWS}
     assert all(comment.startswith("One row per ") for *_, comment in listed)
     columns = demo.rows(
-        "select table_name, column_name, data_type, comment from duckdb_columns() where not internal and schema_name <> 'record'"
+        "select table_name, column_name, data_type, "
+        "comment from duckdb_columns() where not internal and schema_name <> 'record'"
     )
     assert [
         (table, name)
@@ -115,7 +117,10 @@ def test_every_view_and_column_is_as_declared_and_commented(demo):
 
 
 def test_every_budget_sums_to_its_result(demo):
-    sums = "select run_id, result, point, direction, item, 2 * sqrt(sum(contribution ** 2)) as total from uncertainty_budgets group by all"
+    sums = (
+        "select run_id, result, point, direction, item, "
+        "2 * sqrt(sum(contribution ** 2)) as total from uncertainty_budgets group by all"
+    )
     for view, uncertainty, match in (
         (
             "manometer_points",

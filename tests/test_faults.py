@@ -14,7 +14,8 @@ import pytest
 
 from crossfloat import CrossfloatError
 from flows import batches
-from flows.night import Runner, run_night
+from flows.night import run_night
+from flows.runner import Runner
 from reports import run as run_sections
 from runfiles import folder
 from schemas import drift, results
@@ -59,7 +60,10 @@ def assert_recovers(lab, undisturbed):
 
 
 def night_in_a_process(lab, preparation):
-    script = f"import os, sys, pathlib\n{preparation}\nfrom flows.night import run_night\nrun_night(pathlib.Path(sys.argv[1]))"
+    script = (
+        f"import os, sys, pathlib\n{preparation}\nfrom flows.night import "
+        "run_night\nrun_night(pathlib.Path(sys.argv[1]))"
+    )
     return subprocess.run(
         [sys.executable, "-c", script, lab.folder], capture_output=True, text=True, timeout=120, check=False
     )
@@ -89,7 +93,10 @@ def test_killed_at_any_stage(lab, yesterday, undisturbed, module, function, publ
 @posix_only
 def test_a_full_disk_under_the_store(lab, yesterday, undisturbed):
     """The operating system itself refuses the writes."""
-    limit = "import resource, signal\nsignal.signal(signal.SIGXFSZ, signal.SIG_IGN)\nresource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))"
+    limit = (
+        "import resource, signal\nsignal.signal(signal.SIGXFSZ, "
+        "signal.SIG_IGN)\nresource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))"
+    )
     assert "File too large" in night_in_a_process(lab, limit).stderr
     assert lab.current() == yesterday.current() and pages(lab) == pages(yesterday)
     assert_recovers(lab, undisturbed)
@@ -253,7 +260,8 @@ def test_a_migration_is_preceded_by_a_backup_and_is_all_or_nothing(lab, undistur
         if works:
             assert_recovers(lab, undisturbed)
         else:
-            pytest.raises(duckdb.Error, lab.night)
+            with pytest.raises(duckdb.Error, match="cut off"):
+                lab.night()
     with duckdb.connect(lab.folder / "store" / f"backup-of-format-{present}.duckdb", read_only=True) as backup:
         assert backup.sql("select format, (select count(*) from runs) from record.meta").fetchall() == [(present, 2)]
     if works:

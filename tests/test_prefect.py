@@ -175,7 +175,8 @@ def test_dask_gives_the_same_results(served, lab, tmp_path):
     script = """
 import pathlib, sys, crossfloat, flows
 from distributed import Client, LocalCluster, get_task_stream
-with LocalCluster(n_workers=1, threads_per_worker=2, processes=True, host="127.0.0.1", dashboard_address="127.0.0.1:0", worker_dashboard_address="127.0.0.1:0") as cluster:
+loopback = dict(host="127.0.0.1", dashboard_address="127.0.0.1:0", worker_dashboard_address="127.0.0.1:0")
+with LocalCluster(n_workers=1, threads_per_worker=2, processes=True, **loopback) as cluster:
     pathlib.Path(sys.argv[1], "lab.toml").write_text(f'dask_scheduler = "{cluster.scheduler_address}"')
     with Client(cluster) as client, get_task_stream(client) as stream:
         crossfloat.run(sys.argv[1], reports=False)

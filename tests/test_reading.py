@@ -43,7 +43,9 @@ FORMS = {
     "spaces around cells": CLEAN.replace(",", " , "),
     "empty rows": CLEAN.replace("\n", "\n\n"),
     "an empty first column": lines(lambda line: "," + line),
-    "titles and remarks": f"Pressure laboratory\nCross-float record\n\n{CLEAN}\nPiston cleaned before series 2\nChecked:,yes\n",
+    "titles and remarks": (
+        f"Pressure laboratory\nCross-float record\n\n{CLEAN}\nPiston cleaned before series 2\nChecked:,yes\n"
+    ),
     "no blank line": CLEAN.replace("\n\n", "\n"),
     "grouped digits": edited(
         COMMAS, ("4,9994;", "4,999 4;"), ("9,9949081", "9,994\u00a0908\u202f1"), ("7920 kg", "7'920 kg")

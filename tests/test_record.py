@@ -81,7 +81,8 @@ def test_a_changed_file(lab, changed, is_revision):
     new = lab.value("select run_id from runs where source_present")
     assert lab.value("select count(*) from runs") == 2 - is_revision
     kept = lab.rows(
-        f"select superseded_reason, superseded_at is not null, indication_pa from revisions.manometer_points where run_id = '{old}' and point = 2 and direction = 'up'"
+        "select superseded_reason, superseded_at is not null, "
+        f"indication_pa from revisions.manometer_points where run_id = '{old}' and point = 2 and direction = 'up'"
     )
     assert kept == [(f"revised by run {new}" if is_revision else None, is_revision, pytest.approx(49.934e5))]
 
@@ -218,7 +219,10 @@ CHAIN = {
     "loads.csv": LOADS,
     "copy of loads.csv": LOADS.replace(",", ";"),
     "history.csv": example("history"),
-    "pressure.csv": "kind,pressure\ninstrument,PB-REF\ndate,2025-05-01\nmode,gauge\ngravity,9.81 m/s2\n\nload,piston temperature [degC]\nP+C+2,21\n",
+    "pressure.csv": (
+        "kind,pressure\ninstrument,PB-REF\ndate,2025-05-01\nmode,gauge\ngravity,9.81 m/s2\n\nload,piston "
+        "temperature [degC]\nP+C+2,21\n"
+    ),
     "bad.csv": edited(GAUGE, range=None),
 }
 

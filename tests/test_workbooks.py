@@ -141,7 +141,8 @@ def test_a_sheet_revises_only_its_own_run(lab):
     )
     lab.night()
     assert lab.rows(
-        "select condition, round(indication_pa) from runs join manometer_points using (run_id) where point = 2 and direction = 'up' order by 1"
+        "select condition, round(indication_pa) from runs join manometer_points using (run_id) where "
+        "point = 2 and direction = 'up' order by 1"
     ) == [
         ("as found", 4993600),
         ("as left", 4995000),

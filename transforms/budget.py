@@ -31,7 +31,7 @@ class Component:
 
     name: str
     unit: str
-    shifts: dict[str, pl.Expr]
+    shifts: Mapping[str, pl.Expr]
     distribution: pl.Expr = field(default_factory=lambda: pl.lit("normal"))
     shared: bool = False  # comes from the standard's certificate, and so is the same in other runs
     # How much of it is constant and how much goes with p²; the rest goes with p (EAL-G26 B4).

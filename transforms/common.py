@@ -13,7 +13,7 @@ DAYS_PER_YEAR = 365.25
 
 
 def terms_literal(terms: Terms) -> pl.Expr:
-    return pl.struct(**{name: pl.lit(value) for name, value in terms._asdict().items()}).cast(TERMS)
+    return pl.struct(pl.lit(value).alias(name) for name, value in terms._asdict().items()).cast(TERMS)
 
 
 def term(column: str, name: str) -> pl.Expr:

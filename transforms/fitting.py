@@ -18,7 +18,7 @@ def floats(frame: pl.DataFrame, column: str | pl.Expr) -> Floats:
 
 
 def flags(frame: pl.DataFrame, column: str | pl.Expr) -> Flags:
-    return floats(frame, column) == 1
+    return np.equal(floats(frame, column), 1)
 
 
 def nullable(values: Floats) -> pl.Series:

@@ -31,7 +31,7 @@ _OF_THE_BALANCE |= {"weights_key": pl.String(), "divider_key": pl.String()}
 
 
 class Pressures(NamedTuple):
-    """`points` has the equation's inputs, `pressure_pa`, its standard uncertainty `pressure_u`, and `shared_u` of that."""
+    """`points` has the equation's inputs, `pressure_pa`, its standard uncertainty `pressure_u` and `shared_u`."""
 
     points: pl.DataFrame
     budget: pl.DataFrame

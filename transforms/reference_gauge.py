@@ -48,6 +48,9 @@ def corrected_readings(points: pl.DataFrame, context: Context, notes: Notes) -> 
         strategy="nearest",
         check_sortedness=False,
     )
-    message = 'B12 of {standard} is unknown and not in the budget: it takes three earlier calibrations, or "reference stability"'
+    message = (
+        "B12 of {standard} is unknown and not in the budget: it takes three earlier calibrations, "
+        'or "reference stability"'
+    )
     notes.remark(points, absent("stability") & absent("gauge_b12_u"), "b12_unknown", message)
     return points.with_columns(pl.when(absent("stability")).then("gauge_b12_u").alias("gauge_b12_u")).sort("row")

@@ -39,7 +39,7 @@ def _latest(runs: pl.DataFrame, key: str, certificates: pl.DataFrame) -> pl.Data
 def applicable(
     points: pl.DataFrame, name: str, covers: pl.Expr, what: str, role: str, field: str, context: Context, notes: Notes
 ) -> pl.DataFrame:
-    """Per run, the latest certificate on or before its date of the standard in column `name`, among those `covers` picks.
+    """Per run, the latest certificate up to its date of the standard in column `name`, among those `covers` picks.
 
     A run without one is refused. `what` says in words what the certificate must give.
     """

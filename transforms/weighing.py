@@ -1,4 +1,4 @@
-"""`weighing` runs: substitution with a sensitivity weight, and density by hydrostatic weighing (MetAs paper §4 to §6)."""
+"""`weighing` runs: substitution with a sensitivity weight, and hydrostatic density (MetAs paper §4 to §6)."""
 
 import math
 

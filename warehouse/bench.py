@@ -9,7 +9,7 @@ from schemas.settings import Lab
 from warehouse.database import Database
 from warehouse.nights import settings_digest
 from warehouse.store import migrate
-from warehouse.views import create_bare_views
+from warehouse.view_script import create_bare_views
 
 _SHOWN = (
     *(each for each in views.PLAIN_RESULTS if each.name != "run_keys"),

@@ -73,7 +73,8 @@ def record(store: Database, night_id: int, sheet_ids: list[int], outcome: Outcom
         reasons = [f"{why} (changed: {', '.join(differing[each])})" for each, why in gone.iter_rows()]
         store.execute(
             """
-            update record.evaluations as evaluations set superseded_night_id = $night_id, superseded_reason = gone.reason
+            update record.evaluations as evaluations
+            set superseded_night_id = $night_id, superseded_reason = gone.reason
             from gone where gone.evaluation_id = evaluations.evaluation_id
             """,
             gone=gone.with_columns(reason=pl.Series(reasons)),
@@ -122,8 +123,8 @@ def retire_unheld(store: Database, night_id: int) -> list[int]:
         explained as (
             select
                 unheld.evaluation_id,
-                arg_max(sheets.replaced_by_run_id, sheets.sheet_id) filter (where sheets.replaced_by_run_id <> sheets.run_id)
-                    as by_run_id,
+                arg_max(sheets.replaced_by_run_id, sheets.sheet_id)
+                    filter (where sheets.replaced_by_run_id <> sheets.run_id) as by_run_id,
                 'withdrawn: ' || max(withdrawals.reason) as withdrawn,
                 'now refused: ' || arg_min(faults.message, faults.position) as refused
             from unheld
@@ -136,7 +137,8 @@ def retire_unheld(store: Database, night_id: int) -> list[int]:
         update record.evaluations as evaluations
         set superseded_night_id = $night_id,
             superseded_by_run_id = case when withdrawn is null and refused is null then by_run_id end,
-            superseded_reason = coalesce(withdrawn, refused, 'revised by run ' || by_run_id, 'the file reads otherwise now')
+            superseded_reason =
+                coalesce(withdrawn, refused, 'revised by run ' || by_run_id, 'the file reads otherwise now')
         from explained where explained.evaluation_id = evaluations.evaluation_id
         returning evaluations.evaluation_id
         """,
@@ -146,7 +148,10 @@ def retire_unheld(store: Database, night_id: int) -> list[int]:
 
 def drop_intermediates(store: Database, night_id: int) -> None:
     """What was superseded in the night that made it was never published, and is no part of the record."""
-    sql = "delete from record.evaluations where night_id = $night and superseded_night_id = $night returning evaluation_id"
+    sql = (
+        "delete from record.evaluations where night_id = $night and superseded_night_id = $night "
+        "returning evaluation_id"
+    )
     if dropped := store.column(sql, night=night_id):
         for table in RESULTS:
             sql = f"delete from record.{table.name} where evaluation_id in (from dropped)"

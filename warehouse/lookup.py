@@ -11,12 +11,13 @@ _SHORTEST_ID = 6
 
 
 def one_run(database: Database, candidates: str, run: str, what: str = "run") -> str:
-    """`candidates` is a query for run_id, source_path and present; `run` is an id, its beginning, or a path in the lab."""
+    """`candidates` is a query for run_id, source_path and present; `run` is an id, its beginning, or a path."""
     path = run.replace("\\", "/").removeprefix("./")
     found = database.rows(
         f"""
         select run_id, bool_or(present) from ({candidates})
-        where source_path in ($path, 'runs/' || $path) or (length($path) >= {_SHORTEST_ID} and starts_with(run_id, lower($path)))
+        where source_path in ($path, 'runs/' || $path)
+            or (length($path) >= {_SHORTEST_ID} and starts_with(run_id, lower($path)))
         group by run_id order by run_id
         """,
         path=path,

@@ -7,7 +7,7 @@ from schemas import __version__
 from schemas.errors import Fault
 from schemas.settings import Lab
 from schemas.summary import Attention
-from warehouse.database import Database
+from warehouse.database import Database, Row
 
 
 def now() -> datetime:
@@ -48,7 +48,8 @@ def use_settings(store: Database, night_id: int, lab: Lab) -> bool:
         return False
     store.execute("update record.meta set settings_sha256 = $digest", digest=digest)
     store.execute(
-        "insert into record.settings select $digest, $toml, $csv where $digest not in (select settings_sha256 from record.settings)",
+        "insert into record.settings select $digest, $toml, "
+        "$csv where $digest not in (select settings_sha256 from record.settings)",
         digest=digest,
         toml=lab.lab_toml,
         csv=lab.instruments_csv,
@@ -56,11 +57,11 @@ def use_settings(store: Database, night_id: int, lab: Lab) -> bool:
     return True
 
 
-def finish(store: Database, night_id: int, new_files: int, unchanged_files: int, other_files: int) -> dict[str, int]:
+def finish(store: Database, night_id: int, new_files: int, unchanged_files: int, other_files: int) -> Row:
     """Logs the night's counts and returns them. A stored file with neither a run nor a fault counts as another file."""
     counts = store.records(
         """
-        with blank as (select night_id from record.files where present and file_id not in (select file_id from record.sheets)),
+        with blank as (select night_id from record.files anti join record.sheets using (file_id) where present),
         came as (select run_id from record.evaluations where night_id = $id),
         went as (select run_id from record.evaluations where superseded_night_id = $id)
 
@@ -113,6 +114,7 @@ def attention(database: Database) -> list[Attention]:
 def moving_instruments(store: Database) -> set[str]:
     return set(
         store.column(
-            "select instrument from record.stability join record.names using (instrument_key) where pattern in ('drift', 'step')"
+            "select instrument from record.stability join record.names using (instrument_key) where "
+            "pattern in ('drift', 'step')"
         )
     )

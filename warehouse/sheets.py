@@ -129,7 +129,8 @@ def mark_revised(store: Database, accepted: pl.DataFrame) -> None:
         ),
 
         revised as (
-            select old.sheet_id, old.run_id, arg_min(new.run_id, (new.run_id <> old.run_id, new.sheet <> old.sheet, new.sheet_id)) as by_run_id
+            select old.sheet_id, old.run_id,
+                arg_min(new.run_id, (new.run_id <> old.run_id, new.sheet <> old.sheet, new.sheet_id)) as by_run_id
             from placed as new
             join placed as old on old.source_path = new.source_path and old.file_id < new.file_id
             where new.sheet_id in (from accepted) and old.replaced_by_run_id is null and (
@@ -145,7 +146,8 @@ def mark_revised(store: Database, accepted: pl.DataFrame) -> None:
                     and not exists (from placed as own where own.file_id = old.file_id and own.run_id = new.run_id)
                     -- and one whose own successor is not accepted yet waits for that.
                     and not exists (
-                        from placed as own where own.file_id = new.file_id and own.sheet = old.sheet and not own.accepted
+                        from placed as own
+                        where own.file_id = new.file_id and own.sheet = old.sheet and not own.accepted
                     )
                 )
             )

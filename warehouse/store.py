@@ -10,7 +10,7 @@ from filelock import FileLock, Timeout
 
 from schemas.errors import CrossfloatError
 from warehouse.database import Database
-from warehouse.views import create_views, views_digest
+from warehouse.view_script import create_views, views_digest
 
 # A released migration is never edited: a change of tables is a new file, and the format is their number.
 MIGRATIONS = sorted((Path(__file__).parent / "migrations").glob("*.sql"))

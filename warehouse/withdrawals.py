@@ -42,7 +42,8 @@ def reinstate(store: Database, run: str, reason: str) -> str:
     """
     run_id = one_run(store, withdrawn, run, "withdrawn run")
     store.execute(
-        "update record.withdrawals set reinstated_at = $now, reinstated_reason = $reason where run_id = $run_id and reinstated_at is null",
+        "update record.withdrawals set reinstated_at = $now, "
+        "reinstated_reason = $reason where run_id = $run_id and reinstated_at is null",
         run_id=run_id,
         reason=reason,
         now=now(),

@@ -46,7 +46,7 @@ class Balance:
         return pressure
 
 
-def certificate(balance: Balance, day: date, random: Random, uncertainty: float = 14e-6, **keys: object) -> str:
+def certificate(balance: Balance, day: date, random: Random, uncertainty: float, keys: dict[str, str]) -> str:
     """With the balance's weights."""
     area_mm2, top_mpa = 1e6 * balance.area_m2, balance.pressure(50, 20) / 1e6
     stated = {

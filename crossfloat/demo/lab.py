@@ -70,11 +70,11 @@ def _balances(year: int, on: Calendar, random: Random) -> Files:
         yield (
             "pb-ref-certificate",
             on(340),
-            certificate(reference, on(340), random, **{"issued by": "Simulated national institute"}),
-        )  # type: ignore[arg-type]
+            certificate(reference, on(340), random, 14e-6, {"issued by": "Simulated national institute"}),
+        )
     working = Balance("PB-25", 19.6121e-6, 6.0e-13)
     yield "pb-25", on(320), cross_float(working, reference, on(320), random, by_loads=False)
-    yield "pb-25-certificate", on(320), certificate(working, on(320), random, 18e-6, reference="PB-REF")
+    yield "pb-25-certificate", on(320), certificate(working, on(320), random, 18e-6, {"reference": "PB-REF"})
     drifting = Balance("PB-50", 9.80391e-6 * (1 + 6e-6 * year), 9.3e-13)
     yield "pb-50", on(90), cross_float(drifting, reference, on(90), random, by_loads=True)
     stepped = Balance("PB-100", 4.90272e-6 * (1 + 45e-6 * (year >= YEARS - 1)), 8.1e-13)

@@ -15,7 +15,8 @@ def _place(data: RunData, row: Row) -> str:
     if row["item"]:
         return f" of weight {row['item']}"
     for point in (each for view in _POINTS for each in data[view] if each["point"] == row["point"]):
-        return f" at {point.get('reference_pressure_pa', point.get('pressure_pa')) / data.size:.5g} {data.unit}"
+        pressure = point["reference_pressure_pa" if "reference_pressure_pa" in point else "pressure_pa"]
+        return f" at {pressure / data.size:.5g} {data.unit}"
     return ""
 
 

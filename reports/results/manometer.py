@@ -40,11 +40,13 @@ def _summary(data: RunData, result: Row, means: list[Row]) -> Section:
     if result["line_pressure_pa"] is not None:
         facts.append(("Line pressure", f"{result['line_pressure_pa'] / data.size:g} {data.unit}"))
     if signal := result["signal_unit"]:
-        s0 = (data.size * result[name] for name in ("transmission_per_pa", "transmission_uncertainty_per_pa"))
+        s0, s0_uncertainty = (
+            data.size * result[name] for name in ("transmission_per_pa", "transmission_uncertainty_per_pa")
+        )
         facts += [
             ("Characteristic", _characteristic(result, data)),
-            ("Transmission coefficient S₀", with_uncertainty(*s0, unit=_per(signal, data))),
-        ]  # type: ignore[misc]
+            ("Transmission coefficient S₀", with_uncertainty(s0, s0_uncertainty, _per(signal, data))),
+        ]
         if result["zero_signal"] is not None:
             zero = min(means, key=lambda each: abs(each["reference_pressure_pa"]))
             facts.append(

@@ -108,7 +108,10 @@ def weighing(data: RunData) -> list[Section]:
         "Class needed, by permissible error",
         "Class needed, by uncertainty",
     ]
-    note = "Classes are those of OIML R 111-1. They describe the uncertainty, and are no statement that a weight conforms to a class."
+    note = (
+        "Classes are those of OIML R 111-1. They describe the uncertainty, "
+        "and are no statement that a weight conforms to a class."
+    )
     return [
         Section("Masses", [], headings, masses, (0,)).without_empty_columns(NOTHING),
         Section(

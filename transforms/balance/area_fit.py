@@ -44,7 +44,7 @@ def _outliers(fit: Fit) -> Flags:
 
 
 def fit_areas(points: pl.DataFrame) -> AreaFit:
-    """Fits `area_m2` against `piston_pa`. `tare_slope` is the area that a pascal of tare force over A0 adds at a point."""
+    """Fits `area_m2` against `piston_pa`. `tare_slope` is the share of A0 that a pascal of tare adds at a point."""
     groups = Groups(points["run"])
     run, runs = groups.of_row, points[groups.first]
     pressure, area = floats(points, "piston_pa"), floats(points, "area_m2")

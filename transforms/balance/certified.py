@@ -164,7 +164,10 @@ def _with_stability(
         ("the weights on {standard}", ~pl.col("load_b12_known")),
         ("{divider}", given("dividing_ratio") & absent("ratio_b12_u")),
     ):
-        message = f'B12 of {part} is unknown and not in the budget: it takes three earlier calibrations, or "{prefix}stability"'
+        message = (
+            f"B12 of {part} is unknown and not in the budget: it takes three earlier calibrations, "
+            f'or "{prefix}stability"'
+        )
         notes.remark(points, from_history & unknown, "b12_unknown", message)
     return points.with_columns(mass_b12_u="load_b12_u").with_columns(
         pl.when(from_history).then(name).alias(name) for name in ("area_b12_u", "mass_b12_u", "initial_mass_b12_u")

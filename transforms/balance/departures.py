@@ -11,7 +11,10 @@ _LEAST_TIME_S = 180.0
 def check_nominal(points: pl.DataFrame, pressure: str, notes: Notes) -> None:
     nominal = pl.col("nominal_pressure_pa").abs()
     far = (pl.col(pressure).abs() - nominal).abs() > pl.max_horizontal(0.1 * nominal, 0.02 * nominal.max().over("run"))
-    message = f"the pressure is {{{pressure}:p}}, far from the nominal {{nominal_pressure_pa:p}}: check the load and the units"
+    message = (
+        f"the pressure is {{{pressure}:p}}, far from the nominal {{nominal_pressure_pa:p}}: "
+        "check the load and the units"
+    )
     notes.refuse(points, far, "nominal pressure", message)
 
 

@@ -114,7 +114,8 @@ def with_load(
 ) -> pl.DataFrame:
     """Adds `true_mass_kg` and `volume_m3`, trim included, and their standard uncertainties.
 
-    `standard` names the balance, `weights_in_air` says where the weights are, and `effective_area_m2` scales marked weights.
+    `standard` names the balance, `weights_in_air` says where the weights are, and
+    `effective_area_m2` scales marked weights.
     """
     notes.refuse(points, given("load") & given("mass_kg"), prefix + field, "give the load or its mass, not both")
     notes.refuse(
@@ -134,7 +135,10 @@ def with_load(
     )
     points = notes.accepted(points)
     assumed, true, in_air = pl.col("density_assumed"), equals("basis", "true"), pl.col("weights_in_air") == 1
-    advice = "{basis} masses need the weights' real densities here: add them to the certificate, or to the file if it states the masses"
+    advice = (
+        "{basis} masses need the weights' real densities here: add them to the certificate, "
+        "or to the file if it states the masses"
+    )
     notes.require(points, assumed & ~pl.col("marked") & (true == in_air), f"{prefix}weight density", advice)
     notes.default(
         points, assumed & in_air & ~true, "The weights' density is not stated and taken as that of their mass basis"

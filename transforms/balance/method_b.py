@@ -83,7 +83,8 @@ def _check_areas(points: pl.DataFrame, area: str, context: Context, notes: Notes
         runs,
         far,
         "nominal area",
-        f"the area comes out as {{usual_mm2:.6g}} mm2, far from the nominal or certified {{nominal_mm2:.6g}} mm2: {likely}",
+        f"the area comes out as {{usual_mm2:.6g}} mm2, "
+        f"far from the nominal or certified {{nominal_mm2:.6g}} mm2: {likely}",
     )
     points = attach(points, runs.select("run", "usual", "usual_mm2")).with_columns(own_mm2=1e6 * pl.col(area))
     message = (
@@ -239,7 +240,8 @@ def evaluate(found: Pressures, context: Context, notes: Notes) -> Results:
         fit.results,
         pl.col("curved"),
         "second_order_term",
-        "The area has a significant second-order term: check the height between the reference levels (EAL-G26 Appendix A)",
+        "The area has a significant second-order term: "
+        "check the height between the reference levels (EAL-G26 Appendix A)",
     )
     notes.remark(
         points,

@@ -16,7 +16,7 @@ _USUAL_FULL_LOAD_KG = 50.0
 
 
 def recalibration_drift(rows: pl.DataFrame, risk: float) -> pl.DataFrame:
-    """From as left to as found. Nothing is known of an interval that ends in an adjustment without an as-found value."""
+    """From as left to as found. An interval that ends in an adjustment without an as-found value is unknown."""
     own, shared = pl.col("own_u"), pl.col("shared_u")
     same_source = (pl.col("shared_source") == pl.col("shared_source").shift()).fill_null(False)
     through_reference = (
@@ -76,7 +76,7 @@ def _loads(pairs: pl.DataFrame, weights: pl.DataFrame) -> pl.DataFrame:
 
 
 def certificate_changes(certificates: pl.DataFrame, weights: pl.DataFrame) -> pl.DataFrame:
-    """The pressures that the old and the new certificate give for the same loads: the MSL guide's check after recalibration."""
+    """The pressures that the old and the new certificate give for the same loads: the MSL guide's check."""
     balances = certificates.drop_nulls("effective_area_m2").sort(
         "instrument_key", "certificate_date", pl.col("condition").eq_missing("as left"), "certificate_id"
     )

@@ -1,5 +1,7 @@
 """The history as series that can be compared over time: one value per day and side of an adjustment."""
 
+from typing import Literal
+
 import polars as pl
 
 from transforms.common import K, attach, equals, given
@@ -7,6 +9,7 @@ from transforms.common import K, attach, equals, given
 SERIES = ["instrument_key", "quantity", "item", "nominal_pressure_pa", "unit"]
 _SNAP = 0.02  # of the span: nominal pressures this near are the same point
 _WIDEST_GAP = 0.3  # of the span: a curve is not interpolated across more
+_SIDES: dict[Literal["backward", "forward"], str] = {"backward": "_below", "forward": "_above"}
 _BLENDED = ("value", "uncertainty", "reference_uncertainty", "permissible_error")
 
 
@@ -33,7 +36,7 @@ def _on_latest_points(deviations: pl.DataFrame) -> pl.DataFrame:
         .sort(nominal)
     )
     known = curves.select("curve", *_BLENDED, "shared_source", at=nominal).sort("at")
-    for strategy, suffix in (("backward", "_below"), ("forward", "_above")):
+    for strategy, suffix in _SIDES.items():
         side = known.rename({name: name + suffix for name in known.columns if name != "curve"})
         wanted = wanted.join_asof(
             side,
@@ -42,7 +45,7 @@ def _on_latest_points(deviations: pl.DataFrame) -> pl.DataFrame:
             by="curve",
             strategy=strategy,
             check_sortedness=False,
-        )  # type: ignore[arg-type]
+        )
     below, above = nominal - pl.col("at_below"), pl.col("at_above") - nominal
     share = (
         pl.when(below == 0).then(0.0)

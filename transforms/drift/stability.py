@@ -116,16 +116,20 @@ def _with_advice(series: pl.DataFrame, limits: DriftSettings) -> pl.DataFrame:
     # The interval at most doubles at a time, and does not grow after a step whose cause is unknown.
     longest = pl.min_horizontal(pl.when(stepped).then(current).otherwise(2 * current), limits.max_interval_months)
     advised = pl.min_horizontal(to_limit, longest).clip(limits.min_interval_months)
-    reason = (
-        pl.when(absent("level")).then(pl.lit("too little history to judge the interval"))
-        .when(absent("permissible_error")).then(pl.lit("no permissible error to judge the interval by"))
-        .when(too_coarse).then(pl.lit("its calibration is too uncertain, beside the permissible error, to judge the interval"))
-        .when(pl.col("years_to_limit") == 0).then(pl.lit("the prediction band already reaches the permissible error"))
-        .when(to_limit <= longest).then(pl.format("the prediction band reaches the permissible error after {} months", to_limit))
-        .when(stepped).then(pl.lit("the interval should not grow until the step is explained"))
-        .when(longest == limits.max_interval_months).then(pl.lit("the prediction band stays within the permissible error for the lab's longest interval"))
-        .otherwise(pl.lit("the prediction band stays within the permissible error for twice the present interval"))
-    )  # fmt: skip
+    stays = "the prediction band stays within the permissible error for"
+    reasons = (
+        (absent("level"), "too little history to judge the interval"),
+        (absent("permissible_error"), "no permissible error to judge the interval by"),
+        (too_coarse, "its calibration is too uncertain, beside the permissible error, to judge the interval"),
+        (pl.col("years_to_limit") == 0, "the prediction band already reaches the permissible error"),
+        (to_limit <= longest, "the prediction band reaches the permissible error after {} months"),
+        (stepped, "the interval should not grow until the step is explained"),
+        (longest == limits.max_interval_months, f"{stays} the lab's longest interval"),
+        (pl.lit(True), f"{stays} twice the present interval"),
+    )
+    reason = pl.coalesce(
+        pl.when(holds).then(pl.format(text, to_limit) if "{}" in text else pl.lit(text)) for holds, text in reasons
+    )
     return series.with_columns(
         recommended_interval_months=pl.when(unsupported).then(current).otherwise(advised), recommendation=reason
     )

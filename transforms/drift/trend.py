@@ -1,6 +1,6 @@
 """The law of variation of each series: a generalised least-squares line in time, or a single step.
 
-Each stretch between adjustments has a level of its own, and all share one slope. Time is in years from the latest value.
+Each stretch between adjustments has a level of its own, and all share one slope. Time is in years from the last value.
 """
 
 from collections.abc import Iterator
@@ -78,7 +78,7 @@ def _likeliest_step(block: _Block) -> Indices:
 
 
 def _coverage(block: _Block, ratio: Floats, freedom: float, risk: Floats | float) -> Floats:
-    """The factor on a stated standard uncertainty: the larger of the stated interval and the scatter's Student-t interval."""
+    """The factor on a stated u: the larger of the stated interval and the scatter's Student-t interval."""
     risks, index = np.unique(np.broadcast_to(risk, ratio.shape), return_inverse=True)
     factor: Floats = np.maximum(
         block.stated * coverage_factor(risks)[index], coverage_factor(risks, freedom)[index] * ratio
@@ -116,7 +116,7 @@ def _analyse(block: _Block, risk: Floats) -> tuple[dict[str, Floats], Floats]:
         "level": np.where(stepped, step.level, line.level),
         "rate": np.where(stepped, 0.0, line.coefficient),
         **{f"band_{power}": band[:, power] for power in range(3)},
-        # B12(τ)² = (rate·τ)² + scatter²: the drift that nobody corrects, its uncertainty, and scatter beyond the stated.
+        # B12(τ)² = (rate·τ)² + scatter²: the uncorrected drift, its uncertainty, and scatter beyond the stated.
         "b12_rate": np.sqrt(line.coefficient**2 + line.variance * np.maximum(block.stated, line_ratio**2)),
         "b12_scatter": np.sqrt(np.maximum(line_ratio**2 - block.stated, 0.0)),
     }

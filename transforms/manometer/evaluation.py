@@ -110,7 +110,8 @@ def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
         rows,
         far,
         "reading",
-        "it is more than half the span from the reference, {reference_pressure_pa:p}: check the unit and the decimal mark",
+        "it is more than half the span from the reference, {reference_pressure_pa:p}: "
+        "check the unit and the decimal mark",
     )
 
     points = by_direction(with_intervals(points.with_columns(remounted=of_run(runs, "remounted")), rows))

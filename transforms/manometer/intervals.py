@@ -82,10 +82,10 @@ def with_intervals(points: pl.DataFrame, rows: pl.DataFrame) -> pl.DataFrame:
         chosen = counted & (number % 2 == parity)
         count = np.bincount(place[chosen], minlength=len(points)).astype(np.float64)
         count[count == 0] = np.nan
-        own = errors[1 - parity :: 2]
-        read = np.count_nonzero(~np.isnan(own), axis=0).astype(np.float64)
+        one_way = errors[1 - parity :: 2]
+        read = np.count_nonzero(~np.isnan(one_way), axis=0).astype(np.float64)
         read[read < 3] = np.nan
-        squares = np.nansum((own - np.nansum(own, axis=0) / read) ** 2, axis=0)
+        squares = np.nansum((one_way - np.nansum(one_way, axis=0) / read) ** 2, axis=0)
         means[f"scatter_{direction}"] = nullable(np.sqrt(squares / (read - 1)))
         for name in MEANS:
             means[f"{name}_{direction}"] = nullable(

@@ -97,7 +97,7 @@ def _referenced(runs: pl.DataFrame, rows: pl.DataFrame, context: Context, notes:
 
 
 def _with_points(runs: pl.DataFrame, rows: pl.DataFrame) -> pl.DataFrame:
-    """Readings are of one point if they have one nominal pressure, stand in one line, or have references near each other."""
+    """Readings are of one point if they share a nominal pressure or a line, or if their references are near."""
     level, span = pl.col("level"), of_run(runs, "span_pa")
     in_line = pl.col("reference_pressure_pa").mean().over(pl.col("run").cast(pl.Int64) * 2**20 + pl.col("line"))
     rows = rows.with_columns(level=pl.coalesce("nominal_pressure_pa", in_line)).sort("run", "level", "number")

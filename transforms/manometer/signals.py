@@ -97,7 +97,8 @@ def with_output(runs: pl.DataFrame, notes: Notes) -> pl.DataFrame:
         runs,
         mismatch,
         "output range",
-        '{output_range_unit} does not go with an output in {signal_unit}: mend it, or add the "standard resistor" or "supply voltage"',
+        "{output_range_unit} does not go with an output in {signal_unit}: mend it, "
+        'or add the "standard resistor" or "supply voltage"',
     )
     notes.require(
         runs,

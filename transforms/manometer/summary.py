@@ -10,7 +10,7 @@ from transforms.notes import Notes
 
 
 def linearity(groups: Groups, pressure: Floats, error: Floats) -> tuple[Floats, Floats]:
-    """Independent and terminal-based linearity: the largest distance from the best line, and from that through the ends."""
+    """Independent and terminal-based linearity: the largest distance from the best line, and from the ends' line."""
     run, first, last = groups.of_row, groups.first, groups.last
     x = (pressure - pressure[first][run]) / (pressure[last] - pressure[first])[run]
     distance = error - error[first][run] - x * (error[last] - error[first])[run]

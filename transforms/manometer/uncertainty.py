@@ -10,7 +10,7 @@ from transforms.manometer.readings import of_run
 from transforms.manometer.sequence import FLOOR
 from transforms.manometer.signals import modelled
 
-# Widths 2a of rectangular distributions (tables 5 and 7). The view `uncertainty_budgets` lists them for indicating gauges.
+# Widths 2a of rectangular distributions (tables 5 and 7). The view `uncertainty_budgets` lists them for other gauges.
 _INTERVALS = {
     "resolution": "resolution_pa",
     "zero error": "zero_error_pa",

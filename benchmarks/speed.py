@@ -1,0 +1,128 @@
+"""crossfloat beside a per-run GTC script, on the same simulated data. `--quick` leaves out the 100,000 runs."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+from distributed import LocalCluster
+
+import crossfloat
+from benchmarks import gtc_script
+from benchmarks.labs import YEARS, add_runs
+
+INSTRUMENTS, REPEATS = 1000, 3
+_GTC: dict[str, Callable[[gtc_script.Table], Any]] = {
+    "manometer": gtc_script.manometer,
+    "cross-float": gtc_script.cross_float,
+}
+# What GTC's script gives for an instrument's first run.
+_SAME_IN_SQL = {
+    "manometer": """
+        select deviation_pa / 1e5, uncertainty_pa / 1e5, error_span_pa / 1e5 from manometer_points
+        where instrument = 'DG-00000' and year(run_date) = 2016 order by point, list_position(['up', 'down'], direction)
+    """,
+    "cross-float": """
+        select a0_m2, a0_uncertainty_m2, lambda_per_pa from cross_float_results
+        where instrument = 'PB-00000' and year(run_date) = 2016
+    """,
+}
+
+
+def _show(case: str, result: str) -> None:
+    print(f"| {case} | {result} |", flush=True)
+
+
+def _seconds(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def _python(*arguments: object) -> str:
+    return subprocess.run(
+        [sys.executable, "-m", *map(str, arguments)], stdout=subprocess.PIPE, text=True, check=True
+    ).stdout
+
+
+def _night(lab: Path, reports: bool = False, first: bool = False) -> dict[str, float]:
+    if first:
+        shutil.rmtree(lab / "store", ignore_errors=True)
+    return dict(json.loads(_python("benchmarks.timed_night", lab, reports)))
+
+
+def _beside_gtc(lab: Path, kind: str) -> float:
+    """The two take turns, so that a busy spell of the machine falls on both."""
+    tables = [gtc_script.numbers(path) for path in add_runs(lab, kind, INSTRUMENTS)]
+    pairs = [
+        (_seconds(lambda: [_GTC[kind](each) for each in tables]), _night(lab, first=True)["night"])
+        for _ in range(REPEATS)
+    ]
+    np.testing.assert_allclose(
+        crossfloat.query(lab, _SAME_IN_SQL[kind]).to_numpy().ravel(),
+        np.ravel(_GTC[kind](tables[0])),
+        rtol=2e-3,
+        atol=1e-20,
+    )
+    theirs, ours = map(median, zip(*pairs, strict=True))
+    _show(
+        f"{len(tables):,} {kind} runs, no report",
+        f"{ours:.1f} s; GTC {theirs:.1f} s, {theirs / ours:.1f} times as long",
+    )
+    return float(ours)
+
+
+def _later_nights(lab: Path) -> None:
+    _show(f"First report, {INSTRUMENTS:,} instruments and their runs", f"{_night(lab, reports=True)['night']:.1f} s")
+    quiet = [_night(lab, reports=True) for _ in range(REPEATS)]
+    _show("A night with nothing new, with the report", f"{median(each['night'] for each in quiet):.1f} s")
+    busy = []
+    for year in range(YEARS, YEARS + REPEATS):
+        add_runs(lab, "manometer", 50, range(year, year + 1))
+        busy.append(_night(lab, reports=True)["night"])
+    _show("A night with 50 new files, with the report", f"{median(busy):.1f} s")
+    _show("Prefect's start-up, before each night", f"{median(each['prefect'] for each in quiet):.1f} s")
+
+
+def _on_dask(lab: Path) -> None:
+    loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=2, threads_per_worker=1, processes=True, **loopback) as cluster:  # type: ignore[no-untyped-call]
+        (lab / "lab.toml").write_text(f'dask_scheduler = "{cluster.scheduler_address}"')
+        _show(
+            "The cross-floats on Dask, two workers on the same cores",
+            f"{median(_night(lab, first=True)['night'] for _ in range(REPEATS)):.1f} s",
+        )
+
+
+def main() -> None:
+    with TemporaryDirectory() as name:
+        folder = Path(name)
+        os.environ |= {"PREFECT_HOME": str(folder / "prefect"), "PREFECT_API_URL": "", "DO_NOT_TRACK": "1"}
+        print("| Case | Measured |\n|---|---|")
+        small = _beside_gtc(folder / "gauges", "manometer")
+        _beside_gtc(folder / "balances", "cross-float")
+        _later_nights(folder / "gauges")
+        file = next((folder / "gauges").rglob("*.csv"))
+        for label, arguments in (("evaluate FILE", ("evaluate", file)), ("--help", ("--help",))):
+            times = [_seconds(lambda: _python("crossfloat", *arguments)) for _ in range(5)]  # noqa: B023
+            _show(f"`crossfloat {label}`", f"{median(times):.2f} s")
+        _on_dask(folder / "balances")
+        if "--quick" not in sys.argv:
+            add_runs(folder / "large", "manometer", 10 * INSTRUMENTS)
+            large = _night(folder / "large")
+            _show(
+                f"{large['new_runs']:,} manometer runs, no report",
+                f"{large['night']:.0f} s, {large['night'] / small:.1f} times as long; {large['peak_gb']:.2f} GB",
+            )
+
+
+if __name__ == "__main__":
+    main()

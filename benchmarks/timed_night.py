@@ -1,0 +1,34 @@
+"""Runs the nightly flow once, in this fresh process, and prints its times and memory as JSON.
+
+Prefect's start-up is timed apart, by an empty flow that starts its temporary server. crossfloat's own imports count.
+"""
+
+import json
+import resource
+import sys
+import time
+
+import crossfloat
+from flows.environment import set_prefect_defaults
+
+
+def main(lab: str, reports: bool) -> None:
+    set_prefect_defaults()
+    begun = time.perf_counter()
+    from prefect import flow
+
+    @flow
+    def empty() -> None:
+        pass
+
+    empty()
+    started = time.perf_counter()
+    summary = crossfloat.run(lab, reports=reports)
+    times = {"prefect": started - begun, "night": time.perf_counter() - started}
+    assert not summary.refused_files, summary.refusals[:3]
+    peak_gb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6  # Linux counts it in kB
+    print(json.dumps(times | {"peak_gb": peak_gb, "new_runs": summary.new_runs}))
+
+
+if __name__ == "__main__":
+    main(sys.argv[1], sys.argv[2] == "True")
