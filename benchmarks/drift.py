@@ -57,7 +57,7 @@ def simulate(case: Case, calibrations: int, count: int = INSTRUMENTS) -> Rates:
     history = names.join(days, how="cross", maintain_order="left_right").with_columns(
         value=values[:, :-1].ravel(), uncertainty=2e-6, quantity=pl.lit("true mass"), unit=pl.lit("kg")
     )
-    history = HISTORY.conform(history).with_columns(run_id=pl.lit(""), measured=False)
+    history = HISTORY.conform(history).with_columns(run_id=pl.lit(""), measured=False, initial_check=False)
     with open_bench() as empty:
         context = instruments.context(empty, Lab(), (), ())._replace(history=history)
     found = analyse(context)[STABILITY].join(names.with_columns(next=values[:, -1]), on=["instrument_key", "item"])

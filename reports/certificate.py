@@ -117,7 +117,7 @@ class Certificate:
         limit = self.data.key("permissible error") or f"class {self.data.key('accuracy class')}"
         band = (
             "; the uncertainty is not taken into account"
-            if result["decision_rule"] == "simple acceptance"
+            if result["decision_rule"].startswith("simple acceptance")
             else " less the guard band"
         )
         verdict = "conforms" if result["conformity"] == "pass" else "does not conform"

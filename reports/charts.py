@@ -92,10 +92,8 @@ def _trend() -> Any:
 
 def _weights() -> Any:
     tips = _tips(alt.Tooltip("series:N", title="Weight"), _U, dated=True)
-    return alt.layer(
-        _base().mark_line(strokeWidth=1.2).encode(_time(), _y(), color=_by_series()["color"]),
-        _base().mark_point(filled=True, size=45, opacity=1).encode(_time(), _y(), tooltip=tips, **_by_series()),
-    )
+    points = alt.OverlayMarkDef(filled=True, size=45)
+    return _base().mark_line(strokeWidth=1.2, point=points).encode(_time(), _y(), tooltip=tips, **_by_series())
 
 
 def _curves() -> Any:

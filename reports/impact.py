@@ -49,5 +49,7 @@ def impact_section(rows: list[Row]) -> Section:
         (0, 1, 2, 3, 6),
         note=f"Runs affected: {len(rows)}; verdicts that would change: {changes}. "
         "The figures take the whole move as having "
-        "happened before the run; a positive one means that the reference pressure was stated too high.",
+        "happened before the run; a positive one means that the reference pressure was stated too high."
+        + " Among so many values, a move of this size can be chance."
+        * (not first["significant"]),
     ).without_empty_columns(NOTHING)

@@ -160,7 +160,7 @@ def _stability(data: Data) -> Section:
         rows.append(
             [
                 *(
-                    subject(each),
+                    subject(each).replace(" ", "\N{NO-BREAK SPACE}"),
                     str(each["calibrations"]),
                     each["pattern"],
                     with_uncertainty(drift, spread, shown_in) if steady else NOTHING,

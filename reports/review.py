@@ -128,7 +128,7 @@ def _sections(database: Database, lab: Lab, last_day: date) -> list[Section]:
             section.title = f"{series['instrument']}: {section.title[0].lower()}{section.title[1:]}"
             section.lead += " " + interval_sentence(data["instruments"][0])
             found.append(section)
-    affected = database.records("from affected where year(to_date) = $year", year=last_day.year)
+    affected = database.records("from affected where significant and year(to_date) = $year", year=last_day.year)
     found += [
         impact_section(list(window)) for _, window in groupby(affected, lambda row: (row["reference"], row["to_date"]))
     ]

@@ -82,10 +82,11 @@ def add_lab_defaults(reader: CellReader, folder: str) -> None:
 
 def add_register_defaults(run: Run, kind: Kind, lab: Lab) -> None:
     """The register's entries come before lab.toml's, being about one instrument."""
+    stated = any(column == "reference_pressure_pa" for column, _ in run.table)  # its uncertainty is stated whole
     for owner, entry, name in (
         ("instrument", "permissible error", "permissible error"),
         ("instrument", "stability", "stability" if kind.name == "pressure" else ""),
-        ("reference", "stability", "reference stability"),
+        ("reference", "stability", "" if stated else "reference stability"),
     ):
         key = name_key(run.keys.get(owner) or "")
         listed = lab.instruments.get(lab.aliases.get(key, key))

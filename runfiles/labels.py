@@ -12,6 +12,9 @@ from schemas.settings import Lab
 
 _WITH_UNIT = (r"(.*?)\[(.*)\]", r"(.*?)\((.*)\)", r"(.*?)/(.*)", r"(.*)\sin\s(.*)", r"(.*?),(.*)")
 _SERIES = re.compile(r"(?:(.*?)m([0-9]{1,2})(up|down|dn|)|m([0-9]{1,2})(.+))")
+# Words that would change a result if they meant what they seem to, but that leave its sign or its subject open.
+_VAGUE = dict.fromkeys(("height", "head", "heightdifference", "headheight", "headcorrection"), "heightabovereference")
+_VAGUE |= {"g": "gravity", "localg": "gravity"}
 
 
 class Label(NamedTuple):
@@ -57,6 +60,8 @@ def resolve(text: str, kind: Kind, lab: Lab) -> Label:
 @lru_cache(maxsize=4096)
 def nearest(name: str, kind: Kind) -> Field | None:
     """The field that `name` is probably a misspelling of. Free text is never worth a refusal."""
+    if vague := kind.by_spelling.get(_VAGUE.get(fold(name), "")):
+        return vague
     prose = ("remark", "operator", "description", "serial", "customer", "reference level", "issued by")
     spellings = [spelling for spelling, field in kind.by_spelling.items() if field.name not in prose]
     near = get_close_matches(fold(name), spellings, n=1, cutoff=0.82)

@@ -120,6 +120,8 @@ def _resolve_spans(run: Run, kind: Kind) -> list[Fault]:
             if "reference_range" in run.keys:
                 source = "reference_range"
             elif "range" in run.keys:
+                run.keys["reference_range"] = run.keys["range"]
+                run.units["reference_range"] = run.units["range"]
                 note = f'"% FS" in "{name}" is taken of the instrument\'s range, as there is no "reference range"'
                 run.findings += [] if ("default_used", note) in run.findings else [("default_used", note)]
         dimension = run.units[source].dimension if source in run.units else None
@@ -130,7 +132,7 @@ def _resolve_spans(run: Run, kind: Kind) -> list[Fault]:
         low, high = run.keys[source]
         return terms._replace(constant=terms.constant + terms.of_span * abs(high - low), of_span=0.0)
 
-    for column, value in run.keys.items():
+    for column, value in list(run.keys.items()):
         if isinstance(value, Terms) and value.of_span:
             run.keys[column] = resolved(column, value)
     for (column, _), values in run.table.items():

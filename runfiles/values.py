@@ -30,6 +30,7 @@ def _quantity(field: Field, text: str, unit: str, style: Style, water: str | Non
 
 
 def _range(field: Field, text: str, unit: str, style: Style, water: str | None) -> tuple[Range, Unit]:
+    text = re.sub(rf"^(?:±|\+/?-)\s*({NUMBER.pattern})", r"-\1 to \1", text)
     ends = _RANGE.fullmatch(re.sub(r"^\((.*?)\)", r"\1", text))
     if not (ends and NUMBER.match(ends[1])):
         raise BadValueError(f'"{text[:60]}" is not a range: write both ends, as in 0 to 250 bar')

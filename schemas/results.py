@@ -321,6 +321,7 @@ RUN_REFERENCES = Table(
         column("role", "reference, balance, weights, test weights, gauge or divider", TEXT),
         column("reference_key", "Key of the standard", TEXT),
         maybe("certificate_run_id", "Run id of the certificate that applied", TEXT),
+        maybe("barometer_pa", "Mean pressure added to the standard's own, between gauge and absolute"),
     ),
 )
 SPELLINGS = Table(

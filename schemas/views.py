@@ -106,6 +106,7 @@ IMPACT = Table(
         column("reference", "The standard that moved: its En is above 1, or it stepped", TEXT),
         column("from_date", "Its last good calibration", DAY),
         column("to_date", "The calibration that showed the move", DAY),
+        column("significant", "Whether the move is too large for chance, given how many values it has", FLAG),
         *OF_RUN,
         column("kind", "Kind of run", TEXT),
         column("depth", "1 if the run relied on it directly, 2 through one other instrument, and so on", COUNT),

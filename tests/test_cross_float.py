@@ -173,6 +173,8 @@ def test_findings(text, code):
         (edited(STATED, nominal_area="49 mm2"), "far from the nominal"),
         (edited(STATED, ("mass [kg]", "mass [g]")), "g entered as kg"),
         (edited(STATED, weight_density="7.92 kg/m3"), "g/cm3 entered as kg/m3"),
+        (edited(STATED, reference_trim="5 g"), "it belongs to a load"),
+        (edited(STATED, height_above_reference=None, head="45 mm"), 'did you mean "height above reference"?'),
         (edited(STATED, gravity=None), '"gravity": missing'),
         (edited(STATED, mass_basis=None), "it is never guessed"),
         (edited(STATED, mode="absolute"), '"residual pressure": missing'),
@@ -203,3 +205,16 @@ def test_refusals(text, message):
 )
 def test_refusals_of_other_kinds(text, message):
     assert message in refusal(text)
+
+
+def test_a_certified_pressure_uncertainty_does_not_cover_other_weights():
+    run = edited(example("msl-example-6"), ("tare+stack", "3+4"), weights="WS-50", date="2024-12-01")
+    budget = Standards(example("msl-certificate"), WEIGHTS).results(run)["uncertainty_budgets"]
+    assert one(budget, component="B4 mass")["standard_uncertainty"] == pytest.approx(40e-6)
+
+
+def test_a_run_s_density_serves_where_the_certificate_has_none():
+    run = edited(example("msl-example-6"), weight_density="2700 kg/m3", air_density="1.0 kg/m3")
+    point = one(Standards(example("msl-certificate")).results(run)["pressure_points"])
+    assert point["force_n"] == pytest.approx(20.60247 * (1 - 1.2 / 8000) / (1 - 1.2 / 2700) * (1 - 1 / 2700) * 9.8028)
+    assert "not_used" in codes(STANDARDS.results(edited(LOADS, weight_density="2700 kg/m3")))

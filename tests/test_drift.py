@@ -244,3 +244,28 @@ def test_coverage_false_alarms_and_power(case):
     rates = simulate(case, 8, 1000)
     assert 0.93 <= rates.covered <= 0.985
     assert rates.drift >= 0.95 if case.drift else rates.drift + rates.step <= 0.07
+
+
+def test_an_initial_check_neither_hides_a_drift_nor_puts_off_the_calibration():
+    keys = {"kind": "manometer", "instrument": "X", "mode": "gauge", "range": "0 to 10 bar", "indication": "digital"}
+    keys |= {"resolution": "0.001 bar", "reference uncertainty": "0.002 bar"}
+
+    def run(day, procedure, bars, bow):
+        rows = [(bar, bar + bow * (bar in (2, 8))) for bar in bars]
+        return run_file(keys | {"date": day, "procedure": procedure}, ("reference pressure [bar]", "M1 [bar]"), rows)
+
+    runs = [run(f"{2020 + year}-06-01", "custom", range(0, 11, 2), 0.02 * year) for year in range(5)]
+    found = analysed(*runs, run("2025-05-01", "initial check", (0, 5, 10), 0))["stability"]
+    assert found.filter(pattern="drift")["item"].to_list() == ["2 bar", "8 bar"]
+    assert found["next_due_date"].unique().to_list() == [date(2025, 6, 1)]
+
+
+def test_a_certificate_written_days_after_its_run_is_no_second_calibration():
+    run = example("cross-float-stated-pressures")
+    copy = history([("2025-03-20", 4.90272, 0.00015)], "effective area", "PB-100", "mm2")
+    assert one(analysed(run, copy)["stability"], quantity="effective area")["calibrations"] == 1
+
+
+def test_a_few_days_say_nothing_about_years():
+    rows = [(f"2020-01-0{day}", 100, 2) for day in (1, 2, 3, 4)]
+    assert one(analysed(history(rows))["stability"])["b12_standard_uncertainty"] is None

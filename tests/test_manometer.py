@@ -285,3 +285,34 @@ def test_findings(text, code):
 )
 def test_refusals(text, message):
     assert message in refusal(text)
+
+
+def test_terms_beside_a_stated_reference_are_added():
+    text = gauge([(0, 0, 0), (10, 10, 10)], reference_stability="0.006 bar", reference_repeatability="0.003 bar")
+    assert mean_at(results(text), 10)["reference_uncertainty_pa"] == pytest.approx(math.hypot(200, 600, 300))
+
+
+def test_a_transmitter_does_not_pass_against_its_own_line():
+    keys = {"permissible_error": "0.25 % FS"}
+    verdicts = [
+        one(results(electrical("V", lambda p: 0.25 + 0.94 * p, **keys, **more))["manometer_results"])
+        for more in ({}, {"output_range": "0 to 10 V", "supply_voltage": "24 V"}, {"characteristic": "with offset"})
+    ]
+    assert [(each["conformity"], each["decision_rule"]) for each in verdicts] == [
+        (None, None),
+        ("fail", "simple acceptance"),
+        ("pass", "simple acceptance, against the fitted characteristic"),
+    ]
+
+
+def test_a_custom_series_with_a_hole_is_said_to_be_left_out():
+    found = results(edited(COMPREHENSIVE, ("24.898,24.958", "24.898,"), procedure="custom"))
+    assert one(found["findings"], code="not_used")["message"].startswith("M4 is not read at every point")
+
+
+def test_the_reference_s_span_is_not_guessed_against_its_certificate():
+    standards = Standards(template("certificate-gauge"))
+    text = gauge([(-1, -1, -1), (1, 1, 1)], range="±1 bar", reference="EX-DPG", reference_uncertainty="0.025 % FS")
+    assert '"reference range": its certificate is for 0 bar to 20 bar' in standards.refusal(text)
+    found = standards.results(edited(text, reference_range="0 to 20 bar"))
+    assert mean_at(found, 1)["reference_uncertainty_pa"] == pytest.approx(500)

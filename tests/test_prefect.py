@@ -18,6 +18,7 @@ import pytest
 from tests.support import Lab, edited, example, process
 
 pytestmark = pytest.mark.xdist_group("prefect")
+COMPLETED = {"state": {"type": {"any_": ["COMPLETED"]}}}
 ZONE = ZoneInfo("Pacific/Chatham")  # far from UTC, and not by whole hours
 
 
@@ -80,7 +81,7 @@ def served(tmp_path_factory):
             assert ZONE.key in serving.stdout.readline()
             found = Served(lab, port)
             until(
-                lambda: found.find("flow_runs", flow_runs={"state": {"type": {"any_": ["COMPLETED"]}}}),
+                lambda: found.find("flow_runs", flow_runs=COMPLETED | {"deployment_id": {"is_null_": False}}),
                 "a night on schedule",
             )
             found.deployments = found.find("deployments")
@@ -157,7 +158,7 @@ def test_the_review_is_a_flow(served, lab):
     assert served.find(
         "flow_runs",
         flows={"name": {"any_": ["crossfloat review"]}},
-        flow_runs={"state": {"type": {"any_": ["COMPLETED"]}}},
+        flow_runs=COMPLETED,
     )
 
 

@@ -41,6 +41,7 @@ class Notes:
         self._findings: dict[tuple[int, str, str], None] = {}
         self._omitted: dict[int, set[str]] = defaultdict(set)
         self._references: list[pl.DataFrame] = []
+        self._barometers = [pl.DataFrame(schema={"run": pl.Int32, "barometer_pa": pl.Float64})]
 
     def _worded(
         self, frame: pl.DataFrame, where: pl.Expr, message: str, once_per: str | None
@@ -83,6 +84,10 @@ class Notes:
         used = frame.select("run", role=pl.lit(role), reference_key=key, certificate_run_id="certificate_id")
         self._references.append(RUN_REFERENCES.conform(used.drop_nulls("reference_key"), "run"))
 
+    def bridge(self, frame: pl.DataFrame) -> None:
+        """Records what the barometer added to the standard's pressures."""
+        self._barometers.append(frame.select("run", pl.col("barometer_pa").cast(pl.Float64)).drop_nulls())
+
     def accepted(self, frame: pl.DataFrame) -> pl.DataFrame:
         """`frame` without the runs refused so far."""
         refused = list({refusal.run for refusal in self.refusals})
@@ -97,4 +102,7 @@ class Notes:
 
     def references(self) -> pl.DataFrame:
         empty = pl.DataFrame(schema={"run": pl.Int32, **RUN_REFERENCES.dtypes})
-        return pl.concat([empty, *self._references]).unique(maintain_order=True)
+        used = pl.concat([empty, *self._references]).unique(maintain_order=True).drop("barometer_pa")
+        return used.join(
+            pl.concat(self._barometers).group_by("run").mean(), on="run", how="left", maintain_order="left"
+        )

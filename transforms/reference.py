@@ -17,6 +17,7 @@ from transforms.surroundings import STANDARD_ATMOSPHERE, with_air_density, with_
 from transforms.traceability import check_range, named_reference, shared_source
 
 _VENTED = ("0", "none", "vented")
+_ADDED_TERMS = ("repeatability", "stability", "spin_uncertainty", "discrimination")
 _OF_THE_RUN = (
     "run",
     "row",
@@ -48,6 +49,7 @@ def _at_the_port(points: pl.DataFrame, own: list[Component], prefix: str, notes:
         barometer_pa=pl.when(bridged).then(pl.when(absolute).then(1).otherwise(-1) * pl.col("ambient_pressure_pa")),
         port_in_air=(~absolute).cast(pl.Float64),
     )
+    notes.bridge(points)
     level = with_neutral_inputs(points.drop("height_m", "barometer_pa"))
     points = points.with_columns(own_level_pa=port_pressure(level.to_dict()))
     atmosphere = (
@@ -86,6 +88,7 @@ def standard_pressures(points: pl.DataFrame, prefix: str, context: Context, note
         vented=vented,
         height_m=pl.when(~vented).then("height_above_reference_m"),
         height_uncertainty=pl.when(~vented).then("height_uncertainty"),
+        **{name: pl.when(~vented).then(name) for name in _ADDED_TERMS},
         standard_mode=pl.when(vented)
         .then(pl.lit("gauge"))
         .when(equals("setup", "absolute balance"))
@@ -116,6 +119,11 @@ def standard_pressures(points: pl.DataFrame, prefix: str, context: Context, note
         parts.append(
             _at_the_port(loaded_balance(part, prefix, context, notes), components.of_certified_balance(), prefix, notes)
         )
+    given_whole = ~loaded & ~pl.col("vented")
+    advice = "it belongs to a load: give the load in place of the pressure, or remove the trim"
+    notes.refuse(points, given_whole & (pl.col("trim_kg") > 0), f"{prefix}trim", advice, once=True)
+    message = f'The "{prefix}residual pressure" is not added: the reference pressure is taken to include it'
+    notes.remark(points, given_whole & (pl.col("residual_pressure_pa") > 0), "not_used", message)
     others = points.filter(~loaded).drop("residual_pressure_pa", "bell_gas_density_kg_m3")
     if len(part := others.filter(given("gauge_reading_pa"))):
         parts.append(
@@ -127,7 +135,8 @@ def standard_pressures(points: pl.DataFrame, prefix: str, context: Context, note
         )
         certificates = named_reference(by_name, context, notes)
         check_range(part, certificates, "stated_pa", notes)
-        parts.append(_at_the_port(attach(part, shared_source(certificates)), [], prefix, notes))
+        part = attach(part, shared_source(certificates))
+        parts.append(_at_the_port(part, components.of_stated_pressure(), prefix, notes))
     points = notes.accepted(stack(each.points for each in parts)).sort("row")
     points = points.with_columns(pl.col("shared_source").max().over("run"))
     return Pressures(points, pl.concat([BUDGET.to_frame(), *(each.budget for each in parts)]))

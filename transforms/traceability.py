@@ -4,7 +4,7 @@ import polars as pl
 
 from schemas.runs import Context
 from schemas.settings import Lab
-from transforms.common import absent, attach, given
+from transforms.common import absent, attach, given, term
 from transforms.notes import Notes
 
 _PRECEDENCE = {"as found": 0, "as left": 2}  # on one day; no condition ranks between them
@@ -94,6 +94,20 @@ def check_range(points: pl.DataFrame, certificates: pl.DataFrame, pressure: str,
         "outside_certified_range",
         "{used:p} is outside the range of the {label}, {range_low_pa:p} to {range_high_pa:p}",
     )
+
+
+def check_reference_span(runs: pl.DataFrame, context: Context, notes: Notes) -> None:
+    """Refuses a "% FS" of the reference that was taken of the instrument's range, where a certificate shows another."""
+    taken = runs.filter(
+        *(term("reference_range", end) == term("range", end) for end in ("low", "high")), given("reference_key")
+    )
+    if taken.is_empty():
+        return
+    span = (term("range", "high") - term("range", "low")).abs()
+    found = _latest(taken.select("run", "date", key="reference_key", span=span), "key", context.certificates)
+    other = ((pl.col("range_high_pa") - pl.col("range_low_pa")) / pl.col("span") - 1).abs() > 0.25
+    message = 'its certificate is for {range_low_pa:p} to {range_high_pa:p}: give the range that its "% FS" is of'
+    notes.refuse(found, other, "reference range", message)
 
 
 def shared_source(certificates: pl.DataFrame) -> pl.DataFrame:

@@ -50,14 +50,16 @@ def context(store: Database, lab: Lab, certified: Collection[str], tracked: Coll
         (CERTIFICATES, of_run | {"certificate_date": pl.Date()}),
         (CERTIFICATE_WEIGHTS, {"certificate_id": pl.String()}),
         (CERTIFICATE_POINTS, {"certificate_id": pl.String()}),
-        (HISTORY, {"run_id": pl.String(), "measured": pl.Boolean()}),
+        (HISTORY, {"run_id": pl.String(), "measured": pl.Boolean(), "initial_check": pl.Boolean()}),
     ):
         schema = pl.Schema({**added, **table.dtypes})
         keys, owner = (tracked, "stored") if table is HISTORY else (certified, "runs")
         sql = f"""
             select stored.*, runs.run_id, runs.run_id as certificate_id, runs.run_date as certificate_date
                 {"" if table is HISTORY else ", runs.instrument_key, runs.instrument, runs.condition"},
-                runs.kind not in ('certificate', 'history') as measured
+                runs.kind not in ('certificate', 'history') as measured,
+                evaluation_id in (select evaluation_id from record.manometer_results where procedure = 'initial check')
+                    as initial_check
             from record.{table.name} as stored join record.current_runs as runs using (evaluation_id)
             where {owner}.instrument_key in (from wanted)
         """

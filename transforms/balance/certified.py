@@ -197,7 +197,9 @@ def loaded_balance(points: pl.DataFrame, prefix: str, context: Context, notes: N
         with_load(points, prefix, "weights", context, notes, with_b12=True), points, prefix, context, notes
     )
 
-    marked, covered = pl.col("marked"), given("pressure_uncertainty") & given("load")
+    # A certified pressure uncertainty covers the balance's own weights, and no others.
+    own_weights = given("load") & (pl.coalesce("weights_key", "standard_key") == pl.col("standard_key"))
+    marked, covered = pl.col("marked"), given("pressure_uncertainty") & own_weights
     needs_area = ~pl.col("has_area") & (~marked | (pl.col("trim_kg") > 0))
     notes.refuse(
         points, needs_area, f"{prefix}load", "a mass or a trim needs the effective area, which the certificate lacks"
@@ -206,11 +208,13 @@ def loaded_balance(points: pl.DataFrame, prefix: str, context: Context, notes: N
         points,
         marked & (~covered | pl.col("in_vacuum")),
         f"{prefix}load",
-        'marked weights serve in air only, with a certified "pressure uncertainty"',
+        'marked weights serve only in air, on their own balance, with its certified "pressure uncertainty"',
         once=True,
     )
     notes.omit(points, absent("mass_u") & ~covered, f"{prefix}mass uncertainty")
     notes.omit(points, absent("repeatability") & absent("pressure_uncertainty"), f"{prefix}repeatability")
+    unsure = (pl.col("lambda_per_pa") != 0) & absent("lambda_uncertainty_per_pa") & absent("pressure_uncertainty")
+    notes.omit(points, unsure, f"{prefix}distortion coefficient uncertainty")
     points = points.with_columns(pl.when(~covered).then(name).alias(name) for name in ("mass_u", "initial_mass_u"))
     in_tare = pl.col("tare_includes_surface_tension") | marked
     points = with_surface_tension(notes.accepted(points), pl.col("effective_area_m2"), in_tare, notes)

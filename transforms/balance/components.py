@@ -91,11 +91,20 @@ def of_certified_balance() -> list[Component]:
     ]
 
 
+def of_stated_pressure() -> list[Component]:
+    """What a file may state besides the `reference uncertainty`."""
+    return [
+        pressure_terms("B1 repeatability", "repeatability", "stated_pa", "stated_pa"),
+        pressure_terms("B11 discrimination", "discrimination", "stated_pa", "stated_pa"),
+        pressure_terms("spin", "spin_uncertainty", "stated_pa", "stated_pa"),
+        pressure_terms("B12 stability, as stated", "stability", "stated_pa", "stated_pa"),
+    ]
+
+
 def of_certified_gauge() -> list[Component]:
     return [
         Component("certified deviation", "Pa", {"stated_pa": pl.col("gauge_u")}, shared=True),
-        pressure_terms("B1 repeatability", "repeatability", "stated_pa", "stated_pa"),
-        pressure_terms("B12 stability, as stated", "stability", "stated_pa", "stated_pa"),
+        *of_stated_pressure(),
         Component("B12 stability of the deviation", "Pa", {"stated_pa": pl.col("gauge_b12_u")}),
     ]
 

@@ -74,7 +74,7 @@ def _grouped(points: pl.DataFrame, notes: Notes) -> pl.DataFrame:
 def equilibria(batch: Batch, context: Context, notes: Notes) -> Pressures:
     in_vacuum = equals("mode", "absolute")
     points = with_air_density(with_gravity(with_keys(batch), ALWAYS, notes), ~in_vacuum, notes)
-    points = with_piston_temperature(with_thermal_expansion(points, ALWAYS, notes), "", notes).with_columns(
+    points = with_thermal_expansion(points, ALWAYS, notes).with_columns(
         standard="instrument",
         standard_key="instrument_key",
         in_vacuum=in_vacuum,
@@ -82,6 +82,7 @@ def equilibria(batch: Batch, context: Context, notes: Notes) -> Pressures:
         thermal_expansion_u=standard("thermal_expansion_uncertainty", pl.col("thermal_expansion_per_k")),
         initial_mass_u=pl.lit(None, pl.Float64),
     )
+    points = with_piston_temperature(points, "", notes)
     points, budget = with_differential(with_reference(points, context, notes), notes)
     low = pl.col("reference_pressure_pa") <= pl.col("residual_pressure_pa").fill_null(0.0)
     notes.refuse(

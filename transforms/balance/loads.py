@@ -6,9 +6,9 @@ import polars as pl
 
 from schemas.runs import Context
 from transforms.certificate import weight_key
-from transforms.common import K, absent, attach, equals, given, standard
+from transforms.common import K, absent, attach, equals, expanded, given, standard
 from transforms.drift.b12 import b12_of_certificates
-from transforms.materials import CONVENTIONAL_DENSITY, with_density, with_true_mass
+from transforms.materials import CONVENTIONAL_DENSITY, true_mass, with_density, with_true_mass
 from transforms.notes import ALWAYS, Notes
 from transforms.surroundings import STANDARD_AIR_DENSITY
 from transforms.traceability import applicable
@@ -23,6 +23,27 @@ def _abridged(names: list[str]) -> str:
     return ", ".join(f"{each[0]} to {each[-1]}" if len(each) > 2 else ", ".join(each) for each in stretches)
 
 
+def _with_what_the_run_adds(pieces: pl.DataFrame, notes: Notes) -> pl.DataFrame:
+    """A run's weight density and mass uncertainty serve where the certificate has none."""
+    mass, density, assumed = pl.col("true_mass_kg"), pl.col("density_kg_m3"), pl.col("density_assumed")
+    overruled = {
+        "weight density": ~assumed & (pl.col("stated_density") != density),
+        "mass uncertainty": given("mass_uncertainty") & given("uncertainty_kg"),
+    }
+    for field, where in overruled.items():
+        notes.remark(pieces, where, "not_used", f'The "{field}" is not used where {{label}} gives its own')
+    filled = assumed & given("stated_density")
+    converted = true_mass(mass, density, pl.col("stated_density"))
+    return pieces.with_columns(
+        true_mass_kg=pl.when(filled & ~equals("mass_basis", "true")).then(converted).otherwise(mass),
+        density_kg_m3=pl.when(filled).then("stated_density").otherwise(density),
+        density_assumed=assumed & ~filled,
+    ).with_columns(
+        pl.coalesce("uncertainty_kg", expanded("mass_uncertainty", mass)),
+        pl.coalesce("density_uncertainty_kg_m3", expanded("weight_density_uncertainty", density)),
+    )
+
+
 def _sum_of_weights(
     points: pl.DataFrame, field: str, weights_field: str, role: str, context: Context, notes: Notes, with_b12: bool
 ) -> pl.DataFrame:
@@ -33,7 +54,10 @@ def _sum_of_weights(
     certificates = applicable(named, "owner", pl.col("has_weights"), "the weights", role, weights_field, context, notes)
     pieces = (
         attach(
-            notes.accepted(named).select("run", "row", "line", "load"),
+            notes.accepted(named).select(
+                *("run", "row", "line", "load", "mass_uncertainty", "weight_density_uncertainty"),
+                stated_density=pl.when(~pl.col("density_assumed")).then("weight_density_kg_m3"),
+            ),
             certificates.select("run", "certificate_id", "label", "marked_gravity_m_s2"),
         )
         .with_columns(name=pl.col("load").str.split("+"))
@@ -53,6 +77,7 @@ def _sum_of_weights(
         'weight "{name}" is in the load twice: name it once',
     )
 
+    pieces = _with_what_the_run_adds(pieces, notes)
     drift = b12_of_certificates(
         certificates if with_b12 else certificates.clear(), context, "true mass", "conventional mass", "apparent mass"
     )
@@ -135,10 +160,7 @@ def with_load(
     )
     points = notes.accepted(points)
     assumed, true, in_air = pl.col("density_assumed"), equals("basis", "true"), pl.col("weights_in_air") == 1
-    advice = (
-        "{basis} masses need the weights' real densities here: add them to the certificate, "
-        "or to the file if it states the masses"
-    )
+    advice = "{basis} masses need the weights' real densities here: add them to the certificate"
     notes.require(points, assumed & ~pl.col("marked") & (true == in_air), f"{prefix}weight density", advice)
     notes.default(
         points, assumed & in_air & ~true, "The weights' density is not stated and taken as that of their mass basis"
@@ -168,4 +190,6 @@ def with_piston_temperature(points: pl.DataFrame, prefix: str, notes: Notes) -> 
         points, missing, f"{prefix}piston temperature", "missing: give it for each row, or as one key for the run"
     )
     notes.omit(points, absent("temperature_uncertainty"), "temperature uncertainty")
+    away = pl.col("piston_temperature_c") != pl.col("reference_temperature_c")
+    notes.omit(points, away & absent("thermal_expansion_u"), f"{prefix}thermal expansion uncertainty")
     return points

@@ -9,6 +9,8 @@ from transforms.common import K, attach, equals, given
 SERIES = ["instrument_key", "quantity", "item", "nominal_pressure_pa", "unit"]
 _SNAP = 0.02  # of the span: nominal pressures this near are the same point
 _WIDEST_GAP = 0.3  # of the span: a curve is not interpolated across more
+NEAR_DAYS = 60
+_ROUNDED = 0.25  # of U: how far a value may move when it is copied onto a certificate
 _SIDES: dict[Literal["backward", "forward"], str] = {"backward": "_below", "forward": "_above"}
 _BLENDED = ("value", "uncertainty", "reference_uncertainty", "permissible_error")
 
@@ -17,9 +19,15 @@ def _on_latest_points(deviations: pl.DataFrame) -> pl.DataFrame:
     """Each calibration's curve at the nominal pressures of the latest, so that other points and units still compare."""
     nominal = pl.col("nominal_pressure_pa")
     span = (nominal.max() - nominal.min()).over("instrument_key")
-    latest = pl.col("run_date") == pl.col("run_date").max().over("instrument_key")
+    # A check at a few points adds its own, but does not take the place of a whole curve.
+    deviations = deviations.with_columns(points=pl.len().over("instrument_key", "run_date", "run_id", "condition"))
+    whole = 2 * pl.col("points") > pl.col("points").max()
+    deviations = deviations.with_columns(
+        latest=(pl.col("run_date") >= pl.col("run_date").filter(whole).max()).over("instrument_key")
+    )
+    latest = pl.col("latest")
     low, high = (end.over("instrument_key") for end in (nominal.filter(latest).min(), nominal.filter(latest).max()))
-    deviations = deviations.with_columns(span=pl.max_horizontal(span, 1e-6 * nominal.abs()), latest=latest)
+    deviations = deviations.with_columns(span=pl.max_horizontal(span, 1e-6 * nominal.abs()))
     reach = _SNAP * pl.col("span")
     grid = (
         deviations.filter(pl.col("latest") | ~nominal.is_between(low - reach, high + reach))
@@ -106,10 +114,14 @@ def observations(history: pl.DataFrame) -> pl.DataFrame:
         rows = rows.filter(pl.col("measured") | ~pl.col("measured").any().over("slot"))
         source = pl.col("shared_source")
         rows = rows.group_by("slot", maintain_order=True).agg(
-            pl.col("series", "run_date", "adjusted").first(),
+            pl.col("series", "run_date", "adjusted", "measured").first(),
             pl.col(_BLENDED).mean(),
             shared_source=pl.when(source.n_unique() == 1).then(source.first()),
         )
+    # So does one that is dated a little later and has the run's value.
+    soon = (pl.col("series") == pl.col("series").shift()) & (pl.col("run_date").diff().dt.total_days() <= NEAR_DAYS)
+    alike = pl.col("value").diff().abs() <= _ROUNDED * pl.col("uncertainty")
+    rows = rows.filter(~(soon & alike & pl.col("measured").shift() & ~pl.col("measured")).fill_null(False))
     shared = pl.when(given("shared_source") & given("uncertainty")).then("reference_uncertainty").fill_null(0.0) / K
     starts = (pl.col("series") != pl.col("series").shift()).fill_null(True)
     rows = rows.with_columns(shared_u=shared, starts=starts).with_columns(

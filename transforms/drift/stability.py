@@ -9,7 +9,7 @@ from schemas.runs import Context, Results
 from schemas.settings import DriftSettings
 from transforms.common import DAYS_PER_YEAR, absent, amount, attach, equals, given, term
 from transforms.drift.recalibration import certificate_changes, recalibration_drift
-from transforms.drift.series import observations
+from transforms.drift.series import NEAR_DAYS, observations
 from transforms.drift.trend import b12_after, fit_trends, predicted, prediction_interval, years_between
 from transforms.fitting import Flags, Floats, first_crossing, floats, nullable
 from transforms.traceability import add_months, interval_months
@@ -86,13 +86,21 @@ def _with_register(series: pl.DataFrame, context: Context) -> pl.DataFrame:
         )
         return pl.when(total > 0).then(total)
 
-    own_validity = pl.when(pl.col("certificate_date") == pl.col("last_date")).then("valid_until")
+    # An initial check is no calibration, and does not put off the next one.
+    calibrated = (
+        context.history.filter(~pl.col("initial_check"))
+        .group_by("instrument_key")
+        .agg(calibrated=pl.col("run_date").max())
+    )
+    series, since = attach(series, calibrated, "instrument_key"), pl.min_horizontal("last_date", "calibrated")
+    repeats_it = (pl.col("certificate_date") - since).dt.total_days().is_between(0, NEAR_DAYS)
+    own_validity = pl.when(repeats_it).then("valid_until")
     return series.with_columns(
         permissible_error=pl.coalesce(
             pl.when(pl.col("permissible_error") > 0).then("permissible_error"), of_series("limit")
         ),
         stated_b12=of_series("stability") / term("stability", "divisor"),
-        next_due_date=pl.coalesce(own_validity, add_months(pl.col("last_date"), pl.col("interval_months"))),
+        next_due_date=pl.coalesce(own_validity, add_months(since, pl.col("interval_months"))),
     )
 
 
@@ -137,7 +145,7 @@ def _with_advice(series: pl.DataFrame, limits: DriftSettings) -> pl.DataFrame:
 
 def _stability(series: pl.DataFrame, context: Context) -> pl.DataFrame:
     series = _with_advice(_with_register(series, context), context.lab.settings.drift)
-    ahead = years_between(pl.col("last_date"), pl.col("next_due_date"))
+    ahead = years_between(pl.col("last_date"), pl.col("next_due_date")).clip(0)
     pattern = (
         pl.when(absent("level")).then(pl.lit("too little history"))
         .when(given("step_date")).then(pl.lit("step"))
@@ -173,7 +181,8 @@ def _trends(rows: pl.DataFrame, series: pl.DataFrame) -> pl.DataFrame:
     )
     years = years_between(pl.col("last_date"), pl.col("trend_date"))
     ahead = attach(series.drop_nulls("level"), past.group_by("series").agg(pl.col("segment").max()), "series")
-    future = pl.concat(ahead.with_columns(trend_date=day) for day in ("last_date", "next_due_date")).with_columns(
+    ends = (pl.col("last_date"), pl.max_horizontal("last_date", "next_due_date"))
+    future = pl.concat(ahead.with_columns(trend_date=day) for day in ends).with_columns(
         fitted_value=predicted(years), prediction_uncertainty=prediction_interval(years)
     )
     return pl.concat(TRENDS.conform(each) for each in (past, future))

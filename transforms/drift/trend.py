@@ -10,7 +10,7 @@ import numpy as np
 import polars as pl
 
 from transforms.common import DAYS_PER_YEAR
-from transforms.drift.series import SERIES, with_risk
+from transforms.drift.series import NEAR_DAYS, SERIES, with_risk
 from transforms.fitting import Flags, Floats, Groups, Indices, coverage_factor, floats, nullable
 
 _STEP_RISK = 0.2  # of the risk allowed for drift
@@ -143,9 +143,8 @@ def fit_trends(rows: pl.DataFrame, risk: float) -> tuple[pl.DataFrame, pl.Series
     days, value = floats(rows, pl.col("run_date").cast(pl.Int32)), floats(rows, "value")
     segment, shared = rows["segment"].to_numpy().astype(np.intp), floats(rows, "shared_u")
     source = floats(rows, pl.col("shared_source").rank("dense"))
-    own = np.maximum(
-        floats(rows, "own_u"), 1e-2 * shared
-    )  # a value that is all shared would make the covariance singular
+    # A value that is all shared would make the covariance singular.
+    own = np.maximum(floats(rows, "own_u"), 1e-2 * shared)
     largest = groups.max(np.nan_to_num(own))
     stated = largest > 0
     # Without stated uncertainties the scatter is all there is, and it cannot be less than the values' own rounding.
@@ -157,7 +156,8 @@ def fit_trends(rows: pl.DataFrame, risk: float) -> tuple[pl.DataFrame, pl.Series
     shared = shared / scale[run]
 
     segments = segment[last] + 1
-    usable = (groups.sizes > segments) & np.isfinite(scale)
+    # A few weeks say nothing about years.
+    usable = (groups.sizes > segments) & np.isfinite(scale) & (days[last] - days[groups.first] > NEAR_DAYS)
     new_day = np.diff(days, prepend=np.nan) != 0
     new_day[groups.first] = True
     series = (

@@ -11,6 +11,7 @@ from transforms.manometer.intervals import by_direction, with_intervals
 from transforms.manometer.readings import of_run, readings
 from transforms.manometer.uncertainty import electrical_budgets, with_conformity, with_uncertainty
 from transforms.notes import Notes
+from transforms.traceability import check_reference_span
 
 
 def _prepared(runs: pl.DataFrame, notes: Notes) -> pl.DataFrame:
@@ -86,12 +87,14 @@ def _with_characteristic(runs: pl.DataFrame, rows: pl.DataFrame, notes: Notes) -
     counted = rows.filter(pl.col("in_mean") & of_run(runs, "electrical"))
     if counted.is_empty():
         numbers = ("s0", "offset", *(f"characteristic_c{power}" for power in range(signals.POWERS)))
-        return runs.with_columns(*(pl.lit(None, pl.Float64).alias(name) for name in numbers), through_origin=False)
+        nulls = (pl.lit(None, pl.Float64).alias(name) for name in numbers)
+        return runs.with_columns(*nulls, through_origin=False, characteristic=pl.lit(None, pl.String))
     return attach(runs, signals.characteristics(runs.rename({"asked": "characteristic"}), counted, notes))
 
 
 def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
     sequence.remark_room(batch.rows, notes)
+    check_reference_span(batch.runs, context, notes)
     runs, rows, reference_budget = readings(batch._replace(runs=_prepared(batch.runs, notes)), context, notes)
     points = sequence.points_of(runs, rows, notes) if len(runs) else rows
     if (runs := notes.accepted(runs)).is_empty():

@@ -7,7 +7,7 @@ import polars as pl
 from schemas.kinds import MAX_SERIES
 from schemas.runs import Batch, Context
 from transforms.budget import BUDGET
-from transforms.common import absent, attach, given, stack, standard
+from transforms.common import absent, attach, equals, given, stack, standard
 from transforms.notes import Notes
 from transforms.reference import with_reference
 from transforms.traceability import check_range, named_reference, shared_source
@@ -25,6 +25,11 @@ _KEPT = (
     "shared_u",
 )
 _COMPUTED = ("reference_load", "reference_reading_pa", "reference_force_reading_kg")
+_OF_A_LOAD = ("reference_trim_kg", "reference_residual_pressure_pa")
+_CORRECTIONS = (
+    *("height_uncertainty", "reference_mode", "reference_repeatability", "reference_stability"),
+    *("reference_spin_uncertainty", "reference_discrimination"),
+)
 
 
 class Readings(NamedTuple):
@@ -75,11 +80,12 @@ def _numbered(batch: Batch, notes: Notes) -> pl.DataFrame:
 def _referenced(runs: pl.DataFrame, rows: pl.DataFrame, context: Context, notes: Notes) -> Readings:
     """Most runs state their reference pressures at the instrument, and need none of the balance's machinery."""
     unusual = pl.any_horizontal(
-        absent("reference_pressure_pa"), absent("reference_uncertainty"), *map(given, _COMPUTED)
+        absent("reference_pressure_pa"),
+        absent("reference_uncertainty"),
+        *map(given, _COMPUTED + _OF_A_LOAD),
+        equals("reference_setup", "absolute balance"),
     )
-    corrected = (
-        (pl.col("height_above_reference_m").fill_null(0) != 0) | given("height_uncertainty") | given("reference_mode")
-    )
+    corrected = pl.any_horizontal(pl.col("height_above_reference_m").fill_null(0) != 0, *map(given, _CORRECTIONS))
     general = pl.col("run").is_in(
         pl.concat([rows.select(pl.col("run").filter(unusual).unique())["run"], runs.filter(corrected)["run"]]).implode()
     )

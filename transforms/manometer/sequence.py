@@ -101,6 +101,7 @@ def _check_counts(runs: pl.DataFrame, points: pl.DataFrame, notes: Notes) -> Non
         repeated_under_pressure=(repeated & ~pl.col("is_zero")).any(),
         has_zero=pl.col("is_zero").any(),
         read_anywhere=pl.col("read_anywhere").first(),
+        partial=(pl.col("read_anywhere") - pl.col("in_mean")).first(),
     )
     runs = attach(runs, counts).with_columns(
         wanted=pl.col("procedure").replace_strict(_POINTS, default=None),
@@ -144,6 +145,10 @@ def _check_counts(runs: pl.DataFrame, points: pl.DataFrame, notes: Notes) -> Non
         "not_determined",
         "There is no decreasing series: hysteresis and zero error are not determined, and are not in the uncertainty",
     )
+    uneven = runs.filter(~equals("procedure", *ONE_CYCLE), pl.col("partial") > 0).select("run", "partial")
+    uneven = uneven.join(pl.DataFrame({"number": range(1, 32)}), how="cross")
+    message = "M{number} is not read at every point: it serves the repeatability, and is left out of the means"
+    notes.remark(uneven, includes("partial", pl.col("number")), "not_used", message, once_per="number")
     notes.remark(
         runs,
         equals("mode", "differential") & absent("line_pressure_pa"),

@@ -62,16 +62,19 @@ def with_output(runs: pl.DataFrame, notes: Notes) -> pl.DataFrame:
         "give that of the instrument that reads the output",
     )
     voltage = pl.col("read_in") == "V"
+    # Only a bridge's output goes with its supply; that of a transmitter is a condition to record.
+    bridge = voltage & ~resistor & (_property(runs, "output_range_unit", "si") != "V").fill_null(True)
+    runs = runs.with_columns(supply_voltage_v=pl.when(bridge).then("supply_voltage_v"))
     notes.refuse(
         runs,
-        electrical & resistor & (~voltage | supply),
+        electrical & resistor & ~voltage,
         "standard resistor",
-        "it turns a voltage into a current: read volts, and state no supply voltage",
+        "it turns a voltage into a current: read volts, or remove it",
     )
     converted = voltage & (resistor | supply)
     for column, where in (
         ("standard_resistor", resistor),
-        ("supply_voltage", supply & voltage),
+        ("supply_voltage", supply),
         ("amplifier_gain", given("amplifier_gain")),
     ):
         notes.omit(
@@ -87,7 +90,6 @@ def with_output(runs: pl.DataFrame, notes: Notes) -> pl.DataFrame:
         .otherwise(pl.lit("mV/V")),
         divisor=pl.when(converted).then(pl.coalesce("standard_resistor_ohm", "supply_voltage_v")).otherwise(1.0)
         * pl.col("amplifier_gain").fill_null(1.0),
-        supply_voltage_v=pl.when(voltage).then("supply_voltage_v"),
     )
     runs = runs.with_columns(
         signal_factor=_property(runs, "signal_unit", "factor"), signal_si=_property(runs, "signal_unit", "si")
@@ -106,6 +108,13 @@ def with_output(runs: pl.DataFrame, notes: Notes) -> pl.DataFrame:
         "output range",
         "a nominal characteristic needs it, such as 4 to 20 mA",
     )
+    # A bridge is sold by its fitted coefficient. Any other output would pass against its own line, however far off.
+    unjudged = (electrical & (pl.col("signal_si") != "V/V") & absent("characteristic") & absent("output_range")) & (
+        given("permissible_error") | given("accuracy_class")
+    )
+    message = 'There is no verdict: give the nominal "output range", or name the "characteristic" to judge against'
+    notes.remark(runs, unjudged, "not_determined", message)
+    runs = runs.with_columns(pl.when(~unjudged).then(pl.col("permissible_error", "accuracy_class")).name.keep())
     notes.refuse(runs, pl.col("polynomial_degree") % 1 != 0, "polynomial degree", "write a whole number from 2 to 5")
     si_per_pa = {each: per_pascal(each) for each in runs["signal_si"].drop_nulls().unique()}
     return runs.with_columns(

@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from transforms.common import K, attach, given, pressure_label, stack, tracked
+from transforms.common import K, attach, equals, given, pressure_label, stack, tracked
 from transforms.fitting import Floats, Groups, first_crossing, floats
 from transforms.manometer.readings import of_run
 from transforms.notes import Notes
@@ -82,6 +82,8 @@ def summarise(runs: pl.DataFrame, points: pl.DataFrame, notes: Notes) -> pl.Data
         "not_determined",
         "No series is repeated: repeatability is not determined, and is not in the uncertainty",
     )
+    own_line = pl.col("electrical") & ~equals("characteristic", "nominal")
+    fitted = pl.when(own_line).then(pl.lit(", against the fitted characteristic")).otherwise(pl.lit(""))
     rule = (
         pl.when(pl.col("guard") > 0)
         .then(pl.format("guard band of {} U", pl.col("guard").cast(pl.String).str.strip_suffix(".0")))
@@ -92,7 +94,7 @@ def summarise(runs: pl.DataFrame, points: pl.DataFrame, notes: Notes) -> pl.Data
         transmission_per_pa="s0",
         transmission_uncertainty_per_pa=pl.col("s0").abs() * pl.col("s0_relative"),
         conformity=pl.when("fails").then(pl.lit("fail")).when(~pl.col("fails")).then(pl.lit("pass")),
-        decision_rule=pl.when(given("fails")).then(rule),
+        decision_rule=pl.when(given("fails")).then(rule + fitted),
     )
 
 

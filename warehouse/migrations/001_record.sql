@@ -2,7 +2,8 @@
 create schema record;
 create schema revisions;
 
-create table record.meta (format integer, views_digest varchar, settings_sha256 varchar, due_soon_days integer, as_of date);
+create table record.meta (format integer, views_digest varchar, settings_sha256 varchar,
+    due_soon_days integer, as_of date);
 insert into record.meta (format, due_soon_days) values (1, 30);
 
 create table record.nights (
@@ -234,7 +235,8 @@ create table record.run_keys (
 );
 
 create table record.run_references (
-    evaluation_id integer not null, role varchar not null, reference_key varchar not null, certificate_run_id varchar
+    evaluation_id integer not null, role varchar not null, reference_key varchar not null, certificate_run_id varchar,
+    barometer_pa double
 );
 
 create table record.spellings (

@@ -30,7 +30,7 @@ not_analysed as (
     join record.names as names using (instrument_key)
 ),
 
-affected as materialized (select impact.* from impact),
+affected as materialized (select * from impact where significant),
 
 relied_on as (
     -- One that only seems to have moved, through its own reference, comes after that reference.
@@ -38,7 +38,7 @@ relied_on as (
         'It moved between ' || from_date || ' and ' || to_date || '. Runs that relied on it: ' || count(*)
             || '; verdicts that would change: ' || count(*) filter (where verdict_changes) || '.' as reason
     from affected, record.today
-    where to_date > today - interval 1 year
+    where to_date > today - interval 1 year or (reference, to_date) in (select (instrument, last_date) from fleet)
     group by reference, from_date, to_date
 ),
 

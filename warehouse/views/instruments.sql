@@ -31,7 +31,8 @@ verdicts as (
 series as (
     select
         *,
-        last_date = max(last_date) over (partition by instrument) as is_latest,
+        last_date = max(last_date) over (partition by instrument)
+            or next_due_date = max(next_due_date) over (partition by instrument) as is_latest,
         list_position(['step', 'drift', 'stable', 'too little history'], pattern) as severity
     from stability
 ),
