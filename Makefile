@@ -29,4 +29,5 @@ pins:
 .venv/installed: pyproject.toml requirements.txt
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r requirements.txt -e .
+	$(BIN)/python -m compileall -q crossfloat flows reports runfiles schemas transforms warehouse
 	touch $@

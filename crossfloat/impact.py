@@ -5,17 +5,18 @@ from pathlib import Path
 
 from crossfloat.rows import show_rows, show_table
 from crossfloat.terminal import say
-from reports.impact import impact_rows, impact_section
+from reports.impact import impact_section
 from runfiles.labfiles import parse_lab
 from warehouse.lookup import instrument_name
 from warehouse.nights import last_settings
+from warehouse.overview import IMPACT
 from warehouse.published import open_published
 
 
 def show_impact(folder: Path, instrument: str, output: str) -> None:
     with open_published(folder) as database:
         name = instrument_name(database, instrument, parse_lab(*last_settings(database)))
-        rows = impact_rows(database).filter(reference=name)
+        rows = database.frame(IMPACT).filter(reference=name)
     if output != "table":
         show_rows(rows.columns, rows.rows(), output)
     elif rows.is_empty():

@@ -17,6 +17,7 @@ from schemas.settings import Lab
 from schemas.summary import Summary
 from warehouse import evaluations, files, instruments, nights, withdrawals
 from warehouse.database import Database
+from warehouse.overview import attention, materialize
 from warehouse.published import publish
 from warehouse.store import locked, open_store, store_path
 
@@ -76,10 +77,10 @@ def _conduct(
 ) -> Summary:
     path = store_path(folder)
     with locked(folder), _seldom_collecting():
-        with open_store(path) as store:
-            night_id = nights.begin(store, command)
+        store = open_store(path)
+        night_id = nights.begin(store, command)
         with _logged(path, night_id):
-            with open_store(path) as store:
+            with store:
                 lab = settings(store)
                 with store.transaction():
                     summary = _update_record(Night(folder, store, lab, night_id, runner), work, command == "rebuild")
@@ -92,7 +93,8 @@ def _conduct(
                 with Database(path) as store:
                     nights.note_error(store, night_id, summary.warnings[-1], "finished")
             with Database(path, read_only=True) as store:
-                summary.attention = nights.attention(store)
+                materialize(store)
+                summary.attention = attention(store)
                 if reports:
                     from reports.site import write_site
 

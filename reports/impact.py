@@ -1,19 +1,7 @@
 """The runs that relied on a reference while it moved."""
 
-import polars as pl
-
 from reports.numbers import NOTHING, significant, unit_text
 from reports.section import Link, Row, Section, instrument_link, run_page
-from warehouse.database import Database
-
-IMPACT = """
-    select impact.*, runs.pressure_unit, runs.pressure_unit_pa from impact join runs using (run_id)
-    order by impact.reference, to_date desc, verdict_changes desc, depth, impact.run_date, impact.instrument, run_id
-"""
-
-
-def impact_rows(database: Database) -> pl.DataFrame:
-    return database.frame(IMPACT)
 
 
 def impact_section(rows: list[Row]) -> Section:

@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-from reports.impact import IMPACT
 from reports.numbers import NOTHING, significant, unit_text, with_uncertainty
 from reports.run import grouped
 from reports.section import Row, Section
@@ -29,12 +28,6 @@ class Attention(NamedTuple):
     first: list[Row]
     rest: list[Row]  # of topics that have many, so that none of them hides the others
     counts: dict[str, int]
-
-
-def materialize(database: Database) -> None:
-    """The costly views as temporary tables, since many pages read them."""
-    for name, sql in (("fleet", "from instruments"), ("needs", "from attention"), ("affected", IMPACT)):
-        database.execute(f"create or replace temp table {name} as {sql}")
 
 
 def attention(database: Database) -> Attention:

@@ -102,12 +102,11 @@ def _write_front(database: Database, lab: Settings, folder: Path) -> None:
 
 
 def write_site(database: Database, lab: Lab, folder: Path) -> Path:
-    """Returns the first page, which is written last."""
+    """Returns the first page, which is written last. The tables of `warehouse.overview` must be there."""
     for name in ("runs", "instruments", "assets"):
         (folder / name).mkdir(parents=True, exist_ok=True)
     settings, before = lab.settings, _written(folder)
     look = hashlib.sha256(f"{_design_digest()} {settings.simulated} {settings.name}".encode()).hexdigest()[:8]
-    overview.materialize(database)
     wanted, work = {_ASSETS: _design_digest()}, []
     for digests, page_of, pages in (
         (dict(database.rows(_RUN_DIGESTS)), run_page, _run_pages),

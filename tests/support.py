@@ -3,7 +3,9 @@
 import re
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import duckdb
 import polars as pl
@@ -21,6 +23,7 @@ from runfiles.labfiles import parse_lab
 from schemas import views
 from schemas.runs import Fetched
 from warehouse import instruments
+from warehouse.store import open_store, store_path
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
@@ -100,6 +103,15 @@ def assert_same(left, right, names=None, tolerance=1e-9):
         )
 
 
+@cache
+def empty_store():
+    """Made once, as its views and their comments take half a second."""
+    with TemporaryDirectory() as folder:
+        with open_store(path := Path(folder) / "crossfloat.duckdb"):
+            pass
+        return path.read_bytes()
+
+
 class Lab:
     def __init__(self, folder):
         self.folder = folder
@@ -117,6 +129,9 @@ class Lab:
         return self
 
     def night(self, reports=False):
+        if not (store := store_path(self.folder)).exists():
+            store.parent.mkdir()
+            store.write_bytes(empty_store())
         return run_night(self.folder, reports=reports)
 
     def sql(self, text):

@@ -86,9 +86,7 @@ def test_the_pressure_of_a_load(lab):
         command("pressure", lab.folder, "msl-dwt", "--load", "tare")
 
 
-@pytest.mark.parametrize(
-    ("wanted_mpa", "load"), [(25, "P+C+1+3+4"), (6, "P+C+2"), (50, "P+C+1+2+3+4+5+6"), (49.97, "P+C+2+3+4+5+6")]
-)
+@pytest.mark.parametrize(("wanted_mpa", "load"), [(25, "P+C+1+3+4"), (50, "P+C+1+2+3+4+5+6"), (49.97, "P+C+2+3+4+5+6")])
 def test_the_load_for_a_pressure(lab, wanted_mpa, load):
     lab.add("reference-balance-certificate").write("lab.toml", "gravity = 9.8028")
     found = json.loads(

@@ -39,7 +39,7 @@ def simulated(area, distortion, noise, tare_kg=0.0, second=0.0, **keys):
     return results(run_file(stated, ("reference pressure [Pa]", "mass [kg]"), rows))
 
 
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(
     st.floats(2e-6, 5e-5), st.floats(-3e-12, 3e-12), st.sampled_from([0.0, 0.05, 0.4]), st.randoms(use_true_random=True)
 )

@@ -6,7 +6,6 @@ from datetime import UTC, datetime
 from schemas import __version__
 from schemas.errors import Fault
 from schemas.settings import Lab
-from schemas.summary import Attention
 from warehouse.database import Database, Row
 
 
@@ -100,15 +99,10 @@ def note_error(store: Database, night_id: int, error: str, status: str) -> None:
 
 def refusals(database: Database) -> list[tuple[str, Fault]]:
     """Each fault in quarantine, with its file."""
+    if not database.value("select count(*) from record.faults"):  # spares most nights the view's joins
+        return []
     rows = database.rows("select source_path, message, field, line, column_number, coalesce(sheet, '') from quarantine")
     return [(row[0], Fault(*row[1:])) for row in rows]
-
-
-def attention(database: Database) -> list[Attention]:
-    return [
-        Attention(*row)
-        for row in database.rows("select topic, coalesce(instrument, source_path), reason from attention")
-    ]
 
 
 def moving_instruments(store: Database) -> set[str]:

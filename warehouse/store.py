@@ -89,12 +89,13 @@ def open_store(path: Path) -> Database:
     """For writing. The caller holds the lock, or owns the file."""
     if not path.exists():
         _create(path)
-    with Database(path) as database:  # closing it folds in what a killed night had committed
-        found = stored_format(database)
-    if 0 < found < len(MIGRATIONS):
-        _back_up(path, found)
     database = Database(path, memory_limit=_MEMORY_LIMIT)
     try:
+        if 0 < (found := stored_format(database)) < len(MIGRATIONS):
+            database.execute("checkpoint")  # folds in what a killed night had committed
+            database.connection.close()
+            _back_up(path, found)
+            database = Database(path, memory_limit=_MEMORY_LIMIT)
         with database.transaction():
             migrate(database, found)
             if database.value("select views_digest from record.meta") != views_digest():
