@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+import socket
 import subprocess
 import sys
 import time
@@ -93,13 +94,17 @@ def _later_nights(lab: Path) -> None:
 
 
 def _on_dask(lab: Path) -> None:
+    """With a lasting Prefect server, as the workers outlive each night."""
+    with socket.create_server(("127.0.0.1", 0)) as holder:
+        port = holder.getsockname()[1]
+    os.environ["PREFECT_API_URL"] = f"http://127.0.0.1:{port}/api"
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=2, threads_per_worker=1, processes=True, **loopback) as cluster:  # type: ignore[no-untyped-call]
+    from flows.serve import own_server
+
+    with own_server(port, lab / "server.log"), LocalCluster(n_workers=2, processes=True, **loopback) as cluster:  # type: ignore[no-untyped-call]
         (lab / "lab.toml").write_text(f'dask_scheduler = "{cluster.scheduler_address}"')
-        _show(
-            "The cross-floats on Dask, two workers on the same cores",
-            f"{median(_night(lab, first=True)['night'] for _ in range(REPEATS)):.1f} s",
-        )
+        times = [_night(lab, first=True)["night"] for _ in range(REPEATS)]
+    _show("The cross-floats on Dask, two workers on the same cores", f"{median(times):.1f} s")
 
 
 def main() -> None:
@@ -114,7 +119,6 @@ def main() -> None:
         for label, arguments in (("evaluate FILE", ("evaluate", file)), ("--help", ("--help",))):
             times = [_seconds(lambda: _python("crossfloat", *arguments)) for _ in range(5)]  # noqa: B023
             _show(f"`crossfloat {label}`", f"{median(times):.2f} s")
-        _on_dask(folder / "balances")
         if "--quick" not in sys.argv:
             add_runs(folder / "large", "manometer", 10 * INSTRUMENTS)
             large = _night(folder / "large")
@@ -122,6 +126,7 @@ def main() -> None:
                 f"{large['new_runs']:,} manometer runs, no report",
                 f"{large['night']:.0f} s, {large['night'] / small:.1f} times as long; {large['peak_gb']:.2f} GB",
             )
+        _on_dask(folder / "balances")
 
 
 if __name__ == "__main__":
