@@ -6,7 +6,7 @@ from pathlib import Path
 
 from flows.intake import FILES_AT_ONCE, Intake, stage_of
 from flows.runner import Runner
-from runfiles.folder import Listing, fetch, fetch_all, list_files
+from runfiles.folder import Listing, fetch, fetch_all, list_files, unmatched_folders
 from runfiles.reader import guess_kind
 from schemas.runs import Fetched
 from schemas.settings import Lab
@@ -26,6 +26,7 @@ class Night:
     new_files: int = 0
     unchanged_files: int = 0
     other_files: int = 0
+    warnings: list[str] = field(default_factory=list)
     read_tonight: set[int] = field(default_factory=set)
 
     def take_in(self, versions: dict[int, Fetched], reason: str) -> None:
@@ -57,6 +58,8 @@ class Night:
         listing = self.runner.stage("List runs/", lambda: list_files(self.folder, self.lab.settings.ignore), retry=True)
         changed, gone = self.runner.stage("Find what changed", lambda: self._changes(listing))
         files.mark_gone(self.store, gone)
+        for name in unmatched_folders(listing, self.lab.settings.folders):
+            self.warnings.append(f'lab.toml has defaults for the folder "{name}", but no run file is in such a folder')
         self.new_files, self.other_files = len(changed), listing.others
         whole = (
             fetch(each.path, listing.files[each.path]) if each.sha256 and each.content is None else each

@@ -23,7 +23,10 @@ def issue(folder: Path, run: str, target: Path, number: str | None, approver: st
         lab, item = parse_lab(*last_settings(database)), item_of(database, data)
     number, approver = (number or "").strip() or data.run["run_id"], (approver or "").strip() or None
     certificate = Certificate(data, lab.settings, item, number, approver, date.today())
-    stem = file_stem(f"{data.run['instrument']} {number}") + "-draft" * (not approver)
+    # A number names one certificate, whatever its instrument.
+    stem = file_stem(f"{data.run['instrument']} {number}" if number == data.run["run_id"] else number) + "-draft" * (
+        not approver
+    )
     files = {f"{stem}.csv": adopted_file(certificate).encode()} if adopt else {}
     files = {f"{stem}.pdf": certificate.pdf(), f"{stem}.xml": to_dcc(certificate)} | files
     issued = target / f"{stem}.xml"

@@ -41,6 +41,7 @@ def _update_record(night: Night, work: Callable[[Night], None], everything: bool
         refusals=[fault.describe(path) for path, fault in refusals],
         newly_refused=sorted({path for path, _ in set(refusals) - set(refused_before)}),
         newly_moving=sorted(nights.moving_instruments(store) - moving_before),
+        warnings=night.warnings,
         superseded=evaluations.superseded_in(store, night_id),
     )
 

@@ -59,6 +59,7 @@ _CONDITIONS = (
     *("circumference", "submerged volume", "tare includes surface tension", "supply voltage", "remounted before"),
     *(each.name for each in (*AIR, *SURROUNDINGS) if each.type is not Type.UNCERTAINTY),
 )
+_BAR_APPROVAL = ("source_refused", "future_date", "adopted_run_retired")
 _ONLY_FOR_THE_LAB = ("unknown_key", "unknown_column", "defaults_differ")
 
 
@@ -80,9 +81,7 @@ class Certificate:
             raise CrossfloatError(
                 "a certificate names its laboratory: set name and address in lab.toml, and run the night"
             )
-        doubts = [
-            each["message"] for each in self.data["findings"] if each["code"] in ("source_refused", "future_date")
-        ]
+        doubts = [each["message"] for each in self.data["findings"] if each["code"] in _BAR_APPROVAL]
         if self.approver and doubts:
             raise CrossfloatError(f"this run cannot be approved as it stands. {doubts[0]}")
 

@@ -23,7 +23,7 @@ _HEADLINES = (
 # Everything that the page shows, each with a column `instrument`, and the order of its rows.
 QUERIES = {
     "instruments": ("from fleet", "instrument"),
-    "attention": ("from needs", "priority, topic"),
+    "attention": ("from needs", "priority, topic, reason"),
     "stability": ("from stability", "quantity, nominal_pressure_pa, length(item), item"),
     "trends": ("from trends", "trend_date, value is null, segment, quantity, nominal_pressure_pa, item"),
     "pairs": ("from recalibration_drift", "to_date desc"),

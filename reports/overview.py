@@ -14,6 +14,7 @@ TOPICS = {
     "not analysed": "Not analysed",
     "impact": "Reference moved",
     "failed": "Failed",
+    "check": "Check",
     "changed": "Changed",
     "drift": "Drift",
     "step": "Step",
@@ -32,7 +33,7 @@ class Attention(NamedTuple):
 
 def attention(database: Database) -> Attention:
     """One item for each file or instrument, under its most urgent topic."""
-    rows = database.records("from needs order by priority, topic, since_date desc, instrument, source_path")
+    rows = database.records("from needs order by priority, topic, since_date desc, instrument, source_path, reason")
     subjects = grouped([row | {"subject": (row["instrument"], row["source_path"])} for row in rows], "subject")
     topics = grouped(
         [own[0] | {"label": TOPICS[own[0]["topic"]], "also": own[1:]} for own in subjects.values()], "label"

@@ -24,6 +24,7 @@ _DECISIONS = {
     "not analysed": "Review its history by hand.",
     "impact": "Decide which customers to tell, and which runs to repeat.",
     "failed": "Adjust, repair or retire it.",
+    "check": "Put its record right.",
     "changed": "Find the cause, or calibrate it again.",
     "step": "Find the cause before relying on it.",
     "drift": "Confirm that its interval and B12 allow for this.",

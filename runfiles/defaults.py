@@ -25,6 +25,12 @@ _GIVES_WAY_TO = {
 }
 
 
+def lies_in(folder: str, name: str) -> bool:
+    """Whether a folder of the lab is the one that lab.toml names, or is below it."""
+    own = PurePosixPath(name.replace("\\", "/").strip("/").casefold())
+    return PurePosixPath(folder.casefold()).is_relative_to(own if own.parts[:1] == ("runs",) else "runs" / own)
+
+
 @lru_cache(maxsize=4096)
 def folder_defaults(folder: str, lab: Lab) -> dict[str, tuple[str, str]]:
     """Label and text by folded name, for the files in `folder`. A deeper folder's defaults win."""
@@ -45,8 +51,7 @@ def folder_defaults(folder: str, lab: Lab) -> dict[str, tuple[str, str]]:
         settings.defaults,
     ]
     for name in sorted(settings.folders, key=len):
-        own = PurePosixPath(name.replace("\\", "/").strip("/").casefold())
-        if PurePosixPath(folder.casefold()).is_relative_to(own if own.parts[:1] == ("runs",) else "runs" / own):
+        if lies_in(folder, name):
             layers.append(settings.folders[name])
     return {fold(translate(label, lab)[0]): (label, text) for layer in layers for label, text in layer.items()}
 

@@ -3,11 +3,12 @@
 import hashlib
 import os
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from fnmatch import fnmatch
 from pathlib import Path
 
+from runfiles.defaults import lies_in
 from runfiles.grid import MAX_FILE_BYTES
 from runfiles.reader import TOO_LARGE
 from schemas.errors import CrossfloatError
@@ -61,6 +62,12 @@ def require_runs(lab_folder: Path) -> Path:
             f"{runs} is missing. If it is on a share, mount it; to start a lab, use: crossfloat init {lab_folder}"
         )
     return runs
+
+
+def unmatched_folders(listing: Listing, names: Iterable[str]) -> list[str]:
+    """Those of lab.toml's `folders` that hold no run file, and so may be misspelt."""
+    folders = {path.rpartition("/")[0] for path in listing.files}
+    return [name for name in names if not any(lies_in(folder, name) for folder in folders)]
 
 
 def list_files(lab_folder: Path, ignore: list[str]) -> Listing:

@@ -15,7 +15,8 @@ from schemas.units import Dimension, Unit
 from schemas.validation import failures, input_schema
 
 EMPTY_CELL = "the cell is empty"
-_SHOWN_IN = (
+# The fields that hold pressures in the run's own mode. The first that a run has gives its unit.
+PRESSURES = (
     "reading",
     "range",
     "nominal_pressure_pa",
@@ -39,7 +40,7 @@ _LIKELY = {
 
 def pressure_unit(run: Run) -> Unit | None:
     """The unit in which the instrument's people think of its pressures."""
-    units = (run.units[column] for column in _SHOWN_IN if column in run.units)
+    units = (run.units[column] for column in PRESSURES if column in run.units)
     return next((unit for unit in units if unit.dimension is Dimension.PRESSURE), None)
 
 

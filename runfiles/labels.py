@@ -46,7 +46,7 @@ def translate(text: str, lab: Lab) -> tuple[str, str]:
 @lru_cache(maxsize=65536)
 def resolve(text: str, kind: Kind, lab: Lab) -> Label:
     name, unit = translate(text, lab)
-    if field := kind.by_spelling.get(fold(name)):
+    if field := kind.by_spelling.get(fold(name)) or kind.by_spelling.get(re.sub("^ref", "reference", fold(name))):
         return Label(name, field, unit)
     if "reading" in kind.by_column and (found := _SERIES.fullmatch(fold(name))):
         field = kind.by_spelling.get(found[1] or found[5] or "reading")

@@ -18,7 +18,7 @@ from runfiles.numbers import Style, detect_style
 from runfiles.reader import in_order, read_sheets
 from runfiles.values import parse_value
 from schemas.errors import BadValueError, Fault, RefusedError
-from schemas.fields import Place, Type, fold, name_key
+from schemas.fields import Place, Terms, Type, fold, name_key
 from schemas.kinds import KINDS, REGISTER
 from schemas.settings import DriftSettings, Instrument, Lab, Settings
 
@@ -109,6 +109,11 @@ def _read_settings(data: bytes) -> Settings:
     for own, ours in settings.names.items():
         if fold(ours) != "kind" and not any(resolve(ours, kind, Lab()).field for kind in (*KINDS.values(), REGISTER)):
             faults.append(_setting_fault(text, own, f'"{ours}" is no key or column of crossfloat: check its spelling'))
+    words = {word for kind in (*KINDS.values(), REGISTER) for field in kind.fields for word in field.choices}
+    for own, ours in settings.values.items():
+        if fold(ours) not in words | set(map(fold, KINDS)):
+            message = f'"{ours}" is no word of crossfloat: check its spelling, or move the line above the first [table]'
+            faults.append(_setting_fault(text, own, message))
     if faults:
         raise RefusedError("lab.toml", in_order(faults))
     return settings
@@ -163,6 +168,8 @@ def _read_register(data: bytes, lab: Lab) -> tuple[dict[str, Instrument], dict[s
         copied = {
             column: row.get(column) for column in ("description", "serial", "owner", "permissible_error", "stability")
         }
+        if (grade := row.get("accuracy_class")) is not None and not copied["permissible_error"]:
+            copied["permissible_error"], written["permissible error"] = Terms(of_span=grade / 100), f"class {grade:g}"
         retired = row.get("status") == "retired"
         instruments[key] = Instrument(key, name, interval_months=months, retired=retired, written=written, **copied)
     if faults:

@@ -14,6 +14,9 @@ from schemas.settings import Lab
 from schemas.units import Dimension, parse_unit
 
 _NUMBER_LIKE = re.compile(r"['±+\-−– ]*[.,]?[0-9]")
+_DATE_LIKE = re.compile(r"[0-9]{1,4}([-./])[0-9]{1,2}\1[0-9]{2,4}\b")
+_FOOTER = re.compile(r"total|sum|summe|somme|page|seite|.*:", re.IGNORECASE)
+_SIGNED_WITH = ("date", "operator")  # below the table these are part of a signature, if the run has its own
 
 
 class Key(NamedTuple):
@@ -44,6 +47,26 @@ def as_key(row: Row) -> Key:
     return Key(line, start + gap + 2, label, tuple(rest[gap:]))
 
 
+def _keys_in(row: Row, kind: Kind, lab: Lab) -> list[tuple[Key, Label]]:
+    """A form may have several keys side by side. One that has only its unit filled in has no value."""
+    line, cells = row
+    first = next(index for index, cell in enumerate(cells) if cell)
+    starts = [0] + [
+        index
+        for index in range(first + 2, len(cells) - 1)
+        if resolve(cells[index], kind, lab).field or (cells[index].endswith(":") and not cells[index - 1])
+        if not any(cell.startswith("#") for cell in cells[first : index + 1])
+    ]
+    found = []
+    for start, end in zip(starts, [*starts[1:], len(cells)], strict=True):
+        key = as_key((line, [""] * start + cells[start:end]))
+        label, filled = resolve(key.label, kind, lab), list(filter(None, key.cells))
+        only_a_unit = len(filled) == 1 and filled[0][0] not in "0123456789" and _is_unit(filled[0])
+        if filled and not key.label.startswith("#") and not (only_a_unit and label.field and label.field.numeric):
+            found.append((key, label))
+    return found
+
+
 def find_key(sheet: Sheet, name: str, lab: Lab) -> Key | None:
     keys = (as_key(row) for row in sheet.rows[:200])
     return next((key for key in keys if key.cells and fold(translate(key.label, lab)[0]) == name), None)
@@ -57,21 +80,17 @@ def _as_heading(cells: tuple[str, ...], kind: Kind, lab: Lab) -> tuple[Label, ..
     columns = [label.field for label in written if label.field and label.field.place is not Place.KEY]
     if not columns or (written[0].field and written[0].field.name in ("remark", "kind") and len(columns) < 3):
         return None
-    valued = len(written) > 1 and _NUMBER_LIKE.match(written[1].name)
+    valued = any(_NUMBER_LIKE.match(label.name) for label in written[1:2] + written[3:4] if not label.field)
     only_a_column = any(each.place is Place.COLUMN for each in columns)
     opens_with_a_key = written[0].field and written[0].field.place is not Place.COLUMN and len(written) == 2
     return labels if not valued and (len(columns) > 1 or (only_a_column and not opens_with_a_key)) else None
 
 
 @lru_cache(maxsize=65536, typed=True)  # a lab's files have most of these rows in common
-def _above_the_table(
-    kind: Kind, lab: Lab, line: int, *cells: str
-) -> tuple[tuple[Label, ...] | None, tuple[Key, Label] | None]:
-    """The row as the table's headings, or as a key; as neither if it is a title or a comment."""
-    if labels := _as_heading(cells, kind, lab):
-        return labels, None
-    key = as_key((line, list(cells)))
-    return None, (key, resolve(key.label, kind, lab)) if key.cells and not key.label.startswith("#") else None
+def _above_the_table(kind: Kind, lab: Lab, line: int, *cells: str) -> tuple[tuple[Label, ...], list[tuple[Key, Label]]]:
+    """The row as the table's headings, or as keys; as neither if it is a title or a comment."""
+    labels = _as_heading(cells, kind, lab)
+    return (labels, []) if labels else ((), _keys_in((line, list(cells)), kind, lab))
 
 
 def _is_unit(text: str) -> bool:
@@ -97,47 +116,65 @@ def _with_unit_row(labels: tuple[Label, ...], cells: list[str]) -> tuple[Label, 
     )
 
 
-def _is_remark(row: Row, set_apart: bool, labels: tuple[Label, ...]) -> bool:
+def _filled(row: Row, labels: tuple[Label, ...]) -> list[tuple[str, bool]]:
+    """Each cell that holds something, and whether its column is one of numbers."""
+    numeric = [bool(label.field and label.field.numeric) for label in labels]
+    return [(cell, index < len(numeric) and numeric[index]) for index, cell in enumerate(row[1]) if cell]
+
+
+def _numbers(filled: list[tuple[str, bool]]) -> int:
+    return sum(bool(numeric and _NUMBER_LIKE.match(cell) and not _DATE_LIKE.match(cell)) for cell, numeric in filled)
+
+
+def _is_remark(filled: list[tuple[str, bool]], set_apart: bool) -> bool:
     """Whether a row at the foot of the table is prose. One that could be a measurement never is."""
-    filled = [(cell, label) for cell, label in zip(row[1], (*labels, *[Label("")] * len(row[1])), strict=False) if cell]
-    first, label = filled[0]
-    if first.startswith("#") and not first[1:2].isupper():
+    first, in_numbers = filled[0]
+    if _FOOTER.fullmatch(first) and _numbers(filled) <= 1:
         return True
-    if any(_NUMBER_LIKE.match(cell) and label.field and label.field.numeric for cell, label in filled):
+    if _numbers(filled) or first.startswith("#"):  # such as #DIV/0! or ####
         return False
-    if label.field and label.field.numeric:
-        return not first.startswith("#") and (set_apart or len(filled) <= 2)
-    words = "+" not in first and (" " in first or first.endswith(":"))
-    return (words and len(filled) <= 2) or (set_apart and "+" not in first and len(labels) > 1 and len(filled) <= 2)
+    if in_numbers:
+        return set_apart or len(filled) <= 2
+    return "+" not in first and len(filled) <= 2 + 2 * set_apart and (" " in first or set_apart)
 
 
 def _take_foot(layout: Layout, kind: Kind, lab: Lab) -> None:
     """Moves the keys and remarks that stand below the table out of it."""
-    rows, first = layout.rows, layout.labels[0].field if layout.labels else None
-    if rows and first and first.numeric and rows[-1][1][0][:1].isdigit():  # the usual end: a measurement
+    rows, labels = layout.rows, layout.labels
+    if not rows or (labels[0].field and labels[0].field.numeric and rows[-1][1][0][:1].isdigit()):
         return
-    last_gap = next((i for i in range(len(rows) - 1, 0, -1) if rows[i][0] > rows[i - 1][0] + 1), len(rows))
+    last_measured = next((i for i in reversed(range(len(rows))) if _numbers(_filled(rows[i], labels)) > 1), 0)
+    gaps = [i for i in range(last_measured + 1, len(rows)) if rows[i][0] > rows[i - 1][0] + 1]
+    gap = len(rows) if not gaps or len(labels) < 2 else gaps[0] if last_measured else gaps[-1]
+    signed = {label.field.name for _, label in layout.keys if label.field}.intersection(_SIGNED_WITH)
     while rows:
-        key = as_key(rows[-1])
-        known = resolve(key.label, kind, lab).field if key.label[0].isalpha() else None
-        if known and known.place is not Place.COLUMN and known.name != "remark" and 0 < len(key.cells) <= 2:
-            layout.keys.append((key, resolve(key.label, kind, lab)))
-        elif _is_remark(rows[-1], len(rows) > last_gap, layout.labels):
-            layout.remarks.insert(0, " ".join(filter(None, rows[-1][1])))
-        else:
+        opens_with_a_word = next(filter(None, rows[-1][1]))[0].isalpha()
+        keys = _keys_in(rows[-1], kind, lab) if opens_with_a_word else []
+        known = [
+            (key, label)
+            for key, label in keys
+            if label.field and label.field.place is not Place.COLUMN and label.field.name != "remark"
+            if len(list(filter(None, key.cells))) <= 2
+        ]
+        if not known and not _is_remark(_filled(rows[-1], labels), len(rows) > gap):
             return
+        layout.keys += (own := [(key, label) for key, label in known if label.field and label.field.name not in signed])
+        if len(own) < max(len(keys), 1):
+            layout.remarks.insert(0, " ".join(filter(None, rows[-1][1])))
         rows.pop()
 
 
 def find_layout(sheet: Sheet, kind: Kind, lab: Lab, remarks_below: bool = True) -> Layout:
     layout = Layout()
     for index, row in enumerate(sheet.rows):
-        labels, key = _above_the_table(kind, lab, row[0], *row[1])
+        labels, keys = _above_the_table(kind, lab, row[0], *row[1])
         if labels:
             layout.heading, layout.labels, layout.rows = row, labels, sheet.rows[index + 1 :]
             break
-        if key:
-            layout.keys.append(key)
+        layout.keys += keys
+    if layout.heading:  # which a long table may repeat
+        layout.remarks = [" ".join(filter(None, cells)) for _, cells in layout.rows if cells[0][:2] == "# "]
+        layout.rows = [row for row in layout.rows if row[1][0][:2] != "# " and row[1] != layout.heading[1]]
     if layout.rows and (with_units := _with_unit_row(layout.labels, layout.rows[0][1])):
         layout.labels, layout.rows = with_units, layout.rows[1:]
     if remarks_below:

@@ -10,7 +10,7 @@ from functools import lru_cache
 from runfiles.cells import CellReader
 from runfiles.defaults import add_lab_defaults, add_register_defaults, folder_defaults, is_given
 from runfiles.delimited import read_text
-from runfiles.frames import EMPTY_CELL, to_batch
+from runfiles.frames import EMPTY_CELL, PRESSURES, to_batch
 from runfiles.grid import MAX_FILE_BYTES, Sheet, UnreadableError
 from runfiles.layout import find_key, find_layout
 from runfiles.workbooks import OLE, ZIP, read_workbook
@@ -26,14 +26,7 @@ TOO_LARGE = (
     "or ignore it in lab.toml"
 )
 _KINDS = {fold(name): kind for name, kind in KINDS.items()}
-_IN_THE_MODE = (
-    "reading",
-    "range",
-    "nominal_pressure_pa",
-    "pressure_pa",
-    "reference_pressure_pa",
-    "reference_reading_pa",
-)
+_SUBJECT = ("instrument", "date")
 _KIND_LINE = re.compile(rb"kind\W+([a-z-]+)", re.IGNORECASE)
 _KIND_ADVICE = f'add a first line such as "kind,manometer" (the kinds are {", ".join(KINDS)})'
 
@@ -82,13 +75,16 @@ def _identify(run: Run, kind: Kind) -> None:
                 readings.update(array("d", [math.nan if each is None else each for each in values]))
         else:
             readings.update(repr([name_key(each) if isinstance(each, str) else each for each in values]).encode())
-    run.readings_id = readings.hexdigest()[:16] if run.table else ""
+    run.readings_id = readings.hexdigest()[:16]
     said = [
         _spelled(column, value)
         for column, value in run.keys.items()
-        if column in ("instrument", "date") or kind.by_column[column].name in run.key_places
+        if kind.by_column[column].name in run.key_places and column not in _SUBJECT
     ]
     readings.update("".join(sorted(said)).encode())
+    if kind.name in ("certificate", "pressure"):  # next year's has the same weights; its keys are what was measured
+        run.readings_id = readings.hexdigest()[:16]
+    readings.update("".join([_spelled(column, run.keys.get(column)) for column in _SUBJECT]).encode())
     run.run_id = readings.hexdigest()[:16]
 
 
@@ -145,7 +141,7 @@ def _mode_conflicts(run: Run) -> list[Fault]:
     """psig in an absolute run, or bara in a gauge run."""
     faults = []
     for column, unit in run.units.items():
-        if unit.mode and "mode" in run.keys and column in _IN_THE_MODE:
+        if unit.mode and "mode" in run.keys and column in PRESSURES:
             mode = run.keys.get("reference_mode" if column.startswith("reference") else "mode", run.keys["mode"])
             if (unit.mode == "absolute") != (mode == "absolute"):
                 name = KINDS[run.kind].by_column[column].name
@@ -181,6 +177,18 @@ def _read_sheet(sheet: Sheet, folder: str, lab: Lab) -> Run | list[Fault]:
     return run
 
 
+def _continues(sheet: Sheet, earlier: list[Run], lab: Lab) -> list[Fault]:
+    """A sheet that is no run, but has the last run's headings, is not passed over as notes."""
+    if earlier and (layout := find_layout(sheet, KINDS[earlier[-1].kind], lab)).rows:
+        headings = {(label.field.name, label.series) for label in layout.labels if label.field}
+        if headings == earlier[-1].headings.keys():
+            message = (
+                f'these rows are in no run: move them to the sheet "{earlier[-1].sheet}", or give this one its keys'
+            )
+            return [Fault(message, "kind", layout.rows[0][0], sheet=sheet.name)]
+    return []
+
+
 def read_file(path: str, data: bytes, lab: Lab) -> Reading:
     """`path` is relative to the lab, with forward slashes; it selects the folder's defaults."""
     try:
@@ -193,7 +201,7 @@ def read_file(path: str, data: bytes, lab: Lab) -> Reading:
         if isinstance(found, Run):
             reading.runs.append(found)
         else:
-            reading.faults.extend(in_order(found))
+            reading.faults.extend(in_order(found) or _continues(sheet, reading.runs, lab))
     if not (reading.runs or reading.faults or path.lower().endswith(".txt")):
         empty = not any(sheet.rows for sheet in sheets)
         what = (

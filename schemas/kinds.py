@@ -266,6 +266,9 @@ REGISTER = Kind(
         text("aliases", "Other names for it, joined by `;` or `|`", COLUMN).also("alias"),
         text("interval", "Between calibrations: months, or such as `2 years`", COLUMN).also("interval months"),
         shared.PERMISSIBLE_ERROR.at(COLUMN),
+        number(
+            "accuracy class", D.NUMBER, "In % of the span, where there is no permissible error", (0.0, 10.0), COLUMN
+        ),
         shared.STABILITY.at(COLUMN),
         choice(
             "status", "Default: in service", "in service|active|yes", "retired|out of service|no", place=COLUMN

@@ -124,7 +124,9 @@ ATTENTION = Table(
     (
         column("priority", "1 is the most urgent", COUNT),
         column(
-            "topic", "refused, not analysed, impact, failed, changed, drift, step, overdue, interval, due soon", TEXT
+            "topic",
+            "refused, not analysed, impact, failed, check, changed, drift, step, overdue, interval, due soon",
+            TEXT,
         ),
         maybe("instrument", "The instrument, unless it is about a file", TEXT),
         maybe("source_path", "The file, if it is about one", TEXT),

@@ -46,6 +46,14 @@ FORMS = {
     "titles and remarks": (
         f"Pressure laboratory\nCross-float record\n\n{CLEAN}\nPiston cleaned before series 2\nChecked:,yes\n"
     ),
+    "a signature block": CLEAN
+    + "\nChecked by:,J.,,Date:,2025-03-15\n\nApproved on,15.03.2025\nDate:,______\nSeite,1\n",
+    "keys side by side": edited(
+        CLEAN, ("gravity,9.8028 m/s2\nair density", "Operator:,J.,,gravity,9.8028 m/s2,,air density")
+    ),
+    "an unfilled form row": edited(CLEAN, ambient_temperature=",°C"),
+    "comments and headings in the table": edited(CLEAN, ("\n2,10,", f"\n# 2,5,4.99,2.5,21\n{HEADING}\n2,10,")),
+    "a short word for reference": edited(CLEAN, ("reference pressure", "Ref. pressure")),
     "no blank line": CLEAN.replace("\n\n", "\n"),
     "grouped digits": edited(
         COMMAS, ("4,9994;", "4,999 4;"), ("9,9949081", "9,994\u00a0908\u202f1"), ("7920 kg", "7'920 kg")
@@ -110,6 +118,17 @@ def test_a_lab_keeps_its_own_sheets():
     found = Standards(lab_toml=lab_toml).results(own.encode("cp1250"), "runs/Bench 2/2025/a.csv")
     assert_same(found, EXPECTED, RESULTS)
     assert one(found["run_keys"], key="gravity")["origin"] == "lab.toml"
+
+
+def test_a_total_is_no_weight():
+    assert results(example("msl-certificate") + "Total,20602.47\n\nPage,1\n")["certificate_weights"][
+        "weight"
+    ].to_list() == ["tare", "stack"]
+
+
+def test_the_register_gives_an_accuracy_class():
+    found = Standards(register="instrument,accuracy class\ncg17-1a,0.6\n").results(example("cg17-1a-basic"))
+    assert found["manometer_points"]["permissible_error_pa"][0] == pytest.approx(1.5e5)
 
 
 def test_names_keep_their_leading_zeros():
@@ -205,6 +224,8 @@ AMBIGUOUS = "kind;certificate\ninstrument;W\ndate;2025-01-01\nmass basis;true\nw
         (edited(CLEAN, reference_uncertainty="exec('1') * p"), "is not a term"),
         (CLEAN[:-9], "cut off in this row"),
         (CLEAN + CLEAN, "is not a number"),
+        (edited(example("cg17-1a-basic"), ("\n250.140,", "\n########,")), '"########" is not a number'),
+        (edited(example("cg17-1a-basic"), ("\n250.140,", "\n\nx250.140,")), '"x250.140" is not a number'),
         (b"", "the file is empty"),
         (b"\x00\x01\x02" * 9, "save it"),
         (CLEAN + "1,1\n" * grid.MAX_ROWS, "more than 100,000 rows"),
@@ -256,6 +277,7 @@ def test_the_register_is_read_like_a_run_file():
         ("gravity = 98.1", "", "is not possible"),
         ("timezone = 'Mars/Olympus'", "", "not a time zone"),
         ("[defaults]\n'air densty' = '1.2 kg/m3'", "", "no run file has this key"),
+        ("[values]\ngravity = '9.81 m/s2'", "", "move the line above"),
         ("", "instrument,interval\nA,often\n", 'instruments.csv, line 2, column 2, "interval"'),
         ("", "instrument,aliases\nA,B\nB,\n", "also names another instrument"),
     ],

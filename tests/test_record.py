@@ -80,6 +80,7 @@ def test_a_changed_file(lab, changed, is_revision):
     lab.night()
     new = lab.value("select run_id from runs where source_present")
     assert lab.value("select count(*) from runs") == 2 - is_revision
+    assert lab.value("select count(*) from attention where topic = 'check'") == ("OTHER" in changed)
     kept = lab.rows(
         "select superseded_reason, superseded_at is not null, "
         f"indication_pa from revisions.manometer_points where run_id = '{old}' and point = 2 and direction = 'up'"
@@ -126,6 +127,18 @@ def test_runs_wait_for_their_certificate_and_follow_its_correction(lab):
         join source_files on source_files.source_sha256 = certificate.source_sha256
         """
     ) == [(corrected, __version__, "")]
+
+
+def test_next_year_s_certificate_saved_over_this_year_s_is_a_new_run(lab):
+    lab.write("ref.csv", edited(REFERENCE, adopted_from="a run since withdrawn"))
+    lab.write("lab.toml", "[folders.bench2]\nfluid = 'oil'")
+    assert "bench2" in lab.add("cross-float-loads", "weight-set-certificate").night().warnings[0]
+    lab.write("ref.csv", edited(REFERENCE, date="2025-11-05", effective_area="9.80519 mm2"))
+    assert lab.night().superseded == []
+    assert lab.rows("select instrument from attention where reason like '%was adopted from%' order by 1") == [
+        ("PB-50",),
+        ("PB-REF",),
+    ]
 
 
 def test_a_change_of_settings_re_evaluates_what_it_affects(lab):

@@ -116,6 +116,13 @@ def test_a_fault_is_placed_by_sheet_and_cell(write):
     )
 
 
+def test_a_sheet_that_carries_the_table_on_is_not_passed_over():
+    rows = grid(CLEAN)
+    assert 'sheet "Page 2", line 2, "kind": these rows are in no run' in refusal(
+        xlsx({"Run": rows[:-6], "Page 2": [rows[-19], *rows[-6:]]})
+    )
+
+
 def test_each_sheet_is_a_run_and_the_same_run_as_its_csv(lab):
     good, bad = example("cg17-1a-basic"), edited(example("cg17-1b-standard"), ("24.943", "?"))
     lab.write("book.xlsx", xlsx({"A": grid(good), "B": grid(bad), "C": grid(CLEAN)}))

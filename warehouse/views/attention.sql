@@ -104,11 +104,36 @@ too_long as (
     where recommended_interval_months < interval_months
 ),
 
+doubted as (
+    select 3 as priority, 'check' as topic, instrument, max(run_date) as since_date,
+        arg_max('Its run of ' || run_date || ': ' || message || '.', (run_date, run_id, code)) as reason
+    from findings, record.today
+    where instrument is not null
+        and (code in ('adopted_run_retired', 'future_date') or (code = 'same_day_run' and run_date > today - 90))
+    group by instrument
+),
+
+relabelled as (
+    -- Equal readings under a reused file name can also be another calibration, which nobody but the lab can tell.
+    select 3 as priority, 'check' as topic, later.instrument, cast(earlier.superseded_at as date) as since_date,
+        'Its run of ' || later.run_date || ' has the file name and readings of that of ' || earlier.instrument || ' of '
+            || earlier.run_date || ', and is taken to correct it. If both were made, save the earlier one under another name.'
+            as reason
+    from record.evaluated as earlier
+    join record.current_runs as later on later.run_id = earlier.superseded_by_run_id
+    cross join record.today
+    where (later.instrument_key <> earlier.instrument_key or later.run_date <> earlier.run_date)
+        and later.kind <> 'history' and earlier.superseded_at > today - 30
+        and earlier.run_id not in (select run_id from record.current_runs)
+),
+
 items as (
     select * from refused
     union all by name select * from not_analysed
     union all by name select * from relied_on
     union all by name select * from failed
+    union all by name select * from doubted
+    union all by name select * from relabelled
     union all by name select * from changed
     union all by name select * from drifting
     union all by name select * from stepped
@@ -116,7 +141,11 @@ items as (
     union all by name select * from too_long
 ),
 
-suspects as (select instrument, run_date, arg_min(reference, (depth, reference)) as reference from affected group by instrument, run_date)
+suspects as (
+    select instrument, run_date, arg_min(reference, (depth, reference)) as reference
+    from affected
+    group by instrument, run_date
+)
 
 select
     priority, topic, items.instrument, source_path, since_date,
@@ -129,4 +158,4 @@ select
 from items
 left join suspects on suspects.instrument = items.instrument and suspects.run_date = items.since_date
     and topic in ('failed', 'changed', 'step')
-order by priority, since_date desc, items.instrument, source_path, topic
+order by priority, since_date desc, items.instrument, source_path, topic, reason

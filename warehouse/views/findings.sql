@@ -40,11 +40,24 @@ other_defaults as (
     group by held.evaluation_id
 ),
 
+orphans as (
+    select evaluation_id, run_id, instrument, keys.value as source_run_id
+    from record.run_keys as keys
+    join record.current_runs using (evaluation_id)
+    where keys.key = 'adopted from' and keys.value not in (select run_id from record.current_runs)
+),
+
 adopted as (
     select evaluation_id, 'adopted_run_retired' as code,
-        'These values were adopted from run ' || value || ', which is not a current run: check them' as message
-    from record.run_keys
-    where key = 'adopted from' and value not in (select run_id from record.current_runs)
+        'The certificate of ' || instrument || ' was adopted from run ' || source_run_id
+            || ', which is not a current run: adopt its successor, or withdraw the certificate' as message
+    from (
+        select evaluation_id, instrument, source_run_id from orphans
+        union
+        select used.evaluation_id, orphans.instrument, orphans.source_run_id
+        from record.run_references as used
+        join orphans on orphans.run_id = used.certificate_run_id
+    )
 ),
 
 remarks as (
