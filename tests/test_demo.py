@@ -2,7 +2,10 @@
 
 import csv
 import json
+import os
 import re
+import subprocess
+import sys
 from datetime import date
 
 import pytest
@@ -15,6 +18,7 @@ from schemas import views
 from tests.support import ROOT, command
 
 pytestmark = pytest.mark.xdist_group("demo")
+OLDEST_DUCKDB = ROOT / ".venv" / "oldest-duckdb"
 
 
 def test_the_demo_is_seeded_and_says_that_it_is_simulated():
@@ -114,6 +118,21 @@ def test_every_view_and_column_is_as_declared_and_commented(demo):
     ] == []
     for view in views.VIEWS:
         assert dict(demo.sql(f"from {view.name}").schema) == view.dtypes, view.name
+
+
+@pytest.mark.skipif(not OLDEST_DUCKDB.exists(), reason=".ci/run installs DuckDB 1.0 for this test")
+def test_duckdb_1_0_reads_every_view(demo):
+    names = demo.sql("select schema_name || '.' || view_name from duckdb_views() where not internal").to_series()
+    script = (
+        "import duckdb, sys; c = duckdb.connect(sys.argv[1], read_only=True)\n"
+        "print(duckdb.__version__, *(len(c.execute(f'from {name}').fetchall()) for name in sys.argv[2:]))"
+    )
+    line = [sys.executable, "-c", script, demo.folder / "warehouse.duckdb", *names]
+    said = subprocess.run(
+        line, env=os.environ | {"PYTHONPATH": str(OLDEST_DUCKDB)}, stdout=subprocess.PIPE, text=True, check=True
+    )
+    counts = demo.rows("select " + ", ".join(f"(select count(*) from {name})" for name in names))[0]
+    assert said.stdout.split() == ["1.0.0", *map(str, counts)]
 
 
 def test_every_budget_sums_to_its_result(demo):

@@ -279,8 +279,3 @@ def test_the_migrations_give_the_declared_tables(undisturbed):
             dict(undisturbed.sql(f"from record.{table.name} limit 0").drop("evaluation_id", strict=False).schema)
             == table.dtypes
         )
-
-
-def test_the_published_file_has_the_format_of_duckdb_1_0(undisturbed):
-    header = (undisturbed.folder / "warehouse.duckdb").read_bytes()[8:20]
-    assert header == b"DUCK" + (64).to_bytes(8, "little")

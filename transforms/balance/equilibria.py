@@ -55,7 +55,7 @@ def through_reference(reference: pl.DataFrame, own: pl.DataFrame, sensitivity: p
 def _grouped(points: pl.DataFrame, notes: Notes) -> pl.DataFrame:
     """Numbers the nominal pressures as `level`, the series, and the points in the order of the two."""
     nominal, pressure = pl.col("nominal_pressure_pa"), pl.col("reference_pressure_pa")
-    number = pl.col("series").str.extract(r"^\D{0,10}([0-9]{1,4})$").cast(pl.Int32)
+    number = pl.col("series").str.extract(r"^\D{0,10}([0-9]{1,4})(?:[.,]0)?$").cast(pl.Int32)
     notes.refuse(points, given("series") & number.is_null(), "series", '"{series}" is not a series: write 1, 2, 3, …')
     for column, field in (("series", "series"), ("nominal_pressure_pa", "nominal pressure")):
         notes.refuse(points, absent(column) & given(column).any().over("run"), field, "the cell is empty: fill it in")

@@ -52,7 +52,7 @@ def of_run(runs: pl.DataFrame, column: str | pl.Expr) -> pl.Expr:
 
 def _numbered(batch: Batch, notes: Notes) -> pl.DataFrame:
     """Rows with the number of their series. Empty cells are dropped, but for M1's, which mark where the points are."""
-    written = pl.col("series").str.extract(r"^[Mm]? ?([0-9]{1,2})$").cast(pl.Int32)
+    written = pl.col("series").str.extract(r"^[Mm]? ?([0-9]{1,2})(?:[.,]0)?$").cast(pl.Int32)
     side_by_side = pl.col("series_column") > 0
     rows = batch.rows.with_columns(number=pl.when(side_by_side).then("series_column").otherwise(written))
     if rows["series"].null_count() < len(rows):

@@ -17,7 +17,10 @@ telling as (
 
 refused as (
     select 1 as priority, 'refused' as topic, source_path, cast(min(first_seen_at) as date) as since_date,
-        arg_min(coalesce('Line ' || line || coalesce(', "' || field || '"', '') || ': ', '') || message, (line, column_number, message))
+        first(
+            coalesce('Line ' || line || coalesce(', "' || field || '"', '') || ': ', '') || message
+            order by line, column_number, message
+        )
             || case when count(*) > 1 then ' (and ' || count(*) - 1 || ' more)' else '' end as reason
     from quarantine
     group by source_path
@@ -34,7 +37,9 @@ affected as materialized (select * from impact where significant),
 
 relied_on as (
     -- One that only seems to have moved, through its own reference, comes after that reference.
-    select if((reference, to_date) in (select (instrument, run_date) from affected), 5, 2) as priority, 'impact' as topic, reference as instrument, to_date as since_date,
+    select case when (reference, to_date) in (select (instrument, run_date) from affected) then 5 else 2 end
+        as priority,
+        'impact' as topic, reference as instrument, to_date as since_date,
         'It moved between ' || from_date || ' and ' || to_date || '. Runs that relied on it: ' || count(*)
             || '; verdicts that would change: ' || count(*) filter (where verdict_changes) || '.' as reason
     from affected, record.today
@@ -60,7 +65,8 @@ changed as (
     join series on series.instrument = pairs.instrument and series.quantity = pairs.quantity
         and series.item is not distinct from pairs.item
     where pairs.significant and fleet.pattern not in ('drift', 'step')
-    qualify row_number() over (partition by fleet.instrument order by abs(pairs.normalized_error) desc, series.subject) = 1
+    qualify row_number() over (partition by fleet.instrument order by abs(pairs.normalized_error) desc,
+        series.subject) = 1
 ),
 
 drifting as (
@@ -90,7 +96,8 @@ stepped as (
 due as (
     select case due_status when 'overdue' then 5 else 7 end as priority, due_status as topic, instrument,
         next_due_date as since_date,
-        'Its calibration ' || case due_status when 'overdue' then 'was' else 'is' end || ' due on ' || next_due_date || '.'
+        'Its calibration ' || case due_status when 'overdue' then 'was' else 'is' end || ' due on ' || next_due_date
+            || '.'
             as reason
     from fleet
     where due_status in ('overdue', 'due soon')
@@ -106,7 +113,7 @@ too_long as (
 
 doubted as (
     select 3 as priority, 'check' as topic, instrument, max(run_date) as since_date,
-        arg_max('Its run of ' || run_date || ': ' || message || '.', (run_date, run_id, code)) as reason
+        last('Its run of ' || run_date || ': ' || message || '.' order by run_date, run_id, code) as reason
     from findings, record.today
     where instrument is not null
         and (code in ('adopted_run_retired', 'future_date') or (code = 'same_day_run' and run_date > today - 90))
@@ -142,7 +149,7 @@ items as (
 ),
 
 suspects as (
-    select instrument, run_date, arg_min(reference, (depth, reference)) as reference
+    select instrument, run_date, first(reference order by depth, reference) as reference
     from affected
     group by instrument, run_date
 )

@@ -7,7 +7,8 @@ with recursive uses as materialized (
         certificates.run_date as certificate_date,
         -- The area of the piston that bore this standard's weights.
         case when used.role = 'test weights' then tested.a0_m2
-            else max(pistons.effective_area_m2) filter (where used.role = 'balance') over (partition by runs.evaluation_id)
+            else max(pistons.effective_area_m2)
+                filter (where used.role = 'balance') over (partition by runs.evaluation_id)
         end as area_m2,
         -- Heavier weights on the piston under test act like a lower reference pressure.
         case when used.role = 'test weights' then -1 else 1 end as sign
@@ -71,7 +72,7 @@ curves as (
     -- How a gauge's deviation changed: straight between its points, and level beyond its ends.
     select
         instrument_key, to_date, nominal_pressure_pa, change,
-        if(row_number() over upwards = 1, '-infinity'::double, nominal_pressure_pa) as low_pa,
+        case when row_number() over upwards = 1 then '-infinity'::double else nominal_pressure_pa end as low_pa,
         lead(nominal_pressure_pa, 1, 'infinity'::double) over upwards as high_pa,
         coalesce((lead(change) over upwards - change) / (high_pa - nominal_pressure_pa), 0) as slope
     from record.recalibration_drift
@@ -91,7 +92,8 @@ parts as (
     select
         borne.*,
         relative * own_pa + quadratic * own_pa * abs(own_pa)
-            + coalesce(curves.change + curves.slope * greatest(own_pa - curves.nominal_pressure_pa, 0), 0) as certain_pa,
+            + coalesce(curves.change + curves.slope * greatest(own_pa - curves.nominal_pressure_pa, 0), 0)
+                as certain_pa,
         -sign(own_pa) * least(relative_gain * abs(own_pa), gain_kg * 9.80665 / area_m2) as by_gains_pa,
         sign(own_pa) * least(relative_loss * abs(own_pa), loss_kg * 9.80665 / area_m2) as by_losses_pa
     from borne
@@ -103,8 +105,9 @@ parts as (
 shifted as (
     select
         *,
-        sign * (certain_pa + if(abs(certain_pa + by_gains_pa) > abs(certain_pa + by_losses_pa), by_gains_pa, by_losses_pa))
-            as shift_pa
+        sign * (certain_pa + case
+            when abs(certain_pa + by_gains_pa) > abs(certain_pa + by_losses_pa) then by_gains_pa else by_losses_pa
+        end) as shift_pa
     from parts
 ),
 
@@ -131,7 +134,7 @@ select
     affected.depth,
     via.instrument as via,
     coalesce(judged.relative_shift, nullif(affected.sign * (affected.relative
-        + if(relative_loss > relative_gain, relative_loss, -relative_gain)), 0)) as relative_shift,
+        + case when relative_loss > relative_gain then relative_loss else -relative_gain end), 0)) as relative_shift,
     judged.shift_pa,
     results.conformity,
     judged.conformity_if_corrected,

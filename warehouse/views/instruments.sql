@@ -8,9 +8,9 @@ with calibrated as (
 described as (
     select
         runs.instrument_key,
-        arg_max(keys.value, (runs.run_date, runs.run_id)) filter (where keys.key = 'description') as description,
-        arg_max(keys.value, (runs.run_date, runs.run_id)) filter (where keys.key = 'serial') as serial,
-        arg_max(keys.value, (runs.run_date, runs.run_id)) filter (where keys.key = 'customer') as owner
+        last(keys.value order by runs.run_date, runs.run_id) filter (where keys.key = 'description') as description,
+        last(keys.value order by runs.run_date, runs.run_id) filter (where keys.key = 'serial') as serial,
+        last(keys.value order by runs.run_date, runs.run_id) filter (where keys.key = 'customer') as owner
     from record.run_keys as keys
     join record.current_runs as runs using (evaluation_id)
     where keys.key in ('description', 'serial', 'customer')
@@ -24,7 +24,8 @@ verdicts as (
     join record.current_runs as runs using (evaluation_id)
     qualify row_number() over (
         partition by runs.instrument_key
-        order by runs.run_date desc, coalesce(runs.condition, 'both') = 'as found', runs.condition nulls last, results.conformity
+        order by runs.run_date desc, coalesce(runs.condition, 'both') = 'as found', runs.condition nulls last,
+            results.conformity
     ) = 1
 ),
 

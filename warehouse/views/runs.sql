@@ -3,7 +3,8 @@ with sources as (
     select run_id, source_path, source_sha256, nullif(sheet, '') as sheet, present as source_present
     from record.live_sheets
     where readable
-    qualify row_number() over (partition by run_id order by present desc, not present and evaluation_id is null, source_path, sheet_id) = 1
+    qualify row_number() over (partition by run_id order by present desc, not present and evaluation_id is null,
+        source_path, sheet_id) = 1
 )
 
 select runs.*, standards.instrument as reference, sources.* exclude (run_id)

@@ -1,5 +1,5 @@
 with stated_spans as (
-    select runs.instrument_key, arg_max(results.span_pa, (runs.run_date, runs.run_id)) as span_pa
+    select runs.instrument_key, last(results.span_pa order by runs.run_date, runs.run_id) as span_pa
     from record.manometer_results as results
     join record.current_runs as runs using (evaluation_id)
     group by runs.instrument_key

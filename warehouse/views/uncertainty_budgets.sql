@@ -6,7 +6,8 @@ with gauge_components as (
         direction,
         unnest(['reference pressure', 'resolution', 'zero error', 'repeatability', 'reproducibility', 'hysteresis'])
             as component,
-        unnest([reference_uncertainty_pa, resolution_pa, zero_error_pa, repeatability_pa, reproducibility_pa, hysteresis_pa])
+        unnest([reference_uncertainty_pa, resolution_pa, zero_error_pa, repeatability_pa, reproducibility_pa,
+            hysteresis_pa])
             as size
     from record.manometer_points
     where signal_unit is null
