@@ -17,7 +17,7 @@ from schemas.settings import Lab
 from schemas.summary import Summary
 from warehouse import evaluations, files, instruments, nights, withdrawals
 from warehouse.database import Database
-from warehouse.overview import attention, materialize
+from warehouse.overview import attention
 from warehouse.published import publish
 from warehouse.store import locked, open_store, store_path
 
@@ -94,7 +94,6 @@ def _conduct(
                 with Database(path) as store:
                     nights.note_error(store, night_id, summary.warnings[-1], "finished")
             with Database(path, read_only=True) as store:
-                materialize(store)
                 summary.attention = attention(store)
                 if reports:
                     from reports.site import write_site

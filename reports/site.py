@@ -13,6 +13,7 @@ from reports.section import Section, instrument_page, run_page
 from schemas import __version__
 from schemas.settings import Lab, Settings
 from warehouse.database import Database
+from warehouse.overview import materialize
 
 _MANIFEST = ".pages.json"
 _ASSETS = "assets/charts.js"
@@ -102,11 +103,12 @@ def _write_front(database: Database, lab: Settings, folder: Path) -> None:
 
 
 def write_site(database: Database, lab: Lab, folder: Path) -> Path:
-    """Returns the first page, which is written last. The tables of `warehouse.overview` must be there."""
+    """Returns the first page, which is written last."""
     for name in ("runs", "instruments", "assets"):
         (folder / name).mkdir(parents=True, exist_ok=True)
     settings, before = lab.settings, _written(folder)
     look = hashlib.sha256(f"{_design_digest()} {settings.simulated} {settings.name}".encode()).hexdigest()[:8]
+    materialize(database)
     wanted, work = {_ASSETS: _design_digest()}, []
     for digests, page_of, pages in (
         (dict(database.rows(_RUN_DIGESTS)), run_page, _run_pages),

@@ -1,5 +1,6 @@
 """Certificates as PDF and DCC, and their adoption as a standard's values."""
 
+import os
 import re
 from pathlib import Path
 from xml.etree import ElementTree
@@ -12,7 +13,7 @@ from crossfloat import CrossfloatError
 from tests.support import ROOT, Lab, Standards, command, edited, example, one, results, template
 
 pytestmark = pytest.mark.xdist_group("certificates")
-SCHEMA = ROOT.parent / "shared" / "reference" / "dcc" / "v3.3.0" / "dcc.xsd"
+SCHEMA = Path(os.environ.get("CROSSFLOAT_DCC_SCHEMA", ROOT.parent / "shared/reference/dcc/v3.3.0/dcc.xsd"))
 HOSTILE = '#panic("x") *a* $b$ <c/> & ]]> @d'
 FILES = {
     "balance": edited(
@@ -96,7 +97,9 @@ def test_an_approved_certificate_states_its_rule_and_is_not_overwritten(lab):
         issue(lab, "gauge", "--approver", "Another", "--number", "../2025/17")
 
 
-@pytest.mark.skipif(not SCHEMA.exists(), reason="the DCC schema is not part of this project, and is not beside it")
+@pytest.mark.skipif(
+    not SCHEMA.exists(), reason="the DCC schema is not part of this project, and CROSSFLOAT_DCC_SCHEMA names none"
+)
 def test_every_kind_of_dcc_is_valid(lab):
     schema = xmlschema.XMLSchema(SCHEMA, allow="local")
     for name in FILES.keys() - {"certificate-balance"}:

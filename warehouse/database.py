@@ -20,10 +20,10 @@ class _Stream:
     """Shows DuckDB a frame's Arrow stream alone; given the frame itself, it would ask for pyarrow."""
 
     def __init__(self, frame: pl.DataFrame) -> None:
-        self._frame = frame
+        self.frame = frame
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
-        return self._frame.__arrow_c_stream__(requested_schema)
+        return self.frame.__arrow_c_stream__(requested_schema)
 
 
 class Database:
@@ -42,11 +42,13 @@ class Database:
     @contextmanager
     def _bound(self, arguments: dict[str, Any]) -> Iterator[dict[str, Any] | None]:
         frames = {name: value for name, value in arguments.items() if isinstance(value, pl.DataFrame)}
-        for name, frame in frames.items():
-            self.connection.register(name, _Stream(frame))
+        streams = {name: _Stream(frame) for name, frame in frames.items()}
+        for name, stream in streams.items():
+            self.connection.register(name, stream)
         yield {name: value for name, value in arguments.items() if name not in frames} or None
-        for name in frames:
+        for name, stream in streams.items():
             self.connection.unregister(name)
+            del stream.frame  # DuckDB keeps the stream until the transaction ends
 
     def rows(self, sql: str, /, **arguments: Any) -> list[tuple[Any, ...]]:
         with self._bound(arguments) as parameters:

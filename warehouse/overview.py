@@ -10,12 +10,17 @@ IMPACT = """
 """
 
 
+def _keep(database: Database, name: str, sql: str) -> None:
+    database.execute(f"create temp table if not exists {name} as {sql}")
+
+
 def materialize(database: Database) -> None:
     """`fleet` is the view `instruments`, `needs` is `attention`, and `affected` is `impact` with each run's unit."""
     for name, sql in (("fleet", "from instruments"), ("needs", "from attention"), ("affected", IMPACT)):
-        database.execute(f"create temp table if not exists {name} as {sql}")
+        _keep(database, name, sql)
 
 
 def attention(database: Database) -> list[Attention]:
+    _keep(database, "needs", "from attention")
     rows = database.rows("select topic, coalesce(instrument, source_path), reason from needs")
     return [Attention(*row) for row in rows]

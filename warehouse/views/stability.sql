@@ -28,8 +28,10 @@ scaled as (
 select
     names.instrument,
     scaled.*,
-    coalesce(case basis when 'span' then 100 / span_pa when 'distortion' then 1e12 when 'value' then 1e6 / abs(last_value) end, 1)
-        as display_factor,
+    coalesce(
+        case basis when 'span' then 100 / span_pa when 'distortion' then 1e12 when 'value' then 1e6 / abs(last_value) end,
+        1
+    ) as display_factor,
     case
         when basis = 'span' and span_pa is not null then '% FS'
         when basis = 'distortion' then 'ppm/MPa'
