@@ -1,4 +1,7 @@
-"""crossfloat beside a per-run GTC script, on the same simulated data. `--quick` leaves out the 100,000 runs."""
+"""crossfloat beside a per-run GTC script, on the same simulated data. `--quick` leaves out the 100,000 runs.
+
+Each time is the best of its repeats: on a shared machine, the slower ones measure the neighbours.
+"""
 
 import json
 import os
@@ -9,7 +12,6 @@ import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
-from statistics import median
 from tempfile import TemporaryDirectory
 from typing import Any
 
@@ -73,7 +75,7 @@ def _beside_gtc(lab: Path, kind: str) -> float:
         rtol=2e-3,
         atol=1e-20,
     )
-    theirs, ours = map(median, zip(*pairs, strict=True))
+    theirs, ours = map(min, zip(*pairs, strict=True))
     _show(
         f"{len(tables):,} {kind} runs, no report",
         f"{ours:.1f} s; GTC {theirs:.1f} s, {theirs / ours:.1f} times as long",
@@ -84,13 +86,13 @@ def _beside_gtc(lab: Path, kind: str) -> float:
 def _later_nights(lab: Path) -> None:
     _show(f"First report, {INSTRUMENTS:,} instruments and their runs", f"{_night(lab, reports=True)['night']:.1f} s")
     quiet = [_night(lab, reports=True) for _ in range(REPEATS)]
-    _show("A night with nothing new, with the report", f"{median(each['night'] for each in quiet):.1f} s")
+    _show("A night with nothing new, with the report", f"{min(each['night'] for each in quiet):.1f} s")
     busy = []
     for year in range(YEARS, YEARS + REPEATS):
         add_runs(lab, "manometer", 50, range(year, year + 1))
         busy.append(_night(lab, reports=True)["night"])
-    _show("A night with 50 new files, with the report", f"{median(busy):.1f} s")
-    _show("Prefect's start-up, before each night", f"{median(each['prefect'] for each in quiet):.1f} s")
+    _show("A night with 50 new files, with the report", f"{min(busy):.1f} s")
+    _show("Prefect's start-up, before each night", f"{min(each['prefect'] for each in quiet):.1f} s")
 
 
 def _on_dask(lab: Path) -> None:
@@ -104,13 +106,14 @@ def _on_dask(lab: Path) -> None:
     with own_server(port, lab / "server.log"), LocalCluster(n_workers=2, processes=True, **loopback) as cluster:  # type: ignore[no-untyped-call]
         (lab / "lab.toml").write_text(f'dask_scheduler = "{cluster.scheduler_address}"')
         times = [_night(lab, first=True)["night"] for _ in range(REPEATS)]
-    _show("The cross-floats on Dask, two workers on the same cores", f"{median(times):.1f} s")
+    _show("The cross-floats on Dask, two workers on the same cores", f"{min(times):.1f} s")
 
 
 def main() -> None:
     with TemporaryDirectory() as name:
         folder = Path(name)
-        os.environ |= {"PREFECT_HOME": str(folder / "prefect"), "PREFECT_API_URL": "", "DO_NOT_TRACK": "1"}
+        os.environ |= {"PREFECT_HOME": str(folder / "prefect"), "DO_NOT_TRACK": "1"}
+        os.environ.pop("PREFECT_API_URL", None)
         print("| Case | Measured |\n|---|---|")
         small = _beside_gtc(folder / "gauges", "manometer")
         _beside_gtc(folder / "balances", "cross-float")
@@ -118,7 +121,7 @@ def main() -> None:
         file = next((folder / "gauges").rglob("*.csv"))
         for label, arguments in (("evaluate FILE", ("evaluate", file)), ("--help", ("--help",))):
             times = [_seconds(lambda: _python("crossfloat", *arguments)) for _ in range(5)]  # noqa: B023
-            _show(f"`crossfloat {label}`", f"{median(times):.2f} s")
+            _show(f"`crossfloat {label}`", f"{min(times):.2f} s")
         if "--quick" not in sys.argv:
             add_runs(folder / "large", "manometer", 10 * INSTRUMENTS)
             large = _night(folder / "large")

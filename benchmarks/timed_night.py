@@ -4,9 +4,9 @@ Prefect's start-up is timed apart, by an empty flow that starts its temporary se
 """
 
 import json
-import resource
 import sys
 import time
+from pathlib import Path
 
 import crossfloat
 from flows.environment import set_prefect_defaults
@@ -26,7 +26,8 @@ def main(lab: str, reports: bool) -> None:
     summary = crossfloat.run(lab, reports=reports)
     times = {"prefect": started - begun, "night": time.perf_counter() - started}
     assert not summary.refused_files, summary.refusals[:3]
-    peak_gb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6  # Linux counts it in kB
+    # Linux only. getrusage would report the peak of the benchmark's own process, from which this one was forked.
+    peak_gb = int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) * 1024 / 1e9
     print(json.dumps(times | {"peak_gb": peak_gb, "new_runs": summary.new_runs}))
 
 
