@@ -14,6 +14,7 @@ lint: .venv/installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+# Linux only.
 benchmark: .venv/installed
 	$(BIN)/python -m benchmarks.drift
 	$(BIN)/python -m benchmarks.speed

@@ -92,8 +92,10 @@ def _trend() -> Any:
 
 def _weights() -> Any:
     tips = _tips(alt.Tooltip("series:N", title="Weight"), _U, dated=True)
-    points = alt.OverlayMarkDef(filled=True, size=45)
-    return _base().mark_line(strokeWidth=1.2, point=points).encode(_time(), _y(), tooltip=tips, **_by_series())
+    return alt.layer(
+        _base().mark_line(color=GREY, strokeWidth=0.7).encode(_time(), _y(), detail="series:N"),
+        _base().mark_point(filled=True, size=55, opacity=1).encode(_time(), _y(), tooltip=tips, **_by_series()),
+    )
 
 
 def _curves() -> Any:

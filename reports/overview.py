@@ -69,5 +69,5 @@ def refused_sections(database: Database) -> list[Section]:
         section = found.setdefault(
             path, Section(path, [], ["Where", "Field", "What is wrong, and what to do"], [], (0, 1, 2))
         )
-        section.rows.append([fault.place, fault.field or "", fault.message])
+        section.rows.append([fault.place.replace(" ", "\N{NO-BREAK SPACE}"), fault.field or "", fault.message])
     return [section.without_empty_columns("") for section in found.values()]

@@ -14,12 +14,18 @@ from reports.section import Chart, Link, Section, instrument_page
 from schemas.settings import Settings
 
 FOLDER = Path(__file__).parent
+_ONE_WORD = re.compile(r"\d{4}-\d\d-\d\d|[\d.]*\)? %(?: FS)?")
 _MARKUP = re.compile("[<>&]")
 
 
 def _chart_json(chart: Chart) -> Markup:
     """Without a "<", no text can end the script element that holds it."""
     return Markup(to_json(chart._asdict()).decode().replace("<", "\\u003c"))
+
+
+def _unbroken(text: str) -> Markup:
+    """Prose in which no date, and no number with its percent sign, is split over two lines."""
+    return Markup(_ONE_WORD.sub(r'<span class="word">\g<0></span>', escape(text)))
 
 
 def _cell(text: str, root: str) -> str:
@@ -45,7 +51,12 @@ def _templates() -> Environment:
         lstrip_blocks=True,
         auto_reload=False,
     )
-    environment.filters |= {"chart_json": _chart_json, "table_body": _table_body, "instrument_page": instrument_page}
+    environment.filters |= {
+        "chart_json": _chart_json,
+        "table_body": _table_body,
+        "unbroken": _unbroken,
+        "instrument_page": instrument_page,
+    }
     return environment
 
 

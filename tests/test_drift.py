@@ -159,17 +159,19 @@ def test_castrup_s_time_to_limit():
 
 
 @pytest.mark.parametrize(
-    ("limit", "lab_toml", "months", "reason"),
+    ("rate", "limit", "lab_toml", "months", "reason"),
     [
-        ("", "", 12, "no permissible error"),
-        ("50 % of reading", "", 24, "twice the present interval"),
-        ("50 % of reading", "[drift]\nmax_interval_months = 18", 18, "longest interval"),
-        ("1 % of reading", "", 3, "after 2 months"),
+        (0, "", "", 12, "no permissible error"),
+        (0, "50 % of reading", "", 24, "twice the present interval"),
+        (0, "50 % of reading", "[drift]\nmax_interval_months = 18", 18, "longest interval"),
+        (0, "0.01 % of reading", "", 12, "too uncertain"),
+        (5, "50 % of reading", "", 12, "should not grow while it drifts"),
+        (5, "1 % of reading", "", 3, "after 2 months"),
     ],
 )
-def test_interval_advice(limit, lab_toml, months, reason):
-    register = f"instrument,permissible error\nX,{limit}\n"
-    series = one(analysed(yearly([0, 5, 10, 15, 20], 0.02), register=register, lab_toml=lab_toml)["stability"])
+def test_interval_advice(rate, limit, lab_toml, months, reason):
+    register, values = f"instrument,permissible error\nX,{limit}\n", [rate * year for year in range(5)]
+    series = one(analysed(yearly(values, 0.02), register=register, lab_toml=lab_toml)["stability"])
     assert (series["recommended_interval_months"], series["interval_months"]) == (months, 12)
     assert reason in series["recommendation"]
     if months == 3:  # 1.2 less the band of 0.025, at 5 a year

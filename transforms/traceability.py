@@ -85,8 +85,10 @@ def named_reference(runs: pl.DataFrame, context: Context, notes: Notes) -> pl.Da
 
 def check_range(points: pl.DataFrame, certificates: pl.DataFrame, pressure: str, notes: Notes) -> None:
     """`pressure` is what the standard itself bore. Zero, where nothing is applied, is in every range."""
-    certificates = certificates.select("run", "label", "range_low_pa", "range_high_pa").drop_nulls()
-    low, high, used = pl.col("range_low_pa"), pl.col("range_high_pa"), pl.col("used")
+    certificates = certificates.select("run", "label", "has_piston", "range_low_pa", "range_high_pa").drop_nulls()
+    low, high = pl.col("range_low_pa"), pl.col("range_high_pa")
+    # A piston bears the size of a negative gauge pressure.
+    used = pl.when(pl.col("has_piston") & (low >= 0)).then(pl.col("used").abs()).otherwise("used")
     margin = 0.01 * (high - low)  # loads come in steps, and overshoot a round end of range a little
     notes.remark(
         attach(points.select("run", used=pressure), certificates),

@@ -100,6 +100,8 @@ def _with_setup(points: pl.DataFrame, prefix: str, notes: Notes) -> pl.DataFrame
         divided=divided.cast(pl.Float64),
     )
     check_residual_pressure(points, prefix, notes)
+    unsure = equals("setup", "bell jar") & absent("bell_gas_density_uncertainty")
+    notes.omit(points, unsure, f"{prefix}bell gas density uncertainty")
     return points
 
 

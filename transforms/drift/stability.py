@@ -121,8 +121,10 @@ def _with_advice(series: pl.DataFrame, limits: DriftSettings) -> pl.DataFrame:
         (pl.col("last_uncertainty") >= pl.col("permissible_error")).fill_null(False) & ~stepped & ~pl.col("drifts")
     )
     unsupported = absent("level") | absent("permissible_error") | too_coarse
-    # The interval at most doubles at a time, and does not grow after a step whose cause is unknown.
-    longest = pl.min_horizontal(pl.when(stepped).then(current).otherwise(2 * current), limits.max_interval_months)
+    # The interval at most doubles at a time, and does not grow for what drifts or has stepped.
+    longest = pl.min_horizontal(
+        pl.when(stepped | pl.col("drifts")).then(current).otherwise(2 * current), limits.max_interval_months
+    )
     advised = pl.min_horizontal(to_limit, longest).clip(limits.min_interval_months)
     stays = "the prediction band stays within the permissible error for"
     reasons = (
@@ -132,6 +134,7 @@ def _with_advice(series: pl.DataFrame, limits: DriftSettings) -> pl.DataFrame:
         (pl.col("years_to_limit") == 0, "the prediction band already reaches the permissible error"),
         (to_limit <= longest, "the prediction band reaches the permissible error after {} months"),
         (stepped, "the interval should not grow until the step is explained"),
+        (pl.col("drifts"), f"{stays} that long, but the interval should not grow while it drifts"),
         (longest == limits.max_interval_months, f"{stays} the lab's longest interval"),
         (pl.lit(True), f"{stays} twice the present interval"),
     )
