@@ -89,7 +89,7 @@ def _method(lab: Lab) -> Section:
         "Adjustments are taken "
         "out, and what calibrations share through one reference is allowed for. "
         "Intervals are the larger of what the stated "
-        "uncertainties and the observed scatter give. The chance of flagging a stable instrument is held to "
+        "uncertainties and the observed scatter give. The chance of calling a stable instrument drifting is held to "
         f"{100 * lab.settings.drift.significance:g} %, however many points or weights it has. "
         "Recommended intervals are advice: "
         f"none has been changed. Computed by crossfloat {__version__}.",

@@ -264,3 +264,16 @@ def test_any_order_of_arrival_gives_the_same_results(all_at_once, lab, seed):
             lab.night()
     current = lab.current()
     assert {name: current[name] for name in all_at_once} == all_at_once
+
+
+def test_a_jump_in_a_short_history_needs_attention(lab):
+    lab.write(
+        "h.csv",
+        "kind,history\nquantity,dividing ratio\ninstrument,X\n"
+        "date,value,uncertainty\n2024-01-01,100,0.002\n2025-01-01,100.01,0.002\n",
+    )
+    lab.night()
+    assert (
+        lab.value("select reason from attention where topic = 'changed'")
+        == "Since 2024-01-01, the dividing ratio has changed by +100 ppm (En 3.5)."
+    )

@@ -55,7 +55,7 @@ failed as (
 ),
 
 changed as (
-    -- Only where the trend does not already tell the story.
+    -- Only where the history is too short for the trend to tell: else this would add false alarms of its own.
     select 4 as priority, 'changed' as topic, fleet.instrument, pairs.to_date as since_date,
         'Since ' || pairs.from_date || ', ' || series.subject || ' has changed by ' as reason,
         pairs.change * series.display_factor as size,
@@ -65,6 +65,7 @@ changed as (
     join series on series.instrument = pairs.instrument and series.quantity = pairs.quantity
         and series.item is not distinct from pairs.item
     where pairs.significant and fleet.pattern not in ('drift', 'step')
+        and (series.calibrations <= 5 or series.pattern = 'too little history')
     qualify row_number() over (partition by fleet.instrument order by abs(pairs.normalized_error) desc,
         series.subject) = 1
 ),
