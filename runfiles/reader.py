@@ -13,6 +13,7 @@ from runfiles.delimited import read_text
 from runfiles.frames import EMPTY_CELL, PRESSURES, to_batch
 from runfiles.grid import MAX_FILE_BYTES, Sheet, UnreadableError
 from runfiles.layout import find_key, find_layout
+from runfiles.values import look_up
 from runfiles.workbooks import OLE, ZIP, read_workbook
 from schemas.errors import Fault
 from schemas.fields import Kind, Place, Terms, Type, fold, name_key
@@ -43,10 +44,7 @@ def _kind_of(sheet: Sheet, default: str | None, lab: Lab) -> Kind | Fault | None
     if not (text := key.cells[0].removeprefix("'") if key else default):
         like_a_run = find_key(sheet, "instrument", lab) and find_key(sheet, "date", lab) and len(sheet.rows) > 6
         return Fault(f"the kind of run is missing: {_KIND_ADVICE}", "kind", 1, sheet=sheet.name) if like_a_run else None
-    if kind := _KINDS.get(fold(text)):
-        return kind
-    own_words = {fold(own): fold(ours) for own, ours in lab.settings.values.items()}
-    if kind := _KINDS.get(own_words.get(fold(text), "")):
+    if kind := look_up(_KINDS, text, lab):
         return kind
     near = get_close_matches(text[:60].lower(), KINDS, n=1)
     advice = f'did you mean "{near[0]}"?' if near else f"write one of {', '.join(KINDS)}"

@@ -1,9 +1,10 @@
 """One cell or key as the value that its field declares."""
 
 import re
+from collections.abc import Mapping
 from difflib import get_close_matches
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeVar
 
 from runfiles.dates import parse_date
 from runfiles.numbers import EMPTY, NUMBER, Style, detect_style, split_number, tidy
@@ -13,6 +14,7 @@ from schemas.fields import Field, Range, Type, fold
 from schemas.settings import Lab
 from schemas.units import Unit, parse_unit
 
+_Choice = TypeVar("_Choice")
 _RANGE = re.compile(r"(.+?)\s*(?:\bto\b|(?<=[0-9])to|\bbis\b|\.{2,3}|…|(?<![eE])-|\s/\s)\s*([+-]?[0-9].*)", re.I)
 
 
@@ -42,9 +44,16 @@ def _range(field: Field, text: str, unit: str, style: Style, water: str | None) 
     return Range(low, high), parsed
 
 
-def _choice(field: Field, text: str, lab: Lab) -> str:
+def look_up(choices: Mapping[str, _Choice], text: str, lab: Lab) -> _Choice | None:
+    """The choice that `text` names, in our words or in the lab's own."""
+    if choice := choices.get(fold(text)):
+        return choice
     own_words = {fold(own): fold(ours) for own, ours in lab.settings.values.items()}
-    if value := field.choices.get(fold(text)) or field.choices.get(own_words.get(fold(text), "")):
+    return choices.get(own_words.get(fold(text), ""))
+
+
+def _choice(field: Field, text: str, lab: Lab) -> str:
+    if value := look_up(field.choices, text, lab):
         return value
     near = get_close_matches(fold(text)[:60], field.choices, n=1, cutoff=0.75)
     guess = f'did you mean "{field.choices[near[0]]}"? ' if near else ""

@@ -200,6 +200,14 @@ def test_what_is_no_pressure_unit(unit):
         parse_unit(unit, (Dimension.PRESSURE,))
 
 
+@pytest.mark.parametrize(("in_file", "density"), [("", 999.972), ("water column temperature,20 degC\n", 998.207)])
+def test_a_water_column_takes_its_temperature_from_the_file_before_the_lab(in_file, density):
+    text = in_file + example("cg17-1a-basic").replace("bar", "mH2O")
+    points = Standards(lab_toml='water_column_temperature = "4 degC"').results(text)["manometer_points"]
+    assert points["reference_pressure_pa"].max() == pytest.approx(250.140 * density * 9.80665, rel=1e-9)
+    assert in_file or "needs its reference temperature" in refusal(text)
+
+
 AMBIGUOUS = "kind;certificate\ninstrument;W\ndate;2025-01-01\nmass basis;true\nweight;mass [g]\n1;1,013\n2;2,026\n"
 
 

@@ -118,3 +118,13 @@ def with_fluid_density(points: pl.DataFrame, needed: pl.Expr, absolute_pa: pl.Ex
     advice = 'the head and the piston\'s buoyancy need it, or a "fluid" such as oil or nitrogen'
     notes.require(points, needed & absent("fluid_density_kg_m3"), "fluid density", advice)
     return points.drop("liquid", "gas")
+
+
+def remark_temperature(rows: pl.DataFrame, band_c: tuple[int, int], stable_k: int, source: str, notes: Notes) -> None:
+    """Remarks where the column `room` leaves a guide's band, or swings by more than ±`stable_k` within a run."""
+    rows, room, (low, high) = rows.drop_nulls("room"), pl.col("room"), band_c
+    outside = f"{{room:.1f}} °C is outside {low} °C to {high} °C ({source})"
+    notes.remark(rows, ~room.is_between(low, high), "room_conditions", outside)
+    swing = (room.max() - room.min()).over("run")
+    unstable = f"The temperature was not stable within ±{stable_k} °C ({source})"
+    notes.remark(rows, swing > 2 * stable_k, "room_conditions", unstable)

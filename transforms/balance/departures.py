@@ -4,6 +4,7 @@ import polars as pl
 
 from transforms.common import absent, equals, given
 from transforms.notes import Notes
+from transforms.surroundings import remark_temperature
 
 _LEAST_TIME_S = 180.0
 
@@ -20,19 +21,8 @@ def check_nominal(points: pl.DataFrame, pressure: str, notes: Notes) -> None:
 
 def remark_room(points: pl.DataFrame, notes: Notes) -> None:
     """EAL-G26 §4.1.1. A measured humidity meets the guide, but outside its band it is still worth a word."""
-    points = points.select(
-        "run", "relative_humidity", room=pl.coalesce("ambient_temperature_c", "piston_temperature_c")
-    )
-    room = pl.col("room")
-    notes.remark(
-        points, ~room.is_between(15, 25), "room_conditions", "{room:.1f} °C is outside 15 °C to 25 °C (EAL-G26 §4.1.1)"
-    )
-    notes.remark(
-        points,
-        (room.max() - room.min()).over("run") > 4,
-        "room_conditions",
-        "The temperature was not stable within ±2 °C (EAL-G26 §4.1.1)",
-    )
+    room = pl.coalesce("ambient_temperature_c", "piston_temperature_c")
+    remark_temperature(points.select("run", room=room), (15, 25), 2, "EAL-G26 §4.1.1", notes)
     humid = ~pl.col("relative_humidity").is_between(0.40 - 1e-9, 0.65 + 1e-9)
     notes.remark(
         points,

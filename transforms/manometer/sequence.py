@@ -5,6 +5,7 @@ import polars as pl
 from transforms.common import absent, attach, equals, given
 from transforms.manometer.readings import of_run
 from transforms.notes import ALWAYS, Notes
+from transforms.surroundings import remark_temperature
 
 FLOOR = {"basic": 0.002, "standard": 0.0005}  # of the span, §5.2.1 and §5.2.2
 ONE_CYCLE = ("basic", "standard")
@@ -158,14 +159,4 @@ def _check_counts(runs: pl.DataFrame, points: pl.DataFrame, notes: Notes) -> Non
 
 
 def remark_room(rows: pl.DataFrame, notes: Notes) -> None:
-    rows = rows.select("run", room="ambient_temperature_c").drop_nulls()
-    room = pl.col("room")
-    notes.remark(
-        rows, ~room.is_between(18, 28), "room_conditions", "{room:.1f} °C is outside 18 °C to 28 °C (cg-17 §5.1)"
-    )
-    notes.remark(
-        rows,
-        (room.max() - room.min()).over("run") > 2,
-        "room_conditions",
-        "The temperature was not stable within ±1 °C (cg-17 §5.1)",
-    )
+    remark_temperature(rows.select("run", room="ambient_temperature_c"), (18, 28), 1, "cg-17 §5.1", notes)
