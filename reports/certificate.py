@@ -57,6 +57,7 @@ _METHODS = {
 _CONDITIONS = (
     *("mode", "range", "resolution", "reference level", "line pressure", "piston material", "cylinder material"),
     *("circumference", "submerged volume", "tare includes surface tension", "supply voltage", "remounted before"),
+    "distortion coefficient",
     *(each.name for each in (*AIR, *SURROUNDINGS) if each.type is not Type.UNCERTAINTY),
 )
 _BAR_APPROVAL = ("source_refused", "future_date", "adopted_run_retired")

@@ -80,6 +80,11 @@ def test_a_balance_s_certificate(lab):
     assert ElementTree.parse(xml).findtext(".//{*}calibrationLaboratory//{*}content") == HOSTILE
 
 
+def test_a_method_a_certificate_names_the_loads(lab):
+    text = " ".join(text_of(issue(lab, "cross-float-method-a")[0]))
+    assert "P+1+2+3+4+5+6" in text and "at standard gravity" in text
+
+
 def test_an_approved_certificate_states_its_rule_and_is_not_overwritten(lab):
     pdf, xml = issue(lab, "gauge", "--approver", "The approver", "--number", "../2025/17")
     text = " ".join(text_of(pdf))
