@@ -4,6 +4,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from flows.environment import seldom_collecting
 from schemas.errors import CrossfloatError
 from schemas.summary import Summary
 
@@ -11,6 +12,7 @@ if TYPE_CHECKING:
     import polars as pl
 
 
+@seldom_collecting()
 def evaluate(file: str | PathLike[str], lab: str | PathLike[str] | None = None) -> dict[str, "pl.DataFrame"]:
     """One file's results by view name, without writing anything. Raises RefusedError with all of its faults."""
     from flows.bench import Bench
@@ -18,6 +20,7 @@ def evaluate(file: str | PathLike[str], lab: str | PathLike[str] | None = None) 
     return Bench(Path(lab) if lab else None).evaluate_file(Path(file))
 
 
+@seldom_collecting()
 def run(lab: str | PathLike[str], *, reports: bool = True, progress: bool = False) -> Summary:
     """The nightly Prefect flow, once. Raises CrossfloatError if it cannot run; refused files are in the summary."""
     from flows.night import check_ready, run_night

@@ -4,8 +4,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from flows.batches import in_parts
+from flows.helper import Helper
 from flows.intake import FILES_AT_ONCE, Intake, stage_of
 from flows.runner import Runner
+from flows.sharing import Desks
 from runfiles.folder import Listing, fetch, fetch_all, list_files, unmatched_folders
 from runfiles.reader import guess_kind
 from schemas.runs import Fetched
@@ -23,6 +26,7 @@ class Night:
     lab: Lab
     night_id: int
     runner: Runner
+    helper: Helper
     new_files: int = 0
     unchanged_files: int = 0
     other_files: int = 0
@@ -30,7 +34,7 @@ class Night:
     read_tonight: set[int] = field(default_factory=set)
 
     def take_in(self, versions: dict[int, Fetched], reason: str) -> None:
-        intake = Intake(self.store, self.lab, self.night_id, self.runner.evaluate)
+        intake = Intake(self.store, self.lab, self.night_id, Desks(self.lab, self.runner.evaluate, self.helper))
         self.read_tonight.update(versions)
         if versions:
             count = f"{len(versions):,} file{'s' * (len(versions) > 1)}"
@@ -42,13 +46,16 @@ class Night:
 
         Their bytes are held as far as memory allows; the rest are fetched again when their turn comes.
         """
-        known, changed, held = files.present_files(self.store), [], 0
+        known, held = files.present_files(self.store), 0
+        changed: list[tuple[int, str, Fetched]] = []
         gone, self.unchanged_files = set(known), 0
         for file in fetch_all(listing, known):
             gone.discard(file.path)
             if known.get(file.path) == (file.sha256 or file.problem):
                 self.unchanged_files += 1
                 continue
+            if self.helper.pays_for(len(changed)):
+                self.helper.start()
             held += len(file.content or b"")
             stage = stage_of(guess_kind(file.content or b""))
             changed.append((stage, file.path, file if held < _BYTES_AT_ONCE else file._replace(content=None)))
@@ -72,8 +79,8 @@ class Night:
     def read_again(self, refused_only: bool, reason: str) -> None:
         stored = [each for each in sheets.live_files(self.store, refused_only) if each[0] not in self.read_tonight]
         ids = [file_id for file_id, kind in sorted(stored, key=lambda each: stage_of(each[1]))]
-        for start in range(0, len(ids), FILES_AT_ONCE):
-            self.take_in(files.stored_files(self.store, ids[start : start + FILES_AT_ONCE]), reason)
+        for part in in_parts(ids, FILES_AT_ONCE):
+            self.take_in(files.stored_files(self.store, part), reason)
 
 
 def _portions(fetched: Iterable[Fetched]) -> Iterator[list[Fetched]]:

@@ -3,9 +3,11 @@
 A bug that one file, run or instrument triggers is pinned on that one, and the others go on.
 """
 
+import math
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from importlib import import_module
+from typing import NamedTuple, TypeVar
 
 import polars as pl
 
@@ -23,6 +25,7 @@ from schemas.validation import failures, result_schema
 from transforms import kinds
 from transforms.drift.stability import analyse
 
+T = TypeVar("T")
 _ROOM = [field for field in AIR if field.type is Type.NUMBER]
 _BUGS = (Exception, pl.exceptions.PanicException)
 
@@ -32,6 +35,18 @@ class Job(NamedTuple):
 
     runs: Sequence[Run]
     context: Context
+
+
+def in_parts(items: Sequence[T], most: int) -> list[Sequence[T]]:
+    """As few parts of about one size as hold no more than `most` each."""
+    count = math.ceil(len(items) / most)
+    return [items[len(items) * part // count : len(items) * (part + 1) // count] for part in range(count)]
+
+
+def warm_up() -> None:
+    """Loads the slow libraries now, which evaluating and analysing would load when they first need them."""
+    for name in ("pandera.polars", "scipy.special"):
+        import_module(name)
 
 
 def _cause(error: BaseException) -> str:
@@ -81,7 +96,7 @@ def _spellings(kind: str, batch: Batch, runs: pl.DataFrame) -> pl.DataFrame:
 def _room(run: Run) -> Iterator[tuple[str, str, str]]:
     """Room conditions that are given per row, as keys that state their range: a certificate must name them."""
     for field in _ROOM:
-        if values := [each for each in run.table.get((field.column, 0), ()) if each is not None]:
+        if (cells := run.table.get((field.column, 0))) and (values := [each for each in cells if each is not None]):
             unit = run.units[field.column]
             ends = dict.fromkeys(f"{(each - unit.offset) / unit.factor:.7g}" for each in (min(values), max(values)))
             yield field.name, f"{' to '.join(ends)} {unit.name}", "file"
@@ -143,32 +158,40 @@ def evaluate(job: Job) -> Outcome:
     if len(job.runs) == 1:
         return Outcome({}, {0: [fault]})
     half = len(job.runs) // 2
-    first, second = (evaluate(job._replace(runs=part)) for part in (job.runs[:half], job.runs[half:]))
-    tables = dict(first.tables)
-    for name, rows in second.tables.items():
-        tables[name] = pl.concat([tables.get(name, rows.clear()), rows.with_columns(pl.col("run") + half)])
-    return Outcome(tables, first.faults | {number + half: own for number, own in second.faults.items()})
+    return joined((len(part), evaluate(job._replace(runs=part))) for part in (job.runs[:half], job.runs[half:]))
 
 
-def drift(context: Context, keys: Collection[str]) -> tuple[Results, dict[str, str]]:
-    """The drift tables of these instruments, and the cause for each whose analysis failed."""
+def joined(outcomes: Iterable[tuple[int, Outcome]]) -> Outcome:
+    """The outcomes of batches, each with its number of runs, as that of one batch."""
+    tables, first = defaultdict(list), 0
+    faults: dict[int, list[Fault]] = {}
+    for size, outcome in outcomes:
+        for name, rows in outcome.tables.items():
+            tables[name].append(rows.with_columns(pl.col("run") + first))
+        faults |= {number + first: own for number, own in outcome.faults.items()}
+        first += size
+    return Outcome({name: pl.concat(parts) for name, parts in tables.items()}, faults)
+
+
+def drift(context: Context, keys: Collection[str]) -> tuple[dict[str, pl.DataFrame], dict[str, str]]:
+    """The drift tables of these instruments by name, and the cause for each whose analysis failed."""
     try:
-        tables = analyse(context)
-        for table, rows in tables.items():
+        results = analyse(context)
+        for table, rows in results.items():
             if len(rows) and len(failures(result_schema(table), rows)):
                 raise ArithmeticError(f"a value in {table.name} is not a finite number")
-        return tables, {}
+        return {table.name: rows for table, rows in results.items()}, {}
     except _BUGS as error:
         cause = _cause(error)
     if len(keys) == 1:
         return {}, dict.fromkeys(keys, cause)
-    tables = {}
+    tables: dict[str, pl.DataFrame] = {}
     failed: dict[str, str] = {}
     for part in (list(keys)[: len(keys) // 2], list(keys)[len(keys) // 2 :]):
         own = pl.col("instrument_key").is_in(part)
         found, causes = drift(
             context._replace(certificates=context.certificates.filter(own), history=context.history.filter(own)), part
         )
-        tables |= {table: pl.concat([tables.get(table, rows.clear()), rows]) for table, rows in found.items()}
+        tables |= {name: pl.concat([tables.get(name, rows.clear()), rows]) for name, rows in found.items()}
         failed |= causes
     return tables, failed

@@ -7,6 +7,7 @@ import polars as pl
 
 from flows import batches
 from flows.intake import Intake
+from flows.sharing import Desks
 from runfiles.folder import fetch, fetch_all, list_files
 from runfiles.labfiles import read_lab
 from schemas.errors import CrossfloatError, Fault, RefusedError
@@ -63,7 +64,7 @@ class Bench:
         self.folder, self.lab = folder, read_lab(folder) if folder else Lab()
         self.store = bench.open_bench()
         instruments.set_register(self.store, self.lab)
-        self._intake = Intake(self.store, self.lab, night_id=1)
+        self._intake = Intake(self.store, self.lab, 1, Desks(self.lab))
         self._loaded: set[str] = set()
 
     def _take_in(self, fetched: list[Fetched]) -> list[int]:

@@ -1,6 +1,9 @@
-"""Prefect's settings, which it reads when it is imported. Whatever the user has set stands."""
+"""Settings of the process: Prefect's, and those of Python's garbage collector."""
 
+import gc
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 _DEFAULTS = {
     "DO_NOT_TRACK": "1",
@@ -14,5 +17,20 @@ _DEFAULTS = {
 
 
 def set_prefect_defaults() -> None:
+    """Prefect reads them when it is imported. Whatever the user has set stands."""
     for name, value in _DEFAULTS.items():
         os.environ.setdefault(name, value)
+
+
+@contextmanager
+def seldom_collecting() -> Iterator[None]:
+    """Imports and nights make millions of small objects that are no garbage, which would be walked again and again."""
+    usual = gc.get_threshold()
+    gc.set_threshold(2_000_000, *usual[1:])
+    try:
+        yield
+    finally:
+        if not gc.get_freeze_count():  # makes them all old, which spares the collection that is now due
+            gc.freeze()
+            gc.unfreeze()
+        gc.set_threshold(*usual)

@@ -1,6 +1,5 @@
 """One night, stage by stage. All that it adds to the record is one transaction."""
 
-import gc
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -8,7 +7,9 @@ from pathlib import Path
 import duckdb
 
 from flows.arrivals import Night
-from flows.intake import analyse_drift
+from flows.drift import analyse_drift
+from flows.environment import seldom_collecting
+from flows.helper import Helper
 from flows.runner import Runner
 from runfiles.folder import require_runs
 from runfiles.labfiles import parse_lab, read_lab
@@ -34,7 +35,9 @@ def _update_record(night: Night, work: Callable[[Night], None], everything: bool
     keys = instruments.to_analyse(store, None if everything else night_id)
     if everything or night.read_tonight or keys:
         instruments.refresh_names(store)
-    night.runner.stage("Analyse drift", lambda: analyse_drift(store, night.lab, keys))
+    night.runner.stage("Analyse drift", lambda: analyse_drift(store, night.lab, keys, night.helper))
+    if night.helper.lost:
+        night.warnings.append("a second process failed, so the night took longer: check the memory that is free")
     refusals = nights.refusals(store)
     return Summary(
         **nights.finish(store, night_id, night.new_files, night.unchanged_files, night.other_files),
@@ -57,17 +60,6 @@ def _logged(path: Path, night_id: int) -> Iterator[None]:
         raise
 
 
-@contextmanager
-def _seldom_collecting() -> Iterator[None]:
-    """A night holds millions of small objects in no cycle, which Python's collector would walk again and again."""
-    usual = gc.get_threshold()
-    gc.set_threshold(2_000_000, *usual[1:])
-    try:
-        yield
-    finally:
-        gc.set_threshold(*usual)
-
-
 def _conduct(
     folder: Path,
     command: str,
@@ -77,14 +69,15 @@ def _conduct(
     reports: bool,
 ) -> Summary:
     path = store_path(folder)
-    with locked(folder), _seldom_collecting():
+    with locked(folder), seldom_collecting():
         store = open_store(path)
         night_id = nights.begin(store, command)
         with _logged(path, night_id):
             with store:
                 lab = settings(store)
-                with store.transaction():
-                    summary = _update_record(Night(folder, store, lab, night_id, runner), work, command == "rebuild")
+                with store.transaction(), Helper(lab) as helper:
+                    night = Night(folder, store, lab, night_id, runner, helper)
+                    summary = _update_record(night, work, command == "rebuild")
                 store.execute("checkpoint")  # closing would do it too, but says nothing if it fails
             try:
                 runner.stage("Publish the warehouse", lambda: publish(folder), retry=True)

@@ -3,7 +3,7 @@
 from datetime import date
 from pathlib import Path
 
-from flows.intake import analyse_drift
+from flows.drift import analyse_drift
 from flows.runner import Runner
 from runfiles.labfiles import parse_lab
 from schemas.errors import CrossfloatError

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from flows.batches import Job
-from flows.intake import in_turn
+from flows.sharing import in_turn
 from schemas.runs import Outcome
 
 T = TypeVar("T")

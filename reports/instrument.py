@@ -10,6 +10,7 @@ from reports.run import grouped
 from reports.section import Chart, Link, Row, Section, instrument_link, run_page
 from reports.trend import interval_sentence, subject, trend_chart, trend_sentence
 from warehouse.database import Database, listed
+from warehouse.overview import IMPACT
 
 _CURVES = 12
 _HEADLINES = (
@@ -22,8 +23,8 @@ _HEADLINES = (
 )
 # Everything that the page shows, each with a column `instrument`, and the order of its rows.
 QUERIES = {
-    "instruments": ("from fleet", "instrument"),
-    "attention": ("from needs", "priority, topic, reason"),
+    "instruments": ("from instruments", "instrument"),
+    "attention": ("from attention", "priority, topic, reason"),
     "stability": ("from stability", "quantity, nominal_pressure_pa, length(item), item"),
     "trends": ("from trends", "trend_date, value is null, segment, quantity, nominal_pressure_pa, item"),
     "pairs": ("from recalibration_drift", "to_date desc"),
@@ -44,7 +45,7 @@ QUERIES = {
         "latest desc, other",
     ),
     "impact": (
-        "select reference as instrument, affected.instrument as tested, affected.* exclude (instrument) from affected",
+        f"select reference as instrument, instrument as tested, * exclude (instrument) from ({IMPACT})",
         "to_date desc, verdict_changes desc, depth, run_date, tested, run_id",
     ),
 }

@@ -33,7 +33,7 @@ class Attention(NamedTuple):
 
 def attention(database: Database) -> Attention:
     """One item for each file or instrument, under its most urgent topic."""
-    rows = database.records("from needs order by priority, topic, since_date desc, instrument, source_path, reason")
+    rows = database.records("from attention order by priority, topic, since_date desc, instrument, source_path, reason")
     subjects = grouped([row | {"subject": (row["instrument"], row["source_path"])} for row in rows], "subject")
     topics = grouped(
         [own[0] | {"label": TOPICS[own[0]["topic"]], "also": own[1:]} for own in subjects.values()], "label"
@@ -47,7 +47,7 @@ def attention(database: Database) -> Attention:
 
 def fleet(database: Database) -> list[Row]:
     """Rows of the view `instruments`, with their drift and B12 as text."""
-    rows = database.records("from fleet order by retired, calibrations < 2, lower(instrument), instrument")
+    rows = database.records("from instruments order by retired, calibrations < 2, lower(instrument), instrument")
     for row in rows:
         unit = unit_text(row["display_unit"] or "")
         steady = row["pattern"] in ("stable", "drift")

@@ -17,7 +17,7 @@ from schemas import __version__
 from schemas.settings import Lab
 from schemas.text import csv_text
 from warehouse.database import Database
-from warehouse.overview import materialize
+from warehouse.overview import IMPACT, materialize
 
 _CHARTED = 40  # the most instruments that get a chart; every one is in the tables
 _DECISIONS = {
@@ -99,7 +99,7 @@ def _method(lab: Lab) -> Section:
 def _sections(database: Database, lab: Lab, last_day: date) -> list[Section]:
     fleet = [row for row in overview.fleet(database) if row["calibrations"]]
     topics = database.records(
-        "from needs where topic not in ('refused', 'due soon') order by priority, instrument, topic"
+        "from attention where topic not in ('refused', 'due soon') order by priority, instrument, topic"
     )
     needs = grouped(topics, "instrument")
     in_service = [row for row in fleet if not row["retired"]]
@@ -130,7 +130,7 @@ def _sections(database: Database, lab: Lab, last_day: date) -> list[Section]:
             section.title = f"{series['instrument']}: {section.title[0].lower()}{section.title[1:]}"
             section.lead += " " + interval_sentence(data["instruments"][0])
             found.append(section)
-    affected = database.records("from affected where significant and year(to_date) = $year", year=last_day.year)
+    affected = database.records(f"from ({IMPACT}) where significant and year(to_date) = $year", year=last_day.year)
     found += [
         impact_section(list(window)) for _, window in groupby(affected, lambda row: (row["reference"], row["to_date"]))
     ]
@@ -148,9 +148,9 @@ def write_documents(database: Database, lab: Lab, last_day: date, folder: Path) 
     )
     names, rows = database.table(
         """
-        select fleet.*, decision from fleet
+        select instruments.*, decision from instruments
         left join (
-            select instrument, string_agg(reason, ' ' order by priority, topic) as decision from needs
+            select instrument, string_agg(reason, ' ' order by priority, topic) as decision from attention
             where topic <> 'due soon' group by instrument
         ) using (instrument)
         where calibrations > 0 order by instrument

@@ -46,7 +46,7 @@ def _instrument_digests(database: Database) -> dict[str, int]:
     return dict(
         database.rows(
             f"select instrument, sum(mark) from ({parts}) where instrument in (select instrument from "
-            "fleet) group by instrument"
+            "instruments) group by instrument"
         )
     )
 

@@ -1,7 +1,6 @@
 """Turns the keys and the table of a layout into typed values, and collects every fault on the way."""
 
 import re
-from contextlib import suppress
 from itertools import zip_longest
 from typing import Any
 
@@ -20,6 +19,14 @@ from schemas.units import Unit, parse_unit
 
 _PLAIN = re.compile(r"[0-9.+\-]{0,29}(?:\n[0-9.+\-]{0,29})*+")  # lines that float() reads as we do
 _WATER = "water column temperature"
+
+
+def _in_si(cells: tuple[str, ...], unit: Unit) -> list[float | None] | None:
+    factor, offset = unit.factor, unit.offset
+    try:
+        return [float(cell) * factor + offset if cell else None for cell in cells]
+    except ValueError:
+        return None
 
 
 class CellReader:
@@ -178,10 +185,8 @@ class CellReader:
                 except BadValueError as error:
                     self.fault(str(error), label.name, self.run.heading_line, index + 1)
                     return [None] * len(cells)
-                if plain and (self.style.mark == "." or "." not in joined):
-                    factor, offset = unit.factor, unit.offset
-                    with suppress(ValueError):
-                        return [float(cell) * factor + offset if cell else None for cell in cells]
+                if plain and (self.style.mark == "." or "." not in joined) and (numbers := _in_si(cells, unit)):
+                    return numbers
         values = []
         for line, cell in zip(self.run.lines, cells, strict=True):
             try:

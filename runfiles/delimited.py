@@ -17,11 +17,12 @@ _MARKS = (
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\s]*\n', re.IGNORECASE)
 _KIND_LINE = re.compile(r'^[ ,;\t|"]*kind[ :"]*([,;\t|])[ "\t]*\w', re.IGNORECASE | re.MULTILINE)
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_PLAIN_BYTES = bytes(range(32, 127)).replace(b'"', b"\n")  # what is printable but no quotation mark, and line ends
 
 
 def decode(data: bytes, code_page: str | None) -> tuple[str, bool]:
     """The text, and whether its encoding is a guess."""
-    marked = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+    marked = None if data.isascii() else next((each for mark, each in _MARKS if data.startswith(mark)), None)
     if not marked and data[:200].count(0) > len(data[:200]) / 4:
         marked = "utf-16-be" if data[0] == 0 else "utf-16-le"
     for encoding in [marked] if marked else ["utf-8", code_page or "cp1252"]:
@@ -41,17 +42,19 @@ def _delimiter(text: str, lines: list[str]) -> str:
     return max(("\t", ";", "|", ALIGNED, ","), key=lambda each: sum(each in line.strip(" ") for line in lines))
 
 
-def _is_plain(text: str, delimiter: str) -> bool:
-    """Whether splitting is all that it needs: no quotes, no padding to strip, and too small to meet any limit."""
-    small = len(text) < MAX_CELL_LENGTH and text.count(delimiter) < MAX_COLUMNS and text.isascii()
-    edges = f"\n{text}\n".replace(delimiter, "\n") if small else ""
-    return small and not any(mark in edges for mark in ('"', " \n", "\n ", "\t", "\v", "\f"))
+def _only_needs_splitting(text: str, delimiter: str) -> bool:
+    """Whether it has no padding to strip, and is too small to meet any limit."""
+    if len(text) >= MAX_CELL_LENGTH or text.count(delimiter) >= MAX_COLUMNS or delimiter == ALIGNED:
+        return False
+    edges = f"\n{text}\n".replace(delimiter, "\n")
+    return " \n" not in edges and "\n " not in edges
 
 
 def read_text(data: bytes, code_page: str | None) -> Sheet:
     text, guessed = decode(data, code_page)
     text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a").lstrip("\ufeff")
-    if control := _CONTROL.search(text):
+    plain = text.isascii() and not text.encode().translate(None, _PLAIN_BYTES)
+    if not plain and (control := _CONTROL.search(text)):
         line = text.count("\n", 0, control.start()) + 1
         raise UnreadableError("this is not text, or the file is damaged: save it again as CSV or xlsx", line)
     if text.count("\n") > MAX_ROWS:
@@ -65,7 +68,7 @@ def read_text(data: bytes, code_page: str | None) -> Sheet:
             if content.count(sheet.delimiter) > 100 * MAX_COLUMNS:
                 raise sheet.too_large(number)
     width = 0
-    if sheet.delimiter != ALIGNED and _is_plain(text, sheet.delimiter):
+    if plain and _only_needs_splitting(text, sheet.delimiter):
         trimmed = [line.rstrip(sheet.delimiter) for line in lines]
         sheet.rows = [(number, line.split(sheet.delimiter)) for number, line in enumerate(trimmed, 1) if line]
         width = lines[-1].count(sheet.delimiter) + 1

@@ -40,8 +40,10 @@ _LIKELY = {
 
 def pressure_unit(run: Run) -> Unit | None:
     """The unit in which the instrument's people think of its pressures."""
-    units = (run.units[column] for column in PRESSURES if column in run.units)
-    return next((unit for unit in units if unit.dimension is Dimension.PRESSURE), None)
+    for column in PRESSURES:
+        if (unit := run.units.get(column)) and unit.dimension is Dimension.PRESSURE:
+            return unit
+    return None
 
 
 def instrument_key(name: str, lab: Lab) -> str:
@@ -124,6 +126,7 @@ def to_batch(kind: Kind, runs: Sequence[Run], lab: Lab) -> tuple[Batch, dict[int
             alike[tuple(run.table)][number] = run
     empty = pl.DataFrame(schema=dict.fromkeys(("run", "line", "series_column"), pl.Int32))
     rows = pl.concat([empty, *(_rows(kind, slots, group) for slots, group in alike.items())], how="diagonal")
+    rows = rows.sort("run", "line", "series_column")
 
     either = [field.column for field in given if field.place is Place.EITHER]
     from_keys = [pl.lit(keys[column]).gather(pl.col("run")).alias(column) for column in either]
@@ -151,7 +154,5 @@ def to_batch(kind: Kind, runs: Sequence[Run], lab: Lab) -> tuple[Batch, dict[int
     if faults:
         keys, rows = (frame.filter(~pl.col("run").is_in(list(faults))) for frame in (keys, rows))
     keys = _complete(keys, [each for each in kind.fields if each.place is Place.KEY], lab)
-    rows = _complete(
-        rows.sort("run", "line", "series_column"), [each for each in kind.fields if each.place is not Place.KEY], lab
-    )
+    rows = _complete(rows, [each for each in kind.fields if each.place is not Place.KEY], lab)
     return Batch(keys, rows), faults

@@ -61,19 +61,23 @@ def _keys_in(row: Row, kind: Kind, lab: Lab) -> list[tuple[Key, Label]]:
     for start, end in zip(starts, [*starts[1:], len(cells)], strict=True):
         key = as_key((line, [""] * start + cells[start:end]))
         label, filled = resolve(key.label, kind, lab), list(filter(None, key.cells))
-        only_a_unit = len(filled) == 1 and filled[0][0] not in "0123456789" and _is_unit(filled[0])
-        if filled and not key.label.startswith("#") and not (only_a_unit and label.field and label.field.numeric):
+        numeric = label.field and label.field.numeric
+        only_a_unit = numeric and len(filled) == 1 and filled[0][0] not in "0123456789" and _is_unit(filled[0])
+        if filled and not key.label.startswith("#") and not only_a_unit:
             found.append((key, label))
     return found
 
 
 def find_key(sheet: Sheet, name: str, lab: Lab) -> Key | None:
-    keys = (as_key(row) for row in sheet.rows[:200])
-    return next((key for key in keys if key.cells and fold(translate(key.label, lab)[0]) == name), None)
+    for key in map(as_key, sheet.rows[:200]):
+        if key.cells and fold(translate(key.label, lab)[0]) == name:
+            return key
+    return None
 
 
 def _as_heading(cells: tuple[str, ...], kind: Kind, lab: Lab) -> tuple[Label, ...] | None:
-    if cells[0].startswith("# "):
+    first = resolve(cells[0], kind, lab).field
+    if cells[0].startswith("# ") or (len(cells) == 2 and first and first.place is Place.KEY):
         return None
     labels = tuple(resolve(cell, kind, lab) for cell in cells)
     written = [label for label in labels if label.name]
@@ -103,9 +107,12 @@ def _is_unit(text: str) -> bool:
 
 def _with_unit_row(labels: tuple[Label, ...], cells: list[str]) -> tuple[Label, ...] | None:
     """The labels with their units, if `cells` is a row of units."""
-    numeric = [index for index, label in enumerate(labels[: len(cells)]) if label.field and label.field.numeric]
-    if any(_NUMBER_LIKE.match(cells[index]) and not cells[index].startswith("1/") for index in numeric):
-        return None
+    numeric = []
+    for index, (label, cell) in enumerate(zip(labels, cells, strict=False)):
+        if label.field and label.field.numeric:
+            if _NUMBER_LIKE.match(cell) and not cell.startswith("1/"):
+                return None
+            numeric.append(index)
     units = [re.sub(r"^[\[(]([^\[\]()]*)[\])]$|^in |^/", r"\1", cell) for cell in cells]
     if not any(units[index] not in EMPTY and _is_unit(units[index]) for index in numeric):
         return None
@@ -173,8 +180,12 @@ def find_layout(sheet: Sheet, kind: Kind, lab: Lab, remarks_below: bool = True) 
             break
         layout.keys += keys
     if layout.heading:  # which a long table may repeat
-        layout.remarks = [" ".join(filter(None, cells)) for _, cells in layout.rows if cells[0][:2] == "# "]
-        layout.rows = [row for row in layout.rows if row[1][0][:2] != "# " and row[1] != layout.heading[1]]
+        below, layout.rows = layout.rows, []
+        for row in below:
+            if row[1][0].startswith("# "):
+                layout.remarks.append(" ".join(filter(None, row[1])))
+            elif row[1] != layout.heading[1]:
+                layout.rows.append(row)
     if layout.rows and (with_units := _with_unit_row(layout.labels, layout.rows[0][1])):
         layout.labels, layout.rows = with_units, layout.rows[1:]
     if remarks_below:

@@ -3,7 +3,7 @@
 import hashlib
 import math
 import re
-from array import array
+import struct
 from difflib import get_close_matches
 from functools import lru_cache
 
@@ -60,17 +60,16 @@ def _spelled(column: str, value: object) -> str:
 
 def _identify(run: Run, kind: Kind) -> None:
     """Names the run by what its file says, whatever the spelling, the format or the place."""
-    readings = hashlib.sha256(run.kind.encode())
+    readings, pack = hashlib.sha256(run.kind.encode()), struct.Struct(f"{len(run.lines)}d").pack
     for (column, series), values in sorted(run.table.items()):
-        field = kind.by_column[column]
-        if (values[:1] in ([], [None]) and values.count(None) == len(values)) or column == "remark":
+        if not values or (values[0] is None and values.count(None) == len(values)) or column == "remark":
             continue
         readings.update(f"|{column}{series}|".encode())
-        if field.type is Type.NUMBER:
+        if kind.by_column[column].type is Type.NUMBER:
             try:
-                readings.update(array("d", values))
-            except TypeError:  # it has empty cells
-                readings.update(array("d", [math.nan if each is None else each for each in values]))
+                readings.update(pack(*values))
+            except struct.error:  # it has empty cells
+                readings.update(pack(*[math.nan if each is None else each for each in values]))
         else:
             readings.update(repr([name_key(each) if isinstance(each, str) else each for each in values]).encode())
     run.readings_id = readings.hexdigest()[:16]

@@ -41,8 +41,8 @@ class Run:
     @property
     def run_date(self) -> date:
         """For a history, that of its latest row."""
-        dates = self.values("date") if ("date", 0) in self.table else [self.keys["date"]]
-        latest: date = max((each for each in dates if each), default=date.min)
+        by_row = ("date", 0) in self.table
+        latest: date = max(filter(None, self.values("date")), default=date.min) if by_row else self.keys["date"]
         return latest
 
     def locate(self, message: str, name: str, line: int | None = None, series: int = 0) -> Fault:

@@ -32,7 +32,7 @@ def analysed(*files, **settings):
     context = standards.context._replace(lab=standards.lab)
     tables, failures = batches.drift(context, list(context.history["instrument_key"].unique()))
     assert not failures
-    return {table.name: rows for table, rows in tables.items()}
+    return tables
 
 
 def yearly(values, uncertainty=2):

@@ -7,7 +7,7 @@ import polars as pl
 
 from schemas.drift import DRIFT
 from schemas.results import CERTIFICATE_POINTS, CERTIFICATE_WEIGHTS, CERTIFICATES, HISTORY
-from schemas.runs import Context, Results
+from schemas.runs import Context
 from schemas.settings import Lab
 from warehouse.database import Database, listed
 
@@ -83,13 +83,15 @@ def to_analyse(store: Database, night_id: int | None) -> list[str]:
     )
 
 
-def replace_drift(store: Database, keys: Collection[str], tables: Results, failures: dict[str, str]) -> None:
+def replace_drift(
+    store: Database, keys: Collection[str], tables: dict[str, pl.DataFrame], failures: dict[str, str]
+) -> None:
     for name in (*(table.name for table in DRIFT), "drift_failures"):
         store.execute(
             f"delete from record.{name} where instrument_key in (from keys)", keys=listed("key", keys, pl.String)
         )
-    for table, rows in tables.items():
-        store.insert(table.name, rows)
+    for name, rows in tables.items():
+        store.insert(name, rows)
     store.insert("drift_failures", pl.DataFrame({"instrument_key": list(failures), "message": list(failures.values())}))
 
 

@@ -1,7 +1,9 @@
 """The costly views as temporary tables, since the summary and many pages read them."""
 
+from schemas import views
 from schemas.summary import Attention
 from warehouse.database import Database
+from warehouse.view_script import query_of
 
 IMPACT = """
     select impact.*, runs.pressure_unit, runs.pressure_unit_pa
@@ -10,17 +12,14 @@ IMPACT = """
 """
 
 
-def _keep(database: Database, name: str, sql: str) -> None:
-    database.execute(f"create temp table if not exists {name} as {sql}")
-
-
 def materialize(database: Database) -> None:
-    """`fleet` is the view `instruments`, `needs` is `attention`, and `affected` is `impact` with each run's unit."""
-    for name, sql in (("fleet", "from instruments"), ("needs", "from attention"), ("affected", IMPACT)):
-        _keep(database, name, sql)
+    """Each table hides the view of its name from this connection, so the later ones are made from the earlier."""
+    if not database.value("select count(*) from duckdb_tables() where temporary"):
+        for view in (views.STABILITY, views.INSTRUMENTS, views.IMPACT, views.ATTENTION):
+            database.execute(f"create temp table {view.name} as {query_of(view)}")
 
 
 def attention(database: Database) -> list[Attention]:
-    _keep(database, "needs", "from attention")
-    rows = database.rows("select topic, coalesce(instrument, source_path), reason from needs")
+    materialize(database)
+    rows = database.rows("select topic, coalesce(instrument, source_path), reason from attention")
     return [Attention(*row) for row in rows]

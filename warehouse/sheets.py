@@ -105,6 +105,8 @@ def pending(store: Database) -> list[Pending]:
 
 def live_files(store: Database, refused_only: bool) -> list[tuple[int, str | None]]:
     """The id of each file that still has a say, with a kind of run that it holds."""
+    if refused_only and not store.value("select count(*) from record.faults"):
+        return []
     return store.rows(
         """
         select file_id, min(kind) from record.live_sheets

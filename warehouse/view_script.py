@@ -21,10 +21,19 @@ def _quoted(text: str) -> str:
     return "'" + text.replace("'", "''") + "'"
 
 
+def _declared(table: Table, query: str) -> str:
+    columns = ", ".join(f'"{each.name}"' for each in table.columns)
+    return f"select {columns} from (\n{query})"
+
+
+def query_of(view: Table) -> str:
+    """For a view that has a file of its own, and is of no revisions."""
+    return _declared(view, _text(view.name))
+
+
 def _view(schema: str, table: Table, query: str, commented: bool) -> Iterator[str]:
     name = f"{schema}.{table.name}"
-    columns = ", ".join(f'"{each.name}"' for each in table.columns)
-    yield f"create or replace view {name} as select {columns} from (\n{query})"
+    yield f"create or replace view {name} as {_declared(table, query)}"
     if commented:
         yield f"comment on view {name} is {_quoted(f'One row per {table.grain}')}"
         for each in table.columns:

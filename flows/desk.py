@@ -1,0 +1,51 @@
+"""Reads files, and holds their runs until their turn to be evaluated comes. Each process has a desk of its own."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
+from typing import NamedTuple
+
+import polars as pl
+
+from flows import batches
+from flows.batches import Job
+from schemas.errors import Fault
+from schemas.runs import Context, Fetched, Outcome, Run, SheetEntry
+from schemas.settings import Lab
+
+Place = tuple[int, str]  # a file's id, and the name of a sheet in it
+
+
+class Found(NamedTuple):
+    """What the store is told of files that were read."""
+
+    entries: list[SheetEntry]
+    faults: dict[Place, list[Fault]]
+
+
+class Desk:
+    def __init__(self, lab: Lab) -> None:
+        self._lab = lab
+        self._runs: dict[Place, Run] = {}
+
+    def read(self, versions: Mapping[int, Fetched]) -> Found:
+        entries, faults = [], defaultdict(list)
+        for file_id, file in versions.items():
+            reading = batches.read(file, self._lab)
+            for run in reading.runs:
+                self._runs[file_id, run.sheet] = run
+                entries.append(batches.entry(file_id, run, self._lab))
+            for fault in reading.faults:
+                faults[file_id, fault.sheet].append(fault)
+        return Found(entries, faults)
+
+    def job(self, places: Iterable[Place], context: Context) -> Job:
+        return Job([self._runs.pop(place) for place in places], context)
+
+    def evaluate(self, places: Iterable[Place], context: Context) -> Outcome:
+        return batches.evaluate(self.job(places, context))
+
+    def analyse(self, context: Context, keys: Collection[str]) -> tuple[dict[str, pl.DataFrame], dict[str, str]]:
+        return batches.drift(context, keys)
+
+    def clear(self) -> None:
+        self._runs.clear()

@@ -1,0 +1,104 @@
+"""A second process, which takes a share of a large night's reading and arithmetic. It never sees the store.
+
+It is no multiprocessing pool: that would run the script of whoever called `crossfloat.run` once more, and would outlive
+a night that is killed. This one ends when its pipe closes.
+"""
+
+import os
+import pickle
+import subprocess
+import sys
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from functools import cache
+from typing import Concatenate, ParamSpec, Self, TypeVar
+
+from flows.batches import warm_up
+from flows.desk import Desk
+from flows.environment import seldom_collecting
+from schemas.settings import Lab
+
+P = ParamSpec("P")
+T = TypeVar("T")
+FEWEST_FILES = 2_000  # for fewer, starting it takes longer than it saves
+
+
+@cache
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Helper:
+    """It starts when it is first asked. If it fails, every answer is None, and the asker does the work itself."""
+
+    def __init__(self, lab: Lab) -> None:
+        self.lost = False
+        self._lab = lab
+        self._process: subprocess.Popen[bytes] | None = None
+        self._line = ThreadPoolExecutor(1)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._line.shutdown(wait=False, cancel_futures=True)
+        if self._process:
+            with suppress(OSError), self._process:
+                self._process.kill()
+                self._line.shutdown()
+
+    @property
+    def running(self) -> bool:
+        return bool(self._process) and not self.lost
+
+    def pays_for(self, files: int) -> bool:
+        return files >= FEWEST_FILES and _cores() > 1 and not (self.lost or self._lab.settings.dask_scheduler)
+
+    def _exchange(self, question: object) -> object:
+        if self.running:
+            assert self._process and self._process.stdin and self._process.stdout
+            try:
+                self._process.stdin.write(pickle.dumps(question))
+                self._process.stdin.flush()
+                return pickle.load(self._process.stdout)
+            except (OSError, EOFError, pickle.UnpicklingError):
+                self.lost = True
+        return None
+
+    def start(self) -> None:
+        if self._process or self.lost:
+            return
+        try:
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-m", __name__],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,  # a fault of the work shows when the asker repeats it
+                env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
+            )
+        except OSError:
+            self.lost = True
+        self._line.submit(self._exchange, self._lab)
+
+    def ask(self, work: Callable[Concatenate[Desk, P], T], *arguments: P.args, **named: P.kwargs) -> Future[T | None]:
+        """`work` is given the helper's own desk first. Questions are answered in their order."""
+        self.start()
+        return self._line.submit(self._exchange, (work, arguments, named))  # type: ignore[arg-type]
+
+
+def _serve() -> None:
+    questions, answers = sys.stdin.buffer, os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # whatever a library prints must not get among the answers
+    with seldom_collecting(), suppress(EOFError):
+        desk, answer = Desk(pickle.load(questions)), None
+        warm_up()
+        while True:
+            answers.write(pickle.dumps(answer))
+            answers.flush()
+            work, arguments, named = pickle.load(questions)
+            answer = work(desk, *arguments, **named)
+
+
+if __name__ == "__main__":
+    _serve()

@@ -1,0 +1,77 @@
+"""Shares a night's reading and evaluating between this process and its helper. The results are the same either way."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import chain
+
+from flows import batches
+from flows.batches import Job, in_parts
+from flows.desk import Desk, Found, Place
+from flows.helper import Helper
+from schemas.runs import Context, Fetched, Outcome, SheetEntry
+from schemas.settings import Lab
+
+RUNS_PER_BATCH = 7_500  # this bounds the memory
+_FILES_PER_PILE = 400
+
+Evaluator = Callable[[Sequence[Job]], Iterable[Outcome]]
+
+
+def in_turn(jobs: Sequence[Job]) -> Iterator[Outcome]:
+    return map(batches.evaluate, jobs)
+
+
+def _batched(entries: Iterable[SheetEntry]) -> list[Sequence[SheetEntry]]:
+    by_kind = defaultdict(list)
+    for entry in entries:
+        by_kind[entry.kind].append(entry)
+    return [part for own in by_kind.values() for part in in_parts(own, RUNS_PER_BATCH)]
+
+
+def _places(entries: Iterable[SheetEntry]) -> list[Place]:
+    return [entry[:2] for entry in entries]
+
+
+class Desks:
+    """A run is evaluated by the process that read it, so only files and results travel."""
+
+    def __init__(self, lab: Lab, evaluator: Evaluator = in_turn, helper: Helper | None = None) -> None:
+        self._own, self._evaluator, self._helper = Desk(lab), evaluator, helper
+        self._away: set[int] = set()  # the files whose runs are on the helper's desk
+
+    def read(self, versions: Mapping[int, Fetched]) -> Found:
+        self._away -= versions.keys()
+        if not (self._helper and self._helper.pays_for(len(versions))):
+            return self._own.read(versions)
+        piles = [dict(pile) for pile in in_parts(list(versions.items()), _FILES_PER_PILE)]
+        asked = [self._helper.ask(Desk.read, pile) for pile in reversed(piles)]  # the two meet in the middle
+        batches.warm_up()
+        whole = Found([], {})
+        for pile, answer in zip(piles, reversed(asked), strict=True):
+            if found := not answer.cancel() and answer.result():
+                self._away |= pile.keys()
+            entries, faults = found or self._own.read(pile)
+            whole.entries.extend(entries)
+            whole.faults.update(faults)
+        return whole
+
+    def evaluate(
+        self, due: Sequence[SheetEntry], context_of: Callable[[Sequence[SheetEntry]], Context]
+    ) -> tuple[list[Place], Outcome]:
+        """The sheets in the order of the outcome's runs. Those that a failed helper held are not among them.
+
+        It is one outcome, as DuckDB compresses a table twice if it comes in parts.
+        """
+        here = _batched(entry for entry in due if entry.file_id not in self._away)
+        away = _batched(entry for entry in due if entry.file_id in self._away)
+        asked = [self._helper.ask(Desk.evaluate, _places(part), context_of(part)) for part in away if self._helper]
+        jobs = [self._own.job(_places(part), context_of(part)) for part in here]
+        outcomes = chain(self._evaluator(jobs) if jobs else (), (answer.result() for answer in asked))
+        done = [(part, outcome) for part, outcome in zip(here + away, outcomes, strict=True) if outcome]
+        places = _places(chain.from_iterable(part for part, _ in done))
+        return places, batches.joined((len(part), outcome) for part, outcome in done)
+
+    def clear(self) -> None:
+        self._own.clear()
+        if self._helper and self._helper.running:
+            self._helper.ask(Desk.clear)
