@@ -4,7 +4,6 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from flows.environment import seldom_collecting
 from schemas.errors import CrossfloatError
 from schemas.summary import Summary
 
@@ -12,27 +11,31 @@ if TYPE_CHECKING:
     import polars as pl
 
 
-@seldom_collecting()
 def evaluate(file: str | PathLike[str], lab: str | PathLike[str] | None = None) -> dict[str, "pl.DataFrame"]:
     """One file's results by view name, without writing anything. Raises RefusedError with all of its faults."""
-    from flows.bench import Bench
+    from flows.environment import seldom_collecting
 
-    return Bench(Path(lab) if lab else None).evaluate_file(Path(file))
+    with seldom_collecting():
+        from flows.bench import Bench
+
+        return Bench(Path(lab) if lab else None).evaluate_file(Path(file))
 
 
-@seldom_collecting()
 def run(lab: str | PathLike[str], *, reports: bool = True, progress: bool = False) -> Summary:
     """The nightly Prefect flow, once. Raises CrossfloatError if it cannot run; refused files are in the summary."""
-    from flows.night import check_ready, run_night
+    from flows.environment import seldom_collecting
 
-    try:
-        check_ready(Path(lab))
-    except CrossfloatError:  # such a night fails at once and is logged: no need to wait for Prefect
-        return run_night(Path(lab), reports=reports)
-    from flows.nightly import drained, night_flow
+    with seldom_collecting():
+        from flows.night import check_ready, run_night
 
-    with drained():
-        return night_flow(str(lab), reports, progress)
+        try:
+            check_ready(Path(lab))
+        except CrossfloatError:  # such a night fails at once and is logged: no need to wait for Prefect
+            return run_night(Path(lab), reports=reports)
+        from flows.nightly import drained, night_flow
+
+        with drained():
+            return night_flow(str(lab), reports, progress)
 
 
 def query(lab: str | PathLike[str], sql: str) -> "pl.DataFrame":

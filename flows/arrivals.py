@@ -46,16 +46,13 @@ class Night:
 
         Their bytes are held as far as memory allows; the rest are fetched again when their turn comes.
         """
-        known, held = files.present_files(self.store), 0
-        changed: list[tuple[int, str, Fetched]] = []
+        known, changed, held = files.present_files(self.store), [], 0
         gone, self.unchanged_files = set(known), 0
         for file in fetch_all(listing, known):
             gone.discard(file.path)
             if known.get(file.path) == (file.sha256 or file.problem):
                 self.unchanged_files += 1
                 continue
-            if self.helper.pays_for(len(changed)):
-                self.helper.start()
             held += len(file.content or b"")
             stage = stage_of(guess_kind(file.content or b""))
             changed.append((stage, file.path, file if held < _BYTES_AT_ONCE else file._replace(content=None)))

@@ -188,10 +188,7 @@ def drift(context: Context, keys: Collection[str]) -> tuple[dict[str, pl.DataFra
     tables: dict[str, pl.DataFrame] = {}
     failed: dict[str, str] = {}
     for part in (list(keys)[: len(keys) // 2], list(keys)[len(keys) // 2 :]):
-        own = pl.col("instrument_key").is_in(part)
-        found, causes = drift(
-            context._replace(certificates=context.certificates.filter(own), history=context.history.filter(own)), part
-        )
+        found, causes = drift(context.only(part), part)
         tables |= {name: pl.concat([tables.get(name, rows.clear()), rows]) for name, rows in found.items()}
         failed |= causes
     return tables, failed

@@ -23,9 +23,13 @@ class Found(NamedTuple):
 
 
 class Desk:
-    def __init__(self, lab: Lab) -> None:
-        self._lab = lab
+    def __init__(self) -> None:
+        self._lab = Lab()
         self._runs: dict[Place, Run] = {}
+
+    def work_for(self, lab: Lab) -> None:
+        """Apart from the files, as the readers' caches know a lab by its identity."""
+        self._lab = lab
 
     def read(self, versions: Mapping[int, Fetched]) -> Found:
         entries, faults = [], defaultdict(list)

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from flows import batches
 from flows.desk import Desk
 from flows.helper import Helper
-from schemas.runs import Context
 from schemas.settings import Lab
 from warehouse import instruments
 from warehouse.database import Database
@@ -15,14 +14,11 @@ _INSTRUMENTS_AT_ONCE = 1_000  # this bounds the memory
 
 def analyse_drift(store: Database, lab: Lab, keys: Sequence[str], helper: Helper | None = None) -> None:
     """A helper that is running anyway takes half of the instruments."""
-
-    def context(own: Sequence[str]) -> Context:
-        return instruments.context(store, lab, own, own)
-
     for part in batches.in_parts(keys, _INSTRUMENTS_AT_ONCE):
+        context = instruments.context(store, lab, part, part)
         half = len(part) // 2 if helper and helper.running else 0
         others, own = part[:half], part[half:]
-        asked = helper.ask(Desk.analyse, context(others), others) if helper and others else None
-        instruments.replace_drift(store, own, *batches.drift(context(own), own))
+        asked = helper.ask(Desk.analyse, context.only(others), others) if helper and others else None
+        instruments.replace_drift(store, own, *batches.drift(context.only(own), own))
         if asked:
-            instruments.replace_drift(store, others, *(asked.result() or batches.drift(context(others), others)))
+            instruments.replace_drift(store, others, *(asked.result() or batches.drift(context.only(others), others)))

@@ -17,11 +17,12 @@ from typing import Concatenate, ParamSpec, Self, TypeVar
 from flows.batches import warm_up
 from flows.desk import Desk
 from flows.environment import seldom_collecting
-from schemas.settings import Lab
+from flows.packing import pack
 
 P = ParamSpec("P")
 T = TypeVar("T")
 FEWEST_FILES = 2_000  # for fewer, starting it takes longer than it saves
+_ONE_CORE = {"POLARS_MAX_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 
 @cache
@@ -32,9 +33,8 @@ def _cores() -> int:
 class Helper:
     """It starts when it is first asked. If it fails, every answer is None, and the asker does the work itself."""
 
-    def __init__(self, lab: Lab) -> None:
+    def __init__(self) -> None:
         self.lost = False
-        self._lab = lab
         self._process: subprocess.Popen[bytes] | None = None
         self._line = ThreadPoolExecutor(1)
 
@@ -42,24 +42,28 @@ class Helper:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._line.shutdown(wait=False, cancel_futures=True)
+        self.stop()
+        self._line.shutdown(cancel_futures=True)
         if self._process:
-            with suppress(OSError), self._process:
-                self._process.kill()
-                self._line.shutdown()
+            with suppress(OSError), self._process:  # closes its pipes, and waits for it
+                pass
+
+    def stop(self) -> None:
+        if self._process:
+            self._process.kill()
 
     @property
     def running(self) -> bool:
         return bool(self._process) and not self.lost
 
     def pays_for(self, files: int) -> bool:
-        return files >= FEWEST_FILES and _cores() > 1 and not (self.lost or self._lab.settings.dask_scheduler)
+        return files >= FEWEST_FILES and _cores() > 1 and not self.lost
 
     def _exchange(self, question: object) -> object:
         if self.running:
             assert self._process and self._process.stdin and self._process.stdout
             try:
-                self._process.stdin.write(pickle.dumps(question))
+                self._process.stdin.write(pack(question))
                 self._process.stdin.flush()
                 return pickle.load(self._process.stdout)
             except (OSError, EOFError, pickle.UnpicklingError):
@@ -75,11 +79,10 @@ class Helper:
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,  # a fault of the work shows when the asker repeats it
-                env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
+                env=os.environ | _ONE_CORE | {"PYTHONPATH": os.pathsep.join(sys.path)},
             )
         except OSError:
             self.lost = True
-        self._line.submit(self._exchange, self._lab)
 
     def ask(self, work: Callable[Concatenate[Desk, P], T], *arguments: P.args, **named: P.kwargs) -> Future[T | None]:
         """`work` is given the helper's own desk first. Questions are answered in their order."""
@@ -91,13 +94,12 @@ def _serve() -> None:
     questions, answers = sys.stdin.buffer, os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a library prints must not get among the answers
     with seldom_collecting(), suppress(EOFError):
-        desk, answer = Desk(pickle.load(questions)), None
+        desk = Desk()
         warm_up()
         while True:
-            answers.write(pickle.dumps(answer))
-            answers.flush()
             work, arguments, named = pickle.load(questions)
-            answer = work(desk, *arguments, **named)
+            answers.write(pack(work(desk, *arguments, **named)))
+            answers.flush()
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ from flows.drift import analyse_drift
 from flows.environment import seldom_collecting
 from flows.helper import Helper
 from flows.runner import Runner
-from runfiles.folder import require_runs
+from runfiles.folder import list_files, require_runs
 from runfiles.labfiles import parse_lab, read_lab
 from schemas.errors import CrossfloatError
 from schemas.settings import Lab
@@ -69,15 +69,18 @@ def _conduct(
     reports: bool,
 ) -> Summary:
     path = store_path(folder)
-    with locked(folder), seldom_collecting():
+    with locked(folder), seldom_collecting(), Helper() as helper:
+        if not path.exists() and helper.pays_for(len(list_files(folder, []).files)):
+            helper.start()  # it loads while the store is made
         store = open_store(path)
         night_id = nights.begin(store, command)
         with _logged(path, night_id):
             with store:
                 lab = settings(store)
-                with store.transaction(), Helper(lab) as helper:
+                with store.transaction():
                     night = Night(folder, store, lab, night_id, runner, helper)
                     summary = _update_record(night, work, command == "rebuild")
+                    helper.stop()
                 store.execute("checkpoint")  # closing would do it too, but says nothing if it fails
             try:
                 runner.stage("Publish the warehouse", lambda: publish(folder), retry=True)

@@ -36,7 +36,9 @@ class Desks:
     """A run is evaluated by the process that read it, so only files and results travel."""
 
     def __init__(self, lab: Lab, evaluator: Evaluator = in_turn, helper: Helper | None = None) -> None:
-        self._own, self._evaluator, self._helper = Desk(lab), evaluator, helper
+        self._lab, self._own, self._evaluator = lab, Desk(), evaluator
+        self._own.work_for(lab)
+        self._helper = None if lab.settings.dask_scheduler else helper  # the cluster gets every batch
         self._away: set[int] = set()  # the files whose runs are on the helper's desk
 
     def read(self, versions: Mapping[int, Fetched]) -> Found:
@@ -44,8 +46,9 @@ class Desks:
         if not (self._helper and self._helper.pays_for(len(versions))):
             return self._own.read(versions)
         piles = [dict(pile) for pile in in_parts(list(versions.items()), _FILES_PER_PILE)]
+        self._helper.ask(Desk.work_for, self._lab)
         asked = [self._helper.ask(Desk.read, pile) for pile in reversed(piles)]  # the two meet in the middle
-        batches.warm_up()
+        batches.warm_up()  # now, while the helper can make up for it
         whole = Found([], {})
         for pile, answer in zip(piles, reversed(asked), strict=True):
             if found := not answer.cancel() and answer.result():

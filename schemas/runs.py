@@ -1,6 +1,6 @@
 """A run as it travels from the readers to the transforms and on to the store."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any, NamedTuple
@@ -102,6 +102,11 @@ class Context(NamedTuple):
     weights: pl.DataFrame
     points: pl.DataFrame
     history: pl.DataFrame
+
+    def only(self, keys: Collection[str]) -> "Context":
+        """With the certificates and the history of these instruments alone."""
+        own = pl.col("instrument_key").is_in(list(keys))
+        return self._replace(certificates=self.certificates.filter(own), history=self.history.filter(own))
 
 
 Results = dict[Table, pl.DataFrame]

@@ -5,6 +5,7 @@ import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from filelock import FileLock, Timeout
 
@@ -14,7 +15,8 @@ from warehouse.view_script import create_views, views_digest
 
 # A released migration is never edited: a change of tables is a new file, and the format is their number.
 MIGRATIONS = sorted((Path(__file__).parent / "migrations").glob("*.sql"))
-_MEMORY_LIMIT = "600MB"
+# A night is one transaction of many inserts: what DuckDB compresses early, it compresses again at the end.
+_WRITING: dict[str, Any] = {"memory_limit": "600MB", "enable_optimistic_write": False}
 
 
 def store_path(lab_folder: Path) -> Path:
@@ -89,13 +91,13 @@ def open_store(path: Path) -> Database:
     """For writing. The caller holds the lock, or owns the file."""
     if not path.exists():
         _create(path)
-    database = Database(path, memory_limit=_MEMORY_LIMIT)
+    database = Database(path, **_WRITING)
     try:
         if 0 < (found := stored_format(database)) < len(MIGRATIONS):
             database.execute("checkpoint")  # folds in what a killed night had committed
             database.connection.close()
             _back_up(path, found)
-            database = Database(path, memory_limit=_MEMORY_LIMIT)
+            database = Database(path, **_WRITING)
         with database.transaction():
             migrate(database, found)
             if database.value("select views_digest from record.meta") != views_digest():
