@@ -5,28 +5,26 @@ A bug that one file, run or instrument triggers is pinned on that one, and the o
 
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from contextlib import suppress
 from importlib import import_module
 from typing import NamedTuple, TypeVar
 
 import polars as pl
 
-from runfiles.frames import instrument_key, pressure_unit, to_batch
+from flows.written import as_written
+from runfiles.frames import EMPTY_CELL, instrument_key, to_batch
 from runfiles.reader import in_order, read_file
-from schemas.conditions import AIR
 from schemas.errors import Fault
-from schemas.fields import Type
 from schemas.kinds import KINDS
-from schemas.results import FINDINGS, RUN_KEYS, RUNS, SPELLINGS
-from schemas.runs import Batch, Context, Fetched, Outcome, Reading, Results, Run, SheetEntry
+from schemas.results import FINDINGS
+from schemas.runs import Context, Fetched, Outcome, Reading, Run, SheetEntry
 from schemas.settings import Lab
-from schemas.tables import Table
 from schemas.validation import failures, result_schema
 from transforms import kinds
 from transforms.drift.stability import analyse
 
 T = TypeVar("T")
-_ROOM = [field for field in AIR if field.type is Type.NUMBER]
 _BUGS = (Exception, pl.exceptions.PanicException)
 
 
@@ -61,12 +59,28 @@ def _bug(error: BaseException, sheet: str = "") -> Fault:
 
 
 def read(file: Fetched, lab: Lab) -> Reading:
+    """With the faults of its text alone."""
     if file.content is None:
-        return Reading([], [Fault(file.problem or "")])
+        return Reading.refused(Fault(file.problem or ""))
     try:
         return read_file(file.path, file.content, lab)
     except _BUGS as error:
-        return Reading([], [_bug(error)])
+        return Reading.refused(_bug(error))
+
+
+def read_all(files: Iterable[Fetched], lab: Lab) -> list[Reading]:
+    """A run whose text has faults is never evaluated, so its impossible values are found here and told with them."""
+    readings = [read(file, lab) for file in files]
+    flawed = defaultdict(list)
+    for reading in readings:
+        for run in reading.flawed:
+            flawed[run.kind].append((run, reading.faults[run.sheet]))
+    for kind, own in flawed.items():
+        with suppress(*_BUGS):  # they are refused either way
+            for number, more in to_batch(KINDS[kind], [run for run, _ in own], lab)[1].items():
+                faults = own[number][1]
+                faults[:] = in_order(faults + [each for each in more if not each.message.startswith(EMPTY_CELL)])
+    return readings
 
 
 def entry(file_id: int, run: Run, lab: Lab) -> SheetEntry:
@@ -80,50 +94,6 @@ def entry(file_id: int, run: Run, lab: Lab) -> SheetEntry:
         *(file_id, run.sheet, run.run_id, run.readings_id or None, run.kind, run.run_date),
         *(subjects, defaults, sorted(needs.certificates), sorted(needs.history)),
     )
-
-
-def _spellings(kind: str, batch: Batch, runs: pl.DataFrame) -> pl.DataFrame:
-    names = [field.column for field in KINDS[kind].fields if field.type is Type.NAME]
-    frame = (
-        batch.rows.rename({"date": "run_date"})
-        if kind == "history"
-        else batch.runs.join(runs.select("run", "run_date"), on="run")
-    )
-    spelled = (frame.select("run", "run_date", instrument_key=f"{name}_key", instrument=name) for name in names)
-    return pl.concat(spelled).drop_nulls().group_by("run", "instrument_key", "instrument", maintain_order=True).min()
-
-
-def _room(run: Run) -> Iterator[tuple[str, str, str]]:
-    """Room conditions that are given per row, as keys that state their range: a certificate must name them."""
-    for field in _ROOM:
-        if (cells := run.table.get((field.column, 0))) and (values := [each for each in cells if each is not None]):
-            unit = run.units[field.column]
-            ends = dict.fromkeys(f"{(each - unit.offset) / unit.factor:.7g}" for each in (min(values), max(values)))
-            yield field.name, f"{' to '.join(ends)} {unit.name}", "file"
-
-
-def _as_written(runs: Sequence[Run], batch: Batch, lab: Lab) -> Results:
-    """What the record keeps of any run besides the transform's results."""
-    rows = []
-    for number, run in enumerate(runs):
-        names = set(run.values("instrument")) if run.kind == "history" else {run.keys["instrument"]}
-        keys = {instrument_key(name, lab) for name in names if name}
-        reference, unit = run.keys.get("reference"), pressure_unit(run)
-        rows.append(
-            (
-                *(number, run.kind, keys.pop() if len(keys) == 1 else None, run.run_date, run.keys.get("condition")),
-                *(reference and instrument_key(reference, lab), unit and unit.name, unit and unit.factor),
-            )
-        )
-    listed: dict[Table, Sequence[tuple[object, ...]]] = {
-        RUNS: rows,
-        RUN_KEYS: [(number, *each) for number, run in enumerate(runs) for each in (*run.written, *_room(run))],
-        FINDINGS: [(number, *each) for number, run in enumerate(runs) for each in run.findings],
-    }
-    tables = {
-        table: pl.DataFrame(each, {"run": pl.Int32, **table.dtypes}, orient="row") for table, each in listed.items()
-    }
-    return tables | {SPELLINGS: SPELLINGS.conform(_spellings(runs[0].kind, batch, tables[RUNS]), "run")}
 
 
 def _evaluate(job: Job) -> Outcome:
@@ -140,7 +110,7 @@ def _evaluate(job: Job) -> Outcome:
                     f"a result in {table.name} is not a finite number: check the run for extreme or repeated values"
                 )
                 faults[number].append(Fault(message, sheet=runs[number].sheet))
-    written = _as_written(runs, batch, job.context.lab)
+    written = as_written(runs, batch, job.context.lab)
     written[FINDINGS] = pl.concat([written[FINDINGS], results[FINDINGS]])
     tables = {
         table.name: rows.filter(~pl.col("run").is_in(list(faults))) if faults else rows

@@ -1,6 +1,5 @@
 """Reads files, and holds their runs until their turn to be evaluated comes. Each process has a desk of its own."""
 
-from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from typing import NamedTuple
 
@@ -32,15 +31,14 @@ class Desk:
         self._lab = lab
 
     def read(self, versions: Mapping[int, Fetched]) -> Found:
-        entries, faults = [], defaultdict(list)
-        for file_id, file in versions.items():
-            reading = batches.read(file, self._lab)
+        found = Found([], {})
+        for file_id, reading in zip(versions, batches.read_all(versions.values(), self._lab), strict=True):
             for run in reading.runs:
                 self._runs[file_id, run.sheet] = run
-                entries.append(batches.entry(file_id, run, self._lab))
-            for fault in reading.faults:
-                faults[file_id, fault.sheet].append(fault)
-        return Found(entries, faults)
+                found.entries.append(batches.entry(file_id, run, self._lab))
+            for sheet, faults in reading.faults.items():
+                found.faults[file_id, sheet] = faults
+        return found
 
     def job(self, places: Iterable[Place], context: Context) -> Job:
         return Job([self._runs.pop(place) for place in places], context)

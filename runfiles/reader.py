@@ -10,7 +10,7 @@ from functools import lru_cache
 from runfiles.cells import CellReader
 from runfiles.defaults import add_lab_defaults, add_register_defaults, folder_defaults, is_given
 from runfiles.delimited import read_text
-from runfiles.frames import EMPTY_CELL, PRESSURES, to_batch
+from runfiles.frames import PRESSURES
 from runfiles.grid import MAX_FILE_BYTES, Sheet, UnreadableError
 from runfiles.layout import find_key, find_layout
 from runfiles.values import look_up
@@ -146,24 +146,22 @@ def _mode_conflicts(run: Run) -> list[Fault]:
     return faults
 
 
-def _read_sheet(sheet: Sheet, folder: str, lab: Lab) -> Run | list[Fault]:
+def _read_sheet(sheet: Sheet, folder: str, lab: Lab) -> tuple[Run | None, list[Fault]]:
     defaults = folder_defaults(folder, lab)
     kind = _kind_of(sheet, defaults["kind"][1] if "kind" in defaults else None, lab)
     if not isinstance(kind, Kind):
-        return [kind] if kind else []
+        return None, [kind] if kind else []
     layout = find_layout(sheet, kind, lab)
     reader = CellReader(sheet, layout, kind, lab, defaults.get("watercolumntemperature", (None, None))[1])
     reader.read()
     run = reader.run
     if "kind" not in run.key_places and not layout.heading and len(run.key_places) < 2:
-        return []  # notes, in a folder that has a default kind
+        return None, []  # notes, in a folder that has a default kind
     add_lab_defaults(reader, folder)
     if lab.instruments:
         add_register_defaults(run, kind, lab)
     if faults := reader.faults + _missing(run, kind) + _resolve_spans(run, kind) + _mode_conflicts(run):
-        return faults + [
-            fault for fault in to_batch(kind, [run], lab)[1].get(0, []) if not fault.message.startswith(EMPTY_CELL)
-        ]
+        return run, faults
     if run.keys.get("procedure") == "initial check":  # made before any adjustment (cg-17 §5.4.2.1)
         run.keys.setdefault("condition", "as found")
     _identify(run, kind)
@@ -171,7 +169,7 @@ def _read_sheet(sheet: Sheet, folder: str, lab: Lab) -> Run | list[Fault]:
         run.findings.append(
             ("default_used", "The name is read as Windows-1252: set encoding in lab.toml if it looks wrong")
         )
-    return run
+    return run, []
 
 
 def _continues(sheet: Sheet, earlier: list[Run], lab: Lab) -> list[Fault]:
@@ -191,14 +189,16 @@ def read_file(path: str, data: bytes, lab: Lab) -> Reading:
     try:
         sheets = read_sheets(data, lab)
     except UnreadableError as error:
-        return Reading([], [error.fault])
-    reading = Reading([], [])
+        return Reading.refused(error.fault)
+    reading = Reading([], {}, [])
     for sheet in sheets:
-        found = _read_sheet(sheet, path.rpartition("/")[0], lab)
-        if isinstance(found, Run):
-            reading.runs.append(found)
-        else:
-            reading.faults.extend(in_order(found) or _continues(sheet, reading.runs, lab))
+        run, faults = _read_sheet(sheet, path.rpartition("/")[0], lab)
+        if run and not faults:
+            reading.runs.append(run)
+        elif faults := in_order(faults) or _continues(sheet, reading.runs, lab):
+            reading.faults[sheet.name] = faults
+            if run and len(faults) <= MAX_FAULTS:
+                reading.flawed.append(run)
     if not (reading.runs or reading.faults or path.lower().endswith(".txt")):
         empty = not any(sheet.rows for sheet in sheets)
         what = (
@@ -206,7 +206,7 @@ def read_file(path: str, data: bytes, lab: Lab) -> Reading:
             if empty
             else f"the kind of run is missing: {_KIND_ADVICE}"
         )
-        reading.faults.append(Fault(f"{what}. If it is no run file, list it under ignore in lab.toml", "kind", 1))
+        return Reading.refused(Fault(f"{what}. If it is no run file, list it under ignore in lab.toml", "kind", 1))
     return reading
 
 

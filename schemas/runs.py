@@ -84,7 +84,12 @@ class Reading(NamedTuple):
     """What one file holds: its runs, and the faults of the sheets that are not among them."""
 
     runs: list[Run]
-    faults: list[Fault]
+    faults: dict[str, list[Fault]]  # by sheet
+    flawed: list[Run]  # as much of those sheets as could be read
+
+    @classmethod
+    def refused(cls, fault: Fault) -> "Reading":
+        return cls([], {fault.sheet: [fault]}, [])
 
 
 class Batch(NamedTuple):

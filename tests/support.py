@@ -68,9 +68,9 @@ class Standards:
 
     def results(self, content, path="runs/a.csv"):
         """The stored tables by name."""
-        reading = batches.read(Fetched(path, "", as_bytes(content)), self.lab)
+        (reading,) = batches.read_all([Fetched(path, "", as_bytes(content))], self.lab)
         if reading.faults:
-            raise RefusedError(path, reading.faults)
+            raise RefusedError(path, [fault for faults in reading.faults.values() for fault in faults])
         outcome = batches.evaluate(batches.Job(reading.runs, self.context))
         if outcome.faults:
             raise RefusedError(path, [fault for faults in outcome.faults.values() for fault in faults])

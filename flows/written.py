@@ -1,0 +1,63 @@
+"""What the record keeps of any run besides its results: what it is, and what its file says."""
+
+from collections.abc import Iterator, Sequence
+from itertools import chain
+
+import polars as pl
+
+from runfiles.frames import instrument_key
+from schemas.conditions import AIR
+from schemas.fields import Type
+from schemas.kinds import KINDS
+from schemas.results import FINDINGS, RUN_KEYS, RUNS, SPELLINGS
+from schemas.runs import Batch, Results, Run
+from schemas.settings import Lab
+from schemas.tables import Table
+
+_ROOM = [field for field in AIR if field.type is Type.NUMBER]
+
+
+def _of_histories(runs: Sequence[Run], batch: Batch, lab: Lab) -> pl.DataFrame:
+    """Their rows may each have an instrument and a date; a condition or a reference is the run's only as a key."""
+    key = pl.col("instrument_key")
+    spans = batch.rows.group_by("run").agg(pl.col("date").max(), pl.when(key.n_unique() == 1).then(key.first()))
+    own = [runs[number].keys for number in batch.runs["run"]]
+    return batch.runs.join(spans, on="run", maintain_order="left").with_columns(
+        pl.Series("condition", [keys.get("condition") for keys in own]),
+        pl.Series("reference_key", [(name := keys.get("reference")) and instrument_key(name, lab) for keys in own]),
+    )
+
+
+def _spellings(kind: str, frame: pl.DataFrame) -> pl.DataFrame:
+    names = [field.column for field in KINDS[kind].fields if field.type is Type.NAME]
+    spelled = (frame.select("run", run_date="date", instrument_key=f"{name}_key", instrument=name) for name in names)
+    return pl.concat(spelled).drop_nulls().group_by("run", "instrument_key", "instrument", maintain_order=True).min()
+
+
+def _room(run: Run) -> Iterator[tuple[str, str, str]]:
+    """Room conditions that are given per row, as keys that state their range: a certificate must name them."""
+    for field in _ROOM:
+        if (cells := run.table.get((field.column, 0))) and (values := [each for each in cells if each is not None]):
+            unit = run.units[field.column]
+            ends = dict.fromkeys(f"{(each - unit.offset) / unit.factor:.7g}" for each in (min(values), max(values)))
+            yield field.name, f"{' to '.join(ends)} {unit.name}", "file"
+
+
+def _listed(table: Table, rows_of_runs: Sequence[Sequence[tuple[str, ...]]]) -> pl.DataFrame:
+    cells, width = list(chain.from_iterable(chain.from_iterable(rows_of_runs))), len(table.columns)
+    numbers = [number for number, rows in enumerate(rows_of_runs) for _ in rows]
+    return pl.DataFrame(
+        {"run": numbers} | {name: cells[index::width] for index, name in enumerate(table.dtypes)},
+        {"run": pl.Int32, **table.dtypes},
+    )
+
+
+def as_written(runs: Sequence[Run], batch: Batch, lab: Lab) -> Results:
+    kind = runs[0].kind
+    described = _of_histories(runs, batch, lab) if kind == "history" else batch.runs
+    return {
+        RUNS: RUNS.conform(described.with_columns(kind=pl.lit(kind), run_date="date"), "run"),
+        RUN_KEYS: _listed(RUN_KEYS, [[*run.written, *_room(run)] for run in runs]),
+        FINDINGS: _listed(FINDINGS, [run.findings for run in runs]),
+        SPELLINGS: SPELLINGS.conform(_spellings(kind, batch.rows if kind == "history" else batch.runs), "run"),
+    }
