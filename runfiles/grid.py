@@ -32,6 +32,7 @@ class Sheet:
     rows: list[Row] = field(default_factory=list)
     open_ended: int | None = None  # the number of cells in a last line that has no line end
     guessed_encoding: bool = False
+    merged: dict[tuple[int, int], int] = field(default_factory=dict)  # (line, index) of a merged cell: its last line
     cells: int = 0
 
     def add(self, line: int, cells: list[str]) -> None:

@@ -133,7 +133,7 @@ def _read_register(data: bytes, lab: Lab) -> tuple[dict[str, Instrument], dict[s
     except UnreadableError as error:
         raise RefusedError("instruments.csv", [error.fault]) from None
     sheet.open_ended = None
-    layout = find_layout(sheet, REGISTER, lab, remarks_below=False)
+    layout = find_layout(sheet, REGISTER, lab)
     reader = CellReader(sheet, layout, REGISTER, lab, lab.settings.water_column_temperature)
     reader.read()
     run, faults = reader.run, reader.faults

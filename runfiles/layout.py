@@ -10,6 +10,7 @@ from runfiles.labels import Label, resolve, translate
 from runfiles.numbers import EMPTY
 from schemas.errors import BadValueError
 from schemas.fields import Kind, Place, fold
+from schemas.kinds import REGISTER
 from schemas.settings import Lab
 from schemas.units import Dimension, parse_unit
 
@@ -171,7 +172,23 @@ def _take_foot(layout: Layout, kind: Kind, lab: Lab) -> None:
         rows.pop()
 
 
-def find_layout(sheet: Sheet, kind: Kind, lab: Lab, remarks_below: bool = True) -> Layout:
+def _fill_merged(rows: list[Row], merged: dict[tuple[int, int], int]) -> list[Row]:
+    """A cell that is merged over several rows of the table stands in each of them, as a reader sees it."""
+    above: dict[int, tuple[int, str]] = {}  # by index, the last line and the text
+    filled = []
+    for line, own in rows:
+        above = {index: cell for index, cell in above.items() if cell[0] >= line}
+        cells = own + [""] * (max(above, default=0) + 1 - len(own))
+        for index, (_, text) in above.items():
+            cells[index] = text
+        above |= {
+            index: (merged[line, index], text) for index, text in enumerate(own) if text and (line, index) in merged
+        }
+        filled.append((line, cells))
+    return filled
+
+
+def find_layout(sheet: Sheet, kind: Kind, lab: Lab) -> Layout:
     layout = Layout()
     for index, row in enumerate(sheet.rows):
         labels, keys = _above_the_table(kind, lab, row[0], *row[1])
@@ -188,6 +205,10 @@ def find_layout(sheet: Sheet, kind: Kind, lab: Lab, remarks_below: bool = True) 
                 layout.rows.append(row)
     if layout.rows and (with_units := _with_unit_row(layout.labels, layout.rows[0][1])):
         layout.labels, layout.rows = with_units, layout.rows[1:]
-    if remarks_below:
+    if kind is not REGISTER:
         _take_foot(layout, kind, lab)
+    while kind is REGISTER and layout.rows and _FOOTER.fullmatch(next(filter(None, layout.rows[-1][1]))):
+        layout.rows.pop()  # its rows are all words, so only a label tells a remark from them
+    if sheet.merged:
+        layout.rows = _fill_merged(layout.rows, sheet.merged)
     return layout

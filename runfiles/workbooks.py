@@ -25,6 +25,7 @@ from runfiles.grid import (
 
 ZIP, OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _NO_VALUE = "#NO STORED VALUE (open the workbook and save it)"
+_MERGED = re.compile(rb"""[<:]mergeCell\s+ref=["']([A-Z]{1,3})([0-9]{1,7}):[A-Z]{1,3}([0-9]{1,7})""")
 _TABLE, _OFFICE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "text")
 )
@@ -44,6 +45,7 @@ def _cell(value: object, number_format: str = "") -> str:
 
 def _xlsx(data: bytes) -> Iterator[Sheet]:
     import openpyxl
+    from openpyxl.utils import column_index_from_string
 
     stored, typed = (openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=flag) for flag in (True, False))
     for values, formulas in zip(stored.worksheets, typed.worksheets, strict=True):
@@ -62,6 +64,9 @@ def _xlsx(data: bytes) -> Iterator[Sheet]:
                 for cell, source in zip(row, typed_row, strict=True)
             ]
             sheet.add(line, cells)
+        with values._get_source() as source:  # type: ignore[attr-defined]  # read-only sheets do not tell of them
+            for column, first, last in _MERGED.findall(source.read()):
+                sheet.merged[int(first), column_index_from_string(column.decode()) - 1] = int(last)
         yield sheet
 
 
@@ -70,7 +75,7 @@ def _xls(data: bytes) -> Iterator[Sheet]:
 
     book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
     for source in book.sheets():
-        sheet = Sheet(source.name)
+        sheet = Sheet(source.name, merged={(top + 1, left): end for top, end, left, _ in source.merged_cells})
         for line, row in enumerate(source.get_rows(), 1):
             cells = []
             for cell in row:
@@ -115,6 +120,8 @@ def _ods(archive: zipfile.ZipFile) -> Iterator[Sheet]:
                 if width + repeats > MAX_COLUMNS:
                     raise sheet.too_large(line)
                 cells += [""] * (width - len(cells)) + [content] * repeats
+                if spanned := element.get(f"{_TABLE}number-rows-spanned"):
+                    sheet.merged[line, width] = line + int(spanned) - 1
             width += repeats
             element.clear()
         elif event == "end" and element.tag == f"{_TABLE}table-row":

@@ -266,7 +266,9 @@ def test_all_faults_are_reported_together():
 
 def test_the_register_is_read_like_a_run_file():
     text = "Instrument;Aliases;Interval;Permissible error:;Status\r\n007;Bond|No 7;2 years;0,5 % FS;Retired\r\n"
+    text += "PB 2\r\n\r\nTotal;2\r\nChecked:;2025\r\n"
     lab = parse_lab("name = 'Labor Süd'\r\n".encode("utf-16"), text.encode("utf-16"))
+    assert list(lab.instruments) == ["007", "pb 2"]
     entry = lab.instruments["007"]
     assert (
         lab.settings.name,

@@ -29,6 +29,10 @@ class Formula(float):
     pass
 
 
+class Merged(float):
+    """With the cell below."""
+
+
 def typed(cell):
     if re.fullmatch(r"\d{4}-\d\d-\d\d", cell):
         return date.fromisoformat(cell)
@@ -51,7 +55,9 @@ def xlsx(sheets):
         for name, rows in sheets.items():
             sheet = book.add_worksheet(name)
             for line, column, value in cells(rows):
-                if isinstance(value, Formula):
+                if isinstance(value, Merged):
+                    sheet.merge_range(line, column, line + 1, column, float(value))
+                elif isinstance(value, Formula):
                     sheet.write_formula(line, column, f"={value}*1", None, float(value))
                 else:
                     sheet.write(
@@ -66,6 +72,8 @@ def xls(sheets):
         sheet = book.add_sheet(name)
         for line, column, value in cells(rows):
             sheet.write(line, column, value, xlwt.easyxf(num_format_str=formats.get(type(value), "0.0")))
+            if isinstance(value, Merged):
+                sheet.merge(line, line + 1, column, column)
     book.save(file := io.BytesIO())
     return file.getvalue()
 
@@ -83,6 +91,8 @@ def ods(sheets):
                         "valuetype": "percentage" if isinstance(value, Percent) else "float",
                         "value": repr(float(value)),
                     }
+                if isinstance(value, Merged):
+                    stored["numberrowsspanned"] = 2
                 line.addElement(
                     cell := TableCell(**stored, **({"formula": "of:=1"} if isinstance(value, Formula) else {}))
                 )
@@ -101,6 +111,16 @@ def test_a_workbook_gives_the_clean_result(write):
     found = results(write({"Notes": [["Read this first"], ["Bench", 2.0]], "Run": rows, "Empty": []}))
     assert_same(found, results(CLEAN), ["cross_float_points", "cross_float_results", "history"], 1e-12)
     assert one(found["run_keys"], key="relative humidity")["value"] == "45 %"
+
+
+@FORMATS
+def test_a_merged_cell_stands_in_each_of_its_rows(write):
+    text = example("msl-example-6").partition("load,")[0] + "load,trim [g],piston temperature [degC]\n"
+    text += "tare,0.25,21\ntare+stack,0.25,21\ntare,,22\n"
+    rows = grid(text)
+    rows[-3][1:], rows[-2][1:] = [Merged(0.25), Merged(21)], []
+    standards = Standards(example("msl-certificate"))
+    assert_same(standards.results(write({"A": rows})), standards.results(text), ["pressure_points"])
 
 
 @FORMATS
