@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 from CoolProp.CoolProp import PropsSI
-from GTC import sqrt, type_a, ureal
+from GTC import la, sqrt, type_a, ureal
 
 from schemas.text import run_file
 from tests.support import Standards, edited, example, one, results, template
@@ -233,6 +233,30 @@ def test_comparison():
     assert "standards_disagree" in found["findings"]["code"]
 
 
+def test_comparison_with_a_balance():
+    """Across a zero indicator, as in the CMI paper. One error is in both standards, and GTC cancels it."""
+    common, oil = ureal(0, 20), ureal(912, 5)
+    piston = Piston(4.9)
+    level = piston.pressure(piston.weight("P+1+2", AIR) - 0.3e-6 * (oil - AIR) * G)
+    # The common error is a part of each standard's uncertainty, not an addition to it.
+    spin = common + ureal(0, math.sqrt(50**2 - 20**2))
+    reference = level + spin - (oil - AIR) * G * ureal(0.2, 0.005) + ureal(70 - 10, 60 / math.sqrt(3))
+    instrument = ureal(15_011_700, math.sqrt(((30 + 1e-5 * 15_011_700) / 2) ** 2 - 20**2)) + common
+    difference = instrument - reference
+
+    keys = {"kind": "comparison", "instrument": "T", "mode": "gauge", "reference": "OIL", **SURROUNDINGS}
+    keys |= {"uncertainty": "30 Pa + 1e-5 * p", "reference spin uncertainty": "100 Pa", "shared uncertainty": "40 Pa"}
+    keys |= {"fluid density": "912 kg/m3", "fluid density uncertainty": "10 kg/m3", "surface tension": "0 N/m"}
+    keys |= {"height above reference": "0.2 m", "height uncertainty": "1 cm"}
+    keys |= {"differential zero": "10 Pa", "differential pressure uncertainty": "60 Pa (rectangular)"}
+    headings = ("reference load", "reference piston temperature [degC]", "differential pressure [Pa]", "pressure [Pa]")
+    point = one(STANDARDS.results(run_file(keys, headings, [("P+1+2", 21.5, 70, 15_011_700)]))["comparison_points"])
+    assert point["difference_pa"] == pytest.approx(difference.x, abs=1e-3)
+    assert (point["uncertainty_pa"], point["normalized_error"]) == pytest.approx(
+        (2 * difference.u, difference.x / (2 * difference.u)), rel=1e-5
+    )
+
+
 @pytest.mark.parametrize("absolute", [False, True])
 def test_cross_float_from_loads(absolute):
     """In absolute mode, with the differential transducer and both residual pressures (EAL-G26 §5.4.2)."""
@@ -276,6 +300,50 @@ def test_cross_float_from_loads(absolute):
     assert (result["a0_type_a_m2"], result["a0_uncertainty_m2"]) == pytest.approx(
         (a0.u, 2 * math.hypot(a0.u, systematic.u)), rel=1e-3, abs=0
     )
+
+
+@pytest.mark.parametrize("held", [False, True])
+def test_cross_float_with_an_unknown_tare(held):
+    """EAL-G26 §5.3.1 b, §6.3.3 c: p A0 (1 + λp)(1 + αΔt) = g m (1 − ρa/ρ) + W, by least squares on the areas.
+
+    GTC solves the normal equations itself, so each error acts on both of their sides.
+    """
+    masses, temperatures = [1, 2, 4, 8, 14, 20] * 2, [21 + 0.1 * index for index in range(12)]
+    stated = [
+        round((mass + 1.5) * 9.81 / 20e-6 * (1 - 4e-7 * mass + 1e-6 * math.sin(7 * index)), 1)
+        for index, mass in enumerate(masses)
+    ]
+    of_reference, of_mass, expansion, known = ureal(0, 1), ureal(1, 3e-6), ureal(16e-6, 1e-6), ureal(8e-13, 1e-12)
+    terms, areas = [], []
+    for mass, temperature, value in zip(masses, temperatures, stated, strict=True):
+        pressure = value + of_reference * (20 + 4e-5 * value) / 2
+        per_newton = 1 / (pressure * (1 + expansion * (temperature + WARMER - 20)))
+        # The unknowns are A0, W in units of 1e6 N, and A0 λ per 1e7 Pa: that keeps the equations well scaled.
+        terms.append([1 + known * pressure, -1e6 * per_newton] if held else [1, -1e6 * per_newton, pressure / 1e7])
+        areas.append(G * mass * of_mass * (1 - AIR / 7900) * per_newton)
+    design = la.uarray(terms)
+
+    def solved(observed):
+        return la.solve(la.matmul(design.T, design), la.matmul(design.T, la.uarray(observed)))
+
+    residuals = [each.x for each in la.uarray(areas) - la.matmul(design, solved(areas))]
+    scatter = math.hypot(*residuals) / math.sqrt(len(areas) - len(terms[0]))
+    a0, force, *slope = solved([area + ureal(0, scatter) for area in areas])
+    expected = {"a0{}_m2": a0, "tare{}_pa": 1e6 * force / a0 * 9.80665 / G}
+    expected["lambda{}_per_pa"] = known if held else slope[0] / 1e7 / a0
+
+    keys = {"kind": "cross-float", "instrument": "T", "mode": "gauge", "tare": "unknown", **SURROUNDINGS}
+    keys |= {"mass basis": "true", "weight density": "7900 kg/m3", "mass uncertainty": "6 ppm", "area model": "linear"}
+    keys |= {"thermal expansion": "16e-6 1/K", "thermal expansion uncertainty": "2e-6 1/K"}
+    keys |= {"reference uncertainty": "20 Pa + 4e-5 * p"}
+    if held:
+        keys |= {"distortion coefficient": "8e-7 1/MPa", "distortion coefficient uncertainty": "2e-6 1/MPa"}
+    headings = ("mass [kg]", "piston temperature [degC]", "reference pressure [Pa]")
+    text = run_file(keys, headings, zip(masses, temperatures, stated, strict=True))
+    result = one(results(text)["cross_float_results"])
+    for name, each in expected.items():
+        assert result[name.format("")] == pytest.approx(each.x, rel=1e-7, abs=0)
+        assert result[name.format("_uncertainty")] == pytest.approx(2 * each.u, rel=2e-5, abs=0)
 
 
 def test_method_a():

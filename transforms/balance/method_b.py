@@ -124,12 +124,12 @@ def _held_lambda(points: pl.DataFrame) -> pl.DataFrame:
     """A λ that is held fixed acts like an error in each area that grows with pressure."""
     uncertainty = standard("distortion_coefficient_uncertainty", pl.col("distortion_coefficient_per_pa"))
     held = type_a(
-        points.select("row", "area_m2", "piston_pa", u=uncertainty).drop_nulls(),
+        points.select("row", "point_area_m2", "piston_pa", u=uncertainty).drop_nulls(),
         "u",
         "1/Pa",
         "B3 distortion coefficient",
     )
-    return held.with_columns(effect=-pl.col("u") * pl.col("area_m2") * pl.col("piston_pa"))
+    return held.with_columns(effect=-pl.col("u") * pl.col("point_area_m2") * pl.col("piston_pa"))
 
 
 def _per_pressure(points: pl.DataFrame) -> pl.DataFrame:
@@ -251,18 +251,19 @@ def evaluate(found: Pressures, context: Context, notes: Notes) -> Results:
         once_per="point",
     )
 
-    own = propagate(
-        effective_area, points, [*components.of_loaded_piston("piston_pa", "stated_pa"), *components.of_surroundings()]
-    )
-    budget = through_reference(
-        found.budget, own, points.select("row", sensitivity=-pl.col("area_m2") / pl.col("piston_pa"))
-    )
-    budgets = _parameter_budgets(points, fit, stack([budget, _held_lambda(points)]))
-
     model = fit.results.select(
         "run", effective_area_m2="a0", lambda_per_pa="lambda", lambda2_per_pa2="lambda2", tare_pressure_pa="tare"
     ).with_columns(pl.col(pl.Float64).fill_null(0.0))
     points = attach(points.drop(model.columns[1:]), model)
+    # A fitted tare is now part of the force, as an error acts on the whole load and not on its known masses alone.
+    own = propagate(
+        effective_area, points, [*components.of_loaded_piston("piston_pa", "stated_pa"), *components.of_surroundings()]
+    )
+    budget = through_reference(
+        found.budget, own, points.select("row", sensitivity=-pl.col("point_area_m2") / pl.col("piston_pa"))
+    )
+    budgets = _parameter_budgets(points, fit, stack([budget, _held_lambda(points)]))
+
     measured = piston_pressure(points.to_dict()) + points["residual_pressure_pa"]
     points = points.with_columns(
         measured_pressure_pa=measured,
