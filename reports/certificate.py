@@ -31,9 +31,12 @@ _METHODS = {
     "method B": ("Cross-float against a reference, by Method B of EAL-G26.", _BALANCE),
     "method A": (
         "Cross-float against a reference, by Method A of EAL-G26.",
-        "The pressures hold at standard gravity gₙ and the reference temperature tᵣ. At local gravity g and piston "
-        "temperature t, a load generates its reference pressure times (g/gₙ) / (1 + α (t − tᵣ)), "
-        "where α is the thermal expansion of the area.",
+        "The pressures hold at standard gravity gₙ, in air of 1.2 kg/m³ and at the reference temperature tᵣ. "
+        "At local gravity g, air density ρₐ and piston temperature t, a load generates its reference pressure times\n"
+        "(g/gₙ) (1 − ρₐ/ρ) / [(1 − 1.2 kg/m³/ρ) (1 + α (t − tᵣ))]\n"
+        "Here ρ is the weights' density, and α the thermal expansion of the area, "
+        "which was not determined experimentally in this calibration. "
+        "In absolute mode both terms with ρ are left out, and the residual pressure is added.",
     ),
     "manometer": (
         "Comparison with a reference standard, after EURAMET cg-17.",
@@ -60,6 +63,7 @@ _CONDITIONS = (
     "distortion coefficient",
     *(each.name for each in (*AIR, *SURROUNDINGS) if each.type is not Type.UNCERTAINTY),
 )
+_CONDITIONS_OF_METHOD_A = ("piston temperature", "weights", "weight density")
 _BAR_APPROVAL = ("source_refused", "future_date", "adopted_run_retired")
 _ONLY_FOR_THE_LAB = ("unknown_key", "unknown_column", "defaults_differ")
 
@@ -96,7 +100,8 @@ class Certificate:
 
     @property
     def conditions(self) -> list[tuple[str, str]]:
-        stated = {name: text for name in _CONDITIONS if (text := self.data.key(name))}
+        names = _CONDITIONS + _CONDITIONS_OF_METHOD_A * bool(self.data["generated_pressure_points"])
+        stated = {name: text for name in names if (text := self.data.key(name))}
         if self.data.run["kind"] == "cross-float":
             stated = {"fluid": "not stated", "reference level": "not stated"} | stated
         if temperatures := [each["piston_temperature_c"] for each in self.data["cross_float_points"]]:

@@ -116,6 +116,7 @@ def _results(data: RunData) -> Iterator[tuple[str, list[Row], Sequence[_Quantity
         "generated_pressure_points": (
             "Generated pressures at standard gravity",
             _Quantity("Indicated pressure", "indicated_pressure_pa", _PASCAL, None, "basic_nominalValue"),
+            _Quantity("Standard deviation of the reference pressure", "standard_deviation_pa", _PASCAL),
             _DEVIATION,
             *_EXPANSION,
         ),
@@ -210,6 +211,9 @@ def to_dcc(certificate: Certificate) -> bytes:
             holder = _add(_named(results, "result", name), "data/list" if len(rows) > 1 else "data")
             for quantity in quantities:
                 _quantity(holder, quantity, rows)
+    if points := sorted(data["generated_pressure_points"], key=lambda row: row["point"]):  # EAL-G26 §6.2.3
+        loads = (f"{row['indicated_pressure_pa']:.12g} Pa: {row['load'] or 'not stated'}" for row in points)
+        _words(_named(results, "result", "Load at each indicated pressure"), "data/text", "; ".join(loads))
     indent(root)
     document: bytes = tostring(root, encoding="utf-8", xml_declaration=True)
     return document

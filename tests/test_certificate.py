@@ -10,12 +10,16 @@ import xmlschema
 from pypdf import PdfReader
 
 from crossfloat import CrossfloatError
-from tests.support import ROOT, Lab, Standards, command, edited, example, one, results, template
+from tests.support import ROOT, Lab, Standards, codes, command, edited, example, one, results, template
 
 pytestmark = pytest.mark.xdist_group("certificates")
 SCHEMA = Path(os.environ.get("CROSSFLOAT_DCC_SCHEMA", ROOT.parent / "shared/reference/dcc/v3.3.0/dcc.xsd"))
 HOSTILE = '#panic("x") *a* $b$ <c/> & ]]> @d'
+METHOD_A = template("cross-float-method-a")
 FILES = {
+    "bare": "kind,cross-float\ninstrument,BARE\ndate,2025-06-10\nmode,gauge\nmethod,A\ngravity,9.81 m/s2\n"
+    "reference uncertainty,30 ppm\npiston temperature,21.4 degC\nweights,SET-7\n\n"
+    "nominal pressure [bar],reference pressure [bar]\n10,10.0031\n10,10.0034\n20,20.0065\n20,20.0061\n",
     "balance": edited(
         example("cross-float-stated-pressures"),
         customer=HOSTILE.replace('"', ""),
@@ -81,8 +85,43 @@ def test_a_balance_s_certificate(lab):
 
 
 def test_a_method_a_certificate_names_the_loads(lab):
-    text = " ".join(text_of(issue(lab, "cross-float-method-a")[0]))
-    assert "P+1+2+3+4+5+6" in text and "at standard gravity" in text
+    pdf, xml = issue(lab, "cross-float-method-a")
+    for text in (" ".join(text_of(pdf)), xml.read_text()):
+        for wanted in ("P+1+2+3+4+5+6", "at standard gravity", "in air of 1.2 kg/m³", "7920 kg/m³", "not determined"):
+            assert wanted in text
+        assert "§6.2.3" not in text
+    assert "2500000 Pa: P+1; 5000000 Pa: P+1+2;" in xml.read_text()
+    scatter = next(
+        each for each in ElementTree.parse(xml).iterfind(".//{*}quantity") if "Standard dev" in "".join(each.itertext())
+    )
+    assert [float(each) for each in scatter.findtext(".//{*}valueXMLList").split()] == pytest.approx(
+        lab.sql("from generated_pressure_points where instrument = 'EX-DWT' order by point")["standard_deviation_pa"]
+    )
+
+
+def test_a_method_a_certificate_says_that_it_lacks_the_loads(lab):
+    pdf, xml = issue(lab, "bare")
+    text = " ".join(text_of(pdf))
+    for wanted in ("not stated 10 ", "not stated 20 ", "§6.2.3", "Piston temperature 21.4 °C", "Weights SET-7"):
+        assert wanted in text
+    for wanted in ("1000000 Pa: not stated", "§6.2.3", "21.4 °C"):
+        assert wanted in xml.read_text()
+
+
+@pytest.mark.parametrize(
+    ("loads", "listed", "findings"),
+    [
+        (("", "P+1", ""), "P+1", set()),
+        (("P+1", "1 + p", "P+1"), "P+1", set()),
+        (("P+1", "P+1", "P+1a"), "P+1", {"loads_differ"}),
+        (("", "", ""), None, {"load_not_stated"}),
+    ],
+)
+def test_the_load_that_method_a_lists(loads, listed, findings):
+    changes = ((f"\n{series},25,P+1,", f"\n{series},25,{load},") for series, load in enumerate(loads, 1))
+    found = results(edited(METHOD_A, *changes))
+    assert one(found["generated_pressure_points"], point=1)["load"] == listed
+    assert codes(found) & {"loads_differ", "load_not_stated"} == findings
 
 
 def test_an_approved_certificate_states_its_rule_and_is_not_overwritten(lab):

@@ -130,7 +130,7 @@ def _method_a(data: RunData) -> list[Section]:
         rows.append(
             [
                 *(
-                    each["load"] or "",
+                    each["load"] or "not stated",
                     fixed(each["indicated_pressure_pa"] / size, None),
                     show(each["reference_pressure_pa"]),
                 ),

@@ -9,6 +9,7 @@ from transforms.balance.certified import check_residual_pressure
 from transforms.balance.equation import piston_pressure, with_neutral_inputs
 from transforms.balance.equilibria import through_reference
 from transforms.budget import Inputs, budget_rows, combined, propagate, type_a
+from transforms.certificate import weight_key
 from transforms.common import K, absent, attach, given, pressure_label, stack, standard, tracked
 from transforms.materials import CONVENTIONAL_DENSITY, with_density
 from transforms.notes import Notes
@@ -32,6 +33,30 @@ def _at_standard_conditions(q: Inputs) -> pl.Series:
     )
 
 
+def _with_listed_load(points: pl.DataFrame, notes: Notes) -> pl.DataFrame:
+    """The certificate lists one load for each pressure (EAL-G26 §6.2.3): the first that a series names."""
+
+    def weights(column: str) -> pl.Expr:
+        return pl.col(column).str.split("+").list.eval(weight_key(pl.element())).list.sort().list.join("+")
+
+    points = points.with_columns(listed=pl.col("load").drop_nulls().first().over("run", "level"))
+    notes.remark(
+        points,
+        absent("listed"),
+        "load_not_stated",
+        "The weights applied are not stated for every pressure, though EAL-G26 §6.2.3 asks for them",
+    )
+    notes.remark(
+        points,
+        weights("load") != weights("listed"),
+        "loads_differ",
+        "At {nominal_pressure_pa:p}, series {series} has the load {load} in place of {listed}; "
+        "the mean is of all series",
+        once_per="point",
+    )
+    return points.with_columns(load="listed").drop("listed")
+
+
 def evaluate(found: Pressures, notes: Notes) -> Results:
     points = with_density(found.points, "weight_density_kg_m3", "weight_material", notes)
     check_residual_pressure(points, "", notes)
@@ -49,6 +74,7 @@ def evaluate(found: Pressures, notes: Notes) -> Results:
     )
     if (points := notes.accepted(points)).is_empty():
         return {}
+    points = _with_listed_load(points, notes)
     # Only ratios are formed, so a kilogram on a square metre stands for the load.
     density = pl.col("weight_density_kg_m3").fill_null(CONVENTIONAL_DENSITY)
     points = points.drop("circumference_m", "submerged_volume_m3").with_columns(
