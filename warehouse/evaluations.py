@@ -9,6 +9,7 @@ from schemas.runs import Outcome
 from warehouse import sheets
 from warehouse.database import Database, listed
 
+_NOISE = 1e-9  # relative; the order of a sum depends on what else is in the batch
 # A run's results come from the first of its copies to be accepted, so that moving a file changes nothing.
 _HOLDERS = """
     select sheet_id, run_id, evaluation_id, pending from record.live_sheets
@@ -17,14 +18,19 @@ _HOLDERS = """
 """
 
 
-def _fingerprints(rows: pl.DataFrame) -> pl.DataFrame:
-    """Per evaluation, a number that stands for its rows in any order, without the last digits' noise."""
-    values = rows.drop("evaluation_id").with_columns(pl.col(pl.Float64).round_sig_figs(12) + 0.0)
-    return (
-        rows.select("evaluation_id", mark=values.hash_rows() // 2**24)
-        .group_by("evaluation_id")
-        .agg(pl.col("mark").sum())
+def _unequal(before: pl.DataFrame, after: pl.DataFrame) -> list[int]:
+    """The evaluations whose rows differ, in any order and beyond the last digits' noise."""
+    counts = pl.concat(rows.group_by("evaluation_id").len() for rows in (before, after))
+    resized = counts.filter(counts.is_unique())["evaluation_id"].unique().to_list()
+    numbers = [name for name, dtype in before.schema.items() if dtype == pl.Float64]
+    order = [name for name in before.columns if name not in numbers] + numbers
+    before, after = (rows.filter(~pl.col("evaluation_id").is_in(resized)).sort(order) for rows in (before, after))
+    same = pl.all_horizontal(
+        pl.col(column.name).eq_missing(column)
+        | (column.name in numbers and pl.col(column.name).is_close(column, rel_tol=_NOISE).fill_null(False))
+        for column in after
     )
+    return resized + before.filter(~same)["evaluation_id"].unique().to_list()
 
 
 def _differences(store: Database, outcome: Outcome, again: pl.DataFrame) -> dict[int, list[str]]:
@@ -37,8 +43,7 @@ def _differences(store: Database, outcome: Outcome, again: pl.DataFrame) -> dict
         if table.name in outcome.tables:
             after = table.conform(outcome.tables[table.name].join(again, on="run"), "evaluation_id")
         if len(before) or len(after):
-            marks = pl.concat([_fingerprints(before), _fingerprints(after)])
-            for evaluation_id in marks.filter(marks.is_unique())["evaluation_id"].unique():
+            for evaluation_id in _unequal(before, after):
                 differing[evaluation_id].append(table.name)
     return differing
 

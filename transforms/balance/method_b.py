@@ -104,7 +104,8 @@ def _parameter_budgets(points: pl.DataFrame, fit: AreaFit, budget: pl.DataFrame)
         .agg(
             pl.col("distribution", "unit", "shared").first(),
             pl.col("standard_uncertainty").max(),
-            *((pl.col(name) * pl.col("effect")).sum() for name in PARAMETERS),
+            # Terms cancel here, so they are added in their order, which `sum` leaves to the size of the batch.
+            *((pl.col(name) * pl.col("effect")).implode().list.sum() for name in PARAMETERS),
         )
     )
     held = (
