@@ -8,7 +8,7 @@ from CoolProp.CoolProp import PropsSI
 from GTC import la, sqrt, type_a, ureal
 
 from schemas.text import run_file
-from tests.support import Standards, edited, example, one, results, template
+from tests.support import Standards, command, edited, example, one, results, template
 
 G, AIR, WARMER = ureal(9.81, 1e-5), ureal(1.18, 0.005), ureal(0, 0.1)
 SURROUNDINGS = {
@@ -231,6 +231,14 @@ def test_comparison():
     point = one(found["comparison_points"], point=4)
     assert point["normalized_error"] == pytest.approx(-4.1 / math.hypot(0.6 + 2.6e-5 * 70_010.4, 0.4 + 2e-5 * 70_006.3))
     assert "standards_disagree" in found["findings"]["code"]
+
+
+def test_a_comparison_s_budget_shows_what_cancels(tmp_path):
+    keys = {"uncertainty": "10 Pa", "reference_uncertainty": "10 Pa", "shared_uncertainty": "8 Pa"}
+    (file := tmp_path / "a.csv").write_text(edited(template("comparison"), **keys))
+    printed = command("evaluate", file).stdout
+    # √(5² + 5²) and √(5² + 5² − 2·4²) Pa
+    assert "Root sum of squares: 0.0071 kPa" in printed and "shared uncertainty cancels: 0.0042 kPa" in printed
 
 
 def test_comparison_with_a_balance():

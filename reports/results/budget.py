@@ -30,6 +30,10 @@ def _section(data: RunData, rows: list[Row], largest: bool) -> Section:
         source = f"{significant(row['standard_uncertainty'] / own_size)} {own_unit}".strip()
         share = f"{100 * (row['contribution'] / combined) ** 2:.0f}"
         table.append([row["component"], row["distribution"], source, significant(row["contribution"] / size), share])
+    totals = {"Combined standard uncertainty": combined}
+    for point in data["comparison_points"]:
+        if point["point"] == rows[0]["point"] and not math.isclose(net := point["uncertainty_pa"] / 2, combined):
+            totals = {"Root sum of squares": combined, "Combined, once the shared uncertainty cancels": net}
     heading = f"Contribution [{unit or 1}]"
     bars = [
         {"x": row["contribution"] / size, "label": row["component"]}
@@ -38,7 +42,7 @@ def _section(data: RunData, rows: list[Row], largest: bool) -> Section:
     ]
     return Section(
         f"Budget of the {rows[0]['result']}{_place(data, rows[0])}",
-        [("Combined standard uncertainty", f"{significant(combined / size)} {unit}".strip())],
+        [(name, f"{significant(total / size)} {unit}".strip()) for name, total in totals.items()],
         ["Component", "Distribution", "Standard uncertainty", heading, "Share of variance [%]"],
         table,
         (0, 1),
