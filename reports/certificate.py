@@ -25,7 +25,8 @@ _BALANCE = (
     "σ the fluid's surface tension, C the "
     "piston's circumference, α the thermal expansion of the area, t the piston's temperature and tᵣ the reference "
     "temperature. A term for which no value is stated is zero. "
-    "A stated tare adds to p in proportion to g. In absolute mode ρₐ is zero and the residual pressure is added."
+    "A stated tare adds to p in proportion to g. In absolute mode ρₐ is zero and the residual pressure is added. "
+    "α was not determined experimentally in this calibration."  # EAL-G26 §6.3.1 c
 )
 _METHODS = {
     "method B": ("Cross-float against a reference, by Method B of EAL-G26.", _BALANCE),
@@ -64,7 +65,7 @@ _CONDITIONS = (
     *(each.name for each in (*AIR, *SURROUNDINGS) if each.type is not Type.UNCERTAINTY),
 )
 _CONDITIONS_OF_METHOD_A = ("piston temperature", "weights", "weight density")
-_BAR_APPROVAL = ("source_refused", "future_date", "adopted_run_retired")
+_BAR_APPROVAL = ("source_refused", "future_date", "adopted_run_retired", "outdated_result")
 _ONLY_FOR_THE_LAB = ("unknown_key", "unknown_column", "defaults_differ")
 
 

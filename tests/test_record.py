@@ -8,8 +8,10 @@ import pytest
 
 from crossfloat import CrossfloatError, __version__, evaluate
 from flows import night, sharing
-from tests.support import Lab, command, edited, example
+from flows.certificate import issue
+from tests.support import Lab, command, edited, example, template
 from transforms.manometer.sequence import FLOOR
+from warehouse import nights
 
 GAUGE, LOADS, REFERENCE = map(example, ("cg17-1a-basic", "cross-float-loads", "reference-balance-certificate"))
 REREAD = edited(GAUGE, ("49.934", "49.936"))
@@ -277,3 +279,27 @@ def test_a_jump_in_a_short_history_needs_attention(lab):
         lab.value("select reason from attention where topic = 'changed'")
         == "Since 2024-01-01, the dividing ratio has changed by +100 ppm (En 3.5)."
     )
+
+
+def test_the_company_of_a_run_supersedes_nothing(lab):
+    """Rounding differs with the size of a batch, and shows in the terms of a budget that cancel."""
+    lab.add("reference-balance-certificate", "weight-set-certificate", "cross-float-loads").night()
+    for number in range(50):
+        lab.write(f"{number}.csv", edited(LOADS, instrument=f"PB-{number}"))
+    assert lab.night().new_runs == 50
+    assert night.rebuild(lab.folder, reports=False).superseded == []
+
+
+def test_an_unknown_tare_of_the_first_version_waits_for_a_rebuild(lab, monkeypatch):
+    outdated = "select instrument from findings where code = 'outdated_result'"
+    lab.add("cross-float-stated-pressures").write("tare.csv", template("cross-float-unknown-tare"))
+    lab.write("lab.toml", 'name = "Lab"\naddress = "Street"')
+    with monkeypatch.context() as patch:
+        patch.setattr(nights, "__version__", "0.1.0")
+        lab.night()
+    assert ("check", "EX-PB-TARE") in [each[:2] for each in lab.night().attention]
+    assert lab.rows(outdated) == [("EX-PB-TARE",)]
+    with pytest.raises(CrossfloatError, match=r"cannot be approved.*rebuild"):
+        issue(lab.folder, "tare.csv", lab.folder / "certificates", None, "Approver", adopt=False)
+    night.rebuild(lab.folder, reports=False)
+    assert lab.rows(outdated) == []

@@ -117,7 +117,8 @@ doubted as (
         last('Its run of ' || run_date || ': ' || message || '.' order by run_date, run_id, code) as reason
     from findings, record.today
     where instrument is not null
-        and (code in ('adopted_run_retired', 'future_date') or (code = 'same_day_run' and run_date > today - 90))
+        and (code in ('adopted_run_retired', 'future_date', 'outdated_result')
+            or (code = 'same_day_run' and run_date > today - 90))
     group by instrument
 ),
 

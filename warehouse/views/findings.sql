@@ -60,6 +60,19 @@ adopted as (
     )
 ),
 
+outdated as (
+    select evaluation_id, 'outdated_result' as code,
+        'Its uncertainties are wrong, as crossfloat 0.1.0 left the fitted tare out of their sensitivities: '
+            || 'run crossfloat rebuild' as message
+    from record.cross_float_results
+    join record.evaluations using (evaluation_id)
+    join record.nights using (night_id)
+    where tare_pa is not null and program_version = '0.1.0' and not exists (
+        from record.nights as later
+        where later.command = 'rebuild' and later.status = 'finished' and later.program_version <> '0.1.0'
+    )
+),
+
 remarks as (
     select evaluation_id, code, message from record.findings
     union all select * from same_day
@@ -67,6 +80,7 @@ remarks as (
     union all select * from source_refused
     union all select * from other_defaults
     union all select * from adopted
+    union all select * from outdated
 )
 
 select runs.run_id, runs.instrument, runs.run_date, remarks.code, remarks.message
