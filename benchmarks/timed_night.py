@@ -4,6 +4,7 @@ Prefect's start-up is timed apart, by an empty flow that starts its temporary se
 """
 
 import json
+import resource
 import sys
 import time
 from pathlib import Path
@@ -27,7 +28,9 @@ def main(lab: str, reports: bool) -> None:
     times = {"prefect": started - begun, "night": time.perf_counter() - started}
     assert not summary.refused_files, summary.refusals[:3]
     # Linux only. getrusage would report the peak of the benchmark's own process, from which this one was forked.
-    peak_gb = int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) * 1024 / 1e9
+    own_kib = int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0])
+    helper_kib = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss  # the only child that has ended
+    peak_gb = (own_kib + helper_kib) * 1024 / 1e9
     print(json.dumps(times | {"peak_gb": peak_gb, "new_runs": summary.new_runs}))
 
 

@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+YOUNG_OBJECTS = 2_000_000  # between two collections
 _DEFAULTS = {
     "DO_NOT_TRACK": "1",
     "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
@@ -26,7 +27,7 @@ def set_prefect_defaults() -> None:
 def seldom_collecting() -> Iterator[None]:
     """Imports and nights make millions of small objects that are no garbage, which would be walked again and again."""
     usual = gc.get_threshold()
-    gc.set_threshold(2_000_000, *usual[1:])
+    gc.set_threshold(YOUNG_OBJECTS, *usual[1:])
     try:
         yield
     finally:

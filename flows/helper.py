@@ -16,12 +16,13 @@ from typing import Concatenate, ParamSpec, Self, TypeVar
 
 from flows.batches import warm_up
 from flows.desk import Desk
-from flows.environment import seldom_collecting
+from flows.environment import YOUNG_OBJECTS
 from flows.packing import pack
 
 P = ParamSpec("P")
 T = TypeVar("T")
 FEWEST_FILES = 2_000  # for fewer, starting it takes longer than it saves
+_PROGRAM = f"import gc; gc.set_threshold({YOUNG_OBJECTS}); from {__name__} import serve; serve()"
 _ONE_CORE = {"POLARS_MAX_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
 
@@ -75,7 +76,7 @@ class Helper:
             return
         try:
             self._process = subprocess.Popen(
-                [sys.executable, "-P", "-m", __name__],
+                [sys.executable, "-P", "-c", _PROGRAM],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,  # a fault of the work shows when the asker repeats it
@@ -90,17 +91,14 @@ class Helper:
         return self._line.submit(self._exchange, (work, arguments, named))  # type: ignore[arg-type]
 
 
-def _serve() -> None:
+def serve() -> None:
+    """The helper's own side."""
     questions, answers = sys.stdin.buffer, os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a library prints must not get among the answers
-    with seldom_collecting(), suppress(EOFError):
+    with suppress(EOFError):
         desk = Desk()
         warm_up()
         while True:
             work, arguments, named = pickle.load(questions)
             answers.write(pack(work(desk, *arguments, **named)))
             answers.flush()
-
-
-if __name__ == "__main__":
-    _serve()
