@@ -1,9 +1,7 @@
 """Reads files, and holds their runs until their turn to be evaluated comes. Each process has a desk of its own."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
-
-import polars as pl
 
 from flows import batches
 from flows.batches import Job
@@ -45,9 +43,6 @@ class Desk:
 
     def evaluate(self, places: Iterable[Place], context: Context) -> Outcome:
         return batches.evaluate(self.job(places, context))
-
-    def analyse(self, context: Context, keys: Collection[str]) -> tuple[dict[str, pl.DataFrame], dict[str, str]]:
-        return batches.drift(context, keys)
 
     def clear(self) -> None:
         self._runs.clear()

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 from flows import batches
-from flows.desk import Desk
 from flows.helper import Helper
 from schemas.settings import Lab
 from warehouse import instruments
@@ -18,7 +17,7 @@ def analyse_drift(store: Database, lab: Lab, keys: Sequence[str], helper: Helper
         context = instruments.context(store, lab, part, part)
         half = len(part) // 2 if helper and helper.running else 0
         others, own = part[:half], part[half:]
-        asked = helper.ask(Desk.analyse, context.only(others), others) if helper and others else None
+        asked = helper.ask(batches.drift, context.only(others), others) if helper and others else None
         instruments.replace_drift(store, own, *batches.drift(context.only(own), own))
         if asked:
             instruments.replace_drift(store, others, *(asked.result() or batches.drift(context.only(others), others)))

@@ -1,4 +1,4 @@
-"""A second process, which takes a share of a large night's reading and arithmetic. It never sees the store.
+"""A second process, which takes a share of a large night's work. It writes nothing.
 
 It is no multiprocessing pool: that would run the script of whoever called `crossfloat.run` once more, and would outlive
 a night that is killed. This one ends when its pipe closes.
@@ -12,16 +12,13 @@ from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from functools import cache
-from typing import Concatenate, ParamSpec, Self, TypeVar
+from typing import ParamSpec, Self, TypeVar
 
-from flows.batches import warm_up
-from flows.desk import Desk
 from flows.environment import YOUNG_OBJECTS
 from flows.packing import pack
 
 P = ParamSpec("P")
 T = TypeVar("T")
-FEWEST_FILES = 2_000  # for fewer, starting it takes longer than it saves
 _PROGRAM = f"import gc; gc.set_threshold({YOUNG_OBJECTS}); from {__name__} import serve; serve()"
 _ONE_CORE = {"POLARS_MAX_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 
@@ -43,22 +40,19 @@ class Helper:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.stop()
-        self._line.shutdown(cancel_futures=True)
-        if self._process:
-            with suppress(OSError), self._process:  # closes its pipes, and waits for it
-                pass
-
-    def stop(self) -> None:
         if self._process:
             self._process.kill()
+            self._line.shutdown(cancel_futures=True)
+            with suppress(OSError), self._process:  # closes its pipes, and waits for it
+                pass
 
     @property
     def running(self) -> bool:
         return bool(self._process) and not self.lost
 
-    def pays_for(self, files: int) -> bool:
-        return files >= FEWEST_FILES and _cores() > 1 and not self.lost
+    @property
+    def available(self) -> bool:
+        return _cores() > 1 and not self.lost
 
     def _exchange(self, question: object) -> object:
         if self.running:
@@ -71,9 +65,7 @@ class Helper:
                 self.lost = True
         return None
 
-    def start(self) -> None:
-        if self._process or self.lost:
-            return
+    def _start(self) -> None:
         try:
             self._process = subprocess.Popen(
                 [sys.executable, "-P", "-c", _PROGRAM],
@@ -85,9 +77,10 @@ class Helper:
         except OSError:
             self.lost = True
 
-    def ask(self, work: Callable[Concatenate[Desk, P], T], *arguments: P.args, **named: P.kwargs) -> Future[T | None]:
-        """`work` is given the helper's own desk first. Questions are answered in their order."""
-        self.start()
+    def ask(self, work: Callable[P, T], *arguments: P.args, **named: P.kwargs) -> Future[T | None]:
+        """Questions are answered in their order."""
+        if not (self._process or self.lost):
+            self._start()
         return self._line.submit(self._exchange, (work, arguments, named))  # type: ignore[arg-type]
 
 
@@ -96,9 +89,7 @@ def serve() -> None:
     questions, answers = sys.stdin.buffer, os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a library prints must not get among the answers
     with suppress(EOFError):
-        desk = Desk()
-        warm_up()
         while True:
             work, arguments, named = pickle.load(questions)
-            answers.write(pack(work(desk, *arguments, **named)))
+            answers.write(pack(work(*arguments, **named)))
             answers.flush()

@@ -7,10 +7,12 @@ from pathlib import Path
 import duckdb
 
 from flows.arrivals import Night
+from flows.batches import warm_up
 from flows.drift import analyse_drift
 from flows.environment import seldom_collecting
 from flows.helper import Helper
 from flows.runner import Runner
+from flows.sharing import FEWEST_FILES
 from runfiles.folder import list_files, require_runs
 from runfiles.labfiles import parse_lab, read_lab
 from schemas.errors import CrossfloatError
@@ -36,8 +38,6 @@ def _update_record(night: Night, work: Callable[[Night], None], everything: bool
     if everything or night.read_tonight or keys:
         instruments.refresh_names(store)
     night.runner.stage("Analyse drift", lambda: analyse_drift(store, night.lab, keys, night.helper))
-    if night.helper.lost:
-        night.warnings.append("a second process failed, so the night took longer: check the memory that is free")
     refusals = nights.refusals(store)
     return Summary(
         **nights.finish(store, night_id, night.new_files, night.unchanged_files, night.other_files),
@@ -70,8 +70,8 @@ def _conduct(
 ) -> Summary:
     path = store_path(folder)
     with locked(folder), seldom_collecting(), Helper() as helper:
-        if not path.exists() and helper.pays_for(len(list_files(folder, []).files)):
-            helper.start()  # it loads while the store is made
+        if not path.exists() and helper.available and len(list_files(folder, []).files) >= FEWEST_FILES:
+            helper.ask(warm_up)  # while the store is made
         store = open_store(path)
         night_id = nights.begin(store, command)
         with _logged(path, night_id):
@@ -80,7 +80,6 @@ def _conduct(
                 with store.transaction():
                     night = Night(folder, store, lab, night_id, runner, helper)
                     summary = _update_record(night, work, command == "rebuild")
-                    helper.stop()
                 store.execute("checkpoint")  # closing would do it too, but says nothing if it fails
             try:
                 runner.stage("Publish the warehouse", lambda: publish(folder), retry=True)
@@ -92,11 +91,13 @@ def _conduct(
             with Database(path, read_only=True) as store:
                 summary.attention = attention(store)
                 if reports:
-                    from reports.site import write_site
+                    from flows.site import write_report
 
                     summary.report = runner.stage(
-                        "Write the report", lambda: write_site(store, lab, folder / "reports"), retry=True
+                        "Write the report", lambda: write_report(folder, store, lab, helper), retry=True
                     )
+        if helper.lost:
+            summary.warnings.append("a second process failed, so the night took longer: check the memory that is free")
     return summary
 
 

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain
+from typing import Concatenate, ParamSpec, TypeVar
 
 from flows import batches
 from flows.batches import Job, in_parts
@@ -12,13 +13,21 @@ from schemas.runs import Context, Fetched, Outcome, SheetEntry
 from schemas.settings import Lab
 
 RUNS_PER_BATCH = 7_500  # this bounds the memory
+FEWEST_FILES = 2_000  # for fewer, starting the helper takes longer than it saves
 _FILES_PER_PILE = 400
+_HELPERS_DESK = Desk()  # used in its process alone
 
+P = ParamSpec("P")
+T = TypeVar("T")
 Evaluator = Callable[[Sequence[Job]], Iterable[Outcome]]
 
 
 def in_turn(jobs: Sequence[Job]) -> Iterator[Outcome]:
     return map(batches.evaluate, jobs)
+
+
+def _at_its_desk(work: Callable[Concatenate[Desk, P], T], *arguments: P.args, **named: P.kwargs) -> T:
+    return work(_HELPERS_DESK, *arguments, **named)
 
 
 def _batched(entries: Iterable[SheetEntry]) -> list[Sequence[SheetEntry]]:
@@ -43,11 +52,14 @@ class Desks:
 
     def read(self, versions: Mapping[int, Fetched]) -> Found:
         self._away -= versions.keys()
-        if not (self._helper and self._helper.pays_for(len(versions))):
+        if not (self._helper and self._helper.available and len(versions) >= FEWEST_FILES):
             return self._own.read(versions)
         piles = [dict(pile) for pile in in_parts(list(versions.items()), _FILES_PER_PILE)]
-        self._helper.ask(Desk.work_for, self._lab)
-        asked = [self._helper.ask(Desk.read, pile) for pile in reversed(piles)]  # the two meet in the middle
+        self._helper.ask(batches.warm_up)
+        self._helper.ask(_at_its_desk, Desk.work_for, self._lab)
+        asked = [
+            self._helper.ask(_at_its_desk, Desk.read, pile) for pile in reversed(piles)
+        ]  # the two meet in the middle
         batches.warm_up()  # now, while the helper can make up for it
         whole = Found([], {})
         for pile, answer in zip(piles, reversed(asked), strict=True):
@@ -67,7 +79,11 @@ class Desks:
         """
         here = _batched(entry for entry in due if entry.file_id not in self._away)
         away = _batched(entry for entry in due if entry.file_id in self._away)
-        asked = [self._helper.ask(Desk.evaluate, _places(part), context_of(part)) for part in away if self._helper]
+        asked = [
+            self._helper.ask(_at_its_desk, Desk.evaluate, _places(part), context_of(part))
+            for part in away
+            if self._helper
+        ]
         jobs = [self._own.job(_places(part), context_of(part)) for part in here]
         outcomes = chain(self._evaluator(jobs) if jobs else (), (answer.result() for answer in asked))
         done = [(part, outcome) for part, outcome in zip(here + away, outcomes, strict=True) if outcome]
@@ -77,4 +93,4 @@ class Desks:
     def clear(self) -> None:
         self._own.clear()
         if self._helper and self._helper.running:
-            self._helper.ask(Desk.clear)
+            self._helper.ask(_at_its_desk, Desk.clear)

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
@@ -14,6 +14,9 @@ from schemas import __version__
 from schemas.settings import Lab, Settings
 from warehouse.database import Database
 from warehouse.overview import materialize
+
+Page = tuple[str, str]  # its path within the site, and its text
+Pages = Callable[[Database, list[str], Settings], Iterator[Page]]
 
 _MANIFEST = ".pages.json"
 _ASSETS = "assets/charts.js"
@@ -64,13 +67,13 @@ def _guarded(sections: Callable[[], list[Section]]) -> list[Section]:
         ]
 
 
-def _run_pages(database: Database, run_ids: list[str], lab: Settings) -> Iterator[tuple[str, str]]:
+def _run_pages(database: Database, run_ids: list[str], lab: Settings) -> Iterator[Page]:
     for data in run.load_runs(database, run_ids):
         page = run_page(data.run["run_id"])
         yield page, render("run.html", page, lab, run=data.run, sections=_guarded(lambda: run.page_sections(data)))  # noqa: B023
 
 
-def _instrument_pages(database: Database, names: list[str], lab: Settings) -> Iterator[tuple[str, str]]:
+def _instrument_pages(database: Database, names: list[str], lab: Settings) -> Iterator[Page]:
     for data in instrument.load_instruments(database, names):
         own, sections = data["instruments"][0], _guarded(lambda: instrument.page_sections(data))  # noqa: B023
         page = instrument_page(own["instrument"])
@@ -102,8 +105,10 @@ def _write_front(database: Database, lab: Settings, folder: Path) -> None:
     write_file(folder / "index.html", render("index.html", "index.html", lab, **content))
 
 
-def write_site(database: Database, lab: Lab, folder: Path) -> Path:
-    """Returns the first page, which is written last."""
+def write_site(
+    database: Database, lab: Lab, folder: Path, renderer: Callable[[Pages, list[str]], Iterable[Page]]
+) -> Path:
+    """Returns the first page, which is written last. `renderer` gives the pages of some runs or instruments."""
     for name in ("runs", "instruments", "assets"):
         (folder / name).mkdir(parents=True, exist_ok=True)
     settings, before = lab.settings, _written(folder)
@@ -118,8 +123,7 @@ def write_site(database: Database, lab: Lab, folder: Path) -> Path:
         wanted |= {page: digest for page, (_, digest) in own.items()}
         stale = sorted(key for page, (key, digest) in own.items() if before.get(page) != digest)
         work += [
-            pages(database, stale[start : start + _PAGES_AT_ONCE], settings)
-            for start in range(0, len(stale), _PAGES_AT_ONCE)
+            renderer(pages, stale[start : start + _PAGES_AT_ONCE]) for start in range(0, len(stale), _PAGES_AT_ONCE)
         ]
     if wanted != before:  # should this be cut off, no page may pass for what it was
         unsure = {page: digest if before.get(page) == digest else "" for page, digest in wanted.items()}

@@ -143,6 +143,13 @@ class Lab:
     def value(self, text):
         return self.sql(text).item()
 
+    def pages(self):
+        """Without the time of evaluation, which is all that may differ."""
+        files = (self.folder / "reports").rglob("*.html")
+        return {
+            path.name: [line.partition("<dt>Evaluated")[0] for line in path.read_text().splitlines()] for path in files
+        }
+
     def current(self):
         """Every current result and all drift, to 9 digits, without what depends on when it arrived."""
         names = [

@@ -28,12 +28,6 @@ FIRST, SECOND = ("cg17-1a-basic", "history"), ("cg17-1b-standard", "cg17-2-trans
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals and resource limits")
 
 
-def pages(lab):
-    """Without the time of evaluation, which is all that may differ."""
-    files = (lab.folder / "reports").rglob("*.html")
-    return {path.name: [line.partition("<dt>Evaluated")[0] for line in path.read_text().splitlines()] for path in files}
-
-
 @pytest.fixture(scope="module")
 def yesterday(tmp_path_factory):
     lab = Lab(tmp_path_factory.mktemp("yesterday")).add(*FIRST)
@@ -56,7 +50,7 @@ def lab(yesterday, tmp_path):
 
 def assert_recovers(lab, undisturbed):
     lab.night(reports=True)
-    assert lab.current() == undisturbed.current() and pages(lab) == pages(undisturbed)
+    assert lab.current() == undisturbed.current() and lab.pages() == undisturbed.pages()
 
 
 def night_in_a_process(lab, preparation):
@@ -83,7 +77,7 @@ def night_in_a_process(lab, preparation):
 def test_killed_at_any_stage(lab, yesterday, undisturbed, module, function, published):
     kill = f"import {module} as m\nreal = m.{function}\nm.{function} = lambda *a: (real(*a), os.kill(os.getpid(), 9))"
     assert night_in_a_process(lab, kill).returncode == -signal.SIGKILL
-    assert lab.current() == (undisturbed if published else yesterday).current() and pages(lab) == pages(yesterday)
+    assert lab.current() == (undisturbed if published else yesterday).current() and lab.pages() == yesterday.pages()
     assert_recovers(lab, undisturbed)
     assert lab.value("select status from nights where night_id = 2") == (
         "finished" if function in ("copy_durably", "write_file") else "interrupted"
@@ -98,7 +92,7 @@ def test_a_full_disk_under_the_store(lab, yesterday, undisturbed):
         "signal.SIG_IGN)\nresource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))"
     )
     assert "File too large" in night_in_a_process(lab, limit).stderr
-    assert lab.current() == yesterday.current() and pages(lab) == pages(yesterday)
+    assert lab.current() == yesterday.current() and lab.pages() == yesterday.pages()
     assert_recovers(lab, undisturbed)
 
 
@@ -118,8 +112,9 @@ def test_a_full_disk_while_publishing(lab, yesterday, undisturbed, monkeypatch, 
             )
         )
         lab.night(reports=True)
-    assert lab.current() == (yesterday if stage == "warehouse" else undisturbed).current() and pages(lab) == pages(
-        yesterday
+    assert (
+        lab.current() == (yesterday if stage == "warehouse" else undisturbed).current()
+        and lab.pages() == yesterday.pages()
     )
     assert not list(lab.folder.rglob("*.partial"))
     assert_recovers(lab, undisturbed)
@@ -167,7 +162,7 @@ def test_a_replace_that_fails_is_a_warning(lab, yesterday, undisturbed, monkeypa
     with monkeypatch.context() as patch:
         patch.setattr(Path, "replace", replace)
         assert "could not be replaced" in lab.night(reports=True).warnings[0]
-    assert lab.current() == yesterday.current() and pages(lab) == pages(undisturbed)
+    assert lab.current() == yesterday.current() and lab.pages() == undisturbed.pages()
     assert_recovers(lab, undisturbed)
 
 
@@ -216,7 +211,7 @@ def test_a_bug_that_one_run_triggers_stops_nothing_else(lab, undisturbed, monkey
     )
     assert lab.rows("select instrument from attention where topic = 'not analysed'") == [("PB-100",)]
     assert lab.value("select count(*) from stability where instrument = 'CG17-2'") > 0
-    assert sum("could not be made" in "".join(lines) for lines in pages(lab).values()) == 1
+    assert sum("could not be made" in "".join(lines) for lines in lab.pages().values()) == 1
     assert_recovers(lab, undisturbed)
 
 

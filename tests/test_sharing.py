@@ -5,12 +5,13 @@ from concurrent.futures import Future
 
 import pytest
 
-from flows import batches, helper, sharing
+from flows import batches, helper, sharing, site
 from flows.desk import Desk
 from flows.helper import Helper
 from tests.support import DATA, Lab, edited, example
 
 pytestmark = pytest.mark.xdist_group("sharing")
+WORK = ("read", "evaluate", "drift", "_rendered")
 
 
 def filled(lab):
@@ -25,57 +26,57 @@ def filled(lab):
 @pytest.fixture(scope="module")
 def alone(tmp_path_factory):
     lab = filled(Lab(tmp_path_factory.mktemp("alone")))
-    summary = lab.night()
+    summary = lab.night(reports=True)
     assert (summary.new_runs, summary.refused_files, len(summary.refusals)) == (13, 2, 3)
-    return lab.current()
+    return lab.current(), lab.pages()
 
 
-@pytest.fixture
-def answered(monkeypatch):
-    """Makes a small night a large one, of which each process reads a part. Lists the helper's answers."""
-    answers, real = [], Helper.ask
+def shared_night(lab, monkeypatch, fatal=None):
+    """A small night as a large one, in which each process reads every other file. The helper is killed at `fatal`."""
+    answers, real = set(), Helper.ask
 
-    def ask(self, work, *arguments):
+    def ask(self, *question):
+        work, *arguments = question[question[0] is sharing._at_its_desk :]
         if work is Desk.read and min(arguments[0]) % 2:
             return Future()  # the helper has not come to it
-        answer = real(self, work, *arguments)
-        answers.append((work.__name__, answer.result() is not None))
+        if work.__name__ == fatal:
+            self._process.kill()
+        answer = real(self, *question)
+        answers.add((work.__name__, answer.result() is not None))
         return answer
 
-    monkeypatch.setattr(helper, "FEWEST_FILES", 10)
-    monkeypatch.setattr(helper, "_cores", lambda: 2)
+    monkeypatch.setattr(sharing, "FEWEST_FILES", 10)
     monkeypatch.setattr(sharing, "_FILES_PER_PILE", 1)
+    monkeypatch.setattr(site, "_FEWEST_PAGES", 2)
+    monkeypatch.setattr(helper, "_cores", lambda: 2)
     monkeypatch.setattr(Helper, "ask", ask)
-    return answers
+    return filled(lab).night(reports=fatal in (None, "_rendered")).warnings, answers
 
 
-def test_two_processes_give_the_results_of_one(lab, alone, answered):
-    assert filled(lab).night().warnings == []
-    assert {name for name, came in answered if came} == {"read", "evaluate", "analyse"}
-    assert lab.current() == alone
+def test_two_processes_give_the_results_of_one(lab, alone, monkeypatch):
+    warnings, answers = shared_night(lab, monkeypatch)
+    assert not warnings and {name for name, came in answers if came} == set(WORK)
+    assert (lab.current(), lab.pages()) == alone
 
 
-@pytest.mark.parametrize("work", [Desk.read, Desk.evaluate, Desk.analyse])
-def test_the_night_goes_on_if_its_helper_dies(lab, alone, answered, monkeypatch, work):
-    ask = Helper.ask
-    monkeypatch.setattr(
-        Helper, "ask", lambda self, each, *rest: (each is work and self.stop(), ask(self, each, *rest))[1]
-    )
-    (warning,) = filled(lab).night().warnings
-    assert "second process failed" in warning and (work.__name__, False) in answered
-    assert lab.current() == alone
+@pytest.mark.parametrize("work", WORK)
+def test_the_night_goes_on_if_its_helper_dies(lab, alone, monkeypatch, work):
+    (warning,), answers = shared_night(lab, monkeypatch, fatal=work)
+    assert "second process failed" in warning and (work, False) in answers
+    assert (lab.current(), lab.pages()) == (alone[0], alone[1] if work == "_rendered" else {})
 
 
 def test_a_helper_that_cannot_start_answers_nothing(monkeypatch, tmp_path):
     monkeypatch.setattr(sys, "executable", str(tmp_path / "no-python"))
     with Helper() as lost:
-        assert lost.ask(Desk.read, {}).result() is None and lost.lost and not lost.pays_for(10**6)
+        assert lost.ask(abs, -1).result() is None and lost.lost and not lost.available
 
 
 def test_a_helper_ends_with_its_pipe():
     """Which the system closes when a night is killed."""
     with Helper() as orphan:
-        assert orphan.ask(Desk.read, {}).result() == ([], {})
+        orphan.ask(print, "not an answer")
+        assert orphan.ask(abs, -1).result() == 1
         orphan._process.stdin.close()
         assert orphan._process.wait(60) == 0
 

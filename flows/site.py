@@ -1,0 +1,34 @@
+"""Writes the report. Where many pages are stale, the helper renders a share; only this process writes them."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from flows.helper import Helper
+from reports.site import Page, Pages, write_site
+from schemas.settings import Lab, Settings
+from warehouse.database import Database
+from warehouse.overview import materialize
+from warehouse.store import store_path
+
+_FEWEST_PAGES = 600
+_HELPERS_SHARE = 0.55
+
+
+def _rendered(folder: Path, pages: Pages, keys: list[str], settings: Settings) -> list[Page]:
+    with Database(store_path(folder), read_only=True) as store:
+        materialize(store)
+        return list(pages(store, keys, settings))
+
+
+def write_report(folder: Path, store: Database, lab: Lab, helper: Helper) -> Path:
+    """`store` is open for reading only, so that the helper can open it too."""
+
+    def shared(pages: Pages, keys: list[str]) -> Iterator[Page]:
+        count = round(_HELPERS_SHARE * len(keys)) if len(keys) >= _FEWEST_PAGES and helper.available else 0
+        others, own = keys[:count], keys[count:]
+        asked = helper.ask(_rendered, folder, pages, others, lab.settings) if others else None
+        yield from pages(store, own, lab.settings)
+        if asked:
+            yield from asked.result() or pages(store, others, lab.settings)
+
+    return write_site(store, lab, folder / "reports", shared)
