@@ -9,7 +9,7 @@ from runfiles.grid import Sheet, Stored
 from runfiles.keys import Setting, read_key
 from runfiles.labels import Label, nearest
 from runfiles.layout import Key, Layout
-from runfiles.numbers import EMPTY, POINT, Style, detect_style
+from runfiles.numbers import EMPTY, POINT, Style, detect_style, has_one_style
 from runfiles.values import parse_value
 from schemas.errors import BadValueError, Fault
 from schemas.fields import Field, Kind, Place, Type, fold
@@ -21,12 +21,13 @@ _PLAIN = re.compile(r"[0-9.+\-]{0,29}(?:\n[0-9.+\-]{0,29})*+")  # lines that flo
 _WATER = "water column temperature"
 
 
-def _in_si(cells: tuple[str, ...], unit: Unit) -> list[float | None] | None:
+def _in_si(lines: str, count: int, unit: Unit) -> list[float | None] | None:
     factor, offset = unit.factor, unit.offset
     try:
-        return [float(cell) * factor + offset if cell else None for cell in cells]
+        numbers = [float(cell) * factor + offset if cell else None for cell in lines.split("\n")]
     except ValueError:
         return None
+    return numbers if len(numbers) == count else None  # a cell may hold a line break
 
 
 class CellReader:
@@ -56,17 +57,13 @@ class CellReader:
         """The file's decimal mark: by its table, else by its keys, else by its delimiter or by lab.toml."""
         pairs = zip(self.layout.labels, self.columns, strict=False)
         numeric = [cells for label, cells in pairs if label.field and label.field.numeric]
-        if (
-            self.sheet.delimiter == ","
-            and (table := "".join(map("".join, numeric)))
-            and "," not in table
-            and "." in table
-        ):
+        table = "\n".join(map("\n".join, numeric))
+        if self.sheet.delimiter == "," and "," not in table and "." in table:
             return POINT
         cells = (cell for column in numeric for cell in column)
         keys = (key.cells[0] for key, label in self.keys if label.field and label.field.numeric)
-        for texts in (cells, keys):
-            if style := detect_style(text for text in texts if not isinstance(text, Stored)):
+        for texts, alike in ((cells, has_one_style(table)), (keys, False)):
+            if style := detect_style((text for text in texts if not isinstance(text, Stored)), alike):
                 return style
         return Style(self.lab.settings.decimal_mark or ("." if self.sheet.delimiter == "," else None))
 
@@ -177,7 +174,12 @@ class CellReader:
 
     def _read_cells(self, index: int, label: Label, field: Field, cells: tuple[str, ...]) -> list[Any]:
         if field.type is Type.NUMBER and any(cells):
-            plain = _PLAIN.fullmatch(joined := "\n".join(cells))
+            joined = "\n".join(cells)
+            if label.unit and self.style.mark == "," and "." not in joined:
+                joined, pointed = joined.replace(",", "."), True
+            else:
+                pointed = self.style.mark == "." or "." not in joined
+            plain = _PLAIN.fullmatch(joined)
             if plain or label.unit:
                 try:
                     unit = parse_unit(label.unit, field.dimensions, self.water)
@@ -185,7 +187,7 @@ class CellReader:
                 except BadValueError as error:
                     self.fault(str(error), label.name, self.run.heading_line, index + 1)
                     return [None] * len(cells)
-                if plain and (self.style.mark == "." or "." not in joined) and (numbers := _in_si(cells, unit)):
+                if plain and pointed and (numbers := _in_si(joined, len(cells), unit)):
                     return numbers
         values = []
         for line, cell in zip(self.run.lines, cells, strict=True):

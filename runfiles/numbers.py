@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from itertools import islice
 from typing import NamedTuple
 
 from schemas.errors import BadValueError
@@ -13,6 +14,7 @@ _LOOKALIKES = str.maketrans("−–‒‑\u00a0\u202f\u2009\u2007’ʼ", "----  
 _RAISED = str.maketrans("⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "+-0123456789")
 _POWER_OF_TEN = re.compile(r"(?:(?<=[0-9]) ?[·⋅∙×x*] ?|(?<![0-9.,]))10(?:\^|\*\*)\(?([+-]?[0-9]+)\)?")
 _COULD_BE_GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+_BARE_LINES = re.compile(r"(?:[+-]?+[0-9]*+[.,]?+[0-9]*+(?:\n|\Z))*+")
 _NAMES = {".": "point", ",": "comma"}
 
 
@@ -46,10 +48,15 @@ def _evidence(token: str) -> Style | None:
     return Style("," if marks[0] == "." else ".", grouped=True) if grouped else None
 
 
-def detect_style(texts: Iterable[str]) -> Style | None:
-    """The style that most of the numbers in `texts` prove."""
-    proofs = [style for text in texts for token in NUMBER.findall(tidy(text)) if (style := _evidence(token))]
-    if not proofs:
+def has_one_style(lines: str) -> bool:
+    """Whether they are bare numbers that cannot disagree: none has two marks, and all have the same."""
+    return not ("," in lines and "." in lines) and bool(_BARE_LINES.fullmatch(lines))
+
+
+def detect_style(texts: Iterable[str], alike: bool = False) -> Style | None:
+    """The style that most of the numbers in `texts` prove. Of numbers that are `alike`, the first proof will do."""
+    found = (style for text in texts for token in NUMBER.findall(tidy(text)) if (style := _evidence(token)))
+    if not (proofs := list(islice(found, 1 if alike else None))):
         return None
     mark = max(".,", key=lambda each: sum(style.mark == each for style in proofs))
     return Style(mark, Style(mark, grouped=True) in proofs)
