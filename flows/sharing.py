@@ -9,12 +9,14 @@ from flows import batches
 from flows.batches import Job, in_parts
 from flows.desk import Desk, Found, Place
 from flows.helper import Helper
+from runfiles.workbooks import is_workbook
 from schemas.runs import Context, Fetched, Outcome, SheetEntry
 from schemas.settings import Lab
 
 RUNS_PER_BATCH = 7_500  # this bounds the memory
 FEWEST_FILES = 2_000  # for fewer, starting the helper takes longer than it saves
 _FILES_PER_PILE = 400
+_WORKBOOK = 20  # counts as so many text files
 _HELPERS_DESK = Desk()  # used in its process alone
 
 P = ParamSpec("P")
@@ -52,9 +54,12 @@ class Desks:
 
     def read(self, versions: Mapping[int, Fetched]) -> Found:
         self._away -= versions.keys()
-        if not (self._helper and self._helper.available and len(versions) >= FEWEST_FILES):
+        effort = sum(_WORKBOOK if is_workbook(file.content or b"") else 1 for file in versions.values())
+        if not (self._helper and self._helper.available and effort >= FEWEST_FILES):
             return self._own.read(versions)
-        piles = [dict(pile) for pile in in_parts(list(versions.items()), _FILES_PER_PILE)]
+        piles = [
+            dict(pile) for pile in in_parts(list(versions.items()), max(_FILES_PER_PILE * len(versions) // effort, 1))
+        ]
         self._helper.ask(batches.warm_up)
         self._helper.ask(_at_its_desk, Desk.work_for, self._lab)
         asked = [

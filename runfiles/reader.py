@@ -14,7 +14,7 @@ from runfiles.frames import PRESSURES
 from runfiles.grid import MAX_FILE_BYTES, Sheet, UnreadableError
 from runfiles.layout import find_key, find_layout
 from runfiles.values import look_up
-from runfiles.workbooks import OLE, ZIP, read_workbook
+from runfiles.workbooks import is_workbook, read_workbook
 from schemas.errors import Fault
 from schemas.fields import Kind, Place, Terms, Type, fold, name_key
 from schemas.kinds import KINDS
@@ -35,7 +35,7 @@ _KIND_ADVICE = f'add a first line such as "kind,manometer" (the kinds are {", ".
 def read_sheets(data: bytes, lab: Lab) -> list[Sheet]:
     if len(data) > MAX_FILE_BYTES:
         raise UnreadableError(TOO_LARGE)
-    return read_workbook(data) if data.startswith((ZIP, OLE)) else [read_text(data, lab.settings.encoding)]
+    return read_workbook(data) if is_workbook(data) else [read_text(data, lab.settings.encoding)]
 
 
 def _kind_of(sheet: Sheet, default: str | None, lab: Lab) -> Kind | Fault | None:

@@ -10,6 +10,7 @@ import zipfile
 from collections.abc import Iterator
 from datetime import date, time, timedelta
 from decimal import Decimal
+from functools import cache
 from xml.etree import ElementTree
 
 from runfiles.grid import (
@@ -23,9 +24,11 @@ from runfiles.grid import (
     UnreadableError,
 )
 
-ZIP, OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _NO_VALUE = "#NO STORED VALUE (open the workbook and save it)"
 _MERGED = re.compile(rb"""[<:]mergeCell\s+ref=["']([A-Z]{1,3})([0-9]{1,7}):[A-Z]{1,3}([0-9]{1,7})""")
+_FORMULA = re.compile(rb"[<:]f[\s>/]")
+_FORMULA_S_VALUE = re.compile(rb"(?:</f>|<f\s[^<>]*/>)<v>[^<]")
 _TABLE, _OFFICE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "text")
 )
@@ -43,30 +46,38 @@ def _cell(value: object, number_format: str = "") -> str:
     return Stored(repr(value))
 
 
+def _has_every_value(xml: bytes) -> bool:
+    """Whether each formula of a sheet is seen to have a stored value."""
+    return b"sheetData" in xml and len(_FORMULA.findall(xml)) == len(_FORMULA_S_VALUE.findall(xml))
+
+
 def _xlsx(data: bytes) -> Iterator[Sheet]:
     import openpyxl
     from openpyxl.utils import column_index_from_string
 
-    stored, typed = (openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=flag) for flag in (True, False))
-    for values, formulas in zip(stored.worksheets, typed.worksheets, strict=True):
+    stored = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+    typed = cache(lambda: openpyxl.load_workbook(io.BytesIO(data), read_only=True))  # it alone shows formulas
+    for index, values in enumerate(stored.worksheets):
+        with values._get_source() as file:  # type: ignore[attr-defined]  # read-only sheets do not tell what is merged
+            xml = file.read()
         sheet = Sheet(values.title)
-        for each in (values, formulas):
+        for column, first, last in _MERGED.findall(xml):
+            sheet.merged[int(first), column_index_from_string(column.decode()) - 1] = int(last)
+        views = [values] if _has_every_value(xml) else [values, typed().worksheets[index]]
+        for each in views:
             each.reset_dimensions()
         visited = 0
-        for line, (row, typed_row) in enumerate(zip(values.rows, formulas.rows, strict=True), 1):
-            visited += len(row) + 1
+        for line, rows in enumerate(zip(*(each.rows for each in views), strict=True), 1):
+            visited += len(rows[0]) + 1
             if visited > 5 * MAX_CELLS:
                 raise sheet.too_large(line)
             cells = [
                 _cell(cell.value, cell.number_format or "")
                 if cell.value is not None
                 else (_NO_VALUE if source.data_type == "f" and cell.data_type == "n" else "")
-                for cell, source in zip(row, typed_row, strict=True)
+                for cell, source in zip(rows[0], rows[-1], strict=True)
             ]
             sheet.add(line, cells)
-        with values._get_source() as source:  # type: ignore[attr-defined]  # read-only sheets do not tell of them
-            for column, first, last in _MERGED.findall(source.read()):
-                sheet.merged[int(first), column_index_from_string(column.decode()) - 1] = int(last)
         yield sheet
 
 
@@ -133,13 +144,17 @@ def _ods(archive: zipfile.ZipFile) -> Iterator[Sheet]:
 
 
 def _sheets(data: bytes) -> Iterator[Sheet]:
-    if data.startswith(OLE):
+    if data.startswith(_OLE):
         return _xls(data)
     archive = zipfile.ZipFile(io.BytesIO(data))
     if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
         limit = MAX_UNPACKED_BYTES // 10**6
         raise UnreadableError(f"the workbook unpacks to more than {limit} MB: remove what is not part of the run")
     return _ods(archive) if "content.xml" in archive.namelist() else _xlsx(data)
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((_ZIP, _OLE))
 
 
 def read_workbook(data: bytes) -> list[Sheet]:

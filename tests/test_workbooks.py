@@ -5,6 +5,7 @@ import re
 import zipfile
 from datetime import date
 
+import openpyxl
 import pytest
 import xlsxwriter
 import xlwt
@@ -111,6 +112,14 @@ def test_a_workbook_gives_the_clean_result(write):
     found = results(write({"Notes": [["Read this first"], ["Bench", 2.0]], "Run": rows, "Empty": []}))
     assert_same(found, results(CLEAN), ["cross_float_points", "cross_float_results", "history"], 1e-12)
     assert one(found["run_keys"], key="relative humidity")["value"] == "45 %"
+
+
+def test_a_formula_that_was_never_calculated_is_not_an_empty_cell():
+    book = openpyxl.Workbook()
+    for row in grid(example("msl-example-6").replace("load,", "trim [g],load,").replace("tare+", "=1/4,tare+")):
+        book.active.append(row)
+    book.save(file := io.BytesIO())
+    assert 'cell A11, "trim": "#NO STORED VALUE' in refusal(file.getvalue())
 
 
 @FORMATS
