@@ -1,8 +1,11 @@
 """Simulated labs of any size: ten yearly runs for each instrument."""
 
+import re
 from datetime import date, timedelta
 from pathlib import Path
 from random import Random
+
+import openpyxl
 
 from crossfloat.demo.balances import Balance, cross_float
 from crossfloat.demo.gauges import Gauge, calibration
@@ -28,3 +31,18 @@ def add_runs(folder: Path, kind: str, instruments: int, years: range = range(YEA
             paths.append(place / f"{kind}-{instrument:05}.csv")
             paths[-1].write_text(_run(kind, instrument, day, random))
     return paths
+
+
+def with_decimal_commas(path: Path) -> None:
+    """As a spreadsheet saves it in much of Europe."""
+    text = path.read_text().replace(",", ";").replace(".", ",").replace("degC", "°C")
+    path.write_text(text, encoding="utf-8-sig", newline="\r\n")
+
+
+def as_workbook(path: Path) -> None:
+    book = openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet()
+    for line in path.read_text().splitlines():
+        sheet.append([float(cell) if re.fullmatch(r"-?[0-9.]+", cell) else cell for cell in line.split(",")])
+    book.save(path.with_suffix(".xlsx"))
+    path.unlink()

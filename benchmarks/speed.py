@@ -20,7 +20,7 @@ from distributed import LocalCluster
 
 import crossfloat
 from benchmarks import gtc_script
-from benchmarks.labs import YEARS, add_runs
+from benchmarks.labs import YEARS, add_runs, as_workbook, with_decimal_commas
 
 INSTRUMENTS, REPEATS = 1000, 3
 _GTC: dict[str, Callable[[gtc_script.Table], Any]] = {
@@ -95,6 +95,13 @@ def _later_nights(lab: Path) -> None:
     _show("Prefect's start-up, before each night", f"{min(each['prefect'] for each in quiet):.1f} s")
 
 
+def _saved_otherwise(lab: Path, save: Callable[[Path], None], instruments: int, what: str) -> None:
+    for path in add_runs(lab, "manometer", instruments):
+        save(path)
+    times = [_night(lab, first=True)["night"] for _ in range(REPEATS)]
+    _show(f"{instruments * YEARS:,} manometer runs {what}, no report", f"{min(times):.1f} s")
+
+
 def _on_dask(lab: Path) -> None:
     """With a lasting Prefect server, as the workers outlive each night."""
     with socket.create_server(("127.0.0.1", 0)) as holder:
@@ -117,6 +124,8 @@ def main() -> None:
         print("| Case | Measured |\n|---|---|")
         small = _beside_gtc(folder / "gauges", "manometer")
         _beside_gtc(folder / "balances", "cross-float")
+        _saved_otherwise(folder / "commas", with_decimal_commas, INSTRUMENTS, "with semicolons and decimal commas")
+        _saved_otherwise(folder / "books", as_workbook, INSTRUMENTS // 10, "in xlsx files")
         _later_nights(folder / "gauges")
         file = next((folder / "gauges").rglob("*.csv"))
         for label, arguments in (("evaluate FILE", ("evaluate", file)), ("--help", ("--help",))):
