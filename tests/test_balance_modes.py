@@ -7,6 +7,7 @@ import pytest
 from CoolProp.CoolProp import PropsSI
 from GTC import la, sqrt, type_a, ureal
 
+from crossfloat import RefusedError
 from schemas.text import run_file
 from tests.support import Standards, command, edited, example, one, results, template
 
@@ -191,6 +192,17 @@ def test_divider():
         "fluid_density": "900 kg/m3",
     }
     check(-change / ureal(100, 0.003), "OIL", "negative gauge", ("P+2",), **keys)
+
+
+def test_the_head_behind_a_divider_is_of_the_gas():
+    """CMI paper, eq. 4 to 6: the oil's head is in both equilibria, and cancels."""
+    piston = Piston(4.9)
+    buoyancy = 0.3e-6 * (870 - AIR) * G
+    initial, final = (piston.pressure(piston.weight(load, AIR) - buoyancy) for load in ("P+1", "P+2"))
+    keys = {"divider": "DIV", "initial_load": "P+1", "fluid": "oil", "height_uncertainty": "2 mm"}
+    check((final - initial) / ureal(100, 0.003), "OIL", "gauge", ("P+2",), **keys)
+    with pytest.raises(RefusedError, match="behind a divider"):
+        check(None, "OIL", "gauge", ("P+2",), height_above_reference="0.1 m", **keys)
 
 
 def test_gravity_from_position_is_an_estimate():

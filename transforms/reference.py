@@ -13,7 +13,13 @@ from transforms.budget import BUDGET, Component, combined, propagate
 from transforms.common import absent, attach, equals, given, stack
 from transforms.notes import Notes
 from transforms.reference_gauge import corrected_readings
-from transforms.surroundings import STANDARD_ATMOSPHERE, with_air_density, with_fluid_density, with_gravity
+from transforms.surroundings import (
+    LIGHTEST_LIQUID,
+    STANDARD_ATMOSPHERE,
+    with_air_density,
+    with_fluid_density,
+    with_gravity,
+)
 from transforms.traceability import check_range, named_reference, shared_source
 
 _VENTED = ("0", "none", "vented")
@@ -36,6 +42,14 @@ class Pressures(NamedTuple):
 
     points: pl.DataFrame
     budget: pl.DataFrame
+
+
+def _without_hydraulic_head(points: pl.DataFrame, notes: Notes) -> pl.DataFrame:
+    """A liquid's head is in both equilibria of a divider, and cancels (CMI paper eq. 4, 5)."""
+    hydraulic = given("initial_load") & (pl.col("fluid_density_kg_m3") >= LIGHTEST_LIQUID).fill_null(False)
+    advice = 'behind a divider only the gas has a head: give that gas as "fluid", or remove the height'
+    notes.refuse(points, hydraulic & (pl.col("height_m") != 0), "height above reference", advice, once=True)
+    return points.with_columns(height_uncertainty=pl.when(~hydraulic).then("height_uncertainty"))
 
 
 def _at_the_port(points: pl.DataFrame, own: list[Component], prefix: str, notes: Notes) -> Pressures:
@@ -67,7 +81,7 @@ def _at_the_port(points: pl.DataFrame, own: list[Component], prefix: str, notes:
     submerged = pl.col("submerged_volume_m3").fill_null(0) != 0 if "submerged_volume_m3" in points else pl.lit(False)
     points = with_fluid_density(points, pl.col("has_head") | submerged, absolute_pa, notes)
     notes.omit(points, pl.col("has_head") & absent("height_uncertainty"), "height uncertainty")
-    points = with_neutral_inputs(notes.accepted(points))
+    points = with_neutral_inputs(notes.accepted(_without_hydraulic_head(points, notes)))
     inputs = points.to_dict()
     budget = propagate(port_pressure, points, [*own, *components.of_any_standard()])
     points = attach(

@@ -14,6 +14,7 @@ ESTIMATED_GRAVITY = Terms(relative=1e-4)  # the formula knows nothing of local a
 ASSUMED_AIR = Terms(constant=0.08)  # gives the 5 ppm standard uncertainty in apparent mass of the MSL guide, eq. 6
 LIQUID_DENSITY = {"oil": 870.0, "water": 1000.0, "sebacate": 900.0}  # MSL guide, table 3
 LIQUIDS = (*LIQUID_DENSITY, "liquid")
+LIGHTEST_LIQUID = 500.0  # kg/m3
 GASES = {"nitrogen": "Nitrogen", "air": "Air", "helium": "Helium", "argon": "Argon", "gas": "Nitrogen"}
 
 
@@ -101,7 +102,7 @@ def with_air_density(points: pl.DataFrame, needed: pl.Expr, notes: Notes) -> pl.
 
 
 def with_fluid_density(points: pl.DataFrame, needed: pl.Expr, absolute_pa: pl.Expr, notes: Notes) -> pl.DataFrame:
-    light = equals("fluid", *LIQUIDS) & (pl.col("fluid_density_kg_m3") < 500)
+    light = equals("fluid", *LIQUIDS) & (pl.col("fluid_density_kg_m3") < LIGHTEST_LIQUID)
     notes.refuse(
         points, light, "fluid density", "{fluid_density_kg_m3:g} kg/m3 is no liquid: g/cm3 entered as kg/m3?", once=True
     )
