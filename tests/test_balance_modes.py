@@ -38,6 +38,7 @@ def certificate(name, area_mm2, **keys):
 STANDARDS = Standards(
     certificate("GAS", 980),
     certificate("OIL", 4.9, **{"submerged volume": "0.3 cm3"}),
+    certificate("LOOSE", 4.9, **{"weight density uncertainty": "200 kg/m3"}),
     certificate("OLD", 980, **{"mass basis": "apparent", "reference temperature": "23 degC"}),
     run_file(
         {
@@ -203,6 +204,21 @@ def test_the_head_behind_a_divider_is_of_the_gas():
     check((final - initial) / ureal(100, 0.003), "OIL", "gauge", ("P+2",), **keys)
     with pytest.raises(RefusedError, match="behind a divider"):
         check(None, "OIL", "gauge", ("P+2",), height_above_reference="0.1 m", **keys)
+
+
+def test_the_volume_of_a_divider_s_initial_load_cancels():
+    """CMI paper, eq. 5: the weights that stay on the piston are buoyed alike in both equilibria."""
+    piston, error = Piston(4.9), ureal(0, 100)
+
+    def pressure(load):
+        masses = (WEIGHTS[name] for name in load.split("+"))
+        return piston.pressure(
+            G * sum((kg + piston.mass_error * mg / 2e6) * (1 - AIR / (density + error)) for kg, mg, density in masses)
+        )
+
+    check(
+        (pressure("P+1+2") - pressure("P+2")) / ureal(100, 0.003), "LOOSE", "gauge", divider="DIV", initial_load="P+2"
+    )
 
 
 def test_gravity_from_position_is_an_estimate():

@@ -114,6 +114,7 @@ def _with_divider(
         "initial_mass_kg",
         "initial_volume_m3",
         "initial_mass_u",
+        "initial_volume_u",
         "initial_mass_b12_u",
         "dividing_ratio",
         "dividing_ratio_uncertainty",
@@ -132,6 +133,7 @@ def _with_divider(
         initial_mass_kg="true_mass_kg",
         initial_volume_m3="volume_m3",
         initial_mass_u="mass_u",
+        initial_volume_u="volume_u",
         initial_mass_b12_u="load_b12_u",
     )
     ratios = attach(certificates.select("run", "dividing_ratio", "dividing_ratio_uncertainty"), drift)

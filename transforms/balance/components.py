@@ -43,7 +43,12 @@ def of_loaded_piston(at: str, error: str) -> list[Component]:
         Component(
             "weight volume",
             "m3",
-            {"volume_m3": pl.col("volume_u"), "true_mass_kg": mass_per_volume * pl.col("volume_u")},
+            {
+                "volume_m3": pl.col("volume_u"),
+                "true_mass_kg": mass_per_volume * pl.col("volume_u"),
+                "initial_volume_m3": pl.col("initial_volume_u"),
+                "initial_mass_kg": mass_per_volume * pl.col("initial_volume_u"),
+            },
             shared=True,
         ),
         Component(

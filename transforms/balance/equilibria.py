@@ -81,6 +81,7 @@ def equilibria(batch: Batch, context: Context, notes: Notes) -> Pressures:
         weights_in_air=(~in_vacuum).cast(pl.Float64),
         thermal_expansion_u=standard("thermal_expansion_uncertainty", pl.col("thermal_expansion_per_k")),
         initial_mass_u=pl.lit(None, pl.Float64),
+        initial_volume_u=pl.lit(None, pl.Float64),
     )
     points = with_piston_temperature(points, "", notes)
     points, budget = with_differential(with_reference(points, context, notes), notes)
