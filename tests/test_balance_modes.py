@@ -382,6 +382,23 @@ def test_cross_float_with_an_unknown_tare(held):
         assert result[name.format("_uncertainty")] == pytest.approx(2 * each.u, rel=2e-5, abs=0)
 
 
+@pytest.mark.parametrize(("mode", "atmosphere", "around"), [("absolute", 0, 0), ("gauge", 85_000, AIR)])
+def test_a_cross_float_s_piston_is_buoyed_by_gas_at_its_absolute_pressure(mode, atmosphere, around):
+    """EAL-G26 §3.8, note."""
+    gas = PropsSI("D", "T", 293.15, "P", 20_000 + atmosphere, "Nitrogen")
+    area = G * (2 * (1 - around / 7900) - 5e-6 * (gas - around)) / 20_000
+    keys = {"kind": "cross-float", "instrument": "T", "mode": mode, "reference uncertainty": "20 ppm", **SURROUNDINGS}
+    keys |= {"mass basis": "true", "weight density": "7900 kg/m3", "piston temperature": "20 degC"}
+    keys |= {
+        "fluid": "nitrogen",
+        "submerged volume": "5 cm3",
+        "ambient pressure": "850 hPa",
+        "residual pressure": "0 Pa",
+    }
+    text = run_file(keys, ("mass [kg]", "reference pressure [Pa]"), [(2, 20_000)] * 3)
+    assert one(results(text)["cross_float_results"])["a0_m2"] == pytest.approx(area.x, rel=1e-9, abs=0)
+
+
 def test_method_a():
     readings = [9.9871, 9.9875, 9.9868]
     keys = {
