@@ -126,6 +126,15 @@ def test_apparent_masses_and_an_area_at_23_degrees():
     check(piston.pressure(G * sum(mass * (1 - AIR / density) for mass, density in true)), "OLD", "gauge")
 
 
+def test_the_area_of_a_piston_in_a_fluid_that_is_only_named():
+    piston = Piston(4.9)
+    force = piston.weight("P+1+2", AIR) - 0.3e-6 * (870 - AIR) * G
+    keys = {"kind": "pressure", "instrument": "OIL", "mode": "gauge", "fluid": "oil", **SURROUNDINGS}
+    text = run_file(keys, ("load", "piston temperature [degC]"), [("P+1+2", 21.5)])
+    area = one(STANDARDS.results(text)["pressure_points"])["effective_area_m2"]
+    assert area == pytest.approx((force / piston.pressure(force)).x, rel=1e-9, abs=0)
+
+
 def test_weights_marked_in_pressure():
     """MetAs paper, eq. 3."""
     corrected = 10e5 * G / 9.80665 * (1 - AIR / 7920) / (1 - 1.2 / 7920) / (1 + 21e-6 * (1.5 + WARMER))

@@ -5,7 +5,7 @@ import polars as pl
 from schemas.results import PRESSURE_POINTS, PRESSURE_RESULTS, UNCERTAINTY_BUDGETS
 from schemas.runs import Batch, Context, Results
 from transforms.balance.departures import check_nominal, remark_room
-from transforms.balance.equation import force
+from transforms.balance.equation import force, piston_pressure
 from transforms.budget import budget_rows
 from transforms.common import K, with_keys
 from transforms.notes import Notes
@@ -35,7 +35,8 @@ def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
     check_nominal(points, "pressure_pa", notes)
     remark_room(points, notes)
     real = ~pl.col("marked")
-    points = points.with_columns(force_n=force(points.to_dict())).with_columns(
+    inputs = points.to_dict()  # only now with the density of a fluid that is given by name
+    points = points.with_columns(force_n=force(inputs), piston_pa=piston_pressure(inputs)).with_columns(
         point=pl.int_range(1, pl.len() + 1).over("run"),
         mass_kg=pl.when(real).then("true_mass_kg"),
         force_n=pl.when(real).then("force_n"),
