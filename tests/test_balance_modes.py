@@ -7,6 +7,7 @@ import pytest
 from CoolProp.CoolProp import PropsSI
 from GTC import la, sqrt, type_a, ureal
 
+from crossfloat import RefusedError
 from schemas.text import run_file
 from tests.support import Standards, command, edited, example, one, results, template
 
@@ -37,6 +38,7 @@ def certificate(name, area_mm2, **keys):
 STANDARDS = Standards(
     certificate("GAS", 980),
     certificate("OIL", 4.9, **{"submerged volume": "0.3 cm3"}),
+    certificate("LOOSE", 4.9, **{"weight density uncertainty": "200 kg/m3"}),
     certificate("OLD", 980, **{"mass basis": "apparent", "reference temperature": "23 degC"}),
     run_file(
         {
@@ -124,6 +126,15 @@ def test_apparent_masses_and_an_area_at_23_degrees():
     check(piston.pressure(G * sum(mass * (1 - AIR / density) for mass, density in true)), "OLD", "gauge")
 
 
+def test_the_area_of_a_piston_in_a_fluid_that_is_only_named():
+    piston = Piston(4.9)
+    force = piston.weight("P+1+2", AIR) - 0.3e-6 * (870 - AIR) * G
+    keys = {"kind": "pressure", "instrument": "OIL", "mode": "gauge", "fluid": "oil", **SURROUNDINGS}
+    text = run_file(keys, ("load", "piston temperature [degC]"), [("P+1+2", 21.5)])
+    area = one(STANDARDS.results(text)["pressure_points"])["effective_area_m2"]
+    assert area == pytest.approx((force / piston.pressure(force)).x, rel=1e-9, abs=0)
+
+
 def test_weights_marked_in_pressure():
     """MetAs paper, eq. 3."""
     corrected = 10e5 * G / 9.80665 * (1 - AIR / 7920) / (1 - 1.2 / 7920) / (1 + 21e-6 * (1.5 + WARMER))
@@ -191,6 +202,32 @@ def test_divider():
         "fluid_density": "900 kg/m3",
     }
     check(-change / ureal(100, 0.003), "OIL", "negative gauge", ("P+2",), **keys)
+
+
+def test_the_head_behind_a_divider_is_of_the_gas():
+    """CMI paper, eq. 4 to 6: the oil's head is in both equilibria, and cancels."""
+    piston = Piston(4.9)
+    buoyancy = 0.3e-6 * (870 - AIR) * G
+    initial, final = (piston.pressure(piston.weight(load, AIR) - buoyancy) for load in ("P+1", "P+2"))
+    keys = {"divider": "DIV", "initial_load": "P+1", "fluid": "oil", "height_uncertainty": "2 mm"}
+    check((final - initial) / ureal(100, 0.003), "OIL", "gauge", ("P+2",), **keys)
+    with pytest.raises(RefusedError, match="behind a divider"):
+        check(None, "OIL", "gauge", ("P+2",), height_above_reference="0.1 m", **keys)
+
+
+def test_the_volume_of_a_divider_s_initial_load_cancels():
+    """CMI paper, eq. 5: the weights that stay on the piston are buoyed alike in both equilibria."""
+    piston, error = Piston(4.9), ureal(0, 100)
+
+    def pressure(load):
+        masses = (WEIGHTS[name] for name in load.split("+"))
+        return piston.pressure(
+            G * sum((kg + piston.mass_error * mg / 2e6) * (1 - AIR / (density + error)) for kg, mg, density in masses)
+        )
+
+    check(
+        (pressure("P+1+2") - pressure("P+2")) / ureal(100, 0.003), "LOOSE", "gauge", divider="DIV", initial_load="P+2"
+    )
 
 
 def test_gravity_from_position_is_an_estimate():
@@ -352,6 +389,23 @@ def test_cross_float_with_an_unknown_tare(held):
     for name, each in expected.items():
         assert result[name.format("")] == pytest.approx(each.x, rel=1e-7, abs=0)
         assert result[name.format("_uncertainty")] == pytest.approx(2 * each.u, rel=2e-5, abs=0)
+
+
+@pytest.mark.parametrize(("mode", "atmosphere", "around"), [("absolute", 0, 0), ("gauge", 85_000, AIR)])
+def test_a_cross_float_s_piston_is_buoyed_by_gas_at_its_absolute_pressure(mode, atmosphere, around):
+    """EAL-G26 §3.8, note."""
+    gas = PropsSI("D", "T", 293.15, "P", 20_000 + atmosphere, "Nitrogen")
+    area = G * (2 * (1 - around / 7900) - 5e-6 * (gas - around)) / 20_000
+    keys = {"kind": "cross-float", "instrument": "T", "mode": mode, "reference uncertainty": "20 ppm", **SURROUNDINGS}
+    keys |= {"mass basis": "true", "weight density": "7900 kg/m3", "piston temperature": "20 degC"}
+    keys |= {
+        "fluid": "nitrogen",
+        "submerged volume": "5 cm3",
+        "ambient pressure": "850 hPa",
+        "residual pressure": "0 Pa",
+    }
+    text = run_file(keys, ("mass [kg]", "reference pressure [Pa]"), [(2, 20_000)] * 3)
+    assert one(results(text)["cross_float_results"])["a0_m2"] == pytest.approx(area.x, rel=1e-9, abs=0)
 
 
 def test_method_a():
