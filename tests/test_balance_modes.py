@@ -38,6 +38,7 @@ def certificate(name, area_mm2, **keys):
 STANDARDS = Standards(
     certificate("GAS", 980),
     certificate("OIL", 4.9, **{"submerged volume": "0.3 cm3"}),
+    certificate("TIGHT", 4.9),
     certificate("LOOSE", 4.9, **{"weight density uncertainty": "200 kg/m3"}),
     certificate("OLD", 980, **{"mass basis": "apparent", "reference temperature": "23 degC"}),
     run_file(
@@ -213,6 +214,15 @@ def test_the_head_behind_a_divider_is_of_the_gas():
     check((final - initial) / ureal(100, 0.003), "OIL", "gauge", ("P+2",), **keys)
     with pytest.raises(RefusedError, match="behind a divider"):
         check(None, "OIL", "gauge", ("P+2",), height_above_reference="0.1 m", **keys)
+
+
+def test_each_equilibrium_of_a_divider_has_a_scatter_of_its_own():
+    """CMI paper, eq. 7: a small change between two large pressures."""
+    piston = Piston(4.9)
+    initial, final = (piston.pressure(piston.weight(load, AIR)) for load in ("P+2", "P+1+2"))
+    initial, final = (each * ureal(1, 1e-5) + ureal(0, 30) + ureal(0, 20) for each in (initial, final))
+    keys = {"repeatability": "20 ppm", "discrimination": "60 Pa", "spin_uncertainty": "40 Pa"}
+    check((final - initial) / ureal(100, 0.003), "TIGHT", "gauge", divider="DIV", initial_load="P+2", **keys)
 
 
 def test_the_volume_of_a_divider_s_initial_load_cancels():

@@ -225,7 +225,9 @@ def loaded_balance(points: pl.DataFrame, prefix: str, context: Context, notes: N
     points = _with_stability(_with_bell_gas(points), certificates, prefix, context, notes)
 
     inputs = with_neutral_inputs(points).to_dict()
-    points = points.with_columns(balance_pa=balance_pressure(inputs), piston_pa=piston_pressure(inputs))
+    points = points.with_columns(balance_pa=balance_pressure(inputs), piston_pa=piston_pressure(inputs)).with_columns(
+        initial_pa=pl.when(given("initial_load")).then(pl.col("piston_pa") - pl.col("balance_pa"))
+    )
     check_range(points, certificates, "piston_pa", notes)
     remark_residual_pressure(points, "piston_pa", notes)
     return points

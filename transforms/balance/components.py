@@ -73,8 +73,11 @@ def of_certified_balance() -> list[Component]:
         return Component(name, unit, shifts, shared=True, constant_share=constant, quadratic_share=quadratic)
 
     at, error = "balance_pa", "balance_error_pa"
+    # Each of a divider's two equilibria has the scatter of its whole pressure (CMI paper eq. 7).
+    scatter = {"B1 repeatability": "repeatability", "B11 discrimination": "discrimination", "spin": "spin_uncertainty"}
     return [
-        pressure_terms("B1 repeatability", "repeatability", at, error),
+        pressure_terms("B1 repeatability", "repeatability", "piston_pa", error),
+        *(pressure_terms(f"{name}, initial load", column, "initial_pa", error) for name, column in scatter.items()),
         pressure_terms("B2 to B4 certified pressure", "pressure_uncertainty", at, error, shared=True),
         certified("B2 effective area", "m2", "effective_area_m2", "effective_area_uncertainty_m2"),
         certified("B3 distortion coefficient", "1/Pa", "lambda_per_pa", "lambda_uncertainty_per_pa", quadratic=1),
@@ -82,7 +85,7 @@ def of_certified_balance() -> list[Component]:
             "B3 second distortion coefficient", "1/Pa2", "lambda2_per_pa2", "lambda2_uncertainty_per_pa2", quadratic=1
         ),
         certified("tare", "Pa", "tare_pressure_pa", "tare_pressure_uncertainty_pa", constant=1),
-        *of_loaded_piston(at, error),
+        *of_loaded_piston("piston_pa", error),
         stated("bell gas density", "kg/m3", "bell_gas_density_uncertainty", "bell_gas_density_kg_m3"),
         Component("dividing ratio", "1", {"dividing_ratio": pl.col("dividing_ratio_uncertainty") / K}, shared=True),
         pressure_terms("B12 stability, as stated", "stability", at, error),
