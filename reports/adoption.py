@@ -1,5 +1,7 @@
 """A run's results as a `certificate` file, so that the instrument can serve as a standard."""
 
+import math
+
 from reports.certificate import Certificate
 from reports.section import Row
 from schemas.errors import CrossfloatError
@@ -20,8 +22,24 @@ def _with_unit(value: float | None, unit: str, size: float = 1.0) -> str | None:
     return None if value is None else f"{value / size:.10g} {unit}".strip()
 
 
+def _covering_tare(result: Row) -> float:
+    """The tare and the area share the reference's error, and a certificate has no place for their covariance.
+
+    With this U of the tare, their root sum of squares is never below their plain sum within the calibrated range.
+    """
+    top, tare = result["max_pressure_pa"], result["tare_uncertainty_pa"]
+    of_area = top * (
+        result["a0_uncertainty_m2"] / result["a0_m2"]
+        + (result["lambda_uncertainty_per_pa"] or 0) * top
+        + (result["lambda2_uncertainty_per_pa2"] or 0) * top**2
+    )
+    return math.sqrt(tare**2 + 2 * tare * of_area)
+
+
 def _balance(certificate: Certificate, result: Row) -> dict[str, object]:
     data = certificate.data
+    if result["tare_uncertainty_pa"]:
+        result = result | {"tare_uncertainty_pa": _covering_tare(result)}
     keys: dict[str, object] = {
         "range": f"{result['min_pressure_pa'] / 1e3:.6g} to {result['max_pressure_pa'] / 1e3:.6g} kPa"
     }

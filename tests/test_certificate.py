@@ -10,6 +10,7 @@ import xmlschema
 from pypdf import PdfReader
 
 from crossfloat import CrossfloatError
+from schemas.text import run_file
 from tests.support import ROOT, Lab, Standards, codes, command, edited, example, one, results, template
 
 pytestmark = pytest.mark.xdist_group("certificates")
@@ -34,10 +35,8 @@ FILES = {
     ),
     "transducer": example("cg17-2-transducer"),
     "weights": example("weighing"),
-    **{
-        name: template(name)
-        for name in ("cross-float-method-a", "cross-float-unknown-tare", "divider", "comparison", "certificate-balance")
-    },
+    "cross-float-unknown-tare": edited(template("cross-float-unknown-tare"), reference_uncertainty="100 Pa + 4e-5 * p"),
+    **{name: template(name) for name in ("cross-float-method-a", "divider", "comparison", "certificate-balance")},
 }
 
 
@@ -182,6 +181,15 @@ def test_an_adopted_balance_gives_back_the_pressures_that_it_was_calibrated_with
     assert one(Standards(adopted).results(use)["pressure_points"])["pressure_pa"] == pytest.approx(
         point["measured_pressure_pa"], rel=3e-9
     )
+
+
+def test_a_balance_adopted_with_its_tare_is_no_better_than_its_reference(lab):
+    adopted = issue(lab, "cross-float-unknown-tare", "--adopt")[2].read_text()
+    keys = {"kind": "pressure", "instrument": "EX-PB-TARE", "date": "2025-12-01", "mode": "gauge", "fluid": "oil"}
+    keys |= {"gravity": "9.8028 m/s2", "air density": "1.19 kg/m3", "piston temperature": "20 degC"}
+    use = run_file(keys | {"mass basis": "true", "weight density": "7920 kg/m3"}, ["mass [kg]"], [[5], [15], [45]])
+    points = Standards(adopted).results(use)["pressure_points"]
+    assert (points["uncertainty_pa"] >= 100 + 4e-5 * points["pressure_pa"]).all()
 
 
 def test_adopted_weights_gauges_and_dividers(lab):
