@@ -290,15 +290,20 @@ def test_the_company_of_a_run_supersedes_nothing(lab):
     assert night.rebuild(lab.folder, reports=False).superseded == []
 
 
-def test_an_unknown_tare_of_the_first_version_waits_for_a_rebuild(lab, monkeypatch):
-    outdated = "select instrument from findings where code = 'outdated_result'"
+def test_what_the_first_version_miscomputed_waits_for_a_rebuild(lab, monkeypatch):
+    outdated = "select instrument from findings where code = 'outdated_result' order by 1"
+    for name in ("divider", "pressure-divider", "certificate-divider", "certificate-balance"):
+        lab.write(f"{name}.csv", template(name))
+    for name, density in (("NAMED", None), ("STATED", "912 kg/m3")):
+        keys = {"instrument": name, "submerged_volume": "0.01 cm3", "fluid_density": density}
+        lab.write(f"{name}.csv", edited(example("cross-float-stated-pressures"), **keys))
     lab.add("cross-float-stated-pressures").write("tare.csv", template("cross-float-unknown-tare"))
     lab.write("lab.toml", 'name = "Lab"\naddress = "Street"')
     with monkeypatch.context() as patch:
         patch.setattr(nights, "__version__", "0.1.0")
         lab.night()
     assert ("check", "EX-PB-TARE") in [each[:2] for each in lab.night().attention]
-    assert lab.rows(outdated) == [("EX-PB-TARE",)]
+    assert lab.rows(outdated) == [("EX-DIVIDER",), ("EX-OIL",), ("EX-PB-TARE",), ("NAMED",)]
     with pytest.raises(CrossfloatError, match=r"cannot be approved.*rebuild"):
         issue(lab.folder, "tare.csv", lab.folder / "certificates", None, "Approver", adopt=False)
     night.rebuild(lab.folder, reports=False)

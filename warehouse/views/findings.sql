@@ -60,14 +60,25 @@ adopted as (
     )
 ),
 
+miscomputed as (
+    select evaluation_id, 'an unknown tare' as feature from record.cross_float_results where tare_pa is not null
+    union select evaluation_id, 'a divider' from record.run_references where role = 'divider'
+    union select evaluation_id, 'a divider' from record.divider_results
+    union
+    select evaluation_id, 'a submerged volume'
+    from record.run_keys semi join record.cross_float_results using (evaluation_id)
+    group by evaluation_id
+    having bool_or(key = 'submerged volume') and not bool_or(key = 'fluid density')
+),
+
 outdated as (
     select evaluation_id, 'outdated_result' as code,
-        'Its uncertainties are wrong, as crossfloat 0.1.0 left the fitted tare out of their sensitivities: '
-            || 'run crossfloat rebuild' as message
-    from record.cross_float_results
+        'It may be wrong, as crossfloat 0.1.0 had a fault for runs with ' || feature || ': run crossfloat rebuild'
+            as message
+    from miscomputed
     join record.evaluations using (evaluation_id)
     join record.nights using (night_id)
-    where tare_pa is not null and program_version = '0.1.0' and not exists (
+    where program_version = '0.1.0' and not exists (
         from record.nights as later
         where later.command = 'rebuild' and later.status = 'finished' and later.program_version <> '0.1.0'
     )
