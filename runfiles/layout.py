@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from runfiles.grid import Row, Sheet
 from runfiles.labels import Label, resolve, translate
+from runfiles.merged import fill_merged
 from runfiles.numbers import EMPTY
 from schemas.errors import BadValueError
 from schemas.fields import Kind, Place, fold
@@ -172,22 +173,6 @@ def _take_foot(layout: Layout, kind: Kind, lab: Lab) -> None:
         rows.pop()
 
 
-def _fill_merged(rows: list[Row], merged: dict[tuple[int, int], int]) -> list[Row]:
-    """A cell that is merged over several rows of the table stands in each of them, as a reader sees it."""
-    above: dict[int, tuple[int, str]] = {}  # by index, the last line and the text
-    filled = []
-    for line, own in rows:
-        above = {index: cell for index, cell in above.items() if cell[0] >= line}
-        cells = own + [""] * (max(above, default=0) + 1 - len(own))
-        for index, (_, text) in above.items():
-            cells[index] = text
-        above |= {
-            index: (merged[line, index], text) for index, text in enumerate(own) if text and (line, index) in merged
-        }
-        filled.append((line, cells))
-    return filled
-
-
 def find_layout(sheet: Sheet, kind: Kind, lab: Lab) -> Layout:
     layout = Layout()
     for index, row in enumerate(sheet.rows):
@@ -210,5 +195,5 @@ def find_layout(sheet: Sheet, kind: Kind, lab: Lab) -> Layout:
     while kind is REGISTER and layout.rows and _FOOTER.fullmatch(next(filter(None, layout.rows[-1][1]))):
         layout.rows.pop()  # its rows are all words, so only a label tells a remark from them
     if sheet.merged:
-        layout.rows = _fill_merged(layout.rows, sheet.merged)
+        layout.rows = fill_merged(layout.rows, layout.labels, sheet.merged)
     return layout

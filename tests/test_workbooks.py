@@ -132,6 +132,20 @@ def test_a_merged_cell_stands_in_each_of_its_rows(write):
     assert_same(standards.results(write({"A": rows})), standards.results(text), ["pressure_points"])
 
 
+def test_a_merged_reading_is_not_repeated():
+    text = example("cg17-1a-basic")
+    rows = grid(text)
+    assert rows[-6][3] != "" == rows[-5][3]  # M3, at zero and at the next point
+    rows[-6][3] = Merged(rows[-6][3])
+    assert_same(results(xlsx({"A": rows})), results(text), ["manometer_points"])
+
+
+def test_a_remark_in_a_double_height_row_is_no_second_point():
+    rows = grid(example("msl-example-6").replace("[degC]", "[degC],remark").replace("tare+stack", "1"))
+    rows[-1:] = [[Merged(1), Merged(21)], ["", "", "tapped"], ["tare", 21.0]]
+    assert '"load"' in Standards(edited(example("msl-certificate"), ("stack,", "1,"))).refusal(xlsx({"A": rows}))
+
+
 @FORMATS
 def test_small_numbers_keep_their_precision(write):
     text = edited(example("msl-certificate"), distortion_coefficient="1.2345e-12,1/Pa")
