@@ -1,6 +1,7 @@
 """The command line. Each command imports what it needs when it runs, so that `--help` stays quick."""
 
 import os
+import signal
 import sys
 from datetime import date
 from enum import StrEnum
@@ -39,6 +40,16 @@ FormatOption = Annotated[Format, typer.Option("--format", help="How to print the
 
 def _example(*lines: str) -> str:
     return "\b\nExample:\n" + "\n".join(f"  crossfloat {line}" for line in lines)
+
+
+def _interrupt(*_: object) -> None:
+    """Ctrl-C stops Prefect's temporary server too, and the flow would try for minutes to report to it."""
+    from flows.environment import stop_temporary_server
+
+    if not stop_temporary_server():
+        raise KeyboardInterrupt
+    complain("crossfloat: interrupted. The next night does what is left.")
+    os._exit(2)
 
 
 def _print_version(wanted: bool) -> None:
@@ -82,6 +93,7 @@ def run(lab: LabFolder, no_reports: NoReports = False) -> None:
 
     Exits with 0; with 1 if any file is in quarantine; with 2 if it could not run.
     """
+    signal.signal(signal.SIGINT, _interrupt)
     show_progress("Start")
     summary = api.run(lab, reports=not no_reports, progress=True)
     show_summary(summary)
@@ -146,6 +158,7 @@ def review(lab: LabFolder, year: Annotated[int | None, typer.Option(help="Defaul
     from warehouse.published import require_published
 
     require_published(lab)
+    signal.signal(signal.SIGINT, _interrupt)
     show_progress("Start")
     from flows.nightly import drained, review_flow
 

@@ -2,6 +2,7 @@
 
 import gc
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -21,6 +22,14 @@ def set_prefect_defaults() -> None:
     """Prefect reads them when it is imported. Whatever the user has set stands."""
     for name, value in _DEFAULTS.items():
         os.environ.setdefault(name, value)
+
+
+def stop_temporary_server() -> bool:
+    """Returns whether Prefect had started one."""
+    server = getattr(sys.modules.get("prefect.server.api.server"), "SubprocessASGIServer", None)
+    if running := bool(server and server().running):
+        server().stop()  # type: ignore[misc]
+    return running
 
 
 @contextmanager

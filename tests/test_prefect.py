@@ -3,6 +3,7 @@
 import errno
 import json
 import os
+import signal
 import socket
 import subprocess
 import sys
@@ -15,6 +16,7 @@ from zoneinfo import ZoneInfo
 import httpx
 import pytest
 
+from benchmarks.labs import add_runs
 from tests.support import Lab, edited, example, process
 
 pytestmark = pytest.mark.xdist_group("prefect")
@@ -60,6 +62,17 @@ def test_run_without_a_server_is_quiet(lab):
         and 'runs/bad.csv, line 13, column 2, "M1"' in done.stdout
     )
     assert all(line.endswith(" ...") for line in done.stderr.splitlines()), done.stderr
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs signals")
+def test_ctrl_c_ends_the_night_and_its_server(lab):
+    add_runs(lab.folder, "manometer", 50)
+    line = [sys.executable, "-m", "crossfloat", "run", lab.folder]
+    with subprocess.Popen(line, stderr=subprocess.PIPE, text=True, start_new_session=True) as night:
+        assert any(each.startswith("Read ") for each in night.stderr)
+        os.killpg(night.pid, signal.SIGINT)
+        said = night.stderr.read()  # which ends once the server has, too
+    assert night.returncode == 2 and "interrupted" in said and "Error" not in said
 
 
 @pytest.fixture(scope="module")
