@@ -72,7 +72,7 @@ class Helper:
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.DEVNULL,  # a fault of the work shows when the asker repeats it
-                env=os.environ | _ONE_CORE | {"PYTHONPATH": os.pathsep.join(sys.path)},
+                env=os.environ | _ONE_CORE | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
             )
         except OSError:
             self.lost = True

@@ -72,8 +72,9 @@ def test_a_helper_that_cannot_start_answers_nothing(monkeypatch, tmp_path):
         assert lost.ask(abs, -1).result() is None and lost.lost and not lost.available
 
 
-def test_a_helper_ends_with_its_pipe():
+def test_a_helper_ends_with_its_pipe(monkeypatch, tmp_path):
     """Which the system closes when a night is killed."""
+    monkeypatch.setattr(sys, "path", [*sys.path, tmp_path])  # as scripts do, though it is no string
     with Helper() as orphan:
         orphan.ask(print, "not an answer")
         assert orphan.ask(abs, -1).result() == 1
