@@ -1,3 +1,4 @@
+import gc
 import os
 from datetime import date
 
@@ -5,6 +6,7 @@ import pytest
 from hypothesis import HealthCheck, Phase, settings
 
 from crossfloat.demo.lab import write_demo
+from flows.environment import YOUNG_OBJECTS
 from flows.night import run_night
 from tests.support import Lab
 
@@ -17,6 +19,7 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+gc.set_threshold(YOUNG_OBJECTS // 10)  # with all that the tests import, a full collection takes long
 
 
 @pytest.fixture(scope="session", autouse=True)

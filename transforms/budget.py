@@ -59,7 +59,7 @@ def propagate(equation: Equation, points: pl.DataFrame, components: Iterable[Com
     inputs = points.to_dict()
     rows = [BUDGET.to_frame()]
     for component in components:
-        shifts = points.with_columns(**component.shifts).select(*component.shifts).fill_null(0.0).to_dict()
+        shifts = points.select("row", **component.shifts).drop("row").fill_null(0.0).to_dict()
         size = next(iter(shifts.values()))
         if not (size != 0).any():
             continue
