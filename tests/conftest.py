@@ -10,6 +10,7 @@ from flows.environment import YOUNG_OBJECTS
 from flows.night import run_night
 from tests.support import Lab
 
+pytest.register_assert_rewrite("tests.pistons")
 settings.register_profile(
     "seeded",
     derandomize=True,

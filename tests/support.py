@@ -1,5 +1,6 @@
 """What many tests need: example files, a lab in a folder, and a run's results."""
 
+import hashlib
 import re
 import subprocess
 import sys
@@ -28,6 +29,7 @@ from warehouse.store import open_store, store_path
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
 BAR = 1e5
+_CURRENT = {}  # by the hash of a warehouse, as many tests compare theirs with the same one
 
 
 def example(name):
@@ -152,6 +154,12 @@ class Lab:
 
     def current(self):
         """Every current result and all drift, to 9 digits, without what depends on when it arrived."""
+        published = (self.folder / "warehouse.duckdb").read_bytes()
+        if (digest := hashlib.sha256(published).digest()) not in _CURRENT:
+            _CURRENT[digest] = self._current()
+        return _CURRENT[digest]
+
+    def _current(self):
         names = [
             view.name
             for view in (*views.RESULTS, *views.PLAIN_DRIFT, views.STABILITY, views.FINDINGS, views.INSTRUMENTS)

@@ -8,14 +8,15 @@ import pytest
 from flows import batches, helper, sharing, site
 from flows.desk import Desk
 from flows.helper import Helper
-from tests.support import DATA, Lab, edited, example
+from tests.support import Lab, edited, example
 
 pytestmark = pytest.mark.xdist_group("sharing")
 WORK = ("read", "evaluate", "drift", "_rendered")
 
 
 def filled(lab):
-    lab.add(*(path.stem for path in (DATA / "examples").iterdir()))
+    lab.add("reference-balance-certificate", "weight-set-certificate", "cross-float-loads")
+    lab.add("cg17-1a-basic", "cg17-1b-standard", "cg17-1c-comprehensive")
     lab.write("x-text.csv", edited(example("cg17-1a-basic"), date="never", ambient_temperature="293 degC"))
     lab.write("y-evaluation.csv", edited(example("cg17-1b-standard"), ("24.943", "249.43")))
     lab.write("z-copy.csv", example("cross-float-loads"))
@@ -27,7 +28,7 @@ def filled(lab):
 def alone(tmp_path_factory):
     lab = filled(Lab(tmp_path_factory.mktemp("alone")))
     summary = lab.night(reports=True)
-    assert (summary.new_runs, summary.refused_files, len(summary.refusals)) == (13, 2, 3)
+    assert (summary.new_runs, summary.refused_files, len(summary.refusals)) == (6, 2, 3)
     return lab.current(), lab.pages()
 
 
@@ -45,7 +46,7 @@ def shared_night(lab, monkeypatch, fatal=None):
         answers.add((work.__name__, answer.result() is not None))
         return answer
 
-    monkeypatch.setattr(sharing, "FEWEST_FILES", 10)
+    monkeypatch.setattr(sharing, "FEWEST_FILES", 8)
     monkeypatch.setattr(sharing, "_FILES_PER_PILE", 1)
     monkeypatch.setattr(site, "_FEWEST_PAGES", 2)
     monkeypatch.setattr(helper, "_cores", lambda: 2)

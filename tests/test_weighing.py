@@ -1,0 +1,36 @@
+"""Weighings, against the same physics written apart in GTC."""
+
+import math
+
+import pytest
+from GTC import type_a, ureal
+
+from tests.support import edited, example, one, results, template
+
+
+def test_weighing():
+    """MetAs paper, eq. 4 to 8."""
+    differences, steps = [-28.95, -28.75, -29.05], [10.0, 10.1, 10.0]  # mg, from the example's readings
+    reference, air, density = ureal(0.50000012, 0.125e-6), ureal(1.15, 0.002), ureal(2710, 10)
+    per_step = ureal(
+        type_a.mean([10 / each for each in steps]), type_a.standard_uncertainty([10 / each for each in steps])
+    )
+    difference = (type_a.estimate(differences) + ureal(0, 0.1 / math.sqrt(6))) * per_step * 1e-6
+    true = (reference * (1 - air / 8000) + difference * (1 - 1.2 / 8000)) / (1 - air / density)
+    conventional = true * (1 - 1.2 / density) / (1 - 1.2 / 8000)
+    text = edited(example("weighing"), air_density_uncertainty="0.004 kg/m3", density_uncertainty="20 kg/m3")
+    weight = one(results(text)["weighing_results"])
+    assert (weight["conventional_mass_kg"], weight["true_mass_kg"]) == pytest.approx((conventional.x, true.x), abs=5e-9)
+    assert (weight["uncertainty_kg"], weight["true_mass_uncertainty_kg"]) == pytest.approx(
+        (2 * conventional.u, 2 * true.u), rel=2e-3
+    )
+
+
+def test_hydrostatic_weighing():
+    text = edited(template("weighing-hydrostatic"), air_density="1.2 kg/m3")
+    weight = one(results(text)["weighing_results"])
+    in_air, in_water = 0.499971297 * (1 - 1.2 / 8000), ureal(0.31602133, 5e-6) * (1 - 1.2 / 8000)
+    volume = (in_air - in_water) / (ureal(998.04, 0.025) - 1.2)
+    density = in_air / volume + 1.2
+    assert weight["density_kg_m3"] == pytest.approx(density.x, rel=2e-6)
+    assert weight["density_uncertainty_kg_m3"] == pytest.approx(2 * density.u, rel=0.01)
