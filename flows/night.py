@@ -70,8 +70,9 @@ def _conduct(
 ) -> Summary:
     path = store_path(folder)
     with locked(folder), seldom_collecting(), Helper() as helper:
-        if not path.exists() and helper.available and len(list_files(folder, []).files) >= FEWEST_FILES:
-            helper.ask(warm_up)  # while the store is made
+        with suppress(OSError):  # the night's own listing retries it, and logs it
+            if not path.exists() and helper.available and len(list_files(folder, []).files) >= FEWEST_FILES:
+                helper.ask(warm_up)  # while the store is made
         store = open_store(path)
         night_id = nights.begin(store, command)
         with _logged(path, night_id):

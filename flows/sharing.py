@@ -62,9 +62,8 @@ class Desks:
         ]
         self._helper.ask(batches.warm_up)
         self._helper.ask(_at_its_desk, Desk.work_for, self._lab)
-        asked = [
-            self._helper.ask(_at_its_desk, Desk.read, pile) for pile in reversed(piles)
-        ]  # the two meet in the middle
+        # The helper starts at the far end, and the two meet in the middle.
+        asked = [self._helper.ask(_at_its_desk, Desk.read, pile) for pile in reversed(piles)]
         batches.warm_up()  # now, while the helper can make up for it
         whole = Found([], {})
         for pile, answer in zip(piles, reversed(asked), strict=True):
@@ -80,7 +79,7 @@ class Desks:
     ) -> tuple[list[Place], Outcome]:
         """The sheets in the order of the outcome's runs. Those that a failed helper held are not among them.
 
-        It is one outcome, as DuckDB compresses a table twice if it comes in parts.
+        It is one outcome, so that which copy of a run counts does not depend on which process read it.
         """
         here = _batched(entry for entry in due if entry.file_id not in self._away)
         away = _batched(entry for entry in due if entry.file_id in self._away)
