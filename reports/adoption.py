@@ -64,6 +64,24 @@ def _balance(certificate: Certificate, result: Row) -> dict[str, object]:
     return keys
 
 
+def _divider(certificate: Certificate, result: Row) -> dict[str, object]:
+    """The ratio is a mean, and a later equilibrium scatters like a single point."""
+    scatter = result["dividing_ratio_type_a"] * math.sqrt(len(certificate.data["divider_points"]))
+    return {
+        "dividing ratio": _with_unit(result["dividing_ratio"], ""),
+        "dividing ratio uncertainty": _with_unit(result["dividing_ratio_uncertainty"], ""),
+        "repeatability": f"{scatter / result['dividing_ratio']:.2e} * p (k=1)",
+    }
+
+
+def _of_a_later_reading(means: list[Row]) -> str | None:
+    """Its rounding and scatter are its own, whatever those of the calibration were."""
+    repeated = [each["repeatability_pa"] for each in means if each["repeatability_pa"] is not None]
+    if not repeated:
+        return None
+    return f"{math.hypot(means[0]['resolution_pa'] or 0, max(repeated)) / math.sqrt(12):.4e} Pa (k=1)"
+
+
 def adopted_file(certificate: Certificate) -> str:
     data, run = certificate.data, certificate.data.run
     keys: dict[str, object] = {
@@ -81,14 +99,7 @@ def adopted_file(certificate: Certificate) -> str:
     if data["cross_float_results"]:
         return run_file(keys | _balance(certificate, data["cross_float_results"][0]))
     if data["divider_results"]:
-        result = data["divider_results"][0]
-        return run_file(
-            keys
-            | {
-                name.replace("_", " "): _with_unit(result[name], "")
-                for name in ("dividing_ratio", "dividing_ratio_uncertainty")
-            }
-        )
+        return run_file(keys | _divider(certificate, data["divider_results"][0]))
     if data["weighing_results"]:
         columns = {
             "mass [kg]": "true_mass_kg",
@@ -119,4 +130,5 @@ def adopted_file(certificate: Certificate) -> str:
         "uncertainty": "uncertainty_pa",
     }
     rows = [[_with_unit(each[name] / size, "") for name in columns.values()] for each in means]
+    keys["repeatability"] = _of_a_later_reading(means)
     return run_file(keys, [f"{name} [{unit}]" for name in columns], rows)

@@ -1,5 +1,6 @@
 """Certificates as PDF and DCC, and their adoption as a standard's values."""
 
+import math
 import os
 import re
 from pathlib import Path
@@ -193,11 +194,28 @@ def test_a_balance_adopted_with_its_tare_is_no_better_than_its_reference(lab):
 
 
 def test_adopted_weights_gauges_and_dividers(lab):
-    weights, gauge, divider = (
-        results(issue(lab, name, "--adopt")[2].read_text()) for name in ("weights", "gauge", "divider")
-    )
+    files = [issue(lab, name, "--adopt")[2].read_text() for name in ("weights", "gauge", "divider")]
+    weights, gauge, divider = map(results, files)
     assert one(weights["certificate_weights"])["true_mass_kg"] == pytest.approx(0.50011166, abs=1e-8)
     assert gauge["certificate_points"]["deviation_pa"][4] == pytest.approx(-0.065e5, abs=50)
     assert one(divider["certificates"])["dividing_ratio"] == pytest.approx(
         lab.value("select dividing_ratio from divider_results")
     )
+    ratios = lab.sql("select dividing_ratio from divider_points").to_series()
+    assert one(divider["certificates"])["repeatability"]["relative"] == pytest.approx(ratios.std() / 100.01, rel=5e-3)
+
+    # At 100 bar in cg-17 example 1c. A later reading adds its resolution, and the largest b′ (eq. 23a, 200 bar).
+    name = re.search("instrument,(.*)", files[1])[1]
+    adjusted = {"kind": "history", "instrument": name, "date": "2025-10-01", "condition": "as left", "unit": "bar"}
+    standards = Standards(files[1], run_file(adjusted, ("quantity", "value"), [("zero deviation", 0)]))
+    keys = {"kind": "manometer", "instrument": "T", "date": "2025-12-01", "procedure": "custom", "mode": "gauge"}
+    keys |= {"range": "0 to 100 bar", "indication": "digital", "resolution": "0.01 bar", "reference": name}
+    use = run_file(keys, ("reference reading [bar]", "M1 [bar]"), [(0, 0), (99.992, 100)])
+    found = standards.results(use)
+    point = one(found["manometer_points"], point=2, direction="mean")
+    assert point["reference_pressure_pa"] == pytest.approx(100.057e5, abs=50)
+    assert point["reference_uncertainty_pa"] == pytest.approx(
+        math.hypot(2160, math.hypot(100, 5600) / 3**0.5), rel=3e-3
+    )
+    assert "certificate_overdue" in codes(found)
+    assert "reference range" in standards.refusal(edited(use, reference_stability="0.01 % FS"))

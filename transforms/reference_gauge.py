@@ -1,13 +1,57 @@
 """A reference gauge's readings, corrected by its certificate."""
 
+from typing import Literal
+
 import numpy as np
 import polars as pl
 
 from schemas.runs import Context
-from transforms.common import K, absent, attach
+from transforms.common import K, absent, attach, equals
 from transforms.drift.b12 import b12_of_certificates
 from transforms.notes import Notes
 from transforms.traceability import applicable, check_range, shared_source
+
+_BEYOND = 0.02  # of the span that has a history
+
+
+def _remark_adjustment(certificates: pl.DataFrame, context: Context, notes: Notes) -> None:
+    left = context.history.filter(equals("condition", "as left")).select(key="instrument_key", left="run_date").unique()
+    used = attach(certificates, context.certificates.select("certificate_id", "condition"), "certificate_id")
+    day, certified = pl.col("left"), pl.col("certificate_date")
+    since = (day > certified) | ((day == certified) & equals("condition", "as found"))
+    message = "The {label} may no longer hold: the gauge was adjusted on {left}, and that calibration is not adopted"
+    notes.remark(used.join(left, on="key").sort("left"), since & (day < pl.col("date")), "certificate_overdue", message)
+
+
+def _with_b12(points: pl.DataFrame, certificates: pl.DataFrame, context: Context, notes: Notes) -> pl.DataFrame:
+    """Like the deviation, B12 is interpolated between the pressures that have one, and held beyond them."""
+    drift = b12_of_certificates(certificates, context, "deviation").sort("nominal_pressure_pa")
+    pressure, nominal = pl.col("stated_pa"), pl.col("nominal_pressure_pa")
+    points = points.sort(pressure)
+    sides: dict[str, Literal["backward", "forward"]] = {"below": "backward", "above": "forward"}
+    for side, strategy in sides.items():
+        points = points.join_asof(
+            drift.select("run", nominal.alias(f"{side}_pa"), pl.col("b12").alias(f"{side}_u")),
+            left_on="stated_pa",
+            right_on=f"{side}_pa",
+            by="run",
+            strategy=strategy,
+            check_sortedness=False,
+        )
+    below, above = pl.col("below_u"), pl.col("above_u")
+    share = ((pressure - pl.col("below_pa")) / (pl.col("above_pa") - pl.col("below_pa"))).fill_nan(0.0)
+    points = points.with_columns(
+        gauge_b12_u=pl.when(absent("stability")).then(pl.coalesce(below + share * (above - below), below, above))
+    )
+    advice = 'it takes three earlier calibrations, or "reference stability"'
+    message = f"B12 of {{standard}} is unknown and not in the budget: {advice}"
+    notes.remark(points, absent("stability") & absent("gauge_b12_u"), "b12_unknown", message)
+    tracked = attach(points, drift.group_by("run").agg(lowest=nominal.min(), highest=nominal.max()))
+    margin = _BEYOND * (pl.col("highest") - pl.col("lowest"))
+    beyond = ~pressure.is_between(pl.col("lowest") - margin, pl.col("highest") + margin)
+    message = f"B12 of {{standard}} is known only from {{lowest:p}} to {{highest:p}}, and held beyond that: {advice}"
+    notes.remark(tracked, absent("stability") & beyond, "b12_unknown", message)
+    return points.sort("row")
 
 
 def corrected_readings(points: pl.DataFrame, context: Context, notes: Notes) -> pl.DataFrame:
@@ -37,20 +81,6 @@ def corrected_readings(points: pl.DataFrame, context: Context, notes: Notes) -> 
         points, attach(certificates.drop("range_low_pa", "range_high_pa"), ends, "certificate_id"), "stated_pa", notes
     )
 
-    drift = b12_of_certificates(certificates, context, "deviation").select(
-        "run", "nominal_pressure_pa", gauge_b12_u="b12"
-    )
-    points = points.sort("stated_pa").join_asof(
-        drift.sort("nominal_pressure_pa").rename({"nominal_pressure_pa": "tracked_pa"}),
-        left_on="stated_pa",
-        right_on="tracked_pa",
-        by="run",
-        strategy="nearest",
-        check_sortedness=False,
-    )
-    message = (
-        "B12 of {standard} is unknown and not in the budget: it takes three earlier calibrations, "
-        'or "reference stability"'
-    )
-    notes.remark(points, absent("stability") & absent("gauge_b12_u"), "b12_unknown", message)
-    return points.with_columns(pl.when(absent("stability")).then("gauge_b12_u").alias("gauge_b12_u")).sort("row")
+    notes.omit(points, absent("repeatability"), "reference repeatability")
+    _remark_adjustment(certificates, context, notes)
+    return _with_b12(points, certificates, context, notes)

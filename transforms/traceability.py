@@ -107,9 +107,14 @@ def check_reference_span(runs: pl.DataFrame, context: Context, notes: Notes) -> 
         return
     span = (term("range", "high") - term("range", "low")).abs()
     found = _latest(taken.select("run", "date", key="reference_key", span=span), "key", context.certificates)
-    other = ((pl.col("range_high_pa") - pl.col("range_low_pa")) / pl.col("span") - 1).abs() > 0.25
+    ratio = (pl.col("range_high_pa") - pl.col("range_low_pa")) / pl.col("span")
     message = 'its certificate is for {range_low_pa:p} to {range_high_pa:p}: give the range that its "% FS" is of'
-    notes.refuse(found, other, "reference range", message)
+    notes.refuse(found, (ratio - 1).abs() > 0.25, "reference range", message)
+    # Where a gauge's certificate states no range, that is at least as wide as its points.
+    pressure = pl.col("reference_pressure_pa")
+    ends = context.points.group_by("certificate_id").agg(range_low_pa=pressure.min(), range_high_pa=pressure.max())
+    found = attach(found.filter(absent("range_low_pa")).drop("range_low_pa", "range_high_pa"), ends, "certificate_id")
+    notes.refuse(found, ratio > 1.25, "reference range", message)
 
 
 def shared_source(certificates: pl.DataFrame) -> pl.DataFrame:

@@ -142,6 +142,19 @@ def _intervals(data: RunData, means: list[Row]) -> Section:
     ).without_empty_columns(NOTHING)
 
 
+def _offset(result: Row, means: list[Row]) -> list[tuple[str, str]]:
+    """S and its U hold for this offset alone, which is neither the nominal one nor the zero signal."""
+    point = max(means, key=lambda each: abs(each["reference_pressure_pa"]))
+    offset = point["signal"] - point["transmission_per_pa"] * point["reference_pressure_pa"]
+    if abs(offset) <= 1e-12 * max(abs(each["signal"]) for each in means):
+        return []
+    show = matched(min(each["uncertainty_pa"] * abs(each["slope_per_pa"]) for each in means if each["uncertainty_pa"]))
+    return [
+        ("Offset Y₀", f"{show(offset)} {result['signal_unit']}, of the fitted line; taken as exact"),
+        ("S", "(output − Y₀) / reference pressure"),
+    ]
+
+
 def _transmission(data: RunData, result: Row, means: list[Row]) -> Section:
     rows = []
     for point in means:
@@ -162,7 +175,7 @@ def _transmission(data: RunData, result: Row, means: list[Row]) -> Section:
         *(f"{name} [{unit}]" for name in ("S", "S − S₀", "U", "Error span")),
         "Relative U [%]",
     ]
-    return Section("Transmission coefficient", [], headings, rows)
+    return Section("Transmission coefficient", _offset(result, means), headings, rows)
 
 
 def sections(data: RunData) -> list[Section]:

@@ -4,11 +4,12 @@ import math
 
 import polars as pl
 
+from schemas.fields import TERMS
 from schemas.runs import Context
 from transforms.balance.equation import balance_pressure, piston_pressure, with_neutral_inputs
 from transforms.balance.loads import with_force_cell, with_load, with_piston_temperature
 from transforms.common import K, absent, attach, equals, given
-from transforms.drift.b12 import b12_of_certificates
+from transforms.drift.b12 import b12_of_certificates, with_stated_stability
 from transforms.notes import Notes
 from transforms.surroundings import GASES, LIQUIDS, gas_density
 from transforms.traceability import applicable, check_range, shared_source
@@ -21,6 +22,7 @@ _FROM_CERTIFICATE = (
     *("pressure_uncertainty", "tare_includes_surface_tension"),
 )
 _RUN_BEFORE_CERTIFICATE = ("surface_tension_n_m", "repeatability", "stability")
+_OTHER_WEIGHTS = given("load") & (pl.coalesce("weights_key", "standard_key") != pl.col("standard_key"))
 
 
 def with_surface_tension(points: pl.DataFrame, area_m2: pl.Expr, in_tare: pl.Expr, notes: Notes) -> pl.DataFrame:
@@ -96,6 +98,7 @@ def _with_setup(points: pl.DataFrame, prefix: str, notes: Notes) -> pl.DataFrame
         in_vacuum=in_vacuum,
         weights_in_air=(digital | (~in_vacuum & ~equals("setup", "bell jar"))).cast(pl.Float64),
         bell_gas_density_kg_m3=pl.when(equals("setup", "bell jar")).then("bell_gas_density_kg_m3"),
+        bell_gas_density_uncertainty=pl.when(equals("setup", "bell jar")).then("bell_gas_density_uncertainty"),
         sign=pl.when(reversed_ | (negative & ~in_vacuum)).then(-1.0).otherwise(1.0),
         divided=divided.cast(pl.Float64),
     )
@@ -120,12 +123,17 @@ def _with_divider(
         "dividing_ratio_uncertainty",
         "ratio_b12_u",
     )
+    of_the_divider = {"divider_repeatability": "repeatability", "divider_stability": "stability"}
     if initial.is_empty():
-        return points.with_columns(pl.lit(None, pl.Float64).alias(name) for name in added)
+        return points.with_columns(
+            *(pl.lit(None, pl.Float64).alias(name) for name in added),
+            *(pl.lit(None, TERMS).alias(name) for name in of_the_divider),
+        )
     divided = initial.filter(~pl.col("ratio_sought"))
     certificates = applicable(
         divided, "divider", given("dividing_ratio"), "a dividing ratio", "divider", f"{prefix}divider", context, notes
     )
+    certificates = with_stated_stability(certificates, f"{prefix}divider", context, notes)
     drift = b12_of_certificates(certificates, context, "dividing ratio").select("run", ratio_b12_u="b12")
     initial = initial.with_columns(load="initial_load", trim_kg="initial_trim_kg", mass_kg=pl.lit(None, pl.Float64))
     initial = with_load(initial, prefix, "weights", context, notes, with_b12=True, field="initial load").select(
@@ -136,9 +144,9 @@ def _with_divider(
         initial_volume_u="volume_u",
         initial_mass_b12_u="load_b12_u",
     )
-    ratios = attach(certificates.select("run", "dividing_ratio", "dividing_ratio_uncertainty"), drift)
+    ratios = attach(certificates.select("run", "dividing_ratio", "dividing_ratio_uncertainty", **of_the_divider), drift)
     return attach(attach(points, initial, "row"), ratios).with_columns(
-        pl.when(given("initial_load")).then("dividing_ratio").alias("dividing_ratio"),
+        pl.when(given("initial_load")).then(pl.col("dividing_ratio", "ratio_b12_u", *of_the_divider)).name.keep(),
         pl.coalesce("initial_piston_temperature_c", "piston_temperature_c"),
         pl.coalesce("initial_air_density_kg_m3", "air_density_kg_m3"),
     )
@@ -158,24 +166,30 @@ def _with_bell_gas(points: pl.DataFrame) -> pl.DataFrame:
 def _with_stability(
     points: pl.DataFrame, certificates: pl.DataFrame, prefix: str, context: Context, notes: Notes
 ) -> pl.DataFrame:
-    """B12 from the history before the run, unless the lab states it."""
-    points = attach(
-        points, b12_of_certificates(certificates, context, "effective area").select("run", area_b12_u="b12")
+    """B12 from the history before the run, unless the lab states it. A weight set and a divider each have their own."""
+    drift = b12_of_certificates(certificates, context, "effective area")
+    points = attach(points, drift.select("run", "last_value", area_b12_u="b12")).with_columns(
+        weights_stability=pl.when(_OTHER_WEIGHTS).then("load_stability")
     )
-    from_history = absent("stability")
-    for part, unknown in (
-        ("the area of {standard}", absent("area_b12_u")),
-        ("the weights on {standard}", ~pl.col("load_b12_known")),
-        ("{divider}", given("dividing_ratio") & absent("ratio_b12_u")),
+    of_area, of_ratio = absent("stability"), absent("divider_stability")
+    of_masses = pl.when(_OTHER_WEIGHTS).then(absent("weights_stability")).otherwise(of_area)
+    masses_unknown = of_masses & ~pl.coalesce("load_b12_known", given("force_reading_kg"))
+    in_the_run, of_its_own = f'"{prefix}stability"', '"stability" on its certificate'
+    for part, unknown, remedy in (
+        ("the area of {standard}", of_area & absent("area_b12_u"), in_the_run),
+        ("the weights on {standard}", masses_unknown & ~_OTHER_WEIGHTS, in_the_run),
+        ("{weights}", masses_unknown & _OTHER_WEIGHTS, of_its_own),
+        ("{divider}", of_ratio & given("dividing_ratio") & absent("ratio_b12_u"), of_its_own),
     ):
-        message = (
-            f"B12 of {part} is unknown and not in the budget: it takes three earlier calibrations, "
-            f'or "{prefix}stability"'
-        )
-        notes.remark(points, from_history & unknown, "b12_unknown", message)
-    return points.with_columns(mass_b12_u="load_b12_u").with_columns(
-        pl.when(from_history).then(name).alias(name) for name in ("area_b12_u", "mass_b12_u", "initial_mass_b12_u")
-    )
+        message = f"B12 of {part} is unknown and not in the budget: it takes three earlier calibrations, or {remedy}"
+        notes.remark(points, unknown, "b12_unknown", message)
+    to_formal_area = pl.when("has_area").then(1.0).otherwise(_FORMAL_AREA_M2 / pl.col("last_value"))
+    return points.with_columns(
+        area_b12_u=pl.when(of_area).then(pl.col("area_b12_u") * to_formal_area),
+        mass_b12_u=pl.when(of_masses).then("load_b12_u"),
+        initial_mass_b12_u=pl.when(of_masses).then("initial_mass_b12_u"),
+        ratio_b12_u=pl.when(of_ratio).then("ratio_b12_u"),
+    ).drop("last_value")
 
 
 def loaded_balance(points: pl.DataFrame, prefix: str, context: Context, notes: Notes) -> pl.DataFrame:
@@ -202,8 +216,7 @@ def loaded_balance(points: pl.DataFrame, prefix: str, context: Context, notes: N
     )
 
     # A certified pressure uncertainty covers the balance's own weights, and no others.
-    own_weights = given("load") & (pl.coalesce("weights_key", "standard_key") == pl.col("standard_key"))
-    marked, covered = pl.col("marked"), given("pressure_uncertainty") & own_weights
+    marked, covered = pl.col("marked"), given("pressure_uncertainty") & given("load") & ~_OTHER_WEIGHTS
     needs_area = ~pl.col("has_area") & (~marked | (pl.col("trim_kg") > 0))
     notes.refuse(
         points, needs_area, f"{prefix}load", "a mass or a trim needs the effective area, which the certificate lacks"

@@ -88,7 +88,10 @@ def of_certified_balance() -> list[Component]:
         *of_loaded_piston("piston_pa", error),
         stated("bell gas density", "kg/m3", "bell_gas_density_uncertainty", "bell_gas_density_kg_m3"),
         Component("dividing ratio", "1", {"dividing_ratio": pl.col("dividing_ratio_uncertainty") / K}, shared=True),
+        pressure_terms("B1 repeatability of the divider", "divider_repeatability", "own_level_pa", "stated_pa"),
         pressure_terms("B12 stability, as stated", "stability", at, error),
+        pressure_terms("B12 stability of the weights, as stated", "weights_stability", at, error),
+        pressure_terms("B12 stability of the divider, as stated", "divider_stability", "own_level_pa", "stated_pa"),
         Component("B12 stability of the area", "m2", {"effective_area_m2": pl.col("area_b12_u")}),
         Component(
             "B12 stability of the masses",

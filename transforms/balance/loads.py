@@ -7,7 +7,7 @@ import polars as pl
 from schemas.runs import Context
 from transforms.certificate import weight_key
 from transforms.common import K, absent, attach, equals, expanded, given, standard
-from transforms.drift.b12 import b12_of_certificates
+from transforms.drift.b12 import b12_of_certificates, with_stated_stability
 from transforms.materials import CONVENTIONAL_DENSITY, true_mass, with_density, with_true_mass
 from transforms.notes import ALWAYS, Notes
 from transforms.surroundings import STANDARD_AIR_DENSITY
@@ -52,6 +52,8 @@ def _sum_of_weights(
         owner=pl.coalesce("weights", "standard"), owner_key=pl.coalesce("weights_key", "standard_key")
     )
     certificates = applicable(named, "owner", pl.col("has_weights"), "the weights", role, weights_field, context, notes)
+    of_a_set = named.filter(with_b12, pl.col("owner_key") != pl.col("standard_key"))
+    stated = with_stated_stability(certificates.join(of_a_set, on="run", how="semi"), weights_field, context, notes)
     pieces = (
         attach(
             notes.accepted(named).select(
@@ -86,10 +88,11 @@ def _sum_of_weights(
     # MetAs paper eq. 3: a marked weight is the mass that gives its pressure under marked gravity, here per m² of area.
     per_area = pl.col("marked_pressure_pa") / (pl.col("marked_gravity_m_s2") * (1 - STANDARD_AIR_DENSITY / density))
     mass = pl.coalesce("true_mass_kg", per_area)
-    return (
+    sums = (
         pieces.sort("row", "item")
         .group_by("row")
         .agg(
+            pl.col("run").first(),
             load_kg=mass.sum(),
             load_m3=(mass / density).sum(),
             load_u=pl.when(given("uncertainty_kg").all()).then(pl.col("uncertainty_kg").sum() / K),
@@ -101,6 +104,7 @@ def _sum_of_weights(
             marked=given("marked_pressure_pa").any(),
         )
     )
+    return attach(sums, stated.select("run", load_stability="stability")).drop("run")
 
 
 def _force_cell_mass() -> pl.Expr:

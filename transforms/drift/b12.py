@@ -3,10 +3,28 @@
 import polars as pl
 
 from schemas.runs import Context
+from transforms.common import term, terms_literal
 from transforms.drift.series import observations
 from transforms.drift.trend import b12_after, fit_trends, years_between
+from transforms.notes import Notes
 
-_B12 = pl.Schema({"run": pl.Int32, "item": pl.String, "nominal_pressure_pa": pl.Float64, "b12": pl.Float64})
+_B12 = pl.Schema(
+    {"run": pl.Int32, "item": pl.String, **dict.fromkeys(("nominal_pressure_pa", "last_value", "b12"), pl.Float64)}
+)
+
+
+def with_stated_stability(certificates: pl.DataFrame, field: str, context: Context, notes: Notes) -> pl.DataFrame:
+    """For a divider or a weight set, of which a run cannot state it: `stability` from the register, else certified."""
+    listed = (context.lab.instruments.get(key) for key in certificates["key"].drop_nulls().unique())
+    registered = (
+        pl.when(pl.col("key") == each.instrument_key).then(terms_literal(each.stability))
+        for each in listed
+        if each and each.stability
+    )
+    certificates = certificates.with_columns(stability=pl.coalesce(*registered, "stability"))
+    message = 'instruments.csv gives the stability of {name} in "% FS", and it has no range: write it in ppm'
+    notes.refuse(certificates, term("stability", "of_span") > 0, field, message)
+    return certificates
 
 
 def b12_of_certificates(certificates: pl.DataFrame, context: Context, *quantities: str) -> pl.DataFrame:
@@ -32,5 +50,6 @@ def b12_of_certificates(certificates: pl.DataFrame, context: Context, *quantitie
         "run",
         pl.col("item").str.to_lowercase(),
         "nominal_pressure_pa",
+        "last_value",
         b12=b12_after(years_between(pl.col("certificate_date"), pl.col("date"))),
     )

@@ -64,6 +64,8 @@ def with_output(runs: pl.DataFrame, notes: Notes) -> pl.DataFrame:
     voltage = pl.col("read_in") == "V"
     # Only a bridge's output goes with its supply; that of a transmitter is a condition to record.
     bridge = voltage & ~resistor & (_property(runs, "output_range_unit", "si") != "V").fill_null(True)
+    message = 'The "supply voltage uncertainty" is not in the budget: for a bridge, give the "output range" in mV/V'
+    notes.remark(runs, voltage & ~resistor & ~bridge & given("supply_voltage_uncertainty"), "not_used", message)
     runs = runs.with_columns(supply_voltage_v=pl.when(bridge).then("supply_voltage_v"))
     notes.refuse(
         runs,

@@ -1,0 +1,93 @@
+"""What a reference brings into a later run, and a transmitter's coefficient, against GTC."""
+
+import math
+from types import SimpleNamespace
+
+import pytest
+from GTC import type_b, ureal
+
+from reports.results.manometer import _transmission
+from schemas.text import run_file
+from tests.pistons import AIR, GAS, STANDARDS, SURROUNDINGS, G, certificate
+from tests.support import BAR, Standards, codes, edited, one, results, template
+
+MANOMETER = {"kind": "manometer", "instrument": "T", "procedure": "custom", "mode": "gauge", **SURROUNDINGS}
+MANOMETER |= {"indication": "digital", "resolution": "1 Pa"}
+
+
+def test_a_compound_gauge_against_a_bell_jar_and_the_upright_piston():
+    """CMI paper, eq. 2. The thin gas under the bell has a head of the other sign."""
+    below, above = -GAS.pressure(GAS.weight("P+2", ureal(0.5, 0.02))), GAS.pressure(GAS.weight("P+1", AIR))
+    expected = [p - (gas - AIR) * G * ureal(0.6, 0.005) for p, gas in ((below, 0.5), (above, 1.45))]
+    keys = {"range": "-60 to 30 kPa", "reference": "GAS", "reference piston temperature": "21.5 degC"}
+    keys |= {"height above reference": "0.6 m", "height uncertainty": "1 cm"}
+    keys |= {"reference bell gas density": "0.5 kg/m3", "reference bell gas density uncertainty": "0.04 kg/m3"}
+    headings = ("reference load", "reference setup", "fluid density [kg/m3]", "M1 [Pa]")
+    run = run_file(MANOMETER | keys, headings, [("P+2", "bell jar", 0.5, -55_050), ("P+1", "upright", 1.45, 25_020)])
+    points = STANDARDS.results(run)["manometer_points"].filter(direction="mean")
+    assert list(points["reference_pressure_pa"]) == pytest.approx([each.x for each in expected], rel=1e-9)
+    assert list(points["reference_uncertainty_pa"]) == pytest.approx([2 * each.u for each in expected], rel=1e-4)
+
+
+def test_a_transmitter_s_coefficient_holds_for_the_printed_offset():
+    """cg-17 eq. 16 and 18. The fitted line is 4.01 mA + 0.4 mA/bar, and the zero signal 4.00 mA."""
+    keys = {"range": "0 to 40 bar", "resolution": None, "reference uncertainty": "50 ppm", "output range": "4 to 20 mA"}
+    keys |= {"signal uncertainty": "0.05 mV", "standard resistor": "100 ohm", "standard resistor uncertainty": "80 ppm"}
+    run = run_file(MANOMETER | keys, ("reference pressure [bar]", "M1 [V]"), [(0, 0.4), (20, 1.203), (40, 2.0)])
+    found = results(run)
+    means = found["manometer_points"].filter(direction="mean").to_dicts()
+    expected = (1e3 * ureal(1.203, 2.5e-5) / ureal(100, 0.004) - 4.01) / ureal(20, 5e-4)
+    assert means[1]["transmission_per_pa"] * BAR == pytest.approx(expected.x)
+    assert means[1]["transmission_relative_uncertainty"] == pytest.approx(2 * expected.u / expected.x)
+    section = _transmission(SimpleNamespace(size=BAR, unit="bar"), one(found["manometer_results"]), means)
+    assert dict(section.facts)["Offset Y₀"].startswith("4.01000 mA")
+    assert "not_used" in codes(results(edited(template("manometer-amplifier"), output_range="0 to 20 mV")))
+
+
+def b12(change_per_year, uncertainty):
+    """On 2025-06-01, after a certificate of 2025-01-01 that is the last of three yearly values on a line."""
+    years = [-731 / 365.25, -366 / 365.25, 0]
+    values = [ureal(change_per_year * step / uncertainty, 0.5) for step in (-2, -1, 0)]
+    slope = type_b.line_fit_wls(years, values).a_b[1]
+    return uncertainty * math.hypot(slope.x, slope.u) * 151 / 365.25
+
+
+def test_each_standard_brings_its_own_b12():
+    def certified(name, keys, *table):
+        return run_file({"kind": "certificate", "instrument": name, "date": "2025-01-01"} | keys, *table)
+
+    tracked = [("MARKED", "effective area", "", 8, 4e-4, 2e-4, "mm2"), ("SET", "true mass", "2", 5, 1e-4, 1e-5, "kg")]
+    tracked += [("G", "deviation", bar, 0, 2e-4 * bar, 4e-4, "bar") for bar in (5, 15)]
+    rows = [
+        (f"{2025 + step}-01-01", name, quantity, item, last + step * change, uncertainty, unit)
+        for name, quantity, item, last, change, uncertainty, unit in tracked
+        for step in (-2, -1, 0)
+    ]
+    headings = ("date", "instrument", "quantity", "item", "value", "uncertainty", "unit")
+    masses = (("weight", "mass [kg]", "uncertainty [mg]", "density [kg/m3]"), [("P", 1, 2, 7900), ("2", 5, 10, 7900)])
+    standards = Standards(
+        run_file({"kind": "history"}, headings, rows),
+        certificate("OIL", 4.9, stability="2 ppm"),
+        certified("SET", {"mass basis": "true"}, *masses),
+        certified("DIV", {"dividing ratio": 100, "dividing ratio uncertainty": 0.004, "stability": "80 ppm"}),
+        edited(template("certificate-marked-weights"), instrument="MARKED", date="2025-01-01"),
+        certified(
+            "G", {"pressure uncertainty": "40 Pa"}, ("reference pressure [bar]", "error [Pa]"), [(5, 0), (15, 0)]
+        ),
+    )
+
+    def relative(instrument, load, **keys):
+        keys |= {"kind": "pressure", "instrument": instrument, "mode": "gauge", "piston temperature": "20 degC"}
+        found = standards.results(run_file(keys | SURROUNDINGS, ["load"], [[load]]))
+        budget, pressure = found["uncertainty_budgets"], one(found["pressure_points"])["pressure_pa"]
+        return sorted(budget.filter(budget["component"].str.starts_with("B12"))["contribution"] / pressure)
+
+    divided = relative("OIL", "P+2", weights="SET", divider="DIV", **{"initial load": "P"})
+    assert divided == pytest.approx([1e-6, b12(1e-4, 1e-5) / 5, 40e-6], rel=1e-3)
+    assert relative("MARKED", "piston+A+B") == pytest.approx([b12(4e-4, 2e-4) / 8], rel=1e-3)
+
+    keys = MANOMETER | {"range": "0 to 20 bar", "reference": "G"}
+    found = standards.results(run_file(keys, ("reference reading [bar]", "M1 [bar]"), [(9, 9), (20, 20)]))
+    between = one(found["uncertainty_budgets"], point=1, component="B12 stability of the deviation")
+    assert between["contribution"] == pytest.approx(b12(2e-4 * 9, 4e-4) * BAR, rel=1e-3)
+    assert "b12_unknown" in codes(found)
