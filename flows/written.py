@@ -1,8 +1,9 @@
 """What the record keeps of any run besides its results: what it is, and what its file says."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import chain
 
+import numpy as np
 import polars as pl
 
 from runfiles.frames import instrument_key
@@ -14,7 +15,7 @@ from schemas.runs import Batch, Results, Run
 from schemas.settings import Lab
 from schemas.tables import Table
 
-_ROOM = [field for field in AIR if field.type is Type.NUMBER]
+_ROOM = {(field.column, 0): field for field in AIR if field.type is Type.NUMBER}
 
 
 def _of_histories(runs: Sequence[Run], batch: Batch, lab: Lab) -> pl.DataFrame:
@@ -34,18 +35,20 @@ def _spellings(kind: str, frame: pl.DataFrame) -> pl.DataFrame:
     return pl.concat(spelled).drop_nulls().group_by("run", "instrument_key", "instrument", maintain_order=True).min()
 
 
-def _room(run: Run) -> Iterator[tuple[str, str, str]]:
+def _room(run: Run) -> list[tuple[str, str, str]]:
     """Room conditions that are given per row, as keys that state their range: a certificate must name them."""
-    for field in _ROOM:
-        if (cells := run.table.get((field.column, 0))) and (values := [each for each in cells if each is not None]):
+    keys = []
+    for slot, field in _ROOM.items():
+        if slot in run.table and (values := [each for each in run.table[slot] if each is not None]):
             unit = run.units[field.column]
             ends = dict.fromkeys(f"{(each - unit.offset) / unit.factor:.7g}" for each in (min(values), max(values)))
-            yield field.name, f"{' to '.join(ends)} {unit.name}", "file"
+            keys.append((field.name, f"{' to '.join(ends)} {unit.name}", "file"))
+    return keys
 
 
 def _listed(table: Table, rows_of_runs: Sequence[Sequence[tuple[str, ...]]]) -> pl.DataFrame:
     cells, width = list(chain.from_iterable(chain.from_iterable(rows_of_runs))), len(table.columns)
-    numbers = [number for number, rows in enumerate(rows_of_runs) for _ in rows]
+    numbers = np.repeat(np.arange(len(rows_of_runs)), list(map(len, rows_of_runs)))
     return pl.DataFrame(
         {"run": numbers} | {name: cells[index::width] for index, name in enumerate(table.dtypes)},
         {"run": pl.Int32, **table.dtypes},
@@ -57,7 +60,7 @@ def as_written(runs: Sequence[Run], batch: Batch, lab: Lab) -> Results:
     described = _of_histories(runs, batch, lab) if kind == "history" else batch.runs
     return {
         RUNS: RUNS.conform(described.with_columns(kind=pl.lit(kind), run_date="date"), "run"),
-        RUN_KEYS: _listed(RUN_KEYS, [[*run.written, *_room(run)] for run in runs]),
+        RUN_KEYS: _listed(RUN_KEYS, [run.written + _room(run) for run in runs]),
         FINDINGS: _listed(FINDINGS, [run.findings for run in runs]),
         SPELLINGS: SPELLINGS.conform(_spellings(kind, batch.rows if kind == "history" else batch.runs), "run"),
     }

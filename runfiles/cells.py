@@ -1,15 +1,16 @@
 """Turns the keys and the table of a layout into typed values, and collects every fault on the way."""
 
 import re
+from collections.abc import Sequence
 from itertools import zip_longest
 from typing import Any
 
 from runfiles.delimited import ALIGNED
 from runfiles.grid import Sheet, Stored
-from runfiles.keys import Setting, read_key
+from runfiles.keys import read_key, setting_for
 from runfiles.labels import Label, nearest
 from runfiles.layout import Key, Layout
-from runfiles.numbers import EMPTY, POINT, Style, detect_style, has_one_style
+from runfiles.numbers import EMPTY, POINT, Style, bare_numbers, detect_style, has_one_style
 from runfiles.values import parse_value
 from schemas.errors import BadValueError, Fault
 from schemas.fields import Field, Kind, Place, Type, fold
@@ -21,15 +22,6 @@ _PLAIN = re.compile(r"[0-9.+\-]{0,29}(?:\n[0-9.+\-]{0,29})*+")  # lines that flo
 _WATER = "water column temperature"
 
 
-def _in_si(lines: str, count: int, unit: Unit) -> list[float | None] | None:
-    factor, offset = unit.factor, unit.offset
-    try:
-        numbers = [float(cell) * factor + offset if cell else None for cell in lines.split("\n")]
-    except ValueError:
-        return None
-    return numbers if len(numbers) == count else None  # a cell may hold a line break
-
-
 class CellReader:
     """Fills `run` from one sheet."""
 
@@ -39,16 +31,10 @@ class CellReader:
         self.faults: list[Fault] = []
         self.keys = layout.keys
         self.columns = list(zip_longest(*[cells for _, cells in layout.rows], fillvalue=""))
-        self.water = next(
-            (
-                " ".join(key.cells) + label.unit
-                for key, label in self.keys
-                if label.field and label.field.name == _WATER
-            ),
-            water,
-        )
+        waters = [key for key in self.keys if key.field and key.field.name == _WATER]
+        self.water = " ".join(waters[0].cells) + waters[0].label.unit if waters else water
         self.style = self._style()
-        self.setting = Setting(self.style, sheet.delimiter, self.water, lab)
+        self.setting = setting_for(self.style, sheet.delimiter, self.water, lab)
 
     def fault(self, message: str, field: str | None, line: int | None, column: int | None = None) -> None:
         self.faults.append(Fault(message, field, line, column, self.sheet.name))
@@ -61,7 +47,7 @@ class CellReader:
         if self.sheet.delimiter == "," and "," not in table and "." in table:
             return POINT
         cells = (cell for column in numeric for cell in column)
-        keys = (key.cells[0] for key, label in self.keys if label.field and label.field.numeric)
+        keys = (key.cells[0] for key in self.keys if key.field and key.field.numeric)
         for texts, alike in ((cells, has_one_style(table)), (keys, False)):
             if style := detect_style((text for text in texts if not isinstance(text, Stored)), alike):
                 return style
@@ -83,42 +69,40 @@ class CellReader:
         for index, label in enumerate(self.layout.labels):
             if label.name:
                 self._read_column(index, label)
-        for key, label in self.keys:
-            if label.field:
-                self._read_key(key, label, label.field)
-        for key, label in self.keys:
-            if not label.field:
-                self._keep_unknown_key(key, label)
+        self._read_keys()
+        for key in self.keys:
+            if not key.field:
+                self._keep_unknown_key(key)
         self.run.written += [("remark", remark, "file") for remark in self.layout.remarks]
 
-    def _read_key(self, key: Key, label: Label, field: Field) -> None:
-        run = self.run
-        if key.cells[0] in EMPTY:
-            return
-        try:
-            value, unit, written = read_key(field, label.unit, self.setting, *key.cells)
-            if unit:
-                self._note_unit(field, unit)
-            if run.keys.setdefault(field.column, value) != value and field.name != "remark":
-                raise BadValueError(
-                    f"line {run.key_places.get(field.name, ('?',))[0]} says otherwise: keep one of them"
-                )
-            run.written.append((field.name, written, "file"))
-        except BadValueError as error:
-            self.fault(str(error), field.name, key.line, key.column)
-        run.key_places.setdefault(field.name, (key.line, key.column))
+    def _read_keys(self) -> None:
+        values, places = self.run.keys, self.run.key_places
+        for key in self.keys:
+            if not (field := key.field) or key.cells[0] in EMPTY:
+                continue
+            try:
+                value, unit, written = read_key(key, self.setting)
+                if unit:
+                    self._note_unit(field, unit)
+                if values.setdefault(field.column, value) != value and field.name != "remark":
+                    raise BadValueError(f"line {places.get(field.name, ('?',))[0]} says otherwise: keep one of them")
+                self.run.written.append(written)
+            except BadValueError as error:
+                self.fault(str(error), field.name, *key.place)
+            places.setdefault(field.name, key.place)
 
-    def _keep_unknown_key(self, key: Key, label: Label) -> None:
+    def _keep_unknown_key(self, key: Key) -> None:
+        label, (line, column) = key.label, key.place
         if fold(label.name) == "kind":
             if "kind" in self.run.key_places:
-                self.fault("a second run starts here: give each run a file or a sheet of its own", "kind", key.line)
-            self.run.key_places.setdefault("kind", (key.line, key.column))
+                self.fault("a second run starts here: give each run a file or a sheet of its own", "kind", line)
+            self.run.key_places.setdefault("kind", key.place)
             return
         near = nearest(label.name, self.kind)
         if near and near.name not in self.run.key_places:
-            self.fault(f'unknown key: did you mean "{near.name}"?', label.name, key.line, key.column - 1)
-        self.run.written.append((key.label, ", ".join(filter(None, key.cells)), "file"))
-        self.run.findings.append(("unknown_key", f'The key "{key.label}" is kept, but not used: {key.cells[0][:80]}'))
+            self.fault(f'unknown key: did you mean "{near.name}"?', label.name, line, column - 1)
+        self.run.written.append((key.text, ", ".join(filter(None, key.cells)), "file"))
+        self.run.findings.append(("unknown_key", f'The key "{key.text}" is kept, but not used: {key.cells[0][:80]}'))
 
     def _check_shape(self) -> None:
         rows, labels = self.layout.rows, self.layout.labels
@@ -172,7 +156,7 @@ class CellReader:
             run.key_places[field.name] = (line or 1, index + 1)
             run.written.append((field.name, f"{next(filter(None, cells))} {label.unit}".strip(), "file"))
 
-    def _read_cells(self, index: int, label: Label, field: Field, cells: tuple[str, ...]) -> list[Any]:
+    def _read_cells(self, index: int, label: Label, field: Field, cells: tuple[str, ...]) -> Sequence[Any]:
         if field.type is Type.NUMBER and any(cells):
             joined = "\n".join(cells)
             if label.unit and self.style.mark == "," and "." not in joined:
@@ -187,8 +171,8 @@ class CellReader:
                 except BadValueError as error:
                     self.fault(str(error), label.name, self.run.heading_line, index + 1)
                     return [None] * len(cells)
-                if plain and pointed and (numbers := _in_si(joined, len(cells), unit)):
-                    return numbers
+                if plain and pointed and len(numbers := bare_numbers(joined, unit)) == len(cells):
+                    return numbers  # else a cell is no number, or holds a line break
         values = []
         for line, cell in zip(self.run.lines, cells, strict=True):
             try:

@@ -1,10 +1,12 @@
 """Many runs of one kind as a batch of frames, validated by pandera."""
 
+from array import array
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import chain
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from schemas.errors import Fault
@@ -59,27 +61,30 @@ def _series(field: Field, values: Sequence[Any]) -> pl.Series:
     return structs.gather([distinct[value] for value in values])
 
 
+def _column(field: Field, parts: list[Sequence[Any]]) -> pl.Series:
+    if len(arrays := [part for part in parts if isinstance(part, array)]) == len(parts):
+        return pl.Series(field.column, np.frombuffer(b"".join(arrays)))
+    return _series(field, list(chain.from_iterable(parts)))
+
+
 def _rows(kind: Kind, slots: tuple[Slot, ...], runs: dict[int, Run]) -> pl.DataFrame:
-    """The tables of runs that have the same columns. Series that stand side by side come one below the other."""
+    """The tables of runs that have the same columns. The series of a line come one below the other."""
     sizes = pl.DataFrame({"run": list(runs), "size": [len(run.lines) for run in runs.values()]})
     base = sizes.select(pl.col("run").cast(pl.Int32).repeat_by("size").explode()).with_columns(
         line=pl.Series(list(chain.from_iterable(run.lines for run in runs.values())), dtype=pl.Int32)
     )
-    columns = {
-        slot: _series(kind.by_column[slot[0]], list(chain.from_iterable(run.table[slot] for run in runs.values())))
-        for slot in slots
-    }
+    by_slot = zip(*(run.table.values() for run in runs.values()), strict=True)
+    columns = {slot: _column(kind.by_column[slot[0]], list(parts)) for slot, parts in zip(slots, by_slot, strict=True)}
     base = base.with_columns(values for (_, series), values in columns.items() if not series)
-    return pl.concat(
-        [
-            base.with_columns(
-                *(values for (_, series), values in columns.items() if series == number),
-                series_column=pl.lit(number, pl.Int32),
-            )
-            for number in sorted({series for _, series in slots if series}) or [0]
-        ],
-        how="diagonal",
-    )
+    stacked = [
+        base.with_columns(
+            *(values for (_, series), values in columns.items() if series == number),
+            series_column=pl.lit(number, pl.Int32),
+        )
+        for number in sorted({series for _, series in slots if series}) or [0]
+    ]
+    line_by_line = np.arange(len(stacked) * len(base)).reshape(len(stacked), -1).T.ravel()
+    return pl.concat(stacked, how="diagonal", rechunk=True)[line_by_line]
 
 
 def _impossible(field: Field, value: float, run: Run) -> str:
@@ -126,7 +131,7 @@ def to_batch(kind: Kind, runs: Sequence[Run], lab: Lab) -> tuple[Batch, dict[int
             alike[tuple(run.table)][number] = run
     empty = pl.DataFrame(schema=dict.fromkeys(("run", "line", "series_column"), pl.Int32))
     rows = pl.concat([empty, *(_rows(kind, slots, group) for slots, group in alike.items())], how="diagonal")
-    rows = rows.sort("run", "line", "series_column")
+    rows = rows.sort("run", maintain_order=True) if len(alike) > 1 else rows.rechunk()
 
     either = [field.column for field in given if field.place is Place.EITHER]
     from_keys = [pl.lit(keys[column]).gather(pl.col("run")).alias(column) for column in either]

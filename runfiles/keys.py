@@ -2,11 +2,13 @@
 
 import re
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import lru_cache
 from itertools import takewhile
-from typing import Any, NamedTuple
+from typing import Any
 
 from runfiles.grid import Stored
+from runfiles.layout import Key
 from runfiles.numbers import POINT, Style, detect_style
 from runfiles.values import parse_value
 from schemas.errors import BadValueError
@@ -15,13 +17,17 @@ from schemas.settings import Lab
 from schemas.units import Unit
 
 
-class Setting(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Setting:
     """What decides how a sheet's text is read."""
 
     style: Style
     delimiter: str
     water: str | None
     lab: Lab
+
+
+setting_for = lru_cache(maxsize=256)(Setting)  # equal settings are one object, which `read_key` knows at a glance
 
 
 def _parse(field: Field, text: str, unit: str, setting: Setting) -> tuple[Any, Unit | None]:
@@ -55,10 +61,12 @@ def _text_and_unit(field: Field, unit: str, text: str, beside: tuple[str, ...], 
     return text, unit
 
 
-@lru_cache(maxsize=65536, typed=True)  # typed: a workbook's number reads otherwise than the same digits as text
-def read_key(field: Field, unit: str, setting: Setting, text: str, *beside: str) -> tuple[Any, Unit | None, str]:
-    """The value, its unit, and how it was written. `unit` is that of the label."""
+@lru_cache(maxsize=65536)
+def read_key(key: Key, setting: Setting) -> tuple[Any, Unit | None, tuple[str, str, str]]:
+    """The value, its unit, and its entry in `Run.written`."""
+    field = key.field
+    assert field
     if field.place is Place.COLUMN:
         raise BadValueError("this belongs in the table: make it a column heading")
-    text, unit = _text_and_unit(field, unit, text, beside, setting)
-    return *_parse(field, text, unit, setting), f"{text} {unit}".strip()
+    text, unit = _text_and_unit(field, key.label.unit, key.cells[0], key.cells[1:], setting)
+    return *_parse(field, text, unit, setting), (field.name, f"{text} {unit}".strip(), "file")

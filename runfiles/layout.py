@@ -1,7 +1,8 @@
 """Finds the parts of a sheet: its kind, its keys, its table, and the titles and remarks around them."""
 
+import dataclasses
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ from runfiles.labels import Label, resolve, translate
 from runfiles.merged import fill_merged
 from runfiles.numbers import EMPTY
 from schemas.errors import BadValueError
-from schemas.fields import Kind, Place, fold
+from schemas.fields import Field, Kind, Place, fold
 from schemas.kinds import REGISTER
 from schemas.settings import Lab
 from schemas.units import Dimension, parse_unit
@@ -21,35 +22,47 @@ _FOOTER = re.compile(r"total|sum|summe|somme|page|seite|.*:", re.IGNORECASE)
 _SIGNED_WITH = ("date", "operator")  # below the table these are part of a signature, if the run has its own
 
 
-class Key(NamedTuple):
-    line: int
-    column: int  # of the value
-    label: str
+class Pair(NamedTuple):
+    """A row's first text, and what stands beside it."""
+
+    text: str
     cells: tuple[str, ...]  # the value, and anything to its right
+    place: tuple[int, int]  # line and column of the value
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Key:
+    """A pair with what its text means. Equal rows of a lab's files share one, so that its value is read once."""
+
+    text: str
+    cells: tuple[str, ...]
+    place: tuple[int, int]
+    label: Label
+    field: Field | None
 
 
 @dataclass(slots=True)
 class Layout:
-    keys: list[tuple[Key, Label]] = field(default_factory=list)
+    keys: list[Key] = dataclasses.field(default_factory=list)
     heading: Row | None = None
     labels: tuple[Label, ...] = ()
-    rows: list[Row] = field(default_factory=list)
-    remarks: list[str] = field(default_factory=list)
+    rows: list[Row] = dataclasses.field(default_factory=list)
+    remarks: list[str] = dataclasses.field(default_factory=list)
 
 
-def as_key(row: Row) -> Key:
+def _as_pair(row: Row) -> Pair:
     line, cells = row
     start = 0
     while not cells[start]:
         start += 1
     label, rest = cells[start], cells[start + 1 :]
     if ":" in label and (parts := re.fullmatch(r"([^:]+):\s*(.+)", label)):
-        return Key(line, start + 1, parts[1], (parts[2], *rest))
+        return Pair(parts[1], (parts[2], *rest), (line, start + 1))
     gap = next((index for index, cell in enumerate(rest) if cell), 0)  # a merged label leaves empty cells
-    return Key(line, start + gap + 2, label, tuple(rest[gap:]))
+    return Pair(label, tuple(rest[gap:]), (line, start + gap + 2))
 
 
-def _keys_in(row: Row, kind: Kind, lab: Lab) -> list[tuple[Key, Label]]:
+def _keys_in(row: Row, kind: Kind, lab: Lab) -> list[Key]:
     """A form may have several keys side by side. One that has only its unit filled in has no value."""
     line, cells = row
     first = next(index for index, cell in enumerate(cells) if cell)
@@ -61,19 +74,19 @@ def _keys_in(row: Row, kind: Kind, lab: Lab) -> list[tuple[Key, Label]]:
     ]
     found = []
     for start, end in zip(starts, [*starts[1:], len(cells)], strict=True):
-        key = as_key((line, [""] * start + cells[start:end]))
-        label, filled = resolve(key.label, kind, lab), list(filter(None, key.cells))
+        pair = _as_pair((line, [""] * start + cells[start:end]))
+        label, filled = resolve(pair.text, kind, lab), list(filter(None, pair.cells))
         numeric = label.field and label.field.numeric
         only_a_unit = numeric and len(filled) == 1 and filled[0][0] not in "0123456789" and _is_unit(filled[0])
-        if filled and not key.label.startswith("#") and not only_a_unit:
-            found.append((key, label))
+        if filled and not pair.text.startswith("#") and not only_a_unit:
+            found.append(Key(*pair, label, label.field))
     return found
 
 
-def find_key(sheet: Sheet, name: str, lab: Lab) -> Key | None:
-    for key in map(as_key, sheet.rows[:200]):
-        if key.cells and fold(translate(key.label, lab)[0]) == name:
-            return key
+def find_key(sheet: Sheet, name: str, lab: Lab) -> Pair | None:
+    for pair in map(_as_pair, sheet.rows[:200]):
+        if pair.cells and fold(translate(pair.text, lab)[0]) == name:
+            return pair
     return None
 
 
@@ -92,8 +105,8 @@ def _as_heading(cells: tuple[str, ...], kind: Kind, lab: Lab) -> tuple[Label, ..
     return labels if not valued and (len(columns) > 1 or (only_a_column and not opens_with_a_key)) else None
 
 
-@lru_cache(maxsize=65536, typed=True)  # a lab's files have most of these rows in common
-def _above_the_table(kind: Kind, lab: Lab, line: int, *cells: str) -> tuple[tuple[Label, ...], list[tuple[Key, Label]]]:
+@lru_cache(maxsize=65536, typed=True)  # typed: a workbook's number reads otherwise than the same digits as text
+def _above_the_table(kind: Kind, lab: Lab, line: int, *cells: str) -> tuple[tuple[Label, ...], list[Key]]:
     """The row as the table's headings, or as keys; as neither if it is a title or a comment."""
     labels = _as_heading(cells, kind, lab)
     return (labels, []) if labels else ((), _keys_in((line, list(cells)), kind, lab))
@@ -155,19 +168,19 @@ def _take_foot(layout: Layout, kind: Kind, lab: Lab) -> None:
     last_measured = next((i for i in reversed(range(len(rows))) if _numbers(_filled(rows[i], labels)) > 1), 0)
     gaps = [i for i in range(last_measured + 1, len(rows)) if rows[i][0] > rows[i - 1][0] + 1]
     gap = len(rows) if not gaps or len(labels) < 2 else gaps[0] if last_measured else gaps[-1]
-    signed = {label.field.name for _, label in layout.keys if label.field}.intersection(_SIGNED_WITH)
+    signed = {key.field.name for key in layout.keys if key.field}.intersection(_SIGNED_WITH)
     while rows:
         opens_with_a_word = next(filter(None, rows[-1][1]))[0].isalpha()
         keys = _keys_in(rows[-1], kind, lab) if opens_with_a_word else []
         known = [
-            (key, label)
-            for key, label in keys
-            if label.field and label.field.place is not Place.COLUMN and label.field.name != "remark"
+            key
+            for key in keys
+            if key.field and key.field.place is not Place.COLUMN and key.field.name != "remark"
             if len(list(filter(None, key.cells))) <= 2
         ]
         if not known and not _is_remark(_filled(rows[-1], labels), len(rows) > gap):
             return
-        layout.keys += (own := [(key, label) for key, label in known if label.field and label.field.name not in signed])
+        layout.keys += (own := [key for key in known if key.field and key.field.name not in signed])
         if len(own) < max(len(keys), 1):
             layout.remarks.insert(0, " ".join(filter(None, rows[-1][1])))
         rows.pop()

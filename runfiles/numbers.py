@@ -1,11 +1,15 @@
 """Numbers as people write them, and the decimal mark of a file."""
 
 import re
-from collections.abc import Iterable
+from array import array
+from collections.abc import Iterable, Sequence
 from itertools import islice
 from typing import NamedTuple
 
+from pydantic_core import from_json
+
 from schemas.errors import BadValueError
+from schemas.units import Unit
 
 EMPTY = frozenset(("", "-", "–", "—", "−", "--", "n/a", "N/A", "N/a", "n.a.", "NA", "'"))
 # A space groups digits, unless it comes before a unit such as 1/K.
@@ -93,6 +97,19 @@ def to_float(token: str, style: Style) -> float:
     if abs(value) > 1e30:
         raise BadValueError(f'"{token}" is too large to be a measurement: check its exponent')
     return value
+
+
+def bare_numbers(lines: str, unit: Unit) -> Sequence[float | None]:
+    """Lines of digits, points and signs, in SI; nothing if one is no number. Without an empty line it is an array."""
+    factor, offset = unit.factor, unit.offset
+    try:  # most are JSON's numbers, whose parser gives what float() does in a fifth of the time
+        return array("d", [each * factor + offset for each in from_json("[" + lines.replace("\n", ",") + "]")])
+    except ValueError:
+        pass
+    try:
+        return [float(cell) * factor + offset if cell else None for cell in lines.split("\n")]
+    except ValueError:
+        return ()
 
 
 def split_number(text: str, style: Style) -> tuple[float, str]:

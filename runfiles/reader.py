@@ -3,7 +3,7 @@
 import hashlib
 import math
 import re
-import struct
+from array import array
 from difflib import get_close_matches
 from functools import lru_cache
 
@@ -48,7 +48,7 @@ def _kind_of(sheet: Sheet, default: str | None, lab: Lab) -> Kind | Fault | None
         return kind
     near = get_close_matches(text[:60].lower(), KINDS, n=1)
     advice = f'did you mean "{near[0]}"?' if near else f"write one of {', '.join(KINDS)}"
-    line, column = key[:2] if key else (1, None)
+    line, column = key.place if key else (1, None)
     return Fault(f'"{text[:60]}" is not a kind of run: {advice}', "kind", line, column, sheet.name)
 
 
@@ -60,16 +60,15 @@ def _spelled(column: str, value: object) -> str:
 
 def _identify(run: Run, kind: Kind) -> None:
     """Names the run by what its file says, whatever the spelling, the format or the place."""
-    readings, pack = hashlib.sha256(run.kind.encode()), struct.Struct(f"{len(run.lines)}d").pack
+    readings = hashlib.sha256(run.kind.encode())
     for (column, series), values in sorted(run.table.items()):
         if not values or (values[0] is None and values.count(None) == len(values)) or column == "remark":
             continue
         readings.update(f"|{column}{series}|".encode())
-        if kind.by_column[column].type is Type.NUMBER:
-            try:
-                readings.update(pack(*values))
-            except struct.error:  # it has empty cells
-                readings.update(pack(*[math.nan if each is None else each for each in values]))
+        if isinstance(values, array):
+            readings.update(values)
+        elif kind.by_column[column].type is Type.NUMBER:
+            readings.update(array("d", [math.nan if each is None else each for each in values]))
         else:
             readings.update(repr([name_key(each) if isinstance(each, str) else each for each in values]).encode())
     run.readings_id = readings.hexdigest()[:16]
@@ -128,9 +127,9 @@ def _resolve_spans(run: Run, kind: Kind) -> list[Fault]:
     for column, value in list(run.keys.items()):
         if isinstance(value, Terms) and value.of_span:
             run.keys[column] = resolved(column, value)
-    for (column, _), values in run.table.items():
-        if kind.by_column[column].type is Type.UNCERTAINTY:
-            values[:] = [resolved(column, each) for each in values]
+    for slot, values in run.table.items():
+        if kind.by_column[slot[0]].type is Type.UNCERTAINTY:
+            run.table[slot] = [resolved(slot[0], each) for each in values]
     return faults
 
 

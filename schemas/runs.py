@@ -22,7 +22,7 @@ class Run:
     kind: str
     sheet: str
     keys: dict[str, Any] = field(default_factory=dict)
-    table: dict[Slot, list[Any]] = field(default_factory=dict)
+    table: dict[Slot, Sequence[Any]] = field(default_factory=dict)  # None for an empty cell
     units: dict[str, Unit] = field(default_factory=dict)  # as written, by column
     written: list[tuple[str, str, str]] = field(default_factory=list)  # key, text, origin
     findings: list[tuple[str, str]] = field(default_factory=list)  # code, message

@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 
 from transforms.common import equals
-from transforms.fitting import floats, nullable
+from transforms.fitting import Floats, floats, nullable
 from transforms.manometer.sequence import ONE_CYCLE
 
 MEANS = ("reference_pressure_pa", "reference_u", "shared_u", "signal", "error")
@@ -77,20 +77,23 @@ def with_intervals(points: pl.DataFrame, rows: pl.DataFrame) -> pl.DataFrame:
         table = table.with_columns(pl.coalesce(down, up))
 
     counted = rows["in_mean"].to_numpy()
+    # Two bins for each point, down and up; what does not count falls into one beyond them.
+    bins = np.where(counted, 2 * place.astype(np.intp) + number % 2, 2 * len(points))
+
+    def sums(values: Floats | None) -> Floats:
+        return np.bincount(bins, values, 2 * len(points) + 1)[:-1].astype(np.float64)
+
+    count = sums(None)
+    count[count == 0] = np.nan
+    averages = {name: sums(floats(rows, name)) / count for name in MEANS}
     means = {}
     for direction, parity in (("up", 1), ("down", 0)):
-        chosen = counted & (number % 2 == parity)
-        count = np.bincount(place[chosen], minlength=len(points)).astype(np.float64)
-        count[count == 0] = np.nan
         one_way = errors[1 - parity :: 2]
         read = np.count_nonzero(~np.isnan(one_way), axis=0).astype(np.float64)
         read[read < 3] = np.nan
         squares = np.nansum((one_way - np.nansum(one_way, axis=0) / read) ** 2, axis=0)
         means[f"scatter_{direction}"] = nullable(np.sqrt(squares / (read - 1)))
-        for name in MEANS:
-            means[f"{name}_{direction}"] = nullable(
-                np.bincount(place[chosen], floats(rows, name)[chosen], len(points)) / count
-            )
+        means |= {f"{name}_{direction}": nullable(values[parity::2]) for name, values in averages.items()}
     return points.hstack(table.select(*columns)).with_columns(**means)
 
 
