@@ -271,3 +271,22 @@ def test_a_certificate_written_days_after_its_run_is_no_second_calibration():
 def test_a_few_days_say_nothing_about_years():
     rows = [(f"2020-01-0{day}", 100, 2) for day in (1, 2, 3, 4)]
     assert one(analysed(history(rows))["stability"])["b12_standard_uncertainty"] is None
+
+
+def test_a_sharp_last_calibration_does_not_shrink_the_scatter():
+    """The scatter s for which χ² is as expected; then GTC carries it through the weighted line."""
+    values, own = [100, 109, 93, 106, 91, 102], [2] * 5 + [0.2]
+
+    def line(values, sizes):
+        return type_b.line_fit_wls(YEARS, list(map(ureal, values, sizes)), own)
+
+    per_variance = sum(line(unit, own).ssr for unit in np.eye(6).tolist())
+    chi_square = line(values, own).ssr
+    scatter = math.sqrt((chi_square - 4) / per_variance)
+    level, slope = line(values, [math.hypot(u, scatter) for u in own]).a_b
+    rows = [(str(day), value, 2 * u) for day, value, u in zip(DAYS, values, own, strict=True)]
+    series, years = one(analysed(history(rows))["stability"]), 366 / 365.25
+    assert series["b12_standard_uncertainty"] == pytest.approx(math.hypot(slope.x * years, slope.u * years, scatter))
+    assert series["prediction_uncertainty"] == pytest.approx(
+        stats.t.ppf(0.975, 4) * math.hypot((level + slope * years).u, own[-1], scatter)
+    )

@@ -25,6 +25,7 @@ class _Block(NamedTuple):
     value: Floats
     levels: Floats  # series × value × segment
     precision: Floats  # the inverse of the covariance
+    own: Floats  # each value's own variance, as stated
     with_next: Floats  # covariance of each value with the next calibration's result
     next_variance: Floats
     stated: Flags
@@ -33,11 +34,12 @@ class _Block(NamedTuple):
 
 class _Model(NamedTuple):
     coefficient: Floats  # the slope, or the size of the step
-    variance: Floats  # of it, by the stated uncertainties
+    variance: Floats  # of it, before the ratio of observed to stated scatter widens it
     chi_square: Floats
     fitted: Floats
     level: Floats  # the prediction at time 0
     band: Floats  # the prediction's variance as a + b·t + c·t²
+    typical: Floats  # the own variance that χ² measures the scatter against
 
 
 def _fit(block: _Block, regressor: Floats, now: float, per_year: float) -> _Model:
@@ -57,10 +59,21 @@ def _fit(block: _Block, regressor: Floats, now: float, per_year: float) -> _Mode
     level = (ahead * coefficients).sum(axis=1) + (known * residuals).sum(axis=1)
     lever = ahead - np.einsum("sni,sn->si", design, known)
     spread = np.einsum("sij,sj->si", covariance, lever)
-    variance = covariance[:, -1, -1]
     constant = block.next_variance - (known * block.with_next).sum(axis=1) + (lever * spread).sum(axis=1)
-    band = np.column_stack([constant, 2 * per_year * spread[:, -1], per_year**2 * variance])
-    return _Model(coefficients[:, -1], variance, np.maximum(chi_square, 0.0), fitted, level, band)
+
+    # Scatter beyond the stated is the instrument's, and the same in a sharp calibration as in a coarse one. Its size is
+    # DerSimonian and Laird's estimate. `uneven` is what scaling each own variance by χ² per degree of freedom misses.
+    gain = weighted @ covariance
+    in_residuals = np.maximum(np.einsum("snn->sn", block.precision) - (gain * weighted).sum(axis=2), 1e-100)
+    typical = (in_residuals * block.own).sum(axis=1) / in_residuals.sum(axis=1)
+    freedom = max(design.shape[1] - design.shape[2], 1)
+    uneven = (1 - freedom / np.maximum(chi_square, freedom))[:, None] * (typical[:, None] - block.own)
+    in_level, in_coefficient = known + np.einsum("sni,si->sn", gain, lever), gain[:, :, -1]
+    constant += uneven[:, -1] + (uneven * in_level**2).sum(axis=1)
+    cross = spread[:, -1] + (uneven * in_level * in_coefficient).sum(axis=1)
+    variance = covariance[:, -1, -1] + (uneven * in_coefficient**2).sum(axis=1)
+    band = np.column_stack([constant, 2 * per_year * cross, per_year**2 * variance])
+    return _Model(coefficients[:, -1], variance, np.maximum(chi_square, 0.0), fitted, level, band, typical)
 
 
 def _likeliest_step(block: _Block) -> Indices:
@@ -118,7 +131,7 @@ def _analyse(block: _Block, risk: Floats) -> tuple[dict[str, Floats], Floats]:
         **{f"band_{power}": band[:, power] for power in range(3)},
         # B12(τ)² = (rate·τ)² + scatter²: the uncorrected drift, its uncertainty, and scatter beyond the stated.
         "b12_rate": np.sqrt(line.coefficient**2 + line.variance * np.maximum(block.stated, line_ratio**2)),
-        "b12_scatter": np.sqrt(np.maximum(line_ratio**2 - block.stated, 0.0)),
+        "b12_scatter": np.sqrt(np.maximum(line_ratio**2 - block.stated, 0.0) * line.typical),
     }
     return columns, np.where(stepped[:, None], step.fitted, line.fitted)
 
@@ -192,6 +205,7 @@ def fit_trends(rows: pl.DataFrame, risk: float) -> tuple[pl.DataFrame, pl.Series
             value=(value[index] - value[end, None]) / scale[members, None],
             levels=(segment[index][:, :, None] == np.arange(segments[members[0]])).astype(np.float64),
             precision=np.linalg.inv(covariance),
+            own=own[index] ** 2,
             with_next=continues * common * common[:, -1:],
             next_variance=own[end] ** 2 + shared[end] ** 2,
             stated=stated[members],
@@ -200,7 +214,6 @@ def fit_trends(rows: pl.DataFrame, risk: float) -> tuple[pl.DataFrame, pl.Series
         columns, block_fitted = _analyse(block, risks[members])
         for name, values in columns.items():
             found[name][members] = values * scale[members] ** _SCALED[name]
-        found["b12_scatter"][members] *= own[end]
         fitted[index] = block_fitted * scale[members, None] + value[end, None]
     found["level"] += value[last]
     first_after = nullable(groups.first + found.pop("step_index")).cast(pl.Int64)
