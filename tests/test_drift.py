@@ -290,3 +290,14 @@ def test_a_sharp_last_calibration_does_not_shrink_the_scatter():
     assert series["prediction_uncertainty"] == pytest.approx(
         stats.t.ppf(0.975, 4) * math.hypot((level + slope * years).u, own[-1], scatter)
     )
+
+
+def test_an_adopted_gauge_keeps_one_series_for_each_pressure():
+    keys = {"kind": "manometer", "instrument": "X", "date": "2025-06-01", "mode": "gauge", "range": "0 to 8 bar"}
+    keys |= {"procedure": "custom", "indication": "digital", "resolution": "1 Pa", "reference uncertainty": "20 Pa"}
+    run = run_file(keys, ("reference pressure [bar]", "M1 [bar]"), [(bar, bar) for bar in (0, 4.0013, 7.9984)])
+    adopted = history(
+        [("2025-06-01", 0, 20, "", "", "", f"{bar} bar") for bar in (0, 4.0013, 7.9984)], "deviation", unit="Pa"
+    )
+    found = analysed(run, adopted)["stability"].filter(quantity="deviation")
+    assert found["item"].to_list() == ["0 bar", "4 bar", "8 bar"]

@@ -15,6 +15,16 @@ _SIDES: dict[Literal["backward", "forward"], str] = {"backward": "_below", "forw
 _BLENDED = ("value", "uncertainty", "reference_uncertainty", "permissible_error")
 
 
+def _without_twins(grid: pl.DataFrame) -> pl.DataFrame:
+    """Of two curves' points that are near each other, the one of the higher `rank` stays."""
+    nominal = pl.col("nominal_pressure_pa")
+    pairs = grid.join(grid.select("instrument_key", other=nominal, other_rank="rank"), on="instrument_key")
+    twins = pairs.filter(
+        pl.col("other_rank") > pl.col("rank"), (pl.col("other") - nominal).abs() <= _SNAP * pl.col("span")
+    )
+    return grid.join(twins, on=["instrument_key", "nominal_pressure_pa"], how="anti").drop("rank")
+
+
 def _on_latest_points(deviations: pl.DataFrame) -> pl.DataFrame:
     """Each calibration's curve at the nominal pressures of the latest, so that other points and units still compare."""
     nominal = pl.col("nominal_pressure_pa")
@@ -29,11 +39,14 @@ def _on_latest_points(deviations: pl.DataFrame) -> pl.DataFrame:
     low, high = (end.over("instrument_key") for end in (nominal.filter(latest).min(), nominal.filter(latest).max()))
     deviations = deviations.with_columns(span=pl.max_horizontal(span, 1e-6 * nominal.abs()))
     reach = _SNAP * pl.col("span")
-    grid = (
-        deviations.filter(pl.col("latest") | ~nominal.is_between(low - reach, high + reach))
-        .sort("instrument_key", nominal, "run_date", "item")
+    # A run has round nominal pressures, and the certificate adopted from it has the measured ones.
+    rank = pl.struct(whole.over("instrument_key"), "run_date", "measured", "condition", "run_id").rank("dense")
+    grid = _without_twins(
+        deviations.with_columns(rank=rank)
+        .filter(pl.col("latest") | ~nominal.is_between(low - reach, high + reach))
+        .sort("instrument_key", nominal, "rank", "item")
         .unique(["instrument_key", "nominal_pressure_pa"], keep="last", maintain_order=True)
-        .select("instrument_key", "item", nominal, "span")
+        .select("instrument_key", "item", nominal, "span", "rank")
     )
     curve = ["instrument_key", "run_date", "condition", "run_id"]
     curves = deviations.with_columns(curve=pl.struct(curve).rank("dense"))
