@@ -91,3 +91,15 @@ def test_each_standard_brings_its_own_b12():
     between = one(found["uncertainty_budgets"], point=1, component="B12 stability of the deviation")
     assert between["contribution"] == pytest.approx(b12(2e-4 * 9, 4e-4) * BAR, rel=1e-3)
     assert "b12_unknown" in codes(found)
+
+
+def test_a_reference_s_scale_error_does_not_cancel_across_zero():
+    scale = ureal(1, 5e-5)
+    span = (ureal(1, 1e-5) - scale) - (ureal(-1, 1e-5) + scale)
+    keys = {"range": "-1 to 1 bar", "resolution": None, "reference": "R", "reference uncertainty": "100 ppm"}
+    keys |= {"signal uncertainty": "4e-5 mV/V"}
+    run = run_file(MANOMETER | keys, ("reference pressure [bar]", "M1 [mV/V]"), [(-1, -2), (0, 0), (1, 2)])
+    tracked = results(run)["history"]
+    assert one(tracked, quantity="span deviation")["uncertainty"] == pytest.approx(2 * span.u * BAR)
+    s0 = one(tracked, quantity="transmission coefficient")
+    assert s0["reference_uncertainty"] / s0["value"] == pytest.approx(2 * (1 / scale).u)

@@ -33,7 +33,7 @@ def summarise(runs: pl.DataFrame, points: pl.DataFrame, notes: Notes) -> pl.Data
     from_line = pl.coalesce(pl.col("output") / of_run(runs, "s0") - pressure, deviation)
     independent, terminal = linearity(groups, floats(mean, pressure), floats(mean, from_line))
 
-    # S0 is a weighted sum of the signals, whose errors are taken as fully correlated.
+    # S0 is a weighted sum of the signals, whose errors, and their shared parts, are taken at their worst correlation.
     centred = pressure - pl.when(of_run(runs, "through_origin")).then(0.0).otherwise(pressure.mean().over("run"))
     mean = mean.with_columns(centred=centred).with_columns(
         weight=pl.col("centred") / (pl.col("centred") ** 2).sum().over("run")
@@ -51,7 +51,7 @@ def summarise(runs: pl.DataFrame, points: pl.DataFrame, notes: Notes) -> pl.Data
             zero_signal=pl.col("signal").filter(zero).first(),
             zero_signal_uncertainty=(pl.col("uncertainty_pa") * pl.col("slope").abs()).filter(zero).first(),
             s0_relative=(weight.abs() * pl.col("uncertainty_pa")).sum(),
-            s0_shared=K * (weight * pl.col("shared_u")).sum().abs(),
+            s0_shared=K * (weight.abs() * pl.col("shared_u")).sum(),
         )
         .sort("run")
         .with_columns(independent_linearity_pa=independent, terminal_linearity_pa=terminal)
@@ -114,11 +114,14 @@ def history(results: pl.DataFrame, points: pl.DataFrame) -> pl.DataFrame:
         "run", "is_zero", nominal, "deviation_pa", uncertainty, "permissible_error_pa", shared=K * pl.col("shared_u")
     )
     own_variance = (uncertainty**2 - shared**2).clip(0)
+    # An error of the reference's scale has the sign of the pressure, so across zero the two ends add.
+    loaded = nominal.filter(~pl.col("is_zero"))
+    across_zero = (loaded.min() < 0) & (loaded.max() > 0)
     spans = mean.group_by("run").agg(
         extent=nominal.last() - nominal.first(),
         change=pl.col("deviation_pa").last() - pl.col("deviation_pa").first(),
         own_variance=own_variance.first() + own_variance.last(),
-        shared=(shared.last() - shared.first()).abs(),
+        shared=(shared.last() - pl.when(across_zero).then(-shared.first()).otherwise(shared.first())).abs(),
     )
     mean, spans = attach(mean, identity), attach(spans, identity)
     values = {"value": "deviation_pa", "uncertainty": uncertainty, "reference_uncertainty": shared}
