@@ -103,3 +103,23 @@ def test_a_reference_s_scale_error_does_not_cancel_across_zero():
     assert one(tracked, quantity="span deviation")["uncertainty"] == pytest.approx(2 * span.u * BAR)
     s0 = one(tracked, quantity="transmission coefficient")
     assert s0["reference_uncertainty"] / s0["value"] == pytest.approx(2 * (1 / scale).u)
+
+
+def test_a_weight_taken_off_behind_a_divider_adds_its_b12():
+    """Weight 1 loses what weight 2 gains, and the change of load has both errors."""
+    rows = [
+        (f"{2025 + step}-01-01", item, last + step * change, 1e-5)
+        for item, last, change in (("P", 0.5, 3e-4), ("1", 2, -1e-4), ("2", 5, 1e-4))
+        for step in (-2, -1, 0)
+    ]
+    keys = {"kind": "history", "instrument": "OIL", "quantity": "true mass", "unit": "kg"}
+    standards = Standards(
+        run_file(keys, ("date", "item", "value", "uncertainty"), rows),
+        certificate("OIL", 4.9),
+        template("certificate-divider"),
+    )
+    keys = {"kind": "pressure", "instrument": "OIL", "mode": "gauge", "piston temperature": "20 degC"}
+    keys |= {"divider": "EX-DIVIDER", "initial load": "P+1"}
+    found = standards.results(run_file(keys | SURROUNDINGS, ["load"], [["P+2"]]))
+    masses = one(found["uncertainty_budgets"], component="B12 stability of the masses")["contribution"]
+    assert masses / one(found["pressure_points"])["pressure_pa"] == pytest.approx(2 * b12(1e-4, 1e-5) / 3, rel=1e-3)

@@ -135,7 +135,9 @@ def _with_divider(
     )
     certificates = with_stated_stability(certificates, f"{prefix}divider", context, notes)
     drift = b12_of_certificates(certificates, context, "dividing ratio").select("run", ratio_b12_u="b12")
-    initial = initial.with_columns(load="initial_load", trim_kg="initial_trim_kg", mass_kg=pl.lit(None, pl.Float64))
+    initial = initial.with_columns(
+        final_load="load", load="initial_load", trim_kg="initial_trim_kg", mass_kg=pl.lit(None, pl.Float64)
+    )
     initial = with_load(initial, prefix, "weights", context, notes, with_b12=True, field="initial load").select(
         "row",
         initial_mass_kg="true_mass_kg",
@@ -143,12 +145,14 @@ def _with_divider(
         initial_mass_u="mass_u",
         initial_volume_u="volume_u",
         initial_mass_b12_u="load_b12_u",
+        initial_b12_known="load_b12_known",
     )
     ratios = attach(certificates.select("run", "dividing_ratio", "dividing_ratio_uncertainty", **of_the_divider), drift)
     return attach(attach(points, initial, "row"), ratios).with_columns(
         pl.when(given("initial_load")).then(pl.col("dividing_ratio", "ratio_b12_u", *of_the_divider)).name.keep(),
         pl.coalesce("initial_piston_temperature_c", "piston_temperature_c"),
         pl.coalesce("initial_air_density_kg_m3", "air_density_kg_m3"),
+        load_b12_known=pl.col("load_b12_known") & pl.col("initial_b12_known").fill_null(True),
     )
 
 

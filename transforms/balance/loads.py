@@ -58,6 +58,7 @@ def _sum_of_weights(
         attach(
             notes.accepted(named).select(
                 *("run", "row", "line", "load", "mass_uncertainty", "weight_density_uncertainty"),
+                final_load="final_load" if "final_load" in points else "load",
                 stated_density=pl.when(~pl.col("density_assumed")).then("weight_density_kg_m3"),
             ),
             certificates.select("run", "certificate_id", "label", "marked_gravity_m_s2"),
@@ -84,6 +85,8 @@ def _sum_of_weights(
         certificates if with_b12 else certificates.clear(), context, "true mass", "conventional mass", "apparent mass"
     )
     pieces = attach(pieces, drift.unique(["run", "item"], keep="first").select("run", "item", "b12"), ["run", "item"])
+    # A divider's initial load is subtracted: the B12 of a weight that stays cancels, and that of one taken off adds.
+    stays = pl.col("item").is_in(pl.col("final_load").str.split("+").list.eval(weight_key(pl.element())))
     density = pl.col("density_kg_m3")
     # MetAs paper eq. 3: a marked weight is the mass that gives its pressure under marked gravity, here per m² of area.
     per_area = pl.col("marked_pressure_pa") / (pl.col("marked_gravity_m_s2") * (1 - STANDARD_AIR_DENSITY / density))
@@ -97,7 +100,7 @@ def _sum_of_weights(
             load_m3=(mass / density).sum(),
             load_u=pl.when(given("uncertainty_kg").all()).then(pl.col("uncertainty_kg").sum() / K),
             load_volume_u=(mass / density**2 * pl.col("density_uncertainty_kg_m3")).sum() / K,
-            load_b12_u=pl.col("b12").sum(),
+            load_b12_u=pl.when(stays).then("b12").otherwise(-pl.col("b12")).sum(),
             load_b12_known=given("b12").all(),
             load_basis=pl.col("mass_basis").first(),
             load_density_assumed=pl.col("density_assumed").any(),
