@@ -95,7 +95,8 @@ def adopted_file(certificate: Certificate) -> str:
         "issued by": certificate.lab.name or None,
         "adopted from": run["run_id"],
     }
-    keys |= {"reference": run["reference"], "remark": "Simulated data" if certificate.lab.simulated else None}
+    remark = "Simulated data" if certificate.lab.simulated else None
+    keys |= {"reference": run["reference"], "remark": remark}
     if data["cross_float_results"]:
         return run_file(keys | _balance(certificate, data["cross_float_results"][0]))
     if data["divider_results"]:
@@ -123,6 +124,12 @@ def adopted_file(certificate: Certificate) -> str:
         raise CrossfloatError(
             "only a cross-float by Method B, a weighing, a divider or a gauge that shows pressure can be adopted"
         )
+    if data["manometer_results"][0]["procedure"] == "initial check":
+        raise CrossfloatError(
+            "an initial check cannot be adopted, as its U has no hysteresis or repeatability: adopt a full calibration"
+        )
+    if all(each["hysteresis_pa"] is None for each in means):
+        keys["remark"] = "; ".join(filter(None, (remark, "For increasing pressure only: U has no hysteresis")))
     unit, size = ("Pa", 1.0) if "H2O" in run["pressure_unit"] else (run["pressure_unit"], run["pressure_unit_pa"])
     columns = {
         "reference pressure": "reference_pressure_pa",

@@ -35,6 +35,7 @@ FILES = {
         date="2025-09-01",
     ),
     "transducer": example("cg17-2-transducer"),
+    "check": template("manometer-initial-check"),
     "weights": example("weighing"),
     "cross-float-unknown-tare": edited(template("cross-float-unknown-tare"), reference_uncertainty="100 Pa + 4e-5 * p"),
     **{name: template(name) for name in ("cross-float-method-a", "divider", "comparison", "certificate-balance")},
@@ -219,3 +220,8 @@ def test_adopted_weights_gauges_and_dividers(lab):
     )
     assert "certificate_overdue" in codes(found)
     assert "reference range" in standards.refusal(edited(use, reference_stability="0.01 % FS"))
+
+
+def test_an_initial_check_is_not_adopted(lab):
+    with pytest.raises(CrossfloatError, match="initial check cannot be adopted"):
+        issue(lab, "check", "--adopt")
