@@ -13,6 +13,7 @@ from tests.support import BAR, Standards, codes, edited, one, results, template
 
 MANOMETER = {"kind": "manometer", "instrument": "T", "procedure": "custom", "mode": "gauge", **SURROUNDINGS}
 MANOMETER |= {"indication": "digital", "resolution": "1 Pa"}
+GAUGE = Standards(template("certificate-gauge"))
 
 
 def test_a_compound_gauge_against_a_bell_jar_and_the_upright_piston():
@@ -123,3 +124,9 @@ def test_a_weight_taken_off_behind_a_divider_adds_its_b12():
     found = standards.results(run_file(keys | SURROUNDINGS, ["load"], [["P+2"]]))
     masses = one(found["uncertainty_budgets"], component="B12 stability of the masses")["contribution"]
     assert masses / one(found["pressure_points"])["pressure_pa"] == pytest.approx(2 * b12(1e-4, 1e-5) / 3, rel=1e-3)
+
+
+@pytest.mark.parametrize("name", ["comparison", "cross-float-method-a"])
+def test_a_reference_s_full_scale_is_not_the_instrument_s(name):
+    run = edited(template(name), reference="EX-DPG", range="0 to 1 bar", reference_stability="0.01 % FS")
+    assert '"reference range": its certificate is for' in GAUGE.refusal(run)

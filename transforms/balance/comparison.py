@@ -9,9 +9,11 @@ from transforms.budget import BUDGET, budget_rows, combined, type_a
 from transforms.common import K, attach, stack, standard, with_keys
 from transforms.notes import Notes
 from transforms.reference import with_reference
+from transforms.traceability import check_reference_span
 
 
 def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
+    check_reference_span(batch.runs, context, notes)
     points, budget = with_differential(with_reference(with_keys(batch), context, notes), notes)
     pressure, reference = pl.col("pressure_pa"), pl.col("reference_pressure_pa")
     far = (pressure - reference).abs() > 0.1 * reference.abs().max().over("run")

@@ -12,6 +12,7 @@ from transforms.materials import with_thermal_expansion
 from transforms.notes import ALWAYS, Notes
 from transforms.reference import Pressures, with_reference
 from transforms.surroundings import with_air_density, with_gravity
+from transforms.traceability import check_reference_span
 
 _NEAR = 0.02  # pressures closer than this, relatively, are one nominal pressure
 
@@ -72,6 +73,7 @@ def _grouped(points: pl.DataFrame, notes: Notes) -> pl.DataFrame:
 
 
 def equilibria(batch: Batch, context: Context, notes: Notes) -> Pressures:
+    check_reference_span(batch.runs, context, notes)
     in_vacuum = equals("mode", "absolute")
     points = with_air_density(with_gravity(with_keys(batch), ALWAYS, notes), ~in_vacuum, notes)
     points = with_thermal_expansion(points, ALWAYS, notes).with_columns(
