@@ -130,3 +130,8 @@ def test_a_weight_taken_off_behind_a_divider_adds_its_b12():
 def test_a_reference_s_full_scale_is_not_the_instrument_s(name):
     run = edited(template(name), reference="EX-DPG", range="0 to 1 bar", reference_stability="0.01 % FS")
     assert '"reference range": its certificate is for' in GAUGE.refusal(run)
+
+
+def test_the_heads_of_two_lines_cancel():
+    run = edited(template("manometer-differential"), height_above_reference="1 m", gravity="9.81 m/s2")
+    assert "both lines have the head" in GAUGE.refusal(edited(run, fluid="oil"))

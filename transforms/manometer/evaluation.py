@@ -64,6 +64,20 @@ def _prepared(runs: pl.DataFrame, notes: Notes) -> pl.DataFrame:
     return signals.with_output(runs, notes)
 
 
+def _check_head(rows: pl.DataFrame, runs: pl.DataFrame, notes: Notes) -> None:
+    """Air or nitrogen at the differential pressure, less the room's air, gives what the two lines' heads differ by."""
+    lined = equals("mode", "differential") & (pl.col("line_pressure_pa") > 0)
+    if (runs := runs.filter(lined, pl.col("height_above_reference_m") != 0)).is_empty():
+        return
+    notes.refuse(
+        rows.join(runs, on="run"),
+        given("fluid_density_kg_m3") | ~equals("fluid", "air", "nitrogen", "gas"),
+        "height above reference",
+        "under a line pressure both lines have the head, and it cancels: remove the height",
+        once=True,
+    )
+
+
 def _round_nominal(runs: pl.DataFrame) -> pl.Expr:
     """The round value, in the run's unit, that a reference pressure was aimed at."""
     unit = of_run(runs, "pressure_unit_pa")
@@ -95,6 +109,7 @@ def _with_characteristic(runs: pl.DataFrame, rows: pl.DataFrame, notes: Notes) -
 def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
     sequence.remark_room(batch.rows, notes)
     check_reference_span(batch.runs, context, notes)
+    _check_head(batch.rows, batch.runs, notes)
     runs, rows, reference_budget = readings(batch._replace(runs=_prepared(batch.runs, notes)), context, notes)
     points = sequence.points_of(runs, rows, notes) if len(runs) else rows
     if (runs := notes.accepted(runs)).is_empty():
