@@ -42,6 +42,9 @@ def test_a_transmitter_s_coefficient_holds_for_the_printed_offset():
     assert means[1]["transmission_relative_uncertainty"] == pytest.approx(2 * expected.u / expected.x)
     section = _transmission(SimpleNamespace(size=BAR, unit="bar"), one(found["manometer_results"]), means)
     assert dict(section.facts)["Offset Y₀"].startswith("4.01000 mA")
+    exact = [each | {"uncertainty_pa": 0.0} for each in means]
+    section = _transmission(SimpleNamespace(size=BAR, unit="bar"), one(found["manometer_results"]), exact)
+    assert dict(section.facts)["Offset Y₀"].startswith("4.01 mA")
     assert "not_used" in codes(results(edited(template("manometer-amplifier"), output_range="0 to 20 mV")))
 
 

@@ -148,7 +148,8 @@ def _offset(result: Row, means: list[Row]) -> list[tuple[str, str]]:
     offset = point["signal"] - point["transmission_per_pa"] * point["reference_pressure_pa"]
     if abs(offset) <= 1e-12 * max(abs(each["signal"]) for each in means):
         return []
-    show = matched(min(each["uncertainty_pa"] * abs(each["slope_per_pa"]) for each in means if each["uncertainty_pa"]))
+    sizes = (each["uncertainty_pa"] * abs(each["slope_per_pa"]) for each in means)
+    show = matched(min(filter(None, sizes), default=None))
     return [
         ("Offset Y₀", f"{show(offset)} {result['signal_unit']}, of the fitted line; taken as exact"),
         ("S", "(output − Y₀) / reference pressure"),
