@@ -138,3 +138,16 @@ def test_a_reference_s_full_scale_is_not_the_instrument_s(name):
 def test_the_heads_of_two_lines_cancel():
     run = edited(template("manometer-differential"), height_above_reference="1 m", gravity="9.81 m/s2")
     assert "both lines have the head" in GAUGE.refusal(edited(run, fluid="oil"))
+
+
+def test_a_finding_names_the_densities_and_the_surface_tension_that_the_budget_lacks():
+    def lacking(instrument, **keys):
+        keys |= {"kind": "pressure", "instrument": instrument, "mode": "gauge", "piston temperature": "20 degC"}
+        keys |= {"fluid": "oil", "surface tension": "0.03 N/m", "height above reference": "0.1 m"}
+        found = STANDARDS.results(run_file(keys | SURROUNDINGS, ["load"], [["P+2"]]))["findings"]
+        message = one(found, code="uncertainty_not_stated")["message"]
+        return [name in message for name in ("fluid density", "surface tension", "weight density")]
+
+    assert lacking("TIGHT") == [True] * 3
+    stated = {"fluid density uncertainty": "10 kg/m3", "surface tension uncertainty": "0.003 N/m"}
+    assert lacking("LOOSE", **stated) == [False] * 3

@@ -81,6 +81,8 @@ def _at_the_port(points: pl.DataFrame, own: list[Component], prefix: str, notes:
     submerged = pl.col("submerged_volume_m3").fill_null(0) != 0 if "submerged_volume_m3" in points else pl.lit(False)
     points = with_fluid_density(points, pl.col("has_head") | submerged, absolute_pa, notes)
     notes.omit(points, pl.col("has_head") & absent("height_uncertainty"), "height uncertainty")
+    weighs = (pl.col("height_m").fill_null(0) != 0) | (submerged & absent("initial_load"))
+    notes.omit(points, weighs & absent("fluid_density_uncertainty"), "fluid density uncertainty")
     points = with_neutral_inputs(notes.accepted(_without_hydraulic_head(points, notes)))
     inputs = points.to_dict()
     budget = propagate(port_pressure, points, [*own, *components.of_any_standard()])

@@ -12,6 +12,8 @@ STANDARD_ATMOSPHERE = 101_325.0
 ZERO_CELSIUS = 273.15
 ESTIMATED_GRAVITY = Terms(relative=1e-4)  # the formula knows nothing of local anomalies
 ASSUMED_AIR = Terms(constant=0.08)  # gives the 5 ppm standard uncertainty in apparent mass of the MSL guide, eq. 6
+# Nearer to standard air, 1 % of a weight's density is at most 0.15 ppm of what its conventional mass weighs.
+UNUSUAL_AIR = (pl.col("air_density_kg_m3") / STANDARD_AIR_DENSITY - 1).abs() > 0.1
 LIQUID_DENSITY = {"oil": 870.0, "water": 1000.0, "sebacate": 900.0}  # MSL guide, table 3
 LIQUIDS = (*LIQUID_DENSITY, "liquid")
 LIGHTEST_LIQUID = 500.0  # kg/m3

@@ -30,6 +30,8 @@ def with_surface_tension(points: pl.DataFrame, area_m2: pl.Expr, in_tare: pl.Exp
     unknown = equals("fluid", *LIQUIDS) & absent("surface_tension_n_m") & ~in_tare
     notes.default(points, unknown, 'No "surface tension" is stated, so its force is taken to be part of the tare')
     acts = ~in_tare & ~equals("fluid", *GASES) & given("surface_tension_n_m")
+    unsure = acts & (pl.col("surface_tension_n_m") > 0) & absent("surface_tension_uncertainty")
+    notes.omit(points, unsure, "surface tension uncertainty")
     return points.with_columns(
         circumference_m=pl.when(acts).then(pl.coalesce("circumference_m", (4 * math.pi * area_m2).sqrt()))
     )
@@ -233,6 +235,9 @@ def loaded_balance(points: pl.DataFrame, prefix: str, context: Context, notes: N
         once=True,
     )
     notes.omit(points, absent("mass_u") & ~covered, f"{prefix}mass uncertainty")
+    as_certified = (covered & (pl.col("weights_in_air") == 1)) | given("force_reading_kg")
+    lacking = "weight density uncertainty" + " on the reference's certificate" * bool(prefix)
+    notes.omit(points, pl.col("lacks_volume_u") & ~as_certified, lacking)
     notes.omit(points, absent("repeatability") & absent("pressure_uncertainty"), f"{prefix}repeatability")
     unsure = (pl.col("lambda_per_pa") != 0) & absent("lambda_uncertainty_per_pa") & absent("pressure_uncertainty")
     notes.omit(points, unsure, f"{prefix}distortion coefficient uncertainty")

@@ -10,7 +10,7 @@ from transforms.common import K, absent, attach, equals, expanded, given, standa
 from transforms.drift.b12 import b12_of_certificates, with_stated_stability
 from transforms.materials import CONVENTIONAL_DENSITY, true_mass, with_density, with_true_mass
 from transforms.notes import ALWAYS, Notes
-from transforms.surroundings import STANDARD_AIR_DENSITY
+from transforms.surroundings import STANDARD_AIR_DENSITY, UNUSUAL_AIR
 from transforms.traceability import applicable
 
 
@@ -100,6 +100,7 @@ def _sum_of_weights(
             load_m3=(mass / density).sum(),
             load_u=pl.when(given("uncertainty_kg").all()).then(pl.col("uncertainty_kg").sum() / K),
             load_volume_u=(mass / density**2 * pl.col("density_uncertainty_kg_m3")).sum() / K,
+            load_volume_known=given("density_uncertainty_kg_m3").all(),
             load_b12_u=pl.when(stays).then("b12").otherwise(-pl.col("b12")).sum(),
             load_b12_known=given("b12").all(),
             load_basis=pl.col("mass_basis").first(),
@@ -174,10 +175,13 @@ def with_load(
     )
 
     mass, density, trim = pl.col("true_mass_kg"), pl.col("weight_density_kg_m3"), pl.col("trim_kg").fill_null(0.0)
+    # A true mass needs its volume in any gas. Any other needs it as far as its surroundings differ from standard air.
+    buoyed = pl.when(true).then(~pl.col("in_vacuum")).otherwise(~in_air | UNUSUAL_AIR)
     scale = pl.when("marked").then("effective_area_m2").otherwise(1.0)
     return points.with_columns(
         true_mass_kg=pl.coalesce(scale * pl.col("load_kg"), mass) + trim,
         volume_m3=pl.coalesce(scale * pl.col("load_m3"), mass / density) + trim / CONVENTIONAL_DENSITY,
+        lacks_volume_u=buoyed & ~pl.coalesce("load_volume_known", given("weight_density_uncertainty")),
         mass_u=pl.when(given("load")).then("load_u").otherwise(standard("mass_uncertainty", mass)),
         volume_u=pl.coalesce(
             scale * pl.col("load_volume_u"), mass / density**2 * standard("weight_density_uncertainty", density)

@@ -14,7 +14,7 @@ from transforms.common import K, absent, attach, given, pressure_label, stack, s
 from transforms.materials import CONVENTIONAL_DENSITY, with_density
 from transforms.notes import Notes
 from transforms.reference import Pressures
-from transforms.surroundings import STANDARD_AIR_DENSITY, STANDARD_GRAVITY
+from transforms.surroundings import STANDARD_AIR_DENSITY, STANDARD_GRAVITY, UNUSUAL_AIR
 
 
 def _at_standard_conditions(q: Inputs) -> pl.Series:
@@ -72,6 +72,8 @@ def evaluate(found: Pressures, notes: Notes) -> Results:
     notes.default(
         points, absent("weight_density_kg_m3") & ~pl.col("in_vacuum"), "The weights' density is taken as 8000 kg/m3"
     )
+    unsure = UNUSUAL_AIR & ~pl.col("in_vacuum") & absent("weight_density_uncertainty")
+    notes.omit(points, unsure, "weight density uncertainty")
     if (points := notes.accepted(points)).is_empty():
         return {}
     points = _with_listed_load(points, notes)

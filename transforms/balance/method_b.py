@@ -33,10 +33,11 @@ def _areas(points: pl.DataFrame, context: Context, notes: Notes) -> pl.DataFrame
     points = with_load(points.with_columns(effective_area_m2=1.0), "", "test weights", context, notes)
     notes.refuse(points, pl.col("marked"), "load", 'weights marked in pressure give no area: use "method,A"', once=True)
     notes.omit(points, absent("mass_u"), "mass uncertainty")
+    notes.omit(points, pl.col("lacks_volume_u"), "weight density uncertainty")
     atmosphere = pl.when("in_vacuum").then(0.0).otherwise(pl.col("ambient_pressure_pa").fill_null(STANDARD_ATMOSPHERE))
-    points = with_fluid_density(
-        points, pl.col("submerged_volume_m3").fill_null(0) != 0, pl.col("stated_pa") + atmosphere, notes
-    )
+    submerged = pl.col("submerged_volume_m3").fill_null(0) != 0
+    points = with_fluid_density(points, submerged, pl.col("stated_pa") + atmosphere, notes)
+    notes.omit(points, submerged & absent("fluid_density_uncertainty"), "fluid density uncertainty")
     points = notes.accepted(points).with_columns(
         piston_pa=pl.col("stated_pa") - pl.col("residual_pressure_pa").fill_null(0.0)
     )
