@@ -14,6 +14,7 @@ from benchmarks.drift import CASES, simulate
 from flows import batches
 from schemas.text import run_file
 from tests.support import BAR, Standards, codes, edited, example, one
+from transforms.drift.series import observations
 from transforms.drift.stability import time_to_limit
 
 HEADINGS = ("date", "value", "uncertainty", "condition", "reference", "reference uncertainty", "item", "unit")
@@ -299,5 +300,5 @@ def test_an_adopted_gauge_keeps_one_series_for_each_pressure():
     adopted = history(
         [("2025-06-01", 0, 20, "", "", "", f"{bar} bar") for bar in (0, 4.0013, 7.9984)], "deviation", unit="Pa"
     )
-    found = analysed(run, adopted)["stability"].filter(quantity="deviation")
+    found = observations(Standards(run, adopted).context.history).filter(quantity="deviation")
     assert found["item"].to_list() == ["0 bar", "4 bar", "8 bar"]

@@ -119,11 +119,10 @@ def test_a_weight_taken_off_behind_a_divider_adds_its_b12():
     keys = {"kind": "history", "instrument": "OIL", "quantity": "true mass", "unit": "kg"}
     standards = Standards(
         run_file(keys, ("date", "item", "value", "uncertainty"), rows),
-        certificate("OIL", 4.9),
-        template("certificate-divider"),
+        certificate("OIL", 4.9, **{"dividing ratio": 100, "dividing ratio uncertainty": 0.004}),
     )
     keys = {"kind": "pressure", "instrument": "OIL", "mode": "gauge", "piston temperature": "20 degC"}
-    keys |= {"divider": "EX-DIVIDER", "initial load": "P+1"}
+    keys |= {"divider": "OIL", "initial load": "P+1"}
     found = standards.results(run_file(keys | SURROUNDINGS, ["load"], [["P+2"]]))
     masses = one(found["uncertainty_budgets"], component="B12 stability of the masses")["contribution"]
     assert masses / one(found["pressure_points"])["pressure_pa"] == pytest.approx(2 * b12(1e-4, 1e-5) / 3, rel=1e-3)
