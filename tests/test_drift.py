@@ -302,3 +302,10 @@ def test_an_adopted_gauge_keeps_one_series_for_each_pressure():
     )
     found = observations(Standards(run, adopted).context.history).filter(quantity="deviation")
     assert found["item"].to_list() == ["0 bar", "4 bar", "8 bar"]
+
+
+def test_references_that_share_nothing_leave_b12_as_it_is():
+    rows = [(2010 + year, value, 10) for year, value in enumerate([100, 119, 83, 116, 81])]
+    named = history([(*row, "", f"R{row[0]}", 9.8) for row in rows])
+    plain, apart = (one(analysed(each)["stability"])["b12_standard_uncertainty"] for each in (history(rows), named))
+    assert apart == pytest.approx(plain)

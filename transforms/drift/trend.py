@@ -39,7 +39,7 @@ class _Model(NamedTuple):
     fitted: Floats
     level: Floats  # the prediction at time 0
     band: Floats  # the prediction's variance as a + b·t + c·t²
-    typical: Floats  # the own variance that χ² measures the scatter against
+    typical: Floats  # the variance that χ² measures the scatter against, with that of references that changed
 
 
 def _fit(block: _Block, regressor: Floats, now: float, per_year: float) -> _Model:
@@ -73,7 +73,8 @@ def _fit(block: _Block, regressor: Floats, now: float, per_year: float) -> _Mode
     cross = spread[:, -1] + (uneven * in_level * in_coefficient).sum(axis=1)
     variance = covariance[:, -1, -1] + (uneven * in_coefficient**2).sum(axis=1)
     band = np.column_stack([constant, 2 * per_year * cross, per_year**2 * variance])
-    return _Model(coefficients[:, -1], variance, np.maximum(chi_square, 0.0), fitted, level, band, typical)
+    whole = freedom / in_residuals.sum(axis=1)
+    return _Model(coefficients[:, -1], variance, np.maximum(chi_square, 0.0), fitted, level, band, whole)
 
 
 def _likeliest_step(block: _Block) -> Indices:
