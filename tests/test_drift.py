@@ -14,6 +14,7 @@ from benchmarks.drift import CASES, simulate
 from flows import batches
 from schemas.text import run_file
 from tests.support import BAR, Standards, codes, edited, example, one
+from transforms.drift.series import observations
 from transforms.drift.stability import time_to_limit
 
 HEADINGS = ("date", "value", "uncertainty", "condition", "reference", "reference uncertainty", "item", "unit")
@@ -271,3 +272,40 @@ def test_a_certificate_written_days_after_its_run_is_no_second_calibration():
 def test_a_few_days_say_nothing_about_years():
     rows = [(f"2020-01-0{day}", 100, 2) for day in (1, 2, 3, 4)]
     assert one(analysed(history(rows))["stability"])["b12_standard_uncertainty"] is None
+
+
+def test_a_sharp_last_calibration_does_not_shrink_the_scatter():
+    """The scatter s for which χ² is as expected; then GTC carries it through the weighted line."""
+    values, own = [100, 109, 93, 106, 91, 102], [2] * 5 + [0.2]
+
+    def line(values, sizes):
+        return type_b.line_fit_wls(YEARS, list(map(ureal, values, sizes)), own)
+
+    per_variance = sum(line(unit, own).ssr for unit in np.eye(6).tolist())
+    chi_square = line(values, own).ssr
+    scatter = math.sqrt((chi_square - 4) / per_variance)
+    level, slope = line(values, [math.hypot(u, scatter) for u in own]).a_b
+    rows = [(str(day), value, 2 * u) for day, value, u in zip(DAYS, values, own, strict=True)]
+    series, years = one(analysed(history(rows))["stability"]), 366 / 365.25
+    assert series["b12_standard_uncertainty"] == pytest.approx(math.hypot(slope.x * years, slope.u * years, scatter))
+    assert series["prediction_uncertainty"] == pytest.approx(
+        stats.t.ppf(0.975, 4) * math.hypot((level + slope * years).u, own[-1], scatter)
+    )
+
+
+def test_an_adopted_gauge_keeps_one_series_for_each_pressure():
+    keys = {"kind": "manometer", "instrument": "X", "date": "2025-06-01", "mode": "gauge", "range": "0 to 8 bar"}
+    keys |= {"procedure": "custom", "indication": "digital", "resolution": "1 Pa", "reference uncertainty": "20 Pa"}
+    run = run_file(keys, ("reference pressure [bar]", "M1 [bar]"), [(bar, bar) for bar in (0, 4.0013, 7.9984)])
+    adopted = history(
+        [("2025-06-01", 0, 20, "", "", "", f"{bar} bar") for bar in (0, 4.0013, 7.9984)], "deviation", unit="Pa"
+    )
+    found = observations(Standards(run, adopted).context.history).filter(quantity="deviation")
+    assert found["item"].to_list() == ["0 bar", "4 bar", "8 bar"]
+
+
+def test_references_that_share_nothing_leave_b12_as_it_is():
+    rows = [(2010 + year, value, 10) for year, value in enumerate([100, 119, 83, 116, 81])]
+    named = history([(*row, "", f"R{row[0]}", 9.8) for row in rows])
+    plain, apart = (one(analysed(each)["stability"])["b12_standard_uncertainty"] for each in (history(rows), named))
+    assert apart == pytest.approx(plain)

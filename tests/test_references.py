@@ -13,6 +13,7 @@ from tests.support import BAR, Standards, codes, edited, one, results, template
 
 MANOMETER = {"kind": "manometer", "instrument": "T", "procedure": "custom", "mode": "gauge", **SURROUNDINGS}
 MANOMETER |= {"indication": "digital", "resolution": "1 Pa"}
+GAUGE = Standards(template("certificate-gauge"))
 
 
 def test_a_compound_gauge_against_a_bell_jar_and_the_upright_piston():
@@ -41,6 +42,9 @@ def test_a_transmitter_s_coefficient_holds_for_the_printed_offset():
     assert means[1]["transmission_relative_uncertainty"] == pytest.approx(2 * expected.u / expected.x)
     section = _transmission(SimpleNamespace(size=BAR, unit="bar"), one(found["manometer_results"]), means)
     assert dict(section.facts)["Offset Y₀"].startswith("4.01000 mA")
+    exact = [each | {"uncertainty_pa": 0.0} for each in means]
+    section = _transmission(SimpleNamespace(size=BAR, unit="bar"), one(found["manometer_results"]), exact)
+    assert dict(section.facts)["Offset Y₀"].startswith("4.01 mA")
     assert "not_used" in codes(results(edited(template("manometer-amplifier"), output_range="0 to 20 mV")))
 
 
@@ -91,3 +95,58 @@ def test_each_standard_brings_its_own_b12():
     between = one(found["uncertainty_budgets"], point=1, component="B12 stability of the deviation")
     assert between["contribution"] == pytest.approx(b12(2e-4 * 9, 4e-4) * BAR, rel=1e-3)
     assert "b12_unknown" in codes(found)
+
+
+def test_a_reference_s_scale_error_does_not_cancel_across_zero():
+    scale = ureal(1, 5e-5)
+    span = (ureal(1, 1e-5) - scale) - (ureal(-1, 1e-5) + scale)
+    keys = {"range": "-1 to 1 bar", "resolution": None, "reference": "R", "reference uncertainty": "100 ppm"}
+    keys |= {"signal uncertainty": "4e-5 mV/V"}
+    run = run_file(MANOMETER | keys, ("reference pressure [bar]", "M1 [mV/V]"), [(-1, -2), (0, 0), (1, 2)])
+    tracked = results(run)["history"]
+    assert one(tracked, quantity="span deviation")["uncertainty"] == pytest.approx(2 * span.u * BAR)
+    s0 = one(tracked, quantity="transmission coefficient")
+    assert s0["reference_uncertainty"] / s0["value"] == pytest.approx(2 * (1 / scale).u)
+
+
+def test_a_weight_taken_off_behind_a_divider_adds_its_b12():
+    """Weight 1 loses what weight 2 gains, and the change of load has both errors."""
+    rows = [
+        (f"{2025 + step}-01-01", item, last + step * change, 1e-5)
+        for item, last, change in (("P", 0.5, 3e-4), ("1", 2, -1e-4), ("2", 5, 1e-4))
+        for step in (-2, -1, 0)
+    ]
+    keys = {"kind": "history", "instrument": "OIL", "quantity": "true mass", "unit": "kg"}
+    standards = Standards(
+        run_file(keys, ("date", "item", "value", "uncertainty"), rows),
+        certificate("OIL", 4.9, **{"dividing ratio": 100, "dividing ratio uncertainty": 0.004}),
+    )
+    keys = {"kind": "pressure", "instrument": "OIL", "mode": "gauge", "piston temperature": "20 degC"}
+    keys |= {"divider": "OIL", "initial load": "P+1"}
+    found = standards.results(run_file(keys | SURROUNDINGS, ["load"], [["P+2"]]))
+    masses = one(found["uncertainty_budgets"], component="B12 stability of the masses")["contribution"]
+    assert masses / one(found["pressure_points"])["pressure_pa"] == pytest.approx(2 * b12(1e-4, 1e-5) / 3, rel=1e-3)
+
+
+@pytest.mark.parametrize("name", ["comparison", "cross-float-method-a"])
+def test_a_reference_s_full_scale_is_not_the_instrument_s(name):
+    run = edited(template(name), reference="EX-DPG", range="0 to 1 bar", reference_stability="0.01 % FS")
+    assert '"reference range": its certificate is for' in GAUGE.refusal(run)
+
+
+def test_the_heads_of_two_lines_cancel():
+    run = edited(template("manometer-differential"), height_above_reference="1 m", gravity="9.81 m/s2")
+    assert "both lines have the head" in GAUGE.refusal(edited(run, fluid="oil"))
+
+
+def test_a_finding_names_the_densities_and_the_surface_tension_that_the_budget_lacks():
+    def lacking(instrument, **keys):
+        keys |= {"kind": "pressure", "instrument": instrument, "mode": "gauge", "piston temperature": "20 degC"}
+        keys |= {"fluid": "oil", "surface tension": "0.03 N/m", "height above reference": "0.1 m"}
+        found = STANDARDS.results(run_file(keys | SURROUNDINGS, ["load"], [["P+2"]]))["findings"]
+        message = one(found, code="uncertainty_not_stated")["message"]
+        return [name in message for name in ("fluid density", "surface tension", "weight density")]
+
+    assert lacking("TIGHT") == [True] * 3
+    stated = {"fluid density uncertainty": "10 kg/m3", "surface tension uncertainty": "0.003 N/m"}
+    assert lacking("LOOSE", **stated) == [False] * 3

@@ -30,6 +30,8 @@ def with_surface_tension(points: pl.DataFrame, area_m2: pl.Expr, in_tare: pl.Exp
     unknown = equals("fluid", *LIQUIDS) & absent("surface_tension_n_m") & ~in_tare
     notes.default(points, unknown, 'No "surface tension" is stated, so its force is taken to be part of the tare')
     acts = ~in_tare & ~equals("fluid", *GASES) & given("surface_tension_n_m")
+    unsure = acts & (pl.col("surface_tension_n_m") > 0) & absent("surface_tension_uncertainty")
+    notes.omit(points, unsure, "surface tension uncertainty")
     return points.with_columns(
         circumference_m=pl.when(acts).then(pl.coalesce("circumference_m", (4 * math.pi * area_m2).sqrt()))
     )
@@ -135,7 +137,9 @@ def _with_divider(
     )
     certificates = with_stated_stability(certificates, f"{prefix}divider", context, notes)
     drift = b12_of_certificates(certificates, context, "dividing ratio").select("run", ratio_b12_u="b12")
-    initial = initial.with_columns(load="initial_load", trim_kg="initial_trim_kg", mass_kg=pl.lit(None, pl.Float64))
+    initial = initial.with_columns(
+        final_load="load", load="initial_load", trim_kg="initial_trim_kg", mass_kg=pl.lit(None, pl.Float64)
+    )
     initial = with_load(initial, prefix, "weights", context, notes, with_b12=True, field="initial load").select(
         "row",
         initial_mass_kg="true_mass_kg",
@@ -143,12 +147,14 @@ def _with_divider(
         initial_mass_u="mass_u",
         initial_volume_u="volume_u",
         initial_mass_b12_u="load_b12_u",
+        initial_b12_known="load_b12_known",
     )
     ratios = attach(certificates.select("run", "dividing_ratio", "dividing_ratio_uncertainty", **of_the_divider), drift)
     return attach(attach(points, initial, "row"), ratios).with_columns(
         pl.when(given("initial_load")).then(pl.col("dividing_ratio", "ratio_b12_u", *of_the_divider)).name.keep(),
         pl.coalesce("initial_piston_temperature_c", "piston_temperature_c"),
         pl.coalesce("initial_air_density_kg_m3", "air_density_kg_m3"),
+        load_b12_known=pl.col("load_b12_known") & pl.col("initial_b12_known").fill_null(True),
     )
 
 
@@ -229,6 +235,9 @@ def loaded_balance(points: pl.DataFrame, prefix: str, context: Context, notes: N
         once=True,
     )
     notes.omit(points, absent("mass_u") & ~covered, f"{prefix}mass uncertainty")
+    as_certified = (covered & (pl.col("weights_in_air") == 1)) | given("force_reading_kg")
+    lacking = "weight density uncertainty" + " on the reference's certificate" * bool(prefix)
+    notes.omit(points, pl.col("lacks_volume_u") & ~as_certified, lacking)
     notes.omit(points, absent("repeatability") & absent("pressure_uncertainty"), f"{prefix}repeatability")
     unsure = (pl.col("lambda_per_pa") != 0) & absent("lambda_uncertainty_per_pa") & absent("pressure_uncertainty")
     notes.omit(points, unsure, f"{prefix}distortion coefficient uncertainty")
