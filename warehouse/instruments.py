@@ -45,7 +45,7 @@ def context(store: Database, lab: Lab, certified: Collection[str], tracked: Coll
     """The current certificates of the instruments with the keys `certified`, and the history of those `tracked`."""
     of_run = {"certificate_id": pl.String(), "instrument_key": pl.String(), "instrument": pl.String()}
     of_run |= {"condition": pl.String()}
-    frames = []
+    frames: list[pl.DataFrame] = []
     for table, added in (
         (CERTIFICATES, of_run | {"certificate_date": pl.Date()}),
         (CERTIFICATE_WEIGHTS, {"certificate_id": pl.String()}),
@@ -67,6 +67,8 @@ def context(store: Database, lab: Lab, certified: Collection[str], tracked: Coll
         # In one order whatever the order of arrival, so that sums come out the same to the last digit.
         order = [name for name in schema if name in ("certificate_id", "run_id", "point", "quantity", "item", "value")]
         frames.append(found.select(schema.names()).sort(order))
+        if frames[0].is_empty():  # so there are neither weights nor points
+            certified = ()
     return Context(lab, *frames)
 
 
@@ -74,8 +76,11 @@ def to_analyse(store: Database, night_id: int | None) -> list[str]:
     """Keys of the instruments whose history changed in that night or whose analysis failed; with None, of all."""
     return store.column(
         """
-        select instrument_key from record.history join record.evaluations using (evaluation_id)
-        where $night is null or $night in (night_id, superseded_night_id)
+        select distinct instrument_key from record.history
+        where evaluation_id in (
+            select evaluation_id from record.evaluations
+            where $night is null or $night in (night_id, superseded_night_id)
+        )
         union select instrument_key from record.drift_failures
         order by instrument_key
         """,

@@ -56,8 +56,8 @@ def use_settings(store: Database, night_id: int, lab: Lab) -> bool:
     return True
 
 
-def finish(store: Database, night_id: int, new_files: int, unchanged_files: int, other_files: int) -> Row:
-    """Logs the night's counts and returns them. A stored file with neither a run nor a fault counts as another file."""
+def finish(store: Database, night_id: int, new: int, unchanged: int, other: int, refused: int) -> Row:
+    """Logs the counts of files and runs, and returns them. A file with neither a run nor a fault is another file."""
     counts = store.records(
         """
         with blank as (select night_id from record.files anti join record.sheets using (file_id) where present),
@@ -68,15 +68,16 @@ def finish(store: Database, night_id: int, new_files: int, unchanged_files: int,
             greatest($new - (select count(*) from blank where night_id = $id), 0) as new_files,
             greatest($unchanged - (select count(*) from blank where night_id < $id), 0) as unchanged_files,
             $other + (select count(*) from blank) as other_files,
-            (select count(distinct source_path) from quarantine) as refused_files,
+            $refused as refused_files,
             (select count(*) from came anti join went using (run_id)) as new_runs,
             (select count(*) from came semi join went using (run_id)) as reevaluated_runs,
             (select count(*) from went anti join came using (run_id)) as retired_runs
         """,
         id=night_id,
-        new=new_files,
-        unchanged=unchanged_files,
-        other=other_files,
+        new=new,
+        unchanged=unchanged,
+        other=other,
+        refused=refused,
     )[0]
     assignments = ", ".join(f"{name} = ${name}" for name in counts)
     sql = f"update record.nights set status = 'finished', finished_at = $now, {assignments} where night_id = $id"
