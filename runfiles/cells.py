@@ -19,7 +19,7 @@ from schemas.settings import Lab
 from schemas.units import Unit, parse_unit
 
 _PLAIN = re.compile(r"[0-9.+\-]{0,29}(?:\n[0-9.+\-]{0,29})*+")  # lines that float() reads as we do
-_WATER = "water column temperature"
+WATER = "water column temperature"
 
 
 class CellReader:
@@ -31,7 +31,7 @@ class CellReader:
         self.faults: list[Fault] = []
         self.keys = layout.keys
         self.columns = list(zip_longest(*[cells for _, cells in layout.rows], fillvalue=""))
-        waters = [key for key in self.keys if key.field and key.field.name == _WATER]
+        waters = [key for key in self.keys if key.field and key.field.name == WATER]
         self.water = " ".join(waters[0].cells) + waters[0].label.unit if waters else water
         self.style = self._style()
         self.setting = setting_for(self.style, sheet.delimiter, self.water, lab)

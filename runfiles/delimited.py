@@ -35,9 +35,16 @@ def decode(data: bytes, code_page: str | None) -> tuple[str, bool]:
     )
 
 
-def _delimiter(text: str, lines: list[str]) -> str:
+def as_text(data: bytes, code_page: str | None) -> tuple[str, bool]:
+    """Decoded, and with plain line ends."""
+    text, guessed = decode(data, code_page)
+    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a").lstrip("\ufeff"), guessed
+
+
+def delimiter_of(text: str) -> str:
     if stated := _SEP_LINE.match(text) or _KIND_LINE.search(text):
         return stated[1]
+    lines = text.split("\n")
     # A decimal comma is on fewer lines than the delimiter is; a tie goes to the first of these.
     return max(("\t", ";", "|", ALIGNED, ","), key=lambda each: sum(each in line.strip(" ") for line in lines))
 
@@ -51,8 +58,7 @@ def _only_needs_splitting(text: str, delimiter: str) -> bool:
 
 
 def read_text(data: bytes, code_page: str | None) -> Sheet:
-    text, guessed = decode(data, code_page)
-    text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a").lstrip("\ufeff")
+    text, guessed = as_text(data, code_page)
     plain = text.isascii() and not text.encode().translate(None, _PLAIN_BYTES)
     if not plain and (control := _CONTROL.search(text)):
         line = text.count("\n", 0, control.start()) + 1
@@ -60,7 +66,7 @@ def read_text(data: bytes, code_page: str | None) -> Sheet:
     if text.count("\n") > MAX_ROWS:
         raise Sheet().too_large(MAX_ROWS + 1)
     lines = text.split("\n")
-    sheet = Sheet(delimiter=_delimiter(text, lines), guessed_encoding=guessed)
+    sheet = Sheet(delimiter=delimiter_of(text), guessed_encoding=guessed)
     if _SEP_LINE.match(text):
         lines[0] = ""
     if len(text) > 100_000:  # before a line of millions of delimiters becomes as many cells

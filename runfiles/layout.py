@@ -106,7 +106,7 @@ def _as_heading(cells: tuple[str, ...], kind: Kind, lab: Lab) -> tuple[Label, ..
 
 
 @lru_cache(maxsize=65536, typed=True)  # typed: a workbook's number reads otherwise than the same digits as text
-def _above_the_table(kind: Kind, lab: Lab, line: int, *cells: str) -> tuple[tuple[Label, ...], list[Key]]:
+def above_the_table(kind: Kind, lab: Lab, line: int, *cells: str) -> tuple[tuple[Label, ...], list[Key]]:
     """The row as the table's headings, or as keys; as neither if it is a title or a comment."""
     labels = _as_heading(cells, kind, lab)
     return (labels, []) if labels else ((), _keys_in((line, list(cells)), kind, lab))
@@ -189,7 +189,7 @@ def _take_foot(layout: Layout, kind: Kind, lab: Lab) -> None:
 def find_layout(sheet: Sheet, kind: Kind, lab: Lab) -> Layout:
     layout = Layout()
     for index, row in enumerate(sheet.rows):
-        labels, keys = _above_the_table(kind, lab, row[0], *row[1])
+        labels, keys = above_the_table(kind, lab, row[0], *row[1])
         if labels:
             layout.heading, layout.labels, layout.rows = row, labels, sheet.rows[index + 1 :]
             break

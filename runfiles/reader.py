@@ -10,6 +10,7 @@ from functools import lru_cache
 from runfiles.cells import CellReader
 from runfiles.defaults import add_lab_defaults, add_register_defaults, folder_defaults, is_given
 from runfiles.delimited import read_text
+from runfiles.forms import Form, Forms, as_form_text
 from runfiles.frames import PRESSURES
 from runfiles.grid import MAX_FILE_BYTES, Sheet, UnreadableError
 from runfiles.layout import find_key, find_layout
@@ -145,30 +146,37 @@ def _mode_conflicts(run: Run) -> list[Fault]:
     return faults
 
 
-def _read_sheet(sheet: Sheet, folder: str, lab: Lab) -> tuple[Run | None, list[Fault]]:
+def _read_cells(sheet: Sheet, folder: str, lab: Lab) -> CellReader | Fault | None:
+    """None for a sheet of notes."""
     defaults = folder_defaults(folder, lab)
     kind = _kind_of(sheet, defaults["kind"][1] if "kind" in defaults else None, lab)
     if not isinstance(kind, Kind):
-        return None, [kind] if kind else []
+        return kind
     layout = find_layout(sheet, kind, lab)
     reader = CellReader(sheet, layout, kind, lab, defaults.get("watercolumntemperature", (None, None))[1])
     reader.read()
     run = reader.run
     if "kind" not in run.key_places and not layout.heading and len(run.key_places) < 2:
-        return None, []  # notes, in a folder that has a default kind
+        return None  # in a folder that has a default kind
     add_lab_defaults(reader, folder)
+    return reader
+
+
+def _complete(run: Run, faults: list[Fault], guessed_encoding: bool, lab: Lab) -> list[Fault]:
+    """Adds what follows from a run's cells together, and returns all of its faults."""
+    kind = KINDS[run.kind]
     if lab.instruments:
         add_register_defaults(run, kind, lab)
-    if faults := reader.faults + _missing(run, kind) + _resolve_spans(run, kind) + _mode_conflicts(run):
-        return run, faults
+    if faults := faults + _missing(run, kind) + _resolve_spans(run, kind) + _mode_conflicts(run):
+        return faults
     if run.keys.get("procedure") == "initial check":  # made before any adjustment (cg-17 §5.4.2.1)
         run.keys.setdefault("condition", "as found")
     _identify(run, kind)
-    if sheet.guessed_encoding and not run.keys.get("instrument", "").isascii():
+    if guessed_encoding and not run.keys.get("instrument", "").isascii():
         run.findings.append(
             ("default_used", "The name is read as Windows-1252: set encoding in lab.toml if it looks wrong")
         )
-    return run, []
+    return []
 
 
 def _continues(sheet: Sheet, earlier: list[Run], lab: Lab) -> list[Fault]:
@@ -183,15 +191,28 @@ def _continues(sheet: Sheet, earlier: list[Run], lab: Lab) -> list[Fault]:
     return []
 
 
-def read_file(path: str, data: bytes, lab: Lab) -> Reading:
-    """`path` is relative to the lab, with forward slashes; it selects the folder's defaults."""
+def read_file(path: str, data: bytes, lab: Lab, forms: Forms) -> Reading:
+    """`path` is relative to the lab, with forward slashes; it selects the folder's defaults.
+
+    `forms` holds what this lab's earlier files have shown, and gains this one's.
+    """
+    folder = path.rpartition("/")[0]
+    text = as_form_text(folder, data, lab)
+    run = forms[text.likeness].filled(text) if text and text.likeness in forms else None
+    if text and run and not _complete(run, [], text.guessed_encoding, lab):
+        return Reading([run], {}, [])
     try:
         sheets = read_sheets(data, lab)
     except UnreadableError as error:
         return Reading.refused(error.fault)
     reading = Reading([], {}, [])
     for sheet in sheets:
-        run, faults = _read_sheet(sheet, path.rpartition("/")[0], lab)
+        if isinstance(reader := _read_cells(sheet, folder, lab), CellReader):
+            if text:
+                forms[text.likeness] = Form(text.head, reader)
+            run, faults = reader.run, _complete(reader.run, reader.faults, sheet.guessed_encoding, lab)
+        else:
+            run, faults = None, [reader] if reader else []
         if run and not faults:
             reading.runs.append(run)
         elif faults := in_order(faults) or _continues(sheet, reading.runs, lab):
