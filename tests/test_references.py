@@ -150,3 +150,10 @@ def test_a_finding_names_the_densities_and_the_surface_tension_that_the_budget_l
     assert lacking("TIGHT") == [True] * 3
     stated = {"fluid density uncertainty": "10 kg/m3", "surface tension uncertainty": "0.003 N/m"}
     assert lacking("LOOSE", **stated) == [False] * 3
+
+
+@pytest.mark.parametrize(("zero", "outside"), [("-0.001", False), ("-0.05", True)])
+def test_a_gauge_s_zero_may_read_a_little_below_its_range(zero, outside):
+    keys = MANOMETER | {"range": "0 to 20 bar", "reference": "EX-DPG"}
+    found = GAUGE.results(run_file(keys, ("reference reading [bar]", "M1 [bar]"), [(zero, 0), (20, 20)]))
+    assert ("outside_certified_range" in codes(found)) == outside

@@ -90,9 +90,12 @@ def check_range(points: pl.DataFrame, certificates: pl.DataFrame, pressure: str,
     # A piston bears the size of a negative gauge pressure.
     used = pl.when(pl.col("has_piston") & (low >= 0)).then(pl.col("used").abs()).otherwise("used")
     margin = 0.01 * (high - low)  # loads come in steps, and overshoot a round end of range a little
+    below = (
+        pl.when(low == 0).then(0.1 * margin).otherwise(pl.min_horizontal(margin, 0.02 * low.abs()))
+    )  # a gauge's zero
     notes.remark(
         attach(points.select("run", used=pressure), certificates),
-        (used != 0) & ~used.is_between(low - pl.min_horizontal(margin, 0.02 * low.abs()), high + margin),
+        (used != 0) & ~used.is_between(low - below, high + margin),
         "outside_certified_range",
         "{used:p} is outside the range of the {label}, {range_low_pa:p} to {range_high_pa:p}",
     )

@@ -88,5 +88,9 @@ def gauge_certificate(name: str, span: float, day: date, slope: float, random: R
     pressures = [span * point / 10 for point in range(11)]
     rows = [(f"{each:g}", f"{slope * each + random.gauss(0, 0.0002):.4f}", "0.0012") for each in pressures]
     stated = {"kind": "certificate", "instrument": name, "date": day, "certificate number": f"SIM-{day.year}-{name}"}
-    stated |= {"issued by": "Simulated national institute", "range": f"0 to {span:g} bar"}
+    stated |= {
+        "issued by": "Simulated national institute",
+        "range": f"0 to {span:g} bar",
+        "repeatability": "0.0002 bar",
+    }
     return run_file(stated | SIMULATED, ("reference pressure [bar]", "deviation [bar]", "uncertainty [bar]"), rows)

@@ -22,6 +22,11 @@ country = "ZZ"
 simulated = true
 gravity = "9.8028 m/s2"
 gravity_uncertainty = "2 ppm"
+
+[defaults]
+"surface tension uncertainty" = "0.002 N/m"
+"thermal expansion uncertainty" = "5e-7 1/K"
+"weight density uncertainty" = "20 kg/m3"
 """
 _README = """This lab is simulated from a seed: no instrument or measurement in it is real.
 

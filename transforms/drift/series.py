@@ -18,7 +18,8 @@ _BLENDED = ("value", "uncertainty", "reference_uncertainty", "permissible_error"
 def _without_twins(grid: pl.DataFrame) -> pl.DataFrame:
     """Of two curves' points that are near each other, the one of the higher `rank` stays."""
     nominal = pl.col("nominal_pressure_pa")
-    pairs = grid.join(grid.select("instrument_key", other=nominal, other_rank="rank"), on="instrument_key")
+    outranked = grid.filter(pl.col("rank") < pl.col("rank").max().over("instrument_key"))
+    pairs = outranked.join(grid.select("instrument_key", other=nominal, other_rank="rank"), on="instrument_key")
     twins = pairs.filter(
         pl.col("other_rank") > pl.col("rank"), (pl.col("other") - nominal).abs() <= _SNAP * pl.col("span")
     )
@@ -33,17 +34,18 @@ def _on_latest_points(deviations: pl.DataFrame) -> pl.DataFrame:
     deviations = deviations.with_columns(points=pl.len().over("instrument_key", "run_date", "run_id", "condition"))
     whole = 2 * pl.col("points") > pl.col("points").max()
     deviations = deviations.with_columns(
-        latest=(pl.col("run_date") >= pl.col("run_date").filter(whole).max()).over("instrument_key")
+        whole=whole.over("instrument_key"),
+        latest=(pl.col("run_date") >= pl.col("run_date").filter(whole).max()).over("instrument_key"),
     )
     latest = pl.col("latest")
     low, high = (end.over("instrument_key") for end in (nominal.filter(latest).min(), nominal.filter(latest).max()))
     deviations = deviations.with_columns(span=pl.max_horizontal(span, 1e-6 * nominal.abs()))
     reach = _SNAP * pl.col("span")
     # A run has round nominal pressures, and the certificate adopted from it has the measured ones.
-    rank = pl.struct(whole.over("instrument_key"), "run_date", "measured", "condition", "run_id").rank("dense")
+    rank = pl.struct("whole", "run_date", "measured", "condition", "run_id").rank("dense")
     grid = _without_twins(
-        deviations.with_columns(rank=rank)
-        .filter(pl.col("latest") | ~nominal.is_between(low - reach, high + reach))
+        deviations.filter(pl.col("latest") | ~nominal.is_between(low - reach, high + reach))
+        .with_columns(rank=rank)
         .sort("instrument_key", nominal, "rank", "item")
         .unique(["instrument_key", "nominal_pressure_pa"], keep="last", maintain_order=True)
         .select("instrument_key", "item", nominal, "span", "rank")
