@@ -40,7 +40,9 @@ def _update_record(night: Night, work: Callable[[Night], None], everything: bool
     night.runner.stage("Analyse drift", lambda: analyse_drift(store, night.lab, keys, night.helper))
     refusals = nights.refusals(store)
     return Summary(
-        **nights.finish(store, night_id, night.new_files, night.unchanged_files, night.other_files, len(dict(refusals))),
+        **nights.finish(
+            store, night_id, night.new_files, night.unchanged_files, night.other_files, len(dict(refusals))
+        ),
         refusals=[fault.describe(path) for path, fault in refusals],
         newly_refused=sorted({path for path, _ in set(refusals) - set(refused_before)}),
         newly_moving=sorted(nights.moving_instruments(store) - moving_before),

@@ -308,3 +308,28 @@ def test_what_the_first_version_miscomputed_waits_for_a_rebuild(lab, monkeypatch
         issue(lab.folder, "tare.csv", lab.folder / "certificates", None, "Approver", adopt=False)
     night.rebuild(lab.folder, reports=False)
     assert lab.rows(outdated) == []
+
+
+def test_what_the_second_version_miscomputed_is_flagged(lab, monkeypatch):
+    for name in ("certificate-gauge", "manometer-reference-gauge", "cross-float-unknown-tare"):
+        lab.write(f"{name}.csv", template(name))
+    gauge, lined = template("manometer-reference-gauge"), template("manometer-differential")
+    rows = "".join(f"{year}-01-15,10,0,0.001\n" for year in (2022, 2023, 2024))
+    keys = "kind,history\ninstrument,EX-DPG\nquantity,deviation\nunit,bar\n"
+    lab.write("history.csv", f"{keys}date,item,value,uncertainty\n{rows}")
+    lab.write("span.csv", edited(gauge, instrument="SPAN", range="0 to 20 bar", reference_stability="0.01 % FS"))
+    lab.write("head.csv", edited(lined, height_above_reference="1 m", gravity="9.81 m/s2", fluid="air"))
+    lab.write("no-head.csv", edited(lined, instrument="LEVEL"))
+    lab.add("reference-balance-certificate", "cross-float-loads", "weight-set-certificate")
+    lab.write("set.csv", edited(LOADS, instrument="SET", reference_weights="WS-50"))
+    monkeypatch.setattr(nights, "__version__", "0.2.0")
+    assert not lab.night().refusals
+    assert lab.rows("select instrument, message from findings where code = 'outdated_result' order by 1") == [
+        (name, f"It may be wrong, as crossfloat 0.2.0 had a fault for runs with {feature}: run crossfloat rebuild")
+        for name, feature in (
+            ("EX-DG-10", "B12 from a history"),
+            ("EX-DP", "a height under a line pressure"),
+            ("SET", "a weight set that is certified apart"),
+            ("SPAN", 'a reference\'s "% FS"'),
+        )
+    ]

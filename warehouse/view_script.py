@@ -10,7 +10,7 @@ from schemas.tables import Table
 from warehouse.database import Database
 
 _FOLDER = Path(__file__).parent / "views"
-_INTERNAL = ("live_sheets", "evaluated", "current_runs", "today", "moves")
+_INTERNAL = ("live_sheets", "evaluated", "current_runs", "today", "moves", "outdated")
 
 
 def _text(name: str) -> str:

@@ -60,28 +60,12 @@ adopted as (
     )
 ),
 
-miscomputed as (
-    select evaluation_id, 'an unknown tare' as feature from record.cross_float_results where tare_pa is not null
-    union select evaluation_id, 'a divider' from record.run_references where role = 'divider'
-    union select evaluation_id, 'a divider' from record.divider_results
-    union
-    select evaluation_id, 'a submerged volume'
-    from record.run_keys semi join record.cross_float_results using (evaluation_id)
-    group by evaluation_id
-    having bool_or(key = 'submerged volume') and not bool_or(key = 'fluid density')
-),
-
 outdated as (
     select evaluation_id, 'outdated_result' as code,
-        'It may be wrong, as crossfloat 0.1.0 had a fault for runs with ' || feature || ': run crossfloat rebuild'
-            as message
-    from miscomputed
-    join record.evaluations using (evaluation_id)
-    join record.nights using (night_id)
-    where program_version = '0.1.0' and not exists (
-        from record.nights as later
-        where later.command = 'rebuild' and later.status = 'finished' and later.program_version <> '0.1.0'
-    )
+        'It may be wrong, as crossfloat ' || program_version || ' had a fault for runs with '
+            || string_agg(feature, ' or ' order by feature) || ': run crossfloat rebuild' as message
+    from record.outdated
+    group by evaluation_id, program_version
 ),
 
 remarks as (

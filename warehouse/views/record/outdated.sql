@@ -1,0 +1,46 @@
+-- One row per evaluation and known fault of the version that computed it, until a rebuild by one without that fault.
+with mended_in_0_2 as (
+    select evaluation_id, 'an unknown tare' as feature from record.cross_float_results where tare_pa is not null
+    union select evaluation_id, 'a divider' from record.divider_results
+    union
+    select evaluation_id, 'a submerged volume'
+    from record.run_keys semi join record.cross_float_results using (evaluation_id)
+    group by evaluation_id
+    having bool_or(key = 'submerged volume') and not bool_or(key = 'fluid density')
+),
+
+mended_in_0_3 as (
+    select evaluation_id, 'a divider' as feature from record.run_references where role = 'divider'
+    union
+    select evaluation_id, 'B12 from a history' from record.uncertainty_budgets
+    where component like 'B12 stability of the %'
+    union
+    select evaluation_id, 'a weight set that is certified apart' from record.run_references
+    where role in ('weights', 'balance')
+    group by evaluation_id having count(distinct reference_key) > 1
+    union
+    select evaluation_id, 'a reference''s "% FS"' from record.findings
+    where starts_with(message, '"% FS" in')
+        and evaluation_id in (select evaluation_id from record.run_references where certificate_run_id is not null)
+    union
+    select evaluation_id, 'a height under a line pressure' from record.run_keys
+    where key = 'height above reference'
+        and evaluation_id in (select evaluation_id from record.manometer_results where line_pressure_pa > 0)
+),
+
+mended as (
+    select *, [0, 2, 0] as mended_in from mended_in_0_2
+    union all select *, [0, 3, 0] from mended_in_0_3
+),
+
+versions as (
+    select *, try_cast(string_split(program_version, '.') as integer[]) as version from record.nights
+)
+
+select evaluation_id, program_version, feature
+from mended
+join record.evaluations using (evaluation_id)
+join versions using (night_id)
+where version < mended_in and not exists (
+    from versions as later where later.command = 'rebuild' and later.status = 'finished' and later.version >= mended_in
+)
