@@ -16,6 +16,8 @@ from schemas.settings import Lab
 from schemas.tables import Table
 
 _ROOM = {(field.column, 0): field for field in AIR if field.type is Type.NUMBER}
+# Method A's results are by pressure, so they do not keep each row's temperature.
+_OF_METHOD_A = _ROOM | {("piston_temperature_c", 0): KINDS["cross-float"].by_column["piston_temperature_c"]}
 
 
 def _of_histories(runs: Sequence[Run], batch: Batch, lab: Lab) -> pl.DataFrame:
@@ -36,9 +38,9 @@ def _spellings(kind: str, frame: pl.DataFrame) -> pl.DataFrame:
 
 
 def _room(run: Run) -> list[tuple[str, str, str]]:
-    """Room conditions that are given per row, as keys that state their range: a certificate must name them."""
+    """Conditions that are given per row, as keys that state their range: a certificate must name them."""
     keys = []
-    for slot, field in _ROOM.items():
+    for slot, field in (_OF_METHOD_A if run.keys.get("method") == "A" else _ROOM).items():
         if slot in run.table and (values := [each for each in run.table[slot] if each is not None]):
             unit = run.units[field.column]
             ends = dict.fromkeys(f"{(each - unit.offset) / unit.factor:.7g}" for each in (min(values), max(values)))

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from reports.certificate import COVERAGE, Certificate
+from reports.results.manometer import fitted_offset
 from reports.section import Row, RunData
 from schemas import __version__
 from schemas.text import printable
@@ -88,8 +89,11 @@ def _manometer(data: RunData) -> Iterator[tuple[str, list[Row], Sequence[_Quanti
         s0 = {
             "s0": result["transmission_per_pa"] * unit.factor,
             "u": result["transmission_uncertainty_per_pa"] * unit.factor,
+            "offset": fitted_offset(points) * unit.factor,
         }
-        yield "Transmission coefficient", [s0], [_Quantity("S0", "s0", signal + r"\pascal\tothe{-1}", "u")]
+        slope = _Quantity("S0", "s0", signal + r"\pascal\tothe{-1}", "u")
+        offset = [_Quantity("Offset of the fitted line", "offset", signal)] if s0["offset"] else []
+        yield "Transmission coefficient", [s0], [slope, *offset]
     for direction, name in (("mean", "Mean values"), ("up", "Increasing pressure"), ("down", "Decreasing pressure")):
         yield name, [row for row in points if row["direction"] == direction], columns
 

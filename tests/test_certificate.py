@@ -6,6 +6,7 @@ import re
 from pathlib import Path
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 import xmlschema
 from pypdf import PdfReader
@@ -39,6 +40,7 @@ FILES = {
     "weights": example("weighing"),
     "cross-float-unknown-tare": edited(template("cross-float-unknown-tare"), reference_uncertainty="100 Pa + 4e-5 * p"),
     **{name: template(name) for name in ("cross-float-method-a", "divider", "comparison", "certificate-balance")},
+    "transmitter": template("manometer-transmitter"),
 }
 
 
@@ -90,7 +92,7 @@ def test_a_method_a_certificate_names_the_loads(lab):
     for text in (" ".join(text_of(pdf)), xml.read_text()):
         for wanted in ("P+1+2+3+4+5+6", "at standard gravity", "in air of 1.2 kg/m³", "7920 kg/m³", "not determined"):
             assert wanted in text
-        assert "§6.2.3" not in text
+        assert "§6.2.3" not in text and "20.6 to 21.3 °C" in text
     assert "2500000 Pa: P+1; 5000000 Pa: P+1+2;" in xml.read_text()
     scatter = next(
         each for each in ElementTree.parse(xml).iterfind(".//{*}quantity") if "Standard dev" in "".join(each.itertext())
@@ -153,6 +155,17 @@ def test_every_kind_of_dcc_is_valid(lab):
         assert all(
             re.fullmatch(r"(\\[a-z]+(\{-?\d\})?)+", unit) for unit in re.findall(r"<si:unit\w*>(.*?)<", xml.read_text())
         )
+
+
+def test_a_dcc_gives_the_offset_that_s0_goes_with(lab):
+    points = lab.sql(
+        "select reference_pressure_pa, signal from manometer_points join runs using (run_id) "
+        "where source_path = 'runs/transmitter.csv' and direction = 'mean'"
+    )
+    slope, offset = np.polyfit(*points, 1) / 1000
+    quantities = ElementTree.parse(issue(lab, "transmitter")[1]).iterfind(".//{*}quantity")
+    values = {each.findtext(".//{*}content"): each.findtext(".//{*}value") for each in quantities}
+    assert [float(values[name]) for name in ("S0", "Offset of the fitted line")] == pytest.approx([slope, offset])
 
 
 def test_what_has_no_certificate(lab):

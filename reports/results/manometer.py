@@ -142,11 +142,15 @@ def _intervals(data: RunData, means: list[Row]) -> Section:
     ).without_empty_columns(NOTHING)
 
 
-def _offset(result: Row, means: list[Row]) -> list[tuple[str, str]]:
+def fitted_offset(points: list[Row]) -> float:
     """S and its U hold for this offset alone, which is neither the nominal one nor the zero signal."""
-    point = max(means, key=lambda each: abs(each["reference_pressure_pa"]))
-    offset = point["signal"] - point["transmission_per_pa"] * point["reference_pressure_pa"]
-    if abs(offset) <= 1e-12 * max(abs(each["signal"]) for each in means):
+    point = max(points, key=lambda each: abs(each["reference_pressure_pa"]))
+    offset: float = point["signal"] - point["transmission_per_pa"] * point["reference_pressure_pa"]
+    return offset if abs(offset) > 1e-12 * max(abs(each["signal"]) for each in points) else 0.0
+
+
+def _offset(result: Row, means: list[Row]) -> list[tuple[str, str]]:
+    if not (offset := fitted_offset(means)):
         return []
     sizes = (each["uncertainty_pa"] * abs(each["slope_per_pa"]) for each in means)
     show = matched(min(filter(None, sizes), default=None))
