@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from schemas.conditions import ANY_PRESSURE
 from schemas.errors import Fault
 from schemas.fields import Field, Kind, Place, Type, name_key
 from schemas.runs import Batch, Run, Slot
@@ -95,10 +96,18 @@ def _impossible(field: Field, value: float, run: Run) -> str:
     return f"{shown:.9g} {unit.name} is not possible, as it must be from {low:.4g} to {high:.4g} {unit.name}: {likely}"
 
 
+def _within_line_pressure(field: Field, value: float, run: Run) -> bool:
+    """A differential pressure can fall below vacuum's by as much as the line pressure."""
+    line_pa = run.keys.get("line_pressure_pa", 0.0) if run.keys.get("mode") == "differential" else 0.0
+    return field.limits == ANY_PRESSURE and field.place is Place.COLUMN and ANY_PRESSURE[0] - line_pa <= value < 0
+
+
 def _validate(kind: Kind, frame: pl.DataFrame, runs: Sequence[Run], faults: dict[int, list[Fault]]) -> None:
     for index, column, missing in failures(input_schema(kind, tuple(frame.columns)), frame).iter_rows():
         row, field = frame.row(index, named=True), kind.by_column[column]
         run = runs[row["run"]]
+        if not missing and _within_line_pressure(field, row[column], run):
+            continue
         message = f"{EMPTY_CELL}: fill it in" if missing else _impossible(field, row[column], run)
         faults[row["run"]].append(run.locate(message, field.name, row.get("line"), row.get("series_column", 0)))
 

@@ -316,3 +316,12 @@ def test_the_reference_s_span_is_not_guessed_against_its_certificate():
     assert '"reference range": its certificate is for 0 bar to 20 bar' in standards.refusal(text)
     found = standards.results(edited(text, reference_range="0 to 20 bar"))
     assert mean_at(found, 1)["reference_uncertainty_pa"] == pytest.approx(500)
+
+
+def test_a_differential_pressure_can_fall_as_far_as_the_line_pressure_allows():
+    head = edited(template("manometer-differential"), procedure="custom", range="-5 to 5 bar").partition("\n\n")[0]
+    run = f"{head}\n\nreference pressure [bar],M1 [bar]\n-5,-5.002\n0,0\n5,5.001\n"
+    found = results(run)["manometer_points"].filter(direction="mean")
+    assert list(found["deviation_pa"]) == pytest.approx([-200, 0, 100])
+    for keys in ({"line_pressure": "3 bar"}, {"mode": "gauge"}):
+        assert "-5 bar is not possible" in refusal(edited(run, **keys))
