@@ -21,7 +21,8 @@ from runfiles import folder
 from schemas import drift, results
 from tests.support import DATA, Lab, example, process
 from transforms import kinds
-from warehouse import store
+from warehouse import nights, store
+from warehouse.database import Database
 
 pytestmark = pytest.mark.xdist_group("faults")
 FIRST, SECOND = ("cg17-1a-basic", "history"), ("cg17-1b-standard", "cg17-2-transducer", "cross-float-stated-pressures")
@@ -232,7 +233,10 @@ def test_a_store_of_each_format_opens_whole(tmp_path, number):
     store.store_path(tmp_path).write_bytes(
         lzma.decompress((DATA / "stores" / f"format-{number}.duckdb.xz").read_bytes())
     )
-    lab.night()
+    with Database(store.store_path(tmp_path), read_only=True) as stored:  # other settings would re-evaluate it
+        for name, content in zip(("lab.toml", "instruments.csv"), nights.last_settings(stored), strict=True):
+            lab.write(name, content)
+    assert lab.night().reevaluated_runs == 0
     assert lab.value("select count(*) from runs") == 12
     assert lab.value("select a0_m2 from cross_float_results where instrument = 'PB-50'") == pytest.approx(
         9.8043098e-6, rel=1e-8, abs=0
