@@ -6,6 +6,7 @@ from schemas.text import run_file
 from tests.support import Lab, edited, example, template
 
 pytestmark = pytest.mark.xdist_group("impact")
+PA_PER_KG = 9.80665 / 9.80512e-6
 BALANCE = example("reference-balance-certificate")
 GAUGE = {"kind": "manometer", "date": "2025-03-01", "procedure": "custom", "mode": "gauge", "indication": "digital"}
 GAUGE |= {"resolution": "0.001 bar", "permissible error": "0.1 % FS", "gravity": "9.80665 m/s2"}
@@ -52,10 +53,13 @@ def lab(tmp_path_factory):
     on_gauge = GAUGE | {"reference": "GAUGE", "range": "0 to 10 bar"}
     absolute = {"instrument": "absolute", "mode": "absolute", "reference mode": "gauge"}
     absolute |= {"ambient pressure": "1 bar", "barometer uncertainty": "10 Pa"}
+    in_vacuum = absolute | {"instrument": "in vacuum", "reference": "LARGER", "range": "0 to 10 bar"}
+    in_vacuum |= {"reference mode": None, "reference residual pressure": "1 Pa", "piston temperature": "20 degC"}
     readings = ("reference reading [bar]", "M1 [bar]"), [(0, 0), (10, 10)]
     files = [
         *balance("PISTON", heavier),
         *balance("BOTH", heavier, effective_area=larger),
+        *balance("LARGER", effective_area=larger),
         *balance("CHANCE", ("P,0.2000039", "P,0.2000055")),
         *(gauge_certificate(*each) for each in (("2024-06-01", 0), ("2025-06-01", 0.002))),
         run_file(on_gauge | {"instrument": "small"}, *readings),
@@ -65,6 +69,7 @@ def lab(tmp_path_factory):
             ("reference reading [bar]", "M1 [bar]"),
             [(0, 0), (10, 10)],
         ),
+        run_file(GAUGE | in_vacuum, ("reference load", "M1 [bar]"), [("vented", 1), ("P+C", 10.003)]),
         *balance("MIXED", ("3,10.0000584", "3,10.0040584"), ("4,10.0000583", "4,9.9970583")),
         *balance("SLIGHT", heavier, ("3,10.0000584", "3,10.0001084")),
         *balance("LAMBDA", distortion_coefficient="12.5e-7 1/MPa"),
@@ -92,8 +97,9 @@ def lab(tmp_path_factory):
 @pytest.mark.parametrize(
     ("instrument", "shift_pa", "corrected"),
     [
-        ("on PISTON", -20e-6 * 9.80665 / 9.80512e-6, "pass"),
+        ("on PISTON", -20e-6 * PA_PER_KG, "pass"),
         ("on BOTH", 1e-4 * 500e5, "fail"),
+        ("in vacuum", 1e-4 * PA_PER_KG, "pass"),
         ("small", 0.002 * 10e5, "fail"),
         ("absolute", 0.002 * 9e5, "fail"),
     ],
@@ -109,9 +115,6 @@ def test_shift_and_verdict(lab, instrument, shift_pa, corrected):
 def latest(lab):
     rows = lab.rows("select instrument, reference, shift_pa, conformity_if_corrected from impact order by to_date")
     return {row[:2]: row[2:] for row in rows}
-
-
-PA_PER_KG = 9.80665 / 9.80512e-6
 
 
 @pytest.mark.parametrize(
@@ -137,4 +140,4 @@ def test_a_run_on_the_new_certificate_is_not_affected(lab):
 def test_one_weight_in_eight_just_past_its_uncertainty_raises_no_alarm(lab):
     assert lab.rows("select significant from impact where reference = 'CHANCE'") == [(False,)]
     alarms = set(lab.sql("select instrument from attention where topic = 'impact'")["instrument"])
-    assert alarms == {"BOTH", "CHECKED", "GAUGE", "LAMBDA", "MIXED", "PISTON", "SLIGHT", "SWAPPED"}
+    assert alarms == {"BOTH", "CHECKED", "GAUGE", "LAMBDA", "LARGER", "MIXED", "PISTON", "SLIGHT", "SWAPPED"}

@@ -63,7 +63,7 @@ def _at_the_port(points: pl.DataFrame, own: list[Component], prefix: str, notes:
         barometer_pa=pl.when(bridged).then(pl.when(absolute).then(1).otherwise(-1) * pl.col("ambient_pressure_pa")),
         port_in_air=(~absolute).cast(pl.Float64),
     )
-    notes.bridge(points)
+    notes.bridge(points.filter(~pl.col("vented")))
     level = with_neutral_inputs(points.drop("height_m", "barometer_pa"))
     points = points.with_columns(own_level_pa=port_pressure(level.to_dict()))
     atmosphere = (

@@ -15,9 +15,9 @@ mended_in_0_3 as (
     select evaluation_id, 'B12 from a history' from record.uncertainty_budgets
     where component like 'B12 stability of the %'
     union
-    select evaluation_id, 'a weight set that is certified apart' from record.run_references
-    where role in ('weights', 'balance')
-    group by evaluation_id having count(distinct reference_key) > 1
+    select evaluation_id, 'a weight set that is certified apart'
+    from (from record.run_references where role = 'weights')
+    anti join (from record.run_references where role = 'balance') using (evaluation_id, reference_key)
     union
     select evaluation_id, 'a reference''s "% FS"' from record.findings
     where starts_with(message, '"% FS" in')
