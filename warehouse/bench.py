@@ -9,7 +9,7 @@ from schemas.settings import Lab
 from warehouse.database import Database
 from warehouse.nights import settings_digest
 from warehouse.store import migrate
-from warehouse.view_script import create_bare_views
+from warehouse.view_script import create_bare_views, create_internal_views
 
 _SHOWN = (
     *(each for each in views.PLAIN_RESULTS if each.name != "run_keys"),
@@ -32,7 +32,7 @@ class KnownFile(NamedTuple):
 def open_bench() -> Database:
     bench = Database(threads=1)
     migrate(bench, 0)
-    create_bare_views(bench)
+    create_internal_views(bench)
     return bench
 
 

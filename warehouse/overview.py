@@ -15,7 +15,7 @@ IMPACT = """
 def materialize(database: Database) -> None:
     """Each table hides the view of its name from this connection, so the later ones are made from the earlier."""
     made = database.column("select table_name from duckdb_tables() where temporary")
-    for view in (views.STABILITY, views.INSTRUMENTS, views.IMPACT, views.ATTENTION):
+    for view in (views.FINDINGS, views.STABILITY, views.INSTRUMENTS, views.IMPACT, views.ATTENTION):
         if view.name not in made:
             database.execute(f"create temp table {view.name} as {query_of(view)}")
 

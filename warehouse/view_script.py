@@ -27,7 +27,7 @@ def _declared(table: Table, query: str) -> str:
 
 
 def query_of(view: Table) -> str:
-    """For a view that has a file of its own, and is of no revisions."""
+    """For a view that has a file of its own, and names its runs itself."""
     return _declared(view, _text(view.name))
 
 
@@ -40,9 +40,11 @@ def _view(schema: str, table: Table, query: str, commented: bool) -> Iterator[st
             yield f'comment on column {name}."{each.name}" is {_quoted(each.comment)}'
 
 
+def _internal() -> list[str]:
+    return [f"create or replace view record.{name} as\n{_text(f'record/{name}')}" for name in _INTERNAL]
+
+
 def _statements(wanted: tuple[Table, ...], commented: bool) -> Iterator[str]:
-    for name in _INTERNAL:
-        yield f"create or replace view record.{name} as\n{_text(f'record/{name}')}"
     for table in wanted:
         shared = (
             "plain_result" if table in views.PLAIN_RESULTS else "plain_drift" if table in views.PLAIN_DRIFT else None
@@ -57,7 +59,7 @@ def _statements(wanted: tuple[Table, ...], commented: bool) -> Iterator[str]:
 
 @cache
 def _script() -> str:
-    return ";\n".join(_statements(views.VIEWS, commented=True))
+    return ";\n".join([*_internal(), *_statements(views.VIEWS, commented=True)])
 
 
 def views_digest() -> str:
@@ -66,6 +68,10 @@ def views_digest() -> str:
 
 def create_views(database: Database) -> None:
     database.execute(_script())
+
+
+def create_internal_views(database: Database) -> None:
+    database.execute(";\n".join(_internal()))
 
 
 def create_bare_views(database: Database, *wanted: Table) -> None:
