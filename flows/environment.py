@@ -1,4 +1,4 @@
-"""Settings of the process: Prefect's, and those of Python's garbage collector."""
+"""Settings of the process: Prefect's, and those of Python's imports and garbage collector."""
 
 import gc
 import os
@@ -22,6 +22,11 @@ def set_prefect_defaults() -> None:
     """Prefect reads them when it is imported. Whatever the user has set stands."""
     for name, value in _DEFAULTS.items():
         os.environ.setdefault(name, value)
+
+
+def skip_needless_imports() -> None:
+    """Only for a process of our own. pandera loads Hypothesis wherever that is installed, to make up test data."""
+    sys.modules.setdefault("hypothesis", None)  # type: ignore[arg-type]
 
 
 def stop_temporary_server() -> bool:

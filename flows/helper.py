@@ -14,7 +14,7 @@ from contextlib import suppress
 from functools import cache
 from typing import ParamSpec, Self, TypeVar
 
-from flows.environment import YOUNG_OBJECTS
+from flows.environment import YOUNG_OBJECTS, skip_needless_imports
 from flows.packing import pack
 
 P = ParamSpec("P")
@@ -88,6 +88,7 @@ def serve() -> None:
     """The helper's own side."""
     questions, answers = sys.stdin.buffer, os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a library prints must not get among the answers
+    skip_needless_imports()
     with suppress(EOFError):
         while True:
             work, arguments, named = pickle.load(questions)
