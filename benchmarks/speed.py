@@ -1,6 +1,7 @@
 """crossfloat beside a per-run GTC script, on the same simulated data. `--quick` leaves out the 100,000 runs.
 
-Each time is the best of its repeats: on a shared machine, the slower ones measure the neighbours.
+Each time is the best of its repeats: on a shared machine, the slower ones measure the neighbours. There the ratio of
+two best times is a matter of luck, so `--pairs` times the manometers alone, and often enough for a median.
 """
 
 import json
@@ -22,7 +23,7 @@ import crossfloat
 from benchmarks import gtc_script
 from benchmarks.labs import YEARS, add_runs, as_workbook, with_decimal_commas
 
-INSTRUMENTS, REPEATS = 1000, 3
+INSTRUMENTS, REPEATS, PAIRS = 1000, 3, 5
 _GTC: dict[str, Callable[[gtc_script.Table], Any]] = {
     "manometer": gtc_script.manometer,
     "cross-float": gtc_script.cross_float,
@@ -62,12 +63,12 @@ def _night(lab: Path, reports: bool = False, first: bool = False) -> dict[str, f
     return dict(json.loads(_python("benchmarks.timed_night", lab, reports)))
 
 
-def _beside_gtc(lab: Path, kind: str) -> float:
+def _beside_gtc(lab: Path, kind: str, repeats: int = PAIRS) -> float:
     """The two take turns, so that a busy spell of the machine falls on both."""
     tables = [gtc_script.numbers(path) for path in add_runs(lab, kind, INSTRUMENTS)]
     pairs = [
         (_seconds(lambda: [_GTC[kind](each) for each in tables]), _night(lab, first=True)["night"])
-        for _ in range(REPEATS)
+        for _ in range(repeats)
     ]
     np.testing.assert_allclose(
         crossfloat.query(lab, _SAME_IN_SQL[kind]).to_numpy().ravel(),
@@ -76,17 +77,21 @@ def _beside_gtc(lab: Path, kind: str) -> float:
         atol=1e-20,
     )
     theirs, ours = map(min, zip(*pairs, strict=True))
+    ratios = sorted(gtc / night for gtc, night in pairs)
     _show(
         f"{len(tables):,} {kind} runs, no report",
-        f"{ours:.1f} s; GTC {theirs:.1f} s, {theirs / ours:.1f} times as long",
+        f"{ours:.1f} s; GTC {theirs:.1f} s, {theirs / ours:.1f} times as long; "
+        f"in single pairs {ratios[0]:.1f} to {ratios[-1]:.1f}",
     )
+    theirs_s, ours_s = np.median(pairs, axis=0)
+    _show(f"Medians of its {repeats} pairs", f"{ours_s:.1f} s; GTC {theirs_s:.1f} s; ratio {np.median(ratios):.2f}")
     return float(ours)
 
 
 def _later_nights(lab: Path) -> None:
     _show(f"First report, {INSTRUMENTS:,} instruments and their runs", f"{_night(lab, reports=True)['night']:.1f} s")
-    quiet = [_night(lab, reports=True) for _ in range(REPEATS)]
-    _show("A night with nothing new, with the report", f"{min(each['night'] for each in quiet):.1f} s")
+    quiet = [_night(lab, reports=True) for _ in range(PAIRS)]
+    _show("A night with nothing new, with the report", f"{min(each['night'] for each in quiet):.2f} s")
     busy = []
     for year in range(YEARS, YEARS + REPEATS):
         add_runs(lab, "manometer", 50, range(year, year + 1))
@@ -122,6 +127,9 @@ def main() -> None:
         os.environ |= {"PREFECT_HOME": str(folder / "prefect"), "DO_NOT_TRACK": "1"}
         os.environ.pop("PREFECT_API_URL", None)
         print("| Case | Measured |\n|---|---|")
+        if "--pairs" in sys.argv:
+            _beside_gtc(folder / "gauges", "manometer", 2 * PAIRS - 1)
+            return
         small = _beside_gtc(folder / "gauges", "manometer")
         _beside_gtc(folder / "balances", "cross-float")
         _saved_otherwise(folder / "commas", with_decimal_commas, INSTRUMENTS, "with semicolons and decimal commas")
