@@ -114,8 +114,9 @@ IMPACT = Table(
         maybe("relative_shift", "Largest error of the reference pressure over that pressure; positive if too high [1]"),
         maybe("shift_pa", "Largest error of the reference pressure, if the whole move had happened by then"),
         maybe("conformity", "The run's verdict", TEXT),
-        maybe("conformity_if_corrected", "The verdict with that error taken out", TEXT),
+        maybe("conformity_if_corrected", "The verdict with that error taken out; null if it is undecided", TEXT),
         column("verdict_changes", "Whether the two differ", FLAG),
+        maybe("undecided_reason", "Why a person must work out the shift or the verdict", TEXT),
     ),
 )
 ATTENTION = Table(

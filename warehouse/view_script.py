@@ -10,7 +10,8 @@ from schemas.tables import Table
 from warehouse.database import Database
 
 _FOLDER = Path(__file__).parent / "views"
-_INTERNAL = ("live_sheets", "evaluated", "current_runs", "today", "moves", "outdated")
+_INTERNAL = ("live_sheets", "evaluated", "current_runs", "today", "outdated")
+_BEHIND_IMPACT = ("restated", "moves", "routes", "shifts")
 
 
 def _text(name: str) -> str:
@@ -40,8 +41,8 @@ def _view(schema: str, table: Table, query: str, commented: bool) -> Iterator[st
             yield f'comment on column {name}."{each.name}" is {_quoted(each.comment)}'
 
 
-def _internal() -> list[str]:
-    return [f"create or replace view record.{name} as\n{_text(f'record/{name}')}" for name in _INTERNAL]
+def _internal(*names: str) -> list[str]:
+    return [f"create or replace view record.{name} as\n{_text(f'record/{name}')}" for name in names]
 
 
 def _statements(wanted: tuple[Table, ...], commented: bool) -> Iterator[str]:
@@ -59,7 +60,7 @@ def _statements(wanted: tuple[Table, ...], commented: bool) -> Iterator[str]:
 
 @cache
 def _script() -> str:
-    return ";\n".join([*_internal(), *_statements(views.VIEWS, commented=True)])
+    return ";\n".join([*_internal(*_INTERNAL, *_BEHIND_IMPACT), *_statements(views.VIEWS, commented=True)])
 
 
 def views_digest() -> str:
@@ -71,7 +72,7 @@ def create_views(database: Database) -> None:
 
 
 def create_internal_views(database: Database) -> None:
-    database.execute(";\n".join(_internal()))
+    database.execute(";\n".join(_internal(*_INTERNAL)))
 
 
 def create_bare_views(database: Database, *wanted: Table) -> None:

@@ -41,7 +41,8 @@ relied_on as (
         as priority,
         'impact' as topic, reference as instrument, to_date as since_date,
         'It moved between ' || from_date || ' and ' || to_date || '. Runs that relied on it: ' || count(*)
-            || '; verdicts that would change: ' || count(*) filter (where verdict_changes) || '.' as reason
+            || '; verdicts that would change: ' || count(*) filter (where verdict_changes)
+            || coalesce('; undecided: ' || nullif(count(undecided_reason), 0), '') || '.' as reason
     from affected, record.today
     where to_date > today - interval 1 year or (reference, to_date) in (select (instrument, last_date) from fleet)
     group by reference, from_date, to_date
