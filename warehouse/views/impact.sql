@@ -1,7 +1,8 @@
 with shifts as materialized (
     select
         *,
-        case when unknown is null then middle_pa + if(middle_pa >= 0, either_way_pa, -either_way_pa) end as error_pa,
+        case when unknown is null then middle_pa + either_way_pa * (case when middle_pa < 0 then -1 else 1 end) end
+            as error_pa,
         case when unknown is null then abs(error_pa) else 'infinity'::double end as size_pa
     from record.shifts
 ),
@@ -14,14 +15,15 @@ together as (
 ),
 
 points as (
-    -- A fitted characteristic takes up some of a shift, and spreads the rest over its points.
+    -- A fitted characteristic takes up some of a shift, and may leave up to twice the largest at any point.
     select
         shifts.*,
         results.conformity,
         coalesce(results.characteristic <> 'nominal', false) as fitted,
-        abs(deviation_pa + if(fitted, 0, middle_pa)) - acceptance_limit_pa as excess_pa,
-        if(fitted, 0, either_way_pa) as by_load_pa,
-        if(fitted, 2 * max(total_pa) over (partition by evaluation_id), total_pa - size_pa) as doubt_pa
+        abs(deviation_pa + middle_pa * (not fitted)::int) - acceptance_limit_pa as excess_pa,
+        either_way_pa * (not fitted)::int as by_load_pa,
+        case when fitted then 2 * max(total_pa) over (partition by evaluation_id) else total_pa - size_pa end
+            as doubt_pa
     from shifts
     left join together using (evaluation_id, pressure_pa)
     left join record.manometer_results as results using (evaluation_id)
@@ -36,12 +38,14 @@ judged as (
             arg_max(error_pa / nullif(pressure_pa, 0), size_pa),
             nullif(max(relative_error) filter (where unknown is null), 0)
         ) as relative_shift,
-        if(conformity = 'pass', max(excess_pa + by_load_pa) > 0, max(excess_pa - by_load_pa) <= 0) as changes,
-        if(
-            conformity = 'pass',
-            max(excess_pa + by_load_pa + doubt_pa) > 0,
-            max(excess_pa - by_load_pa - doubt_pa) <= 0
-        ) as may_change
+        case conformity
+            when 'pass' then max(excess_pa + by_load_pa) > 0
+            when 'fail' then max(excess_pa - by_load_pa) <= 0
+        end as changes,
+        case conformity
+            when 'pass' then max(excess_pa + by_load_pa + doubt_pa) > 0
+            when 'fail' then max(excess_pa - by_load_pa - doubt_pa) <= 0
+        end as may_change
     from points
     group by moved_key, from_date, to_date, significant, evaluation_id, depth, via_key, conformity, unknown, fitted
 )
@@ -60,8 +64,8 @@ select
     judged.relative_shift,
     judged.shift_pa,
     judged.conformity,
-    coalesce(unknown, case when conformity is not null and may_change and not changes then
-        if(fitted, 'its characteristic must be fitted again', 'with another move, it could change')
+    coalesce(unknown, case when may_change and not changes then
+        case when fitted then 'its characteristic must be fitted again' else 'with another move, it could change' end
     end) as undecided_reason,
     case when undecided_reason is null then
         case when changes then (case conformity when 'pass' then 'fail' when 'fail' then 'pass' end) else conformity end

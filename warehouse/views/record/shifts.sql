@@ -12,7 +12,7 @@ changes as materialized (
     -- A gauge's are those of one calibration, as others may have had other points.
     select
         moved_key, used.to_date, since_date, quantity like '% mass' as of_weights, quantity, nominal_pressure_pa,
-        arg_min(from_value, (pairs.to_date, pairs.to_date - pairs.from_date)) as first_value,
+        first(from_value order by pairs.to_date, pairs.from_date desc) as first_value,
         arg_max(to_value, pairs.to_date) - first_value as difference,
         difference / nullif(first_value, 0) as share
     from (select distinct moved_key, to_date, since_date from routes) as used
@@ -129,7 +129,7 @@ select
     min(from_date) as from_date,
     bool_or(significant) as significant,
     min(depth) as depth,
-    arg_min(via_key, (depth, via_key)) as via_key,
+    first(via_key order by depth, via_key) as via_key,
     min(unknown) as unknown,
     sum(sign * relative_error) as relative_error,
     sum(sign * (certain_pa + sign(own_pa) * (by_initial_load_pa + by_losses_pa - by_gains_pa) / 2)) as middle_pa,
