@@ -51,6 +51,12 @@ def _seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
+def _ticks() -> tuple[int, int]:
+    """How long the processors have worked, and how long a virtual machine's host has kept them from it. Linux only."""
+    user, nice, system, *_, stolen = map(int, Path("/proc/stat").read_text().split()[1:9])
+    return user + nice + system, stolen
+
+
 def _python(*arguments: object) -> str:
     return subprocess.run(
         [sys.executable, "-m", *map(str, arguments)], stdout=subprocess.PIPE, text=True, check=True
@@ -66,10 +72,12 @@ def _night(lab: Path, reports: bool = False, first: bool = False) -> dict[str, f
 def _beside_gtc(lab: Path, kind: str, repeats: int = PAIRS) -> float:
     """The two take turns, so that a busy spell of the machine falls on both."""
     tables = [gtc_script.numbers(path) for path in add_runs(lab, kind, INSTRUMENTS)]
+    before = _ticks()
     pairs = [
         (_seconds(lambda: [_GTC[kind](each) for each in tables]), _night(lab, first=True)["night"])
         for _ in range(repeats)
     ]
+    worked, stolen = np.subtract(_ticks(), before)
     np.testing.assert_allclose(
         crossfloat.query(lab, _SAME_IN_SQL[kind]).to_numpy().ravel(),
         np.ravel(_GTC[kind](tables[0])),
@@ -85,6 +93,7 @@ def _beside_gtc(lab: Path, kind: str, repeats: int = PAIRS) -> float:
     )
     theirs_s, ours_s = np.median(pairs, axis=0)
     _show(f"Medians of its {repeats} pairs", f"{ours_s:.1f} s; GTC {theirs_s:.1f} s; ratio {np.median(ratios):.2f}")
+    _show("Meanwhile the host withheld", f"{stolen / (worked + stolen):.0%} of the processor time")
     return float(ours)
 
 

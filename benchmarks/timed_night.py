@@ -10,11 +10,11 @@ import time
 from pathlib import Path
 
 import crossfloat
-from flows.environment import set_prefect_defaults
+from flows.environment import set_library_defaults
 
 
 def main(lab: str, reports: bool) -> None:
-    set_prefect_defaults()
+    set_library_defaults()
     begun = time.perf_counter()
     from prefect import flow
 

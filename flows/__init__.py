@@ -1,5 +1,5 @@
 """The stages of a night in their order, and the Prefect flows that run them. No formulas and no SQL."""
 
-from flows.environment import set_prefect_defaults
+from flows.environment import set_library_defaults
 
-set_prefect_defaults()
+set_library_defaults()

@@ -7,7 +7,6 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
-from importlib import import_module
 from typing import NamedTuple, TypeVar
 
 import polars as pl
@@ -40,12 +39,6 @@ def in_parts(items: Sequence[T], most: int) -> list[Sequence[T]]:
     """As few parts of about one size as hold no more than `most` each."""
     count = math.ceil(len(items) / most)
     return [items[len(items) * part // count : len(items) * (part + 1) // count] for part in range(count)]
-
-
-def warm_up() -> None:
-    """Loads the slow libraries now, which evaluating and analysing would load when they first need them."""
-    for name in ("pandera.polars", "scipy.special"):
-        import_module(name)
 
 
 def _cause(error: BaseException) -> str:

@@ -1,10 +1,11 @@
-"""Settings of the process: Prefect's, and those of Python's imports and garbage collector."""
+"""Settings of the process: those of its libraries, and of Python's imports and garbage collector."""
 
 import gc
 import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib import import_module
 
 YOUNG_OBJECTS = 2_000_000  # between two collections
 _DEFAULTS = {
@@ -15,11 +16,12 @@ _DEFAULTS = {
     "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS": "180",  # its first start compiles and migrates
     "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL",  # the logs still reach Prefect's server
     "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
+    "OPENBLAS_THREAD_TIMEOUT": "4",  # else numpy's and scipy's idle threads each keep a core busy after loading
 }
 
 
-def set_prefect_defaults() -> None:
-    """Prefect reads them when it is imported. Whatever the user has set stands."""
+def set_library_defaults() -> None:
+    """A library reads them when it is imported. Whatever the user has set stands."""
     for name, value in _DEFAULTS.items():
         os.environ.setdefault(name, value)
 
@@ -27,6 +29,12 @@ def set_prefect_defaults() -> None:
 def skip_needless_imports() -> None:
     """Only for a process of our own. pandera loads Hypothesis wherever that is installed, to make up test data."""
     sys.modules.setdefault("hypothesis", None)  # type: ignore[arg-type]
+
+
+def warm_up() -> None:
+    """Loads the slow modules now, which reading, evaluating and analysing would load when they first need them."""
+    for name in ("flows.sharing", "pandera.polars", "scipy.special"):
+        import_module(name)
 
 
 def stop_temporary_server() -> bool:

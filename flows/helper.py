@@ -8,19 +8,25 @@ import os
 import pickle
 import subprocess
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
 from functools import cache
+from itertools import islice
+from pathlib import Path
 from typing import ParamSpec, Self, TypeVar
 
-from flows.environment import YOUNG_OBJECTS, skip_needless_imports
+from flows.environment import YOUNG_OBJECTS, skip_needless_imports, warm_up
 from flows.packing import pack
 
 P = ParamSpec("P")
 T = TypeVar("T")
+FEWEST_FILES = 2_000  # for fewer, starting the helper takes longer than it saves
 _PROGRAM = f"import gc; gc.set_threshold({YOUNG_OBJECTS}); from {__name__} import serve; serve()"
 _ONE_CORE = {"POLARS_MAX_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+# Between this process's threads. With Python's usual 5 ms, the helper waits a fifth of its time for its next question.
+_TURN_S = 0.0005
 
 
 @cache
@@ -29,18 +35,20 @@ def _cores() -> int:
 
 
 class Helper:
-    """It starts when it is first asked. If it fails, every answer is None, and the asker does the work itself."""
+    """Asking starts it. If it fails, every answer is None, and the asker does the work itself."""
 
     def __init__(self) -> None:
         self.lost = False
         self._process: subprocess.Popen[bytes] | None = None
         self._line = ThreadPoolExecutor(1)
+        self._usual_turn_s = sys.getswitchinterval()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
         if self._process:
+            sys.setswitchinterval(self._usual_turn_s)
             self._process.kill()
             self._line.shutdown(cancel_futures=True)
             with suppress(OSError), self._process:  # closes its pipes, and waits for it
@@ -65,7 +73,9 @@ class Helper:
                 self.lost = True
         return None
 
-    def _start(self) -> None:
+    def start(self) -> None:
+        if self._process or self.lost:
+            return
         try:
             self._process = subprocess.Popen(
                 [sys.executable, "-P", "-c", _PROGRAM],
@@ -76,12 +86,41 @@ class Helper:
             )
         except OSError:
             self.lost = True
+        else:
+            sys.setswitchinterval(_TURN_S)
 
     def ask(self, work: Callable[P, T], *arguments: P.args, **named: P.kwargs) -> Future[T | None]:
         """Questions are answered in their order."""
-        if not (self._process or self.lost):
-            self._start()
+        self.start()
         return self._line.submit(self._exchange, (work, arguments, named))  # type: ignore[arg-type]
+
+
+_PRESENT: ContextVar[Helper | None] = ContextVar("helper", default=None)
+
+
+@contextmanager
+def one_helper() -> Iterator[Helper]:
+    """That of an enclosing block, if there is one: a flow's parameters cannot hand a process on."""
+    if helper := _PRESENT.get():
+        yield helper
+        return
+    with Helper() as helper:
+        token = _PRESENT.set(helper)
+        try:
+            yield helper
+        finally:
+            _PRESENT.reset(token)
+
+
+@contextmanager
+def head_start(lab_folder: Path) -> Iterator[None]:
+    """A large lab's first night is sure to need its helper, which then loads while this process does."""
+    with one_helper() as helper:
+        with suppress(OSError):  # the night tells of it
+            beyond_the_fewest = islice((lab_folder / "runs").rglob("*"), FEWEST_FILES - 1, None)
+            if helper.available and not (lab_folder / "store").exists() and any(beyond_the_fewest):
+                helper.start()
+        yield
 
 
 def serve() -> None:
@@ -89,6 +128,7 @@ def serve() -> None:
     questions, answers = sys.stdin.buffer, os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a library prints must not get among the answers
     skip_needless_imports()
+    warm_up()
     with suppress(EOFError):
         while True:
             work, arguments, named = pickle.load(questions)

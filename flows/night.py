@@ -7,13 +7,11 @@ from pathlib import Path
 import duckdb
 
 from flows.arrivals import Night
-from flows.batches import warm_up
 from flows.drift import analyse_drift
 from flows.environment import seldom_collecting
-from flows.helper import Helper
+from flows.helper import one_helper
 from flows.runner import Runner
-from flows.sharing import FEWEST_FILES
-from runfiles.folder import list_files, require_runs
+from runfiles.folder import require_runs
 from runfiles.labfiles import parse_lab, read_lab
 from schemas.errors import CrossfloatError
 from schemas.settings import Lab
@@ -22,7 +20,7 @@ from warehouse import evaluations, files, instruments, nights, withdrawals
 from warehouse.database import Database
 from warehouse.overview import attention
 from warehouse.published import publish
-from warehouse.store import locked, open_store, store_path
+from warehouse.store import complete_views, locked, open_store, store_path
 
 
 def _update_record(night: Night, work: Callable[[Night], None], everything: bool) -> Summary:
@@ -33,6 +31,7 @@ def _update_record(night: Night, work: Callable[[Night], None], everything: bool
         night.read_again(False, "the lab's settings have changed")
         everything = True
     work(night)
+    complete_views(store)
     evaluations.drop_intermediates(store, night_id)
     keys = instruments.to_analyse(store, None if everything else night_id)
     if everything or night.read_tonight or keys:
@@ -71,11 +70,8 @@ def _conduct(
     reports: bool,
 ) -> Summary:
     path = store_path(folder)
-    with locked(folder), seldom_collecting(), Helper() as helper:
-        with suppress(OSError):  # the night's own listing retries it, and logs it
-            if not path.exists() and helper.available and len(list_files(folder, []).files) >= FEWEST_FILES:
-                helper.ask(warm_up)  # while the store is made
-        store = open_store(path)
+    with locked(folder), seldom_collecting(), one_helper() as helper:
+        store = open_store(path, for_a_night=True)
         night_id = nights.begin(store, command)
         with _logged(path, night_id):
             with store:

@@ -8,13 +8,13 @@ from typing import Concatenate, ParamSpec, TypeVar
 from flows import batches
 from flows.batches import Job, in_parts
 from flows.desk import Desk, Found, Place
-from flows.helper import Helper
+from flows.environment import warm_up
+from flows.helper import FEWEST_FILES, Helper
 from runfiles.workbooks import is_workbook
 from schemas.runs import Context, Fetched, Outcome, SheetEntry
 from schemas.settings import Lab
 
 RUNS_PER_BATCH = 7_500  # this bounds the memory
-FEWEST_FILES = 2_000  # for fewer, starting the helper takes longer than it saves
 _FILES_PER_PILE = 400
 _WORKBOOK = 20  # counts as so many text files
 _HELPERS_DESK = Desk()  # used in its process alone
@@ -46,7 +46,15 @@ def _places(entries: Iterable[SheetEntry]) -> list[Place]:
 class Desks:
     """A run is evaluated by the process that read it, so only files and results travel."""
 
-    def __init__(self, lab: Lab, evaluator: Evaluator = in_turn, helper: Helper | None = None) -> None:
+    def __init__(
+        self,
+        lab: Lab,
+        evaluator: Evaluator = in_turn,
+        helper: Helper | None = None,
+        meanwhile: Callable[[], None] = lambda: None,
+    ) -> None:
+        """`meanwhile` is called while the helper finishes its share of the evaluating, which takes it longer."""
+        self._meanwhile = meanwhile
         self._lab, self._own, self._evaluator = lab, Desk(), evaluator
         self._own.work_for(lab)
         self._helper = None if lab.settings.dask_scheduler else helper  # the cluster gets every batch
@@ -60,11 +68,10 @@ class Desks:
         piles = [
             dict(pile) for pile in in_parts(list(versions.items()), max(_FILES_PER_PILE * len(versions) // effort, 1))
         ]
-        self._helper.ask(batches.warm_up)
         self._helper.ask(_at_its_desk, Desk.work_for, self._lab)
         # The helper starts at the far end, and the two meet in the middle.
         asked = [self._helper.ask(_at_its_desk, Desk.read, pile) for pile in reversed(piles)]
-        batches.warm_up()  # now, while the helper can make up for it
+        warm_up()  # now, while the helper can make up for it
         whole = Found([], {})
         for pile, answer in zip(piles, reversed(asked), strict=True):
             if found := not answer.cancel() and answer.result():
@@ -89,7 +96,10 @@ class Desks:
             if self._helper
         ]
         jobs = [self._own.job(_places(part), context_of(part)) for part in here]
-        outcomes = chain(self._evaluator(jobs) if jobs else (), (answer.result() for answer in asked))
+        own = list(self._evaluator(jobs)) if jobs else []
+        if asked:
+            self._meanwhile()
+        outcomes = [*own, *(answer.result() for answer in asked)]
         done = [(part, outcome) for part, outcome in zip(here + away, outcomes, strict=True) if outcome]
         places = _places(chain.from_iterable(part for part, _ in done))
         return places, batches.joined((len(part), outcome) for part, outcome in done)

@@ -87,3 +87,19 @@ def test_a_helper_ends_with_its_pipe(monkeypatch, tmp_path):
 def test_parts_are_even(count, most, sizes):
     parts = batches.in_parts(range(count), most)
     assert [len(part) for part in parts] == sizes and [each for part in parts for each in part] == list(range(count))
+
+
+@pytest.mark.parametrize(("files", "first", "started"), [(3, True, True), (2, True, False), (3, False, False)])
+def test_only_a_large_first_night_starts_its_helper_early(tmp_path, monkeypatch, files, first, started):
+    monkeypatch.setattr(helper, "FEWEST_FILES", 3)
+    monkeypatch.setattr(helper, "_cores", lambda: 2)
+    for folder in ["runs"] if first else ["runs", "store"]:
+        (tmp_path / folder).mkdir()
+    for number in range(files):
+        (tmp_path / "runs" / f"{number}.csv").touch()
+    usual = sys.getswitchinterval()
+    with helper.head_start(tmp_path), helper.one_helper() as of_the_night:
+        assert of_the_night.running == started
+    assert sys.getswitchinterval() == usual and (not started or of_the_night._process.poll() is not None)
+    with helper.one_helper() as of_the_next:
+        assert of_the_next is not of_the_night

@@ -17,7 +17,9 @@ def materialize(database: Database) -> None:
     made = database.column("select table_name from duckdb_tables() where temporary")
     for view in (views.FINDINGS, views.STABILITY, views.INSTRUMENTS, views.IMPACT, views.ATTENTION):
         if view.name not in made:
-            database.execute(f"create temp table {view.name} as {query_of(view)}")
+            # Planning its query is all that impact costs a lab whose standards have not moved.
+            empty = view is views.IMPACT and not database.value("select count(*) from record.moves")
+            database.execute(f"create temp table {view.name} as {query_of(view)}" + " limit 0" * empty)
 
 
 def attention(database: Database) -> list[Attention]:

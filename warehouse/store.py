@@ -10,8 +10,9 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from schemas.errors import CrossfloatError
+from schemas.views import QUARANTINE
 from warehouse.database import Database
-from warehouse.view_script import create_views, views_digest
+from warehouse.view_script import create_bare_views, create_internal_views, create_views, views_digest
 
 # A released migration is never edited: a change of tables is a new file, and the format is their number.
 MIGRATIONS = sorted((Path(__file__).parent / "migrations").glob("*.sql"))
@@ -87,8 +88,17 @@ def _create(path: Path) -> None:
     partial.replace(path)
 
 
-def open_store(path: Path) -> Database:
-    """For writing. The caller holds the lock, or owns the file."""
+def complete_views(database: Database) -> None:
+    if database.value("select views_digest from record.meta") != views_digest():
+        create_views(database)
+        database.execute("update record.meta set views_digest = $digest", digest=views_digest())
+
+
+def open_store(path: Path, for_a_night: bool = False) -> Database:
+    """For writing. The caller holds the lock, or owns the file.
+
+    A new store `for_a_night` gets only the views that a night reads. The night completes them when it has time.
+    """
     if not path.exists():
         _create(path)
     database = Database(path, **_WRITING)
@@ -98,11 +108,16 @@ def open_store(path: Path) -> Database:
             database.connection.close()
             _back_up(path, found)
             database = Database(path, **_WRITING)
+        database.execute(
+            "set disabled_compression_methods = 'fsst'"
+        )  # a quarter of a commit, for a seventh of the size
         with database.transaction():
             migrate(database, found)
-            if database.value("select views_digest from record.meta") != views_digest():
-                create_views(database)
-                database.execute("update record.meta set views_digest = $digest", digest=views_digest())
+            if for_a_night and not found:
+                create_internal_views(database)
+                create_bare_views(database, QUARANTINE)
+            else:
+                complete_views(database)
     except BaseException:
         database.connection.close()
         raise
