@@ -10,9 +10,10 @@ with moved as (
     where pairs.instrument_key in (select reference_key from record.run_references)
         and (abs(pairs.normalized_error) > 1 or stability.step_date = pairs.to_date)
     union all
-    select instrument_key, quantity, from_date, to_date, abs(normalized_error) > 1.5  -- three standard deviations
+    -- An En of 1.5 is three standard deviations. Without an uncertainty, no change can be put down to chance.
+    select instrument_key, quantity, from_date, to_date, coalesce(abs(normalized_error) > 1.5, true)
     from record.restated
-    where abs(normalized_error) > 1
+    where coalesce(abs(normalized_error) > 1, to_value <> from_value)
 )
 
 select

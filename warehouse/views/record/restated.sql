@@ -18,7 +18,7 @@ stated as materialized (
     ]::struct(quantity varchar, item varchar, value double, u double)[], recursive := true)
     from record.certificates
     union all
-    select evaluation_id, 'marked pressure', lower(trim(weight)), marked_pressure_pa,
+    select evaluation_id, 'marked pressure', lower(trim(weight)), marked_pressure_pa * 9.80665 / marked_gravity_m_s2,
         2 * (pressure_uncertainty.constant + pressure_uncertainty.relative * marked_pressure_pa)
             / pressure_uncertainty.divisor
     from record.certificate_weights

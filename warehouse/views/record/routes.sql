@@ -45,7 +45,8 @@ calibrations as materialized (
     -- As drift counts them: a certificate that repeats a run is none.
     select
         *,
-        lead(run_date, 1, 'infinity'::date) over (partition by instrument_key, of_weights order by run_date) as next_date
+        lead(run_date, 1, 'infinity'::date) over (partition by instrument_key, of_weights order by run_date)
+            as next_date
     from (
         select distinct instrument_key, quantity like '% mass' as of_weights, trend_date as run_date
         from record.trends
@@ -59,7 +60,8 @@ chain as (
         uses.of_weights, coalesce(uses.certificate_date, moves.from_date) as since_date,
         uses.evaluation_id, uses.run_id, uses.instrument_key, uses.run_date, uses.kind,
         uses.gives_weights, uses.gives_the_rest, uses.reference_key as via_key, uses.role = 'reference' as only_named,
-        uses.sign, uses.barometer_pa, uses.area_m2, uses.ratio, uses.full_load_pa, 1 as depth
+        uses.sign, uses.barometer_pa, uses.area_m2, uses.ratio, uses.full_load_pa, 1 as depth,
+        [uses.reference_key] as path, false as through_a_fit
     from record.moves as moves
     join uses on uses.reference_key = moves.instrument_key and uses.run_date >= moves.from_date
     where coalesce(uses.certificate_date < moves.to_date, uses.run_date <= moves.to_date)
@@ -77,23 +79,28 @@ chain as (
         case when uses.role <> 'divider' and uses.ratio is not null then uses.full_load_pa
             else coalesce(chain.full_load_pa, uses.full_load_pa)
         end,
-        chain.depth + 1
+        chain.depth + 1, list_append(chain.path, uses.reference_key),
+        chain.through_a_fit or chain.kind in ('cross-float', 'divider') or uses.role in ('balance', 'divider')
     from chain
     join uses on uses.reference_key = chain.instrument_key and uses.run_date >= chain.run_date
     left join calibrations
         on calibrations.instrument_key = chain.instrument_key and calibrations.of_weights = uses.of_weights
         and chain.run_date >= calibrations.run_date and chain.run_date < calibrations.next_date
     where chain.depth < 10 and chain.kind not in ('pressure', 'comparison') and chain.instrument_key <> chain.moved_key
-        and case when uses.of_weights then chain.gives_weights else chain.gives_the_rest end
+        and not (uses.run_date = chain.run_date and list_contains(chain.path, uses.instrument_key))
+        -- Where a certificate gives both, its weights owe nothing to its reference's piston.
+        and case when uses.of_weights then chain.gives_weights and (chain.of_weights or not chain.gives_the_rest)
+            else chain.gives_the_rest
+        end
         and coalesce(uses.certificate_date - chain.run_date, 0) between 0 and 60
         and coalesce(coalesce(uses.certificate_date, uses.run_date) < calibrations.next_date, true)
 )
 
 -- A run tells how it used its standard. The certificate that came of it only names it, and is the same route.
-select * exclude (gives_weights, gives_the_rest, only_named)
+select * exclude (gives_weights, gives_the_rest, only_named, path)
 from chain
-qualify only_named = min(only_named) over (partition by moved_key, to_date, evaluation_id, via_key)
+qualify only_named = min(only_named) over (partition by moved_key, to_date, evaluation_id, path)
     and row_number() over (
-        partition by moved_key, to_date, evaluation_id, via_key, of_weights, sign
+        partition by moved_key, to_date, evaluation_id, path, of_weights, sign
         order by only_named, depth, since_date, area_m2
     ) = 1

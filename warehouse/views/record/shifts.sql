@@ -12,6 +12,7 @@ changes as materialized (
     -- A gauge's are those of one calibration, as others may have had other points.
     select
         moved_key, used.to_date, since_date, quantity like '% mass' as of_weights, quantity, nominal_pressure_pa,
+        min(pairs.from_date) as first_date,
         first(from_value order by pairs.to_date, pairs.from_date desc) as first_value,
         arg_max(to_value, pairs.to_date) - first_value as difference,
         difference / nullif(first_value, 0) as share
@@ -25,6 +26,7 @@ by_quantity as (
     select
         moved_key, to_date, since_date, of_weights, quantity,
         quantity like '% mass' or quantity = 'marked pressure' as of_load,
+        min(first_date) as first_date,
         sum(share) as relative_change,
         sum(greatest(difference, 0)) as gain, max(greatest(share, 0)) as relative_gain,
         sum(greatest(-difference, 0)) as loss, max(greatest(-share, 0)) as relative_loss
@@ -33,13 +35,14 @@ by_quantity as (
 ),
 
 effects as (
-    -- A weight may have a history on two mass bases, and counts once. Marked pressures stand for the area as well.
+    -- A weight may have a history on two mass bases, and counts once.
     select
         moved_key, to_date, since_date, of_weights,
+        min(first_date) filter (where of_weights or quantity in ('effective area', 'dividing ratio', 'deviation'))
+            > since_date as has_gap,
         bool_or(quantity = 'marked pressure') as marked,
         bool_or(quantity = 'transmission coefficient') as electrical,
-        coalesce(sum(relative_change) filter (where quantity in ('effective area', 'dividing ratio')), 0)
-            * (not marked)::int as relative,
+        coalesce(sum(relative_change) filter (where quantity in ('effective area', 'dividing ratio')), 0) as relative,
         coalesce(sum(gain - loss) filter (where quantity = 'tare pressure'), 0) as tare_pa,
         coalesce(sum(gain - loss) filter (where quantity = 'distortion coefficient'), 0) as quadratic,
         coalesce(sum(gain - loss) filter (where quantity = 'second distortion coefficient'), 0) as cubic,
@@ -61,6 +64,9 @@ affected as materialized (
                 join record.manometer_results using (evaluation_id)
                 where superseded_night_id is null and characteristic <> 'nominal'
             ) then 'the standard has a fitted characteristic'
+            when has_gap then 'the standard was adjusted since its certificate'
+            when marked and relative <> 0 then 'the area has changed under marked weights'
+            when through_a_fit and tare_pa <> 0 then 'a changed tare went into an area or a ratio'
             when ratio is not null and cubic <> 0 then 'λ′ has changed, behind a divider'
             when ratio is not null and full_load_pa is null and (quadratic <> 0 or of_weights and gain + loss > 0)
                 then 'the load behind the divider is unknown'
