@@ -125,6 +125,7 @@ def test_duckdb_1_0_reads_every_view(demo):
     names = demo.sql("select schema_name || '.' || view_name from duckdb_views() where not internal").to_series()
     script = (
         "import duckdb, sys; c = duckdb.connect(sys.argv[1], read_only=True)\n"
+        "c.execute('set enable_progress_bar = false')\n"
         "print(duckdb.__version__, *(len(c.execute(f'from {name}').fetchall()) for name in sys.argv[2:]))"
     )
     line = [sys.executable, "-c", script, demo.folder / "warehouse.duckdb", *names]

@@ -1,4 +1,5 @@
-with shifts as materialized (
+-- Each step is read once: DuckDB 1.0 plans a view anew wherever it is named.
+with shifts as (
     select
         *,
         case when unknown is null then middle_pa + either_way_pa * (case when middle_pa < 0 then -1 else 1 end) end
@@ -9,23 +10,25 @@ with shifts as materialized (
 
 together as (
     -- All standards that moved under a run. A later move of one standard includes its earlier ones.
-    select evaluation_id, pressure_pa, sum(size_pa) as total_pa
-    from (select evaluation_id, pressure_pa, max(size_pa) as size_pa from shifts group by 1, 2, moved_key)
-    group by evaluation_id, pressure_pa
+    select *, sum(size_pa) filter (where largest) over (partition by evaluation_id, pressure_pa) as total_pa
+    from (
+        select *, row_number() over (partition by evaluation_id, pressure_pa, moved_key order by size_pa desc) = 1
+            as largest
+        from shifts
+    )
 ),
 
 points as (
     -- A fitted characteristic takes up some of a shift, and may leave up to twice the largest at any point.
     select
-        shifts.*,
+        together.*,
         results.conformity,
         coalesce(results.characteristic <> 'nominal', false) as fitted,
         abs(deviation_pa + middle_pa * (not fitted)::int) - acceptance_limit_pa as excess_pa,
         either_way_pa * (not fitted)::int as by_load_pa,
         case when fitted then 2 * max(total_pa) over (partition by evaluation_id) else total_pa - size_pa end
             as doubt_pa
-    from shifts
-    left join together using (evaluation_id, pressure_pa)
+    from together
     left join record.manometer_results as results using (evaluation_id)
 ),
 

@@ -54,7 +54,7 @@ effects as (
     group by moved_key, to_date, since_date, of_weights
 ),
 
-affected as materialized (
+affected as (
     select
         *,
         case when of_weights then 9.80665 / area_m2 else 1 end as pa_per_load,  -- which is in kg, or marked in Pa
@@ -88,20 +88,20 @@ curves as (
 ),
 
 pressures as (
-    select evaluation_id, reference_pressure_pa as pressure_pa, deviation_pa, acceptance_limit_pa
+    select evaluation_id, rowid as point_id, reference_pressure_pa as pressure_pa, deviation_pa, acceptance_limit_pa
     from record.manometer_points
-    union all select evaluation_id, reference_pressure_pa, null, null from record.cross_float_points
-    union all select evaluation_id, reference_pressure_pa, null, null from record.generated_pressure_points
-    union all select evaluation_id, reference_pressure_pa, null, null from record.comparison_points
-    union all select evaluation_id, reference_pressure_pa, null, null from record.certificate_points
-    union all select evaluation_id, hydraulic_change_pa, null, null from record.divider_points
-    union all select evaluation_id, pressure_pa, null, null from record.pressure_points
+    union all select evaluation_id, rowid, reference_pressure_pa, null, null from record.cross_float_points
+    union all select evaluation_id, -1 - rowid, reference_pressure_pa, null, null from record.generated_pressure_points
+    union all select evaluation_id, rowid, reference_pressure_pa, null, null from record.comparison_points
+    union all select evaluation_id, rowid, reference_pressure_pa, null, null from record.certificate_points
+    union all select evaluation_id, rowid, hydraulic_change_pa, null, null from record.divider_points
+    union all select evaluation_id, rowid, pressure_pa, null, null from record.pressure_points
 ),
 
 borne as (
     select *, pressure_pa - barometer_pa as own_pa
     from affected
-    left join (select distinct * from pressures semi join affected using (evaluation_id)) using (evaluation_id)
+    left join pressures using (evaluation_id)
 ),
 
 parts as (
@@ -141,4 +141,4 @@ select
     sum(sign * (certain_pa + sign(own_pa) * (by_initial_load_pa + by_losses_pa - by_gains_pa) / 2)) as middle_pa,
     sum(abs(sign(own_pa)) * (abs(by_initial_load_pa) + by_losses_pa + by_gains_pa) / 2) as either_way_pa
 from parts
-group by moved_key, to_date, evaluation_id, pressure_pa, deviation_pa, acceptance_limit_pa
+group by moved_key, to_date, evaluation_id, point_id, pressure_pa, deviation_pa, acceptance_limit_pa
