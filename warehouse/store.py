@@ -108,9 +108,8 @@ def open_store(path: Path, for_a_night: bool = False) -> Database:
             database.connection.close()
             _back_up(path, found)
             database = Database(path, **_WRITING)
-        database.execute(
-            "set disabled_compression_methods = 'fsst'"
-        )  # a quarter of a commit, for a seventh of the size
+        # FSST takes a quarter of a commit's time, and saves only a seventh of the store's size.
+        database.execute("set disabled_compression_methods = 'fsst'")
         with database.transaction():
             migrate(database, found)
             if for_a_night and not found:
