@@ -92,7 +92,8 @@ def telling_series(data: Data) -> Row | None:
 
 def trend_section(data: Data, series: Row) -> Section:
     name = subject(series)
-    charts = [trend_chart(series, _same(series, data["trends"]))] if series["calibrations"] > 1 else []
+    points = _same(series, data["trends"])
+    charts = [trend_chart(series, points)] if points and series["calibrations"] > 1 else []
     return Section(name[0].upper() + name[1:], lead=trend_sentence(series), charts=charts)
 
 

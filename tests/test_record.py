@@ -333,3 +333,21 @@ def test_what_the_second_version_miscomputed_is_flagged(lab, monkeypatch):
             ("SPAN", 'a reference\'s "% FS"'),
         )
     ]
+
+
+def test_a_tester_with_marked_pressures_alone_falls_due(lab, monkeypatch):
+    due = "select calibrations, last_date::text, next_due_date::text, due_status from instruments"
+    first = edited(template("certificate-marked-weights"), date="2020-01-15")
+    lab.write("instruments.csv", "instrument,interval\nEX-MARKED,36")
+    lab.write("first.csv", first)
+    with monkeypatch.context() as patch:  # a store of 0.3.1 has not analysed it
+        patch.setattr("flows.night.analyse_drift", lambda *_: None)
+        lab.night()
+    assert [each[:2] for each in lab.night().attention] == [("overdue", "EX-MARKED")]
+    assert lab.rows(due) == [(1, "2020-01-15", "2023-01-15", "overdue")]
+    lab.write("second.csv", edited(first, date="2023-02-01", valid_until="2099-01-01"))
+    lab.night(reports=True)
+    assert lab.rows(due) == [(2, "2023-02-01", "2099-01-01", "in date")]
+    assert "which cannot show drift" in str(lab.pages())
+    night.withdraw(lab.folder, "runs/second.csv", "of another tester")
+    assert lab.rows(due) == [(1, "2020-01-15", "2023-01-15", "overdue")]

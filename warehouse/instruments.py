@@ -73,13 +73,20 @@ def context(store: Database, lab: Lab, certified: Collection[str], tracked: Coll
 
 
 def to_analyse(store: Database, night_id: int | None) -> list[str]:
-    """Keys of the instruments whose history changed in that night or whose analysis failed; with None, of all."""
+    """Keys of the instruments whose calibrations changed in that night or are not analysed; with None, of all."""
     return store.column(
         """
-        select distinct instrument_key from record.history
-        where evaluation_id in (
+        with changed as (
             select evaluation_id from record.evaluations
             where $night is null or $night in (night_id, superseded_night_id)
+        )
+        select instrument_key from record.history where evaluation_id in (from changed)
+        union
+        select instrument_key from record.runs
+        join record.certificates using (evaluation_id) join record.evaluations using (evaluation_id)
+        where marked_gravity_m_s2 is not null and (
+            evaluation_id in (from changed)
+            or (superseded_night_id is null and instrument_key not in (select instrument_key from record.stability))
         )
         union select instrument_key from record.drift_failures
         order by instrument_key

@@ -8,6 +8,7 @@ from schemas.fields import TERMS
 from schemas.runs import Context, Results
 from schemas.settings import DriftSettings
 from transforms.common import DAYS_PER_YEAR, absent, amount, attach, equals, given, term
+from transforms.drift.marked import marked_testers
 from transforms.drift.recalibration import certificate_changes, recalibration_drift
 from transforms.drift.series import NEAR_DAYS, observations
 from transforms.drift.trend import b12_after, fit_trends, predicted, prediction_interval, years_between
@@ -191,10 +192,7 @@ def _trends(rows: pl.DataFrame, series: pl.DataFrame) -> pl.DataFrame:
     return pl.concat(TRENDS.conform(each) for each in (past, future))
 
 
-def analyse(context: Context) -> Results:
-    """Every drift table, for the instruments whose whole history and certificates `context` holds."""
-    if context.history.is_empty():
-        return {}
+def _of_history(context: Context) -> Results:
     risk = context.lab.settings.drift.significance
     rows = observations(context.history)
     series, fitted = fit_trends(rows, risk)
@@ -206,3 +204,12 @@ def analyse(context: Context) -> Results:
         CERTIFICATE_CHANGES: certificate_changes(context.certificates, context.weights),
     }
     return {table: table.conform(frame) for table, frame in tables.items()}
+
+
+def analyse(context: Context) -> Results:
+    """Every drift table, for the instruments whose whole history and certificates `context` holds."""
+    tables = _of_history(context) if len(context.history) else {}
+    if context.certificates["marked_gravity_m_s2"].is_not_null().any():
+        testers = STABILITY.conform(marked_testers(context))
+        tables[STABILITY] = pl.concat([tables.get(STABILITY, testers.clear()), testers])
+    return tables

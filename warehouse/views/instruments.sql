@@ -1,8 +1,13 @@
 with calibrated as (
-    select history.instrument_key, cast(count(distinct history.run_date) as integer) as calibrations
-    from record.history as history
-    where history.evaluation_id in (select evaluation_id from record.current_runs)
-    group by history.instrument_key
+    select instrument_key, cast(count(distinct run_date) as integer) as calibrations
+    from (
+        select evaluation_id, instrument_key, run_date from record.history
+        union all
+        select evaluation_id, instrument_key, run_date from record.runs join record.certificates using (evaluation_id)
+        where marked_gravity_m_s2 is not null
+    )
+    where evaluation_id in (select evaluation_id from record.current_runs)
+    group by instrument_key
 ),
 
 described as (
