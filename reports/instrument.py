@@ -8,7 +8,7 @@ from reports.numbers import NOTHING, fixed, matched, significant, unit_text, wit
 from reports.results.entered import readable_unit
 from reports.run import grouped
 from reports.section import Chart, Link, Row, Section, instrument_link, run_page
-from reports.trend import interval_sentence, subject, trend_chart, trend_sentence
+from reports.trend import CHART_KEY, interval_sentence, subject, trend_chart, trend_sentence
 from warehouse.database import Database, listed
 from warehouse.overview import IMPACT
 
@@ -274,10 +274,7 @@ def page_sections(data: Data) -> list[Section]:
             if each["quantity"] in _HEADLINES and each is not telling and each["calibrations"] > 1
         ]
         found.append(trend_section(data, telling))
-        found[-1].note = (
-            "Bars: expanded uncertainty. Line: the fit. Shaded: 95 % band for the next result. "
-            "Dashed: the permissible error."
-        ) * bool(found[-1].charts)
+        found[-1].note = CHART_KEY * bool(found[-1].charts)
         found += [_curves(data), _weights(data), *(trend_section(data, each) for each in others)]
         found += [_stability(data), _recalibrations(data, telling), _certificate_change(data)]
     for _, window in groupby(data["impact"], lambda row: row["to_date"]):

@@ -12,7 +12,7 @@ from reports.pages import render, write_assets, write_file
 from reports.pdf import Cover, to_pdf
 from reports.run import grouped
 from reports.section import Row, Section
-from reports.trend import interval_sentence
+from reports.trend import CHART_KEY, interval_sentence
 from schemas import __version__
 from schemas.settings import Lab
 from schemas.text import csv_text
@@ -20,7 +20,7 @@ from warehouse.database import Database
 from warehouse.overview import IMPACT, materialize
 
 _CHARTED = 40  # the most instruments that get a chart; every one is in the tables
-_DECISIONS = {
+_DECISIONS = {  # the weightiest first
     "not analysed": "Review its history by hand.",
     "impact": "Decide which customers to tell, and which runs to repeat.",
     "failed": "Adjust, repair or retire it.",
@@ -34,9 +34,10 @@ _DECISIONS = {
 
 
 def _decisions(needs: dict[str, list[Row]]) -> Section:
-    rows = [
-        [name, "\n".join(each["reason"] for each in own), _DECISIONS[own[0]["topic"]]] for name, own in needs.items()
-    ]
+    rows = []
+    for name, own in needs.items():
+        first = min((each["topic"] for each in own), key=list(_DECISIONS).index)
+        rows.append([name, "\n".join(each["reason"] for each in own), _DECISIONS[first]])
     return Section(
         "Instruments that need a decision",
         [],
@@ -45,6 +46,56 @@ def _decisions(needs: dict[str, list[Row]]) -> Section:
         (0, 1, 2),
         lead="None." * (not rows),
     )
+
+
+def _trends(database: Database, needs: dict[str, list[Row]]) -> list[Section]:
+    moving = [name for name, own in needs.items() if any(each["topic"] != "overdue" for each in own)]
+    found = []
+    for data in load_instruments(database, moving[:_CHARTED]):
+        if series := telling_series(data):
+            section = trend_section(data, series)
+            section.title = f"{series['instrument']}: {section.title[0].lower()}{section.title[1:]}"
+            section.lead += " " + interval_sentence(data["instruments"][0])
+            found.append(section)
+    for first in [each for each in found if each.charts][:1]:
+        first.note = CHART_KEY
+    if len(moving) > _CHARTED:
+        rest = f"Only the first {_CHARTED} of these {len(moving)} instruments are shown: see the others' own pages."
+        found.append(Section("", lead=rest))
+    return found
+
+
+def _impacts(database: Database, year: int) -> list[Section]:
+    """The moves of the year, and the earlier ones that still need a decision."""
+    affected = database.records(
+        f"""
+        from ({IMPACT}) where significant and (
+            year(to_date) = $year
+            or (reference, to_date) in (select (instrument, since_date) from attention where topic = 'impact')
+        )
+        """,
+        year=year,
+    )
+    windows = groupby(affected, lambda row: (row["reference"], row["to_date"]))
+    return [impact_section(list(window)) for _, window in windows]
+
+
+def _failures(database: Database, year: int) -> list[Section]:
+    """Also those that were mended at once, which neither the drift nor the latest verdict shows."""
+    rows = database.rows(
+        """
+        select runs.instrument, runs.run_date::text, coalesce(runs.condition, ''), coalesce(latest.conformity, $nothing)
+        from runs join manometer_results as results using (run_id)
+        join instruments as latest on latest.instrument = runs.instrument
+        where results.conformity = 'fail' and year(runs.run_date) = $year
+        order by all
+        """,
+        year=year,
+        nothing=NOTHING,
+    )
+    headings = ["Instrument", "Date", "Condition", "Latest verdict"]
+    failed = Section(f"Runs that failed in {year}", [], headings, list(map(list, rows)), (0, 1, 2, 3))
+    return [failed.without_empty_columns("")] if rows else []
 
 
 def _fleet(fleet: list[Row]) -> Section:
@@ -60,7 +111,7 @@ def _fleet(fleet: list[Row]) -> Section:
                 row["subject"] if row["b12"] != NOTHING else "",
                 row["drift"],
                 row["b12"],
-                f"{row['interval_months']} / {row['recommended_interval_months']}",
+                NOTHING if row["retired"] else f"{row['interval_months']} / {row['recommended_interval_months']}",
             ),
         ]
         for row in fleet
@@ -108,6 +159,7 @@ def _sections(database: Database, lab: Lab, last_day: date) -> list[Section]:
     }
     facts = [
         ("Data", f"dated up to {last_day}" + "; the year has not ended" * (last_day < date(last_day.year, 12, 31))),
+        ("Corrections and settings", f"as they stand on {date.today()}"),
         (
             "Instruments in service",
             f"{len(in_service)} ("
@@ -115,26 +167,16 @@ def _sections(database: Database, lab: Lab, last_day: date) -> list[Section]:
             + ")",
         ),
         (
-            f"Calibrated in {last_day.year}",
+            f"Calibrated or checked in {last_day.year}",
             str(sum(bool(row["last_date"]) and row["last_date"].year == last_day.year for row in fleet)),
         ),
         ("Need a decision", str(len(needs))),
     ]
     if refused := database.value("select count(distinct source_path) from quarantine"):
         facts.append(("Not included", f"{refused} file{'s' * (refused > 1)} in quarantine, of whatever date"))
-    found = [Section("", facts), _decisions(needs)]
-    moving = [name for name, own in needs.items() if any(each["topic"] != "overdue" for each in own)]
-    for data in load_instruments(database, moving[:_CHARTED]):
-        if series := telling_series(data):
-            section = trend_section(data, series)
-            section.title = f"{series['instrument']}: {section.title[0].lower()}{section.title[1:]}"
-            section.lead += " " + interval_sentence(data["instruments"][0])
-            found.append(section)
-    affected = database.records(f"from ({IMPACT}) where significant and year(to_date) = $year", year=last_day.year)
-    found += [
-        impact_section(list(window)) for _, window in groupby(affected, lambda row: (row["reference"], row["to_date"]))
-    ]
-    return [*found, _fleet(fleet), _method(lab)]
+    year = last_day.year
+    found = [Section("", facts), _decisions(needs), *_trends(database, needs), *_impacts(database, year)]
+    return [*found, *_failures(database, year), _fleet(fleet), _method(lab)]
 
 
 def write_documents(database: Database, lab: Lab, last_day: date, folder: Path) -> list[Path]:
@@ -148,7 +190,13 @@ def write_documents(database: Database, lab: Lab, last_day: date, folder: Path) 
     )
     names, rows = database.table(
         """
-        select instruments.*, decision from instruments
+        select
+            instruments.* replace (
+                if(pattern in ('stable', 'drift'), drift_per_year, null) as drift_per_year,
+                if(pattern in ('stable', 'drift'), drift_uncertainty_per_year, null) as drift_uncertainty_per_year
+            ),
+            decision
+        from instruments
         left join (
             select instrument, string_agg(reason, ' ' order by priority, topic) as decision from attention
             where topic <> 'due soon' group by instrument

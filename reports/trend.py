@@ -4,6 +4,9 @@ from reports.numbers import significant, unit_text, with_uncertainty
 from reports.section import Chart, Row
 
 _LIMIT_IN_VIEW = 8  # a limit further off than so many times the data's extent would flatten it
+CHART_KEY = (
+    "Bars: expanded uncertainty. Line: the fit. Shaded: 95 % band for the next result. Dashed: the permissible error."
+)
 
 
 def subject(series: Row) -> str:

@@ -87,7 +87,12 @@ INSTRUMENTS = Table(
         maybe("next_due_date", "When the next one is due", DAY),
         maybe("due_status", "overdue, due soon, in date or retired", TEXT),
         maybe("pattern", "drift or step if any quantity shows one, else stable or too little history", TEXT),
-        maybe("conformity", "The verdict of its latest run, if that has one", TEXT),
+        maybe(
+            "conformity",
+            "The verdict of its latest run. After a later certificate or history: fail if that is beyond the "
+            "permissible error, null if it is within",
+            TEXT,
+        ),
         maybe("interval_months", "The interval in force [months]", COUNT),
         maybe("recommended_interval_months", "The shortest that any of its quantities advises [months]", COUNT),
         maybe("recommendation", "The reason for that advice", TEXT),

@@ -108,8 +108,20 @@ def replace_drift(
 
 
 def cut_off(copy: Database, last_day: date) -> None:
-    """Leaves a scratch copy of the warehouse with only what is dated up to `last_day`, and makes that day today."""
+    """Leaves a scratch copy of the warehouse with only what is dated up to `last_day`, and makes that day today.
+
+    The register has no dates, but what was calibrated later cannot have been retired by then.
+    """
     copy.execute("update record.meta set as_of = $day", day=last_day)
+    copy.execute(
+        """
+        update record.register set retired = false where instrument_key in (
+            select instrument_key from record.history
+            where run_date > $day and evaluation_id in (select evaluation_id from record.current_runs)
+        )
+        """,
+        day=last_day,
+    )
     copy.execute("delete from record.history where run_date > $day", day=last_day)
     copy.execute("delete from record.spellings where run_date > $day", day=last_day)
     copy.execute("update record.runs set run_date = least(run_date, $day) where kind = 'history'", day=last_day)

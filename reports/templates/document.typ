@@ -18,6 +18,11 @@
 )
 #show heading: it => block(above: 1.5em, below: 0.8em, sticky: true, text(11.5pt, it.body))
 
+// Else a long name without a space would overprint the next column.
+#let breakable(words) = words.replace(regex("[^\\s-]{24,}"), found => {
+  found.text.clusters().chunks(12).map(array.join).join("\u{200b}")
+})
+
 #let rows(section) = {
   let longest = range(section.headings.len()).map(x => calc.max(..section.rows.map(row => row.at(x).len())))
   let prose = longest.any(length => length > 70)
@@ -30,7 +35,7 @@
     table.header(..section.headings.map(heading => strong(heading.replace(" [", "\n[")))),
     ..section.rows.map(row => row.enumerate().map(((x, cell)) => {
       // A date or a short name stays on one line.
-      table.cell(breakable: false, if section.numeric.at(x) or cell.len() < 19 { cell.replace(" ", "\u{a0}").replace("-", "-\u{2060}") } else { cell })
+      table.cell(breakable: false, if section.numeric.at(x) or cell.len() < 19 { cell.replace(" ", "\u{a0}").replace("-", "-\u{2060}") } else { breakable(cell) })
     })).flatten(),
   )
 }

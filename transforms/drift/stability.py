@@ -101,6 +101,7 @@ def _with_register(series: pl.DataFrame, context: Context) -> pl.DataFrame:
             pl.when(pl.col("permissible_error") > 0).then("permissible_error"), of_series("limit")
         ),
         stated_b12=of_series("stability") / term("stability", "divisor"),
+        calibrated=since,
         next_due_date=pl.coalesce(own_validity, add_months(since, pl.col("interval_months"))),
     )
 
@@ -150,6 +151,7 @@ def _with_advice(series: pl.DataFrame, limits: DriftSettings) -> pl.DataFrame:
 def _stability(series: pl.DataFrame, context: Context) -> pl.DataFrame:
     series = _with_advice(_with_register(series, context), context.lab.settings.drift)
     ahead = years_between(pl.col("last_date"), pl.col("next_due_date")).clip(0)
+    in_use = years_between(pl.col("calibrated"), pl.col("next_due_date")).clip(0)  # a check corrects no value
     pattern = (
         pl.when(absent("level")).then(pl.lit("too little history"))
         .when(given("step_date")).then(pl.lit("step"))
@@ -161,7 +163,7 @@ def _stability(series: pl.DataFrame, context: Context) -> pl.DataFrame:
         drift_per_year="slope",
         drift_uncertainty_per_year="slope_interval",
         drift_significant="drifts",
-        b12_standard_uncertainty=pl.coalesce("stated_b12", b12_after(ahead)),
+        b12_standard_uncertainty=pl.coalesce("stated_b12", b12_after(in_use)),
         b12_source=pl.when(given("stated_b12"))
         .then(pl.lit("stated by the lab"))
         .when(given("level"))

@@ -3,16 +3,20 @@ with fleet as materialized (select * from instruments where not retired),
 series as materialized (
     select
         stability.*,
-        'the ' || quantity || case when item is null then '' when quantity = 'deviation' then ' at ' || item
-            else ' of weight ' || item end as subject
+        'the ' || stability.quantity || case
+            when stability.item is null then ''
+            when stability.quantity = 'deviation' then ' at ' || stability.item
+            else ' of weight ' || stability.item
+        end as subject,
+        stability.quantity = fleet.quantity and stability.item is not distinct from fleet.item as telling,
+        fleet.last_date as latest_date,
+        -- A gauge's points move together, where each weight has a fate of its own.
+        bool_or(stability.pattern = 'drift') over (
+            partition by instrument, case when stability.quantity like '% mass' then coalesce(stability.item, '') end
+        ) as drifts,
+        list(step_date) filter (where step_date is not null) over (partition by instrument) as step_dates
     from stability
-),
-
-telling as (
-    select series.*, fleet.last_date as latest_date
-    from fleet
-    join series on series.instrument = fleet.instrument and series.quantity = fleet.quantity
-        and series.item is not distinct from fleet.item
+    join fleet using (instrument)
 ),
 
 refused as (
@@ -50,25 +54,26 @@ relied_on as (
 
 failed as (
     select 3 as priority, 'failed' as topic, instrument, last_date as since_date,
-        'Its latest calibration is outside the permissible error, and no run as left shows it mended.' as reason
+        'It was outside the permissible error when last judged, and no later result shows it mended.' as reason
     from fleet
     where conformity = 'fail'
 ),
 
 changed as (
-    -- Only where the history is too short for the trend to tell: else this would add false alarms of its own.
-    select 4 as priority, 'changed' as topic, fleet.instrument, pairs.to_date as since_date,
-        'Since ' || pairs.from_date || ', ' || series.subject || ' has changed by ' as reason,
-        pairs.change * series.display_factor as size,
-        printf(' %s (En %.1f).', series.display_unit, abs(pairs.normalized_error)) as ending
-    from fleet
-    join recalibration_drift as pairs on pairs.instrument = fleet.instrument and pairs.to_date = fleet.last_date
-    join series on series.instrument = pairs.instrument and series.quantity = pairs.quantity
-        and series.item is not distinct from pairs.item
-    where pairs.significant and fleet.pattern not in ('drift', 'step')
-        and (series.calibrations <= 5 or series.pattern = 'too little history')
-    qualify row_number() over (partition by fleet.instrument order by abs(pairs.normalized_error) desc,
-        series.subject) = 1
+    -- Only where the trend cannot tell, in a short history or after its one step: else this would add false alarms.
+    select 4 as priority, 'changed' as topic, series.instrument, to_date as since_date,
+        case when to_date = latest_date then 'Since ' || from_date else 'From ' || from_date || ' to ' || to_date end
+            || ', ' || subject || ' has changed by ' as reason,
+        change * display_factor as size,
+        printf(' %s (En %.1f).', display_unit, abs(normalized_error)) as ending
+    from series
+    join recalibration_drift as pairs on pairs.instrument = series.instrument and pairs.quantity = series.quantity
+        and pairs.item is not distinct from series.item
+    cross join record.today
+    where significant and to_date >= least(latest_date, reviewed_from)
+        and not drifts and not coalesce(list_contains(step_dates, to_date), false)
+        and (calibrations <= 5 or pattern = 'too little history' or to_date > step_date)
+    qualify row_number() over (partition by series.instrument order by abs(normalized_error) desc, subject, to_date) = 1
 ),
 
 drifting as (
@@ -77,11 +82,9 @@ drifting as (
         drift_per_year * display_factor as size,
         ' ' || display_unit || ' a year.' as ending
     from series
-    where pattern = 'drift' and instrument in (select instrument from fleet)
+    where pattern = 'drift'
     qualify row_number() over (
-        partition by instrument
-        order by exists (select 1 from telling where telling.instrument = series.instrument and telling.subject = series.subject) desc,
-            abs(drift_per_year) / drift_uncertainty_per_year desc, subject
+        partition by instrument order by telling desc, abs(drift_per_year) / drift_uncertainty_per_year desc, subject
     ) = 1
 ),
 
@@ -91,8 +94,9 @@ stepped as (
         'By ' || step_date || ', ' || subject || ' had stepped by ' as reason,
         step_size * display_factor as size,
         ' ' || display_unit || ': one event, not a steady drift.' as ending
-    from telling
-    where pattern = 'step' and step_date >= latest_date - to_months(2 * interval_months + 1)
+    from series, record.today
+    where pattern = 'step' and step_date >= least(latest_date - to_months(2 * interval_months + 1), reviewed_from)
+    qualify row_number() over (partition by instrument order by step_date desc, telling desc, abs(size) desc, subject) = 1
 ),
 
 due as (
@@ -119,7 +123,7 @@ doubted as (
     from findings, record.today
     where instrument is not null
         and (code in ('adopted_run_retired', 'future_date', 'outdated_result')
-            or (code = 'same_day_run' and run_date > today - 90))
+            or (code = 'same_day_run' and run_date >= least(today - 89, reviewed_from)))
     group by instrument
 ),
 
@@ -134,6 +138,7 @@ relabelled as (
     cross join record.today
     where (later.instrument_key <> earlier.instrument_key or later.run_date <> earlier.run_date)
         and later.kind <> 'history' and earlier.superseded_at > today - 30
+        and (reviewed_from is null or earlier.superseded_at < today + 1)
         and earlier.run_id not in (select run_id from record.current_runs)
 ),
 

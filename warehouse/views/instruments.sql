@@ -24,7 +24,7 @@ described as (
 
 verdicts as (
     -- Of the latest day's runs, the one as left speaks last; between equals, a failure does.
-    select runs.instrument_key, results.conformity
+    select evaluation_id, runs.instrument_key, runs.run_date, results.conformity
     from record.manometer_results as results
     join record.current_runs as runs using (evaluation_id)
     qualify row_number() over (
@@ -50,6 +50,7 @@ telling as (
         order by
             severity,
             not is_latest,
+            step_date desc,
             quantity not in ('effective area', 'dividing ratio', 'transmission coefficient'),
             quantity not in ('deviation', 'true mass', 'conventional mass'),
             abs(coalesce(step_size, drift_per_year)) * display_factor desc nulls last,
@@ -66,6 +67,24 @@ advised as (
             permissible_error is null or predicted_value is null,
             recommended_interval_months, limit_date nulls last, severity, recommendation
     ) = 1
+),
+
+deviations as (
+    -- Beyond the limit is a failure by any decision rule; within it is no pass, as the rule is not known.
+    select instrument, last_date, bool_or(abs(last_value) > permissible_error * (1 + 1e-9)) as outside,
+        max(abs(last_value)) as largest
+    from series
+    where quantity = 'deviation'
+    group by instrument, last_date
+    qualify last_date = max(last_date) over (partition by instrument)
+),
+
+tightest as (
+    -- A certificate has no limit of its own, so without one in the register that of the failed run must serve.
+    select evaluation_id, min(permissible_error) as permissible_error
+    from record.history
+    where evaluation_id in (select evaluation_id from record.manometer_results where conformity = 'fail')
+    group by evaluation_id
 ),
 
 due as (
@@ -90,7 +109,12 @@ select
         when due.next_due_date is not null then 'in date'
     end as due_status,
     telling.pattern,
-    verdicts.conformity,
+    case
+        when deviations.last_date <= verdicts.run_date then verdicts.conformity
+        when deviations.outside then 'fail'
+        when not deviations.outside or deviations.largest <= tightest.permissible_error then null
+        else verdicts.conformity
+    end as conformity,
     advised.interval_months,
     advised.recommended_interval_months,
     advised.recommendation,
@@ -106,6 +130,8 @@ left join record.register as register on register.instrument_key = names.instrum
 left join calibrated on calibrated.instrument_key = names.instrument_key
 left join described on described.instrument_key = names.instrument_key
 left join verdicts on verdicts.instrument_key = names.instrument_key
+left join deviations on deviations.instrument = names.instrument
+left join tightest on tightest.evaluation_id = verdicts.evaluation_id
 left join due on due.instrument = names.instrument
 left join telling on telling.instrument = names.instrument
 left join advised on advised.instrument = names.instrument
