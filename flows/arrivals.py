@@ -66,6 +66,9 @@ class Night:
         files.mark_gone(self.store, gone)
         for name in unmatched_folders(listing, self.lab.settings.folders):
             self.warnings.append(f'lab.toml has defaults for the folder "{name}", but no run file is in such a folder')
+        for name in self.lab.unused_columns:
+            advice = 'map it under [names] in lab.toml, or begin it with "#" if that is meant'
+            self.warnings.append(f'the column "{name}" of instruments.csv is not used: {advice}')
         self.new_files, self.other_files = len(changed), listing.others
         whole = (
             fetch(each.path, listing.files[each.path]) if each.sha256 and each.content is None else each

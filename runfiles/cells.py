@@ -9,8 +9,9 @@ from runfiles.delimited import ALIGNED
 from runfiles.grid import Sheet, Stored
 from runfiles.keys import read_key, setting_for
 from runfiles.labels import Label, nearest
-from runfiles.layout import Key, Layout
+from runfiles.layout import Key, Layout, is_unit
 from runfiles.numbers import EMPTY, POINT, Style, bare_numbers, detect_style, has_one_style
+from runfiles.titles import keys_among
 from runfiles.values import parse_value
 from schemas.errors import BadValueError, Fault
 from schemas.fields import Field, Kind, Place, Type, fold
@@ -73,7 +74,24 @@ class CellReader:
         for key in self.keys:
             if not key.field:
                 self._keep_unknown_key(key)
+        for line, field in keys_among(self.layout.titles, self.kind, self.lab):
+            if field.name not in self.run.key_places and (field.name, 0) not in self.run.headings:
+                advice = 'put the value in the next cell, or begin the line with "# " if it is a remark'
+                self.fault(f"this looks like a key, but would not be used: {advice}", field.name, line)
+        for label in self.layout.labels:
+            if label.field and label.field.type is Type.TEXT and label.unit and is_unit(label.unit):
+                self._apply_unit_to_text(label.field, label.unit)
         self.run.written += [("remark", remark, "file") for remark in self.layout.remarks]
+
+    def _apply_unit_to_text(self, field: Field, unit: str) -> None:
+        if field.name == "item":
+            self.run.table["item", 0] = [
+                f"{item} {unit}" if item and item[-1].isdigit() and not (quantity or "").endswith("mass") else item
+                for item, quantity in zip(self.run.values("item"), self.run.values("quantity"), strict=True)
+            ]
+        elif field.name.endswith("load"):
+            note = f'The unit {unit} of "{field.name}" is not used: its cells are read as names of weights'
+            self.run.findings.append(("not_used", note))
 
     def _read_keys(self) -> None:
         values, places = self.run.keys, self.run.key_places

@@ -41,6 +41,13 @@ def _all_digits(text: str, parts: list[str], order: str | None) -> tuple[int, in
     return (_year(parts[2]), second, first) if day_first else (_year(parts[2]), first, second)
 
 
+def stated_order(form: str) -> str | None:
+    """That of a label's own format, as in "date (MM/DD/YYYY)"."""
+    if re.match(r"(?:dd?|tt|jj)\Wmm?\W", form, re.IGNORECASE):
+        return "DMY"
+    return "MDY" if re.match(r"mm?\Wdd?\W", form, re.IGNORECASE) else None
+
+
 def parse_date(text: str, order: str | None) -> date:
     bare = _WEEKDAY.sub("", _TIME.sub("", text.removeprefix("'").strip().lower()[:60]))
     bare = re.sub(r"(?<=\d)(?:st|nd|rd|th)\b|\b(?:of|de)\b", "", bare)

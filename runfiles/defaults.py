@@ -11,7 +11,7 @@ from schemas.fields import Field, Kind, Place, fold, name_key
 from schemas.runs import Run
 from schemas.settings import Lab
 
-# A default gives way when the file has its own source for the same thing.
+# A default gives way when the file, or a deeper folder, has its own source for the same thing.
 _GIVES_WAY_TO = {
     "gravity": ("latitude",),
     "gravity uncertainty": ("latitude", "gravity"),
@@ -20,20 +20,24 @@ _GIVES_WAY_TO = {
     "accuracy class": ("permissible error",),
     "thermal expansion": ("piston material",),
     "weight density": ("weight material",),
+    "density": ("material",),
     "fluid density": ("fluid",),
     "surface tension": ("fluid",),
 }
 
 
+def _path(name: str) -> PurePosixPath:
+    own = PurePosixPath(name.replace("\\", "/").strip("/").casefold())
+    return own if own.parts[:1] == ("runs",) else "runs" / own
+
+
 def lies_in(folder: str, name: str) -> bool:
     """Whether a folder of the lab is the one that lab.toml names, or is below it."""
-    own = PurePosixPath(name.replace("\\", "/").strip("/").casefold())
-    return PurePosixPath(folder.casefold()).is_relative_to(own if own.parts[:1] == ("runs",) else "runs" / own)
+    return PurePosixPath(folder.casefold()).is_relative_to(_path(name))
 
 
-@lru_cache(maxsize=4096)
-def folder_defaults(folder: str, lab: Lab) -> dict[str, tuple[str, str]]:
-    """Label and text by folded name, for the files in `folder`. A deeper folder's defaults win."""
+def _layers(folder: str, lab: Lab) -> list[dict[str, str]]:
+    """Text by label: the whole lab's, and then each folder's down to this one."""
     settings = lab.settings
     site = {
         "gravity": (settings.gravity, " m/s2"),
@@ -42,28 +46,34 @@ def folder_defaults(folder: str, lab: Lab) -> dict[str, tuple[str, str]]:
         "altitude": (settings.altitude, " m"),
         "water column temperature": (settings.water_column_temperature, ""),
     }
-    layers = [
-        {
-            name: text + (unit if text[-1].isdigit() and "/" not in text else "")
-            for name, (text, unit) in site.items()
-            if text
-        },
-        settings.defaults,
-    ]
-    for name in sorted(settings.folders, key=len):
-        if lies_in(folder, name):
-            layers.append(settings.folders[name])
+    of_site = {
+        name: text + (unit if text[-1].isdigit() and "/" not in text else "")
+        for name, (text, unit) in site.items()
+        if text
+    }
+    above = sorted((name for name in settings.folders if lies_in(folder, name)), key=_path)
+    return [of_site | settings.defaults, *(settings.folders[name] for name in above)]
+
+
+@lru_cache(maxsize=4096)
+def folder_defaults(folder: str, lab: Lab) -> dict[str, tuple[str, str]]:
+    """Label and text by folded name, for the files in `folder`. A deeper folder's defaults win."""
+    layers = _layers(folder, lab)
     return {fold(translate(label, lab)[0]): (label, text) for layer in layers for label, text in layer.items()}
 
 
 @lru_cache(maxsize=4096)
 def _applicable(folder: str, kind: Kind, lab: Lab) -> list[tuple[Field, str, str, Style]]:
-    pairs = [(resolve(label, kind, lab), text) for label, text in folder_defaults(folder, lab).values()]
-    return [
-        (label.field, text, label.unit, detect_style([text]) or Style("."))
-        for label, text in pairs
-        if label.field and label.field.place is not Place.COLUMN
-    ]
+    found: dict[str, tuple[Field, str, str, Style]] = {}
+    for layer in _layers(folder, lab):
+        own = {
+            label.field.name: (label.field, text, label.unit, detect_style([text]) or Style("."))
+            for label, text in ((resolve(name, kind, lab), text) for name, text in layer.items())
+            if label.field and label.field.place is not Place.COLUMN
+        }
+        sources = own.keys() - {"gravity"}  # the lab's uncertainty of gravity holds at each of its benches
+        found = {name: each for name, each in found.items() if sources.isdisjoint(_GIVES_WAY_TO.get(name, ()))} | own
+    return list(found.values())
 
 
 def is_given(run: Run, name: str) -> bool:

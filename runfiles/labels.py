@@ -31,15 +31,24 @@ def _split(text: str) -> tuple[str, str]:
     return name.strip(" :"), (unit + (f" {coverage[0].strip(',; ')}" if coverage else "")).strip()
 
 
+def _mapped(text: str, lab: Lab) -> str | None:
+    """Case and spacing count only between names that would otherwise be one, such as t and T."""
+    names = lab.settings.names
+    alike = {ours for own, ours in names.items() if fold(own) == fold(text)}
+    return alike.pop() if len(alike) == 1 else names.get(text)
+
+
 @lru_cache(maxsize=65536)
 def translate(text: str, lab: Lab) -> tuple[str, str]:
     """A label's name, in crossfloat's words if lab.toml maps it, and its unit."""
     text = re.sub(r"\((up|down|dn)\)", r"\1", " ".join(text.removeprefix("'")[:200].split()), flags=re.IGNORECASE)
-    names = {fold(own): ours for own, ours in lab.settings.names.items()}
-    name, unit = _split(names.get(fold(text), text))
-    if fold(name) in names:
-        name, default_unit = _split(names[fold(name)])
-        unit = unit or default_unit
+    name, unit = _split(_mapped(text, lab) or text)
+    if ours := _mapped(name, lab):
+        name, default_unit = _split(ours)
+        # Its own unit and its own coverage each take the place of the mapped one.
+        size = COVERAGE.sub("", unit).strip() or COVERAGE.sub("", default_unit).strip()
+        coverage = COVERAGE.search(unit) or COVERAGE.search(default_unit)
+        unit = f"{size} {coverage[0].strip()}".strip() if coverage else size
     return name, unit
 
 

@@ -127,7 +127,8 @@ def _months(text: str, unit: str) -> int:
     return months
 
 
-def _read_register(data: bytes, lab: Lab) -> tuple[dict[str, Instrument], dict[str, str]]:
+def _read_register(data: bytes, lab: Lab) -> tuple[dict[str, Instrument], dict[str, str], tuple[str, ...]]:
+    """The instruments, the aliases, and the headings that mean nothing to crossfloat."""
     try:
         sheet = read_sheets(data, lab)[0]
     except UnreadableError as error:
@@ -174,13 +175,14 @@ def _read_register(data: bytes, lab: Lab) -> tuple[dict[str, Instrument], dict[s
         instruments[key] = Instrument(key, name, interval_months=months, retired=retired, written=written, **copied)
     if faults:
         raise RefusedError("instruments.csv", in_order(faults))
-    return instruments, {alias: key for alias, key in owners.items() if alias != key}
+    unused = tuple(label.name for label in layout.labels if label.name and not (label.field or label.name[0] == "#"))
+    return instruments, {alias: key for alias, key in owners.items() if alias != key}, unused
 
 
 def parse_lab(lab_toml: bytes, instruments_csv: bytes) -> Lab:
     settings = _read_settings(lab_toml) if lab_toml else Settings()
-    instruments, aliases = _read_register(instruments_csv, Lab(settings)) if instruments_csv else ({}, {})
-    return Lab(settings, instruments, aliases, lab_toml, instruments_csv)
+    instruments, aliases, unused = _read_register(instruments_csv, Lab(settings)) if instruments_csv else ({}, {}, ())
+    return Lab(settings, instruments, aliases, lab_toml, instruments_csv, unused)
 
 
 def read_lab(folder: Path) -> Lab:

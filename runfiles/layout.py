@@ -11,13 +11,14 @@ from runfiles.labels import Label, resolve, translate
 from runfiles.merged import fill_merged
 from runfiles.numbers import EMPTY
 from schemas.errors import BadValueError
-from schemas.fields import Field, Kind, Place, fold
+from schemas.fields import Field, Kind, Place, Type, fold
 from schemas.kinds import REGISTER
 from schemas.settings import Lab
 from schemas.units import Dimension, parse_unit
 
 _NUMBER_LIKE = re.compile(r"['±+\-−– ]*[.,]?[0-9]")
 _DATE_LIKE = re.compile(r"[0-9]{1,4}([-./])[0-9]{1,2}\1[0-9]{2,4}\b")
+_WITH_ITS_VALUE = re.compile(r"([^:]+):\s*(.+)")
 _FOOTER = re.compile(r"total|sum|summe|somme|page|seite|.*:", re.IGNORECASE)
 _SIGNED_WITH = ("date", "operator")  # below the table these are part of a signature, if the run has its own
 
@@ -48,6 +49,11 @@ class Layout:
     labels: tuple[Label, ...] = ()
     rows: list[Row] = dataclasses.field(default_factory=list)
     remarks: list[str] = dataclasses.field(default_factory=list)
+    titles: dict[int, str] = dataclasses.field(default_factory=dict)  # by line, what stands alone around the table
+
+    def note_title(self, row: Row) -> None:
+        if len(filled := list(filter(None, row[1]))) == 1:
+            self.titles[row[0]] = filled[0]
 
 
 def _as_pair(row: Row) -> Pair:
@@ -56,7 +62,7 @@ def _as_pair(row: Row) -> Pair:
     while not cells[start]:
         start += 1
     label, rest = cells[start], cells[start + 1 :]
-    if ":" in label and (parts := re.fullmatch(r"([^:]+):\s*(.+)", label)):
+    if ":" in label and (parts := _WITH_ITS_VALUE.fullmatch(label)):
         return Pair(parts[1], (parts[2], *rest), (line, start + 1))
     gap = next((index for index, cell in enumerate(rest) if cell), 0)  # a merged label leaves empty cells
     return Pair(label, tuple(rest[gap:]), (line, start + gap + 2))
@@ -66,18 +72,22 @@ def _keys_in(row: Row, kind: Kind, lab: Lab) -> list[Key]:
     """A form may have several keys side by side. One that has only its unit filled in has no value."""
     line, cells = row
     first = next(index for index, cell in enumerate(cells) if cell)
-    starts = [0] + [
-        index
-        for index in range(first + 2, len(cells) - 1)
-        if resolve(cells[index], kind, lab).field or (cells[index].endswith(":") and not cells[index - 1])
-        if not any(cell.startswith("#") for cell in cells[first : index + 1])
-    ]
+    value = first if _WITH_ITS_VALUE.fullmatch(cells[first]) else first + 1
+
+    def opens_a_key(index: int) -> bool:
+        if whole := _WITH_ITS_VALUE.fullmatch(cells[index]):
+            return bool(resolve(whole[1], kind, lab).field)
+        labelled = cells[index].endswith(":") and not cells[index - 1]
+        return index < len(cells) - 1 and (labelled or bool(resolve(cells[index], kind, lab).field))
+
+    comments = (index for index, cell in enumerate(cells) if cell.startswith("# " if index == first + 1 else "#"))
+    starts = [0, *filter(opens_a_key, range(value + 1, next(comments, len(cells))))]
     found = []
     for start, end in zip(starts, [*starts[1:], len(cells)], strict=True):
         pair = _as_pair((line, [""] * start + cells[start:end]))
         label, filled = resolve(pair.text, kind, lab), list(filter(None, pair.cells))
         numeric = label.field and label.field.numeric
-        only_a_unit = numeric and len(filled) == 1 and filled[0][0] not in "0123456789" and _is_unit(filled[0])
+        only_a_unit = numeric and len(filled) == 1 and filled[0][0] not in "0123456789" and is_unit(filled[0])
         if filled and not pair.text.startswith("#") and not only_a_unit:
             found.append(Key(*pair, label, label.field))
     return found
@@ -112,7 +122,7 @@ def above_the_table(kind: Kind, lab: Lab, line: int, *cells: str) -> tuple[tuple
     return (labels, []) if labels else ((), _keys_in((line, list(cells)), kind, lab))
 
 
-def _is_unit(text: str) -> bool:
+def is_unit(text: str) -> bool:
     try:
         parse_unit(text, tuple(Dimension), "20")
     except BadValueError:
@@ -129,7 +139,7 @@ def _with_unit_row(labels: tuple[Label, ...], cells: list[str]) -> tuple[Label, 
                 return None
             numeric.append(index)
     units = [re.sub(r"^[\[(]([^\[\]()]*)[\])]$|^in |^/", r"\1", cell) for cell in cells]
-    if not any(units[index] not in EMPTY and _is_unit(units[index]) for index in numeric):
+    if not any(units[index] not in EMPTY and is_unit(units[index]) for index in numeric):
         return None
     units += [""] * (len(labels) - len(units))
     return tuple(
@@ -160,6 +170,21 @@ def _is_remark(filled: list[tuple[str, bool]], set_apart: bool) -> bool:
     return "+" not in first and len(filled) <= 2 + 2 * set_apart and (" " in first or set_apart)
 
 
+def _keys_below(row: Row, labels: tuple[Label, ...], set_apart: bool, kind: Kind, lab: Lab) -> list[Key]:
+    """None in a row of the table, where the name of a reference or a weight can look like a key."""
+    filled = _filled(row, labels)
+    if not filled[0][0][0].isalpha():
+        return []
+    keys = _keys_in(row, kind, lab)
+    if not (first := next((key for key in keys if key.field), None)) or not first.field:
+        return keys
+    if first is keys[0]:
+        bare_name = first.field.type is Type.NAME and not (set_apart or filled[0][1] or ":" in filled[0][0])
+        return [] if bare_name and _numbers(filled) else keys
+    before = _filled((row[0], row[1][: first.place[1] - 1]), labels)
+    return [] if _numbers(before) and not (filled[0][1] or ":" in filled[0][0]) else keys
+
+
 def _take_foot(layout: Layout, kind: Kind, lab: Lab) -> None:
     """Moves the keys and remarks that stand below the table out of it."""
     rows, labels = layout.rows, layout.labels
@@ -168,10 +193,11 @@ def _take_foot(layout: Layout, kind: Kind, lab: Lab) -> None:
     last_measured = next((i for i in reversed(range(len(rows))) if _numbers(_filled(rows[i], labels)) > 1), 0)
     gaps = [i for i in range(last_measured + 1, len(rows)) if rows[i][0] > rows[i - 1][0] + 1]
     gap = len(rows) if not gaps or len(labels) < 2 else gaps[0] if last_measured else gaps[-1]
-    signed = {key.field.name for key in layout.keys if key.field}.intersection(_SIGNED_WITH)
+    signed = {each.field.name for each in (*(key.label for key in layout.keys), *labels) if each.field}.intersection(
+        _SIGNED_WITH
+    )
     while rows:
-        opens_with_a_word = next(filter(None, rows[-1][1]))[0].isalpha()
-        keys = _keys_in(rows[-1], kind, lab) if opens_with_a_word else []
+        keys = _keys_below(rows[-1], labels, len(rows) > gap, kind, lab)
         known = [
             key
             for key in keys
@@ -183,6 +209,8 @@ def _take_foot(layout: Layout, kind: Kind, lab: Lab) -> None:
         layout.keys += (own := [key for key in known if key.field and key.field.name not in signed])
         if len(own) < max(len(keys), 1):
             layout.remarks.insert(0, " ".join(filter(None, rows[-1][1])))
+        if not keys:
+            layout.note_title(rows[-1])
         rows.pop()
 
 
@@ -194,6 +222,8 @@ def find_layout(sheet: Sheet, kind: Kind, lab: Lab) -> Layout:
             layout.heading, layout.labels, layout.rows = row, labels, sheet.rows[index + 1 :]
             break
         layout.keys += keys
+        if not keys:
+            layout.note_title(row)
     if layout.heading:  # which a long table may repeat
         below, layout.rows = layout.rows, []
         for row in below:

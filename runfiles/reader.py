@@ -180,10 +180,10 @@ def _complete(run: Run, faults: list[Fault], guessed_encoding: bool, lab: Lab) -
 
 
 def _continues(sheet: Sheet, earlier: list[Run], lab: Lab) -> list[Fault]:
-    """A sheet that is no run, but has the last run's headings, is not passed over as notes."""
+    """A sheet that is no run, but has most of the last run's headings, is not passed over as notes."""
     if earlier and (layout := find_layout(sheet, KINDS[earlier[-1].kind], lab)).rows:
         headings = {(label.field.name, label.series) for label in layout.labels if label.field}
-        if headings == earlier[-1].headings.keys():
+        if 2 * len(headings & earlier[-1].headings.keys()) > len(earlier[-1].headings) > 0:
             message = (
                 f'these rows are in no run: move them to the sheet "{earlier[-1].sheet}", or give this one its keys'
             )

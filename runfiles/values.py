@@ -6,7 +6,7 @@ from difflib import get_close_matches
 from functools import lru_cache
 from typing import Any, TypeVar
 
-from runfiles.dates import parse_date
+from runfiles.dates import parse_date, stated_order
 from runfiles.numbers import EMPTY, NUMBER, Style, detect_style, split_number, tidy
 from runfiles.terms import parse_terms
 from schemas.errors import BadValueError
@@ -76,7 +76,7 @@ def parse_value(
     if field.numeric:
         return parse_terms(tidy(text), field.dimensions, style, unit, water, limit=field.type is Type.LIMIT)
     if field.type is Type.DATE:
-        return parse_date(text, lab.settings.date_order), None
+        return parse_date(text, stated_order(unit) or lab.settings.date_order), None
     text = text.removeprefix("'").strip()
     if field.type is Type.NAME and len(text) > 200:
         raise BadValueError("the name is longer than 200 characters: shorten it")

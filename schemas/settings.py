@@ -127,3 +127,4 @@ class Lab:
     aliases: dict[str, str] = field(default_factory=dict)  # alias key: instrument key
     lab_toml: bytes = b""
     instruments_csv: bytes = b""
+    unused_columns: tuple[str, ...] = ()  # of the register

@@ -76,6 +76,7 @@ def test_the_bad_reference_and_what_relied_on_it(demo):
 def test_what_needs_attention(demo):
     topics = demo.rows("select topic, instrument from attention where topic in ('impact', 'failed', 'overdue')")
     assert topics[:2] == [("impact", "DPG-REF"), ("failed", "BG-60")] and set(topics[2:]) == {
+        ("failed", "DPG-REF"),  # its certificate shows 0.12 %, and the register permits 0.025 %
         ("overdue", "DG-40"),
         ("impact", "DPG-10"),
     }

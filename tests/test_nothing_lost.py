@@ -1,0 +1,98 @@
+"""What a file or the lab states is used, refused or remarked on: it never passes for something else."""
+
+from datetime import date
+
+import pytest
+
+from runfiles.labfiles import parse_lab
+from tests.support import Standards, assert_same, edited, one, refusal, results, template
+
+HEIGHT = "height above reference,120 mm"
+OIL, CHECK = template("pressure-oil"), edited(template("manometer-initial-check"), permissible_error=None)
+BALANCES = Standards(template("certificate-balance"), template("certificate-gas-balance"))
+AREAS = (
+    "kind,history\nquantity,effective area\nunit,mm2\n\ninstrument,date,value,remark,reference,reference uncertainty\n"
+)
+
+
+def under(lab_toml, text, folder="a/b"):
+    standards = Standards(lab_toml=lab_toml)
+    standards.context = BALANCES.context
+    return standards.results(text, f"runs/{folder}/run.csv")
+
+
+@pytest.mark.parametrize("between", [" = ", ";", "\t", " ", "\n"])
+def test_a_key_in_one_cell_is_no_title(between):
+    line = HEIGHT.replace(",", between)
+    assert 'line 18, "height above reference": this looks like a key' in BALANCES.refusal(edited(OIL, (HEIGHT, line)))
+
+
+def test_a_title_may_repeat_a_key():
+    assert_same(results("Range 0 to 16 bar\nMode of operation 2\n" + CHECK), results(CHECK))
+
+
+@pytest.mark.parametrize("line", ["Operator: AB,Height above reference: 120 mm", f"serial,#4711,{HEIGHT}"])
+def test_a_text_does_not_swallow_the_key_beside_it(line):
+    assert_same(BALANCES.results(edited(OIL, (HEIGHT, line))), BALANCES.results(OIL), ["pressure_points"])
+
+
+@pytest.mark.parametrize("end", [",REF,0", "Reference in repair,B,"])
+def test_a_last_row_is_no_key(end):
+    assert len(results(f"{AREAS}X,2020-01-01,9.8,,A,\nX,2021-01-01,9.8,{end}\n")["history"]) == 2
+
+
+def test_a_last_weight_may_be_called_ref():
+    certificate = (
+        "kind,certificate\ninstrument,SET\ndate,2025-01-01\nmass basis,true\n\nweight,mass [kg]\nA,1.0\nREF,2.0\n"
+    )
+    assert results(certificate)["certificate_weights"]["weight"].to_list() == ["A", "REF"]
+
+
+def test_a_signature_dates_no_row():
+    assert '"date": the cell is empty' in refusal(f"{AREAS}X,2020-01-01,9.8,,A,\nX,,9.8,,A,\n\nDate:,2025-11-03\n")
+
+
+def test_what_a_heading_says_of_a_text():
+    keys = "kind,history\ninstrument,X\nquantity,deviation\nunit,mbar\n"
+    history = f"{keys}\ndate (MM/DD/YYYY),item [bar],value\n06/10/2025,20,3\n"
+    row = one(under('date_order = "DMY"', history)["history"])
+    assert (row["run_date"], row["nominal_pressure_pa"], row["value"]) == (date(2025, 6, 10), 20e5, 300)
+    findings = BALANCES.results(edited(OIL, ("\nload,", "\nload [kg],")))["findings"]
+    assert "read as names of weights" in one(findings, code="not_used")["message"]
+
+
+@pytest.mark.parametrize(
+    ("text", "for_all", "for_the_folder"),
+    [
+        (
+            edited(template("pressure-gas"), fluid=None, fluid_density=None),
+            '"fluid density" = "912 kg/m3"',
+            'fluid = "nitrogen"',
+        ),
+        (
+            edited(OIL, gravity=None, gravity_uncertainty=None),
+            'gravity = "9.81 m/s2"',
+            'latitude = "20 deg"\naltitude = "9 m"',
+        ),
+        (edited(template("weighing"), density=None, material="aluminium"), 'density = "7920 kg/m3"', ""),
+        (CHECK, '[folders."runs/a"]\nmpe = "1 % FS"', 'mpe = "0.05 % FS"'),
+    ],
+    ids=["fluid", "latitude", "material", "depth"],
+)
+def test_the_nearer_source_wins(text, for_all, for_the_folder):
+    own = f'[folders."a/b"]\n{for_the_folder}'
+    assert_same(under(f"[defaults]\n{for_all}\n{own}", text), under(own, text))
+
+
+def test_the_lab_s_names_keep_their_case_and_coverage():
+    names = '[names]\nt = "piston temperature"\nT = "ambient temperature"\nu = "uncertainty [g] (k=1)"'
+    assert_same(under(names, edited(OIL, ("piston temperature [", "t ["))), BALANCES.results(OIL))
+    weights = edited(template("certificate-weight-set"), ("uncertainty [mg]", "u [mg]"))
+    assert under(names, weights)["certificate_weights"]["uncertainty_kg"][0] == pytest.approx(2 * 0.8e-6)
+
+
+def test_a_column_of_the_register_that_is_not_used_is_told(lab):
+    lab.write("instruments.csv", register := "instrument,Class,#room,interval\nX,0.05,12,6\n")
+    (warning,) = lab.night().warnings
+    assert warning.startswith('the column "Class" of instruments.csv is not used')
+    assert parse_lab(b"", register.encode()).instruments["x"].interval_months == 6
