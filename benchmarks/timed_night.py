@@ -10,11 +10,12 @@ import time
 from pathlib import Path
 
 import crossfloat
-from flows.environment import set_library_defaults
+from flows.environment import set_library_defaults, skip_needless_imports
 
 
 def main(lab: str, reports: bool) -> None:
     set_library_defaults()
+    skip_needless_imports()  # as the command does
     begun = time.perf_counter()
     from prefect import flow
 

@@ -1,6 +1,7 @@
 """One night, stage by stage. All that it adds to the record is one transaction."""
 
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -61,6 +62,38 @@ def _logged(path: Path, night_id: int) -> Iterator[None]:
         raise
 
 
+def _publish(night: Night) -> str | None:
+    """Returns a warning if an analyst holds the last copy open, which on Windows keeps it in place."""
+    try:
+        night.runner.stage("Publish the warehouse", lambda: publish(night.folder), retry=True)
+    except PermissionError as error:
+        advice = "it still shows an earlier night; close the programs that hold it open, and run again"
+        return f"warehouse.duckdb could not be replaced ({error.strerror}): {advice}"
+    return None
+
+
+def _tell(night: Night, summary: Summary, reports: bool) -> None:
+    """Once the night's own connection is closed. DuckDB works out what needs attention while Python does the rest."""
+    path = store_path(night.folder)
+    with Database(path, read_only=True) as store, ThreadPoolExecutor(1) as beside:
+        needs = beside.submit(attention, store)
+        warning = _publish(night)
+        if reports:
+            from flows.site import write_report
+            from reports.site import prepare
+
+            prepare()
+        summary.attention = needs.result()
+        if reports:
+            summary.report = night.runner.stage(
+                "Write the report", lambda: write_report(night.folder, store, night.lab, night.helper), retry=True
+            )
+    if warning:
+        summary.warnings.append(warning)
+        with Database(path) as store:
+            nights.note_error(store, night.night_id, warning, "finished")
+
+
 def _conduct(
     folder: Path,
     command: str,
@@ -80,21 +113,7 @@ def _conduct(
                     night = Night(folder, store, lab, night_id, runner, helper)
                     summary = _update_record(night, work, command == "rebuild")
                 store.execute("checkpoint")  # closing would do it too, but says nothing if it fails
-            try:
-                runner.stage("Publish the warehouse", lambda: publish(folder), retry=True)
-            except PermissionError as error:  # on Windows, an analyst has it open
-                advice = "it still shows an earlier night; close the programs that hold it open, and run again"
-                summary.warnings.append(f"warehouse.duckdb could not be replaced ({error.strerror}): {advice}")
-                with Database(path) as store:
-                    nights.note_error(store, night_id, summary.warnings[-1], "finished")
-            with Database(path, read_only=True) as store:
-                summary.attention = attention(store)
-                if reports:
-                    from flows.site import write_report
-
-                    summary.report = runner.stage(
-                        "Write the report", lambda: write_report(folder, store, lab, helper), retry=True
-                    )
+            _tell(night, summary, reports)
         if helper.lost:
             summary.warnings.append("a second process failed, so the night took longer: check the memory that is free")
     return summary

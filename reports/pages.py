@@ -42,7 +42,7 @@ def _table_body(section: Section, root: str) -> Markup:
 
 
 @cache
-def _templates() -> Environment:
+def templates() -> Environment:
     environment = Environment(
         loader=FileSystemLoader(FOLDER / "templates"),
         autoescape=True,
@@ -62,7 +62,7 @@ def _templates() -> Environment:
 
 def render(template: str, page: str, lab: Settings, **content: object) -> str:
     """`page` is the path within the site."""
-    return _templates().get_template(template).render(lab=lab, root="../" * page.count("/"), **content)
+    return templates().get_template(template).render(lab=lab, root="../" * page.count("/"), **content)
 
 
 def write_file(path: Path, content: str | bytes) -> None:

@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 
 from reports import instrument, overview, run
-from reports.pages import FOLDER, render, write_assets, write_file
+from reports.pages import FOLDER, render, templates, write_assets, write_file
 from reports.section import Section, instrument_page, run_page
 from schemas import __version__
 from schemas.settings import Lab, Settings
@@ -40,6 +40,13 @@ def _design_digest() -> str:
     """Changes with anything that decides how a page looks."""
     sources = sorted(path for path in FOLDER.rglob("*") if path.suffix in (".py", ".html", ".css", ".js"))
     return hashlib.sha256(b"".join([__version__.encode(), *(path.read_bytes() for path in sources)])).hexdigest()[:12]
+
+
+def prepare() -> None:
+    """What every report needs, and takes no database."""
+    _design_digest()
+    for name in ("base.html", "index.html", "refused.html"):
+        templates().get_template(name)
 
 
 def _instrument_digests(database: Database) -> dict[str, int]:
