@@ -83,6 +83,7 @@ def _of_a_later_reading(means: list[Row]) -> str | None:
 
 
 def adopted_file(certificate: Certificate) -> str:
+    certificate.require_sound("adopted")
     data, run = certificate.data, certificate.data.run
     keys: dict[str, object] = {
         "kind": "certificate",
@@ -91,7 +92,7 @@ def adopted_file(certificate: Certificate) -> str:
         "condition": run["condition"],
     }
     keys |= {
-        "certificate number": certificate.number,
+        "certificate number": certificate.number + " (draft)" * (not certificate.approver),
         "issued by": certificate.lab.name or None,
         "adopted from": run["run_id"],
     }

@@ -11,20 +11,24 @@ from schemas.errors import CrossfloatError
 from schemas.fields import Type
 from schemas.settings import Settings
 
-COVERAGE = (
+_COVERAGE = (
     "Each U, and each value after ±, is the standard uncertainty times the coverage factor k = 2. "
     "For a normal distribution "
     "this gives a coverage probability of about 95 %. "
     "The standard uncertainty is the root sum of squares of its components, "
-    "as in the GUM (JCGM 100). The results hold for the item as it was at the time of calibration."
+    "as in the GUM (JCGM 100).{} The results hold for the item as it was at the time of calibration."
+)
+_FLOOR = (
+    " Where that gives less than the floor of the procedure (EURAMET cg-17 §5.2) or of the laboratory, U is that floor."
 )
 _BALANCE = (
-    "p = [g Σ mᵢ (1 − ρₐ/ρᵢ) + σ C] / [A₀ (1 + λ p + λ′ p²) (1 + α (t − tᵣ))]\nHere p is at the "
-    "reference level, mᵢ and ρᵢ are the "
-    "true masses and densities of the load, g is local gravity, ρₐ the air's density, "
-    "σ the fluid's surface tension, C the "
-    "piston's circumference, α the thermal expansion of the area, t the piston's temperature and tᵣ the reference "
-    "temperature. A term for which no value is stated is zero. "
+    "p = [g Σ mᵢ (1 − ρₐ/ρᵢ) − g V (ρₘ − ρₐ) + σ C] / [A₀ (1 + λ p + λ′ p²) (1 + α (t − tᵣ))]\n"
+    "Here p is at the reference level, mᵢ and ρᵢ are the true masses and densities of the load, g is local gravity, "
+    "ρₐ the air's density, V the submerged volume, ρₘ and σ the fluid's density and surface tension, "
+    "α the thermal expansion of the area, t the piston's temperature and tᵣ the reference temperature. "
+    "C is the piston's circumference, which is √(4π A₀) unless it is stated. "
+    "σ C is left out with a gas, and where the tare includes surface tension. "
+    "Any other term for which no value is stated is zero. "
     "A stated tare adds to p in proportion to g. In absolute mode ρₐ is zero and the residual pressure is added. "
     "α was not determined experimentally in this calibration."  # EAL-G26 §6.3.1 c
 )
@@ -64,7 +68,8 @@ _CONDITIONS = (
     "distortion coefficient",
     *(each.name for each in (*AIR, *SURROUNDINGS) if each.type is not Type.UNCERTAINTY),
 )
-_CONDITIONS_OF_METHOD_A = ("piston temperature", "weights", "weight density")
+_OF_A_CROSS_FLOAT = ("piston temperature", "weights", "weight density")
+_ALWAYS_TOLD = {"cross-float": ("fluid", "reference level"), "manometer": ("ambient temperature",)}
 _BAR_APPROVAL = ("source_refused", "future_date", "adopted_run_retired", "outdated_result")
 _ONLY_FOR_THE_LAB = ("unknown_key", "unknown_column", "defaults_differ")
 
@@ -87,9 +92,23 @@ class Certificate:
             raise CrossfloatError(
                 "a certificate names its laboratory: set name and address in lab.toml, and run the night"
             )
-        doubts = [each["message"] for each in self.data["findings"] if each["code"] in _BAR_APPROVAL]
-        if self.approver and doubts:
-            raise CrossfloatError(f"this run cannot be approved as it stands. {doubts[0]}")
+        if self.approver:
+            self.require_sound("approved")
+
+    def require_sound(self, to_be: str) -> None:
+        if doubts := [each["message"] for each in self.data["findings"] if each["code"] in _BAR_APPROVAL]:
+            raise CrossfloatError(f"this run cannot be {to_be} as it stands. {doubts[0]}")
+
+    @property
+    def coverage(self) -> str:
+        points = self.data["manometer_points"]
+        return _COVERAGE.format(
+            _FLOOR * any(each["uncertainty_pa"] > each["calculated_uncertainty_pa"] for each in points)
+        )
+
+    @property
+    def source(self) -> str:
+        return f"Run {self.data.run['run_id']}, evaluation {self.data.run['evaluation_id']}."
 
     @property
     def method(self) -> tuple[str, str]:
@@ -101,13 +120,14 @@ class Certificate:
 
     @property
     def conditions(self) -> list[tuple[str, str]]:
-        names = _CONDITIONS + _CONDITIONS_OF_METHOD_A * bool(self.data["generated_pressure_points"])
-        stated = {name: text for name in names if (text := self.data.key(name))}
-        if self.data.run["kind"] == "cross-float":
-            stated = {"fluid": "not stated", "reference level": "not stated"} | stated
+        kind = self.data.run["kind"]
+        stated = dict.fromkeys(_ALWAYS_TOLD.get(kind, ()), "not stated")
+        for name in _CONDITIONS + _OF_A_CROSS_FLOAT * (kind == "cross-float"):
+            if texts := self.data.keys(name):  # a key, and the range of a column that stands in for it
+                stated[name] = "; ".join(texts)
         if temperatures := [each["piston_temperature_c"] for each in self.data["cross_float_points"]]:
             stated["piston temperature"] = f"{min(temperatures):.2f} to {max(temperatures):.2f} °C"
-        if self.data.run["kind"] != "weighing" and self.data.size != 1:
+        if kind != "weighing" and self.data.size != 1:
             stated["unit"] = f"1 {self.data.unit} = {self.data.size:.10g} Pa"
         typeset = {"degC": "°C", "m3": "m³", "m/s2": "m/s²"}
         for plain, symbol in typeset.items():
@@ -160,7 +180,7 @@ class Certificate:
             Section("Conditions", self.conditions),
             standards,
             *([Section("Conformity", lead=self.conformity[1])] if self.conformity else []),
-            Section("Uncertainty", lead=COVERAGE),
+            Section("Uncertainty", lead=self.coverage),
         ]
         results = run.sections(self.data)
         for section in results:
@@ -175,5 +195,5 @@ class Certificate:
             len(front),
             self.lab.accreditation,
         )
-        closing = Section("", note=f"End of certificate. Run {own['run_id']}, evaluation {own['evaluation_id']}.")
+        closing = Section("", note=f"End of certificate. {self.source}")
         return to_pdf(cover, self.lab, [*front, *results, *remarks, closing])

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from reports.certificate import COVERAGE, Certificate
+from reports.certificate import Certificate
 from reports.results.manometer import fitted_offset
 from reports.section import Row, RunData
 from schemas import __version__
@@ -94,6 +94,10 @@ def _manometer(data: RunData) -> Iterator[tuple[str, list[Row], Sequence[_Quanti
         slope = _Quantity("S0", "s0", signal + r"\pascal\tothe{-1}", "u")
         offset = [_Quantity("Offset of the fitted line", "offset", signal)] if s0["offset"] else []
         yield "Transmission coefficient", [s0], [slope, *offset]
+        terms = {f"c{n}": value * unit.factor for n in range(6) if (value := result[f"characteristic_c{n}"])}
+        yield f"Characteristic, {result['characteristic']}: output = sum of cn p^n", [terms], [
+            _Quantity(name, name, signal + rf"\pascal\tothe{{-{name[1]}}}" * (name != "c0")) for name in terms
+        ]  # fmt: skip
     for direction, name in (("mean", "Mean values"), ("up", "Increasing pressure"), ("down", "Decreasing pressure")):
         yield name, [row for row in points if row["direction"] == direction], columns
 
@@ -179,7 +183,8 @@ def _administrative(root: Element, certificate: Certificate) -> None:
         "Draft": "" if certificate.approver else "This is a draft: nobody has approved it.",
         "Simulated data": "No instrument or measurement in this certificate is real." * lab.simulated,
         "Accreditation": lab.accreditation,
-        "Uncertainty": COVERAGE,
+        "Uncertainty": certificate.coverage,
+        "Record": certificate.source,
     }
     for name, text in (*said.items(), *(("Remark", each) for each in certificate.remarks)):
         if text:

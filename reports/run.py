@@ -118,7 +118,17 @@ def page_sections(data: RunData) -> list[Section]:
 
 
 def item_of(database: Database, data: RunData) -> dict[str, str | None]:
-    """What the run's own file says of its instrument; else what the register or another run does."""
-    known = database.records("from instruments where instrument = $name", name=data.run["instrument"])
+    """What the run's own file says of its instrument; else what the register does, or a run that is not later."""
+    registered = database.records("from record.register where instrument = $name", name=data.run["instrument"])
+    earlier = dict(
+        database.rows(
+            "select key, value from run_keys where instrument = $name and run_date <= $day order by run_date, run_id",
+            name=data.run["instrument"],
+            day=data.run["run_date"],
+        )
+    )
     keys = {"description": "description", "serial": "serial", "owner": "customer"}
-    return {name: data.key(key) or (known[0][name] if known else None) for name, key in keys.items()}
+    return {
+        name: data.key(key) or (registered[0][name] if registered else None) or earlier.get(key)
+        for name, key in keys.items()
+    }

@@ -96,6 +96,9 @@ class RunData:
         largest = max(map(abs, pressures), default=0.0)
         return ("MPa", 1e6) if largest >= 2e6 else ("kPa", 1e3) if largest >= 2e3 else ("Pa", 1.0)
 
+    def keys(self, name: str) -> list[str]:
+        """As they were written, but for the apostrophe that keeps a spreadsheet from taking one for a formula."""
+        return list(dict.fromkeys(row["value"].removeprefix("'") for row in self["run_keys"] if row["key"] == name))
+
     def key(self, name: str) -> str | None:
-        """As it was written."""
-        return next((row["value"] for row in self["run_keys"] if row["key"] == name), None)
+        return next(iter(self.keys(name)), None)

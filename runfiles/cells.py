@@ -11,7 +11,7 @@ from runfiles.keys import read_key, setting_for
 from runfiles.labels import Label, nearest
 from runfiles.layout import Key, Layout, is_unit
 from runfiles.numbers import EMPTY, POINT, Style, bare_numbers, detect_style, has_one_style
-from runfiles.titles import keys_among
+from runfiles.titles import keys_in_prose
 from runfiles.values import parse_value
 from schemas.errors import BadValueError, Fault
 from schemas.fields import Field, Kind, Place, Type, fold
@@ -74,9 +74,9 @@ class CellReader:
         for key in self.keys:
             if not key.field:
                 self._keep_unknown_key(key)
-        for line, field in keys_among(self.layout.titles, self.kind, self.lab):
+        for line, field in keys_in_prose(self.layout, self.kind, self.setting):
             if field.name not in self.run.key_places and (field.name, 0) not in self.run.headings:
-                advice = 'put the value in the next cell, or begin the line with "# " if it is a remark'
+                advice = 'give it a line of its own with the value in the next cell, or put "# " before it'
                 self.fault(f"this looks like a key, but would not be used: {advice}", field.name, line)
         for label in self.layout.labels:
             if label.field and label.field.type is Type.TEXT and label.unit and is_unit(label.unit):
@@ -85,9 +85,12 @@ class CellReader:
 
     def _apply_unit_to_text(self, field: Field, unit: str) -> None:
         if field.name == "item":
+            rows = zip(*map(self.run.values, ("item", "quantity", "unit")), strict=True)
             self.run.table["item", 0] = [
-                f"{item} {unit}" if item and item[-1].isdigit() and not (quantity or "").endswith("mass") else item
-                for item, quantity in zip(self.run.values("item"), self.run.values("quantity"), strict=True)
+                f"{item} {unit}"
+                if item and item[-1].isdigit() and quantity in ("deviation", None) and own != unit
+                else item
+                for item, quantity, own in rows
             ]
         elif field.name.endswith("load"):
             note = f'The unit {unit} of "{field.name}" is not used: its cells are read as names of weights'

@@ -31,8 +31,8 @@ def _with_month_name(parts: list[str]) -> tuple[int, int, int] | None:
 
 def _all_digits(text: str, parts: list[str], order: str | None) -> tuple[int, int, int]:
     first, second, third = map(int, parts)
-    if len(parts[0]) == 4:
-        return first, second, third
+    if len(parts[0]) == 4 or order == "YMD":
+        return _year(parts[0]), second, third
     if order is None and "." in text and second <= 12:
         order = "DMY"  # the only order in which dates are written with points
     if order is None and (len(parts[2]) != 4 or (first != second and max(first, second) <= 12)):
@@ -43,9 +43,9 @@ def _all_digits(text: str, parts: list[str], order: str | None) -> tuple[int, in
 
 def stated_order(form: str) -> str | None:
     """That of a label's own format, as in "date (MM/DD/YYYY)"."""
-    if re.match(r"(?:dd?|tt|jj)\Wmm?\W", form, re.IGNORECASE):
-        return "DMY"
-    return "MDY" if re.match(r"mm?\Wdd?\W", form, re.IGNORECASE) else None
+    letters = "".join(re.findall(r"\b([dtjmya])\1{0,3}\b", form.lower()))
+    order = letters.translate(str.maketrans("dtjmya", "DDDMYY" if "a" in letters else "DDYMYY"))  # jour, or Jahr
+    return order if order in ("DMY", "MDY", "YMD") else None
 
 
 def parse_date(text: str, order: str | None) -> date:

@@ -20,7 +20,6 @@ _GIVES_WAY_TO = {
     "accuracy class": ("permissible error",),
     "thermal expansion": ("piston material",),
     "weight density": ("weight material",),
-    "density": ("material",),
     "fluid density": ("fluid",),
     "surface tension": ("fluid",),
 }
@@ -71,7 +70,8 @@ def _applicable(folder: str, kind: Kind, lab: Lab) -> list[tuple[Field, str, str
             for label, text in ((resolve(name, kind, lab), text) for name, text in layer.items())
             if label.field and label.field.place is not Place.COLUMN
         }
-        sources = own.keys() - {"gravity"}  # the lab's uncertainty of gravity holds at each of its benches
+        sources = {name for name, each in own.items() if each != found.get(name)}
+        sources -= {"gravity", "latitude"} if "gravity" in own else set()  # measured as well as the lab's
         found = {name: each for name, each in found.items() if sources.isdisjoint(_GIVES_WAY_TO.get(name, ()))} | own
     return list(found.values())
 

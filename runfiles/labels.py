@@ -15,6 +15,7 @@ _SERIES = re.compile(r"(?:(.*?)m([0-9]{1,2})(up|down|dn|)|m([0-9]{1,2})(.+))")
 # Words that would change a result if they meant what they seem to, but that leave its sign or its subject open.
 _VAGUE = dict.fromkeys(("height", "head", "heightdifference", "headheight", "headcorrection"), "heightabovereference")
 _VAGUE |= {"g": "gravity", "localg": "gravity"}
+PROSE = ("remark", "operator", "description", "serial", "customer", "reference level", "issued by")
 
 
 class Label(NamedTuple):
@@ -34,8 +35,8 @@ def _split(text: str) -> tuple[str, str]:
 def _mapped(text: str, lab: Lab) -> str | None:
     """Case and spacing count only between names that would otherwise be one, such as t and T."""
     names = lab.settings.names
-    alike = {ours for own, ours in names.items() if fold(own) == fold(text)}
-    return alike.pop() if len(alike) == 1 else names.get(text)
+    alike = [ours for own, ours in names.items() if fold(own) == fold(text)]
+    return names.get(text) or (alike[-1] if len(set(map(fold, alike))) == 1 else None)
 
 
 @lru_cache(maxsize=65536)
@@ -71,8 +72,7 @@ def nearest(name: str, kind: Kind) -> Field | None:
     """The field that `name` is probably a misspelling of. Free text is never worth a refusal."""
     if vague := kind.by_spelling.get(_VAGUE.get(fold(name), "")):
         return vague
-    prose = ("remark", "operator", "description", "serial", "customer", "reference level", "issued by")
-    spellings = [spelling for spelling, field in kind.by_spelling.items() if field.name not in prose]
+    spellings = [spelling for spelling, field in kind.by_spelling.items() if field.name not in PROSE]
     near = get_close_matches(fold(name), spellings, n=1, cutoff=0.82)
     if not near:  # a unit without brackets, as in "trim mg", must not hide a column
         shorter = kind.by_spelling.get(fold(name.rpartition(" ")[0]))

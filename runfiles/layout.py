@@ -18,7 +18,6 @@ from schemas.units import Dimension, parse_unit
 
 _NUMBER_LIKE = re.compile(r"['±+\-−– ]*[.,]?[0-9]")
 _DATE_LIKE = re.compile(r"[0-9]{1,4}([-./])[0-9]{1,2}\1[0-9]{2,4}\b")
-_WITH_ITS_VALUE = re.compile(r"([^:]+):\s*(.+)")
 _FOOTER = re.compile(r"total|sum|summe|somme|page|seite|.*:", re.IGNORECASE)
 _SIGNED_WITH = ("date", "operator")  # below the table these are part of a signature, if the run has its own
 
@@ -62,7 +61,7 @@ def _as_pair(row: Row) -> Pair:
     while not cells[start]:
         start += 1
     label, rest = cells[start], cells[start + 1 :]
-    if ":" in label and (parts := _WITH_ITS_VALUE.fullmatch(label)):
+    if ":" in label and (parts := re.fullmatch(r"([^:]+):\s*(.+)", label)):
         return Pair(parts[1], (parts[2], *rest), (line, start + 1))
     gap = next((index for index, cell in enumerate(rest) if cell), 0)  # a merged label leaves empty cells
     return Pair(label, tuple(rest[gap:]), (line, start + gap + 2))
@@ -72,16 +71,12 @@ def _keys_in(row: Row, kind: Kind, lab: Lab) -> list[Key]:
     """A form may have several keys side by side. One that has only its unit filled in has no value."""
     line, cells = row
     first = next(index for index, cell in enumerate(cells) if cell)
-    value = first if _WITH_ITS_VALUE.fullmatch(cells[first]) else first + 1
-
-    def opens_a_key(index: int) -> bool:
-        if whole := _WITH_ITS_VALUE.fullmatch(cells[index]):
-            return bool(resolve(whole[1], kind, lab).field)
-        labelled = cells[index].endswith(":") and not cells[index - 1]
-        return index < len(cells) - 1 and (labelled or bool(resolve(cells[index], kind, lab).field))
-
     comments = (index for index, cell in enumerate(cells) if cell.startswith("# " if index == first + 1 else "#"))
-    starts = [0, *filter(opens_a_key, range(value + 1, next(comments, len(cells))))]
+    starts = [0] + [
+        index
+        for index in range(first + 2, next(comments, len(cells) - 1))
+        if resolve(cells[index], kind, lab).field or (cells[index].endswith(":") and not cells[index - 1])
+    ]
     found = []
     for start, end in zip(starts, [*starts[1:], len(cells)], strict=True):
         pair = _as_pair((line, [""] * start + cells[start:end]))
@@ -185,6 +180,10 @@ def _keys_below(row: Row, labels: tuple[Label, ...], set_apart: bool, kind: Kind
     return [] if _numbers(before) and not (filled[0][1] or ":" in filled[0][0]) else keys
 
 
+def _has_holes(rows: list[Row], labels: tuple[Label, ...], index: int) -> bool:
+    return any("".join(row[1][index : index + 1]) in EMPTY and _numbers(_filled(row, labels)) for row in rows)
+
+
 def _take_foot(layout: Layout, kind: Kind, lab: Lab) -> None:
     """Moves the keys and remarks that stand below the table out of it."""
     rows, labels = layout.rows, layout.labels
@@ -193,9 +192,10 @@ def _take_foot(layout: Layout, kind: Kind, lab: Lab) -> None:
     last_measured = next((i for i in reversed(range(len(rows))) if _numbers(_filled(rows[i], labels)) > 1), 0)
     gaps = [i for i in range(last_measured + 1, len(rows)) if rows[i][0] > rows[i - 1][0] + 1]
     gap = len(rows) if not gaps or len(labels) < 2 else gaps[0] if last_measured else gaps[-1]
-    signed = {each.field.name for each in (*(key.label for key in layout.keys), *labels) if each.field}.intersection(
-        _SIGNED_WITH
-    )
+    signed = {key.field.name for key in layout.keys if key.field}.intersection(_SIGNED_WITH)
+    for index, label in enumerate(labels):  # nor does a signature fill the empty cells of a column
+        if label.field and label.field.name in _SIGNED_WITH and _has_holes(rows, labels, index):
+            signed.add(label.field.name)
     while rows:
         keys = _keys_below(rows[-1], labels, len(rows) > gap, kind, lab)
         known = [

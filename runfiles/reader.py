@@ -183,7 +183,8 @@ def _continues(sheet: Sheet, earlier: list[Run], lab: Lab) -> list[Fault]:
     """A sheet that is no run, but has most of the last run's headings, is not passed over as notes."""
     if earlier and (layout := find_layout(sheet, KINDS[earlier[-1].kind], lab)).rows:
         headings = {(label.field.name, label.series) for label in layout.labels if label.field}
-        if 2 * len(headings & earlier[-1].headings.keys()) > len(earlier[-1].headings) > 0:
+        former, all_known = earlier[-1].headings.keys(), all(label.field for label in layout.labels if label.name)
+        if headings == former or (all_known and 2 * len(headings & former) > len(former) > 0):
             message = (
                 f'these rows are in no run: move them to the sheet "{earlier[-1].sheet}", or give this one its keys'
             )

@@ -89,8 +89,8 @@ INSTRUMENTS = Table(
         maybe("pattern", "drift or step if any quantity shows one, else stable or too little history", TEXT),
         maybe(
             "conformity",
-            "The verdict of its latest run. After a later certificate or history: fail if that is beyond the "
-            "permissible error, null if it is within",
+            "The verdict of its latest run; but fail if a later certificate with a range is beyond the register's "
+            "permissible error, and null if later values show every failed point mended",
             TEXT,
         ),
         maybe("interval_months", "The interval in force [months]", COUNT),

@@ -41,6 +41,18 @@ FILES = {
     "cross-float-unknown-tare": edited(template("cross-float-unknown-tare"), reference_uncertainty="100 Pa + 4e-5 * p"),
     **{name: template(name) for name in ("cross-float-method-a", "divider", "comparison", "certificate-balance")},
     "transmitter": template("manometer-transmitter"),
+    "barometer": run_file(
+        {"kind": "manometer", "instrument": "BARO", "date": "2025-06-10", "procedure": "custom", "mode": "absolute"}
+        | {"range": "950 to 1050 hPa", "signal uncertainty": "0.005 Hz", "reference uncertainty": "0.02 hPa"}
+        | {"characteristic": "polynomial", "polynomial degree": 5},
+        ("reference pressure [hPa]", "M1 [Hz]"),
+        [(950 + 10 * n, f"{30000 + 400 * n + 20 * math.sin(n / 2):.4f}") for n in range(11)],
+    ),
+    "floored": edited(template("manometer-basic"), reference="EX-OIL", range="'0 to 60 bar", ambient_temperature=None),
+    "resold": edited(template("manometer-basic"), date="2025-12-01", customer="Later owner"),
+    "its weights": edited(
+        template("certificate-weight-set"), instrument="EX-OIL", date="2025-05-01", certificate_number="MASS-77"
+    ),
 }
 
 
@@ -72,6 +84,8 @@ def test_a_balance_s_certificate(lab):
         "Fluid oil",
         "bottom of the piston",
         "p = [g Σ",
+        "− g V (",
+        "unless it is stated",
         "k = 2",
         "(4.90272 ± 0.00015)",
         "Residual",
@@ -149,7 +163,7 @@ def test_an_approved_certificate_states_its_rule_and_is_not_overwritten(lab):
 )
 def test_every_kind_of_dcc_is_valid(lab):
     schema = xmlschema.XMLSchema(SCHEMA, allow="local")
-    for name in FILES.keys() - {"certificate-balance"}:
+    for name in FILES.keys() - {"certificate-balance", "its weights", "resold"}:
         xml = issue(lab, name)[1]
         schema.validate(xml)
         assert all(
@@ -166,6 +180,30 @@ def test_a_dcc_gives_the_offset_that_s0_goes_with(lab):
     quantities = ElementTree.parse(issue(lab, "transmitter")[1]).iterfind(".//{*}quantity")
     values = {each.findtext(".//{*}content"): each.findtext(".//{*}value") for each in quantities}
     assert [float(values[name]) for name in ("S0", "Offset of the fitted line")] == pytest.approx([slope, offset])
+
+
+def test_the_printed_characteristic_gives_the_deviations_back(lab):
+    pdf, xml = issue(lab, "barometer")
+    printed = re.search(r"output in Hz = (.*?), with p in hPa", " ".join(text_of(pdf)))[1]
+    plain = printed.translate(str.maketrans("−⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "--0123456789", " ")).replace("×10", "e")
+    in_pdf = [float(each) / 100**power for power, each in enumerate(re.findall(r"[+-]?\d+\.\d+(?:e-?\d+)?", plain))]
+    quantities = ElementTree.parse(xml).iterfind(".//{*}quantity")
+    values = {each.findtext(".//{*}content"): each.findtext(".//{*}value") for each in quantities}
+    points = lab.sql("from manometer_points where instrument = 'BARO'")
+    for coefficients in (in_pdf, [float(values[f"c{power}"]) for power in range(6)]):
+        expected = np.polyval(coefficients[::-1], points["reference_pressure_pa"].to_numpy())
+        missed = (points["signal"] - expected) / points["slope_per_pa"] - points["deviation_pa"]
+        assert (missed.abs() < points["uncertainty_pa"] / 10).all()
+
+
+def test_what_a_gauge_s_certificate_says_around_its_results(lab):
+    pdf, xml, adopted = issue(lab, "floored", "--number", "9", "--adopt")
+    for text in (" ".join(text_of(pdf)), xml.read_text()):
+        assert all(
+            each in text for each in ("U is that floor", "dated 2025-01-15", "Ambient temperature", "evaluation ")
+        )
+        assert not any(each in text for each in ("MASS-77", "Later owner", "'0 to"))
+    assert "certificate number,9 (draft)" in adopted.read_text()
 
 
 def test_what_has_no_certificate(lab):

@@ -4,7 +4,9 @@ from datetime import date
 
 import pytest
 
+from runfiles.dates import parse_date, stated_order
 from runfiles.labfiles import parse_lab
+from schemas.errors import RefusedError
 from tests.support import Standards, assert_same, edited, one, refusal, results, template
 
 HEIGHT = "height above reference,120 mm"
@@ -28,12 +30,18 @@ def test_a_key_in_one_cell_is_no_title(between):
 
 
 def test_a_title_may_repeat_a_key():
-    assert_same(results("Range 0 to 16 bar\nMode of operation 2\n" + CHECK), results(CHECK))
+    assert_same(results("Range 0 to 16 bar\nBarometer 2 was away\nCustomer | A\n" + CHECK), results(CHECK))
 
 
-@pytest.mark.parametrize("line", ["Operator: AB,Height above reference: 120 mm", f"serial,#4711,{HEIGHT}"])
-def test_a_text_does_not_swallow_the_key_beside_it(line):
-    assert_same(BALANCES.results(edited(OIL, (HEIGHT, line))), BALANCES.results(OIL), ["pressure_points"])
+def test_a_text_does_not_swallow_the_key_beside_it():
+    beside = edited(OIL, (HEIGHT, f"serial,#4711,{HEIGHT}"))
+    assert_same(BALANCES.results(beside), BALANCES.results(OIL), ["pressure_points"])
+    for line in (
+        "Operator: AB,Height above reference: 120 mm",
+        f"Operator: AB,{HEIGHT}",
+        "operator,AB,height = 120 mm",
+    ):
+        assert "this looks like a key" in BALANCES.refusal(edited(OIL, (HEIGHT, line)))
 
 
 @pytest.mark.parametrize("end", [",REF,0", "Reference in repair,B,"])
@@ -74,14 +82,38 @@ def test_what_a_heading_says_of_a_text():
             'gravity = "9.81 m/s2"',
             'latitude = "20 deg"\naltitude = "9 m"',
         ),
-        (edited(template("weighing"), density=None, material="aluminium"), 'density = "7920 kg/m3"', ""),
         (CHECK, '[folders."runs/a"]\nmpe = "1 % FS"', 'mpe = "0.05 % FS"'),
     ],
-    ids=["fluid", "latitude", "material", "depth"],
+    ids=["fluid", "latitude", "depth"],
 )
 def test_the_nearer_source_wins(text, for_all, for_the_folder):
     own = f'[folders."a/b"]\n{for_the_folder}'
     assert_same(under(f"[defaults]\n{for_all}\n{own}", text), under(own, text))
+
+
+def test_a_folder_that_repeats_the_lab_s_fluid_keeps_its_density():
+    text, defaults = (
+        edited(OIL, fluid=None, fluid_density=None),
+        '[defaults]\nfluid = "oil"\n"fluid density" = "860 kg/m3"',
+    )
+    assert_same(under(f'{defaults}\n[folders.a]\nfluid = "oil"', text), under(defaults, text))
+
+
+def test_a_default_density_of_another_material():
+    weighing, steel = (
+        edited(template("weighing"), density=None, material="aluminium"),
+        '[defaults]\ndensity = "7920 kg/m3"',
+    )
+    with pytest.raises(RefusedError, match="7920 kg/m3 does not go with aluminium"):
+        under(steel, weighing)
+    assert under(steel, edited(weighing, material="AISI 316"))["weighing_results"]["density_kg_m3"][0] == 7920
+
+
+@pytest.mark.parametrize(
+    ("form", "text"), [("JJ/MM/TT", "25/06/10"), ("MM/JJ/AAAA", "06/10/2025"), ("d.m.yy", "10.6.25")]
+)
+def test_a_date_in_the_form_that_its_label_gives(form, text):
+    assert parse_date(text, stated_order(form)) == date(2025, 6, 10)
 
 
 def test_the_lab_s_names_keep_their_case_and_coverage():

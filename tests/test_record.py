@@ -4,6 +4,7 @@ import hashlib
 import shutil
 from random import Random
 
+import polars as pl
 import pytest
 
 from crossfloat import CrossfloatError, __version__, evaluate
@@ -306,6 +307,8 @@ def test_what_the_first_version_miscomputed_waits_for_a_rebuild(lab, monkeypatch
     assert lab.rows(outdated) == [("EX-DIVIDER",), ("EX-OIL",), ("EX-PB-TARE",), ("NAMED",)]
     with pytest.raises(CrossfloatError, match=r"cannot be approved.*rebuild"):
         issue(lab.folder, "tare.csv", lab.folder / "certificates", None, "Approver", adopt=False)
+    with pytest.raises(CrossfloatError, match=r"cannot be adopted.*rebuild"):
+        issue(lab.folder, "tare.csv", lab.folder / "certificates", None, None, adopt=True)
     night.rebuild(lab.folder, reports=False)
     assert lab.rows(outdated) == []
 
@@ -322,6 +325,8 @@ def test_what_the_second_version_miscomputed_is_flagged(lab, monkeypatch):
     lab.write("no-head.csv", edited(lined, instrument="LEVEL"))
     lab.add("reference-balance-certificate", "cross-float-loads", "weight-set-certificate")
     lab.write("set.csv", edited(LOADS, instrument="SET", reference_weights="WS-50"))
+    lab.write("stated.csv", edited(lined, instrument="STATED", reference="WS-50"))
+    monkeypatch.setattr("transforms.traceability.named_reference.__defaults__", (pl.lit(True),))
     monkeypatch.setattr(nights, "__version__", "0.2.0")
     assert not lab.night().refusals
     assert lab.rows("select instrument, message from findings where code = 'outdated_result' order by 1") == [
@@ -331,6 +336,7 @@ def test_what_the_second_version_miscomputed_is_flagged(lab, monkeypatch):
             ("EX-DP", "a height under a line pressure"),
             ("SET", "a weight set that is certified apart"),
             ("SPAN", 'a reference\'s "% FS"'),
+            ("STATED", "a reference whose latest certificate is of its weights"),
         )
     ]
 

@@ -45,7 +45,9 @@ def reviewed(tmp_path_factory):
     check = (("16.000,16.019", "10.000,10.001"), ("8.001,8.012", "5.000,5.000"), ("0.000,0.002", "0.000,0.000"))
     files = [
         run_file(keys, ("instrument", "item", "date", "value", "uncertainty"), rows),
-        *(run(name, "2025-03-01", 3e-3) for name in ("MENDED", "STILL OFF", "RETIRED")),
+        *(run(name, "2025-03-01", 3e-3) for name in ("MENDED", "STILL OFF", "RETIRED", "IN PART")),
+        "kind,history\ninstrument,IN PART\nquantity,deviation\nunit,bar\n\ndate,item,value\n2025-09-01,2,0\n",
+        edited(gauge_certificate("WIDE", 10, date(2025, 9, 1), 5e-3, Random(1)), range="0 to 100 bar"),
         gauge_certificate("MENDED", 10, date(2025, 9, 1), 0, Random(1)),
         *(gauge_certificate(name, 10, date(2025, 9, 1), 5e-3, Random(1)) for name in ("STILL OFF", "SENT OUT")),
         run("RETIRED", "2026-03-01"),
@@ -59,7 +61,7 @@ def reviewed(tmp_path_factory):
     ]
     for number, text in enumerate(files):
         lab.write(f"{number}.csv", text)
-    register = "QUARTERLY,3,,\nRETIRED,,retired,\nSENT OUT,,,0.1 % FS\n"
+    register = "QUARTERLY,3,,\nRETIRED,,retired,\nSENT OUT,,,0.1 % FS\nWIDE,,,0.1 % FS\n"
     lab.write("instruments.csv", f"instrument,interval,status,permissible error\n{register}")
     assert not lab.night().refusals
     _, pdf, table = write_review(lab.folder, 2025, Runner())
@@ -84,7 +86,7 @@ def test_no_event_of_the_year_is_hidden_or_forgotten(reviewed, instrument, told)
 def test_who_is_outside_the_permissible_error(reviewed):
     _, text, fleet = reviewed
     failed = {name for name, row in fleet.items() if "outside the permissible error" in row["decision"]}
-    assert failed == {"STILL OFF", "SENT OUT", "RETIRED"}
+    assert failed == {"STILL OFF", "SENT OUT", "RETIRED", "IN PART"}
     assert (fleet["MENDED"]["conformity"], fleet["ADJUSTED"]["conformity"]) == ("", "pass")
     assert "ADJUSTED 2025-04-01 as found pass" in text.partition("Runs that failed in 2025")[2]
 

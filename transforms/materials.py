@@ -19,6 +19,7 @@ DENSITY = {  # kg/m3; MetAs paper, tables 2 and 3
     "aluminum": 2710.0,
     "tungsten carbide": 13_300.0,
 }
+_OTHER_MATERIAL = 0.25  # relative; no grade of a material is further than this from its density above
 AREA_EXPANSION = {  # 1/K; MSL guide, table 1
     "martensitic stainless steel": 21e-6,
     "stainless steel": 21e-6,
@@ -32,9 +33,13 @@ UNKNOWN_EXPANSION = 16.5e-6  # MSL guide, eq. 7
 UNKNOWN_EXPANSION_UNCERTAINTY = Terms(constant=8.9e-6, divisor=1.0)
 
 
-def _look_up(frame: pl.DataFrame, column: str, where: pl.Expr, table: dict[str, float], notes: Notes) -> pl.Expr:
+def _by_name(column: str, table: dict[str, float]) -> pl.Expr:
     name = pl.col(column).str.to_lowercase().str.replace_all(r"[\s_-]+", " ")
-    value = name.replace_strict(table, default=None, return_dtype=pl.Float64)
+    return name.replace_strict(table, default=None, return_dtype=pl.Float64)
+
+
+def _look_up(frame: pl.DataFrame, column: str, where: pl.Expr, table: dict[str, float], notes: Notes) -> pl.Expr:
+    value = _by_name(column, table)
     message = f'"{{{column}}}" is not a known material: state the value itself, or use one of {", ".join(table)}'
     notes.refuse(frame, where & given(column) & value.is_null(), column.replace("_", " "), message)
     return pl.when(where).then(value)
@@ -46,6 +51,13 @@ def with_density(frame: pl.DataFrame, density: str, material: str, notes: Notes)
     message = f"The density of {{{material}}} is taken as {{by_name:g}} kg/m3 (MetAs paper, tables 2 and 3)"
     notes.remark(frame, given("by_name"), "default_used", message, once_per=material)
     return frame.with_columns(pl.coalesce(density, "by_name")).drop("by_name")
+
+
+def check_density(frame: pl.DataFrame, notes: Notes) -> None:
+    """A lab's default for its steel weights must not pass for the density of an aluminium one."""
+    frame = frame.with_columns(by_name=_by_name("material", DENSITY))
+    message = "{density_kg_m3:g} kg/m3 does not go with {material}, which has about {by_name:g}: give the weight's own"
+    notes.refuse(frame, (pl.col("density_kg_m3") / pl.col("by_name") - 1).abs() > _OTHER_MATERIAL, "density", message)
 
 
 def with_thermal_expansion(frame: pl.DataFrame, needed: pl.Expr, notes: Notes) -> pl.DataFrame:

@@ -7,6 +7,7 @@ from schemas.settings import Lab
 from transforms.common import absent, attach, given, term
 from transforms.notes import Notes
 
+_OF_PRESSURE = pl.col("has_piston") | ~pl.col("has_weights")  # a balance's weights may be certified apart
 _PRECEDENCE = {"as found": 0, "as left": 2}  # on one day; no condition ranks between them
 
 
@@ -77,10 +78,10 @@ def _noted(found: pl.DataFrame, role: str, context: Context, notes: Notes) -> pl
     return found
 
 
-def named_reference(runs: pl.DataFrame, context: Context, notes: Notes) -> pl.DataFrame:
+def named_reference(runs: pl.DataFrame, context: Context, notes: Notes, covers: pl.Expr = _OF_PRESSURE) -> pl.DataFrame:
     """Per run, the certificate of a reference whose values the file states. It need not have one."""
     named = runs.select("run", "date", name="reference", key="reference_key").drop_nulls("key").unique("run")
-    return _noted(_latest(named, "key", context.certificates), "reference", context, notes)
+    return _noted(_latest(named, "key", context.certificates.filter(covers)), "reference", context, notes)
 
 
 def check_range(points: pl.DataFrame, certificates: pl.DataFrame, pressure: str, notes: Notes) -> None:
@@ -109,7 +110,8 @@ def check_reference_span(runs: pl.DataFrame, context: Context, notes: Notes) -> 
     if taken.is_empty():
         return
     span = (term("range", "high") - term("range", "low")).abs()
-    found = _latest(taken.select("run", "date", key="reference_key", span=span), "key", context.certificates)
+    named = taken.select("run", "date", key="reference_key", span=span)
+    found = _latest(named, "key", context.certificates.filter(_OF_PRESSURE))
     ratio = (pl.col("range_high_pa") - pl.col("range_low_pa")) / pl.col("span")
     message = 'its certificate is for {range_low_pa:p} to {range_high_pa:p}: give the range that its "% FS" is of'
     notes.refuse(found, (ratio - 1).abs() > 0.25, "reference range", message)

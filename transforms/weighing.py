@@ -9,7 +9,7 @@ from schemas.runs import Batch, Context, Results
 from transforms.budget import Component, Inputs, budget_rows, combined, propagate, stated
 from transforms.certificate import weight_key
 from transforms.common import K, absent, attach, given, stack, standard, term, tracked, with_keys
-from transforms.materials import CONVENTIONAL_DENSITY, with_density
+from transforms.materials import CONVENTIONAL_DENSITY, check_density, with_density
 from transforms.notes import ALWAYS, Notes
 from transforms.surroundings import STANDARD_AIR_DENSITY, with_air_density
 from transforms.traceability import named_reference, shared_source
@@ -129,6 +129,7 @@ def _checked(weights: pl.DataFrame, notes: Notes) -> pl.DataFrame:
     weights = with_density(
         weights.with_columns(material=pl.when(~measured).then("material")), "density_kg_m3", "material", notes
     )
+    check_density(weights, notes)
     notes.refuse(
         weights,
         ~measured & absent("density_kg_m3"),
@@ -162,7 +163,7 @@ def _checked(weights: pl.DataFrame, notes: Notes) -> pl.DataFrame:
 
 def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
     weights = _checked(_per_weight(with_air_density(with_keys(batch), ALWAYS, notes), notes), notes)
-    weights = attach(weights, shared_source(named_reference(weights, context, notes)))
+    weights = attach(weights, shared_source(named_reference(weights, context, notes, pl.col("has_weights"))))
     inputs, found, budgets = weights.to_dict(), weights, []
     for name, equation, unit in (
         ("conventional mass", conventional_mass, "kg"),

@@ -118,6 +118,7 @@ def cut_off(copy: Database, last_day: date) -> None:
         update record.register set retired = false where instrument_key in (
             select instrument_key from record.history
             where run_date > $day and evaluation_id in (select evaluation_id from record.current_runs)
+            union select instrument_key from record.current_runs where run_date > $day and kind = 'certificate'
         )
         """,
         day=last_day,

@@ -97,7 +97,7 @@ def _method_b(data: RunData) -> list[Section]:
     single = [
         "Series",
         "Load",
-        "Mass [kg]",
+        "True mass [kg]",
         "Temperature [°C]",
         x,
         "Effective area [mm²]",

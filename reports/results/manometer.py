@@ -1,5 +1,7 @@
 """A gauge's tables (EURAMET cg-17 §5.4.3, §7)."""
 
+import math
+
 from reports.numbers import NOTHING, fixed, matched, significant, with_uncertainty
 from reports.section import Chart, Row, RunData, Section
 
@@ -7,10 +9,17 @@ _POWERS = ("", " p", " p²", " p³", " p⁴", " p⁵")
 
 
 def _characteristic(result: Row, data: RunData) -> str:
+    coefficients = {power: value for power in range(len(_POWERS)) if (value := result[f"characteristic_c{power}"])}
+    # The terms can cancel, as a barometer's do. Their rounding stays below a tenth of U all the same.
+    in_u = (
+        sum(abs(value * each["reference_pressure_pa"] ** power) for power, value in coefficients.items()) / size
+        for each in data["manometer_points"]
+        if (size := abs(each["uncertainty_pa"] * each["slope_per_pa"]))
+    )
+    digits = min(math.ceil(math.log10(max([1e8, *(50 * each for each in in_u)]))), 15)
     terms = [
-        significant(value * data.size**power, 8, signed=True) + variable
-        for power, variable in enumerate(_POWERS)
-        if (value := result[f"characteristic_c{power}"])
+        significant(value * data.size**power, digits, signed=True) + _POWERS[power]
+        for power, value in coefficients.items()
     ]
     polynomial = " ".join(f"{term[0]} {term[1:]}" for term in terms).removeprefix("+ ")
     return f"{result['characteristic']}: output in {result['signal_unit']} = {polynomial}, with p in {data.unit}"

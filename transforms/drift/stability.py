@@ -61,10 +61,11 @@ def _with_register(series: pl.DataFrame, context: Context) -> pl.DataFrame:
         ],
         schema={"instrument_key": pl.String, "limit": TERMS, "stability": TERMS},
     )
+    stated_span = pl.col("range_high_pa") - pl.col("range_low_pa")
     certified = context.certificates.sort("certificate_date", "certificate_id").unique("instrument_key", keep="last")
     series = attach(
         attach(series, register, "instrument_key"),
-        certified.select("instrument_key", "certificate_date", "valid_until", certified="stability"),
+        certified.select("instrument_key", "certificate_date", "valid_until", certified="stability", span=stated_span),
         "instrument_key",
     )
     series = series.with_columns(
@@ -75,7 +76,8 @@ def _with_register(series: pl.DataFrame, context: Context) -> pl.DataFrame:
         pl.col("last_value").abs(),
         equals("quantity", "deviation"),
     )
-    span = pl.max_horizontal(nominal.max() - nominal.min(), nominal.abs().max()).over("instrument_key", "quantity")
+    extent = pl.max_horizontal(nominal.max() - nominal.min(), nominal.abs().max()).over("instrument_key", "quantity")
+    span = pl.max_horizontal("span", extent)
 
     def of_series(column: str) -> pl.Expr:
         relative = (term(column, "relative") + term(column, "of_span")) * size

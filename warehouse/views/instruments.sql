@@ -24,7 +24,7 @@ described as (
 
 verdicts as (
     -- Of the latest day's runs, the one as left speaks last; between equals, a failure does.
-    select evaluation_id, runs.instrument_key, runs.run_date, results.conformity
+    select evaluation_id, runs.instrument_key, runs.run_date, results.conformity, results.span_pa
     from record.manometer_results as results
     join record.current_runs as runs using (evaluation_id)
     qualify row_number() over (
@@ -70,22 +70,38 @@ advised as (
 ),
 
 deviations as (
-    -- Beyond the limit is a failure by any decision rule; within it is no pass, as the rule is not known.
-    select instrument, last_date, bool_or(abs(last_value) > permissible_error * (1 + 1e-9)) as outside,
-        max(abs(last_value)) as largest
-    from series
+    select instrument_key, last_date, nominal_pressure_pa, abs(last_value) as size, permissible_error
+    from record.stability
     where quantity = 'deviation'
-    group by instrument, last_date
-    qualify last_date = max(last_date) over (partition by instrument)
 ),
 
-tightest as (
-    -- A certificate has no limit of its own, so without one in the register that of the failed run must serve.
-    select evaluation_id, min(permissible_error) as permissible_error
-    from record.history
-    where evaluation_id in (select evaluation_id from record.manometer_results where conformity = 'fail')
-    group by evaluation_id
+outside as (
+    -- Beyond the limit is a failure by any decision rule. Without a range, "% FS" would be a guess.
+    select deviations.instrument_key, max(last_date) as last_date
+    from deviations
+    join record.current_runs as runs on runs.instrument_key = deviations.instrument_key and run_date = last_date
+    join record.certificates using (evaluation_id)
+    where range_high_pa is not null and size > permissible_error * (1 + 1e-9)
+    group by deviations.instrument_key
 ),
+
+failed_points as (
+    -- Each with whether the nearest later values on both sides of it are within the run's own limit.
+    select verdicts.instrument_key,
+        arg_max(size, later.nominal_pressure_pa) filter (where later.nominal_pressure_pa <= at_pa + 0.02 * span_pa)
+            <= min(acceptance_limit_pa)
+        and arg_min(size, later.nominal_pressure_pa) filter (where later.nominal_pressure_pa >= at_pa - 0.02 * span_pa)
+            <= min(acceptance_limit_pa) as mended
+    from verdicts
+    join deviations as later on later.instrument_key = verdicts.instrument_key and later.last_date > verdicts.run_date
+    join (
+        select evaluation_id, nominal_pressure_pa as at_pa, acceptance_limit_pa
+        from record.manometer_points where conformity = 'fail'
+    ) using (evaluation_id)
+    group by verdicts.instrument_key, at_pa
+),
+
+mended as (select instrument_key from failed_points group by instrument_key having bool_and(coalesce(mended, false))),
 
 due as (
     select instrument, max(last_date) as last_date, min(next_due_date) filter (where is_latest) as next_due_date
@@ -110,10 +126,8 @@ select
     end as due_status,
     telling.pattern,
     case
-        when deviations.last_date <= verdicts.run_date then verdicts.conformity
-        when deviations.outside then 'fail'
-        when not deviations.outside or deviations.largest <= tightest.permissible_error then null
-        else verdicts.conformity
+        when outside.last_date > coalesce(verdicts.run_date, date '0001-01-01') then 'fail'
+        when mended.instrument_key is null then verdicts.conformity
     end as conformity,
     advised.interval_months,
     advised.recommended_interval_months,
@@ -130,8 +144,8 @@ left join record.register as register on register.instrument_key = names.instrum
 left join calibrated on calibrated.instrument_key = names.instrument_key
 left join described on described.instrument_key = names.instrument_key
 left join verdicts on verdicts.instrument_key = names.instrument_key
-left join deviations on deviations.instrument = names.instrument
-left join tightest on tightest.evaluation_id = verdicts.evaluation_id
+left join outside on outside.instrument_key = names.instrument_key
+left join mended on mended.instrument_key = names.instrument_key
 left join due on due.instrument = names.instrument
 left join telling on telling.instrument = names.instrument
 left join advised on advised.instrument = names.instrument

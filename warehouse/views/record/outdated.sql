@@ -28,9 +28,19 @@ mended_in_0_3 as (
         and evaluation_id in (select evaluation_id from record.manometer_results where line_pressure_pa > 0)
 ),
 
+mended_in_0_3_2 as (
+    select used.evaluation_id, 'a reference whose latest certificate is of its weights' as feature
+    from record.run_references as used
+    join record.evaluations as cited on cited.run_id = used.certificate_run_id and superseded_night_id is null
+    join record.certificates as certificates on certificates.evaluation_id = cited.evaluation_id
+    where role = 'reference' and has_weights and not has_piston
+        and used.evaluation_id not in (select evaluation_id from record.weighing_results)
+),
+
 mended as (
     select *, [0, 2, 0] as mended_in from mended_in_0_2
     union all select *, [0, 3, 0] from mended_in_0_3
+    union all select *, [0, 3, 2] from mended_in_0_3_2
 ),
 
 versions as (
