@@ -190,8 +190,10 @@ def pressure(
     as_json: AsJson = False,
 ) -> None:
     """Find the pressure of a load, or the load for a pressure."""
-    if bool(load) == bool(target) or (target and trim) or not all("=" in each for each in more or ()):
-        raise CrossfloatError('give either --load, with any --trim, or --target; and write each --set as "key=value"')
+    if bool(load) == bool(target) or (target and trim) or (load and base):
+        raise CrossfloatError("give either --load, with any --trim, or --target, with any --base")
+    if not all("=" in each for each in more or ()):
+        raise CrossfloatError('write each --set as "key=value"')
     from crossfloat.results import show_load
     from flows.bench import Bench
     from flows.loading import Balance
@@ -201,8 +203,12 @@ def pressure(
     given["height above reference"] = height
     given |= {key.strip(): value.strip() for key, _, value in (each.partition("=") for each in more or ())}
     loaded = Balance(Bench(lab), {key: value for key, value in given.items() if value})
-    chosen = loaded.load_for(target, base) if target else (load or "", trim)
-    show_load(loaded.generate([chosen]), chosen[1], as_json)
+    if target and "trim" in map(str.lower, loaded.keys):
+        raise CrossfloatError("--target finds the trim: do not --set one")
+    if target and not base:
+        complain(f"Taken to be always on: {(base := loaded.always_on())}. --base names others.")
+    chosen = loaded.load_for(target, base) if target and base else (load or "", trim)
+    show_load(loaded.generate([chosen]), chosen[1] or loaded.keys.get("trim", ""), as_json)
 
 
 @app.command(epilog=_example("impact my-lab DPG-REF"))

@@ -5,6 +5,7 @@ import math
 import sys
 from collections.abc import Sequence
 from decimal import Decimal
+from itertools import count
 
 from crossfloat.terminal import say
 from schemas.text import csv_text, printable
@@ -43,9 +44,10 @@ def _cell(value: object) -> str:
 
 def show_rows(names: Sequence[str], rows: Sequence[Sequence[object]], output: str) -> None:
     if output == "json":
-        keys = [
-            f"{name}_{names[:index].count(name)}" if name in names[:index] else name for index, name in enumerate(names)
-        ]
+        keys: list[str] = []
+        for name in names:
+            numbered = (f"{name}_{number}" for number in count(1))
+            keys.append(name if name not in keys else next(each for each in numbered if each not in {*keys, *names}))
         show_json([dict(zip(keys, row, strict=True)) for row in rows])
     elif output == "csv":
         sys.stdout.write(csv_text([names, *([plain(value) for value in row] for row in rows)]))

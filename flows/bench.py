@@ -1,6 +1,8 @@
 """One file at the bench: evaluated by the night's own code, in a store that lives in memory."""
 
 import hashlib
+import os
+from collections.abc import Iterable
 from pathlib import Path
 
 import polars as pl
@@ -9,11 +11,12 @@ from flows import batches
 from flows.intake import Intake
 from flows.sharing import Desks
 from runfiles.folder import fetch, fetch_all, list_files
+from runfiles.frames import instrument_key
 from runfiles.labfiles import read_lab
 from schemas.errors import CrossfloatError, Fault, RefusedError
 from schemas.runs import Context, Fetched
 from schemas.settings import Lab
-from transforms.kinds import needs
+from transforms.kinds import TRANSFORMS, needs
 from warehouse import bench, files, instruments
 from warehouse.bench import KnownFile
 from warehouse.published import open_published, published_path
@@ -55,6 +58,15 @@ def _supporting(folder: Path, lab: Lab, keys: set[str]) -> tuple[list[Fetched], 
         return [content[each.file_id] for each in needed], bench.withdrawals(published)
 
 
+def _path_in(lab_folder: Path, file: Path) -> str | None:
+    """As the night knows it. runs/, or a folder in it, may be a link to a share."""
+    place, runs = Path(os.path.normpath(file.absolute())), (lab_folder / "runs").resolve()
+    for folder in place.parents:
+        if (real := folder.resolve()).is_relative_to(runs):
+            return f"runs/{(real / place.relative_to(folder)).relative_to(runs).as_posix()}"
+    return None
+
+
 class Bench:
     """Holds a lab's certificates and history, as far as the files that it is given need them."""
 
@@ -67,20 +79,22 @@ class Bench:
         self._intake = Intake(self.store, self.lab, 1, Desks(self.lab))
         self._loaded: set[str] = set()
 
-    def _take_in(self, fetched: list[Fetched]) -> list[int]:
+    def _take_in(self, fetched: list[Fetched], archived: Iterable[str] = ()) -> list[int]:
         ids = files.add_files(self.store, 1, fetched)
+        files.mark_gone(self.store, archived)
         self._intake.read(dict(zip(ids, fetched, strict=True)), "new")
         self._intake.settle()
         return ids
 
     def _support(self, keys: set[str], run_ids: list[str]) -> None:
+        """`run_ids` can be looked at even if they are withdrawn. What a run relies on must not be among them."""
         if self.folder and keys - self._loaded:
             self._loaded |= keys
             supporting, withdrawals = _supporting(self.folder, self.lab, keys)
-            if withdrawals is not None:  # a withdrawn run can still be looked at here
+            if withdrawals is not None:
                 self.store.insert("withdrawals", withdrawals.filter(~pl.col("run_id").is_in(run_ids)))
             if supporting:
-                self._take_in(supporting)
+                self._take_in(supporting, (each.path for each in supporting if not (self.folder / each.path).exists()))
 
     def certificates(self, key: str) -> Context:
         self._support({key}, [])
@@ -94,7 +108,10 @@ class Bench:
                 shown_as, [Fault('this is no run file: begin it with a line such as "kind,manometer"', "kind", 1)]
             )
         run_ids = [run.run_id for run in reading.runs]
-        self._support({key for run in reading.runs for key in needs(run, self.lab).certificates}, run_ids)
+        keys = {key for run in reading.runs for key in needs(run, self.lab).certificates}
+        keys |= {instrument_key(run.keys["instrument"], self.lab) for run in reading.runs if "adopted_from" in run.keys}
+        last = max((TRANSFORMS[run.kind].stage for run in reading.runs), default=0)
+        self._support(keys, [run.run_id for run in reading.runs if TRANSFORMS[run.kind].stage == last])
         if faults := bench.faults_of(self.store, self._take_in([file])[0]):
             raise RefusedError(shown_as, [Fault(*fault) for fault in faults])
         instruments.refresh_names(self.store)
@@ -108,6 +125,5 @@ class Bench:
         """A file inside the lab has the defaults of its folder."""
         if not path.is_file():
             raise CrossfloatError(f"{path} is not a file")
-        place, runs = path.absolute().parent.resolve() / path.name, self.folder and (self.folder / "runs").resolve()
-        name = f"runs/{place.relative_to(runs).as_posix()}" if runs and place.is_relative_to(runs) else path.name
+        name = (self.folder and _path_in(self.folder, path)) or path.name
         return self.evaluate(fetch(name.encode(errors="backslashreplace").decode(), str(path)), str(path))

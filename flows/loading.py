@@ -1,6 +1,7 @@
 """The pressure of a load, and the load for a pressure. Both are `pressure` runs on the bench."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import polars as pl
@@ -8,11 +9,13 @@ import polars as pl
 from flows.bench import Bench
 from runfiles.dates import parse_date
 from runfiles.frames import instrument_key
-from runfiles.values import parse_option
+from runfiles.values import look_up, parse_option
 from schemas.conditions import NOMINAL
 from schemas.errors import BadValueError, CrossfloatError, RefusedError
+from schemas.kinds import KINDS
 from schemas.text import run_file
-from transforms.balance.planning import best_subset, floating_parts, weights_on
+from schemas.units import Unit
+from transforms.balance.planning import best_subset, floating_parts, nearest_subset, weights_on
 
 _PROBE_KG = 1e-3
 _LARGEST_TRIM = 0.02  # of the load, once every weight is on
@@ -43,24 +46,58 @@ class Balance:
     def _weights(self) -> list[str]:
         owner = self.keys.get("weights", self.keys["instrument"])
         context = self.bench.certificates(instrument_key(owner, self.bench.lab))
-        if not (names := weights_on(context, parse_date(self.keys["date"], self.bench.lab.settings.date_order))):
+        try:
+            day = parse_date(self.keys["date"], self.bench.lab.settings.date_order)
+        except BadValueError as error:
+            raise CrossfloatError(str(error)) from None
+        if not (names := weights_on(context, day)):
             raise CrossfloatError(
                 f"no certificate of {owner} dated on or before {self.keys['date']} lists weights: "
                 "add one, or name a set with --weights"
             )
         return names
 
-    def load_for(self, wanted: str, base: str | None) -> tuple[str, str]:
-        """The load and trim that give the pressure `wanted`. `base` is what is always on the piston."""
+    def always_on(self) -> str:
+        """Where no name tells, it is the first on the balance's own certificate. A lent set may have no piston."""
+        names = self._weights()
+        if not (parts := floating_parts(names)) and "weights" in self.keys:
+            raise CrossfloatError(
+                f"no weight of {self.keys['weights']} is named like a piston: say with --base which are always on"
+            )
+        return "+".join(parts or names[:1])
+
+    def _target(self, wanted: str) -> tuple[float, Unit]:
         try:
             target_pa, unit = parse_option(NOMINAL, wanted, self.bench.lab)
-            names = self._weights()
         except BadValueError as error:
             raise CrossfloatError(str(error)) from None
-        always = [name.strip() for name in base.split("+")] if base else floating_parts(names)
-        free = [name for name in names if name.lower() not in map(str.lower, always)]
-        alone = self._points([always, *([*always, name] for name in free)])
+        mode = look_up(KINDS["pressure"].by_column["mode"].choices, self.keys.get("mode", ""), self.bench.lab)
+        if unit.mode and mode and (unit.mode == "absolute") != (mode == "absolute"):
+            raise CrossfloatError(f"{wanted} is {unit.mode} pressure, but the mode is {mode}: mend it, or --mode")
+        return target_pa, unit
+
+    def _each_alone(self, always: list[str], free: list[str]) -> tuple[list[str], pl.DataFrame]:
+        """The weights that can be put on, and the points of none and of each. One may pull below vacuum by itself."""
+        try:
+            return free, self._points([always, *([*always, name] for name in free)])
+        except CrossfloatError:
+            points = {"": self._points([always])}
+        for name in free:
+            with suppress(CrossfloatError):
+                points[name] = self._points([[*always, name]])
+        return list(points)[1:], pl.concat(points.values())
+
+    def load_for(self, wanted: str, base: str) -> tuple[str, str]:
+        """The load and trim that give the pressure `wanted`. `base` is what is always on the piston."""
+        (target_pa, unit), names = self._target(wanted), self._weights()
+        always = [name.strip() for name in base.split("+")]
+        free, alone = self._each_alone(always, [name for name in names if name.lower() not in map(str.lower, always)])
         least, *singly = alone["pressure_pa"]
+
+        def beyond(most_pa: float) -> CrossfloatError:
+            most = f"{most_pa / unit.factor:.7g} {unit.name}"
+            return CrossfloatError(f"{wanted} is out of reach: all weights together give {most}")
+
         sign = (
             1 if (singly[0] - least if singly else least) > 0 else -1
         )  # a negative gauge pressure falls with the load
@@ -70,13 +107,14 @@ class Balance:
             raise CrossfloatError(
                 f"{wanted} is out of reach: {'+'.join(always)} alone gives {least / unit.factor:.7g} {unit.name}"
             )
-        marked = alone["mass_kg"].has_nulls()  # such weights take no trim, so the nearest load must do
-        room += min(sizes.values(), default=0.0) / 2 if marked else 1e-3 * room  # the distortion is not yet counted
+        if alone["mass_kg"].has_nulls():  # marked weights take no trim, so the nearest load must do
+            if room > sum(sizes.values()) + min(sizes.values(), default=0.0) / 2:
+                raise beyond(least + sign * sum(sizes.values()))
+            return "+".join(always + nearest_subset(sizes, room)), ""
+        room *= 1 + 1e-3  # the distortion is not yet counted
         while True:
             chosen = best_subset(sizes, room)
             load = [name for name in names if name in chosen]
-            if marked:
-                return "+".join(always + load), ""
             (bare, probed), mass = (
                 (points := self._points([always + load], (0.0, _PROBE_KG)))["pressure_pa"],
                 points["mass_kg"][0],
@@ -85,8 +123,6 @@ class Balance:
                 break
             room = sum(sizes[name] for name in chosen) * (1 - 2e-5)
         if len(chosen) == len(free) and trim > _LARGEST_TRIM * mass:
-            raise CrossfloatError(
-                f"{wanted} is out of reach: all weights together give {bare / unit.factor:.7g} {unit.name}"
-            )
+            raise beyond(bare)
         trim += (target_pa - self._points([always + load], (trim,))["pressure_pa"][0]) / (probed - bare) * _PROBE_KG
         return "+".join(always + load), f"{1e3 * max(trim, 0.0):.4f} g"

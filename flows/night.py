@@ -163,7 +163,8 @@ def rebuild(folder: Path, runner: Runner | None = None, reports: bool = True) ->
 def withdraw(folder: Path, run: str, reason: str, undo: bool = False, runner: Runner | None = None) -> Summary:
     def work(night: Night) -> None:
         run_id = (withdrawals.reinstate if undo else withdrawals.withdraw)(night.store, run, reason)
-        night.take_in(files.stored_files(night.store, withdrawals.files_of(night.store, run_id)), "reinstated")
+        held = files.stored_files(night.store, withdrawals.files_of(night.store, run_id))
+        night.take_in(held, "reinstated" if undo else "a run in its file was withdrawn")
         instruments.refresh_names(night.store)
 
     if not reason.strip():

@@ -12,7 +12,8 @@ import pytest
 import crossfloat
 from crossfloat.cli import app
 from flows.night import run_night
-from tests.support import DATA, command, edited, example, process
+from tests.support import DATA, command, edited, example, process, template
+from transforms.balance.planning import floating_parts, nearest_subset
 
 EXAMPLES = DATA / "examples"
 
@@ -104,6 +105,49 @@ def test_a_pressure_out_of_reach(lab, wanted):
     lab.add("reference-balance-certificate").write("lab.toml", "gravity = 9.8028")
     with pytest.raises(crossfloat.CrossfloatError, match="out of reach"):
         command("pressure", lab.folder, "PB-REF", "--target", wanted, "--temperature", "20")
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["EX-OIL", "--target", "20 bara"], "is absolute pressure, but the mode is gauge"),
+        (["EX-OIL", "--target", "24 MPa", "--weights", "LENT"], "no weight of LENT is named like a piston"),
+        (["EX-OIL", "--target", "24 MPa", "--set", "trim=1 g"], "finds the trim"),
+        (["EX-OIL", "--load", "1+2", "--base", "P+C"], "give either"),
+        (["EX-MARKED", "--target", "63 bar"], "all weights together give 60 bar"),
+    ],
+)
+def test_a_load_that_would_mislead(lab, options, message):
+    lent = ("P,0.1999998,0.8,7920\nC,0.8000012,3.2,7920\n", "")
+    lab.write("lent.csv", edited(template("certificate-weight-set"), lent, instrument="LENT"))
+    lab.write("lab.toml", "gravity = 9.80665")
+    for name in ("certificate-balance", "certificate-marked-weights"):
+        lab.write(f"{name}.csv", template(name))
+    with pytest.raises(crossfloat.CrossfloatError, match=message):
+        command("pressure", lab.folder, *options, "--temperature", "20")
+
+
+@pytest.mark.parametrize(("wanted", "load"), [(4.002, "A"), (3.99, "A"), (4.6, "B"), (1, ""), (13, "AD"), (20, "ABD")])
+def test_the_nearest_load_of_marked_weights(wanted, load):
+    assert "".join(nearest_subset({"A": 4, "B": 5, "D": 10}, wanted)) == load
+
+
+def test_the_weight_after_a_and_b_is_no_carrier():
+    assert floating_parts(["plunger", "A", "B", "C"]) == ["plunger"] and floating_parts(["P", "C", "1"]) == ["P", "C"]
+
+
+def test_the_bench_knows_a_linked_folder_and_a_moved_certificate(lab, tmp_path_factory):
+    certificate, share = template("certificate-balance"), tmp_path_factory.mktemp("share")
+    lab.write("lab.toml", "gravity = 9.81\n[folders.bench]\ngravity = '9.8028 m/s2'")
+    (lab.folder / "runs" / "bench").symlink_to(share)
+    run = lab.write("bench/run.csv", edited(template("pressure-oil"), gravity=None))
+    first = lab.write("certificate.csv", certificate)
+    lab.night()
+    moved = first.rename(first.with_name("moved.csv"))
+    lab.night()
+    moved.write_text(edited(certificate, effective_area="9.81 mm2"))
+    point = crossfloat.evaluate(run, lab.folder)["pressure_points"].row(0, named=True)
+    assert (point["gravity_m_s2"], point["effective_area_m2"]) == pytest.approx((9.8028, 9.81e-6), rel=5e-5)
 
 
 def test_sql_prints_text_as_text_and_cannot_write(lab, tmp_path):

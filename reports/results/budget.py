@@ -14,7 +14,8 @@ _POINTS = ("manometer_points", "generated_pressure_points", "comparison_points",
 def _place(data: RunData, row: Row) -> str:
     if row["item"]:
         return f" of weight {row['item']}"
-    for point in (each for view in _POINTS for each in data[view] if each["point"] == row["point"]):
+    means = (each for view in _POINTS for each in data[view] if each.get("direction", "mean") == "mean")
+    for point in (each for each in means if each["point"] == row["point"]):
         pressure = point["reference_pressure_pa" if "reference_pressure_pa" in point else "pressure_pa"]
         return f" at {pressure / data.size:.5g} {data.unit}"
     return ""

@@ -9,7 +9,7 @@ import polars as pl
 
 from schemas.runs import Context
 
-_FLOATING_PARTS = re.compile(r"p|c|p ?& ?c|.*\b(piston|carrier|tare|bell|hanger|table)\b.*", re.IGNORECASE)
+_FLOATING_PARTS = re.compile(r"p|c|p ?& ?c|.*\b(piston|plunger|carrier|tare|bell|hanger|table)\b.*", re.IGNORECASE)
 _STEPS = 200_000  # sums nearer than the wanted pressure over this count as one
 
 
@@ -23,8 +23,9 @@ def weights_on(context: Context, day: date) -> list[str]:
 
 
 def floating_parts(names: list[str]) -> list[str]:
-    """What is always on the piston: the parts named like a piston or a carrier, else the first on the certificate."""
-    return [name for name in names if _FLOATING_PARTS.fullmatch(name)] or names[:1]
+    """The parts that are named like a piston or a carrier. After A and B, C is a weight like them."""
+    lettered = {"a", "b"} <= set(map(str.lower, names))
+    return [name for name in names if _FLOATING_PARTS.fullmatch(name) and not (lettered and name.lower() == "c")]
 
 
 def best_subset(sizes: Mapping[str, float], room: float) -> list[str]:
@@ -36,3 +37,10 @@ def best_subset(sizes: Mapping[str, float], room: float) -> list[str]:
         _, first = np.unique(np.round(sums / room * _STEPS), return_index=True)
         sums, chosen = sums[first], chosen[first]
     return [name for index, name in enumerate(sizes) if chosen[-1] >> index & 1]
+
+
+def nearest_subset(sizes: Mapping[str, float], room: float) -> list[str]:
+    """From below or from above."""
+    left_off = best_subset(dict(reversed(list(sizes.items()))), sum(sizes.values()) - room)
+    sides = (best_subset(sizes, room), [name for name in sizes if name not in left_off])
+    return min(sides, key=lambda load: abs(sum(sizes[name] for name in load) - room))
