@@ -1,6 +1,8 @@
 import gc
 import os
+from contextlib import suppress
 from datetime import date
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, Phase, settings
@@ -21,6 +23,17 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 gc.set_threshold(YOUNG_OBJECTS // 10)  # with all that the tests import, a full collection takes long
+
+
+@pytest.fixture(scope="session", autouse=True)
+def own_core():
+    """Each small step of polars wakes another thread, which is quicker on the same core. Its pool keeps its size."""
+    if (worker := os.environ.get("PYTEST_XDIST_WORKER")) and hasattr(os, "sched_setaffinity"):
+        cores = sorted(os.sched_getaffinity(0))
+        core = {cores[int(worker.removeprefix("gw")) % len(cores)]}
+        for thread in Path("/proc/self/task").iterdir():
+            with suppress(ProcessLookupError):
+                os.sched_setaffinity(int(thread.name), core)
 
 
 @pytest.fixture(scope="session", autouse=True)

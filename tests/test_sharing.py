@@ -69,6 +69,7 @@ def test_the_night_goes_on_if_its_helper_dies(lab, alone, monkeypatch, work):
 
 def test_a_helper_that_cannot_start_answers_nothing(monkeypatch, tmp_path):
     monkeypatch.setattr(sys, "executable", str(tmp_path / "no-python"))
+    monkeypatch.setattr(helper, "_cores", lambda: 2)
     with Helper() as lost:
         assert lost.ask(abs, -1).result() is None and lost.lost and not lost.available
 

@@ -17,7 +17,8 @@ from warehouse.view_script import create_bare_views, create_internal_views, crea
 # A released migration is never edited: a change of tables is a new file, and the format is their number.
 MIGRATIONS = sorted((Path(__file__).parent / "migrations").glob("*.sql"))
 # A night is one transaction of many inserts: what DuckDB compresses early, it compresses again at the end.
-_WRITING: dict[str, Any] = {"memory_limit": "600MB", "enable_optimistic_write": False}
+# Its statements are short, so handing each to another thread costs more than it saves.
+_WRITING: dict[str, Any] = {"memory_limit": "600MB", "enable_optimistic_write": False, "threads": 1}
 
 
 def store_path(lab_folder: Path) -> Path:
