@@ -5,7 +5,7 @@ from itertools import groupby
 
 from reports.impact import impact_section
 from reports.numbers import NOTHING, fixed, matched, significant, unit_text, with_uncertainty
-from reports.results.entered import readable_unit
+from reports.results.entered import readable_unit, unit_of_items
 from reports.run import grouped
 from reports.section import Chart, Link, Row, Section, instrument_link, run_page
 from reports.trend import CHART_KEY, interval_sentence, subject, trend_chart, trend_sentence
@@ -30,7 +30,14 @@ QUERIES = {
     "pairs": ("from recalibration_drift", "to_date desc"),
     "changes": ("from certificate_changes", "to_date desc, from_pressure_pa"),
     "runs": (
-        "select runs.*, conformity from runs left join manometer_results using (run_id)",
+        """
+        select runs.* replace (coalesce(runs.instrument, listed.instrument) as instrument), conformity
+        from runs left join manometer_results using (run_id)
+        left join (
+            select distinct evaluation_id, instrument from record.history join record.names using (instrument_key)
+            where evaluation_id in (select evaluation_id from record.runs where instrument_key is null)
+        ) as listed on listed.evaluation_id = runs.evaluation_id
+        """,
         "run_date desc, condition desc, kind, run_id",
     ),
     "standards": (
@@ -67,7 +74,7 @@ def load_instruments(database: Database, names: list[str]) -> Iterator[Data]:
 
 def _pressure_unit(data: Data) -> tuple[str, float]:
     units = ((unit_text(run["pressure_unit"]), run["pressure_unit_pa"]) for run in data["runs"] if run["pressure_unit"])
-    return next(units, ("kPa", 1e3))
+    return next(units, None) or unit_of_items(data["stability"])
 
 
 def _same(series: Row, rows: list[Row]) -> list[Row]:

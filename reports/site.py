@@ -19,13 +19,15 @@ Page = tuple[str, str]  # its path within the site, and its text
 Pages = Callable[[Database, list[str], Settings], Iterator[Page]]
 
 _MANIFEST = ".pages.json"
-_ASSETS = "assets/charts.js"
+_ASSETS = ("assets/charts.js", "assets/site.css", "assets/site.js")
 _NOT_MADE = "This page could not be made"
 _PAGES_AT_ONCE = 2_500
 _RUN_DIGESTS = """
     select run_id, sum(mark) from (
         select run_id, hash(runs) as mark from runs
         union all select run_id, hash(code, message) from findings
+        union all select superseded_by_run_id, hash(evaluation_id) from record.evaluations
+            where superseded_by_run_id in (select run_id from record.evaluations where superseded_night_id is null)
         union all select used.run_id, hash(used, certificates.certificate_number, certificates.issued_by)
             from run_references as used left join certificates on certificates.run_id = used.certificate_run_id
         union all select run_id, hash(instrument) from history
@@ -94,7 +96,7 @@ def _written(folder: Path) -> dict[str, str]:
     try:
         digests = dict(json.loads((folder / _MANIFEST).read_bytes()))
     except (OSError, ValueError, TypeError):
-        digests = {}
+        digests = {page: "" for page in present if page.endswith(".html")}
     return {page: digest for page, digest in digests.items() if page in present}
 
 
@@ -121,7 +123,7 @@ def write_site(
     settings, before = lab.settings, _written(folder)
     look = hashlib.sha256(f"{_design_digest()} {settings.simulated} {settings.name}".encode()).hexdigest()[:8]
     materialize(database)
-    wanted, work = {_ASSETS: _design_digest()}, []
+    wanted, work = dict.fromkeys(_ASSETS, _design_digest()), []
     for digests, page_of, pages in (
         (dict(database.rows(_RUN_DIGESTS)), run_page, _run_pages),
         (_instrument_digests(database), instrument_page, _instrument_pages),
@@ -135,7 +137,7 @@ def write_site(
     if wanted != before:  # should this be cut off, no page may pass for what it was
         unsure = {page: digest if before.get(page) == digest else "" for page, digest in wanted.items()}
         write_file(folder / _MANIFEST, json.dumps(dict.fromkeys(before, "") | unsure))
-    if before.get(_ASSETS) != wanted[_ASSETS]:
+    if any(before.get(each) != wanted[each] for each in _ASSETS):
         write_assets(folder)
     for part in work:
         for page, text in part:

@@ -65,8 +65,8 @@ def trend_chart(series: Row, points: list[Row]) -> Chart:
 def trend_sentence(series: Row) -> str:
     factor, unit, count = series["display_factor"], unit_text(series["display_unit"]), series["calibrations"]
     if series["quantity"] == "marked pressure":
-        text = "Its certificates give only the pressures marked on its weights, which cannot show drift."
-    elif series["pattern"] == "too little history":
+        return "Its certificates give only the pressures marked on its weights, which cannot show drift."
+    if series["pattern"] == "too little history":
         text = f"The history, of {count} calibration{'s' * (count > 1)}, is too short or too flat to judge drift."
     elif series["pattern"] == "step":
         step = significant(series["step_size"] * factor, signed=True)

@@ -10,7 +10,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from reports.numbers import fixed, significant, with_uncertainty
 from reports.section import instrument_page, run_page
-from tests.support import edited, example
+from tests.support import edited, example, template
 
 pytestmark = pytest.mark.xdist_group("demo")
 OFFLINE = [
@@ -126,3 +126,27 @@ def test_users_text_stays_text(page, lab):
 )
 def test_an_uncertainty_has_two_digits_and_the_value_follows(shown, expected):
     assert shown == expected
+
+
+def test_a_history_is_linked_and_shown_in_its_own_unit(lab):
+    lab.write("earlier.csv", template("history"))
+    lab.night(reports=True)
+    site, page = lab.folder / "reports", run_page(lab.value("select run_id from runs"))
+    assert page in (site / instrument_page("EX-DPG")).read_text()
+    assert "(0.0036 ± 0.0012) bar" in (site / page).read_text()
+
+
+def test_the_site_follows_a_revision_into_another_run_and_repairs_itself(lab):
+    run, site = template("manometer-basic"), lab.folder / "reports"
+    lab.write("a.csv", run)
+    lab.write("b.csv", edited(run, date="2020-06-10"))
+    lab.night(reports=True)
+    lab.write("b.csv", run)
+    (site / "assets" / "site.css").unlink()
+    lab.night(reports=True)
+    (page,) = (site / "runs").iterdir()
+    assert "revised by run" in page.read_text() and (site / "assets" / "site.css").exists()
+    (site / ".pages.json").unlink()
+    shutil.copy(page, page.with_name("of-a-withdrawn-run.html"))
+    lab.night(reports=True)
+    assert list((site / "runs").iterdir()) == [page]

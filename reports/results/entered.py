@@ -1,7 +1,9 @@
 """The tables of what is entered, not measured: certificates and earlier history."""
 
+from itertools import groupby
+
 from reports.numbers import NOTHING, fixed, matched, significant, unit_text, with_uncertainty
-from reports.section import RunData, Section, instrument_link
+from reports.section import Row, RunData, Section, instrument_link
 
 # The unit in which people read a tracked value, and its size, by SI unit.
 _READ_IN = {"m2": ("mm²", 1e-6), "kg": ("g", 1e-3), "1/Pa": ("/MPa", 1e-6), "A": ("mA", 1e-3), "V/V": ("mV/V", 1e-3)}
@@ -15,6 +17,15 @@ def readable_unit(si: str, pressure_unit: str, pressure_size: float) -> tuple[st
         signal, size = readable_unit(si.removesuffix("/Pa").strip("()"), "", 1.0)
         return (f"({signal})" if "/" in signal else signal) + f"/{pressure_unit}", size / pressure_size
     return (pressure_unit, pressure_size) if si == "Pa" else (unit_text(si), 1.0)
+
+
+def unit_of_items(rows: list[Row]) -> tuple[str, float]:
+    """Of pressure, and its size, from a deviation's item such as "10 bar"."""
+    for row in rows:
+        if row["quantity"] == "deviation" and row["nominal_pressure_pa"]:
+            number, _, unit = row["item"].partition(" ")
+            return unit_text(unit), row["nominal_pressure_pa"] / float(number)
+    return "kPa", 1e3
 
 
 def certificate(data: RunData) -> list[Section]:
@@ -68,10 +79,12 @@ def certificate(data: RunData) -> list[Section]:
 
 def history(data: RunData) -> list[Section]:
     rows = []
-    for each in sorted(
+    values = sorted(
         data["history"], key=lambda each: (each["instrument"], each["quantity"], each["item"] or "", each["run_date"])
-    ):
-        unit, size = readable_unit(each["unit"], "kPa", 1e3)
+    )
+    units = {name: unit_of_items(list(own)) for name, own in groupby(values, lambda each: each["instrument"])}
+    for each in values:
+        unit, size = readable_unit(each["unit"], *units[each["instrument"]])
         value = with_uncertainty(each["value"] / size, each["uncertainty"] and each["uncertainty"] / size, unit)
         rows.append(
             [
