@@ -39,6 +39,12 @@ class Format(StrEnum):
 FormatOption = Annotated[Format, typer.Option("--format", help="How to print the rows.")]
 
 
+def _within(lab: Path, run: str) -> str:
+    """A path from the working folder, as a shell completes it, becomes one from the lab."""
+    path, runs = Path(run).absolute(), lab.absolute() / "runs"
+    return path.relative_to(runs.parent).as_posix() if path.is_relative_to(runs) and os.path.isfile(path) else run  # noqa: PTH113
+
+
 def _example(*lines: str) -> str:
     return "\b\nExample:\n" + "\n".join(f"  crossfloat {line}" for line in lines)
 
@@ -190,8 +196,10 @@ def pressure(
     as_json: AsJson = False,
 ) -> None:
     """Find the pressure of a load, or the load for a pressure."""
-    if bool(load) == bool(target) or (target and trim) or (load and base):
+    if bool(load) == bool(target) or (target and trim):
         raise CrossfloatError("give either --load, with any --trim, or --target, with any --base")
+    if load and base:
+        complain("--base is not used: --load names all that is on, the piston included.")
     if not all("=" in each for each in more or ()):
         raise CrossfloatError('write each --set as "key=value"')
     from crossfloat.results import show_load
@@ -203,7 +211,7 @@ def pressure(
     given["height above reference"] = height
     given |= {key.strip(): value.strip() for key, _, value in (each.partition("=") for each in more or ())}
     loaded = Balance(Bench(lab), {key: value for key, value in given.items() if value})
-    if target and "trim" in map(str.lower, loaded.keys):
+    if target and any(key.lower() == "trim" and set(value) & set("123456789") for key, value in loaded.keys.items()):
         raise CrossfloatError("--target finds the trim: do not --set one")
     if target and not base:
         complain(f"Taken to be always on: {(base := loaded.always_on())}. --base names others.")
@@ -235,7 +243,7 @@ def certificate(
     """Write a run's certificate as PDF and as a DCC."""
     from flows.certificate import issue
 
-    for path in issue(lab, run_name, out or lab / "certificates", number, approver, adopt):
+    for path in issue(lab, _within(lab, run_name), out or lab / "certificates", number, approver, adopt):
         say(str(path))
     if adopt:
         complain(f"To use these values, check the .csv file and put it into {lab / 'runs'}.")
@@ -251,7 +259,7 @@ def withdraw(
     """Retire a run, with a reason. Its results stay on record."""
     from flows import night
 
-    summary = night.withdraw(lab, run_name, reason, undo)
+    summary = night.withdraw(lab, _within(lab, run_name), reason, undo)
     say(f"{'Reinstated' if undo else 'Withdrew'} {run_name}.")
     show_summary(summary, files=False)
 

@@ -43,16 +43,19 @@ class Balance:
             "pressure_points"
         ]
 
+    @property
+    def _owner(self) -> str:
+        return self.keys.get("weights", self.keys["instrument"])
+
     def _weights(self) -> list[str]:
-        owner = self.keys.get("weights", self.keys["instrument"])
-        context = self.bench.certificates(instrument_key(owner, self.bench.lab))
+        context = self.bench.certificates(instrument_key(self._owner, self.bench.lab))
         try:
             day = parse_date(self.keys["date"], self.bench.lab.settings.date_order)
         except BadValueError as error:
             raise CrossfloatError(str(error)) from None
         if not (names := weights_on(context, day)):
             raise CrossfloatError(
-                f"no certificate of {owner} dated on or before {self.keys['date']} lists weights: "
+                f"no certificate of {self._owner} dated on or before {self.keys['date']} lists weights: "
                 "add one, or name a set with --weights"
             )
         return names
@@ -60,9 +63,10 @@ class Balance:
     def always_on(self) -> str:
         """Where no name tells, it is the first on the balance's own certificate. A lent set may have no piston."""
         names = self._weights()
-        if not (parts := floating_parts(names)) and "weights" in self.keys:
+        own, used = (instrument_key(name, self.bench.lab) for name in (self.keys["instrument"], self._owner))
+        if not (parts := floating_parts(names)) and used != own:
             raise CrossfloatError(
-                f"no weight of {self.keys['weights']} is named like a piston: say with --base which are always on"
+                f"no weight of {self._owner} is named like a piston: say with --base which are always on"
             )
         return "+".join(parts or names[:1])
 

@@ -125,6 +125,10 @@ class Certificate:
         for name in _CONDITIONS + _OF_A_CROSS_FLOAT * (kind == "cross-float"):
             if texts := self.data.keys(name):  # a key, and the range of a column that stands in for it
                 stated[name] = "; ".join(texts)
+        if self.data["cross_float_results"] and any(
+            '"weight density" is not used' in each["message"] for each in self.data["findings"]
+        ):
+            stated["weight density"] = "as on the weights' certificate"
         if temperatures := [each["piston_temperature_c"] for each in self.data["cross_float_points"]]:
             stated["piston temperature"] = f"{min(temperatures):.2f} to {max(temperatures):.2f} °C"
         if kind != "weighing" and self.data.size != 1:

@@ -11,7 +11,7 @@ from runfiles.keys import read_key, setting_for
 from runfiles.labels import Label, nearest
 from runfiles.layout import Key, Layout, is_unit
 from runfiles.numbers import EMPTY, POINT, Style, bare_numbers, detect_style, has_one_style
-from runfiles.titles import keys_in_prose
+from runfiles.titles import SLIGHT, keys_in_prose
 from runfiles.values import parse_value
 from schemas.errors import BadValueError, Fault
 from schemas.fields import Field, Kind, Place, Type, fold
@@ -74,8 +74,12 @@ class CellReader:
         for key in self.keys:
             if not key.field:
                 self._keep_unknown_key(key)
-        for line, field in keys_in_prose(self.layout, self.kind, self.setting):
-            if field.name not in self.run.key_places and (field.name, 0) not in self.run.headings:
+        for line, field in dict.fromkeys(keys_in_prose(self.layout, self.kind, self.setting)):
+            if field.name in self.run.key_places or (field.name, 0) in self.run.headings:
+                continue
+            if field.name in SLIGHT:
+                self.run.findings.append(("not_used", f'The "{field.name}" in a title or remark is not used'))
+            else:
                 advice = 'give it a line of its own with the value in the next cell, or put "# " before it'
                 self.fault(f"this looks like a key, but would not be used: {advice}", field.name, line)
         for label in self.layout.labels:

@@ -41,11 +41,15 @@ def _all_digits(text: str, parts: list[str], order: str | None) -> tuple[int, in
     return (_year(parts[2]), second, first) if day_first else (_year(parts[2]), first, second)
 
 
-def stated_order(form: str) -> str | None:
-    """That of a label's own format, as in "date (MM/DD/YYYY)"."""
+def stated_order(form: str, text: str) -> str | None:
+    """That of a label's own format, as in "date (MM/DD/YYYY)", unless a spreadsheet has plainly rewritten the date."""
+    if re.search(r"\d\.\d+\.\d", text) and "." not in form:
+        return None
     letters = "".join(re.findall(r"\b([dtjmya])\1{0,3}\b", form.lower()))
     order = letters.translate(str.maketrans("dtjmya", "DDDMYY" if "a" in letters else "DDYMYY"))  # jour, or Jahr
-    return order if order in ("DMY", "MDY", "YMD") else None
+    if order == "YMD":  # a year of four digits tells the order by itself
+        return None if re.search(r"([yja])\1{3}|\d{4}", f"{form.lower()} {text}") else order
+    return order if order in ("DMY", "MDY") else None
 
 
 def parse_date(text: str, order: str | None) -> date:

@@ -11,6 +11,7 @@ from schemas.fields import Field, Kind, Place, fold, name_key
 from schemas.runs import Run
 from schemas.settings import Lab
 
+_Default = tuple[Field, str, str, Style]  # with its text and its label's unit
 # A default gives way when the file, or a deeper folder, has its own source for the same thing.
 _GIVES_WAY_TO = {
     "gravity": ("latitude",),
@@ -61,9 +62,14 @@ def folder_defaults(folder: str, lab: Lab) -> dict[str, tuple[str, str]]:
     return {fold(translate(label, lab)[0]): (label, text) for layer in layers for label, text in layer.items()}
 
 
+def _fluid(defaults: dict[str, _Default]) -> str:
+    """A density and a surface tension of no named fluid are taken for those of the lab's oil."""
+    return fold(defaults["fluid"][1]) if "fluid" in defaults else "oil"
+
+
 @lru_cache(maxsize=4096)
-def _applicable(folder: str, kind: Kind, lab: Lab) -> list[tuple[Field, str, str, Style]]:
-    found: dict[str, tuple[Field, str, str, Style]] = {}
+def _applicable(folder: str, kind: Kind, lab: Lab) -> list[_Default]:
+    found: dict[str, _Default] = {}
     for layer in _layers(folder, lab):
         own = {
             label.field.name: (label.field, text, label.unit, detect_style([text]) or Style("."))
@@ -72,6 +78,8 @@ def _applicable(folder: str, kind: Kind, lab: Lab) -> list[tuple[Field, str, str
         }
         sources = {name for name, each in own.items() if each != found.get(name)}
         sources -= {"gravity", "latitude"} if "gravity" in own else set()  # measured as well as the lab's
+        if _fluid(own) == _fluid(found):
+            sources.discard("fluid")
         found = {name: each for name, each in found.items() if sources.isdisjoint(_GIVES_WAY_TO.get(name, ()))} | own
     return list(found.values())
 

@@ -175,7 +175,8 @@ def _keys_below(row: Row, labels: tuple[Label, ...], set_apart: bool, kind: Kind
         return keys
     if first is keys[0]:
         bare_name = first.field.type is Type.NAME and not (set_apart or filled[0][1] or ":" in filled[0][0])
-        return [] if bare_name and _numbers(filled) else keys
+        spelt_out = len(filled) == 2 < len(labels) and fold(first.text) == fold(first.field.name)
+        return [] if bare_name and _numbers(filled) and not spelt_out else keys
     before = _filled((row[0], row[1][: first.place[1] - 1]), labels)
     return [] if _numbers(before) and not (filled[0][1] or ":" in filled[0][0]) else keys
 

@@ -12,7 +12,7 @@ from runfiles.defaults import add_lab_defaults, add_register_defaults, folder_de
 from runfiles.delimited import read_text
 from runfiles.forms import Form, Forms, as_form_text
 from runfiles.frames import PRESSURES
-from runfiles.grid import MAX_FILE_BYTES, Sheet, UnreadableError
+from runfiles.grid import MAX_FILE_BYTES, Row, Sheet, UnreadableError
 from runfiles.layout import find_key, find_layout
 from runfiles.values import look_up
 from runfiles.workbooks import is_workbook, read_workbook
@@ -179,12 +179,20 @@ def _complete(run: Run, faults: list[Fault], guessed_encoding: bool, lab: Lab) -
     return []
 
 
-def _continues(sheet: Sheet, earlier: list[Run], lab: Lab) -> list[Fault]:
+def _adds_to(rows: list[Row], others: list[Sheet]) -> bool:
+    """A blank form does not, nor a copy of some columns for a chart."""
+    known = {cell for sheet in others for _, cells in sheet.rows for cell in cells} | {""}
+    return any(len(list(filter(None, cells))) > 1 and not known.issuperset(cells) for _, cells in rows)
+
+
+def _continues(sheet: Sheet, sheets: list[Sheet], earlier: list[Run], lab: Lab) -> list[Fault]:
     """A sheet that is no run, but has most of the last run's headings, is not passed over as notes."""
     if earlier and (layout := find_layout(sheet, KINDS[earlier[-1].kind], lab)).rows:
         headings = {(label.field.name, label.series) for label in layout.labels if label.field}
         former, all_known = earlier[-1].headings.keys(), all(label.field for label in layout.labels if label.name)
-        if headings == former or (all_known and 2 * len(headings & former) > len(former) > 0):
+        narrower = all_known and 2 * len(headings & former) > len(former) > 0
+        own = [each for each in sheets if each.name == earlier[-1].sheet]
+        if headings == former or (narrower and _adds_to(layout.rows, own)):
             message = (
                 f'these rows are in no run: move them to the sheet "{earlier[-1].sheet}", or give this one its keys'
             )
@@ -216,7 +224,7 @@ def read_file(path: str, data: bytes, lab: Lab, forms: Forms) -> Reading:
             run, faults = None, [reader] if reader else []
         if run and not faults:
             reading.runs.append(run)
-        elif faults := in_order(faults) or _continues(sheet, reading.runs, lab):
+        elif faults := in_order(faults) or _continues(sheet, sheets, reading.runs, lab):
             reading.faults[sheet.name] = faults
             if run and len(faults) <= MAX_FAULTS:
                 reading.flawed.append(run)

@@ -10,6 +10,8 @@ from runfiles.values import parse_value
 from schemas.errors import BadValueError
 from schemas.fields import Field, Kind, Place, Type
 
+# Often noted in passing. They change a result little or not at all, so a finding is enough.
+SLIGHT = ("ambient temperature", "relative humidity", "fall rate", "fall time", "spin time", "stroke")
 _LABELLED = re.compile(r"([^#].*?)\s*(?:([:=;|\t])\s*|[,\s]\s*(?=[±+\-−]?[.,]?[0-9]))(\S.*)")
 
 
@@ -23,12 +25,13 @@ def _prose(layout: Layout) -> Iterator[tuple[int, str]]:
                 yield from ((key.place[0], text), (key.place[0], f"{text} {following}"))
 
 
-def _is_value(field: Field, text: str, unit: str, setting: Setting) -> bool:
+def _is_value(field: Field, text: str, unit: str, setting: Setting, after_equals: bool) -> bool:
+    """After "=", any name counts, and so does a number that lacks its unit."""
     try:
         parse_value(field, text, unit, setting.style, setting.water, setting.lab)
     except BadValueError:
-        return False
-    return field.numeric or field.type is Type.CHOICE
+        return after_equals and any(map(str.isdigit, text[:3]))
+    return after_equals or field.numeric or field.type is Type.CHOICE
 
 
 def keys_in_prose(layout: Layout, kind: Kind, setting: Setting) -> Iterator[tuple[int, Field]]:
@@ -37,5 +40,5 @@ def keys_in_prose(layout: Layout, kind: Kind, setting: Setting) -> Iterator[tupl
             label, equals = resolve(found[1], kind, setting.lab), found[2] == "="
             field = label.field or (nearest(label.name, kind) if equals else None)
             usable = field and field.place is not Place.COLUMN and field.name not in PROSE
-            if field and usable and (equals or _is_value(field, found[3], label.unit, setting)):
+            if field and usable and _is_value(field, found[3], label.unit, setting, equals):
                 yield line, field

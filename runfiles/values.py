@@ -76,7 +76,7 @@ def parse_value(
     if field.numeric:
         return parse_terms(tidy(text), field.dimensions, style, unit, water, limit=field.type is Type.LIMIT)
     if field.type is Type.DATE:
-        return parse_date(text, stated_order(unit) or lab.settings.date_order), None
+        return parse_date(text, stated_order(unit, text) or lab.settings.date_order), None
     text = text.removeprefix("'").strip()
     if field.type is Type.NAME and len(text) > 200:
         raise BadValueError("the name is longer than 200 characters: shorten it")

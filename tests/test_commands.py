@@ -113,7 +113,6 @@ def test_a_pressure_out_of_reach(lab, wanted):
         (["EX-OIL", "--target", "20 bara"], "is absolute pressure, but the mode is gauge"),
         (["EX-OIL", "--target", "24 MPa", "--weights", "LENT"], "no weight of LENT is named like a piston"),
         (["EX-OIL", "--target", "24 MPa", "--set", "trim=1 g"], "finds the trim"),
-        (["EX-OIL", "--load", "1+2", "--base", "P+C"], "give either"),
         (["EX-MARKED", "--target", "63 bar"], "all weights together give 60 bar"),
     ],
 )
@@ -134,6 +133,15 @@ def test_the_nearest_load_of_marked_weights(wanted, load):
 
 def test_the_weight_after_a_and_b_is_no_carrier():
     assert floating_parts(["plunger", "A", "B", "C"]) == ["plunger"] and floating_parts(["P", "C", "1"]) == ["P", "C"]
+    assert floating_parts(["P", "C", "A", "B", "D"]) == ["P", "C"]
+
+
+def test_options_that_change_nothing_are_no_fault(lab):
+    lab.write("lab.toml", "gravity = 9.80665")
+    lab.write("own.csv", edited(template("certificate-balance"), ("\nP,", "\nK,"), ("\nC,", "\nT,")))
+    balance = ("pressure", lab.folder, "EX-OIL", "--temperature", "20")
+    assert "--base is not used" in command(*balance, "--load", "K+T", "--base", "K").stderr
+    assert "always on: K." in command(*balance, "--target", "2 MPa", "--weights", "ex-oil", "--set", "trim=0 g").stderr
 
 
 def test_the_bench_knows_a_linked_folder_and_a_moved_certificate(lab, tmp_path_factory):

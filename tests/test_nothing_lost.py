@@ -33,6 +33,20 @@ def test_a_title_may_repeat_a_key():
     assert_same(results("Range 0 to 16 bar\nBarometer 2 was away\nCustomer | A\n" + CHECK), results(CHECK))
 
 
+def test_a_harmless_title_refuses_nothing():
+    found = results("Condition = good\ng = gauge\nHumidity 45 %\n" + CHECK)
+    assert_same(found, results(CHECK), ["manometer_points"])
+    assert '"relative humidity" in a title' in one(found["findings"], code="not_used")["message"]
+    assert "this looks like a key" in refusal("gravity = 9.81\n" + CHECK)
+
+
+def test_a_name_of_digits_right_below_the_table():
+    weighing = template("weighing")
+    assert_same(
+        results(edited(weighing, instrument=None) + "instrument,4712\n"), results(weighing), ["weighing_results"]
+    )
+
+
 def test_a_text_does_not_swallow_the_key_beside_it():
     beside = edited(OIL, (HEIGHT, f"serial,#4711,{HEIGHT}"))
     assert_same(BALANCES.results(beside), BALANCES.results(OIL), ["pressure_points"])
@@ -91,12 +105,11 @@ def test_the_nearer_source_wins(text, for_all, for_the_folder):
     assert_same(under(f"[defaults]\n{for_all}\n{own}", text), under(own, text))
 
 
-def test_a_folder_that_repeats_the_lab_s_fluid_keeps_its_density():
-    text, defaults = (
-        edited(OIL, fluid=None, fluid_density=None),
-        '[defaults]\nfluid = "oil"\n"fluid density" = "860 kg/m3"',
-    )
-    assert_same(under(f'{defaults}\n[folders.a]\nfluid = "oil"', text), under(defaults, text))
+@pytest.mark.parametrize("named", ['fluid = "Oil"', ""])
+def test_a_folder_that_repeats_the_lab_s_fluid_keeps_its_density(named):
+    defaults = f'[defaults]\n{named}\n"fluid density" = "912 kg/m3"\n[folders.a]\nfluid = "oil"'
+    found = under(defaults, edited(OIL, fluid=None, fluid_density=None))
+    assert_same(found, BALANCES.results(edited(OIL, fluid_density="912 kg/m3")), ["pressure_points"])
 
 
 def test_a_default_density_of_another_material():
@@ -107,13 +120,22 @@ def test_a_default_density_of_another_material():
     with pytest.raises(RefusedError, match="7920 kg/m3 does not go with aluminium"):
         under(steel, weighing)
     assert under(steel, edited(weighing, material="AISI 316"))["weighing_results"]["density_kg_m3"][0] == 7920
+    compound = edited(weighing, density="9800 kg/m3", material="tungsten carbide")
+    assert results(compound)["weighing_results"]["density_kg_m3"][0] == 9800
 
 
 @pytest.mark.parametrize(
     ("form", "text"), [("JJ/MM/TT", "25/06/10"), ("MM/JJ/AAAA", "06/10/2025"), ("d.m.yy", "10.6.25")]
 )
 def test_a_date_in_the_form_that_its_label_gives(form, text):
-    assert parse_date(text, stated_order(form)) == date(2025, 6, 10)
+    assert parse_date(text, stated_order(form, text)) == date(2025, 6, 10)
+
+
+@pytest.mark.parametrize(
+    ("form", "text"), [("YYYY-MM-DD", "04.05.25"), ("JJJJ-MM-TT", "04/05/2025"), ("MM/DD/YYYY", "04.05.2025")]
+)
+def test_a_date_that_a_spreadsheet_has_rewritten(form, text):
+    assert parse_date(text, stated_order(form, text) or "DMY") == date(2025, 5, 4)
 
 
 def test_the_lab_s_names_keep_their_case_and_coverage():

@@ -354,6 +354,6 @@ def test_a_tester_with_marked_pressures_alone_falls_due(lab, monkeypatch):
     lab.write("second.csv", edited(first, date="2023-02-01", valid_until="2099-01-01"))
     lab.night(reports=True)
     assert lab.rows(due) == [(2, "2023-02-01", "2099-01-01", "in date")]
-    assert "which cannot show drift" in str(lab.pages())
-    night.withdraw(lab.folder, "runs/second.csv", "of another tester")
+    assert "which cannot show drift" in str(lab.pages()) and "B12 is unknown" not in str(lab.pages())
+    command("withdraw", lab.folder, lab.folder / "runs" / "second.csv", "--reason", "of another tester")
     assert lab.rows(due) == [(1, "2020-01-15", "2023-01-15", "overdue")]

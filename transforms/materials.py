@@ -19,7 +19,7 @@ DENSITY = {  # kg/m3; MetAs paper, tables 2 and 3
     "aluminum": 2710.0,
     "tungsten carbide": 13_300.0,
 }
-_OTHER_MATERIAL = 0.25  # relative; no grade of a material is further than this from its density above
+_OTHER_MATERIAL = 1.5  # a factor; it allows for any grade, and for a carbide piston with a steel head
 AREA_EXPANSION = {  # 1/K; MSL guide, table 1
     "martensitic stainless steel": 21e-6,
     "stainless steel": 21e-6,
@@ -56,8 +56,9 @@ def with_density(frame: pl.DataFrame, density: str, material: str, notes: Notes)
 def check_density(frame: pl.DataFrame, notes: Notes) -> None:
     """A lab's default for its steel weights must not pass for the density of an aluminium one."""
     frame = frame.with_columns(by_name=_by_name("material", DENSITY))
-    message = "{density_kg_m3:g} kg/m3 does not go with {material}, which has about {by_name:g}: give the weight's own"
-    notes.refuse(frame, (pl.col("density_kg_m3") / pl.col("by_name") - 1).abs() > _OTHER_MATERIAL, "density", message)
+    message = "{density_kg_m3:g} kg/m3 does not go with {material}, which has about {by_name:g}: mend or remove one"
+    alike = (pl.col("density_kg_m3") / pl.col("by_name")).is_between(1 / _OTHER_MATERIAL, _OTHER_MATERIAL)
+    notes.refuse(frame, ~alike, "density", message)
 
 
 def with_thermal_expansion(frame: pl.DataFrame, needed: pl.Expr, notes: Notes) -> pl.DataFrame:

@@ -3,13 +3,16 @@
 import re
 from collections.abc import Mapping
 from datetime import date
+from itertools import takewhile
 
 import numpy as np
 import polars as pl
 
 from schemas.runs import Context
 
-_FLOATING_PARTS = re.compile(r"p|c|p ?& ?c|.*\b(piston|plunger|carrier|tare|bell|hanger|table)\b.*", re.IGNORECASE)
+_FLOATING_PARTS = re.compile(
+    r"p|c|p ?& ?c|.*\b(pist[oó]ne?|kolben|plunger|carrier|tare|bell|hanger|table)\b.*", re.IGNORECASE
+)
 _STEPS = 200_000  # sums nearer than the wanted pressure over this count as one
 
 
@@ -24,7 +27,7 @@ def weights_on(context: Context, day: date) -> list[str]:
 
 def floating_parts(names: list[str]) -> list[str]:
     """The parts that are named like a piston or a carrier. After A and B, C is a weight like them."""
-    lettered = {"a", "b"} <= set(map(str.lower, names))
+    lettered = {"a", "b"} <= set(takewhile(lambda name: name != "c", map(str.lower, names)))
     return [name for name in names if _FLOATING_PARTS.fullmatch(name) and not (lettered and name.lower() == "c")]
 
 
