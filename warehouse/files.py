@@ -48,10 +48,12 @@ def stored_files(store: Database, file_ids: Iterable[int]) -> dict[int, Fetched]
 
 
 def every_version(store: Database) -> Iterator[tuple[int, bool, Fetched]]:
-    """Each stored file with its id, and whether it is the last version at its path."""
+    """Each stored file with its id, and whether it is the last version at its path and was not revised elsewhere."""
     versions = store.rows(
         """
-        select file_id, file_id = max(file_id) over (partition by source_path)
+        select file_id, file_id = max(file_id) over (partition by source_path) and (present or file_id not in (
+            select file_id from record.sheets where replaced_by_run_id <> run_id
+        ))
         from record.files where source_sha256 is not null order by file_id
         """
     )

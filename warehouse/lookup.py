@@ -11,21 +11,26 @@ _SHORTEST_ID = 6
 
 
 def one_run(database: Database, candidates: str, run: str, what: str = "run") -> str:
-    """`candidates` is a query for run_id, source_path and present; `run` is an id, its beginning, or a path."""
+    """`candidates` is a query for run_id and file_id; `run` is an id, its beginning, or a path."""
     path = run.replace("\\", "/").removeprefix("./")
     found = database.rows(
         f"""
-        select run_id, bool_or(present) from ({candidates})
-        where source_path in ($path, 'runs/' || $path)
-            or (length($path) >= {_SHORTEST_ID} and starts_with(run_id, lower($path)))
+        with placed as (select file_id from record.files where source_path in ($path, 'runs/' || $path))
+        select run_id, bool_or(present), bool_and(coalesce(file_id < (select max(file_id) from placed), false))
+        from ({candidates}) join record.files using (file_id)
+        where file_id in (from placed) or (length($path) >= {_SHORTEST_ID} and starts_with(run_id, lower($path)))
         group by run_id order by run_id
         """,
         path=path,
     )
-    ids: list[str] = [run_id for run_id, present in found if present] or [run_id for run_id, _ in found]
+    ids: list[str] = [run_id for run_id, present, _ in found if present] or [run_id for run_id, *_ in found]
     if not ids:
         raise CrossfloatError(
             f'there is no {what} "{run}": give a run id from the view `runs`, or a file such as runs/2025/a.csv'
+        )
+    if all(overwritten for *_, overwritten in found):
+        raise CrossfloatError(
+            f'what "{run}" last held is no {what}. If you mean an earlier content, give its id: {", ".join(ids)}'
         )
     if len(ids) > 1:
         raise CrossfloatError(f'"{run}" is more than one {what}: give one of {", ".join(ids)}')
@@ -33,9 +38,7 @@ def one_run(database: Database, candidates: str, run: str, what: str = "run") ->
 
 
 def current_run(database: Database, run: str) -> str:
-    return one_run(
-        database, "select run_id, source_path, present from record.live_sheets where accepted", run, "current run"
-    )
+    return one_run(database, "select run_id, file_id from record.live_sheets where accepted", run, "current run")
 
 
 def instrument_name(database: Database, name: str, lab: Lab) -> str:

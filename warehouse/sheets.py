@@ -123,7 +123,7 @@ def live_files(store: Database, refused_only: bool) -> list[tuple[int, str | Non
 
 def mark_revised(store: Database, accepted: pl.DataFrame) -> None:
     """Marks the earlier sheets at the same path that the `accepted` sheets, given by `sheet_id`, revise."""
-    store.execute(
+    marked = store.column(
         """
         with placed as materialized (
             select sheets.*, source_path, present from record.sheets as sheets join record.files using (file_id)
@@ -139,7 +139,8 @@ def mark_revised(store: Database, accepted: pl.DataFrame) -> None:
                 new.run_id = old.run_id
                 or (
                     -- Benches reuse file names, so equal readings count only from one version to the next.
-                    (list_has_any(new.subjects, old.subjects) or (new.readings_id = old.readings_id and not exists (
+                    new.kind = old.kind
+                    and (list_has_any(new.subjects, old.subjects) or (new.readings_id = old.readings_id and not exists (
                         from placed as mid
                         where mid.source_path = old.source_path and mid.once_accepted
                             and mid.file_id > old.file_id and mid.file_id < new.file_id
@@ -151,6 +152,13 @@ def mark_revised(store: Database, accepted: pl.DataFrame) -> None:
                         from placed as own
                         where own.file_id = new.file_id and own.sheet = old.sheet and not own.accepted
                     )
+                    -- Under another name and with other readings, it must plainly be the old sheet renamed.
+                    and (new.sheet = old.sheet or new.readings_id = old.readings_id or not exists (
+                        from placed as own
+                        where (own.file_id = old.file_id and own.sheet = new.sheet)
+                            or (own.file_id = new.file_id and own.sheet = old.sheet)
+                            or (own.file_id = new.file_id and own.sheet_id in (select sheet_id from record.faults))
+                    ))
                 )
             )
             group by old.sheet_id, old.run_id
@@ -170,9 +178,22 @@ def mark_revised(store: Database, accepted: pl.DataFrame) -> None:
         update record.sheets as sheets set replaced_by_run_id = marked.by_run_id
         from (select sheet_id, min(by_run_id) as by_run_id from with_former_places group by sheet_id) as marked
         where marked.sheet_id = sheets.sheet_id
+        returning sheets.sheet_id
         """,
         accepted=accepted,
     )
+    if marked:  # a file that was only saved again still holds its run, and so keeps its folder's defaults
+        store.execute(
+            """
+            with placed as (from record.sheets join record.files using (file_id))
+            update record.sheets as sheets set evaluation_id = old.evaluation_id
+            from placed as new join placed as old using (source_path, run_id)
+            where new.sheet_id = sheets.sheet_id and new.sheet_id in (from accepted)
+                and old.sheet_id in (from marked) and old.evaluation_id is not null
+            """,
+            accepted=accepted,
+            marked=listed("sheet_id", marked),
+        )
 
 
 def queue_dependents(store: Database, evaluation_ids: Iterable[int]) -> None:

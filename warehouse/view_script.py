@@ -10,8 +10,8 @@ from schemas.tables import Table
 from warehouse.database import Database
 
 _FOLDER = Path(__file__).parent / "views"
-_INTERNAL = ("live_sheets", "evaluated", "current_runs", "today", "outdated")
-_BEHIND_IMPACT = ("restated", "moves", "routes", "shifts")
+_INTERNAL = ("live_sheets", "evaluated", "current_runs", "today", "outdated", "contradicted")
+_BEHIND_ATTENTION = ("restated", "moves", "routes", "shifts", "surprises")
 
 
 def _text(name: str) -> str:
@@ -60,7 +60,7 @@ def _statements(wanted: tuple[Table, ...], commented: bool) -> Iterator[str]:
 
 @cache
 def _script() -> str:
-    return ";\n".join([*_internal(*_INTERNAL, *_BEHIND_IMPACT), *_statements(views.VIEWS, commented=True)])
+    return ";\n".join([*_internal(*_INTERNAL, *_BEHIND_ATTENTION), *_statements(views.VIEWS, commented=True)])
 
 
 def views_digest() -> str:

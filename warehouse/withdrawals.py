@@ -6,21 +6,20 @@ from warehouse.lookup import one_run
 from warehouse.nights import now
 
 _SHEETS = "record.sheets join record.files using (file_id)"
+# A change of settings can give the same file another run id.
+_WITHDRAWN = f"""
+    select withdrawals.run_id, file_id, source_path from {_SHEETS}
+    join record.withdrawals on withdrawals.run_id = sheets.run_id or withdrawals.source_sha256 = files.source_sha256
+    where reinstated_at is null
+"""
 
 
 def withdraw(store: Database, run: str, reason: str) -> str:
     """`run` is a run id, its beginning or a file. Returns the run id."""
-    already = (
-        "select run_id, source_path, present from "
-        + _SHEETS
-        + " where run_id in (select run_id from withdrawals where reinstated_at is null)"
-    )
     try:
-        run_id = one_run(
-            store, "select run_id, source_path, present from record.live_sheets where run_id is not null", run
-        )
+        run_id = one_run(store, "select run_id, file_id from record.live_sheets where run_id is not null", run)
     except CrossfloatError:
-        if store.rows(f"from ({already}) where $run in (run_id, source_path)", run=run):
+        if store.rows(f"from ({_WITHDRAWN}) where $run in (run_id, source_path)", run=run):
             raise CrossfloatError(f'"{run}" is withdrawn already') from None
         raise
     store.execute(
@@ -36,11 +35,12 @@ def withdraw(store: Database, run: str, reason: str) -> str:
 
 
 def reinstate(store: Database, run: str, reason: str) -> str:
-    withdrawn = """
-        select run_id, source_path, present from record.withdrawals join record.files using (source_sha256)
-        where reinstated_at is null
-    """
-    run_id = one_run(store, withdrawn, run, "withdrawn run")
+    run_id = one_run(store, _WITHDRAWN, run, "withdrawn run")
+    successors = store.column(
+        "select replaced_by_run_id from record.sheets where run_id = $id order by sheet_id", id=run_id
+    )
+    if successors and all(successors):
+        raise CrossfloatError(f'"{run}" has been revised since, by run {successors[-1]}: that one counts in its place')
     store.execute(
         "update record.withdrawals set reinstated_at = $now, "
         "reinstated_reason = $reason where run_id = $run_id and reinstated_at is null",

@@ -127,19 +127,9 @@ doubted as (
     group by instrument
 ),
 
-relabelled as (
-    -- Equal readings under a reused file name can also be another calibration, which nobody but the lab can tell.
-    select 3 as priority, 'check' as topic, later.instrument, cast(earlier.superseded_at as date) as since_date,
-        'Its run of ' || later.run_date || ' has the file name and readings of that of ' || earlier.instrument || ' of '
-            || earlier.run_date || ', and is taken to correct it. If both were made, save the earlier one under another name.'
-            as reason
-    from record.evaluated as earlier
-    join record.current_runs as later on later.run_id = earlier.superseded_by_run_id
-    cross join record.today
-    where (later.instrument_key <> earlier.instrument_key or later.run_date <> earlier.run_date)
-        and later.kind <> 'history' and earlier.superseded_at > today - 30
-        and (reviewed_from is null or earlier.superseded_at < today + 1)
-        and earlier.run_id not in (select run_id from record.current_runs)
+surprising as (
+    select 3 as priority, 'check' as topic, instrument, since_date, reason
+    from record.surprises join record.names using (instrument_key)
 ),
 
 items as (
@@ -148,7 +138,7 @@ items as (
     union all by name select * from relied_on
     union all by name select * from failed
     union all by name select * from doubted
-    union all by name select * from relabelled
+    union all by name select * from surprising
     union all by name select * from changed
     union all by name select * from drifting
     union all by name select * from stepped

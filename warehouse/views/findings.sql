@@ -10,6 +10,14 @@ with same_day as (
     group by run.evaluation_id
 ),
 
+contradicted as (
+    select evaluation_id, 'same_day_run' as code,
+        'Run ' || min(other_run_id) || ' gives other values for the same instrument and date; the history counts their '
+            || 'mean. If one of them is a mistake, withdraw it' as message
+    from record.contradicted
+    group by evaluation_id
+),
+
 future as (
     select evaluation_id, 'future_date' as code, 'The run is dated in the future: check its date' as message
     from record.current_runs, record.today
@@ -71,6 +79,7 @@ outdated as (
 remarks as (
     select evaluation_id, code, message from record.findings
     union all select * from same_day
+    union all select * from contradicted
     union all select * from future
     union all select * from source_refused
     union all select * from other_defaults
