@@ -1,5 +1,7 @@
 """The costly views as temporary tables, since the summary and many pages read them."""
 
+import polars as pl
+
 from schemas import views
 from schemas.summary import Attention
 from warehouse.database import Database
@@ -16,10 +18,12 @@ def materialize(database: Database) -> None:
     """Each table hides the view of its name from this connection, so the later ones are made from the earlier."""
     made = database.column("select table_name from duckdb_tables() where temporary")
     for view in (views.FINDINGS, views.STABILITY, views.INSTRUMENTS, views.IMPACT, views.ATTENTION):
-        if view.name not in made:
-            # Planning its query is all that impact costs a lab whose standards have not moved.
-            empty = view is views.IMPACT and not database.value("select count(*) from record.moves")
-            database.execute(f"create temp table {view.name} as {query_of(view)}" + " limit 0" * empty)
+        if view.name in made:
+            continue
+        if view is views.IMPACT and not database.value("select count(*) from record.moves"):  # it is slow to plan
+            database.execute("create temp table impact as from empty", empty=pl.DataFrame(schema=view.dtypes))
+        else:
+            database.execute(f"create temp table {view.name} as {query_of(view)}")
 
 
 def attention(database: Database) -> list[Attention]:

@@ -205,8 +205,9 @@ def _of_history(context: Context) -> Results:
         RECALIBRATION_DRIFT: recalibration_drift(rows, risk),
         STABILITY: series,
         TRENDS: _trends(rows.with_columns(fitted_value=fitted), series),
-        CERTIFICATE_CHANGES: certificate_changes(context.certificates, context.weights),
     }
+    if len(context.certificates):
+        tables[CERTIFICATE_CHANGES] = certificate_changes(context.certificates, context.weights)
     return {table: table.conform(frame) for table, frame in tables.items()}
 
 
