@@ -43,13 +43,14 @@ def _all_digits(text: str, parts: list[str], order: str | None) -> tuple[int, in
 
 def stated_order(form: str, text: str) -> str | None:
     """That of a label's own format, as in "date (MM/DD/YYYY)", unless a spreadsheet has plainly rewritten the date."""
-    if re.search(r"\d\.\d+\.\d", text) and "." not in form:
-        return None
     letters = "".join(re.findall(r"\b([dtjmya])\1{0,3}\b", form.lower()))
     order = letters.translate(str.maketrans("dtjmya", "DDDMYY" if "a" in letters else "DDYMYY"))  # jour, or Jahr
-    if order == "YMD":  # a year of four digits tells the order by itself
-        return None if re.search(r"([yja])\1{3}|\d{4}", f"{form.lower()} {text}") else order
-    return order if order in ("DMY", "MDY") else None
+    rewritten = re.search(r"\d\.\d+\.\d", text) and "." not in form
+    if order == "YMD" and re.match(r"\W*\d\d?\W\d\d?\W\d\d?(?!\d)", text):
+        if rewritten or re.search(r"([yja])\1{3}", form.lower()):
+            raise BadValueError(f'"{text[:60]}" is not in the form {form}, so it is ambiguous: {_ADVICE}')
+        return order
+    return order if order == "DMY" or (order == "MDY" and not rewritten) else None
 
 
 def parse_date(text: str, order: str | None) -> date:

@@ -132,10 +132,17 @@ def test_a_date_in_the_form_that_its_label_gives(form, text):
 
 
 @pytest.mark.parametrize(
-    ("form", "text"), [("YYYY-MM-DD", "04.05.25"), ("JJJJ-MM-TT", "04/05/2025"), ("MM/DD/YYYY", "04.05.2025")]
+    ("form", "text"), [("YYYY-MM-DD", "04.05.2025"), ("JJJJ-MM-TT", "04/05/2025"), ("MM/DD/YYYY", "04.05.2025")]
 )
 def test_a_date_that_a_spreadsheet_has_rewritten(form, text):
     assert parse_date(text, stated_order(form, text) or "DMY") == date(2025, 5, 4)
+
+
+@pytest.mark.parametrize(("form", "text"), [("YYYY-MM-DD", "25-03-12"), ("YY-MM-DD", "25.03.12")])
+def test_a_short_date_against_its_label_is_refused(form, text):
+    assert "so it is ambiguous" in refusal(
+        edited(CHECK, ("kind,manometer", f"kind,manometer\ndate ({form}),{text}"), date=None)
+    )
 
 
 def test_the_lab_s_names_keep_their_case_and_coverage():

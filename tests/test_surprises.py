@@ -23,13 +23,13 @@ def history(*rows):
 
 
 def test_what_only_the_lab_can_tell(lab):
-    lab.write("twice.csv", history(("TWICE", 9.8), ("AGREED", 4.9)))
+    lab.write("twice.csv", history(("TWICE", 9.8), ("AGREED", 4.9), ("AGREED", 4.8)))
     lab.write("reused.csv", history(("LOST", 9.8), ("KEPT", 4.9)))
     lab.write("weighing.csv", template("weighing"))
     removed = lab.write("removed.csv", template("manometer-reference-gauge"))
     lab.night()
     assert lab.rows(CHECKS) == []
-    lab.write("copy.csv", history(("TWICE", 9.9), ("AGREED", 4.9)))
+    lab.write("copy.csv", history(("TWICE", 9.9), ("AGREED", 4.9), ("AGREED", 4.8)))
     lab.write("reused.csv", history(("KEPT", 4.9)))
     lab.write("again.csv", edited(template("weighing"), ("1,1000,1.6", "1,1000.01,1.6")))
     removed.unlink()
@@ -46,6 +46,7 @@ def test_a_sheet_retires_no_stranger(lab):
         "deleted": ({"F": found, "L": left}, {"L": gauge(49.951, condition="as left")}),
         "reused": ({"F": found}, {"F": gauge(49.9, date="2023-01-01"), "L": left}),
         "renamed": ({"1": found}, {"F": gauge(49.931, condition="as found")}),
+        "shifted": ({"1": found}, {"1": gauge(49.9, date="2023-01-01"), "2": gauge(49.931), "3": gauge("?")}),
         "waiting": ({"1": found, "2": left}, {"F": gauge("?"), "L": gauge(49.951, condition="as left")}),
     }
     for version in (0, 1):
@@ -54,7 +55,7 @@ def test_a_sheet_retires_no_stranger(lab):
             lab.write(f"{name}.xlsx", xlsx(sheets))
         lab.night()
     retired = lab.rows("select instrument, sheet from evaluations where superseded_at is not null order by 1")
-    assert retired == [("deleted", "L"), ("renamed", "1")]
+    assert retired == [("deleted", "L"), ("renamed", "1"), ("shifted", "1"), ("waiting", "2")]
 
 
 def test_a_resaved_file_keeps_its_defaults_and_a_revised_one_is_exported_aside(lab, tmp_path):

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import polars as pl
 
-from schemas.results import RESULTS
+from schemas.results import RESULTS, RUNS
 from schemas.runs import Outcome
 from warehouse import sheets
 from warehouse.database import Database, listed
@@ -60,7 +60,8 @@ def record(store: Database, night_id: int, sheet_ids: list[int], outcome: Outcom
         """,
         batch=batch,
     )
-    sheets.mark_revised(store, batch.filter("accepted").select("sheet_id"))
+    if batch["accepted"].any():
+        sheets.mark_revised(store, batch.join(outcome.tables[RUNS.name], on="run").select("sheet_id", "condition"))
     held = store.frame(
         f"""
         select batch.run, sheet_id, holders.run_id, holders.pending, present.evaluation_id

@@ -122,7 +122,7 @@ def live_files(store: Database, refused_only: bool) -> list[tuple[int, str | Non
 
 
 def mark_revised(store: Database, accepted: pl.DataFrame) -> None:
-    """Marks the earlier sheets at the same path that the `accepted` sheets, given by `sheet_id`, revise."""
+    """Marks the earlier sheets at the same path that the `accepted` sheets (`sheet_id`, `condition`) revise."""
     marked = store.column(
         """
         with placed as materialized (
@@ -134,8 +134,9 @@ def mark_revised(store: Database, accepted: pl.DataFrame) -> None:
             select old.sheet_id, old.run_id,
                 arg_min(new.run_id, (new.run_id <> old.run_id, new.sheet <> old.sheet, new.sheet_id)) as by_run_id
             from placed as new
+            join accepted on accepted.sheet_id = new.sheet_id
             join placed as old on old.source_path = new.source_path and old.file_id < new.file_id
-            where new.sheet_id in (from accepted) and old.replaced_by_run_id is null and (
+            where old.replaced_by_run_id is null and (
                 new.run_id = old.run_id
                 or (
                     -- Benches reuse file names, so equal readings count only from one version to the next.
@@ -152,13 +153,15 @@ def mark_revised(store: Database, accepted: pl.DataFrame) -> None:
                         from placed as own
                         where own.file_id = new.file_id and own.sheet = old.sheet and not own.accepted
                     )
-                    -- Under another name and with other readings, it must plainly be the old sheet renamed.
-                    and (new.sheet = old.sheet or new.readings_id = old.readings_id or not exists (
+                    -- Under another name and with other readings, it has the old one's condition and no forerunner.
+                    and (new.sheet = old.sheet or new.readings_id = old.readings_id or (not exists (
+                        from record.evaluations as former join record.runs as runs using (evaluation_id)
+                        where former.run_id = old.run_id and runs.condition <> accepted.condition
+                    ) and not exists (
                         from placed as own
-                        where (own.file_id = old.file_id and own.sheet = new.sheet)
-                            or (own.file_id = new.file_id and own.sheet = old.sheet)
-                            or (own.file_id = new.file_id and own.sheet_id in (select sheet_id from record.faults))
-                    ))
+                        where own.file_id = old.file_id and own.sheet = new.sheet and own.kind = new.kind
+                            and list_has_any(own.subjects, new.subjects)
+                    )))
                 )
             )
             group by old.sheet_id, old.run_id
@@ -188,7 +191,7 @@ def mark_revised(store: Database, accepted: pl.DataFrame) -> None:
             with placed as (from record.sheets join record.files using (file_id))
             update record.sheets as sheets set evaluation_id = old.evaluation_id
             from placed as new join placed as old using (source_path, run_id)
-            where new.sheet_id = sheets.sheet_id and new.sheet_id in (from accepted)
+            where new.sheet_id = sheets.sheet_id and new.sheet_id in (select sheet_id from accepted)
                 and old.sheet_id in (from marked) and old.evaluation_id is not null
             """,
             accepted=accepted,

@@ -40,7 +40,9 @@ def reinstate(store: Database, run: str, reason: str) -> str:
         "select replaced_by_run_id from record.sheets where run_id = $id order by sheet_id", id=run_id
     )
     if successors and all(successors):
-        raise CrossfloatError(f'"{run}" has been revised since, by run {successors[-1]}: that one counts in its place')
+        raise CrossfloatError(
+            f'"{run}" has been revised since, by run {successors[-1]}: put the earlier file back first'
+        )
     store.execute(
         "update record.withdrawals set reinstated_at = $now, "
         "reinstated_reason = $reason where run_id = $run_id and reinstated_at is null",
