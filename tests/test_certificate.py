@@ -101,6 +101,13 @@ def test_a_balance_s_certificate(lab):
     assert ElementTree.parse(xml).findtext(".//{*}calibrationLaboratory//{*}content") == HOSTILE
 
 
+def test_a_weight_density_that_was_not_used_is_no_condition(tmp_path):
+    lab = Lab(tmp_path).add("cross-float-loads", "weight-set-certificate", "reference-balance-certificate")
+    lab.write("lab.toml", '[defaults]\n"weight density" = "8400 kg/m3"')
+    lab.night()
+    assert "Weight density as on the weights' certificate" in " ".join(text_of(issue(lab, "cross-float-loads")[0]))
+
+
 def test_a_method_a_certificate_names_the_loads(lab):
     pdf, xml = issue(lab, "cross-float-method-a")
     for text in (" ".join(text_of(pdf)), xml.read_text()):
