@@ -179,10 +179,11 @@ def _complete(run: Run, faults: list[Fault], guessed_encoding: bool, lab: Lab) -
     return []
 
 
-def _adds_to(rows: list[Row], others: list[Sheet]) -> bool:
-    """A blank form does not, nor a copy of some columns for a chart."""
-    known = {cell for sheet in others for _, cells in sheet.rows for cell in cells} | {""}
-    return any(len(list(filter(None, cells))) > 1 and not known.issuperset(cells) for _, cells in rows)
+def _adds_to(rows: list[Row], former_rows: list[Row]) -> bool:
+    """A blank form does not, nor a copy of some columns for a chart, which has the former rows in their order."""
+    former = (set(cells) for _, cells in former_rows)
+    filled = [own for _, cells in rows if len(own := list(filter(None, cells))) > 1]
+    return not all(any(each.issuperset(cells) for each in former) for cells in filled)
 
 
 def _continues(sheet: Sheet, sheets: list[Sheet], earlier: list[Run], lab: Lab) -> list[Fault]:
@@ -191,8 +192,8 @@ def _continues(sheet: Sheet, sheets: list[Sheet], earlier: list[Run], lab: Lab) 
         headings = {(label.field.name, label.series) for label in layout.labels if label.field}
         former, all_known = earlier[-1].headings.keys(), all(label.field for label in layout.labels if label.name)
         narrower = all_known and 2 * len(headings & former) > len(former) > 0
-        own = [each for each in sheets if each.name == earlier[-1].sheet]
-        if headings == former or (narrower and _adds_to(layout.rows, own)):
+        copied = next(each.rows for each in sheets if each.name == earlier[-1].sheet) if headings <= former else []
+        if headings == former or (narrower and _adds_to(layout.rows, copied)):
             message = (
                 f'these rows are in no run: move them to the sheet "{earlier[-1].sheet}", or give this one its keys'
             )

@@ -82,6 +82,8 @@ def test_a_sheet_that_carries_the_table_on_is_not_passed_over():
     narrower = [row[:-1] for row in (rows[-19], *rows[-6:])]
     assert "these rows are in no run" in refusal(xlsx({"Run": rows[:-6], "Page 2": narrower}))
     assert len(results(xlsx({"Run": rows, "For a chart": narrower}))["runs"]) == 1
+    again = [narrower[0], *narrower[:0:-1]]  # the same values, read once more on the way down
+    assert "these rows are in no run" in refusal(xlsx({"Run": rows, "Page 2": again}))
 
 
 def test_each_sheet_is_a_run_and_the_same_run_as_its_csv(lab):
