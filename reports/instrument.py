@@ -68,7 +68,7 @@ def load_instruments(database: Database, names: list[str]) -> Iterator[Data]:
         )
         for name, (sql, order) in QUERIES.items()
     }
-    for name in names:
+    for name in filter(found["instruments"].get, names):  # one that has lost its last value is not among them
         yield {part: rows.get(name, []) for part, rows in found.items()}
 
 

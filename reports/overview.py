@@ -33,7 +33,12 @@ class Attention(NamedTuple):
 
 def attention(database: Database) -> Attention:
     """One item for each file or instrument, under its most urgent topic."""
-    rows = database.records("from attention order by priority, topic, since_date desc, instrument, source_path, reason")
+    rows = database.records(
+        """
+        select *, instrument in (select instrument from instruments) as has_page from attention
+        order by priority, topic, since_date desc, instrument, source_path, reason
+        """
+    )
     subjects = grouped([row | {"subject": (row["instrument"], row["source_path"])} for row in rows], "subject")
     topics = grouped(
         [own[0] | {"label": TOPICS[own[0]["topic"]], "also": own[1:]} for own in subjects.values()], "label"

@@ -1,9 +1,14 @@
 """Changes of files that could lose a run, count one twice, or hit the wrong one."""
 
+from datetime import date
+
 import pytest
 
 from flows import night
 from flows.export import export_files
+from flows.review import write_review
+from flows.runner import Runner
+from reports.section import instrument_page
 from schemas.errors import CrossfloatError
 from schemas.text import run_file
 from tests.support import edited, example, template
@@ -34,10 +39,13 @@ def test_what_only_the_lab_can_tell(lab):
     lab.write("again.csv", edited(template("weighing"), ("1,1000,1.6", "1,1000.01,1.6")))
     removed.unlink()
     lab.write("certificate.csv", template("certificate-gauge"))
-    lab.night()
+    lab.night(reports=True)
     (_, removed), (lost, _), (twice, _) = lab.rows(CHECKS)
     assert "runs/removed.csv no longer holds it" in removed and (lost, twice) == ("LOST", "TWICE")
     assert lab.value("select count(*) from findings where code = 'same_day_run'") == 4
+    first_page = (lab.folder / "reports" / "index.html").read_text()
+    assert instrument_page("TWICE") in first_page and instrument_page("LOST") not in first_page
+    assert "LOST" in write_review(lab.folder, date.today().year, Runner())[0].read_text()
 
 
 def test_a_sheet_retires_no_stranger(lab):
