@@ -79,15 +79,12 @@ def _tell(night: Night, summary: Summary, reports: bool) -> None:
         needs = beside.submit(attention, store)
         warning = _publish(night)
         if reports:
-            from flows.site import write_report
-            from reports.site import prepare
+            from flows.site import report_writer
 
-            prepare()
+            write = report_writer(night.folder, store, night.lab, night.helper)
         summary.attention = needs.result()
         if reports:
-            summary.report = night.runner.stage(
-                "Write the report", lambda: write_report(night.folder, store, night.lab, night.helper), retry=True
-            )
+            summary.report = night.runner.stage("Write the report", write, retry=True)
     if warning:
         summary.warnings.append(warning)
         with Database(path) as store:
@@ -112,6 +109,7 @@ def _conduct(
                 with store.transaction():
                     night = Night(folder, store, lab, night_id, runner, helper)
                     summary = _update_record(night, work, command == "rebuild")
+                    store.execute("reset threads")  # the commit compresses on every core
                 store.execute("checkpoint")  # closing would do it too, but says nothing if it fails
             _tell(night, summary, reports)
         if helper.lost:

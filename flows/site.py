@@ -1,10 +1,10 @@
 """Writes the report. Where many pages are stale, the helper renders a share; only this process writes them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from flows.helper import Helper
-from reports.site import Page, Pages, write_site
+from reports.site import Page, Pages, prepare, write_site
 from schemas.settings import Lab, Settings
 from warehouse.database import Database
 from warehouse.overview import materialize
@@ -20,8 +20,10 @@ def _rendered(folder: Path, pages: Pages, keys: list[str], settings: Settings) -
         return list(pages(store, keys, settings))
 
 
-def write_report(folder: Path, store: Database, lab: Lab, helper: Helper) -> Path:
-    """`store` is open for reading only, so that the helper can open it too."""
+def report_writer(folder: Path, store: Database, lab: Lab, helper: Helper) -> Callable[[], Path]:
+    """`store` is read-only, so that the helper can open it too. It is left alone until the writer is called."""
+    with Database(store_path(folder), read_only=True) as second:
+        prepared = prepare(second)
 
     def shared(pages: Pages, keys: list[str]) -> Iterator[Page]:
         count = round(_HELPERS_SHARE * len(keys)) if len(keys) >= _FEWEST_PAGES and helper.available else 0
@@ -31,4 +33,4 @@ def write_report(folder: Path, store: Database, lab: Lab, helper: Helper) -> Pat
         if asked:
             yield from asked.result() or pages(store, others, lab.settings)
 
-    return write_site(store, lab, folder / "reports", shared)
+    return lambda: write_site(store, lab, folder / "reports", prepared, shared)

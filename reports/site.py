@@ -4,16 +4,13 @@ import hashlib
 import json
 import os
 from collections.abc import Callable, Iterable, Iterator
-from functools import cache
 from pathlib import Path
 
-from reports import instrument, overview, run
-from reports.pages import FOLDER, render, templates, write_assets, write_file
+from reports import digests, instrument, overview, run
+from reports.pages import render, templates, write_assets, write_file
 from reports.section import Section, instrument_page, run_page
-from schemas import __version__
 from schemas.settings import Lab, Settings
 from warehouse.database import Database
-from warehouse.overview import materialize
 
 Page = tuple[str, str]  # its path within the site, and its text
 Pages = Callable[[Database, list[str], Settings], Iterator[Page]]
@@ -22,45 +19,14 @@ _MANIFEST = ".pages.json"
 _ASSETS = ("assets/charts.js", "assets/site.css", "assets/site.js")
 _NOT_MADE = "This page could not be made"
 _PAGES_AT_ONCE = 2_500
-_RUN_DIGESTS = """
-    select run_id, sum(mark) from (
-        select run_id, hash(runs) as mark from runs
-        union all select run_id, hash(code, message) from findings
-        union all select superseded_by_run_id, hash(evaluation_id) from record.evaluations
-            where superseded_by_run_id in (select run_id from record.evaluations where superseded_night_id is null)
-        union all select used.run_id, hash(used, certificates.certificate_number, certificates.issued_by)
-            from run_references as used left join certificates on certificates.run_id = used.certificate_run_id
-        union all select run_id, hash(instrument) from history
-            where run_id in (select run_id from runs where kind = 'history')
-    )
-    group by run_id
-"""
 
 
-@cache
-def _design_digest() -> str:
-    """Changes with anything that decides how a page looks."""
-    sources = sorted(path for path in FOLDER.rglob("*") if path.suffix in (".py", ".html", ".css", ".js"))
-    return hashlib.sha256(b"".join([__version__.encode(), *(path.read_bytes() for path in sources)])).hexdigest()[:12]
-
-
-def prepare() -> None:
-    """What every report needs, and takes no database."""
-    _design_digest()
+def prepare(database: Database) -> digests.Digests:
+    """What every report needs, and can be done without the costly views."""
+    digests.of_design()
     for name in ("base.html", "index.html", "refused.html"):
         templates().get_template(name)
-
-
-def _instrument_digests(database: Database) -> dict[str, int]:
-    parts = " union all ".join(
-        f"select instrument, hash(part) as mark from ({sql}) as part" for sql, _ in instrument.QUERIES.values()
-    )
-    return dict(
-        database.rows(
-            f"select instrument, sum(mark) from ({parts}) where instrument in (select instrument from "
-            "instruments) group by instrument"
-        )
-    )
+    return digests.begin(database)
 
 
 def _guarded(sections: Callable[[], list[Section]]) -> list[Section]:
@@ -94,10 +60,10 @@ def _written(folder: Path) -> dict[str, str]:
     """The digest of each page that is there."""
     present = {f"{name}/{file}" for name in ("runs", "instruments", "assets") for file in os.listdir(folder / name)}  # noqa: PTH208
     try:
-        digests = dict(json.loads((folder / _MANIFEST).read_bytes()))
+        noted = dict(json.loads((folder / _MANIFEST).read_bytes()))
     except (OSError, ValueError, TypeError):
-        digests = {page: "" for page in present if page.endswith(".html")}
-    return {page: digest for page, digest in digests.items() if page in present}
+        noted = {page: "" for page in present if page.endswith(".html")}
+    return {page: digest for page, digest in noted.items() if page in present}
 
 
 def _write_front(database: Database, lab: Settings, folder: Path) -> None:
@@ -115,20 +81,24 @@ def _write_front(database: Database, lab: Settings, folder: Path) -> None:
 
 
 def write_site(
-    database: Database, lab: Lab, folder: Path, renderer: Callable[[Pages, list[str]], Iterable[Page]]
+    database: Database,
+    lab: Lab,
+    folder: Path,
+    prepared: digests.Digests,
+    renderer: Callable[[Pages, list[str]], Iterable[Page]],
 ) -> Path:
     """Returns the first page, which is written last. `renderer` gives the pages of some runs or instruments."""
     for name in ("runs", "instruments", "assets"):
         (folder / name).mkdir(parents=True, exist_ok=True)
     settings, before = lab.settings, _written(folder)
-    look = hashlib.sha256(f"{_design_digest()} {settings.simulated} {settings.name}".encode()).hexdigest()[:8]
-    materialize(database)
-    wanted, work = dict.fromkeys(_ASSETS, _design_digest()), []
-    for digests, page_of, pages in (
-        (dict(database.rows(_RUN_DIGESTS)), run_page, _run_pages),
-        (_instrument_digests(database), instrument_page, _instrument_pages),
+    look = hashlib.sha256(f"{digests.of_design()} {settings.simulated} {settings.name}".encode()).hexdigest()[:8]
+    shown = digests.complete(database, prepared)
+    wanted, work = dict.fromkeys(_ASSETS, digests.of_design()), []
+    for by_key, page_of, pages in (
+        (shown.runs, run_page, _run_pages),
+        (shown.instruments, instrument_page, _instrument_pages),
     ):
-        own = {page_of(key): (key, f"{look}{digest:x}") for key, digest in digests.items()}
+        own = {page_of(key): (key, f"{look}{digest:x}") for key, digest in by_key.items()}
         wanted |= {page: digest for page, (_, digest) in own.items()}
         stale = sorted(key for page, (key, digest) in own.items() if before.get(page) != digest)
         work += [

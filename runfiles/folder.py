@@ -16,6 +16,7 @@ from schemas.runs import Fetched
 
 SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 _PAUSES_S = (0.3, 1.0, 0.0)  # after each attempt
+_READING, _BYTES_AT_ONCE = os.O_RDONLY | getattr(os, "O_BINARY", 0), 100_000
 _SYSTEM_FILES = ("thumbs.db", "desktop.ini", "__macosx")
 
 
@@ -77,14 +78,26 @@ def list_files(lab_folder: Path, ignore: list[str]) -> Listing:
     return listing
 
 
+def _content(location: str) -> bytes | None:
+    """None if it is too large. With `open`, a small file takes half as long again."""
+    file, parts = os.open(location, _READING), []
+    try:
+        while part := os.read(file, _BYTES_AT_ONCE):
+            parts.append(part)
+            if len(parts) > 1 and os.fstat(file).st_size > MAX_FILE_BYTES:
+                return None
+    finally:
+        os.close(file)
+    return b"".join(parts)
+
+
 def fetch(path: str, location: str) -> Fetched:
     try:
-        with open(location, "rb", buffering=0) as file:  # noqa: PTH123
-            if os.fstat(file.fileno()).st_size > MAX_FILE_BYTES:
-                return Fetched(path, None, None, TOO_LARGE)
-            content = file.read()
+        content = _content(location)
     except OSError as error:
         return _unreadable(path, error)
+    if content is None:
+        return Fetched(path, None, None, TOO_LARGE)
     return Fetched(path, hashlib.sha256(content).hexdigest(), content)
 
 

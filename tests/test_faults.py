@@ -178,14 +178,14 @@ def test_an_unreadable_file_is_quarantined_alone(lab, undisturbed):
 
 
 def test_a_passing_read_fault_is_retried(lab, undisturbed, monkeypatch):
-    faults = [OSError(errno.EIO, "Input/output error")]
+    faults, real = [OSError(errno.EIO, "Input/output error")], folder._content
 
-    def flaky(*arguments, **options):
+    def flaky(location):
         if faults:
             raise faults.pop()
-        return open(*arguments, **options)  # noqa: PTH123
+        return real(location)
 
-    monkeypatch.setattr(folder, "open", flaky, raising=False)
+    monkeypatch.setattr(folder, "_content", flaky)
     assert_recovers(lab, undisturbed)
     assert not faults
 

@@ -94,6 +94,11 @@ class Database:
         self.connection.commit()
 
 
+def quoted(text: str) -> str:
+    """For the few statements that take no parameter."""
+    return "'" + text.replace("'", "''") + "'"
+
+
 def listed(name: str, values: Any, dtype: type[pl.DataType] | type[str] = pl.Int32) -> pl.DataFrame:
     """Values as a table of one column."""
     return pl.DataFrame({name: list(values)}, {name: dtype})

@@ -11,14 +11,21 @@ from filelock import FileLock, Timeout
 
 from schemas.errors import CrossfloatError
 from schemas.views import QUARANTINE
-from warehouse.database import Database
+from warehouse.database import Database, quoted
 from warehouse.view_script import create_bare_views, create_internal_views, create_views, views_digest
 
 # A released migration is never edited: a change of tables is a new file, and the format is their number.
 MIGRATIONS = sorted((Path(__file__).parent / "migrations").glob("*.sql"))
 # A night is one transaction of many inserts: what DuckDB compresses early, it compresses again at the end.
 # Its statements are short, so handing each to another thread costs more than it saves.
-_WRITING: dict[str, Any] = {"memory_limit": "600MB", "enable_optimistic_write": False, "threads": 1}
+# A commit that outgrows the checkpoint threshold is written once, and not to the log first.
+_WRITING: dict[str, Any] = {
+    "memory_limit": "600MB",
+    "enable_optimistic_write": False,
+    "threads": 1,
+    "checkpoint_threshold": "1MB",
+}
+_ROW_GROUP = 32_768  # a core compresses or scans one at a time, and DuckDB's usual one holds most of a lab's table
 
 
 def store_path(lab_folder: Path) -> Path:
@@ -89,6 +96,17 @@ def _create(path: Path) -> None:
     partial.replace(path)
 
 
+def _for_writing(path: Path) -> Database:
+    """Only a file that is attached can be given a size of row groups."""
+    database = Database(temp_directory=f"{path}.tmp", **_WRITING)
+    try:
+        database.execute(f"attach {quoted(str(path))} as store (type duckdb, row_group_size {_ROW_GROUP}); use store")
+    except BaseException:
+        database.connection.close()
+        raise
+    return database
+
+
 def complete_views(database: Database) -> None:
     if database.value("select views_digest from record.meta") != views_digest():
         create_views(database)
@@ -102,13 +120,13 @@ def open_store(path: Path, for_a_night: bool = False) -> Database:
     """
     if not path.exists():
         _create(path)
-    database = Database(path, **_WRITING)
+    database = _for_writing(path)
     try:
         if 0 < (found := stored_format(database)) < len(MIGRATIONS):
             database.execute("checkpoint")  # folds in what a killed night had committed
             database.connection.close()
             _back_up(path, found)
-            database = Database(path, **_WRITING)
+            database = _for_writing(path)
         # FSST takes a quarter of a commit's time, and saves only a seventh of the store's size.
         database.execute("set disabled_compression_methods = 'fsst'")
         with database.transaction():

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from schemas import views
 from schemas.tables import Table
-from warehouse.database import Database
+from warehouse.database import Database, quoted
 
 _FOLDER = Path(__file__).parent / "views"
 _INTERNAL = ("live_sheets", "evaluated", "current_runs", "today", "outdated", "contradicted")
@@ -16,10 +16,6 @@ _BEHIND_ATTENTION = ("restated", "moves", "routes", "shifts", "surprises")
 
 def _text(name: str) -> str:
     return (_FOLDER / f"{name}.sql").read_text(encoding="utf-8")
-
-
-def _quoted(text: str) -> str:
-    return "'" + text.replace("'", "''") + "'"
 
 
 def _declared(table: Table, query: str) -> str:
@@ -36,9 +32,9 @@ def _view(schema: str, table: Table, query: str, commented: bool) -> Iterator[st
     name = f"{schema}.{table.name}"
     yield f"create or replace view {name} as {_declared(table, query)}"
     if commented:
-        yield f"comment on view {name} is {_quoted(f'One row per {table.grain}')}"
+        yield f"comment on view {name} is {quoted(f'One row per {table.grain}')}"
         for each in table.columns:
-            yield f'comment on column {name}."{each.name}" is {_quoted(each.comment)}'
+            yield f'comment on column {name}."{each.name}" is {quoted(each.comment)}'
 
 
 def _internal(*names: str) -> list[str]:
