@@ -9,7 +9,7 @@ from runfiles.delimited import ALIGNED
 from runfiles.grid import Sheet, Stored
 from runfiles.keys import read_key, setting_for
 from runfiles.labels import Label, nearest
-from runfiles.layout import Key, Layout, is_unit
+from runfiles.layout import Key, Layout, is_unit, value_beyond_the_dash
 from runfiles.numbers import EMPTY, POINT, Style, bare_numbers, detect_style, has_one_style
 from runfiles.titles import SLIGHT, keys_in_prose
 from runfiles.values import parse_value
@@ -103,7 +103,17 @@ class CellReader:
     def _read_keys(self) -> None:
         values, places = self.run.keys, self.run.key_places
         for key in self.keys:
-            if not (field := key.field) or key.cells[0] in EMPTY:
+            if not (field := key.field):
+                continue
+            if key.cells[0] in EMPTY:
+                if stray := value_beyond_the_dash(key):
+                    advice = 'put the value right beside the key, or begin a comment with "#"'
+                    self.fault(
+                        f'"{key.cells[0]}" says that there is no value, but "{stray[:60]}" follows: {advice}',
+                        field.name,
+                        *key.place,
+                    )
+                    places.setdefault(field.name, key.place)
                 continue
             try:
                 value, unit, written = read_key(key, self.setting)

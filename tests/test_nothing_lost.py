@@ -29,6 +29,21 @@ def test_a_key_in_one_cell_is_no_title(between):
     assert 'line 18, "height above reference": this looks like a key' in BALANCES.refusal(edited(OIL, (HEIGHT, line)))
 
 
+@pytest.mark.parametrize("line", ["height above reference,-,120 mm", "height above reference,n/a,,1,m"])
+def test_a_value_beyond_a_dash_is_not_dropped(line):
+    refused = BALANCES.refusal(edited(OIL, (HEIGHT, line)))
+    assert "line 18" in refused and "says that there is no value" in refused and "\n" not in refused
+
+
+def test_a_choice_beyond_a_dash_is_not_dropped():
+    assert '"guard band" follows' in refusal(edited(CHECK, decision_rule="-,guard band"))
+
+
+@pytest.mark.parametrize("rest", ["-,mm", "-,not measured", "-,# 120 mm last year"])
+def test_a_dash_before_a_unit_or_a_comment_is_no_value(rest):
+    assert_same(*(BALANCES.results(edited(OIL, height_above_reference=value)) for value in (rest, None)))
+
+
 def test_a_title_may_repeat_a_key():
     assert_same(results("Range 0 to 16 bar\nBarometer 2 was away\nCustomer | A\n" + CHECK), results(CHECK))
 
