@@ -272,6 +272,21 @@ def test_a_migration_is_preceded_by_a_backup_and_is_all_or_nothing(lab, undistur
         assert_recovers(lab, undisturbed)
 
 
+def test_a_store_with_larger_row_groups_takes_more_rows(tmp_path):
+    """Stores up to 0.3.2 have DuckDB's own size."""
+    path, adding = tmp_path / "it's ?.duckdb", "insert into record.findings select range, 'c', range from range({}, {})"
+    with Database(path) as older:
+        store.migrate(older, 0)
+        older.execute(adding.format(0, 50_000))
+    with store.open_store(path) as opened, opened.transaction():
+        opened.execute(adding.format(50_000, 120_000))
+        opened.execute("delete from record.findings where evaluation_id = 40000")
+    with Database(path, read_only=True) as stored:
+        assert stored.rows("select evaluation_id, message from record.findings order by all") == [
+            (number, str(number)) for number in range(120_000) if number != 40_000
+        ]
+
+
 def test_the_migrations_give_the_declared_tables(undisturbed):
     for table in (*results.RESULTS, *drift.DRIFT):
         assert (
