@@ -3,17 +3,32 @@
 from datetime import date
 from pathlib import Path
 
+from flows import batches
 from reports.adoption import adopted_file
 from reports.certificate import Certificate
 from reports.dcc import to_dcc
 from reports.pages import write_file
 from reports.run import item_of, load_runs
+from reports.section import RunData
 from runfiles.labfiles import parse_lab
 from schemas.errors import CrossfloatError
+from schemas.settings import Lab
 from schemas.text import file_stem
+from warehouse.database import Database, Row
+from warehouse.files import evaluated_file
 from warehouse.lookup import current_run
 from warehouse.nights import last_settings
 from warehouse.published import open_published
+
+
+def _keys_as_read(database: Database, data: RunData, lab: Lab) -> Row:
+    """The id vouches for what the file says, but not for its defaults."""
+    run_id = data.run["run_id"]
+    defaults = {(row["key"], row["value"]) for row in data["run_keys"] if row["origin"] == "lab.toml"}
+    for run in batches.read(evaluated_file(database, run_id), lab).runs:
+        if run.run_id == run_id and defaults == {each[:2] for each in run.written if each[2] == "lab.toml"}:
+            return run.keys
+    raise CrossfloatError("this version reads the run's file otherwise than the one that evaluated it: run rebuild")
 
 
 def issue(folder: Path, run: str, target: Path, number: str | None, approver: str | None, adopt: bool) -> list[Path]:
@@ -21,13 +36,14 @@ def issue(folder: Path, run: str, target: Path, number: str | None, approver: st
     with open_published(folder) as database:
         data = next(load_runs(database, [current_run(database, run)]))
         lab, item = parse_lab(*last_settings(database)), item_of(database, data)
+        said = _keys_as_read(database, data, lab) if adopt else {}
     number, approver = (number or "").strip() or data.run["run_id"], (approver or "").strip() or None
     certificate = Certificate(data, lab.settings, item, number, approver, date.today())
     # A number names one certificate, whatever its instrument.
     stem = file_stem(f"{data.run['instrument']} {number}" if number == data.run["run_id"] else number) + "-draft" * (
         not approver
     )
-    files = {f"{stem}.csv": adopted_file(certificate).encode()} if adopt else {}
+    files = {f"{stem}.csv": adopted_file(certificate, said).encode()} if adopt else {}
     files = {f"{stem}.pdf": certificate.pdf(), f"{stem}.xml": to_dcc(certificate)} | files
     issued = target / f"{stem}.xml"
     if approver and issued.exists() and issued.read_bytes() != files[issued.name]:

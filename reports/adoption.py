@@ -5,16 +5,8 @@ import math
 from reports.certificate import Certificate
 from reports.section import Row
 from schemas.errors import CrossfloatError
+from schemas.fields import Terms
 from schemas.text import run_file
-
-# Keys that describe the piston, and that its area was found with.
-_CARRIED_OVER = (
-    "circumference",
-    "submerged volume",
-    "surface tension",
-    "tare includes surface tension",
-    "thermal expansion uncertainty",
-)
 
 
 def _with_unit(value: float | None, unit: str, size: float = 1.0) -> str | None:
@@ -36,7 +28,22 @@ def _covering_tare(result: Row) -> float:
     return math.sqrt(tare**2 + 2 * tare * of_area)
 
 
-def _balance(certificate: Certificate, result: Row) -> dict[str, object]:
+def _of_the_piston(said: Row) -> dict[str, object]:
+    """What its area was found with. The run's own texts would not do, as its decimal mark may be another."""
+    keys: dict[str, object] = {
+        "circumference": _with_unit(said.get("circumference_m"), "mm", 1e-3),
+        "submerged volume": _with_unit(said.get("submerged_volume_m3"), "mm3", 1e-9),
+        "surface tension": _with_unit(said.get("surface_tension_n_m"), "N/m"),
+        "tare includes surface tension": said.get("tare_includes_surface_tension"),
+    }
+    if isinstance(terms := said.get("thermal_expansion_uncertainty"), Terms):
+        coverage = f"k={terms.divisor:g}" if terms.distribution == "normal" else terms.distribution
+        relative = f" + {_with_unit(terms.relative, '%', 1e-2)}" * bool(terms.relative)
+        keys["thermal expansion uncertainty"] = f"{_with_unit(terms.constant, '1/K')}{relative} ({coverage})"
+    return keys
+
+
+def _balance(certificate: Certificate, result: Row, said: Row) -> dict[str, object]:
     data = certificate.data
     if result["tare_uncertainty_pa"]:
         result = result | {"tare_uncertainty_pa": _covering_tare(result)}
@@ -56,7 +63,7 @@ def _balance(certificate: Certificate, result: Row) -> dict[str, object]:
     keys["reference temperature"] = _with_unit(result["reference_temperature_c"], "degC")
     keys["thermal expansion"] = _with_unit(result["thermal_expansion_per_k"], "1/K")
     keys["repeatability"] = f"{result['relative_repeatability']:.2e} * p (k=1)"
-    keys |= {name: data.key(name) for name in _CARRIED_OVER}
+    keys |= _of_the_piston(said)
     if not (data.key("thermal expansion") or data.key("piston material")):  # the fallback brings its own uncertainty
         keys["thermal expansion"] = None
     if not data.key("surface tension"):  # the area was found without it
@@ -82,7 +89,8 @@ def _of_a_later_reading(means: list[Row]) -> str | None:
     return f"{math.hypot(means[0]['resolution_pa'] or 0, max(repeated)) / math.sqrt(12):.4e} Pa (k=1)"
 
 
-def adopted_file(certificate: Certificate) -> str:
+def adopted_file(certificate: Certificate, said: Row) -> str:
+    """`said` has the run's keys as they were read, in SI."""
     certificate.require_sound("adopted")
     data, run = certificate.data, certificate.data.run
     keys: dict[str, object] = {
@@ -99,7 +107,7 @@ def adopted_file(certificate: Certificate) -> str:
     remark = "Simulated data" if certificate.lab.simulated else None
     keys |= {"reference": run["reference"], "remark": remark}
     if data["cross_float_results"]:
-        return run_file(keys | _balance(certificate, data["cross_float_results"][0]))
+        return run_file(keys | _balance(certificate, data["cross_float_results"][0], said))
     if data["divider_results"]:
         return run_file(keys | _divider(certificate, data["divider_results"][0]))
     if data["weighing_results"]:

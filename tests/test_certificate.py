@@ -28,6 +28,16 @@ FILES = {
         customer=HOSTILE.replace('"', ""),
         reference_level="bottom of the piston",
     ),
+    "commas": edited(
+        example("cross-float-stated-pressures"),
+        instrument="PB-COMMAS",
+        circumference="7.850 mm",
+        submerged_volume="1_250 mm3",
+        thermal_expansion_uncertainty="2e-7 1/K + 5 % (rectangular)",
+    )
+    .translate(str.maketrans(",._", ";,."))
+    .replace("1;10;9,9949081;4,9994;20,92", "1;10;9,9949081;4,9994;20,92;1.013,2")
+    .replace("[degC]", "[degC];ambient pressure [hPa]"),
     "gauge": edited(
         example("cg17-1c-comprehensive"),
         permissible_error="0.04 % FS",
@@ -241,6 +251,15 @@ def test_an_adopted_balance_gives_back_the_pressures_that_it_was_calibrated_with
     assert one(Standards(adopted).results(use)["pressure_points"])["pressure_pa"] == pytest.approx(
         point["measured_pressure_pa"], rel=3e-9
     )
+
+
+def test_an_adopted_file_does_not_depend_on_its_run_s_decimal_mark(lab):
+    adopted = issue(lab, "commas", "--adopt")[2].read_text()
+    found = one(results(adopted)["certificates"])
+    assert [found[name] for name in ("circumference_m", "submerged_volume_m3", "surface_tension_n_m")] == pytest.approx(
+        [7.85e-3, 1250e-9, 0.031]
+    )
+    assert "thermal expansion uncertainty,2e-07 1/K + 5 % (rectangular)" in adopted
 
 
 def test_a_balance_adopted_with_its_tare_is_no_better_than_its_reference(lab):

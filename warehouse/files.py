@@ -47,6 +47,19 @@ def stored_files(store: Database, file_ids: Iterable[int]) -> dict[int, Fetched]
     return {row[0]: Fetched(*row[1:]) for row in rows}
 
 
+def evaluated_file(store: Database, run_id: str) -> Fetched:
+    """The copy of a current run that gave its results."""
+    file_id = store.value(
+        """
+        select file_id from record.sheets as sheets join record.current_runs as runs using (run_id)
+        where runs.run_id = $run_id
+        order by sheets.evaluation_id = runs.evaluation_id desc nulls last, sheets.sheet_id desc
+        """,
+        run_id=run_id,
+    )
+    return stored_files(store, [file_id])[file_id]
+
+
 def every_version(store: Database) -> Iterator[tuple[int, bool, Fetched]]:
     """Each stored file with its id, and whether it is the last version at its path and was not revised elsewhere."""
     versions = store.rows(
