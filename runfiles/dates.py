@@ -41,12 +41,22 @@ def _all_digits(text: str, parts: list[str], order: str | None) -> tuple[int, in
     return (_year(parts[2]), second, first) if day_first else (_year(parts[2]), first, second)
 
 
+def _parts(text: str) -> tuple[str, list[str]]:
+    """The text without its weekday and time, and the numbers and words in that."""
+    bare = _WEEKDAY.sub("", _TIME.sub("", text.removeprefix("'").strip().lower()[:60]))
+    bare = re.sub(r"(?<=\d)(?:st|nd|rd|th)\b|\b(?:of|de)\b", "", bare)
+    return bare, [bare[:4], bare[4:6], bare[6:]] if re.fullmatch(r"\d{8}", bare) else re.findall(r"\d+|[^\W\d]+", bare)
+
+
 def stated_order(form: str, text: str) -> str | None:
     """That of a label's own format, as in "date (MM/DD/YYYY)", unless a spreadsheet has plainly rewritten the date."""
     letters = "".join(re.findall(r"\b([dtjmya])\1{0,3}\b", form.lower()))
     order = letters.translate(str.maketrans("dtjmya", "DDDMYY" if "a" in letters else "DDYMYY"))  # jour, or Jahr
     rewritten = re.search(r"\d\.\d+\.\d", text) and "." not in form
-    if order == "YMD" and re.match(r"\W*\d\d?\W\d\d?\W\d\d?(?!\d)", text):
+    sizes = [len(part) for part in _parts(text)[1] if part.isdecimal()]
+    if order == "YMD" and len(sizes) == 2 and max(sizes) < 3 and "mmm" in form.lower():
+        raise BadValueError(f'"{text[:60]}" is ambiguous, as its day and its year look alike: {_ADVICE}')
+    if order == "YMD" and len(sizes) == 3 and max(sizes) < 3:
         if rewritten or re.search(r"([yja])\1{3}", form.lower()):
             raise BadValueError(f'"{text[:60]}" is not in the form {form}, so it is ambiguous: {_ADVICE}')
         return order
@@ -54,10 +64,7 @@ def stated_order(form: str, text: str) -> str | None:
 
 
 def parse_date(text: str, order: str | None) -> date:
-    bare = _WEEKDAY.sub("", _TIME.sub("", text.removeprefix("'").strip().lower()[:60]))
-    bare = re.sub(r"(?<=\d)(?:st|nd|rd|th)\b|\b(?:of|de)\b", "", bare)
-    parts = [bare[:4], bare[4:6], bare[6:]] if re.fullmatch(r"\d{8}", bare) else re.findall(r"\d+|[^\W\d]+", bare)
-    found = None
+    (bare, parts), found = _parts(text), None
     if len(parts) == 3 and max(map(len, parts)) < 12:
         found = _all_digits(bare, parts, order) if "".join(parts).isdecimal() else _with_month_name(parts)
     if found and 1950 <= found[0] <= 2100 and max(found[1:]) <= 31:

@@ -272,6 +272,14 @@ def test_a_migration_is_preceded_by_a_backup_and_is_all_or_nothing(lab, undistur
         assert_recovers(lab, undisturbed)
 
 
+@posix_only
+@pytest.mark.parametrize("name", ["lab:1", "~old"])
+def test_a_relative_folder_is_only_a_folder(tmp_path, monkeypatch, name):
+    monkeypatch.chdir(tmp_path)
+    lab = Lab(Path(name)).add("cg17-1a-basic")
+    assert lab.night().new_runs == lab.value("select count(*) from runs") == 1
+
+
 def test_a_store_with_larger_row_groups_takes_more_rows(tmp_path):
     """Stores up to 0.3.2 have DuckDB's own size."""
     path, adding = tmp_path / "it's ?.duckdb", "insert into record.findings select range, 'c', range from range({}, {})"

@@ -140,7 +140,15 @@ def test_a_default_density_of_another_material():
 
 
 @pytest.mark.parametrize(
-    ("form", "text"), [("JJ/MM/TT", "25/06/10"), ("MM/JJ/AAAA", "06/10/2025"), ("d.m.yy", "10.6.25")]
+    ("form", "text"),
+    [
+        ("JJ/MM/TT", "25/06/10"),
+        ("MM/JJ/AAAA", "06/10/2025"),
+        ("d.m.yy", "10.6.25"),
+        ("YY. MM. DD.", "25. 06. 10."),
+        ("YY-MM-DD", "Tue 25-06-10 9:30"),
+        ("YY-MMM-DD", "2025-Jun-10"),
+    ],
 )
 def test_a_date_in_the_form_that_its_label_gives(form, text):
     assert parse_date(text, stated_order(form, text)) == date(2025, 6, 10)
@@ -153,9 +161,12 @@ def test_a_date_that_a_spreadsheet_has_rewritten(form, text):
     assert parse_date(text, stated_order(form, text) or "DMY") == date(2025, 5, 4)
 
 
-@pytest.mark.parametrize(("form", "text"), [("YYYY-MM-DD", "25-03-12"), ("YY-MM-DD", "25.03.12")])
+@pytest.mark.parametrize(
+    ("form", "text"),
+    [("YYYY-MM-DD", "25-03-12"), ("YYYY-MM-DD", "Wed 25-03-12"), ("YY-MM-DD", "25.03.12"), ("YY-MMM-DD", "25-Mar-12")],
+)
 def test_a_short_date_against_its_label_is_refused(form, text):
-    assert "so it is ambiguous" in refusal(
+    assert "is ambiguous" in refusal(
         edited(CHECK, ("kind,manometer", f"kind,manometer\ndate ({form}),{text}"), date=None)
     )
 

@@ -64,6 +64,8 @@ def test_a_sheet_retires_no_stranger(lab):
         lab.night()
     retired = lab.rows("select instrument, sheet from evaluations where superseded_at is not null order by 1")
     assert retired == [("deleted", "L"), ("renamed", "1"), ("shifted", "1"), ("waiting", "2")]
+    told = lab.rows("select instrument from attention where reason like '%a sheet with another name%' order by 1")
+    assert told == [("renamed",), ("shifted",), ("waiting",)]
 
 
 def test_a_resaved_file_keeps_its_defaults_and_a_revised_one_is_exported_aside(lab, tmp_path):

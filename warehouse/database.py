@@ -16,6 +16,11 @@ _CONFIG: dict[str, Any] = {
 }
 
 
+def location(path: Path) -> str:
+    """DuckDB would take the beginning of a relative path, such as "lab:1" or "~old", for something else."""
+    return str(path.parent.resolve() / path.name)
+
+
 class _Stream:
     """Shows DuckDB a frame's Arrow stream alone; given the frame itself, it would ask for pyarrow."""
 
@@ -30,7 +35,7 @@ class Database:
     """In each query, a keyword argument that is a frame is a table of that name, and any other is `$name`."""
 
     def __init__(self, path: Path | None = None, read_only: bool = False, **config: Any) -> None:
-        self.connection = duckdb.connect(path or ":memory:", read_only, _CONFIG | config)
+        self.connection = duckdb.connect(location(path) if path else ":memory:", read_only, _CONFIG | config)
         self.connection.execute("set enable_progress_bar = false")
 
     def __enter__(self) -> Self:

@@ -11,7 +11,7 @@ from filelock import FileLock, Timeout
 
 from schemas.errors import CrossfloatError
 from schemas.views import QUARANTINE
-from warehouse.database import Database, quoted
+from warehouse.database import Database, location, quoted
 from warehouse.view_script import create_bare_views, create_internal_views, create_views, views_digest
 
 # A released migration is never edited: a change of tables is a new file, and the format is their number.
@@ -98,9 +98,11 @@ def _create(path: Path) -> None:
 
 def _for_writing(path: Path) -> Database:
     """Only a file that is attached can be given a size of row groups."""
-    database = Database(temp_directory=f"{path}.tmp", **_WRITING)
+    database = Database(temp_directory=f"{location(path)}.tmp", **_WRITING)
     try:
-        database.execute(f"attach {quoted(str(path))} as store (type duckdb, row_group_size {_ROW_GROUP}); use store")
+        database.execute(
+            f"attach {quoted(location(path))} as store (type duckdb, row_group_size {_ROW_GROUP}); use store"
+        )
     except BaseException:
         database.connection.close()
         raise

@@ -5,7 +5,8 @@ with lately as (
 ),
 
 revised as (
-    select earlier.evaluation_id, earlier.instrument_key, earlier.instrument, earlier.run_date, since_date, later
+    select earlier.evaluation_id, earlier.instrument_key, earlier.instrument, earlier.run_date, since_date, later,
+        earlier.run_id
     from record.evaluated as earlier
     join lately on lately.night_id = earlier.superseded_night_id
     join record.current_runs as later on later.run_id = earlier.superseded_by_run_id
@@ -18,6 +19,17 @@ select later.instrument_key, since_date,
         || ', and is taken to correct it. If both were made, save the earlier one under another name.' as reason
 from revised
 where later.kind <> 'history' and (later.instrument_key <> instrument_key or later.run_date <> run_date)
+union
+-- Another sheet with other readings can also be a repeat.
+select instrument_key, since_date,
+    'Its run of ' || run_date || ' is taken to be corrected by a sheet with another name and other readings. '
+        || 'If both were made, save the earlier one under another name.'
+from revised
+where later.kind <> 'history' and not exists (
+    select 1 from record.sheets as old, record.sheets as new
+    where old.run_id = revised.run_id and new.run_id = later.run_id
+        and (old.sheet = new.sheet or old.readings_id = new.readings_id)
+)
 union
 select history.instrument_key, since_date,
     'Its earlier values are no longer in the history file that is now run ' || later.run_id
