@@ -3,6 +3,7 @@
 import os
 import signal
 import sys
+from contextlib import suppress
 from datetime import date
 from enum import StrEnum
 from pathlib import Path
@@ -55,8 +56,16 @@ def _interrupt(*_: object) -> None:
 
     if not stop_temporary_server():
         raise KeyboardInterrupt
-    complain("crossfloat: interrupted. The next night does what is left.")
+    with suppress(OSError):  # the terminal may be gone
+        complain("crossfloat: interrupted. The next night does what is left.")
     os._exit(2)
+
+
+def _stop_cleanly() -> None:
+    """Also on the signals of `timeout` and of a closed terminal, which would leave Prefect's server running."""
+    for number in (getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)):
+        if number == signal.SIGINT or signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, _interrupt)
 
 
 def _print_version(wanted: bool) -> None:
@@ -100,7 +109,7 @@ def run(lab: LabFolder, no_reports: NoReports = False) -> None:
 
     Exits with 0; with 1 if any file is in quarantine; with 2 if it could not run.
     """
-    signal.signal(signal.SIGINT, _interrupt)
+    _stop_cleanly()
     show_progress("Start")
     summary = api.run(lab, reports=not no_reports, progress=True)
     show_summary(summary)
@@ -165,7 +174,7 @@ def review(lab: LabFolder, year: Annotated[int | None, typer.Option(help="Defaul
     from warehouse.published import require_published
 
     require_published(lab)
-    signal.signal(signal.SIGINT, _interrupt)
+    _stop_cleanly()
     show_progress("Start")
     from flows.nightly import drained, review_flow
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
 
+LOOPBACK = "127.0.0.1"
 YOUNG_OBJECTS = 2_000_000  # between two collections
 _DEFAULTS = {
     "DO_NOT_TRACK": "1",
@@ -24,6 +25,10 @@ def set_library_defaults() -> None:
     """A library reads them when it is imported. Whatever the user has set stands."""
     for name, value in _DEFAULTS.items():
         os.environ.setdefault(name, value)
+    if any(name.lower() in ("http_proxy", "all_proxy") for name in os.environ):  # Prefect's own server is not behind it
+        direct = os.environ.get("no_proxy") or os.environ.get("NO_PROXY") or ""
+        if direct != "*" and LOOPBACK not in direct.split(","):
+            os.environ["no_proxy"] = f"{direct},{LOOPBACK}".lstrip(",")
 
 
 def skip_needless_imports() -> None:

@@ -62,6 +62,18 @@ def _logged(path: Path, night_id: int) -> Iterator[None]:
         raise
 
 
+@contextmanager
+def _news_noted(summary: Summary) -> Iterator[None]:
+    """It is on record by now, so the next night will not find it new."""
+    try:
+        yield
+    except Exception as error:
+        for what, names in (("Newly refused", summary.newly_refused), ("New drift or step", summary.newly_moving)):
+            if names:
+                error.add_note(f"{what}: {', '.join(names[:20])}" + ", and more" * (len(names) > 20))
+        raise
+
+
 def _publish(night: Night) -> str | None:
     """Returns a warning if an analyst holds the last copy open, which on Windows keeps it in place."""
     try:
@@ -111,7 +123,8 @@ def _conduct(
                     summary = _update_record(night, work, command == "rebuild")
                     store.execute("reset threads")  # the commit compresses on every core
                 store.execute("checkpoint")  # closing would do it too, but says nothing if it fails
-            _tell(night, summary, reports)
+            with _news_noted(summary):
+                _tell(night, summary, reports)
         if helper.lost:
             summary.warnings.append("a second process failed, so the night took longer: check the memory that is free")
     return summary

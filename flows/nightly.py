@@ -2,25 +2,23 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext
 from datetime import date
 from pathlib import Path
+from typing import Any
 
-from prefect import flow, get_run_logger
+from prefect import Flow, flow, get_run_logger
 from prefect.artifacts import create_markdown_artifact
-from prefect.blocks.core import Block
+from prefect.client.schemas.objects import FlowRun, State
 from prefect.events.worker import EventsWorker
 from prefect.logging.handlers import APILogWorker
 
 from flows.night import run_night
+from flows.notices import LISTED, is_served, log, notify, tell_failure
 from flows.review import write_review
 from flows.tasks import task_runner
-from runfiles.labfiles import read_lab
-from schemas.errors import CrossfloatError
 from schemas.summary import Summary
 from schemas.text import printable
-
-_LISTED = 50
 
 
 def _markdown(summary: Summary) -> str:
@@ -28,20 +26,8 @@ def _markdown(summary: Summary) -> str:
         return re.sub(r"([^\w\s,;])", r"\\\1", printable(text), flags=re.ASCII) if not text.isalnum() else text
 
     lines = [*summary.counts(), *summary.warnings]
-    lines += [f"{each.topic}: {each.subject}: {each.reason}" for each in summary.attention[:_LISTED]]
+    lines += [f"{each.topic}: {each.subject}: {each.reason}" for each in summary.attention[:LISTED]]
     return "\n".join(f"- {literal(line)}" for line in lines)
-
-
-def _notify(folder: Path, subject: str, lines: list[str]) -> list[str]:
-    """Returns a warning for each block that failed: that must not fail the night."""
-    settings, warnings = read_lab(folder).settings, []
-    for name in settings.notify if lines else ():
-        try:
-            block = Block.load(name)
-            block.notify("\n".join(map(printable, lines[:_LISTED])), f"crossfloat: {subject}")  # type: ignore[union-attr]
-        except Exception as error:  # each kind of block has errors of its own
-            warnings.append(f'the notification block "{name}" failed: {error}')
-    return warnings
 
 
 def _news(summary: Summary) -> list[str]:
@@ -54,26 +40,41 @@ def _news(summary: Summary) -> list[str]:
     return news + [f"New {each.topic}: {each.subject}: {each.reason}" for each in moving]
 
 
-@flow(name="crossfloat night", persist_result=False)
+@contextmanager
+def _failure_told(lab: str, what: str) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:
+        tell_failure(Path(lab), what, [*str(error).splitlines()[: LISTED // 2], *getattr(error, "__notes__", ())])
+        raise
+
+
+def _crash_told(flow: Flow[..., Any], flow_run: FlowRun, state: State[Any]) -> None:
+    """`serve` calls it for a process that was killed. Anyone else who stops a flow knows of it."""
+    if is_served():
+        tell_failure(Path(flow_run.parameters["lab"]), flow.name.split()[-1], [state.message or "Its process ended."])
+
+
+@flow(name="crossfloat night", persist_result=False, on_crashed=[_crash_told])
 def night_flow(lab: str, reports: bool = True, progress: bool = False) -> Summary:
     """Reads what is new in the lab's runs/, evaluates it, publishes the warehouse and writes the report."""
-    try:
+    with _failure_told(lab, "night"):
         summary = run_night(Path(lab), task_runner(progress), reports)
-    except Exception as error:
-        with suppress(CrossfloatError, OSError):
-            _notify(Path(lab), "the night failed", [str(error)])
-        raise
-    summary.warnings += _notify(Path(lab), "refused files or new drift", _news(summary))
+    summary.warnings += notify(Path(lab), "refused files or new drift", _news(summary))
     for line in (*summary.counts(), *summary.warnings):
         get_run_logger().info("%s", line)
+    log([*summary.counts(), *(f"Warning: {each}" for each in summary.warnings)])
     create_markdown_artifact(_markdown(summary), key="crossfloat-night", description="Summary of the night")
     return summary
 
 
-@flow(name="crossfloat review", persist_result=False)
+@flow(name="crossfloat review", persist_result=False, on_crashed=[_crash_told])
 def review_flow(lab: str, year: int | None = None, progress: bool = False) -> list[Path]:
     """Writes the annual drift review of `year`; by default, of the past year."""
-    return write_review(Path(lab), year or date.today().year - 1, task_runner(progress))
+    with _failure_told(lab, "review") if is_served() else nullcontext():
+        written = write_review(Path(lab), year or date.today().year - 1, task_runner(progress))
+    log(f"Wrote {path}" for path in written)
+    return written
 
 
 @contextmanager

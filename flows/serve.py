@@ -1,5 +1,6 @@
 """Runs the night and the review on the lab's schedules. That takes a real Prefect server."""
 
+import asyncio
 import os
 import signal
 import socket
@@ -9,13 +10,18 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
+from threading import Event, Thread
 
+from filelock import FileLock, Timeout
 from prefect import get_client, serve
 from prefect.client.schemas.schedules import CronSchedule
+from prefect.server.schemas import schedules as server_schedules
 from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
 from prefect.types.entrypoint import EntrypointType
 
+from flows.environment import LOOPBACK
 from flows.nightly import night_flow, review_flow
+from flows.notices import load_block, mark_served
 from runfiles.folder import require_runs
 from runfiles.labfiles import read_lab
 from schemas.errors import CrossfloatError
@@ -23,7 +29,6 @@ from schemas.settings import Settings
 from schemas.text import file_stem
 from warehouse.store import store_path
 
-_LOOPBACK = "127.0.0.1"
 _START_TIMEOUT_S = 180
 
 
@@ -34,10 +39,35 @@ def _answers() -> bool:
 
 def _is_taken(port: int) -> bool:
     try:
-        socket.create_server((_LOOPBACK, port)).close()
+        socket.create_server((LOOPBACK, port)).close()
     except OSError:
         return True
     return False
+
+
+def _stop_serving(*_: object) -> None:
+    os.kill(os.getpid(), signal.SIGTERM)
+
+
+@contextmanager
+def _watched(server: subprocess.Popen[bytes], log: Path) -> Iterator[None]:
+    """Without its server, Prefect's runner would try on for minutes."""
+    over, lost = Event(), Event()
+
+    def watch() -> None:
+        while not over.wait(1):
+            if server.poll() is not None:
+                lost.set()
+                _stop_serving()
+                return
+
+    Thread(target=watch, daemon=True).start()
+    try:
+        yield
+    finally:
+        over.set()
+        if lost.is_set():
+            raise CrossfloatError(f"Prefect's server has stopped: see {log}")
 
 
 @contextmanager
@@ -46,8 +76,8 @@ def own_server(port: int, log: Path) -> Iterator[None]:
         raise CrossfloatError(
             f"port {port} is in use: choose another with --port, or set PREFECT_API_URL to use the server there"
         )
-    url = f"http://{_LOOPBACK}:{port}/api"
-    command = [sys.executable, "-m", "prefect", "server", "start", "--host", _LOOPBACK, "--port", str(port)]
+    url = f"http://{LOOPBACK}:{port}/api"
+    command = [sys.executable, "-m", "prefect", "server", "start", "--host", LOOPBACK, "--port", str(port)]
     with log.open("wb") as output:
         # In a session of its own, Ctrl-C does not stop it before the schedules are paused.
         server = subprocess.Popen(
@@ -65,7 +95,8 @@ def own_server(port: int, log: Path) -> Iterator[None]:
                 if server.poll() is not None or time.monotonic() > deadline:
                     raise CrossfloatError(f"Prefect's server did not start: see {log}")
                 time.sleep(0.3)
-            yield
+            with _watched(server, log):
+                yield
     finally:
         server.terminate()
         try:
@@ -77,9 +108,26 @@ def own_server(port: int, log: Path) -> Iterator[None]:
 
 def _schedule(settings: Settings, name: str) -> CronSchedule:
     try:
-        return CronSchedule(cron=getattr(settings, name), timezone=settings.timezone)
+        schedule = CronSchedule(cron=getattr(settings, name), timezone=settings.timezone)
+        if asyncio.run(server_schedules.CronSchedule(**schedule.model_dump()).get_dates(1)):
+            return schedule
     except ValueError:
-        raise CrossfloatError(f'lab.toml, "{name}": this is not a cron line: write one such as "0 2 * * *"') from None
+        pass
+    raise CrossfloatError(f'lab.toml, "{name}": this is not a cron line that fires: write one such as "0 2 * * *"')
+
+
+@contextmanager
+def _alone(folder: Path) -> Iterator[None]:
+    """A second one would share the deployments of the first, and pause them when it ends."""
+    lock = FileLock(store_path(folder).with_name("serve.lock"))
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        raise CrossfloatError(f"{folder} is served already: stop that crossfloat first") from None
+    try:
+        yield
+    finally:
+        lock.release()
 
 
 def serve_lab(folder: Path, port: int, announce: Callable[[str], None]) -> None:
@@ -100,7 +148,11 @@ def serve_lab(folder: Path, port: int, announce: Callable[[str], None]) -> None:
     log = store_path(folder).with_name("prefect-server.log")
     log.parent.mkdir(exist_ok=True)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # until Prefect's runner sets its own
-    with nullcontext() if get_current_settings().api.url else own_server(port, log):
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        signal.signal(signal.SIGHUP, _stop_serving)
+    mark_served(settings.notify)
+    os.environ["PYTHONSAFEPATH"] = "1"  # else a night would import any folder flows/ in the working folder
+    with _alone(folder), nullcontext() if get_current_settings().api.url else own_server(port, log):
         url = str(get_current_settings().api.url)
         if not _answers():
             raise CrossfloatError(f"Prefect's server at {url} does not answer: start it, or unset PREFECT_API_URL")
@@ -108,4 +160,9 @@ def serve_lab(folder: Path, port: int, announce: Callable[[str], None]) -> None:
             f'Nights run at "{settings.schedule}" and reviews at "{settings.review_schedule}" ({settings.timezone}).'
         )
         announce(f"Prefect's UI is at {url.removesuffix('/api')}. Stop with Ctrl-C.")
+        for name in settings.notify:
+            try:
+                load_block(name)
+            except CrossfloatError as error:
+                announce(f"Warning: {error}")
         serve(*deployments, limit=1, print_starting_message=False)  # type: ignore[arg-type]

@@ -9,6 +9,7 @@ import subprocess
 import sys
 import threading
 import time
+import urllib.request
 from datetime import UTC, datetime, timedelta
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from zoneinfo import ZoneInfo
@@ -17,6 +18,7 @@ import httpx
 import pytest
 
 from benchmarks.labs import add_runs
+from flows.environment import set_library_defaults
 from tests.support import Lab, edited, example, process
 
 pytestmark = pytest.mark.xdist_group("prefect")
@@ -51,6 +53,12 @@ class Served:
         )
         assert done.returncode == 0, done.stderr
         return done.stdout
+
+
+def test_a_proxy_is_not_asked_for_the_own_server(monkeypatch):
+    monkeypatch.setattr(os, "environ", {"HTTP_PROXY": "http://proxy.invalid", "NO_PROXY": "lab.invalid"})
+    set_library_defaults()
+    assert urllib.request.getproxies_environment()["no"] == "lab.invalid,127.0.0.1"
 
 
 def test_run_without_a_server_is_quiet(lab):
@@ -103,8 +111,8 @@ def served(tmp_path_factory):
             yield found
         finally:
             serving.terminate()
-            complaints = serving.communicate(timeout=90)[1]
-    assert (serving.returncode, complaints) == (0, "")
+            said, complaints = serving.communicate(timeout=90)
+    assert (serving.returncode, complaints) == (0, "") and "Files: 1 new or changed" in said
     with pytest.raises(ConnectionRefusedError):
         socket.create_connection(("127.0.0.1", port))
 
@@ -126,21 +134,29 @@ def test_serve_fires_on_the_lab_s_schedule(served):
     assert httpx.get(f"{served.url}/admin/settings", trust_env=False).json()["server"]["analytics_enabled"] is False
 
 
-def test_a_passing_fault_is_retried_and_news_is_sent(served, lab):
+def test_a_lab_is_served_once(served):
+    done = process("serve", served.lab.folder, env=served.environment)
+    assert done.returncode == 2 and "is served already" in done.stderr
+
+
+def test_a_passing_fault_is_retried_and_news_and_failures_are_sent(served, lab):
     received = []
 
     class Hook(BaseHTTPRequestHandler):
         def do_POST(self):
-            received.append(json.loads(self.rfile.read(int(self.headers["content-length"]))))
-            self.send_response(200)
+            body = json.loads(self.rfile.read(int(self.headers["content-length"])))
+            received.extend([body] if self.path == "/" else [])
+            self.send_response(200 if self.path == "/" else 500)
             self.end_headers()
 
     lab.add("history").write("bad.csv", edited(example("weighing"), date="never"))
-    lab.write("lab.toml", 'notify = ["custom-webhook/lab", "custom-webhook/none"]')
+    lab.write("lab.toml", 'notify = ["custom-webhook/lab", "custom-webhook/none", "custom-webhook/broken"]')
     script = f"""
-import sys, crossfloat, flows.night as night
+import contextlib, pathlib, sys, crossfloat, flows.night as night
+from flows import nightly, notices
 from prefect.blocks.notifications import CustomWebhookNotificationBlock as Block
 Block(name="lab", url=sys.argv[2], json_data={{"text": "{{{{body}}}}"}}).save("lab")
+Block(name="broken", url=sys.argv[2] + "SECRET", json_data={{"text": ""}}).save("broken")
 faults, real = [OSError({errno.EIO}, "Input/output error")], night.publish
 def flaky(folder):
     if faults:
@@ -148,17 +164,26 @@ def flaky(folder):
     real(folder)
 night.publish = flaky
 print(crossfloat.run(sys.argv[1], reports=False).warnings, crossfloat.run(sys.argv[1], reports=False).warnings)
+night.publish = lambda _: 1 / 0
+notices.mark_served(["custom-webhook/lab"])
+for spoilt in ("runs/worse.csv", "lab.toml"):
+    pathlib.Path(sys.argv[1], spoilt).write_text("?")
+    with contextlib.suppress(ZeroDivisionError, crossfloat.CrossfloatError):
+        nightly.night_flow(sys.argv[1], False)
 """
     with HTTPServer(("127.0.0.1", 0), Hook) as hook:
         threading.Thread(target=hook.serve_forever, daemon=True).start()
         warnings = served.python(script, lab.folder, f"http://127.0.0.1:{hook.server_port}/")
         hook.shutdown()
     assert lab.rows("select status from nights") == [("finished",)] * 2
-    assert [line.split(":")[:2] for (body,) in map(dict.values, received) for line in body.splitlines()] == [
+    news, late_failure, unreadable = (each["text"] for each in received)
+    assert [line.split(":")[:2] for line in news.splitlines()] == [
         ["Refused", " runs/bad.csv"],
         ["New drift", " PB-100"],
     ]
+    assert late_failure == "division by zero\nNewly refused: runs/worse.csv" and unreadable.startswith("lab.toml")
     assert warnings.count("custom-webhook/none") >= 1 and warnings.endswith(" []\n")
+    assert 'broken" failed (HTTPStatusError 500)' in warnings and "SECRET" not in warnings
 
 
 def test_the_review_is_a_flow(served, lab):
