@@ -7,9 +7,9 @@ from typing import Any
 
 from runfiles.delimited import ALIGNED
 from runfiles.grid import Sheet, Stored
-from runfiles.keys import read_key, setting_for
-from runfiles.labels import Label, nearest
-from runfiles.layout import Key, Layout, is_unit, value_beyond_the_dash
+from runfiles.keys import beyond_the_dash, read_key, setting_for
+from runfiles.labels import PROSE, Label, nearest
+from runfiles.layout import Key, Layout, is_unit
 from runfiles.numbers import EMPTY, POINT, Style, bare_numbers, detect_style, has_one_style
 from runfiles.titles import SLIGHT, keys_in_prose
 from runfiles.values import parse_value
@@ -106,14 +106,7 @@ class CellReader:
             if not (field := key.field):
                 continue
             if key.cells[0] in EMPTY:
-                if stray := value_beyond_the_dash(key):
-                    advice = 'put the value right beside the key, or begin a comment with "#"'
-                    self.fault(
-                        f'"{key.cells[0]}" says that there is no value, but "{stray[:60]}" follows: {advice}',
-                        field.name,
-                        *key.place,
-                    )
-                    places.setdefault(field.name, key.place)
+                self._check_empty(key, field)
                 continue
             try:
                 value, unit, written = read_key(key, self.setting)
@@ -125,6 +118,19 @@ class CellReader:
             except BadValueError as error:
                 self.fault(str(error), field.name, *key.place)
             places.setdefault(field.name, key.place)
+
+    def _check_empty(self, key: Key, field: Field) -> None:
+        """Any comment would pass for a name or a text, so there it is only remarked on."""
+        if field.name in PROSE or not (stray := beyond_the_dash(key, self.setting)):
+            return
+        what = f'"{key.cells[0]}" says that there is no value, but "{stray[:60]}" follows'
+        if field.type in (Type.NAME, Type.TEXT):
+            self.run.findings.append(("not_used", f'The key "{field.name}" is not used: {what}'))
+        else:
+            self.fault(
+                f'{what}: put the value right beside the key, or begin a comment with "#"', field.name, *key.place
+            )
+            self.run.key_places.setdefault(field.name, key.place)
 
     def _keep_unknown_key(self, key: Key) -> None:
         label, (line, column) = key.label, key.place

@@ -52,7 +52,7 @@ def stated_order(form: str, text: str) -> str | None:
     """That of a label's own format, as in "date (MM/DD/YYYY)", unless a spreadsheet has plainly rewritten the date."""
     letters = "".join(re.findall(r"\b([dtjmya])\1{0,3}\b", form.lower()))
     order = letters.translate(str.maketrans("dtjmya", "DDDMYY" if "a" in letters else "DDYMYY"))  # jour, or Jahr
-    rewritten = re.search(r"\d\.\d+\.\d", text) and "." not in form
+    rewritten = re.search(r"\d\.\s*\d+\.\s*\d", text) and "." not in form
     sizes = [len(part) for part in _parts(text)[1] if part.isdecimal()]
     if order == "YMD" and len(sizes) == 2 and max(sizes) < 3 and "mmm" in form.lower():
         raise BadValueError(f'"{text[:60]}" is ambiguous, as its day and its year look alike: {_ADVICE}')

@@ -8,8 +8,8 @@ from itertools import takewhile
 from typing import Any
 
 from runfiles.grid import Stored
-from runfiles.layout import Key
-from runfiles.numbers import POINT, Style, detect_style
+from runfiles.layout import Key, is_unit
+from runfiles.numbers import EMPTY, NUMBER, POINT, Style, detect_style, tidy
 from runfiles.values import parse_value
 from schemas.errors import BadValueError
 from schemas.fields import Field, Place, Type
@@ -59,6 +59,19 @@ def _text_and_unit(field: Field, unit: str, text: str, beside: tuple[str, ...], 
             'put each key on a row of its own, and begin a comment with "#"'
         )
     return text, unit
+
+
+def beyond_the_dash(key: Key, setting: Setting) -> str | None:
+    """A cell that could be the value of a key which is marked as empty, as in a form with a column for the unit."""
+    assert key.field
+    for cell in takewhile(lambda cell: not cell.startswith("#"), key.cells):
+        if key.field.numeric and NUMBER.fullmatch(tidy(cell)):
+            return cell
+        if cell not in EMPTY and not (key.field.numeric and is_unit(cell)):
+            with suppress(BadValueError):
+                _parse(key.field, cell, key.label.unit, setting)
+                return cell
+    return None
 
 
 @lru_cache(maxsize=65536)

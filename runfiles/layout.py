@@ -125,14 +125,6 @@ def is_unit(text: str) -> bool:
     return True
 
 
-def value_beyond_the_dash(key: Key) -> str | None:
-    """As in a form whose middle column is for the unit."""
-    cell = next((cell for cell in key.cells if cell not in EMPTY), "")
-    if not key.field or not key.field.numeric:
-        return cell if key.field and fold(cell) in key.field.choices else None
-    return cell if _NUMBER_LIKE.match(cell) and not cell.startswith("1/") else None
-
-
 def _with_unit_row(labels: tuple[Label, ...], cells: list[str]) -> tuple[Label, ...] | None:
     """The labels with their units, if `cells` is a row of units."""
     numeric = []

@@ -192,9 +192,8 @@ def _continues(sheet: Sheet, sheets: list[Sheet], earlier: list[Run], lab: Lab) 
         headings = {(label.field.name, label.series) for label in layout.labels if label.field}
         former, all_known = earlier[-1].headings.keys(), all(label.field for label in layout.labels if label.name)
         narrower = all_known and 2 * len(headings & former) > len(former) > 0
-        wider = {run.sheet for run in earlier if headings <= run.headings.keys()}
-        sources = [each.rows for each in sheets if each.name in wider] or [[]]
-        if headings == former or (narrower and all(_adds_to(layout.rows, rows) for rows in sources)):
+        copied = next(each.rows for each in sheets if each.name == earlier[-1].sheet) if headings <= former else []
+        if headings == former or (narrower and _adds_to(layout.rows, copied)):
             message = (
                 f'these rows are in no run: move them to the sheet "{earlier[-1].sheet}", or give this one its keys'
             )

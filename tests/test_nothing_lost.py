@@ -29,7 +29,7 @@ def test_a_key_in_one_cell_is_no_title(between):
     assert 'line 18, "height above reference": this looks like a key' in BALANCES.refusal(edited(OIL, (HEIGHT, line)))
 
 
-@pytest.mark.parametrize("line", ["height above reference,-,120 mm", "height above reference,n/a,,1,m"])
+@pytest.mark.parametrize("line", ["height above reference,-,120 mm", "height above reference,n/a,,m,1"])
 def test_a_value_beyond_a_dash_is_not_dropped(line):
     refused = BALANCES.refusal(edited(OIL, (HEIGHT, line)))
     assert "line 18" in refused and "says that there is no value" in refused and "\n" not in refused
@@ -37,9 +37,11 @@ def test_a_value_beyond_a_dash_is_not_dropped(line):
 
 def test_a_choice_beyond_a_dash_is_not_dropped():
     assert '"guard band" follows' in refusal(edited(CHECK, decision_rule="-,guard band"))
+    assert '"class 0.6" follows' in refusal(edited(CHECK, permissible_error="-,class 0.6"))
+    assert '"PB-7" follows' in one(results(edited(CHECK, reference="-,PB-7"))["findings"], code="not_used")["message"]
 
 
-@pytest.mark.parametrize("rest", ["-,mm", "-,not measured", "-,# 120 mm last year"])
+@pytest.mark.parametrize("rest", ["-,mm", "-,2nd gauge not measured", "-,# 120 mm last year"])
 def test_a_dash_before_a_unit_or_a_comment_is_no_value(rest):
     assert_same(*(BALANCES.results(edited(OIL, height_above_reference=value)) for value in (rest, None)))
 
@@ -163,7 +165,13 @@ def test_a_date_that_a_spreadsheet_has_rewritten(form, text):
 
 @pytest.mark.parametrize(
     ("form", "text"),
-    [("YYYY-MM-DD", "25-03-12"), ("YYYY-MM-DD", "Wed 25-03-12"), ("YY-MM-DD", "25.03.12"), ("YY-MMM-DD", "25-Mar-12")],
+    [
+        ("YYYY-MM-DD", "25-03-12"),
+        ("YYYY-MM-DD", "Wed 25-03-12"),
+        ("YY-MM-DD", "25.03.12"),
+        ("YY-MM-DD", "12. 03. 25"),
+        ("YY-MMM-DD", "25-Mar-12"),
+    ],
 )
 def test_a_short_date_against_its_label_is_refused(form, text):
     assert "is ambiguous" in refusal(

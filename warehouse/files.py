@@ -53,7 +53,7 @@ def evaluated_file(store: Database, run_id: str) -> Fetched:
         """
         select file_id from record.sheets as sheets join record.current_runs as runs using (run_id)
         where runs.run_id = $run_id
-        order by sheets.evaluation_id = runs.evaluation_id desc nulls last, sheets.sheet_id desc
+        order by accepted desc, sheets.evaluation_id = runs.evaluation_id desc nulls last, sheets.sheet_id desc
         """,
         run_id=run_id,
     )

@@ -5,8 +5,7 @@ with lately as (
 ),
 
 revised as (
-    select earlier.evaluation_id, earlier.instrument_key, earlier.instrument, earlier.run_date, since_date, later,
-        earlier.run_id
+    select earlier.evaluation_id, earlier.instrument_key, earlier.instrument, earlier.run_date, since_date, later
     from record.evaluated as earlier
     join lately on lately.night_id = earlier.superseded_night_id
     join record.current_runs as later on later.run_id = earlier.superseded_by_run_id
@@ -24,12 +23,14 @@ union
 select instrument_key, since_date,
     'Its run of ' || run_date || ' is taken to be corrected by a sheet with another name and other readings. '
         || 'If both were made, save the earlier one under another name.'
-from revised
-where later.kind <> 'history' and not exists (
-    select 1 from record.sheets as old, record.sheets as new
-    where old.run_id = revised.run_id and new.run_id = later.run_id
-        and (old.sheet = new.sheet or old.readings_id = new.readings_id)
-)
+from record.evaluated as earlier
+join lately on lately.night_id = earlier.superseded_night_id
+where kind <> 'history' and superseded_by_run_id is not null and run_id not in (select run_id from record.current_runs)
+    and not exists (
+        select 1 from record.sheets as old, record.sheets as new
+        where old.run_id = earlier.run_id and new.run_id = earlier.superseded_by_run_id
+            and (old.sheet = new.sheet or old.readings_id = new.readings_id)
+    )
 union
 select history.instrument_key, since_date,
     'Its earlier values are no longer in the history file that is now run ' || later.run_id
