@@ -1,9 +1,7 @@
 """The command line. Each command imports what it needs when it runs, so that `--help` stays quick."""
 
 import os
-import signal
 import sys
-from contextlib import suppress
 from datetime import date
 from enum import StrEnum
 from pathlib import Path
@@ -14,6 +12,7 @@ import typer
 from crossfloat import api
 from crossfloat.terminal import complain, say, show_progress, show_summary
 from flows.environment import skip_needless_imports
+from flows.signals import stop_on_signals
 from schemas import __version__
 from schemas.errors import CrossfloatError, RefusedError
 
@@ -48,24 +47,6 @@ def _within(lab: Path, run: str) -> str:
 
 def _example(*lines: str) -> str:
     return "\b\nExample:\n" + "\n".join(f"  crossfloat {line}" for line in lines)
-
-
-def _interrupt(*_: object) -> None:
-    """Ctrl-C stops Prefect's temporary server too, and the flow would try for minutes to report to it."""
-    from flows.environment import stop_temporary_server
-
-    if not stop_temporary_server():
-        raise KeyboardInterrupt
-    with suppress(OSError):  # the terminal may be gone
-        complain("crossfloat: interrupted. The next night does what is left.")
-    os._exit(2)
-
-
-def _stop_cleanly() -> None:
-    """Also on the signals of `timeout` and of a closed terminal, which would leave Prefect's server running."""
-    for number in (getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)):
-        if number == signal.SIGINT or signal.getsignal(number) != signal.SIG_IGN:
-            signal.signal(number, _interrupt)
 
 
 def _print_version(wanted: bool) -> None:
@@ -109,7 +90,7 @@ def run(lab: LabFolder, no_reports: NoReports = False) -> None:
 
     Exits with 0; with 1 if any file is in quarantine; with 2 if it could not run.
     """
-    _stop_cleanly()
+    stop_on_signals()
     show_progress("Start")
     summary = api.run(lab, reports=not no_reports, progress=True)
     show_summary(summary)
@@ -174,7 +155,7 @@ def review(lab: LabFolder, year: Annotated[int | None, typer.Option(help="Defaul
     from warehouse.published import require_published
 
     require_published(lab)
-    _stop_cleanly()
+    stop_on_signals()
     show_progress("Start")
     from flows.nightly import drained, review_flow
 

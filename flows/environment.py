@@ -42,14 +42,6 @@ def warm_up() -> None:
         import_module(name)
 
 
-def stop_temporary_server() -> bool:
-    """Returns whether Prefect had started one."""
-    server = getattr(sys.modules.get("prefect.server.api.server"), "SubprocessASGIServer", None)
-    if running := bool(server and server().running):
-        server().stop()  # type: ignore[misc]
-    return running
-
-
 @contextmanager
 def seldom_collecting() -> Iterator[None]:
     """Imports and nights make millions of small objects that are no garbage, which would be walked again and again."""

@@ -16,6 +16,7 @@ from prefect.logging.handlers import APILogWorker
 from flows.night import run_night
 from flows.notices import LISTED, is_served, log, notify, tell_failure
 from flows.review import write_review
+from flows.signals import keep_stopping
 from flows.tasks import task_runner
 from schemas.summary import Summary
 from schemas.text import printable
@@ -58,6 +59,7 @@ def _crash_told(flow: Flow[..., Any], flow_run: FlowRun, state: State[Any]) -> N
 @flow(name="crossfloat night", persist_result=False, on_crashed=[_crash_told])
 def night_flow(lab: str, reports: bool = True, progress: bool = False) -> Summary:
     """Reads what is new in the lab's runs/, evaluates it, publishes the warehouse and writes the report."""
+    keep_stopping()
     with _failure_told(lab, "night"):
         summary = run_night(Path(lab), task_runner(progress), reports)
     summary.warnings += notify(Path(lab), "refused files or new drift", _news(summary))
@@ -71,6 +73,7 @@ def night_flow(lab: str, reports: bool = True, progress: bool = False) -> Summar
 @flow(name="crossfloat review", persist_result=False, on_crashed=[_crash_told])
 def review_flow(lab: str, year: int | None = None, progress: bool = False) -> list[Path]:
     """Writes the annual drift review of `year`; by default, of the past year."""
+    keep_stopping()
     with _failure_told(lab, "review") if is_served() else nullcontext():
         written = write_review(Path(lab), year or date.today().year - 1, task_runner(progress))
     log(f"Wrote {path}" for path in written)

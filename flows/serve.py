@@ -9,6 +9,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
+from importlib.machinery import PathFinder
 from pathlib import Path
 from threading import Event, Thread
 
@@ -30,6 +31,7 @@ from schemas.text import file_stem
 from warehouse.store import store_path
 
 _START_TIMEOUT_S = 180
+_PACKAGES = Path(__file__).resolve().parents[1]
 
 
 def _answers() -> bool:
@@ -51,23 +53,20 @@ def _stop_serving(*_: object) -> None:
 
 @contextmanager
 def _watched(server: subprocess.Popen[bytes], log: Path) -> Iterator[None]:
-    """Without its server, Prefect's runner would try on for minutes."""
-    over, lost = Event(), Event()
+    """Without its server, Prefect's runner would try on for minutes, even to stop."""
+    over = Event()
 
     def watch() -> None:
         while not over.wait(1):
             if server.poll() is not None:
-                lost.set()
-                _stop_serving()
-                return
+                print(f"crossfloat: Prefect's server has stopped: see {log}", file=sys.stderr, flush=True)
+                os._exit(2)
 
     Thread(target=watch, daemon=True).start()
     try:
         yield
     finally:
         over.set()
-        if lost.is_set():
-            raise CrossfloatError(f"Prefect's server has stopped: see {log}")
 
 
 @contextmanager
@@ -130,10 +129,19 @@ def _alone(folder: Path) -> Iterator[None]:
         lock.release()
 
 
+def _require_plain_working_folder() -> None:
+    """Prefect looks there first for the modules of each night."""
+    for name in ("flows", "runfiles", "schemas", "transforms", "warehouse", "reports"):
+        found = PathFinder.find_spec(name, [str(Path.cwd())])
+        if found and found.origin and not Path(found.origin).resolve().is_relative_to(_PACKAGES):
+            raise CrossfloatError(f"{found.origin} would be loaded in place of crossfloat's own: start it elsewhere")
+
+
 def serve_lab(folder: Path, port: int, announce: Callable[[str], None]) -> None:
     """Until the process is told to stop."""
     folder = folder.resolve()
     require_runs(folder)
+    _require_plain_working_folder()
     settings = read_lab(folder).settings
     deployments = [
         each.to_deployment(
@@ -151,7 +159,6 @@ def serve_lab(folder: Path, port: int, announce: Callable[[str], None]) -> None:
     if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
         signal.signal(signal.SIGHUP, _stop_serving)
     mark_served(settings.notify)
-    os.environ["PYTHONSAFEPATH"] = "1"  # else a night would import any folder flows/ in the working folder
     with _alone(folder), nullcontext() if get_current_settings().api.url else own_server(port, log):
         url = str(get_current_settings().api.url)
         if not _answers():

@@ -139,6 +139,30 @@ def test_a_lab_is_served_once(served):
     assert done.returncode == 2 and "is served already" in done.stderr
 
 
+def test_what_could_never_run_is_not_served_and_sigterm_ends_a_flow(served, lab, tmp_path):
+    lab.add("cg17-1a-basic").write("lab.toml", 'schedule = "0 2 30 2 *"')
+    (tmp_path / "flows.py").touch()
+    script = """
+import os, pathlib, signal, sys, crossfloat
+from flows import nightly, serve, signals
+for folder in sys.argv[1:]:
+    os.chdir(folder)
+    try:
+        serve.serve_lab(pathlib.Path(sys.argv[1]), 1, sys.exit)
+    except crossfloat.CrossfloatError as error:
+        print(error)
+signals.stop_on_signals()
+signals._stop_temporary_server = lambda: print("stopped", flush=True) or os._exit(0)
+nightly.run_night = lambda *_: signal.raise_signal(signal.SIGTERM)
+nightly.night_flow(sys.argv[1])
+"""
+    never, shadowed, stopped = served.python(script, lab.folder, tmp_path).splitlines()
+    assert "not a cron line that fires" in never and "flows.py would be loaded" in shadowed and stopped == "stopped"
+    assert (
+        served.find("flow_runs", flow_runs={"state": {"type": {"any_": ["CRASHED"]}}}) == []
+    )  # it waited for no report
+
+
 def test_a_passing_fault_is_retried_and_news_and_failures_are_sent(served, lab):
     received = []
 
