@@ -13,7 +13,6 @@ from importlib.machinery import PathFinder
 from pathlib import Path
 from threading import Event, Thread
 
-from filelock import FileLock, Timeout
 from prefect import get_client, serve
 from prefect.client.schemas.schedules import CronSchedule
 from prefect.server.schemas import schedules as server_schedules
@@ -28,7 +27,7 @@ from runfiles.labfiles import read_lab
 from schemas.errors import CrossfloatError
 from schemas.settings import Settings
 from schemas.text import file_stem
-from warehouse.store import store_path
+from warehouse.store import holding, store_path
 
 _START_TIMEOUT_S = 180
 _PACKAGES = Path(__file__).resolve().parents[1]
@@ -115,20 +114,6 @@ def _schedule(settings: Settings, name: str) -> CronSchedule:
     raise CrossfloatError(f'lab.toml, "{name}": this is not a cron line that fires: write one such as "0 2 * * *"')
 
 
-@contextmanager
-def _alone(folder: Path) -> Iterator[None]:
-    """A second one would share the deployments of the first, and pause them when it ends."""
-    lock = FileLock(store_path(folder).with_name("serve.lock"))
-    try:
-        lock.acquire(timeout=0)
-    except Timeout:
-        raise CrossfloatError(f"{folder} is served already: stop that crossfloat first") from None
-    try:
-        yield
-    finally:
-        lock.release()
-
-
 def _require_plain_working_folder() -> None:
     """Prefect looks there first for the modules of each night."""
     for name in ("flows", "runfiles", "schemas", "transforms", "warehouse", "reports"):
@@ -159,7 +144,9 @@ def serve_lab(folder: Path, port: int, announce: Callable[[str], None]) -> None:
     if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
         signal.signal(signal.SIGHUP, _stop_serving)
     mark_served(settings.notify)
-    with _alone(folder), nullcontext() if get_current_settings().api.url else own_server(port, log):
+    # A second one would share the deployments of the first, and pause them when it ends.
+    alone = holding(log.with_name("serve.lock"), f"{folder} is served already: stop that crossfloat first")
+    with alone, nullcontext() if get_current_settings().api.url else own_server(port, log):
         url = str(get_current_settings().api.url)
         if not _answers():
             raise CrossfloatError(f"Prefect's server at {url} does not answer: start it, or unset PREFECT_API_URL")

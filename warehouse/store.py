@@ -3,7 +3,7 @@
 import os
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -33,20 +33,23 @@ def store_path(lab_folder: Path) -> Path:
 
 
 @contextmanager
-def locked(lab_folder: Path) -> Iterator[None]:
+def holding(path: Path, refusal: str) -> Iterator[None]:
     """The operating system drops the lock with its process, so a killed night leaves none behind."""
-    store_path(lab_folder).parent.mkdir(exist_ok=True)
-    lock = FileLock(store_path(lab_folder).with_name("lock"))
+    path.parent.mkdir(exist_ok=True)
+    lock = FileLock(path)
     try:
         lock.acquire(timeout=0)
     except Timeout:
-        raise CrossfloatError(
-            f"another crossfloat is working on {lab_folder}: try again when it has finished"
-        ) from None
+        raise CrossfloatError(refusal) from None
     try:
         yield
     finally:
         lock.release()
+
+
+def locked(lab_folder: Path) -> AbstractContextManager[None]:
+    refusal = f"another crossfloat is working on {lab_folder}: try again when it has finished"
+    return holding(store_path(lab_folder).with_name("lock"), refusal)
 
 
 def copy_durably(source: Path, target: Path) -> None:
