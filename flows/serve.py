@@ -3,25 +3,21 @@
 import asyncio
 import os
 import signal
-import socket
-import subprocess
 import sys
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from collections.abc import Callable
+from contextlib import nullcontext
 from importlib.machinery import PathFinder
 from pathlib import Path
-from threading import Event, Thread
 
-from prefect import get_client, serve
+from prefect import serve
 from prefect.client.schemas.schedules import CronSchedule
 from prefect.server.schemas import schedules as server_schedules
-from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
+from prefect.settings import get_current_settings
 from prefect.types.entrypoint import EntrypointType
 
-from flows.environment import LOOPBACK
 from flows.nightly import night_flow, review_flow
 from flows.notices import load_block, mark_served
+from flows.server import answers, own_server
 from runfiles.folder import require_runs
 from runfiles.labfiles import read_lab
 from schemas.errors import CrossfloatError
@@ -29,79 +25,7 @@ from schemas.settings import Settings
 from schemas.text import file_stem
 from warehouse.store import holding, store_path
 
-_START_TIMEOUT_S = 180
 _PACKAGES = Path(__file__).resolve().parents[1]
-
-
-def _answers() -> bool:
-    with get_client(sync_client=True) as client:
-        return client.api_healthcheck() is None
-
-
-def _is_taken(port: int) -> bool:
-    try:
-        socket.create_server((LOOPBACK, port)).close()
-    except OSError:
-        return True
-    return False
-
-
-def _stop_serving(*_: object) -> None:
-    os.kill(os.getpid(), signal.SIGTERM)
-
-
-@contextmanager
-def _watched(server: subprocess.Popen[bytes], log: Path) -> Iterator[None]:
-    """Without its server, Prefect's runner would try on for minutes, even to stop."""
-    over = Event()
-
-    def watch() -> None:
-        while not over.wait(1):
-            if server.poll() is not None:
-                print(f"crossfloat: Prefect's server has stopped: see {log}", file=sys.stderr, flush=True)
-                os._exit(2)
-
-    Thread(target=watch, daemon=True).start()
-    try:
-        yield
-    finally:
-        over.set()
-
-
-@contextmanager
-def own_server(port: int, log: Path) -> Iterator[None]:
-    if _is_taken(port):
-        raise CrossfloatError(
-            f"port {port} is in use: choose another with --port, or set PREFECT_API_URL to use the server there"
-        )
-    url = f"http://{LOOPBACK}:{port}/api"
-    command = [sys.executable, "-m", "prefect", "server", "start", "--host", LOOPBACK, "--port", str(port)]
-    with log.open("wb") as output:
-        # In a session of its own, Ctrl-C does not stop it before the schedules are paused.
-        server = subprocess.Popen(
-            command,
-            stdin=subprocess.DEVNULL,
-            stdout=output,
-            stderr=output,
-            env=os.environ | {"PREFECT_API_URL": url, "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING"},
-            start_new_session=True,
-        )
-    try:
-        with temporary_settings({PREFECT_API_URL: url}):
-            deadline = time.monotonic() + _START_TIMEOUT_S
-            while not _answers():
-                if server.poll() is not None or time.monotonic() > deadline:
-                    raise CrossfloatError(f"Prefect's server did not start: see {log}")
-                time.sleep(0.3)
-            with _watched(server, log):
-                yield
-    finally:
-        server.terminate()
-        try:
-            server.wait(20)
-        except subprocess.TimeoutExpired:
-            server.kill()
-            server.wait()
 
 
 def _schedule(settings: Settings, name: str) -> CronSchedule:
@@ -142,13 +66,13 @@ def serve_lab(folder: Path, port: int, announce: Callable[[str], None]) -> None:
     log.parent.mkdir(exist_ok=True)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # until Prefect's runner sets its own
     if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
-        signal.signal(signal.SIGHUP, _stop_serving)
+        signal.signal(signal.SIGHUP, lambda *_: os.kill(os.getpid(), signal.SIGTERM))
     mark_served(settings.notify)
     # A second one would share the deployments of the first, and pause them when it ends.
     alone = holding(log.with_name("serve.lock"), f"{folder} is served already: stop that crossfloat first")
     with alone, nullcontext() if get_current_settings().api.url else own_server(port, log):
         url = str(get_current_settings().api.url)
-        if not _answers():
+        if not answers():
             raise CrossfloatError(f"Prefect's server at {url} does not answer: start it, or unset PREFECT_API_URL")
         announce(
             f'Nights run at "{settings.schedule}" and reviews at "{settings.review_schedule}" ({settings.timezone}).'

@@ -55,7 +55,7 @@ def stated_order(form: str, text: str) -> str | None:
     rewritten = re.search(r"\d\.\s*\d+\.\s*\d", text) and "." not in form
     sizes = [len(part) for part in _parts(text)[1] if part.isdecimal()]
     if order == "YMD" and len(sizes) == 2 and max(sizes) < 3 and "mmm" in form.lower():
-        raise BadValueError(f'"{text[:60]}" is ambiguous, as its day and its year look alike: {_ADVICE}')
+        raise BadValueError(f'"{text[:60]}" has a day and a year that look alike, so it is ambiguous: {_ADVICE}')
     if order == "YMD" and len(sizes) == 3 and max(sizes) < 3:
         if rewritten or re.search(r"([yja])\1{3}", form.lower()):
             raise BadValueError(f'"{text[:60]}" is not in the form {form}, so it is ambiguous: {_ADVICE}')

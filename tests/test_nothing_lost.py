@@ -174,7 +174,7 @@ def test_a_date_that_a_spreadsheet_has_rewritten(form, text):
     ],
 )
 def test_a_short_date_against_its_label_is_refused(form, text):
-    assert "is ambiguous" in refusal(
+    assert "so it is ambiguous" in refusal(
         edited(CHECK, ("kind,manometer", f"kind,manometer\ndate ({form}),{text}"), date=None)
     )
 
