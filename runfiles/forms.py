@@ -8,6 +8,7 @@ from collections import Counter
 from dataclasses import replace
 from functools import cached_property
 from itertools import cycle
+from operator import add, mul
 from typing import NamedTuple
 
 from pydantic_core import from_json
@@ -69,8 +70,8 @@ class Form:
         self._delimiter = reader.sheet.delimiter
 
     @cached_property
-    def _units(self) -> list[Unit] | None:
-        """Of its columns. None unless it had no fault, and ends in a table of whole columns of bare numbers."""
+    def _to_si(self) -> tuple[list[float], list[float]] | None:
+        """Its columns' factors and offsets. None unless it had no fault, and ends in whole columns of bare numbers."""
         reader, run, labels = self._reader, self._run, self._reader.layout.labels
         if reader.faults or reader.layout.remarks or run.lines[:1] != [len(self._head) + 1]:
             return None
@@ -78,7 +79,8 @@ class Form:
             return None
         if sum(isinstance(values, array) for values in run.table.values()) != len(labels):
             return None
-        return [parse_unit(label.unit, label.field.dimensions, reader.water) for label in labels if label.field]
+        units = [parse_unit(label.unit, label.field.dimensions, reader.water) for label in labels if label.field]
+        return ([unit.factor for unit in units], [unit.offset for unit in units]) if units else None
 
     @cached_property
     def _blanks(self) -> dict[int, tuple[Key, Unit | None, int]]:
@@ -109,8 +111,8 @@ class Form:
         run.keys[key.field.column], its_unit, run.written[index] = read_key(key, reader.setting)
         return its_unit == unit and key.cells[0] not in EMPTY
 
-    def _put_table(self, run: Run, table: str, units: list[Unit]) -> bool:
-        style, rows, width = self._reader.style, table.count("\n"), len(units)
+    def _put_table(self, run: Run, table: str, factors: list[float], offsets: list[float]) -> bool:
+        style, rows, width = self._reader.style, table.count("\n"), len(factors)
         shape = table.encode().translate(_DIGITS_AS_ZEROS)
         grid = (self._delimiter * (width - 1) + "\n") * rows
         if shape.translate(None, f"0-{style.mark}".encode()) != grid.encode() or _TOO_LONG in shape:
@@ -119,21 +121,21 @@ class Form:
         if not ("." in cells if self._delimiter == "," else detect_style(cells.split("\n"), alike=True) == style):
             return False  # the keys would decide on the decimal mark
         numbers = from_json("[" + cells.replace(",", ".").replace("\n", ",") + "]")
-        values = array("d", [number * unit.factor + unit.offset for number, unit in zip(numbers, cycle(units))])
+        values = array("d", list(map(add, map(mul, numbers, cycle(factors)), cycle(offsets))))
         run.table = {slot: values[index::width] for index, slot in enumerate(run.table)}
         run.lines = list(range(run.lines[0], run.lines[0] + rows))
         return True
 
     def filled(self, text: Text) -> Run | None:
         """The cells and defaults of a text of the same likeness."""
-        if not self._units or delimiter_of(text.whole) != self._delimiter:
+        if not self._to_si or delimiter_of(text.whole) != self._delimiter:
             return None
         run = _copy(self._run)
         try:
             for number, (line, former) in enumerate(zip(text.head, self._head, strict=True), 1):
                 if line != former and not self._put_key(run, number, line):
                     return None
-            return run if self._put_table(run, text.table, self._units) else None
+            return run if self._put_table(run, text.table, *self._to_si) else None
         except (BadValueError, ValueError):
             return None
 
