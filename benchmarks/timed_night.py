@@ -10,12 +10,12 @@ import time
 from pathlib import Path
 
 import crossfloat
-from flows.environment import set_library_defaults, skip_needless_imports
+from flows.environment import set_library_defaults, tune_own_process
 
 
 def main(lab: str, reports: bool) -> None:
     set_library_defaults()
-    skip_needless_imports()  # as the command does
+    tune_own_process()  # as the command does
     begun = time.perf_counter()
     from prefect import flow
 

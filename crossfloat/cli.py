@@ -11,7 +11,7 @@ import typer
 
 from crossfloat import api
 from crossfloat.terminal import complain, say, show_progress, show_summary
-from flows.environment import skip_needless_imports
+from flows.environment import tune_own_process
 from flows.signals import stop_on_signals
 from schemas import __version__
 from schemas.errors import CrossfloatError, RefusedError
@@ -278,7 +278,7 @@ def main() -> None:
     """Exit 1 means refused data and nothing else: whatever stops a command exits with 2."""
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    skip_needless_imports()
+    tune_own_process()
     try:
         app(prog_name="crossfloat")
     except Exception as error:

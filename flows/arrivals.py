@@ -15,7 +15,6 @@ from schemas.runs import Fetched
 from schemas.settings import Lab
 from warehouse import files, sheets
 from warehouse.database import Database
-from warehouse.store import complete_views
 
 _BYTES_AT_ONCE = 100_000_000
 
@@ -35,8 +34,7 @@ class Night:
     read_tonight: set[int] = field(default_factory=set)
 
     def take_in(self, versions: dict[int, Fetched], reason: str) -> None:
-        desks = Desks(self.lab, self.runner.evaluate, self.helper, lambda: complete_views(self.store))
-        intake = Intake(self.store, self.lab, self.night_id, desks)
+        intake = Intake(self.store, self.lab, self.night_id, Desks(self.lab, self.runner.evaluate, self.helper))
         self.read_tonight.update(versions)
         if versions:
             count = f"{len(versions):,} file{'s' * (len(versions) > 1)}"

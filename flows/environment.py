@@ -17,6 +17,8 @@ _DEFAULTS = {
     "PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS": "180",  # its first start compiles and migrates
     "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL",  # the logs still reach Prefect's server
     "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
+    # One by one, the tasks' states are half of the server's work. It writes the rest after 5 s, and when it stops.
+    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE": "100",
     "OPENBLAS_THREAD_TIMEOUT": "4",  # else numpy's and scipy's idle threads each keep a core busy after loading
 }
 
@@ -31,14 +33,15 @@ def set_library_defaults() -> None:
             os.environ["no_proxy"] = f"{direct},{LOOPBACK}".lstrip(",")
 
 
-def skip_needless_imports() -> None:
-    """Only for a process of our own. pandera loads Hypothesis wherever that is installed, to make up test data."""
-    sys.modules.setdefault("hypothesis", None)  # type: ignore[arg-type]
+def tune_own_process() -> None:
+    """What a program that calls crossfloat might not want: both spare pandera needless work."""
+    sys.modules.setdefault("hypothesis", None)  # type: ignore[arg-type]  # which it loads to make up test data
+    os.environ.setdefault("POLARS_ENGINE_AFFINITY", "in-memory")  # its many small queries are slow to set up as streams
 
 
-def warm_up() -> None:
-    """Loads the slow modules now, which reading, evaluating and analysing would load when they first need them."""
-    for name in ("flows.sharing", "pandera.polars", "scipy.special"):
+def warm_up(*modules: str) -> None:
+    """Loads slow modules while there is time, which the work would load when it first needs them."""
+    for name in modules:
         import_module(name)
 
 

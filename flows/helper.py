@@ -17,7 +17,7 @@ from itertools import islice
 from pathlib import Path
 from typing import ParamSpec, Self, TypeVar
 
-from flows.environment import YOUNG_OBJECTS, skip_needless_imports, warm_up
+from flows.environment import YOUNG_OBJECTS, tune_own_process, warm_up
 from flows.packing import pack
 
 P = ParamSpec("P")
@@ -127,8 +127,8 @@ def serve() -> None:
     """The helper's own side."""
     questions, answers = sys.stdin.buffer, os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a library prints must not get among the answers
-    skip_needless_imports()
-    warm_up()
+    tune_own_process()
+    warm_up("flows.sharing", "pandera.polars")
     with suppress(EOFError):
         while True:
             work, arguments, named = pickle.load(questions)

@@ -32,12 +32,12 @@ def _update_record(night: Night, work: Callable[[Night], None], everything: bool
         night.read_again(False, "the lab's settings have changed")
         everything = True
     work(night)
-    complete_views(store)
     evaluations.drop_intermediates(store, night_id)
     keys = instruments.to_analyse(store, None if everything else night_id)
     if everything or night.read_tonight or keys:
         instruments.refresh_names(store)
     night.runner.stage("Analyse drift", lambda: analyse_drift(store, night.lab, keys, night.helper))
+    complete_views(store)
     refusals = nights.refusals(store)
     return Summary(
         **nights.finish(

@@ -46,15 +46,7 @@ def _places(entries: Iterable[SheetEntry]) -> list[Place]:
 class Desks:
     """A run is evaluated by the process that read it, so only files and results travel."""
 
-    def __init__(
-        self,
-        lab: Lab,
-        evaluator: Evaluator = in_turn,
-        helper: Helper | None = None,
-        meanwhile: Callable[[], None] = lambda: None,
-    ) -> None:
-        """`meanwhile` is called while the helper finishes its share of the evaluating, which takes it longer."""
-        self._meanwhile = meanwhile
+    def __init__(self, lab: Lab, evaluator: Evaluator = in_turn, helper: Helper | None = None) -> None:
         self._lab, self._own, self._evaluator = lab, Desk(), evaluator
         self._own.work_for(lab)
         self._helper = None if lab.settings.dask_scheduler else helper  # the cluster gets every batch
@@ -71,7 +63,6 @@ class Desks:
         self._helper.ask(_at_its_desk, Desk.work_for, self._lab)
         # The helper starts at the far end, and the two meet in the middle.
         asked = [self._helper.ask(_at_its_desk, Desk.read, pile) for pile in reversed(piles)]
-        warm_up()  # now, while the helper can make up for it
         whole = Found([], {})
         for pile, answer in zip(piles, reversed(asked), strict=True):
             if found := not answer.cancel() and answer.result():
@@ -95,10 +86,10 @@ class Desks:
             for part in away
             if self._helper
         ]
+        if self._helper and asked:
+            self._helper.ask(warm_up, "scipy.special")  # for the drift, while this process stores the results
         jobs = [self._own.job(_places(part), context_of(part)) for part in here]
         own = list(self._evaluator(jobs)) if jobs else []
-        if asked:
-            self._meanwhile()
         outcomes = [*own, *(answer.result() for answer in asked)]
         done = [(part, outcome) for part, outcome in zip(here + away, outcomes, strict=True) if outcome]
         places = _places(chain.from_iterable(part for part, _ in done))

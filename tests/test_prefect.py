@@ -5,13 +5,16 @@ import json
 import os
 import signal
 import socket
+import sqlite3
 import subprocess
 import sys
 import threading
 import time
 import urllib.request
+from contextlib import closing
 from datetime import UTC, datetime, timedelta
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import httpx
@@ -70,6 +73,8 @@ def test_run_without_a_server_is_quiet(lab):
         and 'runs/bad.csv, line 13, column 2, "M1"' in done.stdout
     )
     assert all(line.endswith(" ...") for line in done.stderr.splitlines()), done.stderr
+    with closing(sqlite3.connect(Path(os.environ["PREFECT_HOME"], "prefect.db"))) as kept:  # written as it stopped
+        assert ("COMPLETED",) in kept.execute("select state_type from task_run where name like 'Publish%'")
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs signals")

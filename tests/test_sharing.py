@@ -1,14 +1,19 @@
 """A large night's second process: the results are those of one process, whatever happens to it."""
 
+import pickle
 import sys
 from concurrent.futures import Future
 
+import polars as pl
 import pytest
+from polars.testing import assert_frame_equal
 
 from flows import batches, helper, sharing, site
 from flows.desk import Desk
 from flows.helper import Helper
+from flows.packing import pack
 from tests.support import Lab, edited, example
+from warehouse.store import open_store, store_path
 
 pytestmark = pytest.mark.xdist_group("sharing")
 WORK = ("read", "evaluate", "drift", "_rendered")
@@ -54,7 +59,11 @@ def shared_night(lab, monkeypatch, fatal=None):
     return filled(lab).night(reports=fatal in (None, "_rendered")).warnings, answers
 
 
-def test_two_processes_give_the_results_of_one(lab, alone, monkeypatch):
+@pytest.mark.parametrize("first_night", [True, False])
+def test_two_processes_give_the_results_of_one(lab, alone, monkeypatch, first_night):
+    if not first_night:
+        (lab.folder / "store").mkdir()
+        open_store(store_path(lab.folder)).connection.close()
     warnings, answers = shared_night(lab, monkeypatch)
     assert not warnings and {name for name, came in answers if came} == set(WORK)
     assert (lab.current(), lab.pages()) == alone
@@ -104,3 +113,11 @@ def test_only_a_large_first_night_starts_its_helper_early(tmp_path, monkeypatch,
     assert sys.getswitchinterval() == usual and (not started or of_the_night._process.poll() is not None)
     with helper.one_helper() as of_the_next:
         assert of_the_next is not of_the_night
+
+
+@pytest.mark.parametrize("rows", [slice(0), slice(1), slice(2)])
+def test_a_frame_travels_with_its_empty_columns(rows):
+    terms = pl.Struct({"constant": pl.Float64, "distribution": pl.String})
+    schema = {"none": pl.Date, "some": pl.String, "terms": terms, "hollow": terms}
+    frame = pl.DataFrame([(None, None, None, None), (None, "", None, (None, None))], schema, orient="row")[rows]
+    assert_frame_equal(pickle.loads(pack(frame)), frame)

@@ -89,31 +89,40 @@ def _back_up(path: Path, found: int) -> None:
     partial.replace(path.with_name(f"backup-of-format-{found}.duckdb"))
 
 
-def _create(path: Path) -> None:
+def _attach(database: Database, path: Path) -> None:
+    """Only a file that is attached can be given a size of row groups."""
+    database.execute(f"attach {quoted(location(path))} as store (type duckdb, row_group_size {_ROW_GROUP})")
+
+
+def _create(database: Database, path: Path) -> None:
     """Under another name first: a file that was cut off in its header could never be opened again."""
     partial = path.with_name("new.partial")
     for leftover in (partial, path.with_name("new.partial.wal")):
         leftover.unlink(missing_ok=True)
-    with Database(partial):
-        pass
+    _attach(database, partial)
+    database.execute("detach store")
     partial.replace(path)
 
 
 def _for_writing(path: Path) -> Database:
-    """Only a file that is attached can be given a size of row groups."""
     database = Database(temp_directory=f"{location(path)}.tmp", **_WRITING)
     try:
-        database.execute(
-            f"attach {quoted(location(path))} as store (type duckdb, row_group_size {_ROW_GROUP}); use store"
-        )
+        if not path.exists():
+            _create(database, path)
+        _attach(database, path)
+        database.execute("use store")
     except BaseException:
         database.connection.close()
         raise
     return database
 
 
+def lacks_views(database: Database) -> bool:
+    return bool(database.value("select views_digest from record.meta") != views_digest())
+
+
 def complete_views(database: Database) -> None:
-    if database.value("select views_digest from record.meta") != views_digest():
+    if lacks_views(database):
         create_views(database)
         database.execute("update record.meta set views_digest = $digest", digest=views_digest())
 
@@ -123,8 +132,6 @@ def open_store(path: Path, for_a_night: bool = False) -> Database:
 
     A new store `for_a_night` gets only the views that a night reads. The night completes them when it has time.
     """
-    if not path.exists():
-        _create(path)
     database = _for_writing(path)
     try:
         if 0 < (found := stored_format(database)) < len(MIGRATIONS):
