@@ -280,6 +280,15 @@ def test_a_relative_folder_is_only_a_folder(tmp_path, monkeypatch, name):
     assert lab.night().new_runs == lab.value("select count(*) from runs") == 1
 
 
+@posix_only
+@pytest.mark.parametrize(("name", "told"), [("new?", '"?"'), ("a\\b", '"\\"'), ("caf\udce9", "not in UTF-8")])
+def test_a_folder_that_duckdb_misreads_is_refused(tmp_path, name, told):
+    lab = Lab(tmp_path / name / "lab").add("cg17-1a-basic")
+    with pytest.raises(CrossfloatError, match="rename it") as refusal:
+        run_night(lab.folder)
+    assert told in str(refusal.value) and not (lab.folder / "store").exists()
+
+
 def test_a_store_with_larger_row_groups_takes_more_rows(tmp_path):
     """Stores up to 0.3.2 have DuckDB's own size."""
     path, adding = tmp_path / "it's ?.duckdb", "insert into record.findings select range, 'c', range from range({}, {})"

@@ -1,6 +1,7 @@
 """Opens the store: one writer at a time, in the present format."""
 
 import os
+import re
 import shutil
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
@@ -25,6 +26,7 @@ _WRITING: dict[str, Any] = {
     "threads": 1,
     "checkpoint_threshold": "1MB",
 }
+_MISREAD = re.compile(r"[\ud800-\udfff]" if os.name == "nt" else r"[?\\\ud800-\udfff]")
 _ROW_GROUP = 32_768  # a core compresses or scans one at a time, and DuckDB's usual one holds most of a lab's table
 
 
@@ -48,6 +50,9 @@ def holding(path: Path, refusal: str) -> Iterator[None]:
 
 
 def locked(lab_folder: Path) -> AbstractContextManager[None]:
+    if misread := _MISREAD.search(where := str(lab_folder.resolve())):
+        what = f'"{misread[0]}"' if misread[0].isascii() else "a name that is not in UTF-8"
+        raise CrossfloatError(f"{where}: DuckDB cannot write below a folder with {what}: rename it")
     refusal = f"another crossfloat is working on {lab_folder}: try again when it has finished"
     return holding(store_path(lab_folder).with_name("lock"), refusal)
 
