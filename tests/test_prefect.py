@@ -181,9 +181,11 @@ def test_a_passing_fault_is_retried_and_news_and_failures_are_sent(served, lab):
     lab.add("history").write("bad.csv", edited(example("weighing"), date="never"))
     lab.write("lab.toml", 'notify = ["custom-webhook/lab", "custom-webhook/none", "custom-webhook/broken"]')
     script = f"""
-import contextlib, pathlib, sys, crossfloat, flows.night as night
+import contextlib, pathlib, sys, uuid, crossfloat, flows.night as night
 from flows import nightly, notices
 from prefect.blocks.notifications import CustomWebhookNotificationBlock as Block
+from prefect.client.schemas import FlowRun
+from prefect.states import Crashed
 Block(name="lab", url=sys.argv[2], json_data={{"text": "{{{{body}}}}"}}).save("lab")
 Block(name="broken", url=sys.argv[2] + "SECRET", json_data={{"text": ""}}).save("broken")
 faults, real = [OSError({errno.EIO}, "Input/output error")], night.publish
@@ -199,18 +201,21 @@ for spoilt in ("runs/worse.csv", "lab.toml"):
     pathlib.Path(sys.argv[1], spoilt).write_text("?")
     with contextlib.suppress(ZeroDivisionError, crossfloat.CrossfloatError):
         nightly.night_flow(sys.argv[1], False)
+(hook,) = nightly.review_flow.on_crashed_hooks  # which Prefect's runner calls for a process that was killed
+hook(nightly.review_flow, FlowRun(flow_id=uuid.uuid4(), parameters={{"lab": sys.argv[1]}}), Crashed(message="killed"))
 """
     with HTTPServer(("127.0.0.1", 0), Hook) as hook:
         threading.Thread(target=hook.serve_forever, daemon=True).start()
         warnings = served.python(script, lab.folder, f"http://127.0.0.1:{hook.server_port}/")
         hook.shutdown()
     assert lab.rows("select status from nights") == [("finished",)] * 2
-    news, late_failure, unreadable = (each["text"] for each in received)
+    news, late_failure, unreadable, crash = (each["text"] for each in received)
     assert [line.split(":")[:2] for line in news.splitlines()] == [
         ["Refused", " runs/bad.csv"],
         ["New drift", " PB-100"],
     ]
     assert late_failure == "division by zero\nNewly refused: runs/worse.csv" and unreadable.startswith("lab.toml")
+    assert crash == "killed"
     assert warnings.count("custom-webhook/none") >= 1 and warnings.endswith(" []\n")
     assert 'broken" failed (HTTPStatusError 500)' in warnings and "SECRET" not in warnings
 
