@@ -7,7 +7,7 @@ from typing import Any
 
 from runfiles.delimited import ALIGNED
 from runfiles.grid import Sheet, Stored
-from runfiles.keys import beyond_the_dash, read_key, setting_for
+from runfiles.keys import beyond_the_dash, read_key, setting_for, words_beyond_the_dash
 from runfiles.labels import PROSE, Label, nearest
 from runfiles.layout import Key, Layout, is_unit
 from runfiles.numbers import EMPTY, POINT, Style, bare_numbers, detect_style, has_one_style
@@ -121,10 +121,11 @@ class CellReader:
 
     def _check_empty(self, key: Key, field: Field) -> None:
         """Any comment would pass for a name or a text, so there it is only remarked on."""
-        if field.name in PROSE or not (stray := beyond_the_dash(key, self.setting)):
+        value = beyond_the_dash(key, self.setting)
+        if field.name in PROSE or not (stray := value or words_beyond_the_dash(key)):
             return
         what = f'"{key.cells[0]}" says that there is no value, but "{stray[:60]}" follows'
-        if field.type in (Type.NAME, Type.TEXT):
+        if not value or field.type in (Type.NAME, Type.TEXT):
             self.run.findings.append(("not_used", f'The key "{field.name}" is not used: {what}'))
         else:
             self.fault(

@@ -16,6 +16,9 @@ from schemas.fields import Field, Place, Type
 from schemas.settings import Lab
 from schemas.units import Unit
 
+_OPENS_WITH_A_NUMBER = re.compile(r"[±+\-−– ]*[.,]?[0-9]++(?!(?:st|nd|rd|th)\b)")
+_HOLDS_A_NUMBER = re.compile(r"[^=] [±+\-−–]?[0-9]|^[~≈<>≤≥]")
+
 
 @dataclass(frozen=True, eq=False)
 class Setting:
@@ -68,9 +71,20 @@ def beyond_the_dash(key: Key, setting: Setting) -> str | None:
         if key.field.numeric and NUMBER.fullmatch(tidy(cell)):
             return cell
         if cell not in EMPTY and not (key.field.numeric and is_unit(cell)):
+            if key.field.numeric and _OPENS_WITH_A_NUMBER.match(cell):
+                return cell
             with suppress(BadValueError):
                 _parse(key.field, cell, key.label.unit, setting)
                 return cell
+    return None
+
+
+def words_beyond_the_dash(key: Key) -> str | None:
+    """A cell that is no value, but may tell one: "about 150 mm", or a choice in other words."""
+    assert key.field
+    for cell in takewhile(lambda cell: not cell.startswith("#"), key.cells):
+        if cell not in EMPTY and (not key.field.numeric or (_HOLDS_A_NUMBER.search(cell) and not is_unit(cell))):
+            return cell
     return None
 
 

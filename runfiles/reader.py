@@ -8,11 +8,12 @@ from difflib import get_close_matches
 from functools import lru_cache
 
 from runfiles.cells import CellReader
+from runfiles.continued import continued
 from runfiles.defaults import add_lab_defaults, add_register_defaults, folder_defaults, is_given
 from runfiles.delimited import read_text
 from runfiles.forms import Form, Forms, as_form_text
 from runfiles.frames import PRESSURES
-from runfiles.grid import MAX_FILE_BYTES, Row, Sheet, UnreadableError
+from runfiles.grid import MAX_FILE_BYTES, Sheet, UnreadableError
 from runfiles.layout import find_key, find_layout
 from runfiles.values import look_up
 from runfiles.workbooks import is_workbook, read_workbook
@@ -179,28 +180,6 @@ def _complete(run: Run, faults: list[Fault], guessed_encoding: bool, lab: Lab) -
     return []
 
 
-def _adds_to(rows: list[Row], former_rows: list[Row]) -> bool:
-    """A blank form does not, nor a copy of some columns for a chart, which has the former rows in their order."""
-    former = (set(cells) for _, cells in former_rows)
-    filled = [own for _, cells in rows if len(own := list(filter(None, cells))) > 1]
-    return not all(any(each.issuperset(cells) for each in former) for cells in filled)
-
-
-def _continues(sheet: Sheet, sheets: list[Sheet], earlier: list[Run], lab: Lab) -> list[Fault]:
-    """A sheet that is no run, but has most of the last run's headings, is not passed over as notes."""
-    if earlier and (layout := find_layout(sheet, KINDS[earlier[-1].kind], lab)).rows:
-        headings = {(label.field.name, label.series) for label in layout.labels if label.field}
-        former, all_known = earlier[-1].headings.keys(), all(label.field for label in layout.labels if label.name)
-        narrower = all_known and 2 * len(headings & former) > len(former) > 0
-        copied = next(each.rows for each in sheets if each.name == earlier[-1].sheet) if headings <= former else []
-        if headings == former or (narrower and _adds_to(layout.rows, copied)):
-            message = (
-                f'these rows are in no run: move them to the sheet "{earlier[-1].sheet}", or give this one its keys'
-            )
-            return [Fault(message, "kind", layout.rows[0][0], sheet=sheet.name)]
-    return []
-
-
 def read_file(path: str, data: bytes, lab: Lab, forms: Forms) -> Reading:
     """`path` is relative to the lab, with forward slashes; it selects the folder's defaults.
 
@@ -225,7 +204,7 @@ def read_file(path: str, data: bytes, lab: Lab, forms: Forms) -> Reading:
             run, faults = None, [reader] if reader else []
         if run and not faults:
             reading.runs.append(run)
-        elif faults := in_order(faults) or _continues(sheet, sheets, reading.runs, lab):
+        elif faults := in_order(faults) or continued(sheet, sheets, reading.runs, lab):
             reading.faults[sheet.name] = faults
             if run and len(faults) <= MAX_FAULTS:
                 reading.flawed.append(run)

@@ -29,16 +29,18 @@ def test_a_key_in_one_cell_is_no_title(between):
     assert 'line 18, "height above reference": this looks like a key' in BALANCES.refusal(edited(OIL, (HEIGHT, line)))
 
 
-@pytest.mark.parametrize("line", ["height above reference,-,120 mm", "height above reference,n/a,,m,1"])
-def test_a_value_beyond_a_dash_is_not_dropped(line):
-    refused = BALANCES.refusal(edited(OIL, (HEIGHT, line)))
+@pytest.mark.parametrize("rest", ["-,120 mm", "n/a,,m,1", "-,120 mm (measured)", "-,±120,mm"])
+def test_a_value_beyond_a_dash_is_not_dropped(rest):
+    refused = BALANCES.refusal(edited(OIL, (HEIGHT, f"height above reference,{rest}")))
     assert "line 18" in refused and "says that there is no value" in refused and "\n" not in refused
 
 
 def test_a_choice_beyond_a_dash_is_not_dropped():
     assert '"guard band" follows' in refusal(edited(CHECK, decision_rule="-,guard band"))
     assert '"class 0.6" follows' in refusal(edited(CHECK, permissible_error="-,class 0.6"))
-    assert '"PB-7" follows' in one(results(edited(CHECK, reference="-,PB-7"))["findings"], code="not_used")["message"]
+    for key, words in (("reference", "PB-7"), ("decision_rule", "as agreed"), ("fluctuation", "about 0.1 bar")):
+        found = results(edited(CHECK, **{key: f"-,{words}"}))["findings"]
+        assert f'"{words}" follows' in one(found, code="not_used")["message"]
 
 
 @pytest.mark.parametrize("rest", ["-,mm", "-,2nd gauge not measured", "-,# 120 mm last year"])

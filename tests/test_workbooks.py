@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from crossfloat import RefusedError
 from crossfloat.scaffold import TEMPLATES
-from tests.support import Standards, assert_same, edited, example, one, refusal, results
+from tests.support import Standards, assert_same, codes, edited, example, one, refusal, results
 from tests.workbooks import Formula, Merged, grid, ods, xls, xlsx
 
 CLEAN = edited(example("cross-float-stated-pressures"), relative_humidity="45 %")
@@ -84,6 +84,14 @@ def test_a_sheet_that_carries_the_table_on_is_not_passed_over():
     assert len(results(xlsx({"Run": rows, "For a chart": narrower}))["runs"]) == 1
     again = [narrower[0], *narrower[:0:-1]]  # the same values, read once more on the way down
     assert "these rows are in no run" in refusal(xlsx({"Run": rows, "Page 2": again}))
+    shorter = grid(edited(CLEAN, instrument="PB-101"))[:-6]
+    assert "right after its run's sheet" in refusal(xlsx({"Run": rows, "Other": shorter, "Chart": narrower}))
+    assert len(results(xlsx({"Run": rows, "Chart": narrower, "Other": shorter}))["runs"]) == 2
+    worked = [[*narrower[0], "initials"], *([*row, "B"] for row in narrower[1:])]
+    assert "not_used" not in codes(results(xlsx({"Run": rows, "Working": worked})))
+    assert (
+        '"Page 2"' in one(results(xlsx({"Run": rows[:-6], "Page 2": worked}))["findings"], code="not_used")["message"]
+    )
 
 
 def test_each_sheet_is_a_run_and_the_same_run_as_its_csv(lab):
