@@ -65,7 +65,7 @@ def _weights(rows: pl.DataFrame, notes: Notes) -> pl.DataFrame:
     )
     rows = with_true_mass(with_density(rows, "density_kg_m3", "weight_material", notes), "density_kg_m3", notes)
     mass, density = pl.col("mass_kg"), pl.col("density_kg_m3")
-    return rows.with_columns(
+    rows = rows.with_columns(
         point=pl.int_range(1, pl.len() + 1).over("run"),
         stated_mass_kg=mass,
         uncertainty_kg=pl.coalesce(expanded("uncertainty", mass), expanded("mass_uncertainty", mass)),
@@ -73,6 +73,10 @@ def _weights(rows: pl.DataFrame, notes: Notes) -> pl.DataFrame:
             expanded("density_uncertainty", density), expanded("weight_density_uncertainty", density)
         ),
     )
+    for field, own in (("uncertainty", given("uncertainty")), ("mass uncertainty", absent("uncertainty"))):
+        beyond = own & (pl.col("uncertainty_kg") > mass) & (mass > 0)
+        notes.refuse(rows, beyond, field, 'it is larger than the mass of weight "{weight}": check the unit', once=True)
+    return rows
 
 
 def _gauge_points(rows: pl.DataFrame, notes: Notes) -> pl.DataFrame:
@@ -179,6 +183,8 @@ def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
     notes.require(
         runs, no_uncertainty, "effective area uncertainty", 'add it, or a "pressure uncertainty" that covers it'
     )
+    beyond = expanded("effective_area_uncertainty", area) > area
+    notes.refuse(runs, beyond, "effective area uncertainty", "it is larger than the area: check the unit")
     notes.require(
         runs, ratio.is_not_null() & absent("dividing_ratio_uncertainty"), "dividing ratio uncertainty", "add it"
     )

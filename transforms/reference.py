@@ -8,6 +8,7 @@ from schemas import conditions
 from schemas.runs import Context
 from transforms.balance import components
 from transforms.balance.certified import loaded_balance
+from transforms.balance.departures import SAME_HEIGHT
 from transforms.balance.equation import head, port_pressure, with_neutral_inputs
 from transforms.budget import BUDGET, Component, combined, propagate
 from transforms.common import absent, attach, equals, given, stack
@@ -16,6 +17,7 @@ from transforms.reference_gauge import corrected_readings
 from transforms.surroundings import (
     LIGHTEST_LIQUID,
     STANDARD_ATMOSPHERE,
+    is_liquid,
     with_air_density,
     with_fluid_density,
     with_gravity,
@@ -189,6 +191,8 @@ def with_reference(points: pl.DataFrame, context: Context, notes: Notes, ratio_s
         gauge_reading_pa="reference_reading_pa",
         ratio_sought=ratio_sought,
     )
+    at_its_own_level = absent("stated_pa") & absent("initial_load") & absent("height_above_reference_m")
+    notes.default(side, at_its_own_level & is_liquid(), SAME_HEIGHT)
     found = standard_pressures(side, "reference ", context, notes)
     columns = found.points.select(
         "row", "shared_u", "shared_source", reference_pressure_pa="pressure_pa", reference_u="pressure_u"

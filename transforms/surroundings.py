@@ -103,6 +103,10 @@ def with_air_density(points: pl.DataFrame, needed: pl.Expr, notes: Notes) -> pl.
     return points.drop("computed_air")
 
 
+def is_liquid() -> pl.Expr:
+    return equals("fluid", *LIQUIDS) | (pl.col("fluid_density_kg_m3") >= LIGHTEST_LIQUID).fill_null(False)
+
+
 def with_fluid_density(points: pl.DataFrame, needed: pl.Expr, absolute_pa: pl.Expr, notes: Notes) -> pl.DataFrame:
     light = equals("fluid", *LIQUIDS) & (pl.col("fluid_density_kg_m3") < LIGHTEST_LIQUID)
     notes.refuse(

@@ -52,7 +52,7 @@ def applicable(
         given("name") & absent("certificate_id"),
         field,
         f"no certificate of {{name}} dated on or before {{date}} gives {what}: "
-        "put one into runs/, and this run is evaluated then",
+        "check the name and the dates, or put one into runs/; this run is evaluated once that is accepted",
     )
     notes.refuse(
         found,

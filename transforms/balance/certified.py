@@ -11,7 +11,7 @@ from transforms.balance.loads import with_force_cell, with_load, with_piston_tem
 from transforms.common import K, absent, attach, equals, given
 from transforms.drift.b12 import b12_of_certificates, with_stated_stability
 from transforms.notes import Notes
-from transforms.surroundings import GASES, LIQUIDS, gas_density
+from transforms.surroundings import GASES, gas_density, is_liquid
 from transforms.traceability import applicable, check_range, shared_source
 
 _FORMAL_AREA_M2 = 1e-4  # for weights marked in pressure, where the area cancels
@@ -27,7 +27,7 @@ _OTHER_WEIGHTS = given("load") & (pl.coalesce("weights_key", "standard_key") != 
 
 def with_surface_tension(points: pl.DataFrame, area_m2: pl.Expr, in_tare: pl.Expr, notes: Notes) -> pl.DataFrame:
     """Sets the circumference on which surface tension pulls: none with a gas, or where the tare includes it."""
-    unknown = equals("fluid", *LIQUIDS) & absent("surface_tension_n_m") & ~in_tare
+    unknown = is_liquid() & absent("surface_tension_n_m") & ~in_tare
     notes.default(points, unknown, 'No "surface tension" is stated, so its force is taken to be part of the tare')
     acts = ~in_tare & ~equals("fluid", *GASES) & given("surface_tension_n_m")
     unsure = acts & (pl.col("surface_tension_n_m") > 0) & absent("surface_tension_uncertainty")
@@ -35,6 +35,12 @@ def with_surface_tension(points: pl.DataFrame, area_m2: pl.Expr, in_tare: pl.Exp
     return points.with_columns(
         circumference_m=pl.when(acts).then(pl.coalesce("circumference_m", (4 * math.pi * area_m2).sqrt()))
     )
+
+
+def remark_unnamed_fluid(points: pl.DataFrame, would_count: pl.Expr, notes: Notes) -> None:
+    unnamed = absent("fluid") & absent("fluid_density_kg_m3") & absent("surface_tension_n_m")
+    message = 'Neither "fluid" nor "surface tension" is stated, so no surface tension is added'
+    notes.default(points, unnamed & would_count & ~pl.col("in_vacuum"), message)
 
 
 def check_residual_pressure(points: pl.DataFrame, prefix: str, notes: Notes) -> None:
@@ -243,6 +249,8 @@ def loaded_balance(points: pl.DataFrame, prefix: str, context: Context, notes: N
     notes.omit(points, unsure, f"{prefix}distortion coefficient uncertainty")
     points = points.with_columns(pl.when(~covered).then(name).alias(name) for name in ("mass_u", "initial_mass_u"))
     in_tare = pl.col("tare_includes_surface_tension") | marked
+    with_gas = (pl.col("sign") < 0) | given("force_reading_kg")
+    remark_unnamed_fluid(points, ~in_tare & ~with_gas & absent("initial_load"), notes)  # behind a divider it cancels
     points = with_surface_tension(notes.accepted(points), pl.col("effective_area_m2"), in_tare, notes)
     points = _with_stability(_with_bell_gas(points), certificates, prefix, context, notes)
 

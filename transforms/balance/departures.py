@@ -6,7 +6,9 @@ from transforms.common import absent, equals, given
 from transforms.notes import Notes
 from transforms.surroundings import remark_temperature
 
+SAME_HEIGHT = "The two reference levels are taken to be at one height"
 _LEAST_TIME_S = 180.0
+_MEASURED = ("reference_pressure_pa", "load", "mass_kg", "trim_kg", "piston_temperature_c")
 
 
 def check_nominal(points: pl.DataFrame, pressure: str, notes: Notes) -> None:
@@ -35,12 +37,13 @@ def remark_room(points: pl.DataFrame, notes: Notes) -> None:
 def remark_procedure(points: pl.DataFrame, notes: Notes) -> None:
     """EAL-G26 §4.5.1, §5.2.1 and §5.3.2. `level` numbers the nominal pressures."""
     runs = (
-        points.with_columns(repeats=pl.len().over("run", "level"))
+        points.with_columns(repeats=pl.len().over("run", "level"), values=pl.struct(_MEASURED).hash())
         .group_by("run")
         .agg(
             pl.col("spin_time_s", "fall_rate_m_s", "stroke_m", "height_above_reference_m").first(),
             fall_time=pl.coalesce("fall_time_s", pl.col("stroke_m") / pl.col("fall_rate_m_s")).first(),
             levels=pl.col("level").n_unique(),
+            distinct=pl.col("values").n_unique(),
             repeats=pl.col("repeats").min(),
             wanted=pl.when(equals("method", "A")).then(5).otherwise(6).first(),
         )
@@ -53,6 +56,12 @@ def remark_procedure(points: pl.DataFrame, notes: Notes) -> None:
     )
     notes.remark(
         runs, pl.col("repeats") < 3, "too_few_series", "A pressure has {repeats} series, where EAL-G26 §5 asks for 3"
+    )
+    notes.remark(
+        runs,
+        (pl.col("repeats") > 1) & (pl.col("distinct") == pl.col("levels")),
+        "not_determined",
+        "The series are alike in every value, as if copied, so they show no repeatability",
     )
     notes.remark(
         runs,
@@ -72,4 +81,4 @@ def remark_procedure(points: pl.DataFrame, notes: Notes) -> None:
         "fall_rate",
         'The fall rate cannot be judged without the "stroke"',
     )
-    notes.default(runs, absent("height_above_reference_m"), "The two reference levels are taken to be at one height")
+    notes.default(runs, absent("height_above_reference_m"), SAME_HEIGHT)

@@ -5,6 +5,7 @@ import re
 import polars as pl
 
 from schemas.runs import Context
+from transforms.balance.planning import PISTON
 from transforms.certificate import weight_key
 from transforms.common import K, absent, attach, equals, expanded, given, standard
 from transforms.drift.b12 import b12_of_certificates, with_stated_stability
@@ -12,6 +13,8 @@ from transforms.materials import CONVENTIONAL_DENSITY, true_mass, with_density, 
 from transforms.notes import ALWAYS, Notes
 from transforms.surroundings import STANDARD_AIR_DENSITY, UNUSUAL_AIR
 from transforms.traceability import applicable
+
+_A_MASS = r"^[0-9]*[.,][0-9]+$"
 
 
 def _abridged(names: list[str]) -> str:
@@ -44,6 +47,31 @@ def _with_what_the_run_adds(pieces: pl.DataFrame, notes: Notes) -> pl.DataFrame:
     )
 
 
+def _check_names(pieces: pl.DataFrame, field: str, context: Context, notes: Notes) -> None:
+    if len(unknown := pieces.filter(absent("weight"))):
+        listed = context.weights.sort("point").group_by("certificate_id").agg("weight")
+        listing = {certificate: _abridged(names) for certificate, names in listed.iter_rows()}
+        unknown = unknown.with_columns(listing=pl.col("certificate_id").replace_strict(listing))
+        message, a_mass = 'weight "{name}" is not on {label} (it lists {listing})', pl.col("load").str.contains(_A_MASS)
+        notes.refuse(unknown, ~a_mass, field, message)
+        notes.refuse(unknown, a_mass, field, f'{message}: a load names weights, and "mass" takes a number', once=True)
+    notes.refuse(
+        pieces,
+        ~pl.struct("row", "item").is_first_distinct(),
+        field,
+        'weight "{name}" is in the load twice: name it once',
+    )
+    is_piston = pl.col("weight").str.contains(f"(?i)^({PISTON})$")
+    pistons = context.weights.filter(is_piston).select("certificate_id", "weight")
+    without = pieces.join(pieces.join(pistons, on=pistons.columns).select("row"), on="row", how="anti")
+    notes.remark(
+        without.drop("weight").join(pistons.sort("weight"), on="certificate_id", maintain_order="left_right"),
+        ALWAYS,
+        "piston_not_in_load",
+        f'The {field} {{load}} lacks "{{weight}}" of the {{label}}: the piston\'s mass is not added',
+    )
+
+
 def _sum_of_weights(
     points: pl.DataFrame, field: str, weights_field: str, role: str, context: Context, notes: Notes, with_b12: bool
 ) -> pl.DataFrame:
@@ -68,17 +96,7 @@ def _sum_of_weights(
         .with_columns(pl.col("name").str.strip_chars(), item=weight_key(pl.col("name")))
     )
     pieces = attach(pieces, context.weights.with_columns(item=weight_key(pl.col("weight"))), ["certificate_id", "item"])
-    if len(unknown := pieces.filter(absent("weight"))):
-        listed = context.weights.sort("point").group_by("certificate_id").agg("weight")
-        listing = {certificate: _abridged(names) for certificate, names in listed.iter_rows()}
-        unknown = unknown.with_columns(listing=pl.col("certificate_id").replace_strict(listing))
-        notes.refuse(unknown, ALWAYS, field, 'weight "{name}" is not on {label} (it lists {listing})')
-    notes.refuse(
-        pieces,
-        ~pl.struct("row", "item").is_first_distinct(),
-        field,
-        'weight "{name}" is in the load twice: name it once',
-    )
+    _check_names(pieces, field, context, notes)
 
     pieces = _with_what_the_run_adds(pieces, notes)
     drift = b12_of_certificates(
@@ -157,6 +175,8 @@ def with_load(
         prefix + field,
         "missing: give the weights on the piston, such as P+C+1",
     )
+    unused = given("weights") & pl.all_horizontal(absent("^(initial_)?load$")).all().over("run")
+    notes.remark(points, unused, "not_used", "The certificate of {weights} is not used, as no load names its weights")
     points = with_true_mass(
         with_density(points, "weight_density_kg_m3", "weight_material", notes), "weight_density_kg_m3", notes
     )

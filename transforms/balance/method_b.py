@@ -7,7 +7,12 @@ from schemas.results import CROSS_FLOAT_POINTS, CROSS_FLOAT_PRESSURES, CROSS_FLO
 from schemas.runs import Context, Results
 from transforms.balance import components
 from transforms.balance.area_fit import PARAMETERS, AreaFit, fit_areas
-from transforms.balance.certified import check_residual_pressure, remark_residual_pressure, with_surface_tension
+from transforms.balance.certified import (
+    check_residual_pressure,
+    remark_residual_pressure,
+    remark_unnamed_fluid,
+    with_surface_tension,
+)
 from transforms.balance.equation import effective_area, piston_pressure, thermal_factor, with_neutral_inputs
 from transforms.balance.equilibria import through_reference
 from transforms.balance.loads import with_load
@@ -43,6 +48,7 @@ def _areas(points: pl.DataFrame, context: Context, notes: Notes) -> pl.DataFrame
     )
     remark_residual_pressure(points, "piston_pa", notes)
     in_tare = equals("tare_includes_surface_tension", "yes")
+    remark_unnamed_fluid(points, ~in_tare, notes)
     trial = points.with_columns(circumference_m=0.0)
     for _ in range(2):  # the circumference follows from the area; the highest pressure gives that best
         trial = points.with_columns(area_m2=effective_area(with_neutral_inputs(trial).to_dict()))

@@ -10,9 +10,8 @@ import polars as pl
 
 from schemas.runs import Context
 
-_FLOATING_PARTS = re.compile(
-    r"p|c|p ?& ?c|.*\b(pist[oó]ne?|kolben|plunger|carrier|tare|bell|hanger|table)\b.*", re.IGNORECASE
-)
+PISTON = r"p|p ?& ?c|.*\b(pist[oó]ne?|kolben|plunger)\b.*"
+_FLOATING_PARTS = re.compile(rf"{PISTON}|c|.*\b(carrier|tare|bell|hanger|table)\b.*", re.IGNORECASE)
 _STEPS = 200_000  # sums nearer than the wanted pressure over this count as one
 
 

@@ -13,6 +13,7 @@ _WHOLE_SERIES = {"basic": 2, "standard": 2, "comprehensive": 6, "custom": 1, "in
 _POINTS = {"basic": 6, "standard": 11, "comprehensive": 11, "initial check": 3}
 _REPEATED_POINTS = {"basic": 2, "standard": 4}
 _AT_ZERO = 0.01  # of the span
+_COVERED = 0.7  # of the span; less may mean a wrong unit in the range, which widens the permissible error
 
 
 def _bit(number: int | pl.Expr) -> pl.Expr:
@@ -98,6 +99,7 @@ def _check_counts(runs: pl.DataFrame, points: pl.DataFrame, notes: Notes) -> Non
     repeated = includes("read", 3)
     counts = points.group_by("run").agg(
         count=pl.len(),
+        covered=pl.col("level").max() - pl.col("level").min(),
         repeated=repeated.sum(),
         repeated_under_pressure=(repeated & ~pl.col("is_zero")).any(),
         has_zero=pl.col("is_zero").any(),
@@ -133,6 +135,12 @@ def _check_counts(runs: pl.DataFrame, points: pl.DataFrame, notes: Notes) -> Non
         pl.col("repeated") < pl.col("wanted_repeated"),
         "too_few_points",
         "Pressures repeated: {repeated}, where the {procedure} procedure has {wanted_repeated} (cg-17 §5.2)",
+    )
+    notes.remark(
+        runs.with_columns(share=pl.col("covered") / pl.col("span_pa")),
+        pl.col("share") < _COVERED,
+        "range_not_covered",
+        'The pressures cover only {share:.0%} of the range, {low_pa:p} to {high_pa:p}; a "% FS" is of all of it',
     )
     notes.remark(
         runs,
