@@ -48,6 +48,26 @@ def test_what_only_the_lab_can_tell(lab):
     assert "LOST" in write_review(lab.folder, date.today().year, Runner())[0].read_text()
 
 
+def test_half_edited_files_are_told_of(lab):
+    today = str(date.today())
+    for name in ("reused", "copied", "withdrawn", "old", "back"):
+        lab.write(f"{name}.csv", gauge(49.9, instrument=name, date="2024-01-05"))
+    lab.night()
+    night.withdraw(lab.folder, "runs/withdrawn.csv", "a leak")
+    lab.write("withdrawn.csv", gauge(49.9, instrument="withdrawn", date="2024-01-05", operator="B"))
+    lab.write("new/copied.csv", gauge(49.9, instrument="copied", date=today))
+    lab.write("new/old.csv", gauge(49.9, instrument="old", date="2025-01-05"))
+    for reading, back in ((49.9, today), (49.91, "2024-01-05")):  # first the date, and a night later the readings
+        lab.write("reused.csv", gauge(reading, instrument="reused", date=today))
+        lab.write("back.csv", gauge(49.9, instrument="back", date=back))
+        lab.night()
+    told = dict(rows := lab.rows(CHECKS))
+    assert [name for name, _ in rows] == ["back", "copied", "reused", "withdrawn"]
+    assert told["back"].startswith("Its run of 2024-01-05 came") and "back of 2024" not in told["back"]
+    assert "very readings of that of 2024-01-05" in told["copied"] and '("a leak")' in told["withdrawn"]
+    assert "readings of that of reused of 2024-01-05" in told["reused"]
+
+
 def test_a_sheet_retires_no_stranger(lab):
     found, left = gauge(49.93, condition="as found"), gauge(49.95, condition="as left")
     books = {
