@@ -57,10 +57,12 @@ told as (
         'Its run of ' || run_date || ' is taken to be corrected by a sheet with another name and other readings. '
             || 'If both were made, save the earlier one under another name.'
     from retired
-    where kind <> 'history' and not exists (
-        select 1 from record.sheets as old, record.sheets as new
-        where old.run_id = retired.run_id and new.run_id = retired.superseded_by_run_id
-            and (old.sheet = new.sheet or old.readings_id = new.readings_id)
+    where kind <> 'history' and evaluation_id not in (
+        select retired.evaluation_id from retired
+        join record.sheets as old on old.run_id = retired.run_id
+        join record.sheets as new on new.run_id = retired.superseded_by_run_id
+        group by retired.evaluation_id
+        having bool_or(old.sheet = new.sheet or old.readings_id = new.readings_id)
     )
     union all
     select history.instrument_key, since_date,
