@@ -1,7 +1,5 @@
 """A sheet that is no run, but has most of the last run's headings, is not passed over as notes."""
 
-from collections.abc import Iterable
-
 from runfiles.grid import Row, Sheet
 from runfiles.layout import find_layout
 from schemas.errors import Fault
@@ -10,11 +8,10 @@ from schemas.runs import Run
 from schemas.settings import Lab
 
 
-def _adds_to(rows: Iterable[list[str]], former_rows: list[Row]) -> bool:
+def _adds_to(rows: list[list[str]], former_rows: list[Row]) -> bool:
     """A blank form does not, nor a copy of some columns for a chart, which has the former rows in their order."""
     former = (set(cells) for _, cells in former_rows)
-    filled = [own for cells in rows if len(own := list(filter(None, cells))) > 1]
-    return not all(any(each.issuperset(cells) for each in former) for cells in filled)
+    return not all(any(each.issuperset(cells) for each in former) for cells in rows)
 
 
 def continued(sheet: Sheet, sheets: list[Sheet], earlier: list[Run], lab: Lab) -> list[Fault]:
@@ -26,13 +23,17 @@ def continued(sheet: Sheet, sheets: list[Sheet], earlier: list[Run], lab: Lab) -
     message = f'these rows are in no run: move them to the sheet "{run.sheet}", or give this one its keys'
     if headings != former:
         own_columns = {index for index, label in enumerate(labels) if label.name and not label.field}
-        rows = ([cell for index, cell in enumerate(cells) if index not in own_columns] for _, cells in layout.rows)
+        known = ([cell for at, cell in enumerate(cells) if cell and at not in own_columns] for _, cells in layout.rows)
+        rows = [cells for cells in known if len(cells) > 1]
         copied = next(each.rows for each in sheets if each.name == run.sheet) if headings <= former else []
         if not (2 * len(headings & former) > len(former) > 0 and _adds_to(rows, copied)):
             return []
         if own_columns:
-            note = f'The sheet "{sheet.name}" has other values under this run\'s headings; they are not used'
-            run.findings.append(("not_used", note))
+            read = [
+                set(cells) for each in sheets if each.name in {one.sheet for one in earlier} for _, cells in each.rows
+            ]
+            if not all(any(each.issuperset(cells) for each in read) for cells in rows):
+                run.findings.append(("not_used", f'The sheet "{sheet.name}" has values that are in no run'))
             return []
         message += ". A copy for a chart belongs right after its run's sheet"
     return [Fault(message, "kind", layout.rows[0][0], sheet=sheet.name)]

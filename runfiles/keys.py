@@ -16,8 +16,9 @@ from schemas.fields import Field, Place, Type
 from schemas.settings import Lab
 from schemas.units import Unit
 
-_OPENS_WITH_A_NUMBER = re.compile(r"[±+\-−– ]*[.,]?[0-9]++(?!(?:st|nd|rd|th)\b)")
-_HOLDS_A_NUMBER = re.compile(r"[^=] [±+\-−–]?[0-9]|^[~≈<>≤≥]")
+_TRIMMINGS = re.compile(r"^± ?| \([^()]*\)$")
+_HOLDS_A_NUMBER = re.compile(r"(?:^[~≈<>≤≥]?|[^=] )[±+\-−–]?[.,]?[0-9]++(?!(?:st|nd|rd|th)\b)")
+_ONE_CHOICE = re.compile(r"^(?!.*(?:/| or ))")  # and no form's list of them
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,22 +69,22 @@ def beyond_the_dash(key: Key, setting: Setting) -> str | None:
     """A cell that could be the value of a key which is marked as empty, as in a form with a column for the unit."""
     assert key.field
     for cell in takewhile(lambda cell: not cell.startswith("#"), key.cells):
-        if key.field.numeric and NUMBER.fullmatch(tidy(cell)):
-            return cell
-        if cell not in EMPTY and not (key.field.numeric and is_unit(cell)):
-            if key.field.numeric and _OPENS_WITH_A_NUMBER.match(cell):
+        for text in (cell, _TRIMMINGS.sub("", cell)) if key.field.numeric else (cell,):
+            if key.field.numeric and NUMBER.fullmatch(tidy(text)):
                 return cell
-            with suppress(BadValueError):
-                _parse(key.field, cell, key.label.unit, setting)
-                return cell
+            if text not in EMPTY and not (key.field.numeric and is_unit(text)):
+                with suppress(BadValueError):
+                    _parse(key.field, text, key.label.unit, setting)
+                    return cell
     return None
 
 
 def words_beyond_the_dash(key: Key) -> str | None:
     """A cell that is no value, but may tell one: "about 150 mm", or a choice in other words."""
     assert key.field
+    telling = _HOLDS_A_NUMBER if key.field.numeric else _ONE_CHOICE
     for cell in takewhile(lambda cell: not cell.startswith("#"), key.cells):
-        if cell not in EMPTY and (not key.field.numeric or (_HOLDS_A_NUMBER.search(cell) and not is_unit(cell))):
+        if cell not in EMPTY and telling.search(cell) and not is_unit(cell):
             return cell
     return None
 

@@ -38,7 +38,13 @@ def test_a_value_beyond_a_dash_is_not_dropped(rest):
 def test_a_choice_beyond_a_dash_is_not_dropped():
     assert '"guard band" follows' in refusal(edited(CHECK, decision_rule="-,guard band"))
     assert '"class 0.6" follows' in refusal(edited(CHECK, permissible_error="-,class 0.6"))
-    for key, words in (("reference", "PB-7"), ("decision_rule", "as agreed"), ("fluctuation", "about 0.1 bar")):
+    told = {
+        "reference": "PB-7",
+        "decision_rule": "as agreed",
+        "fluctuation": "about 1 bar",
+        "relative_humidity": "40 to 65 %",
+    }
+    for key, words in told.items():
         found = results(edited(CHECK, **{key: f"-,{words}"}))["findings"]
         assert f'"{words}" follows' in one(found, code="not_used")["message"]
 

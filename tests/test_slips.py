@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from tests.support import Standards, edited, example, refusal, template
+from tests.support import Standards, edited, example, one, refusal, results, template
 
 GAUGE, OIL, BY_LOADS = template("manometer-standard"), template("pressure-oil"), template("manometer-loads")
 STATED, WEIGHTS = template("cross-float-stated-pressures"), template("certificate-weight-set")
@@ -29,7 +29,7 @@ def remarks(text):
         (BY_LOADS, BY_LOADS.replace("P+C", "C"), "piston_not_in_load: The reference load C"),
         (BY_LOADS, edited(BY_LOADS, height_above_reference=None), "default_used: The two reference levels"),
         (STATED, pasted(STATED), "not_determined: The series are alike"),
-        (STATED, edited(STATED, weights="WS-1"), "not_used: The certificate of WS-1"),
+        (STATED, edited(STATED, weights="WS-1"), 'not_used: The key "weights"'),
         (
             STATED,
             edited(STATED, **dict.fromkeys(OF_THE_FLUID)),
@@ -41,6 +41,13 @@ def remarks(text):
 )
 def test_a_slip_is_remarked_on(right, slip, told):
     assert [any(each.startswith(told) for each in remarks(text)) for text in (right, slip)] == [False, True]
+
+
+def test_what_only_resembles_a_slip_is_left_alone():
+    dense_gas = edited(STATED, fluid="nitrogen", fluid_density="570 kg/m3", surface_tension=None)
+    assert not any("surface tension" in each for each in remarks(dense_gas))
+    weights = results(WEIGHTS + "T,0.000001,2,7900\n")["certificate_weights"]
+    assert one(weights, weight="T")["uncertainty_kg"] == pytest.approx(2e-6)
 
 
 def test_an_uncertainty_beyond_its_value_is_refused():

@@ -52,7 +52,10 @@ def test_half_edited_files_are_told_of(lab):
     today = str(date.today())
     for name in ("reused", "copied", "withdrawn", "old", "back"):
         lab.write(f"{name}.csv", gauge(49.9, instrument=name, date="2024-01-05"))
+    lab.write("wrong.csv", GAUGE)
+    lab.write("mended.csv", edited(GAUGE, operator="B"))
     lab.night()
+    night.withdraw(lab.folder, "runs/wrong.csv", "see mended.csv")
     night.withdraw(lab.folder, "runs/withdrawn.csv", "a leak")
     lab.write("withdrawn.csv", gauge(49.9, instrument="withdrawn", date="2024-01-05", operator="B"))
     lab.write("new/copied.csv", gauge(49.9, instrument="copied", date=today))

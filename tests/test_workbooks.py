@@ -88,7 +88,9 @@ def test_a_sheet_that_carries_the_table_on_is_not_passed_over():
     assert "right after its run's sheet" in refusal(xlsx({"Run": rows, "Other": shorter, "Chart": narrower}))
     assert len(results(xlsx({"Run": rows, "Chart": narrower, "Other": shorter}))["runs"]) == 2
     worked = [[*narrower[0], "initials"], *([*row, "B"] for row in narrower[1:])]
-    assert "not_used" not in codes(results(xlsx({"Run": rows, "Working": worked})))
+    assert "not_used" not in codes(
+        results(xlsx({"Run": rows, "Other": shorter, "Working": [worked[0], *worked[:0:-1]]}))
+    )
     assert (
         '"Page 2"' in one(results(xlsx({"Run": rows[:-6], "Page 2": worked}))["findings"], code="not_used")["message"]
     )

@@ -10,6 +10,8 @@ from transforms.materials import with_density, with_thermal_expansion, with_true
 from transforms.notes import Notes
 from transforms.surroundings import STANDARD_GRAVITY
 
+_TRIM_KG = 1e-3  # one uncertainty for a whole set may exceed the mass of its smallest weights
+
 
 def weight_key(name: pl.Expr) -> pl.Expr:
     return name.str.strip_chars().str.to_lowercase()
@@ -74,7 +76,7 @@ def _weights(rows: pl.DataFrame, notes: Notes) -> pl.DataFrame:
         ),
     )
     for field, own in (("uncertainty", given("uncertainty")), ("mass uncertainty", absent("uncertainty"))):
-        beyond = own & (pl.col("uncertainty_kg") > mass) & (mass > 0)
+        beyond = own & (pl.col("uncertainty_kg") > mass.clip(_TRIM_KG))
         notes.refuse(rows, beyond, field, 'it is larger than the mass of weight "{weight}": check the unit', once=True)
     return rows
 

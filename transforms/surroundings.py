@@ -104,7 +104,8 @@ def with_air_density(points: pl.DataFrame, needed: pl.Expr, notes: Notes) -> pl.
 
 
 def is_liquid() -> pl.Expr:
-    return equals("fluid", *LIQUIDS) | (pl.col("fluid_density_kg_m3") >= LIGHTEST_LIQUID).fill_null(False)
+    dense = (pl.col("fluid_density_kg_m3") >= LIGHTEST_LIQUID).fill_null(False)
+    return equals("fluid", *LIQUIDS) | (dense & ~equals("fluid", *GASES))
 
 
 def with_fluid_density(points: pl.DataFrame, needed: pl.Expr, absolute_pa: pl.Expr, notes: Notes) -> pl.DataFrame:

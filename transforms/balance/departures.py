@@ -8,7 +8,7 @@ from transforms.surroundings import remark_temperature
 
 SAME_HEIGHT = "The two reference levels are taken to be at one height"
 _LEAST_TIME_S = 180.0
-_MEASURED = ("reference_pressure_pa", "load", "mass_kg", "trim_kg", "piston_temperature_c")
+_MEASURED = ("reference_pressure_pa", "load", "mass_kg", "trim_kg", "residual_pressure_pa", "piston_temperature_c")
 
 
 def check_nominal(points: pl.DataFrame, pressure: str, notes: Notes) -> None:

@@ -62,7 +62,9 @@ def _check_names(pieces: pl.DataFrame, field: str, context: Context, notes: Note
         'weight "{name}" is in the load twice: name it once',
     )
     is_piston = pl.col("weight").str.contains(f"(?i)^({PISTON})$")
-    pistons = context.weights.filter(is_piston).select("certificate_id", "weight")
+    name = weight_key(pl.col("weight"))
+    lettered = (name == "p") & (name == "n").any().over("certificate_id")
+    pistons = context.weights.filter(is_piston, ~lettered).select("certificate_id", "weight")
     without = pieces.join(pieces.join(pistons, on=pistons.columns).select("row"), on="row", how="anti")
     notes.remark(
         without.drop("weight").join(pistons.sort("weight"), on="certificate_id", maintain_order="left_right"),
@@ -176,7 +178,7 @@ def with_load(
         "missing: give the weights on the piston, such as P+C+1",
     )
     unused = given("weights") & pl.all_horizontal(absent("^(initial_)?load$")).all().over("run")
-    notes.remark(points, unused, "not_used", "The certificate of {weights} is not used, as no load names its weights")
+    notes.remark(points, unused, "not_used", f'The key "{prefix}weights" is not used without a "{prefix}load"')
     points = with_true_mass(
         with_density(points, "weight_density_kg_m3", "weight_material", notes), "weight_density_kg_m3", notes
     )

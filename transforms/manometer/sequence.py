@@ -137,7 +137,7 @@ def _check_counts(runs: pl.DataFrame, points: pl.DataFrame, notes: Notes) -> Non
         "Pressures repeated: {repeated}, where the {procedure} procedure has {wanted_repeated} (cg-17 §5.2)",
     )
     notes.remark(
-        runs.with_columns(share=pl.col("covered") / pl.col("span_pa")),
+        runs.with_columns(share=(pl.col("covered") / pl.col("span_pa")).round(2)),
         pl.col("share") < _COVERED,
         "range_not_covered",
         'The pressures cover only {share:.0%} of the range, {low_pa:p} to {high_pa:p}; a "% FS" is of all of it',

@@ -1,6 +1,6 @@
 -- One row per instrument and change of the record that may not be what was meant, which only the lab can tell.
 with recursive lately as materialized (
-    select night_id, cast(started_at as date) as since_date from record.nights, record.today
+    select night_id, started_at, cast(started_at as date) as since_date from record.nights, record.today
     where started_at > today - 30 and (reviewed_from is null or started_at < today + 1)
 ),
 
@@ -13,7 +13,7 @@ standing as materialized (
 ),
 
 arrived as materialized (
-    select standing.*, night_id, since_date
+    select standing.*, night_id, started_at, since_date
     from standing
     join (select run_id, min(night_id) as night_id from record.evaluations group by run_id) using (run_id)
     join lately using (night_id)
@@ -91,7 +91,7 @@ told as (
     join record.sheets as sheets using (run_id)
     join arrived on arrived.readings_id = sheets.readings_id
         and list_contains(sheets.subjects, arrived.run_date || ' ' || arrived.instrument_key)
-    where reinstated_at is null
+    where reinstated_at is null and started_at >= withdrawn_at
     union all
     -- Not of older runs, as a coarse gauge does repeat its readings now and then.
     select arrived.instrument_key, since_date,
