@@ -9,10 +9,12 @@ import pytest
 
 from crossfloat import CrossfloatError, __version__, evaluate
 from flows import night, sharing
+from flows.arrivals import Night
 from flows.certificate import issue
+from flows.intake import Intake
 from tests.support import Lab, command, edited, example, template
 from transforms.manometer.sequence import FLOOR
-from warehouse import nights
+from warehouse import evaluations, files, nights, withdrawals
 
 GAUGE, LOADS, REFERENCE = map(example, ("cg17-1a-basic", "cross-float-loads", "reference-balance-certificate"))
 REREAD = edited(GAUGE, ("49.934", "49.936"))
@@ -357,3 +359,23 @@ def test_a_tester_with_marked_pressures_alone_falls_due(lab, monkeypatch):
     assert "which cannot show drift" in str(lab.pages()) and "B12 is unknown" not in str(lab.pages())
     command("withdraw", lab.folder, lab.folder / "runs" / "second.csv", "--reason", "of another tester")
     assert lab.rows(due) == [(1, "2020-01-15", "2023-01-15", "overdue")]
+
+
+@pytest.mark.parametrize(("withdrawn", "kept"), [(False, (1, 1, 18)), (True, (0, 0, 0))])
+def test_rows_that_are_stored_late_are_compared_and_dropped_in_the_same_night(lab, monkeypatch, withdrawn, kept):
+    def scan_and_more(self):
+        scan(self)
+        if withdrawn:
+            withdrawals.withdraw(self.store, "runs/a.csv", "a leak")
+            evaluations.retire_unheld(self.store, self.night_id)
+        else:
+            intake = Intake(self.store, self.lab, self.night_id, sharing.Desks(self.lab))
+            intake.read(files.stored_files(self.store, self.read_tonight), "again")
+            intake.settle()
+
+    scan = Night.scan
+    monkeypatch.setattr(Night, "scan", scan_and_more)
+    lab.write("a.csv", GAUGE)
+    lab.night()
+    counts = "select count(distinct evaluation_id), coalesce(max(evaluation_id), 0), count(*)"
+    assert lab.rows(f"{counts} from record.manometer_points") == [kept]  # six points: up, down and mean

@@ -144,8 +144,8 @@ def open_store(path: Path, for_a_night: bool = False) -> Database:
             database.connection.close()
             _back_up(path, found)
             database = _for_writing(path)
-        # FSST takes a quarter of a commit's time, and saves only a seventh of the store's size.
-        database.execute("set disabled_compression_methods = 'fsst'")
+        # These take a third of a commit's time, and save only a sixth of the store's size.
+        database.execute("set disabled_compression_methods = 'fsst,alprd,rle'")
         with database.transaction():
             migrate(database, found)
             if for_a_night and not found:
