@@ -11,7 +11,7 @@ import typer
 
 from crossfloat import api
 from crossfloat.terminal import complain, say, show_progress, show_summary
-from flows.environment import tune_own_process
+from flows.environment import tune_for_one_file, tune_own_process
 from flows.signals import stop_on_signals
 from schemas import __version__
 from schemas.errors import CrossfloatError, RefusedError
@@ -279,6 +279,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     tune_own_process()
+    if sys.argv[1:2] == ["evaluate"]:
+        tune_for_one_file()
     try:
         app(prog_name="crossfloat")
     except Exception as error:

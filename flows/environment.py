@@ -1,5 +1,6 @@
 """Settings of the process: those of its libraries, and of Python's imports and garbage collector."""
 
+import atexit
 import gc
 import os
 import sys
@@ -37,6 +38,13 @@ def tune_own_process() -> None:
     """What a program that calls crossfloat might not want: both spare pandera needless work."""
     sys.modules.setdefault("hypothesis", None)  # type: ignore[arg-type]  # which it loads to make up test data
     os.environ.setdefault("POLARS_ENGINE_AFFINITY", "in-memory")  # its many small queries are slow to set up as streams
+
+
+def tune_for_one_file() -> None:
+    """For a process of our own that ends within seconds. Waking polars' threads takes longer than its small steps."""
+    os.environ.setdefault("POLARS_MAX_THREADS", "1")
+    gc.set_threshold(YOUNG_OBJECTS)
+    atexit.register(gc.freeze)  # spares it a last collection
 
 
 def warm_up(*modules: str) -> None:
