@@ -1,6 +1,7 @@
 """The work that needs no store: reading a file, evaluating a batch of runs, analysing drift.
 
 A bug that one file, run or instrument triggers is pinned on that one, and the others go on.
+The transforms, and numpy with them, are imported where they are used: a night with nothing new needs neither.
 """
 
 import math
@@ -11,7 +12,6 @@ from typing import NamedTuple, TypeVar
 
 import polars as pl
 
-from flows.written import as_written
 from runfiles.forms import Forms
 from runfiles.frames import EMPTY_CELL, instrument_key, to_batch
 from runfiles.reader import in_order, read_file
@@ -21,8 +21,6 @@ from schemas.results import FINDINGS
 from schemas.runs import Context, Fetched, Outcome, Reading, Run, SheetEntry
 from schemas.settings import Lab
 from schemas.validation import failures, result_schema
-from transforms import kinds
-from transforms.drift.stability import analyse
 
 T = TypeVar("T")
 _BUGS = (Exception, pl.exceptions.PanicException)
@@ -79,6 +77,8 @@ def read_all(files: Iterable[Fetched], lab: Lab) -> list[Reading]:
 
 
 def entry(file_id: int, run: Run, lab: Lab) -> SheetEntry:
+    from transforms import kinds
+
     pairs = [(run.keys.get("date"), run.keys.get("instrument"))]
     if run.kind == "history":
         pairs = list(zip(run.values("date"), run.values("instrument"), strict=True))
@@ -92,6 +92,9 @@ def entry(file_id: int, run: Run, lab: Lab) -> SheetEntry:
 
 
 def _evaluate(job: Job) -> Outcome:
+    from flows.written import as_written
+    from transforms import kinds
+
     runs, kind = job.runs, job.runs[0].kind
     batch, invalid = to_batch(KINDS[kind], runs, job.context.lab)
     faults = defaultdict(list, invalid)
@@ -140,6 +143,8 @@ def joined(outcomes: Iterable[tuple[int, Outcome]]) -> Outcome:
 
 def drift(context: Context, keys: Collection[str]) -> tuple[dict[str, pl.DataFrame], dict[str, str]]:
     """The drift tables of these instruments by name, and the cause for each whose analysis failed."""
+    from transforms.drift.stability import analyse
+
     try:
         results = analyse(context)
         for table, rows in results.items():

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from flows.sharing import Desks
 from schemas.runs import Context, Fetched, SheetEntry
 from schemas.settings import Lab
-from transforms.kinds import TRANSFORMS
 from warehouse import evaluations, files, instruments, sheets
 from warehouse.database import Database
 
@@ -14,7 +13,9 @@ FILES_AT_ONCE = 10_000  # this bounds the memory
 
 
 def stage_of(kind: str | None) -> int:
-    return TRANSFORMS[kind].stage if kind else 0
+    from transforms import kinds  # slow to load
+
+    return kinds.TRANSFORMS[kind].stage if kind else 0
 
 
 @dataclass
@@ -54,8 +55,9 @@ class Intake:
                 sheets.queue_dependents(self.store, changed)
             if not (waiting := sheets.pending(self.store)):
                 break
-            stage = min(map(stage_of, {sheet.kind for sheet in waiting}))
-            due = [sheet for sheet in waiting if TRANSFORMS[sheet.kind].stage == stage][:FILES_AT_ONCE]
+            stages = {kind: stage_of(kind) for kind in {sheet.kind for sheet in waiting}}
+            first = min(stages.values())
+            due = [sheet for sheet in waiting if stages[sheet.kind] == first][:FILES_AT_ONCE]
             changed = []
             if unread := {sheet.file_id for sheet in due if sheet.sheet_id not in self._read}:
                 self.read(files.stored_files(self.store, unread), None)

@@ -87,7 +87,8 @@ class Desks:
             if self._helper
         ]
         if self._helper and asked:
-            self._helper.ask(warm_up, "scipy.special")  # for the drift, while this process stores the results
+            # While this process stores the results.
+            self._helper.ask(warm_up, "transforms.drift.stability", "scipy.special")
         jobs = [self._own.job(_places(part), context_of(part)) for part in here]
         own = list(self._evaluator(jobs)) if jobs else []
         outcomes = [*own, *(answer.result() for answer in asked)]

@@ -19,8 +19,9 @@ _OF_RUNS = """
             where superseded_by_run_id in (select run_id from record.evaluations where superseded_night_id is null)
         union all select used.run_id, hash(used, certificates.certificate_number, certificates.issued_by)
             from run_references as used left join certificates on certificates.run_id = used.certificate_run_id
-        union all select run_id, hash(instrument) from history
-            where run_id in (select run_id from runs where kind = 'history')
+        union all select run_id, hash(names.instrument) from record.history
+            left join record.names as names using (instrument_key)
+            join (select evaluation_id, run_id from record.current_runs where kind = 'history') using (evaluation_id)
     )
     group by run_id
 """

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from itertools import chain
 from typing import Any
 
-import numpy as np
 import polars as pl
 
 from schemas.conditions import ANY_PRESSURE
@@ -63,6 +62,8 @@ def _series(field: Field, values: Sequence[Any]) -> pl.Series:
 
 
 def _column(field: Field, parts: list[Sequence[Any]]) -> pl.Series:
+    import numpy as np  # slow to load, and a night with nothing new needs none
+
     if len(arrays := [part for part in parts if isinstance(part, array)]) == len(parts):
         return pl.Series(field.column, np.frombuffer(b"".join(arrays)))
     return _series(field, list(chain.from_iterable(parts)))
@@ -70,6 +71,8 @@ def _column(field: Field, parts: list[Sequence[Any]]) -> pl.Series:
 
 def _rows(kind: Kind, slots: tuple[Slot, ...], runs: dict[int, Run]) -> pl.DataFrame:
     """The tables of runs that have the same columns. The series of a line come one below the other."""
+    import numpy as np
+
     sizes = pl.DataFrame({"run": list(runs), "size": [len(run.lines) for run in runs.values()]})
     base = sizes.select(pl.col("run").cast(pl.Int32).repeat_by("size").explode()).with_columns(
         line=pl.Series(list(chain.from_iterable(run.lines for run in runs.values())), dtype=pl.Int32)

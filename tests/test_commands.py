@@ -180,3 +180,12 @@ def test_the_demo_never_mixes_with_real_data(lab):
     lab.add("weighing")
     with pytest.raises(crossfloat.CrossfloatError, match="not empty"):
         command("demo", lab.folder)
+
+
+def test_a_night_with_nothing_new_loads_no_arithmetic(lab):
+    lab.add("cg17-1a-basic").night(reports=True)
+    script = (
+        "import pathlib, sys, flows.night\nflows.night.run_night(pathlib.Path(sys.argv[1]))\n"
+        "print({'numpy', 'pandera', 'transforms'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script, lab.folder], text=True) == "set()\n"

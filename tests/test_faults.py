@@ -13,7 +13,6 @@ import duckdb
 import pytest
 
 from crossfloat import CrossfloatError
-from flows import batches
 from flows.night import run_night
 from flows.runner import Runner
 from reports import run as run_sections
@@ -21,6 +20,7 @@ from runfiles import folder
 from schemas import drift, results
 from tests.support import DATA, Lab, example, process
 from transforms import kinds
+from transforms.drift import stability
 from warehouse import nights, store
 from warehouse.database import Database
 
@@ -199,7 +199,9 @@ def test_a_bug_that_one_run_triggers_stops_nothing_else(lab, undisturbed, monkey
             kinds, "evaluate", failing(kinds.evaluate, lambda _, batch, __: "CG17-1B" in batch.runs["instrument"])
         )
         patch.setattr(
-            batches, "analyse", failing(batches.analyse, lambda context: "pb-100" in context.history["instrument_key"])
+            stability,
+            "analyse",
+            failing(stability.analyse, lambda context: "pb-100" in context.history["instrument_key"]),
         )
         patch.setattr(
             run_sections, "sections", failing(run_sections.sections, lambda data: data.run["instrument"] == "CG17-2")
