@@ -1,7 +1,8 @@
 """crossfloat beside a per-run GTC script, on the same simulated data. `--quick` leaves out the 100,000 runs.
 
 Each time is the best of its repeats: on a shared machine, the slower ones measure the neighbours. There the ratio of
-two best times is a matter of luck, so `--pairs` times the manometers alone, and often enough for a median.
+two best times is a matter of luck, so the two sides of a ratio take turns. `--pairs` times the manometers beside GTC
+alone, and more often; `--scale` the 100,000 runs alone.
 """
 
 import json
@@ -12,6 +13,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
+from itertools import pairwise
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -69,7 +71,7 @@ def _night(lab: Path, reports: bool = False, first: bool = False) -> dict[str, f
     return dict(json.loads(_python("benchmarks.timed_night", lab, reports)))
 
 
-def _beside_gtc(lab: Path, kind: str, repeats: int = PAIRS) -> float:
+def _beside_gtc(lab: Path, kind: str, repeats: int = PAIRS) -> None:
     """The two take turns, so that a busy spell of the machine falls on both."""
     tables = [gtc_script.numbers(path) for path in add_runs(lab, kind, INSTRUMENTS)]
     before = _ticks()
@@ -94,7 +96,23 @@ def _beside_gtc(lab: Path, kind: str, repeats: int = PAIRS) -> float:
     theirs_s, ours_s = np.median(pairs, axis=0)
     _show(f"Medians of its {repeats} pairs", f"{ours_s:.1f} s; GTC {theirs_s:.1f} s; ratio {np.median(ratios):.2f}")
     _show("Meanwhile the host withheld", f"{stolen / (worked + stolen):.0%} of the processor time")
-    return float(ours)
+
+
+def _ten_times(folder: Path) -> None:
+    """Each large night is set against the mean of the small ones before and after it."""
+    add_runs(folder / "small", "manometer", INSTRUMENTS)
+    add_runs(folder / "large", "manometer", 10 * INSTRUMENTS)
+    small, large = [_night(folder / "small")["night"]], []
+    for _ in range(REPEATS):
+        large.append(_night(folder / "large", first=True))
+        small.append(_night(folder / "small", first=True)["night"])
+    seconds = [each["night"] for each in large]
+    ratios = [each / np.mean(around) for each, around in zip(seconds, pairwise(small), strict=True)]
+    _show(
+        f"{large[0]['new_runs']:,} manometer runs, no report",
+        f"{min(seconds):.0f} s; {np.median(ratios):.1f} times as long, in single turns {min(ratios):.1f} to "
+        f"{max(ratios):.1f}; at most {max(each['peak_gb'] for each in large):.2f} GB",
+    )
 
 
 def _later_nights(lab: Path) -> None:
@@ -139,7 +157,10 @@ def main() -> None:
         if "--pairs" in sys.argv:
             _beside_gtc(folder / "gauges", "manometer", 2 * PAIRS - 1)
             return
-        small = _beside_gtc(folder / "gauges", "manometer")
+        if "--scale" in sys.argv:
+            _ten_times(folder)
+            return
+        _beside_gtc(folder / "gauges", "manometer")
         _beside_gtc(folder / "balances", "cross-float")
         _saved_otherwise(folder / "commas", with_decimal_commas, INSTRUMENTS, "with semicolons and decimal commas")
         _saved_otherwise(folder / "books", as_workbook, INSTRUMENTS // 10, "in xlsx files")
@@ -149,12 +170,7 @@ def main() -> None:
             times = [_seconds(lambda: _python("crossfloat", *arguments)) for _ in range(5)]  # noqa: B023
             _show(f"`crossfloat {label}`", f"{min(times):.2f} s")
         if "--quick" not in sys.argv:
-            add_runs(folder / "large", "manometer", 10 * INSTRUMENTS)
-            large = _night(folder / "large")
-            _show(
-                f"{large['new_runs']:,} manometer runs, no report",
-                f"{large['night']:.0f} s, {large['night'] / small:.1f} times as long; {large['peak_gb']:.2f} GB",
-            )
+            _ten_times(folder)
         _on_dask(folder / "balances")
 
 
