@@ -23,6 +23,7 @@ from schemas.settings import Lab
 from schemas.validation import failures, result_schema
 
 T = TypeVar("T")
+_NO_DATE = "????-??-??"
 _BUGS = (Exception, pl.exceptions.PanicException)
 
 
@@ -89,6 +90,17 @@ def entry(file_id: int, run: Run, lab: Lab) -> SheetEntry:
         *(file_id, run.sheet, run.run_id, run.readings_id or None, run.kind, run.run_date),
         *(subjects, defaults, sorted(needs.certificates), sorted(needs.history)),
     )
+
+
+def flawed_certificates(file_id: int, reading: Reading, lab: Lab) -> list[SheetEntry]:
+    """Whose they are, as far as that can be read, so that the runs of that standard are not taken for sound."""
+    entries = []
+    for run in reading.flawed:
+        if run.kind == "certificate" and (name := run.keys.get("instrument")):
+            day = run.keys.get("date")
+            subject = f"{day or _NO_DATE} {instrument_key(name, lab)}"
+            entries.append(SheetEntry(file_id, run.sheet, kind=run.kind, run_date=day, subjects=[subject]))
+    return entries
 
 
 def _evaluate(job: Job) -> Outcome:

@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-from collections.abc import Iterable
+from collections.abc import Container
 from pathlib import Path
 
 import polars as pl
@@ -23,7 +23,8 @@ from warehouse.published import open_published, published_path
 
 
 def _described(file_id: int, file: Fetched, lab: Lab) -> KnownFile:
-    entries = [batches.entry(0, run, lab) for run in batches.read(file, lab).runs]
+    reading = batches.read(file, lab)
+    entries = [batches.entry(0, run, lab) for run in reading.runs] + batches.flawed_certificates(0, reading, lab)
     about = {subject.partition(" ")[2] for each in entries for subject in each.subjects}
     return KnownFile(
         file_id, file.path, file.sha256 or "", about, {key for each in entries for key in each.needs_certificates}
@@ -38,12 +39,13 @@ def _needed(known: list[KnownFile], keys: set[str]) -> list[KnownFile]:
     return [each for each in known if each.path in paths]
 
 
-def _supporting(folder: Path, lab: Lab, keys: set[str]) -> tuple[list[Fetched], pl.DataFrame | None]:
+def _supporting(
+    folder: Path, lab: Lab, on_disk: list[Fetched], keys: set[str]
+) -> tuple[list[Fetched], pl.DataFrame | None]:
     """The lab's files that runs which name these standards depend on, oldest first, and the lab's withdrawals.
 
     They come from runs/ and, for those archived since, from the warehouse.
     """
-    on_disk = [file for file in fetch_all(list_files(folder, lab.settings.ignore), {}) if file.content]
     if not published_path(folder).exists():
         known = [_described(number, file, lab) for number, file in enumerate(on_disk)]
         return [on_disk[each.file_id] for each in _needed(known, keys)], None
@@ -79,10 +81,11 @@ class Bench:
         self._intake = Intake(self.store, self.lab, 1, Desks(self.lab))
         self._loaded: set[str] = set()
 
-    def _take_in(self, fetched: list[Fetched], archived: Iterable[str] = ()) -> list[int]:
+    def _take_in(self, fetched: list[Fetched], archived: Container[Fetched] = ()) -> list[int]:
         ids = files.add_files(self.store, 1, fetched)
-        files.mark_gone(self.store, archived)
-        self._intake.read(dict(zip(ids, fetched, strict=True)), "new")
+        versions = dict(zip(ids, fetched, strict=True))
+        bench.mark_archived(self.store, [file_id for file_id, file in versions.items() if file in archived])
+        self._intake.read(versions, "new")
         self._intake.settle()
         return ids
 
@@ -90,11 +93,13 @@ class Bench:
         """`run_ids` can be looked at even if they are withdrawn. What a run relies on must not be among them."""
         if self.folder and keys - self._loaded:
             self._loaded |= keys
-            supporting, withdrawals = _supporting(self.folder, self.lab, keys)
+            listing = list_files(self.folder, self.lab.settings.ignore)
+            on_disk = [file for file in fetch_all(listing, {}) if file.content is not None]
+            supporting, withdrawals = _supporting(self.folder, self.lab, on_disk, keys)
             if withdrawals is not None:
                 self.store.insert("withdrawals", withdrawals.filter(~pl.col("run_id").is_in(run_ids)))
             if supporting:
-                self._take_in(supporting, (each.path for each in supporting if not (self.folder / each.path).exists()))
+                self._take_in(supporting, set(supporting) - set(on_disk))
 
     def certificates(self, key: str) -> Context:
         self._support({key}, [])

@@ -34,8 +34,11 @@ class Desk:
             for run in reading.runs:
                 self._runs[file_id, run.sheet] = run
                 found.entries.append(batches.entry(file_id, run, self._lab))
-            for sheet, faults in reading.faults.items():
-                found.faults[file_id, sheet] = faults
+            if reading.faults:
+                known = {each.sheet: each for each in batches.flawed_certificates(file_id, reading, self._lab)}
+                for sheet, faults in reading.faults.items():
+                    found.entries.append(known.get(sheet) or SheetEntry(file_id, sheet))
+                    found.faults[file_id, sheet] = faults
         return found
 
     def job(self, places: Iterable[Place], context: Context) -> Job:

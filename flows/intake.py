@@ -31,9 +31,9 @@ class Intake:
     def read(self, versions: Mapping[int, Fetched], reason: str | None) -> None:
         """Reads stored files, given by id. `reason` is why earlier results of theirs would be superseded."""
         entries, faults = self.desks.read(versions)
-        ids = sheets.note_sheets(self.store, versions, entries + [SheetEntry(*place) for place in faults], reason)
+        ids = sheets.note_sheets(self.store, versions, entries, reason)
         sheets.set_faults(self.store, {ids[place]: own for place, own in faults.items()})
-        self._read |= {ids[entry[:2]]: entry for entry in entries}
+        self._read |= {ids[entry[:2]]: entry for entry in entries if entry.run_id}
 
     def _context(self, entries: Sequence[SheetEntry]) -> Context:
         certified = {key for entry in entries for key in entry.needs_certificates}

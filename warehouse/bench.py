@@ -6,7 +6,7 @@ import polars as pl
 
 from schemas import views
 from schemas.settings import Lab
-from warehouse.database import Database
+from warehouse.database import Database, listed
 from warehouse.nights import settings_digest
 from warehouse.store import migrate
 from warehouse.view_script import create_bare_views, create_internal_views
@@ -57,6 +57,13 @@ def known_files(published: Database, lab: Lab) -> list[KnownFile]:
         )
         for file_id, path, sha256, whole, subjects, needs in rows
     ]
+
+
+def mark_archived(bench: Database, file_ids: list[int]) -> None:
+    """By id, as the bench takes in several versions of one path at once."""
+    if file_ids:
+        sql = "update record.files set present = false where file_id in (from archived)"
+        bench.execute(sql, archived=listed("file_id", file_ids))
 
 
 def withdrawals(published: Database) -> pl.DataFrame:

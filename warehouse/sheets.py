@@ -69,6 +69,15 @@ def note_sheets(
         entries=readable,
         reason=reason,
     )
+    if len(readable) < len(found):
+        store.execute(
+            f"""
+            update record.sheets as sheets set {_AS_READ} from entries
+            where entries.file_id = sheets.file_id and entries.sheet = sheets.sheet and sheets.run_id is null
+                and entries.subjects is distinct from sheets.subjects
+            """,
+            entries=found.filter(pl.col("run_id").is_null()),
+        )
     store.execute(
         """
         insert into record.sheets by name
@@ -136,7 +145,7 @@ def mark_revised(store: Database, accepted: pl.DataFrame) -> None:
             from placed as new
             join accepted on accepted.sheet_id = new.sheet_id
             join placed as old on old.source_path = new.source_path and old.file_id < new.file_id
-            where old.replaced_by_run_id is null and (
+            where old.run_id is not null and old.replaced_by_run_id is null and (
                 new.run_id = old.run_id
                 or (
                     -- Benches reuse file names, so equal readings count only from one version to the next.
@@ -160,7 +169,7 @@ def mark_revised(store: Database, accepted: pl.DataFrame) -> None:
                     ) and not exists (
                         from placed as own
                         where own.file_id = old.file_id and own.sheet = new.sheet and own.kind = new.kind
-                            and list_has_any(own.subjects, new.subjects)
+                            and own.run_id is not null and list_has_any(own.subjects, new.subjects)
                     )))
                 )
             )

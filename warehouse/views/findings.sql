@@ -25,7 +25,7 @@ future as (
 ),
 
 source_refused as (
-    select distinct held.evaluation_id, 'source_refused' as code,
+    select distinct held.evaluation_id, held.run_id, held.source_path, 'source_refused' as code,
         'The file has changed since, and is now refused; these results are those of its earlier content' as message
     from record.live_sheets as held
     join quarantine on quarantine.source_path = held.source_path
@@ -36,6 +36,35 @@ source_refused as (
             where later.source_path = held.source_path and later.file_id > held.file_id and taken.once_accepted
                 and taken.sheet = held.sheet
         )
+),
+
+refused_certificates as (
+    select source_path, run_date, substr(subjects[1], 12) as reference_key
+    from record.refused_sheets
+    where kind = 'certificate'
+),
+
+-- A date that cannot be read could be any.
+passed_over as (
+    select used.evaluation_id, refused.source_path
+    from refused_certificates as refused
+    join record.run_references as used using (reference_key)
+    join record.current_runs as run on run.evaluation_id = used.evaluation_id
+    left join record.current_runs as applied on applied.run_id = used.certificate_run_id
+    where run.kind <> 'certificate'
+        and coalesce(refused.run_date <= run.run_date, true) and coalesce(refused.run_date >= applied.run_date, true)
+    union all
+    select used.evaluation_id, source_refused.source_path
+    from source_refused
+    join record.run_references as used on used.certificate_run_id = source_refused.run_id
+    where source_refused.evaluation_id is not null
+),
+
+certificate_refused as (
+    select evaluation_id, 'certificate_refused' as code,
+        'A certificate that may apply to this run is refused, and so is not used: mend ' || min(source_path) as message
+    from passed_over
+    group by evaluation_id
 ),
 
 other_defaults as (
@@ -81,7 +110,8 @@ remarks as (
     union all select * from same_day
     union all select * from contradicted
     union all select * from future
-    union all select * from source_refused
+    union all select evaluation_id, code, message from source_refused
+    union all select * from certificate_refused
     union all select * from other_defaults
     union all select * from adopted
     union all select * from outdated
