@@ -379,3 +379,11 @@ def test_rows_that_are_stored_late_are_compared_and_dropped_in_the_same_night(la
     lab.night()
     counts = "select count(distinct evaluation_id), coalesce(max(evaluation_id), 0), count(*)"
     assert lab.rows(f"{counts} from record.manometer_points") == [kept]  # six points: up, down and mean
+
+
+def test_an_average_of_two_rows_by_an_earlier_version_is_flagged(lab, monkeypatch):
+    lab.write("twice.csv", template("manometer-basic") + "60.00000,60.07,60.07,,\n")
+    lab.add("cg17-1a-basic")
+    monkeypatch.setattr(nights, "__version__", "0.3.4")
+    lab.night()
+    assert lab.rows("select instrument from findings where code = 'outdated_result'") == [("EX-DG-60",)]

@@ -130,8 +130,10 @@ def _once_each(rows: pl.DataFrame, notes: Notes) -> pl.DataFrame:
     if rows.select(slot.n_unique()).item() == len(rows):
         return rows
     size = pl.col("level").abs()
-    at_the_top = (size == size.max().over("run")).any().over("key")
-    rows = rows.with_columns(count=pl.col("reading").count().over(slot), top=at_the_top)
+    rows = rows.with_columns(count=pl.col("reading").count().over(slot), top=size == size.max().over("run"))
+    rows = rows.with_columns(
+        pl.col("top").any().over("key")
+    )  # in one step, the run's window would lie within the key's
     twice = (
         "M{number} has more than one reading near {level:p}: remove one, or tell the points apart by a nominal pressure"
     )

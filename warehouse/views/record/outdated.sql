@@ -37,10 +37,15 @@ mended_in_0_3_2 as (
         and used.evaluation_id not in (select evaluation_id from record.weighing_results)
 ),
 
+mended_in_0_3_5 as (
+    select evaluation_id, 'a pressure that was read twice' as feature from record.findings where code = 'top_point_twice'
+),
+
 mended as (
     select *, [0, 2, 0] as mended_in from mended_in_0_2
     union all select *, [0, 3, 0] from mended_in_0_3
     union all select *, [0, 3, 2] from mended_in_0_3_2
+    union all select *, [0, 3, 5] from mended_in_0_3_5
 ),
 
 versions as (
