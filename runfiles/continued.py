@@ -26,7 +26,8 @@ def continued(sheet: Sheet, sheets: list[Sheet], earlier: list[Run], lab: Lab) -
         known = ([cell for at, cell in enumerate(cells) if cell and at not in own_columns] for _, cells in layout.rows)
         rows = [cells for cells in known if len(cells) > 1]
         copied = next(each.rows for each in sheets if each.name == run.sheet) if headings <= former else []
-        if not (2 * len(headings & former) > len(former) > 0 and _adds_to(rows, copied)):
+        further_series = {each for each in headings - former if each[1] and each[0] in dict(former)}
+        if not (2 * len((headings & former) | further_series) > len(former) > 0 and _adds_to(rows, copied)):
             return []
         if own_columns:
             read = [
@@ -37,3 +38,8 @@ def continued(sheet: Sheet, sheets: list[Sheet], earlier: list[Run], lab: Lab) -
             return []
         message += ". A copy for a chart belongs right after its run's sheet"
     return [Fault(message, "kind", layout.rows[0][0], sheet=sheet.name)]
+
+
+def cut_short(run: Run, sheet: Sheet) -> Fault:
+    """Without its further rows, a run could pass where it should fail."""
+    return run.locate(f'the sheet "{sheet.name}" seems to carry this run on: mend that first', "table")

@@ -1,17 +1,21 @@
 """What lab.toml and instruments.csv add to a run whose file leaves it out."""
 
+from contextlib import suppress
 from functools import lru_cache
 from pathlib import PurePosixPath
 
 from runfiles.cells import CellReader
 from runfiles.labels import resolve, translate
 from runfiles.numbers import Style, detect_style
+from runfiles.values import parse_value
 from schemas.errors import BadValueError
 from schemas.fields import Field, Kind, Place, fold, name_key
+from schemas.kinds import KINDS
 from schemas.runs import Run
 from schemas.settings import Lab
 
 _Default = tuple[Field, str, str, Style]  # with its text and its label's unit
+_SAME_GRAVITY = 1e-5  # relative; rounding to four decimals stays within it
 # A default gives way when the file, or a deeper folder, has its own source for the same thing.
 _GIVES_WAY_TO = {
     "gravity": ("latitude",),
@@ -101,6 +105,18 @@ def add_lab_defaults(reader: CellReader, folder: str) -> None:
                 run.written.append((field.name, f"{text} {unit}".strip(), "lab.toml"))
             except BadValueError as error:
                 reader.fault(f"its default in lab.toml does not fit: {error}", field.name, None)
+
+
+def remark_other_gravity(run: Run, folder: str, lab: Lab) -> None:
+    """It is right for a run elsewhere, but more often a template's line that was left in."""
+    if "gravity" not in run.key_places or not (stated := run.keys.get("gravity_m_s2")):
+        return
+    for field, text, unit, style in _applicable(folder, KINDS[run.kind], lab):
+        if field.name == "gravity":
+            with suppress(BadValueError):
+                if abs((usual := parse_value(field, text, unit, style, None, lab)[0]) / stated - 1) > _SAME_GRAVITY:
+                    message = f"The lab's gravity, {usual:.7g} m/s2, is not used: the file states {stated:.7g} m/s2"
+                    run.findings.append(("not_used", message))
 
 
 def add_register_defaults(run: Run, kind: Kind, lab: Lab) -> None:

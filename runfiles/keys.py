@@ -18,6 +18,7 @@ from schemas.units import Unit
 
 _TRIMMINGS = re.compile(r"^± ?| \([^()]*\)$")
 _HOLDS_A_NUMBER = re.compile(r"(?:^[~≈<>≤≥]?|[^=] )[±+\-−–]?[.,]?[0-9]++(?!(?:st|nd|rd|th)\b)")
+_AFTER_A_NUMBER = re.compile(r"(?<![^\W\d])[0-9]+ ?([^\s\d.,;()/][^\s,;()]*)")
 _ONE_CHOICE = re.compile(r"^(?!.*(?:/| or ))")  # and no form's list of them
 
 
@@ -84,7 +85,8 @@ def words_beyond_the_dash(key: Key) -> str | None:
     assert key.field
     telling = _HOLDS_A_NUMBER if key.field.numeric else _ONE_CHOICE
     for cell in takewhile(lambda cell: not cell.startswith("#"), key.cells):
-        if cell not in EMPTY and telling.search(cell) and not is_unit(cell):
+        measure = key.field.numeric and any(map(is_unit, _AFTER_A_NUMBER.findall(cell)))
+        if cell not in EMPTY and (measure or telling.search(cell)) and not is_unit(cell):
             return cell
     return None
 

@@ -8,8 +8,8 @@ from difflib import get_close_matches
 from functools import lru_cache
 
 from runfiles.cells import CellReader
-from runfiles.continued import continued
-from runfiles.defaults import add_lab_defaults, add_register_defaults, folder_defaults, is_given
+from runfiles.continued import continued, cut_short
+from runfiles.defaults import add_lab_defaults, add_register_defaults, folder_defaults, is_given, remark_other_gravity
 from runfiles.delimited import read_text
 from runfiles.forms import Form, Forms, as_form_text
 from runfiles.frames import PRESSURES
@@ -163,7 +163,7 @@ def _read_cells(sheet: Sheet, folder: str, lab: Lab) -> CellReader | Fault | Non
     return reader
 
 
-def _complete(run: Run, faults: list[Fault], guessed_encoding: bool, lab: Lab) -> list[Fault]:
+def _complete(run: Run, faults: list[Fault], guessed_encoding: bool, folder: str, lab: Lab) -> list[Fault]:
     """Adds what follows from a run's cells together, and returns all of its faults."""
     kind = KINDS[run.kind]
     if lab.instruments:
@@ -173,6 +173,7 @@ def _complete(run: Run, faults: list[Fault], guessed_encoding: bool, lab: Lab) -
     if run.keys.get("procedure") == "initial check":  # made before any adjustment (cg-17 §5.4.2.1)
         run.keys.setdefault("condition", "as found")
     _identify(run, kind)
+    remark_other_gravity(run, folder, lab)
     if guessed_encoding and not run.keys.get("instrument", "").isascii():
         run.findings.append(
             ("default_used", "The name is read as Windows-1252: set encoding in lab.toml if it looks wrong")
@@ -188,26 +189,32 @@ def read_file(path: str, data: bytes, lab: Lab, forms: Forms) -> Reading:
     folder = path.rpartition("/")[0]
     text = as_form_text(folder, data, lab)
     run = forms[text.likeness].filled(text) if text and text.likeness in forms else None
-    if text and run and not _complete(run, [], text.guessed_encoding, lab):
+    if text and run and not _complete(run, [], text.guessed_encoding, folder, lab):
         return Reading([run], {}, [])
     try:
         sheets = read_sheets(data, lab)
     except UnreadableError as error:
         return Reading.refused(error.fault)
-    reading = Reading([], {}, [])
+    reading, incomplete = Reading([], {}, []), {}
     for sheet in sheets:
         if isinstance(reader := _read_cells(sheet, folder, lab), CellReader):
             if text:
                 forms[text.likeness] = Form(text.head, reader)
-            run, faults = reader.run, _complete(reader.run, reader.faults, sheet.guessed_encoding, lab)
+            run, faults = reader.run, _complete(reader.run, reader.faults, sheet.guessed_encoding, folder, lab)
         else:
             run, faults = None, [reader] if reader else []
         if run and not faults:
             reading.runs.append(run)
-        elif faults := in_order(faults) or continued(sheet, sheets, reading.runs, lab):
+        elif faults := in_order(faults):
             reading.faults[sheet.name] = faults
             if run and len(faults) <= MAX_FAULTS:
                 reading.flawed.append(run)
+        elif faults := continued(sheet, sheets, reading.runs, lab):
+            reading.faults[sheet.name] = faults
+            incomplete[reading.runs[-1].sheet] = [cut_short(reading.runs[-1], sheet)]
+    reading.faults.update(incomplete)
+    reading.flawed.extend(run for run in reading.runs if run.sheet in incomplete)
+    reading.runs[:] = [run for run in reading.runs if run.sheet not in incomplete]
     if not (reading.runs or reading.faults or path.lower().endswith(".txt")):
         empty = not any(sheet.rows for sheet in sheets)
         what = (

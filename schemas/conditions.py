@@ -6,7 +6,7 @@ from schemas.units import Dimension as D
 COLUMN, EITHER = Place.COLUMN, Place.EITHER
 ANY_PRESSURE = (-1.1e5, 3e9)
 ROOM = (-10.0, 60.0)
-SOLID = (500.0, 23_000.0)
+SOLID = (1000.0, 23_000.0)
 ANY_AREA = (5e-8, 0.03)
 
 INSTRUMENT = Field("instrument", Type.NAME, "Name of the instrument", required=True)

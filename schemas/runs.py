@@ -79,6 +79,11 @@ class SheetEntry(NamedTuple):
     needs_certificates: Sequence[str] = ()
     needs_history: Sequence[str] = ()
 
+    @property
+    def instruments(self) -> set[str]:
+        """The keys in its subjects, each of which begins with a date."""
+        return {subject.partition(" ")[2] for subject in self.subjects}
+
 
 class Reading(NamedTuple):
     """What one file holds: its runs, and the faults of the sheets that are not among them."""

@@ -4,17 +4,22 @@ import re
 
 import pytest
 
-from tests.support import Standards, edited, example, one, refusal, results, template
+from flows.batches import read_all
+from runfiles.labfiles import parse_lab
+from schemas.runs import Fetched
+from tests.support import Standards, codes, edited, example, one, refusal, results, template
 
 GAUGE, OIL, BY_LOADS = template("manometer-standard"), template("pressure-oil"), template("manometer-loads")
 STATED, WEIGHTS = template("cross-float-stated-pressures"), template("certificate-weight-set")
+FLOATED = template("cross-float-loads")
 OF_THE_FLUID = ("fluid", "fluid_density", "surface_tension", "height_above_reference", "height_uncertainty")
-BALANCES = Standards(template("certificate-balance"), WEIGHTS)
+BALANCE, OF_A_GAUGE = template("certificate-balance"), template("certificate-gauge")
+BALANCES = Standards(BALANCE, WEIGHTS)
 
 
-def pasted(text):
-    head = [line for line in text.splitlines(True) if not line.startswith(("2,", "3,"))]
-    return "".join(head + [f"{series}{line[1:]}" for series in (2, 3) for line in head if line.startswith("1,")])
+def pasted(text, *copies):
+    head = [line for line in text.splitlines(True) if not line.startswith(tuple(f"{each}," for each in copies))]
+    return "".join(head + [f"{series}{line[1:]}" for series in copies for line in head if line.startswith("1,")])
 
 
 def remarks(text):
@@ -28,7 +33,15 @@ def remarks(text):
         (OIL, OIL.replace("P+C", "C"), "piston_not_in_load: The load C"),
         (BY_LOADS, BY_LOADS.replace("P+C", "C"), "piston_not_in_load: The reference load C"),
         (BY_LOADS, edited(BY_LOADS, height_above_reference=None), "default_used: The two reference levels"),
-        (STATED, pasted(STATED), "not_determined: The series are alike"),
+        (STATED, pasted(STATED, 2, 3), "not_determined: The series 1 and 2 are alike"),
+        (STATED, pasted(STATED, 3), "not_determined: The series 1 and 3 are alike"),
+        (BY_LOADS, BY_LOADS.replace("P+C+1+2+3,", "P+C+1+3,"), "implausible: The deviation at 149.9"),
+        (OF_A_GAUGE, edited(OF_A_GAUGE, ("0.0014", "1.4")), "implausible: The deviation at 6 bar, 1.4 bar"),
+        (BALANCE, edited(BALANCE, ("e-07 1/MPa", "e-07 1/bar")), "implausible: A distortion coefficient of 7.8e-06"),
+        (FLOATED, edited(FLOATED, ("trim [mg]", "trim [g]")), "implausible: The points scatter"),
+        (OIL, edited(OIL, height_above_reference="-,h = 120 mm"), "not_used: "),
+        (OIL, edited(OIL, height_above_reference="-,(120 mm)"), "not_used: "),
+        (GAUGE, edited(GAUGE, fluctuation="-,+/-0.1 bar"), "not_used: "),
         (STATED, edited(STATED, weights="WS-1"), 'not_used: The key "weights"'),
         (
             STATED,
@@ -58,3 +71,32 @@ def test_an_uncertainty_beyond_its_value_is_refused():
 
 def test_a_mass_under_the_heading_of_a_load():
     assert '"mass" takes a number' in BALANCES.refusal(re.sub(r"P\+C[+0-9]*", "0.9998", OIL))
+
+
+def test_impossible_values_on_a_certificate_are_refused():
+    assert "change the area by 3.9%" in refusal(edited(BALANCE, ("e-07 1/MPa", "e-07 1/kPa")))
+    assert '"weight density"' in refusal(edited(BALANCE, weight_density="792 kg/m3"))
+    low = edited(BALANCE, range="1 to 100 kPa", distortion_coefficient="2e-4 1/MPa")  # 20 ppm at the top
+    assert not any("implausible" in each for each in remarks(low))
+
+
+def test_only_the_top_point_may_be_read_twice():
+    basic = template("manometer-basic")
+    assert "more than one reading near 48 bar" in refusal(basic + "48.00000,48.45,48.47,,\n")
+    assert any("top_point_twice" in each for each in remarks(basic + "60.00000,60.07,60.07,,\n"))
+
+
+def test_the_carrier_does_not_pass_for_the_piston():
+    named = Standards(edited(BALANCE, ("\nP,", "\npiston,"), ("\nC,", "\npiston carrier,")))
+    found = [
+        "piston_not_in_load" in codes(named.results(OIL.replace("P+C", each))) for each in ("piston", "piston carrier")
+    ]
+    assert found == [False, True]
+
+
+def test_a_gravity_that_is_not_the_lab_s_is_remarked_on():
+    for usual, told in (("9.80284", False), ("9.8123", True)):
+        files = [Fetched(f"runs/{name}.csv", "", OIL.encode()) for name in "ab"]  # the second fills in the first's form
+        for reading in read_all(files, parse_lab(f"gravity = {usual}".encode(), b"")):
+            remarked = [message for _, message in reading.runs[0].findings if "The lab's gravity" in message]
+            assert remarked == ["The lab's gravity, 9.8123 m/s2, is not used: the file states 9.8028 m/s2"] * told

@@ -96,6 +96,14 @@ def test_a_sheet_that_carries_the_table_on_is_not_passed_over():
     )
 
 
+def test_a_run_is_refused_with_the_sheet_that_has_its_further_series():
+    rows = grid(edited(example("cg17-1c-comprehensive"), procedure="custom"))
+    table = next(number for number, row in enumerate(rows) if "M1" in str(row))
+    first, later = [row[:3] for row in rows[table:]], [[row[0], *row[3:5]] for row in rows[table:]]
+    said = refusal(xlsx({"Run": rows[:table] + first, "Cycle 2": later}))
+    assert 'sheet "Cycle 2", line 2, "kind": these rows' in said and '"Cycle 2" seems to carry this run on' in said
+
+
 def test_each_sheet_is_a_run_and_the_same_run_as_its_csv(lab):
     good, bad = example("cg17-1a-basic"), edited(example("cg17-1b-standard"), ("24.943", "?"))
     lab.write("book.xlsx", xlsx({"A": grid(good), "B": grid(bad), "C": grid(CLEAN)}))

@@ -8,6 +8,7 @@ from schemas.units import Dimension, parse_unit
 from transforms.common import absent, attach, equals, expanded, given, pressure_label, stack, term, tracked, with_keys
 from transforms.materials import with_density, with_thermal_expansion, with_true_mass
 from transforms.notes import Notes
+from transforms.plausibility import check_distortion, remark_stray_deviations
 from transforms.surroundings import STANDARD_GRAVITY
 
 _TRIM_KG = 1e-3  # one uncertainty for a whole set may exceed the mass of its smallest weights
@@ -104,6 +105,7 @@ def _gauge_points(rows: pl.DataFrame, notes: Notes) -> pl.DataFrame:
     notes.require(rows, reference.is_not_null() & absent("uncertainty_pa"), "uncertainty", "each deviation needs one")
     twice = reference.is_not_null() & ~reference.is_first_distinct().over("run")
     notes.refuse(rows, twice, "reference pressure", "this pressure is listed twice: give one mean deviation for it")
+    remark_stray_deviations(rows, (reference.max() - reference.min()).over("run"), notes)
     return rows
 
 
@@ -221,6 +223,7 @@ def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
         marked_gravity_m_s2=pl.when("marked").then(pl.col("marked_gravity_m_s2").fill_null(STANDARD_GRAVITY)),
         dividing_ratio_uncertainty=expanded("dividing_ratio_uncertainty", ratio),
     )
+    check_distortion(runs, notes)
     notes.rely(runs.with_columns(certificate_id=None), "reference", "reference_key")
     return {
         CERTIFICATES: runs,

@@ -8,6 +8,7 @@ from transforms.surroundings import remark_temperature
 
 SAME_HEIGHT = "The two reference levels are taken to be at one height"
 _LEAST_TIME_S = 180.0
+_FEWEST_ALIKE = 3  # pressures; at fewer, two series may agree by chance
 _MEASURED = ("reference_pressure_pa", "load", "mass_kg", "trim_kg", "residual_pressure_pa", "piston_temperature_c")
 
 
@@ -34,16 +35,31 @@ def remark_room(points: pl.DataFrame, notes: Notes) -> None:
     )
 
 
+def _remark_copies(points: pl.DataFrame, notes: Notes) -> None:
+    """Two series are alike if, at every pressure that they share, all that was measured is the same."""
+    values = points.select("run", "level", "series", values=pl.struct(_MEASURED).hash())
+    pairs = values.join(values, on=["run", "level"], suffix="_other").filter(pl.col("series") < pl.col("series_other"))
+    alike = pairs.group_by("run", "series", "series_other").agg(
+        same=(pl.col("values") == pl.col("values_other")).all(), shared=pl.len()
+    )
+    notes.remark(
+        alike.sort("run", "series", "series_other"),
+        pl.col("same") & (pl.col("shared") >= _FEWEST_ALIKE),
+        "not_determined",
+        "The series {series} and {series_other} are alike in every value, as if copied, and show no repeatability",
+    )
+
+
 def remark_procedure(points: pl.DataFrame, notes: Notes) -> None:
     """EAL-G26 §4.5.1, §5.2.1 and §5.3.2. `level` numbers the nominal pressures."""
+    _remark_copies(points, notes)
     runs = (
-        points.with_columns(repeats=pl.len().over("run", "level"), values=pl.struct(_MEASURED).hash())
+        points.with_columns(repeats=pl.len().over("run", "level"))
         .group_by("run")
         .agg(
             pl.col("spin_time_s", "fall_rate_m_s", "stroke_m", "height_above_reference_m").first(),
             fall_time=pl.coalesce("fall_time_s", pl.col("stroke_m") / pl.col("fall_rate_m_s")).first(),
             levels=pl.col("level").n_unique(),
-            distinct=pl.col("values").n_unique(),
             repeats=pl.col("repeats").min(),
             wanted=pl.when(equals("method", "A")).then(5).otherwise(6).first(),
         )
@@ -56,12 +72,6 @@ def remark_procedure(points: pl.DataFrame, notes: Notes) -> None:
     )
     notes.remark(
         runs, pl.col("repeats") < 3, "too_few_series", "A pressure has {repeats} series, where EAL-G26 §5 asks for 3"
-    )
-    notes.remark(
-        runs,
-        (pl.col("repeats") > 1) & (pl.col("distinct") == pl.col("levels")),
-        "not_determined",
-        "The series are alike in every value, as if copied, so they show no repeatability",
     )
     notes.remark(
         runs,

@@ -14,6 +14,7 @@ from transforms.notes import ALWAYS, Notes
 from transforms.surroundings import STANDARD_AIR_DENSITY, UNUSUAL_AIR
 from transforms.traceability import applicable
 
+_OF_A_PISTON = r"^piston[ -](carrier|adapt[eo]r|cap|extension|table)$"
 _A_MASS = r"^[0-9]*[.,][0-9]+$"
 
 
@@ -64,13 +65,15 @@ def _check_names(pieces: pl.DataFrame, field: str, context: Context, notes: Note
     is_piston = pl.col("weight").str.contains(f"(?i)^({PISTON})$")
     name = weight_key(pl.col("weight"))
     lettered = (name == "p") & (name == "n").any().over("certificate_id")
-    pistons = context.weights.filter(is_piston, ~lettered).select("certificate_id", "weight")
+    pistons = context.weights.filter(is_piston, ~lettered).with_columns(accessory=name.str.contains(_OF_A_PISTON))
+    pistons = pistons.filter(~pl.col("accessory") | pl.col("accessory").all().over("certificate_id"))
+    pistons = pistons.select("certificate_id", "weight")
     without = pieces.join(pieces.join(pistons, on=pistons.columns).select("row"), on="row", how="anti")
     notes.remark(
         without.drop("weight").join(pistons.sort("weight"), on="certificate_id", maintain_order="left_right"),
         ALWAYS,
         "piston_not_in_load",
-        f'The {field} {{load}} lacks "{{weight}}" of the {{label}}: the piston\'s mass is not added',
+        f'The {field} {{load}} lacks "{{weight}}" of the {{label}}, so that mass is not added',
     )
 
 

@@ -10,7 +10,7 @@ import polars as pl
 
 from schemas.runs import Context
 
-PISTON = r"p|p ?& ?c|.*\b(pist[oó]ne?|kolben|plunger)\b.*"
+PISTON = r"p|p ?[&/] ?c|.*(\bpist[oó]ne?|kolben|\bplunger)([\W_0-9].*)?"
 _FLOATING_PARTS = re.compile(rf"{PISTON}|c|.*\b(carrier|tare|bell|hanger|table)\b.*", re.IGNORECASE)
 _STEPS = 200_000  # sums nearer than the wanted pressure over this count as one
 

@@ -11,6 +11,7 @@ from transforms.manometer.intervals import by_direction, with_intervals
 from transforms.manometer.readings import of_run, readings
 from transforms.manometer.uncertainty import electrical_budgets, with_conformity, with_uncertainty
 from transforms.notes import Notes
+from transforms.plausibility import remark_stray_deviations
 from transforms.traceability import check_reference_span
 
 
@@ -134,6 +135,8 @@ def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
 
     points = by_direction(with_intervals(points.with_columns(remounted=of_run(runs, "remounted")), rows))
     points = with_conformity(with_uncertainty(points, runs), runs)
+    means = points.select("run", "direction", "reference_pressure_pa", "deviation_pa", "uncertainty_pa")
+    remark_stray_deviations(means.filter(direction="mean"), of_run(runs, "span_pa"), notes)
     results = summary.summarise(runs, points, notes)
     first_readings = points.filter(direction="up").select("row", "run", "point")
     budgets = [

@@ -123,7 +123,7 @@ doubted as (
     from findings, record.today
     where instrument is not null
         and (code in ('adopted_run_retired', 'future_date', 'outdated_result')
-            or (code = 'same_day_run' and run_date >= least(today - 89, reviewed_from)))
+            or (code in ('same_day_run', 'implausible') and run_date >= least(today - 89, reviewed_from)))
     group by instrument
 ),
 

@@ -1,0 +1,53 @@
+"""Values that are possible, but far more often a slip. The limits are our own."""
+
+import polars as pl
+
+from transforms.notes import Notes
+
+_STRAY_SHARE, _STRAY_TIMES = 0.02, 5  # of the span, and of the run's usual error span
+_LARGEST_LAMBDA_PER_PA = 5e-12  # a steel assembly has about 3e-12, one of tungsten carbide 1e-12
+_SLIGHT_DISTORTION, _IMPOSSIBLE_DISTORTION = 1e-4, 1e-2  # λ·p at the top of the range
+_LARGEST_SCATTER = 1e-3
+
+
+def remark_stray_deviations(points: pl.DataFrame, span_pa: pl.Expr, notes: Notes) -> None:
+    """One row per point of a gauge. A weight left out of a load, or a lost sign, looks like this."""
+    size = pl.col("deviation_pa").abs()
+    large = size > _STRAY_SHARE * span_pa
+    if points.select(large.any()).item():
+        notes.remark(
+            points,
+            large & (size > _STRAY_TIMES * (size + pl.col("uncertainty_pa")).median().over("run")),
+            "implausible",
+            "The deviation at {reference_pressure_pa:p}, {deviation_pa:p}, is far larger than the others",
+            once_per="reference_pressure_pa",
+        )
+
+
+def check_distortion(certificates: pl.DataFrame, notes: Notes) -> None:
+    """At low pressures λ is hardly known and hardly matters, so any value may be right there."""
+    size = pl.col("lambda_per_pa").abs()
+    at_the_top = size * pl.max_horizontal(pl.col("range_low_pa", "range_high_pa").abs())
+    worded = certificates.with_columns(share=at_the_top, per_mpa=1e6 * pl.col("lambda_per_pa"))
+    notes.refuse(
+        worded,
+        at_the_top > _IMPOSSIBLE_DISTORTION,
+        "distortion coefficient",
+        "it would change the area by {share:.1%} over the range: check the units of both",
+    )
+    notes.remark(
+        worded,
+        (size > _LARGEST_LAMBDA_PER_PA) & (at_the_top > _SLIGHT_DISTORTION).fill_null(True),
+        "implausible",
+        "A distortion coefficient of {per_mpa:.2g} /MPa is unusually large",
+    )
+
+
+def remark_scatter(results: pl.DataFrame, notes: Notes) -> None:
+    """Of a cross-float. Trims in grams for milligrams look like this."""
+    notes.remark(
+        results,
+        pl.col("relative_repeatability") > _LARGEST_SCATTER,
+        "implausible",
+        "The points scatter by {relative_repeatability:.2%}, far more than those of a pressure balance do",
+    )
