@@ -103,6 +103,12 @@ def flawed_certificates(file_id: int, reading: Reading, lab: Lab) -> list[SheetE
     return entries
 
 
+def described(file: Fetched, lab: Lab) -> list[SheetEntry]:
+    """Of a file that is not in the store."""
+    reading = read(file, lab)
+    return [entry(0, run, lab) for run in reading.runs] + flawed_certificates(0, reading, lab)
+
+
 def _evaluate(job: Job) -> Outcome:
     from flows.written import as_written
     from transforms import kinds

@@ -23,9 +23,8 @@ from warehouse.published import open_published, published_path
 
 
 def _described(file_id: int, file: Fetched, lab: Lab) -> KnownFile:
-    reading = batches.read(file, lab)
-    entries = [batches.entry(0, run, lab) for run in reading.runs] + batches.flawed_certificates(0, reading, lab)
-    about = {subject.partition(" ")[2] for each in entries for subject in each.subjects}
+    entries = batches.described(file, lab)
+    about = {key for each in entries for key in each.instruments}
     return KnownFile(
         file_id, file.path, file.sha256 or "", about, {key for each in entries for key in each.needs_certificates}
     )

@@ -4,6 +4,7 @@ from datetime import date
 from pathlib import Path
 
 from flows import batches
+from flows.unread import require_read
 from reports.adoption import adopted_file
 from reports.certificate import Certificate
 from reports.dcc import to_dcc
@@ -36,8 +37,10 @@ def issue(folder: Path, run: str, target: Path, number: str | None, approver: st
     with open_published(folder) as database:
         data = next(load_runs(database, [current_run(database, run)]))
         lab, item = parse_lab(*last_settings(database)), item_of(database, data)
+        number, approver = (number or "").strip() or data.run["run_id"], (approver or "").strip() or None
+        if approver or adopt:
+            require_read(folder, database, data.run["run_id"], lab)
         said = _keys_as_read(database, data, lab) if adopt else {}
-    number, approver = (number or "").strip() or data.run["run_id"], (approver or "").strip() or None
     certificate = Certificate(data, lab.settings, item, number, approver, date.today())
     # A number names one certificate, whatever its instrument.
     stem = file_stem(f"{data.run['instrument']} {number}" if number == data.run["run_id"] else number) + "-draft" * (

@@ -1,4 +1,4 @@
-"""While a standard's certificate is refused, the one before it stands in. That must not pass for right."""
+"""Results that rest on something which the lab has replaced since. They must not pass for right."""
 
 import pytest
 
@@ -11,6 +11,10 @@ FIRST = template("certificate-balance")
 SECOND = edited(FIRST, date="2025-05-01", certificate_number="EX-2", effective_area="9.806 mm2")
 RUN = template("manometer-loads")
 DOUBTED = "select cast(run_date as varchar) from findings where code = 'certificate_refused' order by 1"
+
+
+def approve(lab, file, adopt=False):
+    return issue(lab.folder, f"runs/{file}", lab.folder / "certificates", None, "The approver", adopt)
 
 
 def with_runs(lab, *days):
@@ -38,7 +42,7 @@ def test_only_the_runs_that_it_could_apply_to_are_in_doubt(lab):
     assert lab.rows(DOUBTED) == [("2025-05-01",)]
 
 
-def test_the_bench_says_so_and_approval_waits(lab, tmp_path):
+def test_the_bench_says_so_and_approval_waits(lab):
     with_runs(lab, "2025-06-10")
     run, second = lab.folder / "runs/2025-06-10.csv", lab.write("second.csv", edited(SECOND, range="1 to"))
 
@@ -49,12 +53,55 @@ def test_the_bench_says_so_and_approval_waits(lab, tmp_path):
     lab.night()
     assert "runs/second.csv" in told and at_the_bench() == [told]
     with pytest.raises(CrossfloatError, match=r"cannot be approved.*runs/second\.csv"):
-        issue(lab.folder, "runs/2025-06-10.csv", tmp_path, "1", "The approver", adopt=False)
+        approve(lab, "2025-06-10.csv")
     second.write_text(SECOND)
     assert at_the_bench() == []
     second.unlink()
     assert at_the_bench() == []
     lab.night()
-    assert issue(lab.folder, "runs/2025-06-10.csv", tmp_path, "1", "The approver", adopt=False)
+    assert approve(lab, "2025-06-10.csv")
     lab.write("first.csv", "overwritten")
     assert "runs/first.csv" in at_the_bench()[0]
+
+
+def test_approval_waits_for_a_night_after_a_change_that_matters(lab):
+    with_runs(lab, "2025-06-10")
+    lab.night()
+    for name, content in (
+        ("2025-06-10.csv", edited(RUN, height_above_reference="15 mm")),
+        ("first.csv", edited(FIRST, instrument="EX-OTHER")),
+        ("second.csv", SECOND),
+        ("instruments.csv", "instrument,stability\nEX-OIL,1e-4 * p"),
+    ):
+        path = lab.write(name, content)
+        with pytest.raises(CrossfloatError, match=f"{name} is new or has changed since the last night"):
+            approve(lab, "2025-06-10.csv")
+        path.unlink()  # as if archived
+    lab.write("unrelated.csv", edited(SECOND, instrument="EX-OTHER"))
+    lab.write("next.csv", edited(RUN, date="2025-06-11"))
+    assert approve(lab, "2025-06-10.csv")
+
+
+def test_an_adopted_certificate_is_in_doubt_once_its_run_has_other_results(lab):
+    with_runs(lab, "2025-06-10")
+    lab.write("set.csv", template("certificate-weight-set"))
+    lab.write("float.csv", template("cross-float-loads"))
+    lab.write("user.csv", edited(template("manometer-basic"), reference="EX-PB-50", date="2025-12-01"))
+    lab.night()
+    for file in ("float.csv", "2025-06-10.csv"):
+        lab.write(f"adopted-{file}", approve(lab, file, adopt=True)[-1].read_text())
+    doubted = "select distinct instrument from findings where code = 'adopted_run_retired' order by 1"
+    # Changes of 1, 20 and 1000 ppm. A tenth of U is about 4 ppm for the area, and 200 ppm of the gauge's span.
+    for area, names in (
+        ("9.805130 mm2", []),
+        ("9.805320 mm2", ["EX-DG-60", "EX-PB-50"]),
+        ("9.815120 mm2", ["EX-DG-500", "EX-DG-60", "EX-PB-50"]),
+    ):
+        lab.write("first.csv", edited(FIRST, effective_area=area))
+        assert not lab.night().refusals
+        assert [name for (name,) in lab.rows(doubted)] == names
+    with pytest.raises(CrossfloatError, match=r"cannot be approved.*adopt it again"):
+        approve(lab, "user.csv")
+    lab.write("adopted-float.csv", issue(lab.folder, "runs/float.csv", lab.folder, "2", "A", True)[-1].read_text())
+    lab.night()
+    assert lab.rows(doubted) == [("EX-DG-500",)]

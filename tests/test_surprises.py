@@ -119,3 +119,12 @@ def test_a_path_stands_for_what_it_last_held(lab):
     with pytest.raises(CrossfloatError, match="has been revised since"):
         night.withdraw(lab.folder, lab.value("select run_id from withdrawals"), "no leak", undo=True)
     assert lab.rows("select instrument from runs order by 1") == [("CG17-1A",), ("SECOND",)]
+
+
+def test_withdrawing_a_half_filled_copy_does_not_hide_that_it_displaced_a_run(lab):
+    for day in ("2024-01-05", date.today()):
+        lab.write("w.csv", gauge(49.9, date=day))
+        lab.night()
+    night.withdraw(lab.folder, "runs/w.csv", "not filled in yet")
+    ((_, reason),) = lab.rows(CHECKS)
+    assert reason.startswith("Its run of 2024-01-05") and "neither counts" in reason

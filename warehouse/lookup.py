@@ -49,3 +49,12 @@ def instrument_name(database: Database, name: str, lab: Lab) -> str:
         advice = f'did you mean "{names[near[0]]}"?' if near else "the view `instruments` lists them"
         raise CrossfloatError(f'there is no instrument "{name}": {advice}')
     return names[key]
+
+
+def standards_of(database: Database, run_id: str) -> set[str]:
+    """The keys of the standards that a current run names."""
+    sql = """
+        select used.reference_key from record.run_references as used join record.current_runs using (evaluation_id)
+        where run_id = $run_id
+    """
+    return set(database.column(sql, run_id=run_id))

@@ -10,7 +10,16 @@ from schemas.tables import Table
 from warehouse.database import Database, quoted
 
 _FOLDER = Path(__file__).parent / "views"
-_INTERNAL = ("live_sheets", "refused_sheets", "evaluated", "current_runs", "today", "outdated", "contradicted")
+_INTERNAL = (
+    "live_sheets",
+    "refused_sheets",
+    "evaluated",
+    "current_runs",
+    "today",
+    "outdated",
+    "contradicted",
+    "orphans",
+)
 _BEHIND_ATTENTION = ("restated", "moves", "routes", "shifts", "surprises")
 
 

@@ -77,21 +77,17 @@ other_defaults as (
     group by held.evaluation_id
 ),
 
-orphans as (
-    select evaluation_id, run_id, instrument, keys.value as source_run_id
-    from record.run_keys as keys
-    join record.current_runs using (evaluation_id)
-    where keys.key = 'adopted from' and keys.value not in (select run_id from record.current_runs)
-),
+orphans as materialized (select * from record.orphans),
 
 adopted as (
     select evaluation_id, 'adopted_run_retired' as code,
-        'The certificate of ' || instrument || ' was adopted from run ' || source_run_id
-            || ', which is not a current run: adopt its successor, or withdraw the certificate' as message
+        'The certificate of ' || instrument || ' was adopted from run ' || source_run_id || case when retired
+            then ', which is not a current run: adopt its successor, or withdraw the certificate'
+            else ', whose results are now others: adopt it again' end as message
     from (
-        select evaluation_id, instrument, source_run_id from orphans
+        select evaluation_id, instrument, source_run_id, retired from orphans
         union
-        select used.evaluation_id, orphans.instrument, orphans.source_run_id
+        select used.evaluation_id, orphans.instrument, orphans.source_run_id, orphans.retired
         from record.run_references as used
         join orphans on orphans.run_id = used.certificate_run_id
     )

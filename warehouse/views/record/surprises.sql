@@ -52,6 +52,15 @@ told as (
     from revised join record.names using (instrument_key)
     where later.kind <> 'history' and (later.instrument_key <> instrument_key or later.run_date <> run_date)
     union all
+    select retired.instrument_key, since_date,
+        'Its run of ' || retired.run_date || ' was taken to be corrected by one of ' || later.run_date
+            || ' that is now withdrawn, so neither counts. If it should, save it under another name.'
+    from retired
+    join record.sheets as later on later.run_id = retired.superseded_by_run_id
+    where retired.kind <> 'history' and not list_contains(later.subjects, retired.run_date || ' ' || instrument_key)
+        and later.run_id in (select run_id from record.withdrawals where reinstated_at is null)
+    group by retired.instrument_key, since_date, retired.run_date, later.run_date
+    union all
     -- Another sheet with other readings can also be a repeat.
     select instrument_key, since_date,
         'Its run of ' || run_date || ' is taken to be corrected by a sheet with another name and other readings. '
