@@ -19,7 +19,7 @@ from warehouse.database import Database, Row
 from warehouse.files import evaluated_file
 from warehouse.lookup import current_run
 from warehouse.nights import last_settings
-from warehouse.published import open_published
+from warehouse.published import with_present_views
 
 
 def _keys_as_read(database: Database, data: RunData, lab: Lab) -> Row:
@@ -34,7 +34,7 @@ def _keys_as_read(database: Database, data: RunData, lab: Lab) -> Row:
 
 def issue(folder: Path, run: str, target: Path, number: str | None, approver: str | None, adopt: bool) -> list[Path]:
     """A draft has files of its own, and an approved certificate is never overwritten by a different one."""
-    with open_published(folder) as database:
+    with with_present_views(folder) as database:
         data = next(load_runs(database, [current_run(database, run)]))
         lab, item = parse_lab(*last_settings(database)), item_of(database, data)
         number, approver = (number or "").strip() or data.run["run_id"], (approver or "").strip() or None

@@ -6,33 +6,40 @@ from pathlib import Path
 from flows import batches
 from runfiles.folder import fetch_all, list_files
 from schemas.errors import CrossfloatError
+from schemas.runs import SheetEntry
 from schemas.settings import Lab
-from warehouse.database import Database
-from warehouse.files import files_behind, present_files
-from warehouse.lookup import standards_of
+from warehouse.database import Database, Row
+from warehouse.files import present_files
+from warehouse.lookup import behind
 from warehouse.nights import last_settings
 
 
+def _bears_on(entry: SheetEntry, run: Row, standards: set[str]) -> bool:
+    """Another version of the run, or what a standard behind it was found to be by then."""
+    if f"{run['run_date']} {run['instrument_key']}" in entry.subjects and entry.kind == run["kind"]:
+        return True
+    later = entry.kind != "history" and entry.run_date and entry.run_date > run["run_date"]
+    return entry.kind != "pressure" and not later and bool(entry.instruments & standards)
+
+
 def _unread(folder: Path, database: Database, run_id: str, lab: Lab) -> Iterator[str]:
-    """A file that is gone is archived, and changes nothing."""
-    for name, stored in zip(("lab.toml", "instruments.csv"), last_settings(database), strict=True):
-        if (folder / name).is_file() and (folder / name).read_bytes() != stored:
-            yield name
+    """A run file that is gone is archived, and changes nothing. Without runs/, there is only the record."""
     if not (folder / "runs").is_dir():
         return
-    known, behind, standards = present_files(database), files_behind(database, run_id), standards_of(database, run_id)
+    for name, stored in zip(("lab.toml", "instruments.csv"), last_settings(database), strict=True):
+        if ((folder / name).read_bytes() if (folder / name).exists() else b"") != stored:
+            yield name
+    known, (run, paths, standards) = present_files(database), behind(database, run_id)
     for file in fetch_all(list_files(folder, lab.settings.ignore), known):
-        if file.sha256 and file.sha256 != known.get(file.path):
-            certified = {
-                key for each in batches.described(file, lab) if each.kind == "certificate" for key in each.instruments
-            }
-            if file.path in behind or certified & standards:
-                yield file.path
+        if file.sha256 in (None, known.get(file.path)):
+            continue
+        if file.path in paths or any(_bears_on(each, run, standards) for each in batches.described(file, lab)):
+            yield file.path
 
 
 def require_read(folder: Path, database: Database, run_id: str, lab: Lab) -> None:
     if path := next(_unread(folder, database, run_id, lab), None):
         raise CrossfloatError(
-            f"{path} is new or has changed since the last night, and may change this run's results: "
-            f"take it in with: crossfloat run {folder}"
+            f"{path} is not as the last night found it, which may change this run's results. "
+            f"First run: crossfloat run {folder}"
         )

@@ -70,7 +70,14 @@ _CONDITIONS = (
 )
 _OF_A_CROSS_FLOAT = ("piston temperature", "weights", "weight density")
 _ALWAYS_TOLD = {"cross-float": ("fluid", "reference level"), "manometer": ("ambient temperature",)}
-_BAR_APPROVAL = ("source_refused", "certificate_refused", "future_date", "adopted_run_retired", "outdated_result")
+_BAR_APPROVAL = (
+    "source_refused",
+    "certificate_refused",
+    "continued_elsewhere",
+    "future_date",
+    "adopted_run_retired",
+    "outdated_result",
+)
 _ONLY_FOR_THE_LAB = ("unknown_key", "unknown_column", "defaults_differ")
 
 

@@ -4,7 +4,7 @@ from runfiles.grid import Row, Sheet
 from runfiles.layout import find_layout
 from schemas.errors import Fault
 from schemas.kinds import KINDS
-from schemas.runs import Run
+from schemas.runs import Reading
 from schemas.settings import Lab
 
 
@@ -14,32 +14,27 @@ def _adds_to(rows: list[list[str]], former_rows: list[Row]) -> bool:
     return not all(any(each.issuperset(cells) for each in former) for cells in rows)
 
 
-def continued(sheet: Sheet, sheets: list[Sheet], earlier: list[Run], lab: Lab) -> list[Fault]:
-    """With columns of its own it may be the lab's working, and the last run gets a finding in place of a fault."""
-    if not (earlier and (layout := find_layout(sheet, KINDS[earlier[-1].kind], lab)).rows):
+def continued(sheet: Sheet, sheets: list[Sheet], reading: Reading, lab: Lab) -> list[Fault]:
+    """With columns of its own it may be the lab's working, and has no fault. The last run may get a finding."""
+    if not (reading.runs and (layout := find_layout(sheet, KINDS[reading.runs[-1].kind], lab)).rows):
         return []
-    run, labels = earlier[-1], layout.labels
+    run, labels, rows_of = reading.runs[-1], layout.labels, {each.name: each.rows for each in sheets}
     headings, former = {(label.field.name, label.series) for label in labels if label.field}, run.headings.keys()
+    own_columns = {index for index, label in enumerate(labels) if label.name and not label.field}
+    known = ([cell for at, cell in enumerate(cells) if cell and at not in own_columns] for _, cells in layout.rows)
+    rows = [cells for cells in known if len(cells) > 1]
     message = f'these rows are in no run: move them to the sheet "{run.sheet}", or give this one its keys'
     if headings != former:
-        own_columns = {index for index, label in enumerate(labels) if label.name and not label.field}
-        known = ([cell for at, cell in enumerate(cells) if cell and at not in own_columns] for _, cells in layout.rows)
-        rows = [cells for cells in known if len(cells) > 1]
-        copied = next(each.rows for each in sheets if each.name == run.sheet) if headings <= former else []
         further_series = {each for each in headings - former if each[1] and each[0] in dict(former)}
+        copied = rows_of[run.sheet] if headings <= former else []
         if not (2 * len((headings & former) | further_series) > len(former) > 0 and _adds_to(rows, copied)):
             return []
-        if own_columns:
-            read = [
-                set(cells) for each in sheets if each.name in {one.sheet for one in earlier} for _, cells in each.rows
-            ]
-            if not all(any(each.issuperset(cells) for each in read) for cells in rows):
-                run.findings.append(("not_used", f'The sheet "{sheet.name}" has values that are in no run'))
-            return []
         message += ". A copy for a chart belongs right after its run's sheet"
-    return [Fault(message, "kind", layout.rows[0][0], sheet=sheet.name)]
-
-
-def cut_short(run: Run, sheet: Sheet) -> Fault:
-    """Without its further rows, a run could pass where it should fail."""
-    return run.locate(f'the sheet "{sheet.name}" seems to carry this run on: mend that first', "table")
+    working = bool(own_columns) and headings != former
+    read = [set(cells) for each in reading.runs for _, cells in rows_of[each.sheet]]
+    order = list(rows_of)
+    of_another_run = any(order.index(each.sheet) > order.index(run.sheet) for each in reading.flawed)
+    if not (of_another_run or all(any(each.issuperset(cells) for each in read) for cells in rows)):
+        code = "not_used" if working else "continued_elsewhere"
+        run.findings.append((code, f'The sheet "{sheet.name}" has values that are in no run'))
+    return [] if working else [Fault(message, "kind", layout.rows[0][0], sheet=sheet.name)]

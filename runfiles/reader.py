@@ -8,7 +8,7 @@ from difflib import get_close_matches
 from functools import lru_cache
 
 from runfiles.cells import CellReader
-from runfiles.continued import continued, cut_short
+from runfiles.continued import continued
 from runfiles.defaults import add_lab_defaults, add_register_defaults, folder_defaults, is_given, remark_other_gravity
 from runfiles.delimited import read_text
 from runfiles.forms import Form, Forms, as_form_text
@@ -195,7 +195,7 @@ def read_file(path: str, data: bytes, lab: Lab, forms: Forms) -> Reading:
         sheets = read_sheets(data, lab)
     except UnreadableError as error:
         return Reading.refused(error.fault)
-    reading, incomplete = Reading([], {}, []), {}
+    reading = Reading([], {}, [])
     for sheet in sheets:
         if isinstance(reader := _read_cells(sheet, folder, lab), CellReader):
             if text:
@@ -205,16 +205,10 @@ def read_file(path: str, data: bytes, lab: Lab, forms: Forms) -> Reading:
             run, faults = None, [reader] if reader else []
         if run and not faults:
             reading.runs.append(run)
-        elif faults := in_order(faults):
+        elif faults := in_order(faults) or continued(sheet, sheets, reading, lab):
             reading.faults[sheet.name] = faults
             if run and len(faults) <= MAX_FAULTS:
                 reading.flawed.append(run)
-        elif faults := continued(sheet, sheets, reading.runs, lab):
-            reading.faults[sheet.name] = faults
-            incomplete[reading.runs[-1].sheet] = [cut_short(reading.runs[-1], sheet)]
-    reading.faults.update(incomplete)
-    reading.flawed.extend(run for run in reading.runs if run.sheet in incomplete)
-    reading.runs[:] = [run for run in reading.runs if run.sheet not in incomplete]
     if not (reading.runs or reading.faults or path.lower().endswith(".txt")):
         empty = not any(sheet.rows for sheet in sheets)
         what = (

@@ -76,6 +76,9 @@ def test_a_mass_under_the_heading_of_a_load():
 def test_impossible_values_on_a_certificate_are_refused():
     assert "change the area by 3.9%" in refusal(edited(BALANCE, ("e-07 1/MPa", "e-07 1/kPa")))
     assert '"weight density"' in refusal(edited(BALANCE, weight_density="792 kg/m3"))
+    for unit, told in (("bar", "implausible"), ("kPa", 'reference": a distortion coefficient of 0.00078')):
+        unranged = Standards(edited(BALANCE, ("e-07 1/MPa", f"e-07 1/{unit}"), range=None))
+        assert told in (unranged.refusal(BY_LOADS) if unit == "kPa" else codes(unranged.results(BY_LOADS)))
     low = edited(BALANCE, range="1 to 100 kPa", distortion_coefficient="2e-4 1/MPa")  # 20 ppm at the top
     assert not any("implausible" in each for each in remarks(low))
 
@@ -83,6 +86,9 @@ def test_impossible_values_on_a_certificate_are_refused():
 def test_only_the_top_point_may_be_read_twice():
     basic = template("manometer-basic")
     assert "more than one reading near 48 bar" in refusal(basic + "48.00000,48.45,48.47,,\n")
+    compound = edited(basic, range="-1 to 60 bar") + "-0.90000,-0.91,-0.92,,\n" * 2
+    assert any("top_point_twice" in each for each in remarks(compound))
+    assert "more than one reading near 0 bar" in refusal(basic + "0.00000,0.00,0.00,,\n")
     assert any("top_point_twice" in each for each in remarks(basic + "60.00000,60.07,60.07,,\n"))
 
 

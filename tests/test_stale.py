@@ -6,6 +6,7 @@ import crossfloat
 from flows.certificate import issue
 from schemas.errors import CrossfloatError
 from tests.support import edited, template
+from warehouse.database import Database
 
 FIRST = template("certificate-balance")
 SECOND = edited(FIRST, date="2025-05-01", certificate_number="EX-2", effective_area="9.806 mm2")
@@ -71,13 +72,19 @@ def test_approval_waits_for_a_night_after_a_change_that_matters(lab):
         ("2025-06-10.csv", edited(RUN, height_above_reference="15 mm")),
         ("first.csv", edited(FIRST, instrument="EX-OTHER")),
         ("second.csv", SECOND),
+        ("moved.csv", edited(RUN, height_above_reference="15 mm")),
+        (
+            "history.csv",
+            "kind,history\ninstrument,date,quantity,value,unit\nEX-OIL,2020-01-15,effective area,9.805,mm2",
+        ),
         ("instruments.csv", "instrument,stability\nEX-OIL,1e-4 * p"),
     ):
         path = lab.write(name, content)
-        with pytest.raises(CrossfloatError, match=f"{name} is new or has changed since the last night"):
+        with pytest.raises(CrossfloatError, match=f"{name} is not as the last night found it"):
             approve(lab, "2025-06-10.csv")
         path.unlink()  # as if archived
     lab.write("unrelated.csv", edited(SECOND, instrument="EX-OTHER"))
+    lab.write("later.csv", edited(SECOND, date="2025-06-11"))
     lab.write("next.csv", edited(RUN, date="2025-06-11"))
     assert approve(lab, "2025-06-10.csv")
 
@@ -105,3 +112,31 @@ def test_an_adopted_certificate_is_in_doubt_once_its_run_has_other_results(lab):
     lab.write("adopted-float.csv", issue(lab.folder, "runs/float.csv", lab.folder, "2", "A", True)[-1].read_text())
     lab.night()
     assert lab.rows(doubted) == [("EX-DG-500",)]
+
+
+def test_doubt_is_handed_down_a_chain_of_adopted_certificates(lab):
+    with_runs(lab, "2025-06-10")
+    for name, reference, day in (("SECOND", "EX-DG-500", "2025-07-01"), ("THIRD", "SECOND", "2025-08-01")):
+        lab.write(f"{name}.csv", edited(template("manometer-basic"), instrument=name, reference=reference, date=day))
+    for file in ("2025-06-10.csv", "SECOND.csv"):
+        lab.night()
+        lab.write(f"adopted-{file}", approve(lab, file, adopt=True)[-1].read_text())
+    lab.night()
+    assert lab.rows("from findings where code = 'adopted_run_retired'") == []
+    lab.write("first.csv", edited(FIRST, effective_area="x"))
+    with pytest.raises(CrossfloatError, match=r"first\.csv is not as the last night"):
+        approve(lab, "THIRD.csv")
+    lab.night()
+    with pytest.raises(CrossfloatError, match=r"EX-DG-500 was adopted from run \w+, which is in doubt"):
+        approve(lab, "THIRD.csv")
+
+
+def test_approval_goes_by_this_version_s_views(lab):
+    with_runs(lab, "2099-01-01")
+    lab.night()
+    (published := lab.folder / "warehouse.duckdb").chmod(0o644)
+    with Database(published) as database:  # as if an earlier version had not known of the finding
+        database.execute("create table seen as from findings where code <> 'future_date'")
+        database.execute("create or replace view findings as from seen; update record.meta set views_digest = 'old'")
+    with pytest.raises(CrossfloatError, match="dated in the future"):
+        approve(lab, "2099-01-01.csv")

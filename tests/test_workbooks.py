@@ -96,12 +96,23 @@ def test_a_sheet_that_carries_the_table_on_is_not_passed_over():
     )
 
 
-def test_a_run_is_refused_with_the_sheet_that_has_its_further_series():
+def test_a_run_is_in_doubt_while_another_sheet_has_further_series(lab):
     rows = grid(edited(example("cg17-1c-comprehensive"), procedure="custom"))
     table = next(number for number, row in enumerate(rows) if "M1" in str(row))
     first, later = [row[:3] for row in rows[table:]], [[row[0], *row[3:5]] for row in rows[table:]]
-    said = refusal(xlsx({"Run": rows[:table] + first, "Cycle 2": later}))
-    assert 'sheet "Cycle 2", line 2, "kind": these rows' in said and '"Cycle 2" seems to carry this run on' in said
+    flawed = grid(edited(example("cg17-1a-basic"), date="never"))
+    for others, doubted, refused in (
+        ({"Copy": first}, 0, 1),
+        ({"Cycle 2": later}, 1, 1),
+        ({}, 0, 0),
+        ({"Flawed": flawed, "Cycle 2": later}, 0, 2),
+    ):
+        lab.write("book.xlsx", xlsx({"Run": rows[:table] + first} | others))
+        lab.night()
+        assert lab.rows(
+            "select (select count(*) from runs), (select count(*) from findings where code = 'continued_elsewhere'), "
+            "(select count(distinct sheet) from quarantine)"
+        ) == [(1, doubted, refused)]
 
 
 def test_each_sheet_is_a_run_and_the_same_run_as_its_csv(lab):

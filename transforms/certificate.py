@@ -223,7 +223,8 @@ def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
         marked_gravity_m_s2=pl.when("marked").then(pl.col("marked_gravity_m_s2").fill_null(STANDARD_GRAVITY)),
         dividing_ratio_uncertainty=expanded("dividing_ratio_uncertainty", ratio),
     )
-    check_distortion(runs, notes)
+    top = pl.max_horizontal(pl.col("range_low_pa", "range_high_pa").abs())
+    check_distortion(runs, top, "distortion coefficient", notes)
     notes.rely(runs.with_columns(certificate_id=None), "reference", "reference_key")
     return {
         CERTIFICATES: runs,

@@ -6,7 +6,7 @@ from transforms.notes import Notes
 
 _STRAY_SHARE, _STRAY_TIMES = 0.02, 5  # of the span, and of the run's usual error span
 _LARGEST_LAMBDA_PER_PA = 5e-12  # a steel assembly has about 3e-12, one of tungsten carbide 1e-12
-_SLIGHT_DISTORTION, _IMPOSSIBLE_DISTORTION = 1e-4, 1e-2  # λ·p at the top of the range
+_SLIGHT_DISTORTION, _IMPOSSIBLE_DISTORTION = 1e-4, 1e-2  # λ·p
 _LARGEST_SCATTER = 1e-3
 
 
@@ -24,23 +24,19 @@ def remark_stray_deviations(points: pl.DataFrame, span_pa: pl.Expr, notes: Notes
         )
 
 
-def check_distortion(certificates: pl.DataFrame, notes: Notes) -> None:
+def check_distortion(frame: pl.DataFrame, pressure_pa: pl.Expr, field: str, notes: Notes) -> None:
     """At low pressures λ is hardly known and hardly matters, so any value may be right there."""
-    size = pl.col("lambda_per_pa").abs()
-    at_the_top = size * pl.max_horizontal(pl.col("range_low_pa", "range_high_pa").abs())
-    worded = certificates.with_columns(share=at_the_top, per_mpa=1e6 * pl.col("lambda_per_pa"))
-    notes.refuse(
-        worded,
-        at_the_top > _IMPOSSIBLE_DISTORTION,
-        "distortion coefficient",
-        "it would change the area by {share:.1%} over the range: check the units of both",
-    )
-    notes.remark(
-        worded,
-        (size > _LARGEST_LAMBDA_PER_PA) & (at_the_top > _SLIGHT_DISTORTION).fill_null(True),
-        "implausible",
-        "A distortion coefficient of {per_mpa:.2g} /MPa is unusually large",
-    )
+    coefficient = pl.col("lambda_per_pa")
+    if not frame.select((coefficient.abs() > _LARGEST_LAMBDA_PER_PA).any()).item():
+        return
+    share = pl.col("share")
+    worded = frame.select("run", share=(coefficient * pressure_pa).abs(), per_mpa=1e6 * coefficient)
+    worded = worded.sort("share", descending=True, nulls_last=True)
+    said = "distortion coefficient of {per_mpa:.2g} /MPa"
+    message = f"a {said} would change the area by {{share:.1%}}: check its unit"
+    notes.refuse(worded, share > _IMPOSSIBLE_DISTORTION, field, message, once=True)
+    unusual = (pl.col("per_mpa").abs() > 1e6 * _LARGEST_LAMBDA_PER_PA) & (share > _SLIGHT_DISTORTION)
+    notes.remark(worded, unusual, "implausible", f"A {said} is unusually large")
 
 
 def remark_scatter(results: pl.DataFrame, notes: Notes) -> None:

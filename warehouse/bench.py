@@ -85,7 +85,7 @@ def results_of(bench: Database, run_ids: list[str]) -> dict[str, pl.DataFrame]:
     filled = " union all ".join(f"select '{each.name}' from (from record.{each.name} limit 1)" for each in _SHOWN)
     names = {*bench.column(filled), views.BUDGETS.name, views.FINDINGS.name}
     wanted = [each for each in _SHOWN if each.name in names]
-    create_bare_views(bench, views.QUARANTINE, *wanted)
+    create_bare_views(bench, *wanted)
     runs = bench.frame(
         "select run_id, kind, instrument, run_date, condition, pressure_unit, pressure_unit_pa from record.current_runs"
     )

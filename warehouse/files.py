@@ -60,18 +60,6 @@ def evaluated_file(store: Database, run_id: str) -> Fetched:
     return stored_files(store, [file_id])[file_id]
 
 
-def files_behind(store: Database, run_id: str) -> set[str]:
-    """The paths of a current run and of the certificates that it used."""
-    sql = """
-        select source_path from record.live_sheets
-        where present and (run_id = $run_id or run_id in (
-            select certificate_run_id from record.run_references join record.current_runs using (evaluation_id)
-            where run_id = $run_id
-        ))
-    """
-    return set(store.column(sql, run_id=run_id))
-
-
 def every_version(store: Database) -> Iterator[tuple[int, bool, Fetched]]:
     """Each stored file with its id, and whether it is the last version at its path and was not revised elsewhere."""
     versions = store.rows(

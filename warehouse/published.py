@@ -12,7 +12,7 @@ import duckdb
 
 from schemas.errors import CrossfloatError
 from warehouse.database import Database
-from warehouse.store import copy_durably, open_store, store_path, stored_format
+from warehouse.store import copy_durably, lacks_views, open_store, store_path, stored_format
 
 _READ_ONLY = stat.S_IRUSR | stat.S_IRGRP | stat.S_IROTH
 
@@ -83,6 +83,17 @@ def open_published(lab_folder: Path) -> Iterator[Database]:
 def scratch_copy(lab_folder: Path) -> Iterator[Database]:
     """A copy to write in, which is thrown away."""
     with _copied(lab_folder) as path, open_store(path) as database:
+        yield database
+
+
+@contextmanager
+def with_present_views(lab_folder: Path) -> Iterator[Database]:
+    """Until the first night after an upgrade, the published views are those of the version before."""
+    with open_published(lab_folder) as database:
+        if not lacks_views(database):
+            yield database
+            return
+    with scratch_copy(lab_folder) as database:
         yield database
 
 

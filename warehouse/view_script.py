@@ -10,16 +10,8 @@ from schemas.tables import Table
 from warehouse.database import Database, quoted
 
 _FOLDER = Path(__file__).parent / "views"
-_INTERNAL = (
-    "live_sheets",
-    "refused_sheets",
-    "evaluated",
-    "current_runs",
-    "today",
-    "outdated",
-    "contradicted",
-    "orphans",
-)
+_INTERNAL = ("live_sheets", "refused_sheets", "evaluated", "current_runs", "today")
+_BEHIND_FINDINGS = ("outdated", "contradicted", "adoptions", "doubts")
 _BEHIND_ATTENTION = ("restated", "moves", "routes", "shifts", "surprises")
 
 
@@ -65,7 +57,8 @@ def _statements(wanted: tuple[Table, ...], commented: bool) -> Iterator[str]:
 
 @cache
 def _script() -> str:
-    return ";\n".join([*_internal(*_INTERNAL, *_BEHIND_ATTENTION), *_statements(views.VIEWS, commented=True)])
+    internal = _internal(*_INTERNAL, *_BEHIND_FINDINGS, *_BEHIND_ATTENTION)
+    return ";\n".join([*internal, *_statements(views.VIEWS, commented=True)])
 
 
 def views_digest() -> str:
@@ -82,4 +75,5 @@ def create_internal_views(database: Database) -> None:
 
 def create_bare_views(database: Database, *wanted: Table) -> None:
     """Only these, and without comments: enough for a database that lives for one command."""
-    database.execute(";\n".join(_statements(wanted, commented=False)))
+    behind = _internal(*_BEHIND_FINDINGS) if views.FINDINGS in wanted else []
+    database.execute(";\n".join([*behind, *_statements(wanted, commented=False)]))

@@ -11,6 +11,7 @@ from transforms.balance.loads import with_force_cell, with_load, with_piston_tem
 from transforms.common import K, absent, attach, equals, given
 from transforms.drift.b12 import b12_of_certificates, with_stated_stability
 from transforms.notes import Notes
+from transforms.plausibility import check_distortion
 from transforms.surroundings import GASES, gas_density, is_liquid
 from transforms.traceability import applicable, check_range, shared_source
 
@@ -259,5 +260,6 @@ def loaded_balance(points: pl.DataFrame, prefix: str, context: Context, notes: N
         initial_pa=pl.when(given("initial_load")).then(pl.col("piston_pa") - pl.col("balance_pa"))
     )
     check_range(points, certificates, "piston_pa", notes)
+    check_distortion(points, pl.col("piston_pa"), "reference" if prefix else "instrument", notes)
     remark_residual_pressure(points, "piston_pa", notes)
     return points

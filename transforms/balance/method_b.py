@@ -19,7 +19,7 @@ from transforms.balance.loads import with_load
 from transforms.budget import budget_rows, propagate, type_a
 from transforms.common import K, absent, attach, equals, given, stack, standard, tracked
 from transforms.notes import Notes
-from transforms.plausibility import remark_scatter
+from transforms.plausibility import check_distortion, remark_scatter
 from transforms.reference import Pressures
 from transforms.surroundings import STANDARD_ATMOSPHERE, STANDARD_GRAVITY, with_fluid_density
 
@@ -283,6 +283,7 @@ def evaluate(found: Pressures, context: Context, notes: Notes) -> Results:
     )
     results = _results(points, fit, budgets)
     remark_scatter(results, notes)
+    check_distortion(results, pl.col("max_pressure_pa"), "distortion coefficient", notes)
     return {
         CROSS_FLOAT_POINTS: points,
         CROSS_FLOAT_PRESSURES: _per_pressure(points),

@@ -124,13 +124,15 @@ def _with_points(runs: pl.DataFrame, rows: pl.DataFrame) -> pl.DataFrame:
     return rows.with_columns(key=apart.fill_null(True).cum_sum() - 1)
 
 
-def _once_each(rows: pl.DataFrame, notes: Notes) -> pl.DataFrame:
+def _once_each(runs: pl.DataFrame, rows: pl.DataFrame, notes: Notes) -> pl.DataFrame:
     """The top point may be read before and after the wait (cg-17 §5.4.2); the mean of the two counts."""
     slot = pl.col("key").cast(pl.Int64) * 32 + pl.col("number")
     if rows.select(slot.n_unique()).item() == len(rows):
         return rows
-    size = pl.col("level").abs()
-    rows = rows.with_columns(count=pl.col("reading").count().over(slot), top=size == size.max().over("run"))
+    level, near_zero = pl.col("level"), 0.01 * of_run(runs, "span_pa")
+    ends = level.max().over("run").clip(near_zero), level.min().over("run").clip(upper_bound=-near_zero)
+    at_an_end = (level == ends[0]) | (level == ends[1])  # a compound gauge has one on each side of zero
+    rows = rows.with_columns(count=pl.col("reading").count().over(slot), top=at_an_end)
     rows = rows.with_columns(
         pl.col("top").any().over("key")
     )  # in one step, the run's window would lie within the key's
@@ -168,5 +170,5 @@ def readings(batch: Batch, context: Context, notes: Notes) -> Readings:
     notes.refuse(
         rows, off, "nominal pressure", "it is far from the reference pressure, {reference_pressure_pa:p}: check both"
     )
-    rows = _once_each(_with_points(runs, notes.accepted(rows)), notes)
+    rows = _once_each(runs, _with_points(runs, notes.accepted(rows)), notes)
     return Readings(notes.accepted(runs), notes.accepted(rows), budget)
