@@ -92,21 +92,21 @@ def entry(file_id: int, run: Run, lab: Lab) -> SheetEntry:
     )
 
 
-def flawed_certificates(file_id: int, reading: Reading, lab: Lab) -> list[SheetEntry]:
-    """Whose they are, as far as that can be read, so that the runs of that standard are not taken for sound."""
-    entries = []
+def refused_entries(file_id: int, reading: Reading, lab: Lab) -> list[SheetEntry]:
+    """A certificate's says whose it is, if that can be read, so that the standard's runs are not taken for sound."""
+    entries = {sheet: SheetEntry(file_id, sheet) for sheet in reading.faults}
     for run in reading.flawed:
         if run.kind == "certificate" and (name := run.keys.get("instrument")):
             day = run.keys.get("date")
             subject = f"{day or _NO_DATE} {instrument_key(name, lab)}"
-            entries.append(SheetEntry(file_id, run.sheet, kind=run.kind, run_date=day, subjects=[subject]))
-    return entries
+            entries[run.sheet] = SheetEntry(file_id, run.sheet, kind=run.kind, run_date=day, subjects=[subject])
+    return list(entries.values())
 
 
 def described(file: Fetched, lab: Lab) -> list[SheetEntry]:
     """Of a file that is not in the store."""
     reading = read(file, lab)
-    return [entry(0, run, lab) for run in reading.runs] + flawed_certificates(0, reading, lab)
+    return [entry(0, run, lab) for run in reading.runs] + refused_entries(0, reading, lab)
 
 
 def _evaluate(job: Job) -> Outcome:

@@ -34,11 +34,9 @@ class Desk:
             for run in reading.runs:
                 self._runs[file_id, run.sheet] = run
                 found.entries.append(batches.entry(file_id, run, self._lab))
-            if reading.faults:
-                known = {each.sheet: each for each in batches.flawed_certificates(file_id, reading, self._lab)}
-                for sheet, faults in reading.faults.items():
-                    found.entries.append(known.get(sheet) or SheetEntry(file_id, sheet))
-                    found.faults[file_id, sheet] = faults
+            found.entries.extend(batches.refused_entries(file_id, reading, self._lab))
+            for sheet, faults in reading.faults.items():
+                found.faults[file_id, sheet] = faults
         return found
 
     def job(self, places: Iterable[Place], context: Context) -> Job:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from flows import batches
 from runfiles.folder import fetch_all, list_files
+from runfiles.labfiles import settings_files
 from schemas.errors import CrossfloatError
 from schemas.runs import SheetEntry
 from schemas.settings import Lab
@@ -26,8 +27,8 @@ def _unread(folder: Path, database: Database, run_id: str, lab: Lab) -> Iterator
     """A run file that is gone is archived, and changes nothing. Without runs/, there is only the record."""
     if not (folder / "runs").is_dir():
         return
-    for name, stored in zip(("lab.toml", "instruments.csv"), last_settings(database), strict=True):
-        if ((folder / name).read_bytes() if (folder / name).exists() else b"") != stored:
+    for (name, content), stored in zip(settings_files(folder).items(), last_settings(database), strict=True):
+        if content != stored:
             yield name
     known, (run, paths, standards) = present_files(database), behind(database, run_id)
     for file in fetch_all(list_files(folder, lab.settings.ignore), known):

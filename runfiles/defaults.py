@@ -3,6 +3,7 @@
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import PurePosixPath
+from typing import Any
 
 from runfiles.cells import CellReader
 from runfiles.labels import resolve, translate
@@ -107,16 +108,21 @@ def add_lab_defaults(reader: CellReader, folder: str) -> None:
                 reader.fault(f"its default in lab.toml does not fit: {error}", field.name, None)
 
 
+@lru_cache(maxsize=4096)
+def _usual_gravity(folder: str, kind: Kind, lab: Lab) -> Any:
+    for field, text, unit, style in _applicable(folder, kind, lab):
+        if field.name == "gravity":
+            with suppress(BadValueError):  # a run that relies on it is told
+                return parse_value(field, text, unit, style, None, lab)[0]
+    return None
+
+
 def remark_other_gravity(run: Run, folder: str, lab: Lab) -> None:
     """It is right for a run elsewhere, but more often a template's line that was left in."""
-    if "gravity" not in run.key_places or not (stated := run.keys.get("gravity_m_s2")):
-        return
-    for field, text, unit, style in _applicable(folder, KINDS[run.kind], lab):
-        if field.name == "gravity":
-            with suppress(BadValueError):
-                if abs((usual := parse_value(field, text, unit, style, None, lab)[0]) / stated - 1) > _SAME_GRAVITY:
-                    message = f"The lab's gravity, {usual:.7g} m/s2, is not used: the file states {stated:.7g} m/s2"
-                    run.findings.append(("not_used", message))
+    stated = "gravity" in run.key_places and run.keys.get("gravity_m_s2")
+    if stated and (usual := _usual_gravity(folder, KINDS[run.kind], lab)) and abs(stated / usual - 1) > _SAME_GRAVITY:
+        message = f"The lab's gravity, {usual:.7g} m/s2, is not used: the file states {stated:.7g} m/s2"
+        run.findings.append(("not_used", message))
 
 
 def add_register_defaults(run: Run, kind: Kind, lab: Lab) -> None:

@@ -185,6 +185,11 @@ def parse_lab(lab_toml: bytes, instruments_csv: bytes) -> Lab:
     return Lab(settings, instruments, aliases, lab_toml, instruments_csv, unused)
 
 
-def read_lab(folder: Path) -> Lab:
+def settings_files(folder: Path) -> dict[str, bytes]:
+    """By name. One that is missing is empty."""
     files = (folder / "lab.toml", folder / "instruments.csv")
-    return parse_lab(*(file.read_bytes() if file.exists() else b"" for file in files))
+    return {file.name: file.read_bytes() if file.exists() else b"" for file in files}
+
+
+def read_lab(folder: Path) -> Lab:
+    return parse_lab(*settings_files(folder).values())

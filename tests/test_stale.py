@@ -6,6 +6,7 @@ import crossfloat
 from flows.certificate import issue
 from schemas.errors import CrossfloatError
 from tests.support import edited, template
+from tests.workbooks import grid, xlsx
 from warehouse.database import Database
 
 FIRST = template("certificate-balance")
@@ -140,3 +141,18 @@ def test_approval_goes_by_this_version_s_views(lab):
         database.execute("create or replace view findings as from seen; update record.meta set views_digest = 'old'")
     with pytest.raises(CrossfloatError, match="dated in the future"):
         approve(lab, "2099-01-01.csv")
+
+
+def test_further_readings_put_what_was_adopted_from_the_run_in_doubt(lab):
+    with_runs(lab)
+    rows = grid(template("manometer-basic"))
+    lab.write("book.xlsx", xlsx({"Run": rows}))
+    lab.night()
+    lab.write("adopted.csv", approve(lab, "book.xlsx", adopt=True)[-1].read_text())
+    lab.write("book.xlsx", xlsx({"Run": rows, "More": [rows[-7], [54, 54.5, 54.5]]}))
+    lab.night()
+    assert lab.rows("select kind from findings join runs using (run_id) where code = 'adopted_run_retired'") == [
+        ("certificate",)
+    ]
+    with pytest.raises(CrossfloatError, match=r'cannot be approved.*"More" has values'):
+        approve(lab, "book.xlsx")

@@ -75,6 +75,7 @@ inherited as (
         end as message
     from adoptions
     where source_id is null or outrun or source_id in (select evaluation_id from own)
+        or source_id in (select evaluation_id from record.findings where code = 'continued_elsewhere')
     union
     select to_id, message from inherited join handed_on on from_id = evaluation_id
 )
