@@ -114,11 +114,9 @@ def retire_unheld(store: Database, night_id: int) -> list[int]:
         f"""
         update record.sheets set pending = 'another copy of the run has taken over'
         where sheet_id in (
-            select sheet_id from ({_HOLDERS}) as holders
-            where pending is null and not exists (
-                from record.evaluations as present
-                where present.evaluation_id = holders.evaluation_id and present.superseded_night_id is null
-            )
+            select holders.sheet_id from ({_HOLDERS}) as holders
+            anti join (from record.evaluations where superseded_night_id is null) using (evaluation_id)
+            where pending is null
         )
         """
     )

@@ -15,6 +15,15 @@ _REGISTER = pl.Schema(
     dict.fromkeys(("instrument_key", "instrument", "description", "serial", "owner"), pl.String)
     | {"retired": pl.Boolean}
 )
+_OF_A_CERTIFICATE = """
+    runs.run_id as certificate_id, runs.run_date as certificate_date, runs.instrument_key, runs.instrument,
+    runs.condition
+"""
+_OF_A_VALUE = """
+    runs.run_id, runs.kind not in ('certificate', 'history') as measured,
+    evaluation_id in (select evaluation_id from record.manometer_results where procedure = 'initial check')
+        as initial_check
+"""
 
 
 def set_register(store: Database, lab: Lab) -> None:
@@ -55,11 +64,7 @@ def context(store: Database, lab: Lab, certified: Collection[str], tracked: Coll
         schema = pl.Schema({**added, **table.dtypes})
         keys, owner = (tracked, "stored") if table is HISTORY else (certified, "runs")
         sql = f"""
-            select stored.*, runs.run_id, runs.run_id as certificate_id, runs.run_date as certificate_date
-                {"" if table is HISTORY else ", runs.instrument_key, runs.instrument, runs.condition"},
-                runs.kind not in ('certificate', 'history') as measured,
-                evaluation_id in (select evaluation_id from record.manometer_results where procedure = 'initial check')
-                    as initial_check
+            select stored.*, {_OF_A_VALUE if table is HISTORY else _OF_A_CERTIFICATE}
             from record.{table.name} as stored join record.current_runs as runs using (evaluation_id)
             where {owner}.instrument_key in (from wanted)
         """

@@ -16,7 +16,7 @@ IMPACT = """
 
 def materialize(database: Database) -> None:
     """Each table hides the view of its name from this connection, so the later ones are made from the earlier."""
-    made = database.column("select table_name from duckdb_tables() where temporary")
+    made = database.column("show tables from temp")
     for view in (views.FINDINGS, views.STABILITY, views.INSTRUMENTS, views.IMPACT, views.ATTENTION):
         if view.name in made:
             continue

@@ -17,6 +17,7 @@ _FAULTS = pl.Schema(
     dict.fromkeys(("sheet_id", "position", "line", "column_number"), pl.Int32)
     | {"field": pl.String, "message": pl.String}
 )
+_REUSED_PATHS = "select source_path from record.files group by source_path having count(*) > 1"
 _AS_READ = ", ".join(f"{name} = entries.{name}" for name in SheetEntry._fields[2:])
 
 
@@ -132,11 +133,13 @@ def live_files(store: Database, refused_only: bool) -> list[tuple[int, str | Non
 
 def mark_revised(store: Database, accepted: pl.DataFrame) -> None:
     """Marks the earlier sheets at the same path that the `accepted` sheets (`sheet_id`, `condition`) revise."""
+    if not store.value(f"select count(*) from ({_REUSED_PATHS})"):  # the rest is slow to plan
+        return
     marked = store.column(
-        """
+        f"""
         with placed as materialized (
             select sheets.*, source_path, present from record.sheets as sheets join record.files using (file_id)
-            where source_path in (select source_path from record.files group by source_path having count(*) > 1)
+            where source_path in ({_REUSED_PATHS})
         ),
 
         revised as (

@@ -103,6 +103,15 @@ failed_points as (
 
 mended as (select instrument_key from failed_points group by instrument_key having bool_and(coalesce(mended, false))),
 
+-- Materialized, as the time that DuckDB takes to order joins grows steeply with their number.
+judged as materialized (
+    select instrument_key, case
+        when outside.last_date > coalesce(verdicts.run_date, date '0001-01-01') then 'fail'
+        when instrument_key not in (from mended) then verdicts.conformity
+    end as conformity
+    from verdicts full join outside using (instrument_key)
+),
+
 due as (
     select instrument, max(last_date) as last_date, min(next_due_date) filter (where is_latest) as next_due_date
     from series
@@ -125,10 +134,7 @@ select
         when due.next_due_date is not null then 'in date'
     end as due_status,
     telling.pattern,
-    case
-        when outside.last_date > coalesce(verdicts.run_date, date '0001-01-01') then 'fail'
-        when mended.instrument_key is null then verdicts.conformity
-    end as conformity,
+    judged.conformity,
     advised.interval_months,
     advised.recommended_interval_months,
     advised.recommendation,
@@ -143,9 +149,7 @@ cross join record.today
 left join record.register as register on register.instrument_key = names.instrument_key
 left join calibrated on calibrated.instrument_key = names.instrument_key
 left join described on described.instrument_key = names.instrument_key
-left join verdicts on verdicts.instrument_key = names.instrument_key
-left join outside on outside.instrument_key = names.instrument_key
-left join mended on mended.instrument_key = names.instrument_key
+left join judged on judged.instrument_key = names.instrument_key
 left join due on due.instrument = names.instrument
 left join telling on telling.instrument = names.instrument
 left join advised on advised.instrument = names.instrument

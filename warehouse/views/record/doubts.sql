@@ -4,13 +4,10 @@ with recursive source_refused as materialized (
         'The file has changed since, and is now refused; these results are those of its earlier content' as message
     from record.live_sheets as held
     join record.refused_sheets as refused on refused.source_path = held.source_path
+    anti join (
+        select source_path, file_id, sheet from record.files join record.sheets using (file_id) where once_accepted
+    ) as later on later.source_path = held.source_path and later.sheet = held.sheet and later.file_id > held.file_id
     where not held.present and refused.sheet in ('', held.sheet)
-        and not exists (
-            select 1 from record.files as later
-            join record.sheets as taken using (file_id)
-            where later.source_path = held.source_path and later.file_id > held.file_id and taken.once_accepted
-                and taken.sheet = held.sheet
-        )
 ),
 
 refused_certificates as (

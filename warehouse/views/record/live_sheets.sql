@@ -2,15 +2,8 @@
 select sheets.*, files.source_path, files.source_sha256, files.present, files.night_id
 from record.sheets as sheets
 join record.files as files using (file_id)
-where sheets.replaced_by_run_id is null
-    and (files.present or sheets.readable or sheets.once_accepted)
-    and not exists (
-        select 1 from record.withdrawals as withdrawals
-        where withdrawals.reinstated_at is null and withdrawals.run_id = sheets.run_id
-    )
-    -- A change of settings can give the same sheet another run id.
-    and not exists (
-        select 1 from record.withdrawals as withdrawals
-        where withdrawals.reinstated_at is null
-            and withdrawals.source_sha256 = files.source_sha256 and withdrawals.sheet = sheets.sheet
-    )
+anti join (from record.withdrawals where reinstated_at is null) as by_run on by_run.run_id = sheets.run_id
+-- A change of settings can give the same sheet another run id.
+anti join (from record.withdrawals where reinstated_at is null) as by_file
+    on by_file.source_sha256 = files.source_sha256 and by_file.sheet = sheets.sheet
+where sheets.replaced_by_run_id is null and (files.present or sheets.readable or sheets.once_accepted)

@@ -56,6 +56,7 @@ select evaluation_id, program_version, feature
 from mended
 join record.evaluations using (evaluation_id)
 join versions using (night_id)
-where version < mended_in and not exists (
-    from versions as later where later.command = 'rebuild' and later.status = 'finished' and later.version >= mended_in
-)
+anti join (
+    select version as rebuilt_by from versions where command = 'rebuild' and status = 'finished'
+) as rebuilds on rebuilt_by >= mended_in
+where version < mended_in

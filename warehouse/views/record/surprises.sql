@@ -79,10 +79,9 @@ told as (
             || ', and no longer count. If they should, save them under another name.'
     from revised
     join record.history as history using (evaluation_id)
-    where later.kind = 'history' and not exists (
-        select 1 from record.history as kept
-        where kept.evaluation_id = later.evaluation_id and kept.instrument_key = history.instrument_key
-    )
+    anti join record.history as kept
+        on kept.evaluation_id = later.evaluation_id and kept.instrument_key = history.instrument_key
+    where later.kind = 'history'
     union all
     select instrument_key, since_date,
         'Its run of ' || run_date || ' was refused at first and counts now, though ' || source_path
