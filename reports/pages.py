@@ -5,6 +5,7 @@ from functools import cache
 from html import escape
 from itertools import chain
 from pathlib import Path
+from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
@@ -41,9 +42,15 @@ def _table_body(section: Section, root: str) -> Markup:
     return Markup((line * len(section.rows)).format(*cells))
 
 
+class _Environment(Environment):
+    def getattr(self, obj: Any, attribute: str) -> Any:
+        """Most are a row's columns, which Jinja would look for only after a failed search among the methods."""
+        return obj[attribute] if type(obj) is dict and attribute in obj else super().getattr(obj, attribute)
+
+
 @cache
 def templates() -> Environment:
-    environment = Environment(
+    environment = _Environment(
         loader=FileSystemLoader(FOLDER / "templates"),
         autoescape=True,
         undefined=StrictUndefined,
