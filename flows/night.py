@@ -21,7 +21,7 @@ from warehouse import evaluations, files, instruments, nights, withdrawals
 from warehouse.database import Database
 from warehouse.overview import attention
 from warehouse.published import publish
-from warehouse.store import complete_views, locked, open_store, store_path
+from warehouse.store import complete_views, end_writing, locked, open_store, store_path
 
 
 def _update_record(night: Night, work: Callable[[Night], None], everything: bool) -> Summary:
@@ -85,10 +85,9 @@ def _publish(night: Night) -> str | None:
 
 
 def _tell(night: Night, summary: Summary, reports: bool) -> None:
-    """Once the night's own connection is closed. DuckDB works out what needs attention while Python does the rest."""
-    path = store_path(night.folder)
-    with Database(path, read_only=True) as store, ThreadPoolExecutor(1) as beside:
-        needs = beside.submit(attention, store)
+    """Once the store is read-only. DuckDB works out what needs attention while Python does the rest."""
+    with night.store as store, store.beside() as second, ThreadPoolExecutor(1) as thread:
+        needs = thread.submit(attention, second)
         warning = _publish(night)
         if reports:
             from flows.site import report_writer
@@ -96,10 +95,10 @@ def _tell(night: Night, summary: Summary, reports: bool) -> None:
             write = report_writer(night.folder, store, night.lab, night.helper)
         summary.attention = needs.result()
         if reports:
-            summary.report = night.runner.stage("Write the report", write, retry=True)
+            summary.report = night.runner.stage("Write the report", lambda: write(second), retry=True)
     if warning:
         summary.warnings.append(warning)
-        with Database(path) as store:
+        with Database(store_path(night.folder)) as store:
             nights.note_error(store, night.night_id, warning, "finished")
 
 
@@ -115,14 +114,13 @@ def _conduct(
     with locked(folder), seldom_collecting(), one_helper() as helper:
         store = open_store(path, for_a_night=True)
         night_id = nights.begin(store, command)
-        with _logged(path, night_id):
-            with store:
-                lab = settings(store)
-                with store.transaction():
-                    night = Night(folder, store, lab, night_id, runner, helper)
-                    summary = _update_record(night, work, command == "rebuild")
-                    store.execute("reset threads")  # the commit compresses on every core
-                store.execute("checkpoint")  # closing would do it too, but says nothing if it fails
+        with _logged(path, night_id), store:
+            lab = settings(store)
+            with store.transaction():
+                night = Night(folder, store, lab, night_id, runner, helper)
+                summary = _update_record(night, work, command == "rebuild")
+                store.execute("reset threads")  # the commit compresses on every core
+            end_writing(store, path)
             with _news_noted(summary):
                 _tell(night, summary, reports)
         if helper.lost:
@@ -130,12 +128,12 @@ def _conduct(
     return summary
 
 
-def check_ready(folder: Path) -> None:
+def check_ready(folder: Path) -> Lab:
     """Raises CrossfloatError if a night would fail before its first stage."""
     require_runs(folder)
-    read_lab(folder)
+    lab = read_lab(folder)
     with locked(folder):
-        pass
+        return lab
 
 
 def run_night(folder: Path, runner: Runner | None = None, reports: bool = True) -> Summary:

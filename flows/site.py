@@ -1,6 +1,7 @@
 """Writes the report. Where many pages are stale, the helper renders a share; only this process writes them."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 from flows.helper import Helper
@@ -20,12 +21,11 @@ def _rendered(folder: Path, pages: Pages, keys: list[str], settings: Settings) -
         return list(pages(store, keys, settings))
 
 
-def report_writer(folder: Path, store: Database, lab: Lab, helper: Helper) -> Callable[[], Path]:
-    """`store` is read-only, so that the helper can open it too. It is left alone until the writer is called."""
-    with Database(store_path(folder), read_only=True) as second:
-        prepared = prepare(second)
+def report_writer(folder: Path, store: Database, lab: Lab, helper: Helper) -> Callable[[Database], Path]:
+    """`store` is read-only, so that the helper can open it too. The writer is given that with the costly views."""
+    prepared = prepare(store)
 
-    def shared(pages: Pages, keys: list[str]) -> Iterator[Page]:
+    def shared(store: Database, pages: Pages, keys: list[str]) -> Iterator[Page]:
         count = round(_HELPERS_SHARE * len(keys)) if len(keys) >= _FEWEST_PAGES and helper.available else 0
         others, own = keys[:count], keys[count:]
         asked = helper.ask(_rendered, folder, pages, others, lab.settings) if others else None
@@ -33,4 +33,4 @@ def report_writer(folder: Path, store: Database, lab: Lab, helper: Helper) -> Ca
         if asked:
             yield from asked.result() or pages(store, others, lab.settings)
 
-    return lambda: write_site(store, lab, folder / "reports", prepared, shared)
+    return lambda store: write_site(store, lab, folder / "reports", prepared, partial(shared, store))

@@ -2,7 +2,9 @@
 
 import hashlib
 import shutil
+from pathlib import Path
 from random import Random
+from threading import Thread
 
 import polars as pl
 import pytest
@@ -12,6 +14,8 @@ from flows import night, sharing
 from flows.arrivals import Night
 from flows.certificate import issue
 from flows.intake import Intake
+from flows.lookahead import hashing_ahead
+from runfiles import folder
 from tests.support import Lab, command, edited, example, template
 from transforms.manometer.sequence import FLOOR
 from warehouse import evaluations, files, nights, withdrawals
@@ -52,6 +56,27 @@ def test_a_night_with_nothing_new_changes_nothing(lab):
     assert [name for name in touched if name.startswith("instruments")] == ["instruments/cg17-1a"] and sum(
         name.startswith("runs") for name in touched
     ) == 1
+
+
+def test_hashing_ahead_spares_only_the_files_that_are_as_they_were(lab, monkeypatch):
+    for name in ("same", "changed", "gone", "mended", "unreached"):
+        lab.write(f"{name}.csv", edited(GAUGE, instrument=name))
+    lab.night()
+    for name in ("changed", "mended", "new"):
+        lab.write(f"{name}.csv", edited(REREAD, instrument=name))
+    (lab.folder / "runs" / "unreached.csv").rename(lab.folder / "aside")
+    monkeypatch.setattr(Thread, "start", Thread.run)
+    with hashing_ahead(lab.folder, []):
+        monkeypatch.undo()
+        (lab.folder / "aside").rename(lab.folder / "runs" / "unreached.csv")
+        (lab.folder / "runs" / "gone.csv").unlink()
+        lab.write("mended.csv", edited(GAUGE, instrument="mended"))
+        read, real = [], folder._content
+        monkeypatch.setattr(folder, "_content", lambda at: read.append(Path(at).stem) or real(at))
+        summary = lab.night()
+    assert read == ["changed", "mended", "new", "unreached"]
+    assert (summary.new_files, summary.unchanged_files, summary.new_runs, summary.retired_runs) == (2, 3, 2, 1)
+    assert lab.rows("select instrument from runs where not source_present") == [("gone",)]
 
 
 def test_moved_copied_resaved_and_vanished_files_are_one_run(lab):

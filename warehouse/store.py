@@ -122,6 +122,13 @@ def _for_writing(path: Path) -> Database:
     return database
 
 
+def end_writing(store: Database, path: Path) -> None:
+    """Leaves one whole file, which others can read, and the store read-only. A new DuckDB would be slow to start."""
+    store.execute("checkpoint")  # detaching would do it too, but says nothing if it fails
+    store.execute("use memory; detach store; reset memory_limit")
+    store.execute(f"attach {quoted(location(path))} as store (type duckdb, read_only); use store")
+
+
 def lacks_views(database: Database) -> bool:
     return bool(database.value("select views_digest from record.meta") != views_digest())
 

@@ -1,0 +1,47 @@
+"""Hashes the run files while Prefect starts and the store opens, which is mostly waiting.
+
+A file that is saved in between counts as it was when the night was called for, and the next night finds it changed.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from pathlib import Path
+from threading import Event, Thread
+
+from runfiles.folder import fetch, list_files
+from schemas.errors import CrossfloatError
+from warehouse.store import store_path
+
+_BEGUN: ContextVar[tuple[dict[str, str], Event] | None] = ContextVar("lookahead", default=None)
+
+
+@contextmanager
+def hashing_ahead(lab_folder: Path, ignore: list[str]) -> Iterator[None]:
+    """Nothing waits for it. What it does not reach or cannot read is left to the night."""
+    hashes: dict[str, str] = {}
+    over = Event()
+
+    def work() -> None:
+        with suppress(OSError, CrossfloatError):
+            for path, location in list_files(lab_folder, ignore).files.items():
+                if over.is_set():
+                    return
+                if sha256 := fetch(path, location).sha256:
+                    hashes[path] = sha256
+
+    if store_path(lab_folder).exists():  # a first night reads every file anyway
+        Thread(target=work, daemon=True).start()
+    token = _BEGUN.set((hashes, over))
+    try:
+        yield
+    finally:
+        over.set()
+        _BEGUN.reset(token)
+
+
+def hashed_so_far() -> dict[str, str]:
+    """By path in the lab. It ends the hashing."""
+    hashes, over = _BEGUN.get() or ({}, Event())
+    over.set()
+    return hashes.copy()
