@@ -22,6 +22,7 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+os.environ.setdefault("POLARS_ENGINE_AFFINITY", "in-memory")  # as the command has it
 gc.set_threshold(YOUNG_OBJECTS // 10)  # with all that the tests import, a full collection takes long
 
 

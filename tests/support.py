@@ -4,7 +4,7 @@ import hashlib
 import re
 import subprocess
 import sys
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -58,15 +58,25 @@ def as_bytes(content):
     return content if isinstance(content, bytes) else content.encode()
 
 
+@cache
+def _context(files):
+    bench = Bench(None)
+    if files:
+        bench._take_in([Fetched(f"{number}.csv", str(number), text.encode()) for number, text in enumerate(files)])
+    assert bench.store.rows("from record.faults") == []
+    keys = bench.store.column("select distinct instrument_key from record.spellings")
+    return instruments.context(bench.store, bench.lab, keys, keys)
+
+
 class Standards:
     """Certificates and history, against which runs are read, validated and evaluated. No store is written for a run."""
 
     def __init__(self, *files, lab_toml="", register=""):
-        self.lab, bench = parse_lab(lab_toml.encode(), register.encode()), Bench(None)
-        for number, text in enumerate(files):
-            bench.evaluate(Fetched(f"{number}.csv", str(number), text.encode()), str(number))
-        keys = bench.store.column("select instrument_key from record.names")
-        self.context = instruments.context(bench.store, self.lab, keys, keys)
+        self.lab, self._files = parse_lab(lab_toml.encode(), register.encode()), files
+
+    @cached_property
+    def context(self):
+        return _context(self._files)._replace(lab=self.lab)
 
     def results(self, content, path="runs/a.csv"):
         """The stored tables by name."""

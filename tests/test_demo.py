@@ -16,6 +16,7 @@ from flows.review import write_review
 from flows.runner import Runner
 from schemas import views
 from tests.support import ROOT, command
+from warehouse.published import open_published
 
 pytestmark = pytest.mark.xdist_group("demo")
 OLDEST_DUCKDB = ROOT / ".venv" / "oldest-duckdb"
@@ -133,7 +134,8 @@ def test_duckdb_1_0_reads_every_view(demo):
     said = subprocess.run(
         line, env=os.environ | {"PYTHONPATH": str(OLDEST_DUCKDB)}, stdout=subprocess.PIPE, text=True, check=True
     )
-    counts = demo.rows("select " + ", ".join(f"(select count(*) from {name})" for name in names))[0]
+    with open_published(demo.folder) as database:
+        counts = [database.value(f"select count(*) from {name}") for name in names]
     assert said.stdout.split() == ["1.0.0", *map(str, counts)]
 
 

@@ -41,6 +41,7 @@ class Served:
     def __init__(self, lab, port):
         self.lab, self.url = lab, f"http://127.0.0.1:{port}/api"
         self.environment = os.environ | {"PREFECT_API_URL": self.url}
+        del self.environment["POLARS_ENGINE_AFFINITY"]  # as in a program that calls crossfloat
 
     def find(self, what, **filters):
         return httpx.post(f"{self.url}/{what}/filter", json=filters, trust_env=False).raise_for_status().json()
