@@ -1,13 +1,13 @@
 """Which files a night reads: those that are new or changed in runs/, and stored ones that need another look."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from flows.batches import in_parts
 from flows.helper import Helper
 from flows.intake import FILES_AT_ONCE, Intake, stage_of
-from flows.lookahead import hashed_so_far
+from flows.lookahead import all_as_known
 from flows.runner import Runner
 from flows.sharing import Desks
 from runfiles.folder import Listing, fetch, fetch_all, list_files, unmatched_folders
@@ -49,11 +49,11 @@ class Night:
         Their bytes are held as far as memory allows; the rest are fetched again when their turn comes.
         """
         known, changed, held = files.present_files(self.store), [], 0
-        ahead = hashed_so_far()
-        unsure = {path: at for path, at in listing.files.items() if ahead.get(path, "") != known.get(path)}
-        gone = known.keys() - listing.files.keys()
-        self.unchanged_files = len(listing.files) - len(unsure)
-        for file in fetch_all(replace(listing, files=unsure), known):
+        if all_as_known(listing, known) and not self.read_tonight:
+            self.unchanged_files = len(known)
+            return [], []
+        gone, self.unchanged_files = set(known), 0
+        for file in fetch_all(listing, known):
             gone.discard(file.path)
             if known.get(file.path) == (file.sha256 or file.problem):
                 self.unchanged_files += 1

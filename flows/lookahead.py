@@ -1,15 +1,16 @@
 """Hashes the run files while Prefect starts and the store opens, which is mostly waiting.
 
-A file that is saved in between counts as it was when the night was called for, and the next night finds it changed.
+The hashes serve only to show that nothing is new. With any other use, a run that is saved in between could be evaluated
+with the old content of a certificate that was corrected before it.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
 from threading import Event, Thread
 
-from runfiles.folder import fetch, list_files
+from runfiles.folder import Listing, fetch, list_files
 from schemas.errors import CrossfloatError
 from warehouse.store import store_path
 
@@ -40,8 +41,12 @@ def hashing_ahead(lab_folder: Path, ignore: list[str]) -> Iterator[None]:
         _BEGUN.reset(token)
 
 
-def hashed_so_far() -> dict[str, str]:
-    """By path in the lab. It ends the hashing."""
+def all_as_known(listing: Listing, known: Mapping[str, str]) -> bool:
+    """Whether the files are those of `known`, with its hashes; False if none was hashed ahead. It ends the hashing."""
     hashes, over = _BEGUN.get() or ({}, Event())
     over.set()
-    return hashes.copy()
+    if not hashes or listing.closed_folders or listing.files.keys() != known.keys():
+        return False
+    if any(known.get(path) != sha256 for path, sha256 in hashes.copy().items()):
+        return False
+    return all((hashes.get(path) or fetch(path, at).sha256) == known[path] for path, at in listing.files.items())

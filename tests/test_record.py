@@ -58,25 +58,28 @@ def test_a_night_with_nothing_new_changes_nothing(lab):
     ) == 1
 
 
-def test_hashing_ahead_spares_only_the_files_that_are_as_they_were(lab, monkeypatch):
-    for name in ("same", "changed", "gone", "mended", "unreached"):
-        lab.write(f"{name}.csv", edited(GAUGE, instrument=name))
+def test_hashes_made_ahead_serve_only_a_night_with_nothing_new(lab, monkeypatch):
+    def night_after(meanwhile):
+        with monkeypatch.context() as patch:
+            patch.setattr(Thread, "start", Thread.run)
+            with hashing_ahead(lab.folder, ["unreached.csv"]):
+                patch.undo()
+                for name, text in meanwhile.items():
+                    lab.write(name, text)
+                read, real = set(), folder._content
+                patch.setattr(folder, "_content", lambda at: read.add(Path(at).stem) or real(at))
+                summary = lab.night()
+        return summary.new_files, summary.unchanged_files, read
+
+    lab.write("a.csv", GAUGE)
+    lab.write("unreached.csv", GAUGE)
     lab.night()
-    for name in ("changed", "mended", "new"):
-        lab.write(f"{name}.csv", edited(REREAD, instrument=name))
-    (lab.folder / "runs" / "unreached.csv").rename(lab.folder / "aside")
-    monkeypatch.setattr(Thread, "start", Thread.run)
-    with hashing_ahead(lab.folder, []):
-        monkeypatch.undo()
-        (lab.folder / "aside").rename(lab.folder / "runs" / "unreached.csv")
-        (lab.folder / "runs" / "gone.csv").unlink()
-        lab.write("mended.csv", edited(GAUGE, instrument="mended"))
-        read, real = [], folder._content
-        monkeypatch.setattr(folder, "_content", lambda at: read.append(Path(at).stem) or real(at))
-        summary = lab.night()
-    assert read == ["changed", "mended", "new", "unreached"]
-    assert (summary.new_files, summary.unchanged_files, summary.new_runs, summary.retired_runs) == (2, 3, 2, 1)
-    assert lab.rows("select instrument from runs where not source_present") == [("gone",)]
+    assert night_after({}) == (0, 2, {"unreached"})
+    assert night_after({"unreached.csv": REREAD}) == (1, 1, {"a", "unreached"})
+    assert night_after({"a.csv": REREAD, "new.csv": REREAD}) == (2, 1, {"a", "new", "unreached"})
+    assert night_after({"a.csv": GAUGE, "lab.toml": "gravity = 9.81"})[0] == 1
+    lab.write("a.csv", REREAD)
+    assert night_after({})[0] == 1
 
 
 def test_moved_copied_resaved_and_vanished_files_are_one_run(lab):
