@@ -13,6 +13,7 @@ from warehouse.database import Database, Row
 from warehouse.files import present_files
 from warehouse.lookup import behind
 from warehouse.nights import last_settings
+from warehouse.sheets import accepted_at
 
 
 def _bears_on(entry: SheetEntry, run: Row, standards: set[str]) -> bool:
@@ -25,16 +26,18 @@ def _bears_on(entry: SheetEntry, run: Row, standards: set[str]) -> bool:
 
 def _unread(folder: Path, database: Database, run_id: str, lab: Lab) -> Iterator[str]:
     """A run file that is gone is archived, and changes nothing. Without runs/, there is only the record."""
-    if not (folder / "runs").is_dir():
-        return
+    has_runs = (folder / "runs").is_dir()
     for (name, content), stored in zip(settings_files(folder).items(), last_settings(database), strict=True):
-        if content != stored:
+        if content != stored and (content or has_runs):
             yield name
+    if not has_runs:
+        return
     known, (run, paths, standards) = present_files(database), behind(database, run_id)
     for file in fetch_all(list_files(folder, lab.settings.ignore), known):
         if file.sha256 in (None, known.get(file.path)):
             continue
-        if file.path in paths or any(_bears_on(each, run, standards) for each in batches.described(file, lab)):
+        entries = batches.described(file, lab) + (accepted_at(database, file.path) if file.path in known else [])
+        if file.path in paths or any(_bears_on(each, run, standards) for each in entries):
             yield file.path
 
 

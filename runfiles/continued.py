@@ -15,7 +15,10 @@ def _adds_to(rows: list[list[str]], former_rows: list[Row]) -> bool:
 
 
 def continued(sheet: Sheet, sheets: list[Sheet], reading: Reading, lab: Lab) -> list[Fault]:
-    """With columns of its own it may be the lab's working, and has no fault. The last run may get a finding."""
+    """With columns of its own it may be the lab's working, and has no fault; the last run may then get a finding.
+
+    A fault that names the last run's sheet puts that run in doubt: see record.partly_read.
+    """
     if not (reading.runs and (layout := find_layout(sheet, KINDS[reading.runs[-1].kind], lab)).rows):
         return []
     run, labels, rows_of = reading.runs[-1], layout.labels, {each.name: each.rows for each in sheets}
@@ -23,18 +26,21 @@ def continued(sheet: Sheet, sheets: list[Sheet], reading: Reading, lab: Lab) -> 
     own_columns = {index for index, label in enumerate(labels) if label.name and not label.field}
     known = ([cell for at, cell in enumerate(cells) if cell and at not in own_columns] for _, cells in layout.rows)
     rows = [cells for cells in known if len(cells) > 1]
-    message = f'these rows are in no run: move them to the sheet "{run.sheet}", or give this one its keys'
     if headings != former:
         further_series = {each for each in headings - former if each[1] and each[0] in dict(former)}
         copied = rows_of[run.sheet] if headings <= former else []
         if not (2 * len((headings & former) | further_series) > len(former) > 0 and _adds_to(rows, copied)):
             return []
-        message += ". A copy for a chart belongs right after its run's sheet"
-    working = bool(own_columns) and headings != former
     read = [set(cells) for each in reading.runs for _, cells in rows_of[each.sheet]]
     order = list(rows_of)
     of_another_run = any(order.index(each.sheet) > order.index(run.sheet) for each in reading.flawed)
-    if not (of_another_run or all(any(each.issuperset(cells) for each in read) for cells in rows)):
-        code = "not_used" if working else "continued_elsewhere"
-        run.findings.append((code, f'The sheet "{sheet.name}" has values that are in no run'))
-    return [] if working else [Fault(message, "kind", layout.rows[0][0], sheet=sheet.name)]
+    adds = not (of_another_run or all(any(each.issuperset(cells) for each in read) for cells in rows))
+    if own_columns and headings != former:
+        if adds:
+            run.findings.append(("not_used", f'The sheet "{sheet.name}" has values that are in no run'))
+        return []
+    target = f'the sheet "{run.sheet}"' if adds else "their run's sheet"
+    message = f"these rows are in no run: move them to {target}, or give this one its keys"
+    if headings != former:
+        message += ". A copy for a chart belongs right after its run's sheet"
+    return [Fault(message, "kind", layout.rows[0][0], sheet=sheet.name)]

@@ -4,6 +4,7 @@ import hashlib
 import re
 import subprocess
 import sys
+from contextlib import contextmanager
 from functools import cache, cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -14,7 +15,7 @@ import pytest
 from polars.testing import assert_frame_equal
 from typer.testing import CliRunner
 
-from crossfloat import RefusedError, query
+from crossfloat import RefusedError
 from crossfloat.cli import app
 from crossfloat.scaffold import TEMPLATES
 from flows import batches
@@ -24,11 +25,13 @@ from runfiles.labfiles import parse_lab
 from schemas import views
 from schemas.runs import Fetched
 from warehouse import instruments
+from warehouse.database import location, quoted
 from warehouse.store import open_store, store_path
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
 BAR = 1e5
+_ANALYST = duckdb.connect()
 _CURRENT = {}  # by the hash of a warehouse, as many tests compare theirs with the same one
 
 
@@ -124,6 +127,16 @@ def empty_store():
         return path.read_bytes()
 
 
+@contextmanager
+def _as_an_analyst(folder):
+    """In a plain DuckDB, with all of its optimizers. It is kept, as a new one is slow to start."""
+    _ANALYST.execute(f"attach {quoted(location(folder / 'warehouse.duckdb'))} as warehouse (read_only); use warehouse")
+    try:
+        yield _ANALYST
+    finally:
+        _ANALYST.execute("use memory; detach warehouse")
+
+
 class Lab:
     def __init__(self, folder):
         self.folder = folder
@@ -147,7 +160,8 @@ class Lab:
         return run_night(self.folder, reports=reports)
 
     def sql(self, text):
-        return query(self.folder, text)
+        with _as_an_analyst(self.folder) as connection:
+            return pl.DataFrame(connection.sql(text).select("*"))  # which numbers repeated names
 
     def rows(self, text):
         return self.sql(text).rows()
@@ -175,7 +189,7 @@ class Lab:
             for view in (*views.RESULTS, *views.PLAIN_DRIFT, views.STABILITY, views.FINDINGS, views.INSTRUMENTS)
         ]
         names += ["(select * exclude (evaluation_id) from runs)", "(select * exclude (first_seen_at) from quarantine)"]
-        with duckdb.connect(self.folder / "warehouse.duckdb", read_only=True) as connection:
+        with _as_an_analyst(self.folder) as connection:
             frames = {name: pl.DataFrame(connection.sql(f"from {name}")) for name in names}
         return {
             name: sorted(frame.with_columns(pl.col(pl.Float64).round_sig_figs(9)).rows(), key=repr)

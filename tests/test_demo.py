@@ -6,11 +6,13 @@ import os
 import re
 import subprocess
 import sys
+from collections import Counter
 from datetime import date
 
 import pytest
 from pypdf import PdfReader
 
+from crossfloat import query
 from crossfloat.demo.lab import demo_files
 from flows.review import write_review
 from flows.runner import Runner
@@ -120,6 +122,23 @@ def test_every_view_and_column_is_as_declared_and_commented(demo):
     ] == []
     for view in views.VIEWS:
         assert dict(demo.sql(f"from {view.name}").schema) == view.dtypes, view.name
+
+
+@pytest.mark.parametrize("view", ["runs", "run_references", "history", "impact"])
+def test_a_union_of_a_view_with_itself_keeps_its_two_names_apart(demo, view):
+    both = demo.rows(f"select instrument from {view} union all select reference from {view}")
+    apart = demo.rows(f"select instrument, reference from {view}")
+    assert Counter(name for (name,) in both) == Counter(name for pair in apart for name in pair)
+
+
+def test_a_query_s_own_self_join_may_stand_twice(demo):
+    pairs = """
+        select own.instrument as own, other.instrument as other from record.runs
+        join record.names as own using (instrument_key)
+        left join record.names as other on other.instrument_key = reference_key
+    """
+    both = query(demo.folder, f"select own from ({pairs}) union all select other from ({pairs})")
+    assert Counter(both["own"]) == Counter(name for pair in demo.rows(pairs) for name in pair)
 
 
 @pytest.mark.skipif(not OLDEST_DUCKDB.exists(), reason=".ci/run installs DuckDB 1.0 for this test")

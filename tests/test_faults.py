@@ -12,7 +12,7 @@ from pathlib import Path
 import duckdb
 import pytest
 
-from crossfloat import CrossfloatError
+from crossfloat import CrossfloatError, query
 from flows.night import run_night
 from flows.runner import Runner
 from reports import run as run_sections
@@ -141,7 +141,7 @@ def test_an_analyst_holds_the_published_file_open(lab, undisturbed, read_only):
     with subprocess.Popen(
         [sys.executable, "-c", script, published], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
     ) as analyst:
-        assert analyst.stdout.read(1) == "2" and lab.value("select count(*) from runs") == 2
+        assert analyst.stdout.read(1) == "2" and query(lab.folder, "select count(*) from runs").item() == 2
         assert published.with_suffix(".duckdb.wal").exists() != read_only
         assert_recovers(lab, undisturbed)
         assert analyst.communicate("again\n\n")[0] == "2"

@@ -68,16 +68,16 @@ def test_the_bench_says_so_and_approval_waits(lab):
 
 def test_approval_waits_for_a_night_after_a_change_that_matters(lab):
     with_runs(lab, "2025-06-10")
+    history = "kind,history\ninstrument,date,quantity,value,unit\nEX-OIL,2020-01-15,effective area,9.805,mm2"
+    lab.write("earlier.csv", history)
     lab.night()
     for name, content in (
         ("2025-06-10.csv", edited(RUN, height_above_reference="15 mm")),
         ("first.csv", edited(FIRST, instrument="EX-OTHER")),
         ("second.csv", SECOND),
         ("moved.csv", edited(RUN, height_above_reference="15 mm")),
-        (
-            "history.csv",
-            "kind,history\ninstrument,date,quantity,value,unit\nEX-OIL,2020-01-15,effective area,9.805,mm2",
-        ),
+        ("history.csv", history.replace("2020", "2021")),
+        ("earlier.csv", history.replace("EX-OIL", "EX-OTHER")),
         ("instruments.csv", "instrument,stability\nEX-OIL,1e-4 * p"),
     ):
         path = lab.write(name, content)
@@ -88,6 +88,10 @@ def test_approval_waits_for_a_night_after_a_change_that_matters(lab):
     lab.write("later.csv", edited(SECOND, date="2025-06-11"))
     lab.write("next.csv", edited(RUN, date="2025-06-11"))
     assert approve(lab, "2025-06-10.csv")
+    (lab.folder / "runs").rename(lab.folder / "unmounted")
+    lab.write("lab.toml", "gravity = 9.81")
+    with pytest.raises(CrossfloatError, match=r"lab\.toml is not as"):
+        approve(lab, "2025-06-10.csv")
 
 
 def test_an_adopted_certificate_is_in_doubt_once_its_run_has_other_results(lab):
@@ -149,10 +153,64 @@ def test_further_readings_put_what_was_adopted_from_the_run_in_doubt(lab):
     lab.write("book.xlsx", xlsx({"Run": rows}))
     lab.night()
     lab.write("adopted.csv", approve(lab, "book.xlsx", adopt=True)[-1].read_text())
-    lab.write("book.xlsx", xlsx({"Run": rows, "More": [rows[-7], [54, 54.5, 54.5]]}))
+    further = lab.write("v2.xlsx", xlsx({"Run": rows, "More": [rows[-7], [54, 54.5, 54.5]]}))
     lab.night()
     assert lab.rows("select kind from findings join runs using (run_id) where code = 'adopted_run_retired'") == [
         ("certificate",)
     ]
-    with pytest.raises(CrossfloatError, match=r'cannot be approved.*"More" has values'):
+    with pytest.raises(CrossfloatError, match=r'cannot be approved.*"More" of runs/v2\.xlsx has values'):
         approve(lab, "book.xlsx")
+    further.unlink()
+    lab.night()
+    assert approve(lab, "book.xlsx")
+
+
+def test_a_certificate_that_goes_on_in_another_sheet_puts_its_runs_in_doubt_even_once_archived(lab):
+    rows = grid(template("certificate-gauge"))
+    book = lab.write("book.xlsx", xlsx({"First": rows[:-3], "Second": [rows[-12], *rows[-3:]]}))
+    lab.write("user.csv", template("manometer-reference-gauge"))
+    for _ in range(2):
+        lab.night()
+        assert len(lab.rows(DOUBTED)) == 1
+        book.unlink(missing_ok=True)
+
+
+def test_a_correction_is_followed_through_moves_and_copies(lab):
+    def told():
+        lab.night()
+        return " ".join(
+            lab.sql("select message from findings where code = 'adopted_run_retired' and instrument = 'EX-DG-60'")[:, 0]
+        )
+
+    first, runs = template("cross-float-stated-pressures"), lab.folder / "runs"
+    with_runs(lab)
+    lab.write("a.csv", first)
+    lab.night()
+    name, old = lab.rows("select instrument, run_id from runs where kind = 'cross-float'")[0]
+    lab.write("adopted.csv", approve(lab, "a.csv", adopt=True)[-1].read_text())
+    lab.write("user.csv", edited(template("manometer-basic"), reference=name, date="2025-12-01"))
+    (runs / "a.csv").rename(runs / "b.csv")
+    assert told() == ""
+    lab.write("b.csv", edited(first, height_above_reference="150 mmm"))
+    assert "is in doubt" in told()
+    (runs / "b.csv").rename(runs / "c.csv")
+    assert "is in doubt" in told()
+    lab.write("c.csv", edited(first, height_above_reference="150 mm"))
+    assert f"from run {old}, which run" in told()
+
+
+def test_two_balances_that_rest_on_each_other_are_told_the_way_out(lab):
+    there = template("cross-float-loads")
+    own, of_reference = "load,piston temperature [degC]", "reference load,reference piston temperature [degC]"
+    headings = "reference load,reference trim [mg],reference piston temperature [degC]," + own
+    keys = {"instrument": "EX-OIL", "reference": "EX-PB-50", "weights": None, "reference_weights": "EX-WEIGHTS"}
+    with_runs(lab)
+    lab.write("set.csv", template("certificate-weight-set"))
+    lab.write("there.csv", there)
+    lab.write("back.csv", edited(there, (headings, own.replace(",", ",trim [mg],") + f",{of_reference}"), **keys))
+    for name in ("there.csv", "back.csv"):
+        lab.night()
+        lab.write(f"adopted-{name}", approve(lab, name, adopt=True)[-1].read_text())
+    lab.night()
+    with pytest.raises(CrossfloatError, match="withdraw one of the two"):
+        approve(lab, "there.csv")

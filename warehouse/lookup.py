@@ -26,7 +26,8 @@ def one_run(database: Database, candidates: str, run: str, what: str = "run") ->
     ids: list[str] = [run_id for run_id, present, _ in found if present] or [run_id for run_id, *_ in found]
     if not ids:
         raise CrossfloatError(
-            f'there is no {what} "{run}": give a run id from the view `runs`, or a file such as runs/2025/a.csv'
+            f'there is no {what} "{run}": give a run id from the view `runs`, or a file such as runs/2025/a.csv '
+            "that a night has accepted. The view `quarantine` lists those that it has refused"
         )
     if all(overwritten for *_, overwritten in found):
         raise CrossfloatError(

@@ -131,6 +131,15 @@ def live_files(store: Database, refused_only: bool) -> list[tuple[int, str | Non
     )
 
 
+def accepted_at(store: Database, path: str) -> list[SheetEntry]:
+    """What the last night found in that file."""
+    sql = """
+        select file_id, sheet, run_id, readings_id, kind, run_date, coalesce(subjects, []) from record.live_sheets
+        where source_path = $path and present and accepted
+    """
+    return [SheetEntry(*row) for row in store.rows(sql, path=path)]
+
+
 def mark_revised(store: Database, accepted: pl.DataFrame) -> None:
     """Marks the earlier sheets at the same path that the `accepted` sheets (`sheet_id`, `condition`) revise."""
     if not store.value(f"select count(*) from ({_REUSED_PATHS})"):  # the rest is slow to plan

@@ -10,8 +10,8 @@ from schemas.tables import Table
 from warehouse.database import Database, quoted
 
 _FOLDER = Path(__file__).parent / "views"
-_INTERNAL = ("live_sheets", "refused_sheets", "evaluated", "current_runs", "today")
-_BEHIND_FINDINGS = ("outdated", "contradicted", "adoptions", "doubts")
+_INTERNAL = ("live_sheets", "refused_sheets", "evaluated", "current_runs", "standards", "today")
+_BEHIND_FINDINGS = ("outdated", "contradicted", "adoptions", "partly_read", "doubts")
 _BEHIND_ATTENTION = ("restated", "moves", "routes", "shifts", "surprises")
 
 

@@ -36,6 +36,7 @@ other_defaults as (
 
 remarks as (
     select evaluation_id, code, message from record.findings
+    where code <> 'continued_elsewhere'  -- stored by 0.3.5, and now among the doubts
     union all select * from same_day
     union all select * from contradicted
     union all select * from future

@@ -6,4 +6,4 @@ select
 from record.history as history
 join {runs} as runs using (evaluation_id)
 left join record.names as names on names.instrument_key = history.instrument_key
-left join record.names as standards on standards.instrument_key = history.reference_key
+left join record.standards as standards on standards.instrument_key = history.reference_key

@@ -76,5 +76,5 @@ select
     coalesce(conformity <> conformity_if_corrected, false) as verdict_changes
 from judged
 join record.current_runs as runs using (evaluation_id)
-join record.names as moved on moved.instrument_key = judged.moved_key
-join record.names as via on via.instrument_key = judged.via_key
+join record.standards as moved on moved.instrument_key = judged.moved_key
+join record.standards as via on via.instrument_key = judged.via_key

@@ -2,4 +2,4 @@ select runs.* exclude (reference_key), used.role, used.certificate_run_id, used.
     standards.instrument as reference
 from record.run_references as used
 join {runs} as runs using (evaluation_id)
-left join record.names as standards on standards.instrument_key = used.reference_key
+left join record.standards as standards on standards.instrument_key = used.reference_key

@@ -10,4 +10,4 @@ with sources as (
 select runs.*, standards.instrument as reference, sources.* exclude (run_id)
 from record.current_runs as runs
 join sources using (run_id)
-left join record.names as standards on standards.instrument_key = runs.reference_key
+left join record.standards as standards on standards.instrument_key = runs.reference_key

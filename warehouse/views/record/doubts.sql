@@ -1,14 +1,5 @@
 -- One row per current evaluation and sign that it rests on something which has been replaced since.
-with recursive source_refused as materialized (
-    select distinct held.evaluation_id, held.run_id, held.source_path, 'source_refused' as code,
-        'The file has changed since, and is now refused; these results are those of its earlier content' as message
-    from record.live_sheets as held
-    join record.refused_sheets as refused on refused.source_path = held.source_path
-    anti join (
-        select source_path, file_id, sheet from record.files join record.sheets using (file_id) where once_accepted
-    ) as later on later.source_path = held.source_path and later.sheet = held.sheet and later.file_id > held.file_id
-    where not held.present and refused.sheet in ('', held.sheet)
-),
+with recursive partly_read as materialized (select * from record.partly_read),
 
 refused_certificates as (
     select source_path, run_date, substr(subjects[1], 12) as reference_key
@@ -26,15 +17,13 @@ passed_over as (
     where run.kind <> 'certificate'
         and coalesce(refused.run_date <= run.run_date, true) and coalesce(refused.run_date >= applied.run_date, true)
     union all
-    select used.evaluation_id, source_refused.source_path
-    from source_refused
-    join record.run_references as used on used.certificate_run_id = source_refused.run_id
-    where source_refused.evaluation_id is not null
+    select used.evaluation_id, partly_read.source_path
+    from partly_read join record.run_references as used on used.certificate_run_id = partly_read.run_id
 ),
 
 certificate_refused as (
     select evaluation_id, 'certificate_refused' as code,
-        'A certificate that may apply to this run is refused, and so is not used: mend ' || min(source_path) as message
+        'A certificate that may apply to this run is refused, in whole or in part: mend ' || min(source_path) as message
     from passed_over
     group by evaluation_id
 ),
@@ -48,7 +37,7 @@ outdated as (
 ),
 
 own as materialized (
-    select evaluation_id, code, message from source_refused
+    select evaluation_id, code, message from partly_read
     union all select * from certificate_refused
     union all select * from outdated
 ),
@@ -66,13 +55,17 @@ handed_on as materialized (
 inherited as (
     select evaluation_id,
         'The certificate of ' || instrument || ' was adopted from run ' || source_run_id || case
-            when source_id is null then ', which is not a current run: adopt its successor, or withdraw the certificate'
-            when outrun then ', whose results have changed since: adopt it again'
+            when source_id is null
+                then ', which is not a current run: adopt its successor over that file, or withdraw the certificate'
+            when mutual
+                then ', which rests on that very certificate through another adopted one: withdraw one of the two'
+            when outrun then ', whose results have changed since: adopt it again, over that file'
+            when rival_run_id is not null
+                then ', which run ' || rival_run_id || ' seems to correct: withdraw the wrong one'
             else ', which is in doubt: see its findings'
         end as message
     from adoptions
-    where source_id is null or outrun or source_id in (select evaluation_id from own)
-        or source_id in (select evaluation_id from record.findings where code = 'continued_elsewhere')
+    where source_id is null or outrun or rival_run_id is not null or source_id in (select evaluation_id from own)
     union
     select to_id, message from inherited join handed_on on from_id = evaluation_id
 )
