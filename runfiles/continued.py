@@ -17,7 +17,7 @@ def _adds_to(rows: list[list[str]], former_rows: list[Row]) -> bool:
 def continued(sheet: Sheet, sheets: list[Sheet], reading: Reading, lab: Lab) -> list[Fault]:
     """With columns of its own it may be the lab's working, and has no fault; the last run may then get a finding.
 
-    A fault that names the last run's sheet puts that run in doubt: see record.partly_read.
+    record.partly_read knows by the fault's words whether it puts the last run in doubt.
     """
     if not (reading.runs and (layout := find_layout(sheet, KINDS[reading.runs[-1].kind], lab)).rows):
         return []
@@ -39,7 +39,7 @@ def continued(sheet: Sheet, sheets: list[Sheet], reading: Reading, lab: Lab) -> 
         if adds:
             run.findings.append(("not_used", f'The sheet "{sheet.name}" has values that are in no run'))
         return []
-    target = f'the sheet "{run.sheet}"' if adds else "their run's sheet"
+    target = f'the sheet "{run.sheet}"' + ", which lacks them" * adds
     message = f"these rows are in no run: move them to {target}, or give this one its keys"
     if headings != former:
         message += ". A copy for a chart belongs right after its run's sheet"

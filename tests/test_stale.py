@@ -163,6 +163,11 @@ def test_further_readings_put_what_was_adopted_from_the_run_in_doubt(lab):
     further.unlink()
     lab.night()
     assert approve(lab, "book.xlsx")
+    (lab.folder / "runs" / "book.xlsx").rename(lab.folder / "runs" / "later.xlsx")
+    lab.night()
+    (lab.folder / "runs" / "later.xlsx").unlink()
+    lab.night()
+    assert lab.value("select count(*) from findings where code = 'continued_elsewhere'") == 1
 
 
 def test_a_certificate_that_goes_on_in_another_sheet_puts_its_runs_in_doubt_even_once_archived(lab):
@@ -197,6 +202,17 @@ def test_a_correction_is_followed_through_moves_and_copies(lab):
     assert "is in doubt" in told()
     lab.write("c.csv", edited(first, height_above_reference="150 mm"))
     assert f"from run {old}, which run" in told()
+
+
+def test_a_refused_run_that_took_over_a_bench_s_file_name_frees_the_last_one_once_filed(lab):
+    runs, gauge = lab.folder / "runs", template("manometer-basic")
+    lab.write("bench.csv", gauge)
+    lab.night()
+    lab.write("first.csv", gauge)
+    lab.write("bench.csv", edited(gauge, instrument="NEXT", resolution="x"))
+    lab.night()
+    (runs / "bench.csv").rename(runs / "second.csv")
+    assert lab.night().refused_files == 1 and lab.rows("from findings where code = 'source_refused'") == []
 
 
 def test_two_balances_that_rest_on_each_other_are_told_the_way_out(lab):

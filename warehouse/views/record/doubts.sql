@@ -61,7 +61,8 @@ inherited as (
                 then ', which rests on that very certificate through another adopted one: withdraw one of the two'
             when outrun then ', whose results have changed since: adopt it again, over that file'
             when rival_run_id is not null
-                then ', which run ' || rival_run_id || ' seems to correct: withdraw the wrong one'
+                then ', which run ' || rival_run_id || ' corrects or repeats: withdraw the wrong one, '
+                    || 'or if both stand, adopt the later over that file'
             else ', which is in doubt: see its findings'
         end as message
     from adoptions
