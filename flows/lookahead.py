@@ -47,6 +47,4 @@ def all_as_known(listing: Listing, known: Mapping[str, str]) -> bool:
     over.set()
     if not hashes or listing.closed_folders or listing.files.keys() != known.keys():
         return False
-    if any(known.get(path) != sha256 for path, sha256 in hashes.copy().items()):
-        return False
     return all((hashes.get(path) or fetch(path, at).sha256) == known[path] for path, at in listing.files.items())

@@ -33,12 +33,14 @@ def _unread(folder: Path, database: Database, run_id: str, lab: Lab) -> Iterator
     if not has_runs:
         return
     known, (run, paths, standards) = present_files(database), behind(database, run_id)
+    changed = []
     for file in fetch_all(list_files(folder, lab.settings.ignore), known):
         if file.sha256 in (None, known.get(file.path)):
             continue
-        entries = batches.described(file, lab) + (accepted_at(database, file.path) if file.path in known else [])
-        if file.path in paths or any(_bears_on(each, run, standards) for each in entries):
+        changed.append(file.path)
+        if file.path in paths or any(_bears_on(each, run, standards) for each in batches.described(file, lab)):
             yield file.path
+    yield from (path for path, former in accepted_at(database, changed) if _bears_on(former, run, standards))
 
 
 def require_read(folder: Path, database: Database, run_id: str, lab: Lab) -> None:

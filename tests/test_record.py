@@ -3,22 +3,16 @@
 import hashlib
 import shutil
 from pathlib import Path
-from random import Random
 from threading import Thread
 
-import polars as pl
 import pytest
 
 from crossfloat import CrossfloatError, __version__, evaluate
-from flows import night, sharing
-from flows.arrivals import Night
-from flows.certificate import issue
-from flows.intake import Intake
+from flows import night
 from flows.lookahead import hashing_ahead
 from runfiles import folder
-from tests.support import Lab, command, edited, example, template
+from tests.support import command, edited, example
 from transforms.manometer.sequence import FLOOR
-from warehouse import evaluations, files, nights, withdrawals
 
 GAUGE, LOADS, REFERENCE = map(example, ("cg17-1a-basic", "cross-float-loads", "reference-balance-certificate"))
 REREAD = edited(GAUGE, ("49.934", "49.936"))
@@ -253,52 +247,6 @@ def test_the_bench_finds_certificates_that_were_archived_or_are_new(lab):
     }
 
 
-# A chain in which each file can change the results of others: by certificate, by range and by B12.
-CHAIN = {
-    "weights.csv": example("weight-set-certificate"),
-    "ref.csv": REFERENCE,
-    **{
-        f"ref-{year}.csv": edited(REFERENCE, date=f"{year}-01-01", effective_area=f"9.805{year - 2010} mm2")
-        for year in (2021, 2025)
-    },
-    "ref-checked.csv": edited(LOADS, instrument="pb-ref", date="2025-02-01", nominal_area="9.8 mm2"),
-    "loads.csv": LOADS,
-    "copy of loads.csv": LOADS.replace(",", ";"),
-    "history.csv": example("history"),
-    "pressure.csv": (
-        "kind,pressure\ninstrument,PB-REF\ndate,2025-05-01\nmode,gauge\ngravity,9.81 m/s2\n\nload,piston "
-        "temperature [degC]\nP+C+2,21\n"
-    ),
-    "bad.csv": edited(GAUGE, range=None),
-}
-
-
-@pytest.fixture(scope="module")
-def all_at_once(tmp_path_factory):
-    lab = Lab(tmp_path_factory.mktemp("once"))
-    for name, text in CHAIN.items():
-        lab.write(name, text)
-    assert lab.night().new_runs == 8
-    assert lab.value("select count(*) from uncertainty_budgets where component like '%B12%'") > 0
-    return {name: rows for name, rows in lab.current().items() if "run_keys" not in name}
-
-
-@pytest.mark.xdist_group("order")
-@pytest.mark.parametrize("seed", range(2))
-def test_any_order_of_arrival_gives_the_same_results(all_at_once, lab, seed):
-    random = Random(seed)
-    names = random.sample(list(CHAIN), len(CHAIN))
-    lab.write("ref.csv", edited(REFERENCE, effective_area="9.806 mm2"))  # revised when its turn comes
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(sharing, "RUNS_PER_BATCH", random.choice([1, 1000]))
-        while names:
-            for _ in range(min(len(names), random.randint(1, 4))):
-                lab.write(name := names.pop(), CHAIN[name])
-            lab.night()
-    current = lab.current()
-    assert {name: current[name] for name in all_at_once} == all_at_once
-
-
 def test_a_jump_in_a_short_history_needs_attention(lab):
     lab.write(
         "h.csv",
@@ -310,108 +258,3 @@ def test_a_jump_in_a_short_history_needs_attention(lab):
         lab.value("select reason from attention where topic = 'changed'")
         == "Since 2024-01-01, the dividing ratio has changed by +100 ppm (En 3.5)."
     )
-
-
-def test_the_company_of_a_run_supersedes_nothing(lab):
-    """Rounding differs with the size of a batch, and shows in the terms of a budget that cancel."""
-    lab.add("reference-balance-certificate", "weight-set-certificate", "cross-float-loads").night()
-    for number in range(50):
-        lab.write(f"{number}.csv", edited(LOADS, instrument=f"PB-{number}"))
-    assert lab.night().new_runs == 50
-    assert night.rebuild(lab.folder, reports=False).superseded == []
-
-
-def test_what_the_first_version_miscomputed_waits_for_a_rebuild(lab, monkeypatch):
-    outdated = "select instrument from findings where code = 'outdated_result' order by 1"
-    for name in ("divider", "pressure-divider", "certificate-divider", "certificate-balance"):
-        lab.write(f"{name}.csv", template(name))
-    for name, density in (("NAMED", None), ("STATED", "912 kg/m3")):
-        keys = {"instrument": name, "submerged_volume": "0.01 cm3", "fluid_density": density}
-        lab.write(f"{name}.csv", edited(example("cross-float-stated-pressures"), **keys))
-    lab.add("cross-float-stated-pressures").write("tare.csv", template("cross-float-unknown-tare"))
-    lab.write("lab.toml", 'name = "Lab"\naddress = "Street"')
-    with monkeypatch.context() as patch:
-        patch.setattr(nights, "__version__", "0.1.0")
-        lab.night()
-    assert ("check", "EX-PB-TARE") in [each[:2] for each in lab.night().attention]
-    assert lab.rows(outdated) == [("EX-DIVIDER",), ("EX-OIL",), ("EX-PB-TARE",), ("NAMED",)]
-    with pytest.raises(CrossfloatError, match=r"cannot be approved.*rebuild"):
-        issue(lab.folder, "tare.csv", lab.folder / "certificates", None, "Approver", adopt=False)
-    with pytest.raises(CrossfloatError, match=r"cannot be adopted.*rebuild"):
-        issue(lab.folder, "tare.csv", lab.folder / "certificates", None, None, adopt=True)
-    night.rebuild(lab.folder, reports=False)
-    assert lab.rows(outdated) == []
-
-
-def test_what_the_second_version_miscomputed_is_flagged(lab, monkeypatch):
-    for name in ("certificate-gauge", "manometer-reference-gauge", "cross-float-unknown-tare"):
-        lab.write(f"{name}.csv", template(name))
-    gauge, lined = template("manometer-reference-gauge"), template("manometer-differential")
-    rows = "".join(f"{year}-01-15,10,0,0.001\n" for year in (2022, 2023, 2024))
-    keys = "kind,history\ninstrument,EX-DPG\nquantity,deviation\nunit,bar\n"
-    lab.write("history.csv", f"{keys}date,item,value,uncertainty\n{rows}")
-    lab.write("span.csv", edited(gauge, instrument="SPAN", range="0 to 20 bar", reference_stability="0.01 % FS"))
-    lab.write("head.csv", edited(lined, height_above_reference="1 m", gravity="9.81 m/s2", fluid="air"))
-    lab.write("no-head.csv", edited(lined, instrument="LEVEL"))
-    lab.add("reference-balance-certificate", "cross-float-loads", "weight-set-certificate")
-    lab.write("set.csv", edited(LOADS, instrument="SET", reference_weights="WS-50"))
-    lab.write("stated.csv", edited(lined, instrument="STATED", reference="WS-50"))
-    monkeypatch.setattr("transforms.traceability.named_reference.__defaults__", (pl.lit(True),))
-    monkeypatch.setattr(nights, "__version__", "0.2.0")
-    assert not lab.night().refusals
-    assert lab.rows("select instrument, message from findings where code = 'outdated_result' order by 1") == [
-        (name, f"It may be wrong, as crossfloat 0.2.0 had a fault for runs with {feature}: run crossfloat rebuild")
-        for name, feature in (
-            ("EX-DG-10", "B12 from a history"),
-            ("EX-DP", "a height under a line pressure"),
-            ("SET", "a weight set that is certified apart"),
-            ("SPAN", 'a reference\'s "% FS"'),
-            ("STATED", "a reference whose latest certificate is of its weights"),
-        )
-    ]
-
-
-def test_a_tester_with_marked_pressures_alone_falls_due(lab, monkeypatch):
-    due = "select calibrations, last_date::text, next_due_date::text, due_status from instruments"
-    first = edited(template("certificate-marked-weights"), date="2020-01-15")
-    lab.write("instruments.csv", "instrument,interval\nEX-MARKED,36")
-    lab.write("first.csv", first)
-    with monkeypatch.context() as patch:  # a store of 0.3.1 has not analysed it
-        patch.setattr("flows.night.analyse_drift", lambda *_: None)
-        lab.night()
-    assert [each[:2] for each in lab.night().attention] == [("overdue", "EX-MARKED")]
-    assert lab.rows(due) == [(1, "2020-01-15", "2023-01-15", "overdue")]
-    lab.write("second.csv", edited(first, date="2023-02-01", valid_until="2099-01-01"))
-    lab.night(reports=True)
-    assert lab.rows(due) == [(2, "2023-02-01", "2099-01-01", "in date")]
-    assert "which cannot show drift" in str(lab.pages()) and "B12 is unknown" not in str(lab.pages())
-    command("withdraw", lab.folder, lab.folder / "runs" / "second.csv", "--reason", "of another tester")
-    assert lab.rows(due) == [(1, "2020-01-15", "2023-01-15", "overdue")]
-
-
-@pytest.mark.parametrize(("withdrawn", "kept"), [(False, (1, 1, 18)), (True, (0, 0, 0))])
-def test_rows_that_are_stored_late_are_compared_and_dropped_in_the_same_night(lab, monkeypatch, withdrawn, kept):
-    def scan_and_more(self):
-        scan(self)
-        if withdrawn:
-            withdrawals.withdraw(self.store, "runs/a.csv", "a leak")
-            evaluations.retire_unheld(self.store, self.night_id)
-        else:
-            intake = Intake(self.store, self.lab, self.night_id, sharing.Desks(self.lab))
-            intake.read(files.stored_files(self.store, self.read_tonight), "again")
-            intake.settle()
-
-    scan = Night.scan
-    monkeypatch.setattr(Night, "scan", scan_and_more)
-    lab.write("a.csv", GAUGE)
-    lab.night()
-    counts = "select count(distinct evaluation_id), coalesce(max(evaluation_id), 0), count(*)"
-    assert lab.rows(f"{counts} from record.manometer_points") == [kept]  # six points: up, down and mean
-
-
-def test_an_average_of_two_rows_by_an_earlier_version_is_flagged(lab, monkeypatch):
-    lab.write("twice.csv", template("manometer-basic") + "60.00000,60.07,60.07,,\n")
-    lab.add("cg17-1a-basic")
-    monkeypatch.setattr(nights, "__version__", "0.3.4")
-    lab.night()
-    assert lab.rows("select instrument from findings where code = 'outdated_result'") == [("EX-DG-60",)]

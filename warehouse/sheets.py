@@ -131,13 +131,14 @@ def live_files(store: Database, refused_only: bool) -> list[tuple[int, str | Non
     )
 
 
-def accepted_at(store: Database, path: str) -> list[SheetEntry]:
-    """What the last night found in that file."""
+def accepted_at(store: Database, paths: Iterable[str]) -> list[tuple[str, SheetEntry]]:
+    """What the last night found in those files, each with its path."""
     sql = """
-        select file_id, sheet, run_id, readings_id, kind, run_date, coalesce(subjects, []) from record.live_sheets
-        where source_path = $path and present and accepted
+        select source_path, file_id, sheet, run_id, readings_id, kind, run_date, coalesce(subjects, [])
+        from record.live_sheets where source_path in (from paths) and present and accepted
+        order by source_path
     """
-    return [SheetEntry(*row) for row in store.rows(sql, path=path)]
+    return [(row[0], SheetEntry(*row[1:])) for row in store.rows(sql, paths=listed("source_path", paths, str))]
 
 
 def mark_revised(store: Database, accepted: pl.DataFrame) -> None:
