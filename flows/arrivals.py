@@ -52,7 +52,7 @@ class Night:
         if all_as_known(listing, known) and not self.read_tonight:
             self.unchanged_files = len(known)
             return [], []
-        gone, self.unchanged_files = set(known), 0
+        gone, self.unchanged_files = known.keys() - listing.hidden(known), 0
         for file in fetch_all(listing, known):
             gone.discard(file.path)
             if known.get(file.path) == (file.sha256 or file.problem):

@@ -93,10 +93,10 @@ def entry(file_id: int, run: Run, lab: Lab) -> SheetEntry:
 
 
 def refused_entries(file_id: int, reading: Reading, lab: Lab) -> list[SheetEntry]:
-    """A certificate's says whose it is, if that can be read, so that the standard's runs are not taken for sound."""
+    """Each says whose it is, if that can be read, so that what it may correct is not taken for sound."""
     entries = {sheet: SheetEntry(file_id, sheet) for sheet in reading.faults}
     for run in reading.flawed:
-        if run.kind == "certificate" and (name := run.keys.get("instrument")):
+        if run.kind != "history" and (name := run.keys.get("instrument")):
             day = run.keys.get("date")
             subject = f"{day or _NO_DATE} {instrument_key(name, lab)}"
             entries[run.sheet] = SheetEntry(file_id, run.sheet, kind=run.kind, run_date=day, subjects=[subject])

@@ -33,12 +33,17 @@ def _unread(folder: Path, database: Database, run_id: str, lab: Lab) -> Iterator
     if not has_runs:
         return
     known, (run, paths, standards) = present_files(database), behind(database, run_id)
-    changed = []
-    for file in fetch_all(list_files(folder, lab.settings.ignore), known):
-        if file.sha256 in (None, known.get(file.path)):
+    listing, changed = list_files(folder, lab.settings.ignore), []
+    if hidden := listing.hidden(paths & known.keys()):
+        raise CrossfloatError(
+            f"{min(hidden)} is in a folder that cannot be read, so it may have changed: check the folder's permissions"
+        )
+    for file in fetch_all(listing, known):
+        if (file.sha256 or file.problem) == known.get(file.path):
             continue
         changed.append(file.path)
-        if file.path in paths or any(_bears_on(each, run, standards) for each in batches.described(file, lab)):
+        unknown = file.problem or file.path in paths
+        if unknown or any(_bears_on(each, run, standards) for each in batches.described(file, lab)):
             yield file.path
     yield from (path for path, former in accepted_at(database, changed) if _bears_on(former, run, standards))
 

@@ -26,6 +26,11 @@ class Listing:
     closed_folders: list[Fetched] = field(default_factory=list)
     others: int = 0
 
+    def hidden(self, paths: Iterable[str]) -> set[str]:
+        """Those in a closed folder. They may be there still, and may have changed."""
+        closed = tuple(f"{folder.path}/" for folder in self.closed_folders)
+        return {path for path in paths if path.startswith(closed)} if closed else set()
+
 
 def _unreadable(path: str, error: OSError) -> Fetched:
     return Fetched(

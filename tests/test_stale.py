@@ -1,9 +1,13 @@
 """Results that rest on something which the lab has replaced since. They must not pass for right."""
 
+import errno
+import os
+
 import pytest
 
 import crossfloat
 from flows.certificate import issue
+from runfiles.grid import MAX_FILE_BYTES
 from schemas.errors import CrossfloatError
 from tests.support import edited, template
 from tests.workbooks import grid, xlsx
@@ -160,6 +164,9 @@ def test_further_readings_put_what_was_adopted_from_the_run_in_doubt(lab):
     ]
     with pytest.raises(CrossfloatError, match=r'cannot be approved.*"More" of runs/v2\.xlsx has values'):
         approve(lab, "book.xlsx")
+    further.write_bytes(further.read_bytes()[:500])
+    lab.night()
+    assert lab.value("select count(*) from findings where code = 'continued_elsewhere'") == 1
     further.unlink()
     lab.night()
     assert approve(lab, "book.xlsx")
@@ -230,3 +237,41 @@ def test_two_balances_that_rest_on_each_other_are_told_the_way_out(lab):
     lab.night()
     with pytest.raises(CrossfloatError, match="withdraw one of the two"):
         approve(lab, "there.csv")
+
+
+def test_a_refused_correction_may_have_another_date_or_sheet_name_and_the_run_a_copy(lab):
+    runs, gauge = lab.folder / "runs", template("manometer-basic")
+    dated, copied, renamed = (edited(gauge, instrument=name) for name in ("DATED", "COPIED", "RENAMED"))
+    for name, content in (("a.csv", dated), ("b.csv", copied), ("copy.csv", copied)):
+        lab.write(name, content)
+    lab.write("c.xlsx", xlsx({"Sheet1": grid(renamed)}))
+    lab.night()
+    lab.write("a.csv", edited(dated, date="2024-06-10", resolution="x"))
+    lab.write("b.csv", edited(copied, resolution="x"))
+    lab.write("c.xlsx", xlsx({"Run": grid(edited(renamed, resolution="x"))}))
+    lab.night()
+    for name in ("a.csv", "b.csv"):
+        (runs / name).rename(runs / f"moved-{name}")
+    lab.night()
+    doubted = lab.rows("select instrument from findings where code = 'source_refused' order by 1")
+    assert doubted == [("COPIED",), ("DATED",), ("RENAMED",)]
+
+
+def test_what_cannot_be_read_may_have_changed(lab, monkeypatch):
+    with_runs(lab)
+    run, real = lab.write("share/run.csv", RUN), os.scandir
+    lab.night()
+
+    def closed(folder):
+        if str(folder).endswith("share"):
+            raise PermissionError(errno.EACCES, "Permission denied")
+        return real(folder)
+
+    with monkeypatch.context() as patch:  # permissions do not bind root
+        patch.setattr(os, "scandir", closed)
+        assert lab.night().refused_files == 1
+        with pytest.raises(CrossfloatError, match=r"runs/share/run\.csv is in a folder that cannot be read"):
+            approve(lab, "share/run.csv")
+    run.write_text(RUN + " " * MAX_FILE_BYTES)
+    with pytest.raises(CrossfloatError, match=r"run\.csv is not as the last night found it"):
+        approve(lab, "share/run.csv")
