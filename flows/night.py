@@ -21,7 +21,7 @@ from warehouse import evaluations, files, instruments, nights, withdrawals
 from warehouse.database import Database
 from warehouse.overview import attention
 from warehouse.published import publish
-from warehouse.store import complete_views, end_writing, locked, open_store, store_path
+from warehouse.store import complete_views, end_writing, locked, open_store, store_path, use_every_core
 
 
 def _update_record(night: Night, work: Callable[[Night], None], everything: bool) -> Summary:
@@ -119,7 +119,7 @@ def _conduct(
             with store.transaction():
                 night = Night(folder, store, lab, night_id, runner, helper)
                 summary = _update_record(night, work, command == "rebuild")
-                store.execute("reset threads")  # the commit compresses on every core
+                use_every_core(store)
             end_writing(store, path)
             with _news_noted(summary):
                 _tell(night, summary, reports)

@@ -122,6 +122,11 @@ def _for_writing(path: Path) -> Database:
     return database
 
 
+def use_every_core(store: Database) -> None:
+    """For a commit, which compresses. The caller's thread is not counted, as it only waits if another takes that up."""
+    store.execute("reset threads; set external_threads = 0")
+
+
 def end_writing(store: Database, path: Path) -> None:
     """Leaves one whole file, which others can read, and the store read-only. A new DuckDB would be slow to start."""
     store.execute("checkpoint")  # detaching would do it too, but says nothing if it fails
