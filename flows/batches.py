@@ -1,7 +1,7 @@
 """The work that needs no store: reading a file, evaluating a batch of runs, analysing drift.
 
 A bug that one file, run or instrument triggers is pinned on that one, and the others go on.
-The transforms, and numpy with them, are imported where they are used: a night with nothing new needs neither.
+What needs numpy is imported where it is used: a night with nothing new does without.
 """
 
 import math
@@ -21,6 +21,7 @@ from schemas.results import FINDINGS
 from schemas.runs import Context, Fetched, Outcome, Reading, Run, SheetEntry
 from schemas.settings import Lab
 from schemas.validation import failures, result_schema
+from transforms import kinds
 
 T = TypeVar("T")
 _NO_DATE = "????-??-??"
@@ -61,9 +62,9 @@ def read(file: Fetched, lab: Lab, forms: Forms | None = None) -> Reading:
         return Reading.refused(_bug(error))
 
 
-def read_all(files: Iterable[Fetched], lab: Lab) -> list[Reading]:
+def read_all(files: Iterable[Fetched], lab: Lab, forms: Forms | None = None) -> list[Reading]:
     """A run whose text has faults is never evaluated, so its impossible values are found here and told with them."""
-    forms: Forms = {}
+    forms = {} if forms is None else forms
     readings = [read(file, lab, forms) for file in files]
     flawed = defaultdict(list)
     for reading in readings:
@@ -78,8 +79,6 @@ def read_all(files: Iterable[Fetched], lab: Lab) -> list[Reading]:
 
 
 def entry(file_id: int, run: Run, lab: Lab) -> SheetEntry:
-    from transforms import kinds
-
     pairs = [(run.keys.get("date"), run.keys.get("instrument"))]
     if run.kind == "history":
         pairs = list(zip(run.values("date"), run.values("instrument"), strict=True))
@@ -111,7 +110,6 @@ def described(file: Fetched, lab: Lab) -> list[SheetEntry]:
 
 def _evaluate(job: Job) -> Outcome:
     from flows.written import as_written
-    from transforms import kinds
 
     runs, kind = job.runs, job.runs[0].kind
     batch, invalid = to_batch(KINDS[kind], runs, job.context.lab)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from flows import batches
 from flows.batches import Job
+from runfiles.forms import Forms
 from schemas.errors import Fault
 from schemas.runs import Context, Fetched, Outcome, Run, SheetEntry
 from schemas.settings import Lab
@@ -23,14 +24,16 @@ class Desk:
     def __init__(self) -> None:
         self._lab = Lab()
         self._runs: dict[Place, Run] = {}
+        self._forms: Forms = {}
 
     def work_for(self, lab: Lab) -> None:
         """Apart from the files, as the readers' caches know a lab by its identity."""
-        self._lab = lab
+        self._lab, self._forms = lab, {}
 
     def read(self, versions: Mapping[int, Fetched]) -> Found:
         found = Found([], {})
-        for file_id, reading in zip(versions, batches.read_all(versions.values(), self._lab), strict=True):
+        readings = batches.read_all(versions.values(), self._lab, self._forms)
+        for file_id, reading in zip(versions, readings, strict=True):
             for run in reading.runs:
                 self._runs[file_id, run.sheet] = run
                 found.entries.append(batches.entry(file_id, run, self._lab))
@@ -47,3 +50,4 @@ class Desk:
 
     def clear(self) -> None:
         self._runs.clear()
+        self._forms.clear()

@@ -128,7 +128,7 @@ def serve() -> None:
     questions, answers = sys.stdin.buffer, os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # whatever a library prints must not get among the answers
     tune_own_process()
-    warm_up("flows.sharing", "transforms.kinds", "pandera.polars")
+    warm_up("flows.sharing", "flows.written", "pandera.polars")
     with suppress(EOFError):
         while True:
             work, arguments, named = pickle.load(questions)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from flows.sharing import Desks
 from schemas.runs import Context, Fetched, SheetEntry
 from schemas.settings import Lab
+from transforms.kinds import TRANSFORMS
 from warehouse import evaluations, files, instruments, sheets
 from warehouse.database import Database
 
@@ -13,9 +14,7 @@ FILES_AT_ONCE = 10_000  # this bounds the memory
 
 
 def stage_of(kind: str | None) -> int:
-    from transforms import kinds  # slow to load
-
-    return kinds.TRANSFORMS[kind].stage if kind else 0
+    return TRANSFORMS[kind].stage if kind else 0
 
 
 @dataclass

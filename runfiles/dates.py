@@ -50,7 +50,8 @@ def _parts(text: str) -> tuple[str, list[str]]:
 
 def stated_order(form: str, text: str) -> str | None:
     """That of a label's own format, as in "date (MM/DD/YYYY)", unless a spreadsheet has plainly rewritten the date."""
-    letters = "".join(re.findall(r"\b([dtjmya])\1{0,3}\b", form.lower()))
+    if not (letters := "".join(re.findall(r"\b([dtjmya])\1{0,3}\b", form.lower()))):
+        return None
     order = letters.translate(str.maketrans("dtjmya", "DDDMYY" if "a" in letters else "DDYMYY"))  # jour, or Jahr
     rewritten = re.search(r"\d\.\s*\d+\.\s*\d", text) and "." not in form
     sizes = [len(part) for part in _parts(text)[1] if part.isdecimal()]

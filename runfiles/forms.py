@@ -5,11 +5,10 @@ This only saves time: it gives what the full reader would, or nothing. It never 
 
 from array import array
 from collections import Counter
-from dataclasses import replace
 from functools import cached_property
 from itertools import cycle
 from operator import add, mul
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pydantic_core import from_json
 
@@ -57,9 +56,17 @@ def as_form_text(folder: str, data: bytes, lab: Lab) -> Text | None:
 
 def _copy(run: Run) -> Run:
     """The places of keys and headings stay shared, as nothing changes them once the cells are read."""
-    return replace(
-        run, keys=run.keys.copy(), units=run.units.copy(), written=run.written.copy(), findings=run.findings.copy()
-    )
+    own = run.keys.copy(), run.table, run.units.copy(), run.written.copy(), run.findings.copy()
+    return Run(run.kind, run.sheet, *own, run.lines, run.key_places, run.headings, run.heading_line)
+
+
+class _Entry(NamedTuple):
+    """What one line puts into a blank."""
+
+    column: str
+    value: Any
+    place: int  # in `Run.written`
+    written: tuple[str, str, str]
 
 
 class Form:
@@ -68,6 +75,7 @@ class Form:
     def __init__(self, head: list[str], reader: CellReader) -> None:
         self._head, self._reader, self._run = head, reader, _copy(reader.run)
         self._delimiter = reader.sheet.delimiter
+        self._entries: dict[tuple[int, str], _Entry] = {}  # by line; names and dates come again and again
 
     @cached_property
     def _to_si(self) -> tuple[list[float], list[float]] | None:
@@ -97,19 +105,21 @@ class Form:
                 blanks[line] = key, unit, self._run.written.index(written)
         return blanks
 
-    def _put_key(self, run: Run, number: int, line: str) -> bool:
+    def _entry(self, number: int, line: str) -> _Entry | None:
         if number not in self._blanks:
-            return False
+            return None
         reader, (former, unit, index) = self._reader, self._blanks[number]
         cells = line.rstrip(self._delimiter).split(self._delimiter)
         tidy = "".join(cells).isprintable() and cells == list(map(str.strip, cells))
         if not tidy or cells[0] != former.text or len(cells) > MAX_COLUMNS:
-            return False
+            return None
         keys = above_the_table(reader.kind, reader.lab, number, *cells)[1]
         if len(keys) != 1 or (key := keys[0]).place != former.place or key.text != former.text or not key.field:
-            return False
-        run.keys[key.field.column], its_unit, run.written[index] = read_key(key, reader.setting)
-        return its_unit == unit and key.cells[0] not in EMPTY
+            return None
+        value, its_unit, written = read_key(key, reader.setting)
+        if its_unit != unit or key.cells[0] in EMPTY:
+            return None
+        return self._entries.setdefault((number, line), _Entry(key.field.column, value, index, written))
 
     def _put_table(self, run: Run, table: str, factors: list[float], offsets: list[float]) -> bool:
         style, rows, width = self._reader.style, table.count("\n"), len(factors)
@@ -133,8 +143,10 @@ class Form:
         run = _copy(self._run)
         try:
             for number, (line, former) in enumerate(zip(text.head, self._head, strict=True), 1):
-                if line != former and not self._put_key(run, number, line):
-                    return None
+                if line != former:
+                    if not (entry := self._entries.get((number, line)) or self._entry(number, line)):
+                        return None
+                    run.keys[entry.column], run.written[entry.place] = entry.value, entry.written
             return run if self._put_table(run, text.table, *self._to_si) else None
         except (BadValueError, ValueError):
             return None

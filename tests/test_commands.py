@@ -186,6 +186,6 @@ def test_a_night_with_nothing_new_loads_no_arithmetic(lab):
     lab.add("cg17-1a-basic").night(reports=True)
     script = (
         "import pathlib, sys, flows.night\nflows.night.run_night(pathlib.Path(sys.argv[1]))\n"
-        "print({'numpy', 'pandera', 'transforms'} & set(sys.modules))"
+        "print({'numpy', 'pandera', 'transforms.common'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script, lab.folder], text=True) == "set()\n"

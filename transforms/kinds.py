@@ -1,6 +1,9 @@
-"""The table of kinds: which transform evaluates each, and what it must wait for."""
+"""The table of kinds: which transform evaluates each, and what it must wait for.
 
-from collections.abc import Callable
+A transform is loaded when its first batch comes, so that files can be put in order and read without waiting for numpy.
+"""
+
+from importlib import import_module
 from typing import NamedTuple
 
 import polars as pl
@@ -9,28 +12,25 @@ from schemas.fields import name_key
 from schemas.results import FINDINGS, HISTORY, RUN_REFERENCES
 from schemas.runs import Batch, Context, Results, Run
 from schemas.settings import Lab
-from transforms import certificate, history, weighing
-from transforms.balance import comparison, cross_float, divider, pressure
-from transforms.manometer import evaluation as manometer
 from transforms.notes import Notes, Refusal
 
 
 class Transform(NamedTuple):
-    evaluate: Callable[[Batch, Context, Notes], Results]
+    module: str  # in this package; it has `evaluate(batch, context, notes)`
     stage: int  # earlier stages supply the certificates and the history of later ones
     standards: tuple[str, ...] = ()  # the keys that name instruments whose certificates it looks up
 
 
 _REFERENCE_SIDE = ("reference", "reference_weights", "reference_divider")
 TRANSFORMS = {
-    "certificate": Transform(certificate.evaluate, 0),
-    "history": Transform(history.evaluate, 0),
-    "weighing": Transform(weighing.evaluate, 1, ("reference",)),
-    "cross-float": Transform(cross_float.evaluate, 2, (*_REFERENCE_SIDE, "instrument", "weights")),
-    "divider": Transform(divider.evaluate, 2, _REFERENCE_SIDE),
-    "manometer": Transform(manometer.evaluate, 3, _REFERENCE_SIDE),
-    "comparison": Transform(comparison.evaluate, 3, _REFERENCE_SIDE),
-    "pressure": Transform(pressure.evaluate, 3, ("instrument", "weights", "divider")),
+    "certificate": Transform("certificate", 0),
+    "history": Transform("history", 0),
+    "weighing": Transform("weighing", 1, ("reference",)),
+    "cross-float": Transform("balance.cross_float", 2, (*_REFERENCE_SIDE, "instrument", "weights")),
+    "divider": Transform("balance.divider", 2, _REFERENCE_SIDE),
+    "manometer": Transform("manometer.evaluation", 3, _REFERENCE_SIDE),
+    "comparison": Transform("balance.comparison", 3, _REFERENCE_SIDE),
+    "pressure": Transform("balance.pressure", 3, ("instrument", "weights", "divider")),
 }
 _COMPUTED_REFERENCE = {"reference_load", "reference_reading_pa", "reference_force_reading_kg"}
 
@@ -53,8 +53,8 @@ def needs(run: Run, lab: Lab) -> Needs:
 
 def evaluate(kind: str, batch: Batch, context: Context) -> tuple[Results, list[Refusal]]:
     """The results of the batch's accepted runs, each table keyed by `run`, and the reasons against the others."""
-    notes = Notes(batch.runs)
-    results = TRANSFORMS[kind].evaluate(batch, context, notes) if len(batch.runs) else {}
+    notes, transform = Notes(batch.runs), import_module(f"transforms.{TRANSFORMS[kind].module}")
+    results: Results = transform.evaluate(batch, context, notes) if len(batch.runs) else {}
     results |= {FINDINGS: notes.findings(), RUN_REFERENCES: notes.references()}
     results = {table: notes.accepted(table.conform(frame, "run")) for table, frame in results.items()}
     if HISTORY in results:  # an uncertainty is shared only with a source that has a name
