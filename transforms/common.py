@@ -57,6 +57,11 @@ def attach(frame: pl.DataFrame, other: pl.DataFrame, on: str | list[str] = "run"
     return frame.join(other, on=on, how="left", maintain_order="left", nulls_equal=True)
 
 
+def noting_order(frame: pl.DataFrame, column: str) -> pl.DataFrame:
+    """The same frame. If it is in the order of `column`, polars is told so, and then groups by it without hashing."""
+    return frame.set_sorted(column) if frame[column].is_sorted() else frame
+
+
 def with_keys(batch: Batch) -> pl.DataFrame:
     """The rows of a batch with their runs' keys, and a number `row` for each."""
     return attach(batch.rows, batch.runs).with_row_index("row")

@@ -4,7 +4,7 @@ from typing import Literal
 
 import polars as pl
 
-from transforms.common import K, attach, equals, given
+from transforms.common import K, attach, equals, given, noting_order
 
 SERIES = ["instrument_key", "quantity", "item", "nominal_pressure_pa", "unit"]
 _SNAP = 0.02  # of the span: nominal pressures this near are the same point
@@ -139,9 +139,13 @@ def observations(history: pl.DataFrame) -> pl.DataFrame:
     rows = rows.filter(~(soon & alike & pl.col("measured").shift() & ~pl.col("measured")).fill_null(False))
     shared = pl.when(given("shared_source") & given("uncertainty")).then("reference_uncertainty").fill_null(0.0) / K
     starts = (pl.col("series") != pl.col("series").shift()).fill_null(True)
-    rows = rows.with_columns(shared_u=shared, starts=starts).with_columns(
-        own_u=((pl.col("uncertainty") / K) ** 2 - pl.col("shared_u") ** 2).clip(0).sqrt(),
-        segment=(pl.col("adjusted") & ~pl.col("starts")).cum_sum().over("series"),
+    rows = (
+        noting_order(rows, "series")
+        .with_columns(shared_u=shared, starts=starts)
+        .with_columns(
+            own_u=((pl.col("uncertainty") / K) ** 2 - pl.col("shared_u") ** 2).clip(0).sqrt(),
+            segment=(pl.col("adjusted") & ~pl.col("starts")).cum_sum().over("series"),
+        )
     )
     return attach(rows, names, "series")
 

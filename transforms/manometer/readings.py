@@ -2,12 +2,13 @@
 
 from typing import NamedTuple
 
+import numpy as np
 import polars as pl
 
 from schemas.kinds import MAX_SERIES
 from schemas.runs import Batch, Context
 from transforms.budget import BUDGET
-from transforms.common import absent, attach, equals, given, stack, standard
+from transforms.common import absent, attach, equals, given, noting_order, stack, standard
 from transforms.notes import Notes
 from transforms.reference import with_reference
 from transforms.traceability import check_range, named_reference, shared_source
@@ -33,7 +34,7 @@ _CORRECTIONS = (
 
 
 class Readings(NamedTuple):
-    """`rows` has one reading per point and series; `key` numbers the points of the whole batch."""
+    """`rows` has one reading per point and series, in the order of `key`, which numbers the points of the batch."""
 
     runs: pl.DataFrame
     rows: pl.DataFrame
@@ -43,11 +44,11 @@ class Readings(NamedTuple):
 def of_run(runs: pl.DataFrame, column: str | pl.Expr) -> pl.Expr:
     """A run's value beside each of its rows. It spares the large frames a join."""
     values = runs.with_columns(_=column)["_"]
-    size = int(runs["run"].to_numpy().max(initial=0)) + 1
-    position = pl.repeat(None, size, dtype=pl.UInt32, eager=True).scatter(
-        runs["run"], pl.int_range(len(runs), dtype=pl.UInt32, eager=True)
-    )
-    return pl.lit(values.gather(position)).gather(pl.col("run"))
+    numbers = runs["run"].to_numpy()
+    if not (len(runs) and np.array_equal(numbers, np.arange(len(runs)))):
+        position = pl.repeat(None, int(numbers.max(initial=0)) + 1, dtype=pl.UInt32, eager=True)
+        values = values.gather(position.scatter(runs["run"], pl.int_range(len(runs), dtype=pl.UInt32, eager=True)))
+    return pl.lit(values).gather(pl.col("run"))
 
 
 def _numbered(batch: Batch, notes: Notes) -> pl.DataFrame:
@@ -105,8 +106,11 @@ def _referenced(runs: pl.DataFrame, rows: pl.DataFrame, context: Context, notes:
 def _with_points(runs: pl.DataFrame, rows: pl.DataFrame) -> pl.DataFrame:
     """Readings are of one point if they share a nominal pressure or a line, or if their references are near."""
     level, span = pl.col("level"), of_run(runs, "span_pa")
-    in_line = pl.col("reference_pressure_pa").mean().over(pl.col("run").cast(pl.Int64) * 2**20 + pl.col("line"))
-    rows = rows.with_columns(level=pl.coalesce("nominal_pressure_pa", in_line)).sort("run", "level", "number")
+    rows = noting_order(rows.with_columns(place=pl.col("run").cast(pl.Int64) * 2**20 + pl.col("line")), "place")
+    in_line = pl.col("reference_pressure_pa").mean().over("place")
+    rows = rows.with_columns(level=pl.coalesce("nominal_pressure_pa", in_line)).drop("place")
+    order = ("run", "level", "number")
+    rows = noting_order(rows if rows.is_sorted(*order) else rows.sort(order), "run")
     same_run = pl.col("run") == pl.col("run").shift()
     size = level.abs()
     beside_the_top = pl.max_horizontal(size, size.shift()) == size.max().over("run")

@@ -2,7 +2,8 @@
 
 import polars as pl
 
-from transforms.common import absent, attach, equals, given
+from transforms.common import absent, attach, equals, given, noting_order
+from transforms.fitting import Groups, floats
 from transforms.manometer.readings import of_run
 from transforms.notes import ALWAYS, Notes
 from transforms.surroundings import remark_temperature
@@ -44,18 +45,15 @@ def _refuse_holes(points: pl.DataFrame, notes: Notes) -> None:
 
 def points_of(runs: pl.DataFrame, rows: pl.DataFrame, notes: Notes) -> pl.DataFrame:
     """One row per point, numbered from the lowest, with `is_zero` and the series that count in its means."""
-    reference = pl.col("reference_pressure_pa")
-    points = (
-        rows.with_columns(bit=pl.when(given("reading")).then(_bit(pl.col("number"))).otherwise(0))
-        .group_by("key")
-        .agg(
-            pl.col("run", "line", "row", "nominal_pressure_pa").first(),
-            side_by_side=pl.col("series_column").first() > 0,
-            level=reference.mean(),
-            spread=reference.max() - reference.min(),
-            read=pl.col("bit").sum(),
-        )
-        .sort("key")
+    groups, reference = Groups(rows["key"]), floats(rows, "reference_pressure_pa")
+    first = reference[groups.first]
+    bits = floats(rows, pl.when(given("reading")).then(_bit(pl.col("number"))).otherwise(0))
+    points = noting_order(rows[groups.first], "run").select(
+        *("key", "run", "line", "row", "nominal_pressure_pa"),
+        side_by_side=pl.col("series_column") > 0,
+        level=first + groups.mean(reference - first[groups.of_row]),  # exact where the series agree
+        spread=groups.max(reference) - groups.min(reference),
+        read=pl.Series(groups.sum(bits)).cast(pl.Int64),
     )
     span, size, procedure = of_run(runs, "span_pa"), pl.col("level").abs(), pl.col("procedure")
     points = points.with_columns(
@@ -110,7 +108,8 @@ def _check_counts(runs: pl.DataFrame, points: pl.DataFrame, notes: Notes) -> Non
         wanted=pl.col("procedure").replace_strict(_POINTS, default=None),
         wanted_repeated=pl.col("procedure").replace_strict(_REPEATED_POINTS, default=None),
     )
-    notes.refuse(runs, pl.col("count") < 2, "reading", "a calibration needs at least two pressures: add the rows")
+    too_few = pl.col("count").fill_null(0) < 2
+    notes.refuse(runs, too_few, "reading", "a calibration needs readings at two pressures or more: add them")
     at_zero_only = given("wanted_repeated") & (pl.col("repeated") > 0) & ~pl.col("repeated_under_pressure")
     notes.refuse(
         runs,
@@ -167,4 +166,6 @@ def _check_counts(runs: pl.DataFrame, points: pl.DataFrame, notes: Notes) -> Non
 
 
 def remark_room(rows: pl.DataFrame, notes: Notes) -> None:
-    remark_temperature(rows.select("run", room="ambient_temperature_c"), (18, 28), 1, "cg-17 §5.1", notes)
+    remark_temperature(
+        noting_order(rows.select("run", room="ambient_temperature_c"), "run"), (18, 28), 1, "cg-17 §5.1", notes
+    )

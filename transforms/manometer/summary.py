@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from transforms.common import K, attach, equals, given, pressure_label, stack, tracked
+from transforms.common import K, attach, equals, given, noting_order, pressure_label, stack, tracked
 from transforms.fitting import Floats, Groups, first_crossing, floats
 from transforms.manometer.readings import of_run
 from transforms.notes import Notes
@@ -28,7 +28,7 @@ def linearity(groups: Groups, pressure: Floats, error: Floats) -> tuple[Floats, 
 
 
 def summarise(runs: pl.DataFrame, points: pl.DataFrame, notes: Notes) -> pl.DataFrame:
-    mean = points.filter(direction="mean")
+    mean = noting_order(points.filter(direction="mean"), "run")
     groups, pressure, deviation = Groups(mean["run"]), pl.col("reference_pressure_pa"), pl.col("deviation_pa")
     from_line = pl.coalesce(pl.col("output") / of_run(runs, "s0") - pressure, deviation)
     independent, terminal = linearity(groups, floats(mean, pressure), floats(mean, from_line))
@@ -117,11 +117,15 @@ def history(results: pl.DataFrame, points: pl.DataFrame) -> pl.DataFrame:
     # An error of the reference's scale has the sign of the pressure, so across zero the two ends add.
     loaded = nominal.filter(~pl.col("is_zero"))
     across_zero = (loaded.min() < 0) & (loaded.max() > 0)
-    spans = mean.group_by("run").agg(
-        extent=nominal.last() - nominal.first(),
-        change=pl.col("deviation_pa").last() - pl.col("deviation_pa").first(),
-        own_variance=own_variance.first() + own_variance.last(),
-        shared=(shared.last() - pl.when(across_zero).then(-shared.first()).otherwise(shared.first())).abs(),
+    spans = (
+        noting_order(mean, "run")
+        .group_by("run")
+        .agg(
+            extent=nominal.last() - nominal.first(),
+            change=pl.col("deviation_pa").last() - pl.col("deviation_pa").first(),
+            own_variance=own_variance.first() + own_variance.last(),
+            shared=(shared.last() - pl.when(across_zero).then(-shared.first()).otherwise(shared.first())).abs(),
+        )
     )
     mean, spans = attach(mean, identity), attach(spans, identity)
     values = {"value": "deviation_pa", "uncertainty": uncertainty, "reference_uncertainty": shared}

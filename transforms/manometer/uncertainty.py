@@ -27,6 +27,8 @@ _FACTORS = {
 
 def _at(runs: pl.DataFrame, column: str, value: pl.Expr) -> pl.Expr:
     """A run's sum of terms at each point's value."""
+    if not runs[column].count():
+        return pl.lit(None, pl.Float64)
     constant, relative, quadratic = (of_run(runs, term(column, name)) for name in ("constant", "relative", "quadratic"))
     return constant + relative * value.abs() + quadratic * value**2
 
