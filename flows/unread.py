@@ -41,9 +41,10 @@ def _unread(folder: Path, database: Database, run_id: str, lab: Lab) -> Iterator
     for file in fetch_all(listing, known):
         if (file.sha256 or file.problem) == known.get(file.path):
             continue
+        if file.problem:
+            raise CrossfloatError(f"{file.path} may change this run's results, but {file.problem}")
         changed.append(file.path)
-        unknown = file.problem or file.path in paths
-        if unknown or any(_bears_on(each, run, standards) for each in batches.described(file, lab)):
+        if file.path in paths or any(_bears_on(each, run, standards) for each in batches.described(file, lab)):
             yield file.path
     yield from (path for path, former in accepted_at(database, changed) if _bears_on(former, run, standards))
 

@@ -246,8 +246,8 @@ def test_a_refused_correction_may_have_another_date_or_sheet_name_and_the_run_a_
         lab.write(name, content)
     lab.write("c.xlsx", xlsx({"Sheet1": grid(renamed)}))
     lab.night()
-    lab.write("a.csv", edited(dated, date="2024-06-10", resolution="x"))
-    lab.write("b.csv", edited(copied, resolution="x"))
+    lab.write("a.csv", edited(dated, instrument="OTHER", date="2024-06-10", resolution="x"))
+    lab.write("b.csv", edited(copied, date="2024-06-10", resolution="x"))
     lab.write("c.xlsx", xlsx({"Run": grid(edited(renamed, resolution="x"))}))
     lab.night()
     for name in ("a.csv", "b.csv"):
@@ -255,6 +255,26 @@ def test_a_refused_correction_may_have_another_date_or_sheet_name_and_the_run_a_
     lab.night()
     doubted = lab.rows("select instrument from findings where code = 'source_refused' order by 1")
     assert doubted == [("COPIED",), ("DATED",), ("RENAMED",)]
+
+
+def test_a_path_s_other_runs_neither_cast_doubt_nor_lift_it(lab):
+    runs, gauge = lab.folder / "runs", template("manometer-basic")
+    rows = grid(partial := edited(gauge, instrument="PARTIAL"))
+    lab.write("first.csv", FIRST)
+    lab.write("a.csv", RUN)
+    lab.write("b.csv", partial)
+    lab.write("book.xlsx", xlsx({"Run": rows, "More": [rows[-7], [54, 54.5, 54.5]]}))
+    lab.night()
+    lab.write("a.csv", gauge)
+    lab.write("b.csv", edited(template("manometer-standard"), instrument="NEXT"))
+    lab.night()
+    (runs / "a.csv").rename(runs / "filed.csv")
+    (runs / "book.xlsx").unlink()
+    lab.write("first.csv", edited(FIRST, date="2025-12-01"))  # too late for what a.csv held at first
+    lab.write("b.csv", "overwritten")
+    assert lab.night().refused_files == 2
+    doubts = "select instrument, code from findings where code in ('source_refused', 'continued_elsewhere') order by 1"
+    assert lab.rows(doubts) == [("NEXT", "source_refused"), ("PARTIAL", "continued_elsewhere")]
 
 
 def test_what_cannot_be_read_may_have_changed(lab, monkeypatch):
@@ -273,5 +293,5 @@ def test_what_cannot_be_read_may_have_changed(lab, monkeypatch):
         with pytest.raises(CrossfloatError, match=r"runs/share/run\.csv is in a folder that cannot be read"):
             approve(lab, "share/run.csv")
     run.write_text(RUN + " " * MAX_FILE_BYTES)
-    with pytest.raises(CrossfloatError, match=r"run\.csv is not as the last night found it"):
+    with pytest.raises(CrossfloatError, match=r"run\.csv may change this run's results, but the file is larger"):
         approve(lab, "share/run.csv")

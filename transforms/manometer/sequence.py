@@ -46,12 +46,13 @@ def _refuse_holes(points: pl.DataFrame, notes: Notes) -> None:
 def points_of(runs: pl.DataFrame, rows: pl.DataFrame, notes: Notes) -> pl.DataFrame:
     """One row per point, numbered from the lowest, with `is_zero` and the series that count in its means."""
     groups, reference = Groups(rows["key"]), floats(rows, "reference_pressure_pa")
-    first = reference[groups.first]
+    # Summed otherwise, its last bit would tip a nominal pressure that lies on a tie.
+    level = rows.group_by("key", maintain_order=True).agg(pl.col("reference_pressure_pa").mean())
     bits = floats(rows, pl.when(given("reading")).then(_bit(pl.col("number"))).otherwise(0))
     points = noting_order(rows[groups.first], "run").select(
         *("key", "run", "line", "row", "nominal_pressure_pa"),
         side_by_side=pl.col("series_column") > 0,
-        level=first + groups.mean(reference - first[groups.of_row]),  # exact where the series agree
+        level=level["reference_pressure_pa"],
         spread=groups.max(reference) - groups.min(reference),
         read=pl.Series(groups.sum(bits)).cast(pl.Int64),
     )

@@ -1,6 +1,7 @@
 -- One row per current evaluation and sign that a file in quarantine has more of its run, or a correction.
 with refused as materialized (
-    select file_id, source_path, source_sha256, sheet, run_date, substr(subjects[1], 12) as instrument_key
+    select file_id, source_path, source_sha256, sheet, substr(subjects[1], 12) as instrument_key,
+        case when run_id is not null then run_date end as run_date  -- beside faults of its text, it may be wrong too
     from record.refused_sheets
 ),
 
@@ -69,7 +70,10 @@ saved_anew as (
 -- The run's files that are there, if only damaged; else those that were, unless their content was saved anew since.
 telling as (
     select run_id, held.file_id, source_path,
-        present or source_path in (select source_path from refused where sheet = '') as there
+        present or (
+            held.file_id in (select file_id from further)
+            and source_path in (select source_path from refused where sheet = '')
+        ) as there
     from held
     anti join saved_anew
         on saved_anew.source_sha256 = held.source_sha256 and saved_anew.file_id > held.file_id and not present
