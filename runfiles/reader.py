@@ -1,11 +1,7 @@
 """A file's bytes as runs, or as the faults for which it is refused."""
 
-import hashlib
-import math
 import re
-from array import array
 from difflib import get_close_matches
-from functools import lru_cache
 
 from runfiles.cells import CellReader
 from runfiles.continued import continued
@@ -14,11 +10,12 @@ from runfiles.delimited import read_text
 from runfiles.forms import Form, Forms, as_form_text
 from runfiles.frames import PRESSURES
 from runfiles.grid import MAX_FILE_BYTES, Sheet, UnreadableError
+from runfiles.identity import identify
 from runfiles.layout import find_key, find_layout
 from runfiles.values import look_up
 from runfiles.workbooks import is_workbook, read_workbook
 from schemas.errors import Fault
-from schemas.fields import Kind, Place, Terms, Type, fold, name_key
+from schemas.fields import Kind, Place, Terms, Type, fold
 from schemas.kinds import KINDS
 from schemas.runs import Reading, Run
 from schemas.settings import Lab
@@ -29,7 +26,6 @@ TOO_LARGE = (
     "or ignore it in lab.toml"
 )
 _KINDS = {fold(name): kind for name, kind in KINDS.items()}
-_SUBJECT = ("instrument", "date")
 _KIND_LINE = re.compile(rb"kind\W+([a-z-]+)", re.IGNORECASE)
 _KIND_ADVICE = f'add a first line such as "kind,manometer" (the kinds are {", ".join(KINDS)})'
 
@@ -52,38 +48,6 @@ def _kind_of(sheet: Sheet, default: str | None, lab: Lab) -> Kind | Fault | None
     advice = f'did you mean "{near[0]}"?' if near else f"write one of {', '.join(KINDS)}"
     line, column = key.place if key else (1, None)
     return Fault(f'"{text[:60]}" is not a kind of run: {advice}', "kind", line, column, sheet.name)
-
-
-@lru_cache(maxsize=65536)
-def _spelled(column: str, value: object) -> str:
-    plain = name_key(value) if isinstance(value, str) else tuple(value) if isinstance(value, tuple) else str(value)
-    return "" if column == "remark" else f"|{column}={plain!r}"
-
-
-def _identify(run: Run, kind: Kind) -> None:
-    """Names the run by what its file says, whatever the spelling, the format or the place."""
-    readings = hashlib.sha256(run.kind.encode())
-    for (column, series), values in sorted(run.table.items()):
-        if not values or (values[0] is None and values.count(None) == len(values)) or column == "remark":
-            continue
-        readings.update(f"|{column}{series}|".encode())
-        if isinstance(values, array):
-            readings.update(values)
-        elif kind.by_column[column].type is Type.NUMBER:
-            readings.update(array("d", [math.nan if each is None else each for each in values]))
-        else:
-            readings.update(repr([name_key(each) if isinstance(each, str) else each for each in values]).encode())
-    run.readings_id = readings.hexdigest()[:16]
-    said = [
-        _spelled(column, value)
-        for column, value in run.keys.items()
-        if kind.by_column[column].name in run.key_places and column not in _SUBJECT
-    ]
-    readings.update("".join(sorted(said)).encode())
-    if kind.name in ("certificate", "pressure"):  # next year's has the same weights; its keys are what was measured
-        run.readings_id = readings.hexdigest()[:16]
-    readings.update("".join([_spelled(column, run.keys.get(column)) for column in _SUBJECT]).encode())
-    run.run_id = readings.hexdigest()[:16]
 
 
 def _missing(run: Run, kind: Kind) -> list[Fault]:
@@ -172,7 +136,7 @@ def _complete(run: Run, faults: list[Fault], guessed_encoding: bool, folder: str
         return faults
     if run.keys.get("procedure") == "initial check":  # made before any adjustment (cg-17 §5.4.2.1)
         run.keys.setdefault("condition", "as found")
-    _identify(run, kind)
+    identify(run, kind)
     remark_other_gravity(run, folder, lab)
     if guessed_encoding and not run.keys.get("instrument", "").isascii():
         run.findings.append(
