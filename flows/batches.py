@@ -12,7 +12,6 @@ from typing import NamedTuple, TypeVar
 
 import polars as pl
 
-from runfiles.forms import Forms
 from runfiles.frames import EMPTY_CELL, instrument_key, to_batch
 from runfiles.reader import in_order, read_file
 from schemas.errors import Fault
@@ -52,20 +51,19 @@ def _bug(error: BaseException, sheet: str = "") -> Fault:
     return Fault(f"crossfloat failed on this run ({_cause(error)}): {advice}", sheet=sheet)
 
 
-def read(file: Fetched, lab: Lab, forms: Forms | None = None) -> Reading:
+def read(file: Fetched, lab: Lab) -> Reading:
     """With the faults of its text alone."""
     if file.content is None:
         return Reading.refused(Fault(file.problem or ""))
     try:
-        return read_file(file.path, file.content, lab, {} if forms is None else forms)
+        return read_file(file.path, file.content, lab)
     except _BUGS as error:
         return Reading.refused(_bug(error))
 
 
-def read_all(files: Iterable[Fetched], lab: Lab, forms: Forms | None = None) -> list[Reading]:
+def read_all(files: Iterable[Fetched], lab: Lab) -> list[Reading]:
     """A run whose text has faults is never evaluated, so its impossible values are found here and told with them."""
-    forms = {} if forms is None else forms
-    readings = [read(file, lab, forms) for file in files]
+    readings = [read(file, lab) for file in files]
     flawed = defaultdict(list)
     for reading in readings:
         for run in reading.flawed:

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from flows import batches
 from flows.batches import Job
-from runfiles.forms import Forms
 from schemas.errors import Fault
 from schemas.runs import Context, Fetched, Outcome, Run, SheetEntry
 from schemas.settings import Lab
@@ -24,15 +23,14 @@ class Desk:
     def __init__(self) -> None:
         self._lab = Lab()
         self._runs: dict[Place, Run] = {}
-        self._forms: Forms = {}
 
     def work_for(self, lab: Lab) -> None:
         """Apart from the files, as the readers' caches know a lab by its identity."""
-        self._lab, self._forms = lab, {}
+        self._lab = lab
 
     def read(self, versions: Mapping[int, Fetched]) -> Found:
         found = Found([], {})
-        readings = batches.read_all(versions.values(), self._lab, self._forms)
+        readings = batches.read_all(versions.values(), self._lab)
         for file_id, reading in zip(versions, readings, strict=True):
             for run in reading.runs:
                 self._runs[file_id, run.sheet] = run
@@ -50,4 +48,3 @@ class Desk:
 
     def clear(self) -> None:
         self._runs.clear()
-        self._forms.clear()

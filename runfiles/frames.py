@@ -1,6 +1,5 @@
 """Many runs of one kind as a batch of frames, validated by pandera."""
 
-from array import array
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import chain
@@ -61,14 +60,6 @@ def _series(field: Field, values: Sequence[Any]) -> pl.Series:
     return structs.gather([distinct[value] for value in values])
 
 
-def _column(field: Field, parts: list[Sequence[Any]]) -> pl.Series:
-    import numpy as np  # slow to load, and a night with nothing new needs none
-
-    if len(arrays := [part for part in parts if isinstance(part, array)]) == len(parts):
-        return pl.Series(field.column, np.frombuffer(b"".join(arrays)))
-    return _series(field, list(chain.from_iterable(parts)))
-
-
 def _rows(kind: Kind, slots: tuple[Slot, ...], runs: dict[int, Run]) -> pl.DataFrame:
     """The tables of runs that have the same columns. The series of a line come one below the other."""
     import numpy as np
@@ -78,7 +69,10 @@ def _rows(kind: Kind, slots: tuple[Slot, ...], runs: dict[int, Run]) -> pl.DataF
         line=pl.Series(list(chain.from_iterable(run.lines for run in runs.values())), dtype=pl.Int32)
     )
     by_slot = zip(*(run.table.values() for run in runs.values()), strict=True)
-    columns = {slot: _column(kind.by_column[slot[0]], list(parts)) for slot, parts in zip(slots, by_slot, strict=True)}
+    columns = {
+        slot: _series(kind.by_column[slot[0]], list(chain.from_iterable(parts)))
+        for slot, parts in zip(slots, by_slot, strict=True)
+    }
     base = base.with_columns(values for (_, series), values in columns.items() if not series)
     stacked = [
         base.with_columns(

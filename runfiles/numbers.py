@@ -1,12 +1,9 @@
 """Numbers as people write them, and the decimal mark of a file."""
 
 import re
-from array import array
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from itertools import islice
 from typing import NamedTuple
-
-from pydantic_core import from_json
 
 from schemas.errors import BadValueError
 from schemas.units import Unit
@@ -99,17 +96,13 @@ def to_float(token: str, style: Style) -> float:
     return value
 
 
-def bare_numbers(lines: str, unit: Unit) -> Sequence[float | None]:
-    """Lines of digits, points and signs, in SI; nothing if one is no number. Without an empty line it is an array."""
+def bare_numbers(lines: str, unit: Unit) -> list[float | None]:
+    """Converts lines of digits, points and signs to SI. Returns nothing if one of them is no number."""
     factor, offset = unit.factor, unit.offset
-    try:  # most are JSON's numbers, whose parser gives what float() does in a fifth of the time
-        return array("d", [each * factor + offset for each in from_json("[" + lines.replace("\n", ",") + "]")])
-    except ValueError:
-        pass
     try:
         return [float(cell) * factor + offset if cell else None for cell in lines.split("\n")]
     except ValueError:
-        return ()
+        return []
 
 
 def split_number(text: str, style: Style) -> tuple[float, str]:

@@ -7,7 +7,6 @@ from runfiles.cells import CellReader
 from runfiles.continued import continued
 from runfiles.defaults import add_lab_defaults, add_register_defaults, folder_defaults, is_given, remark_other_gravity
 from runfiles.delimited import read_text
-from runfiles.forms import Form, Forms, as_form_text
 from runfiles.frames import PRESSURES
 from runfiles.grid import MAX_FILE_BYTES, Sheet, UnreadableError
 from runfiles.identity import identify
@@ -145,16 +144,9 @@ def _complete(run: Run, faults: list[Fault], guessed_encoding: bool, folder: str
     return []
 
 
-def read_file(path: str, data: bytes, lab: Lab, forms: Forms) -> Reading:
-    """`path` is relative to the lab, with forward slashes; it selects the folder's defaults.
-
-    `forms` holds what this lab's earlier files have shown, and gains this one's.
-    """
+def read_file(path: str, data: bytes, lab: Lab) -> Reading:
+    """`path` is relative to the lab, with forward slashes; it selects the folder's defaults."""
     folder = path.rpartition("/")[0]
-    text = as_form_text(folder, data, lab)
-    run = forms[text.likeness].filled(text) if text and text.likeness in forms else None
-    if text and run and not _complete(run, [], text.guessed_encoding, folder, lab):
-        return Reading([run], {}, [])
     try:
         sheets = read_sheets(data, lab)
     except UnreadableError as error:
@@ -162,8 +154,6 @@ def read_file(path: str, data: bytes, lab: Lab, forms: Forms) -> Reading:
     reading = Reading([], {}, [])
     for sheet in sheets:
         if isinstance(reader := _read_cells(sheet, folder, lab), CellReader):
-            if text:
-                forms[text.likeness] = Form(text.head, reader)
             run, faults = reader.run, _complete(reader.run, reader.faults, sheet.guessed_encoding, folder, lab)
         else:
             run, faults = None, [reader] if reader else []

@@ -19,7 +19,7 @@ RUN_IDS, VIEWS, COMMANDS = (
 @pytest.mark.parametrize("name", RUN_IDS)
 def test_a_file_keeps_its_run_id(name):
     """Withdrawals and `adopted from` cite these ids."""
-    (run,) = read_file(f"runs/{name}", (RELEASED / "runs" / name).read_bytes(), Lab(), {}).runs
+    (run,) = read_file(f"runs/{name}", (RELEASED / "runs" / name).read_bytes(), Lab()).runs
     assert [run.run_id, run.readings_id] == RUN_IDS[name]
 
 
