@@ -35,7 +35,6 @@ class Night:
     read_tonight: set[int] = field(default_factory=set)
 
     def take_in(self, versions: dict[int, Fetched], reason: str) -> None:
-        self.store.catch_up()  # frees the memory of the last portion
         intake = Intake(self.store, self.lab, self.night_id, Desks(self.lab, self.runner.evaluate, self.helper))
         self.read_tonight.update(versions)
         if versions:

@@ -29,7 +29,6 @@ def analyse_drift(store: Database, lab: Lab, keys: Sequence[str], helper: Helper
         if lacks_views(store):
             asked.append((rest, helper.ask(batches.drift, *work_on(rest))))
             complete_views(store)
-            store.catch_up()
         else:
             instruments.replace_drift(store, rest, *batches.drift(*work_on(rest)))
         for others, answer in asked:

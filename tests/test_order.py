@@ -5,10 +5,7 @@ from random import Random
 import pytest
 
 from flows import night, sharing
-from flows.arrivals import Night
-from flows.intake import Intake
 from tests.support import Lab, edited, example
-from warehouse import evaluations, files, withdrawals
 
 GAUGE, LOADS, REFERENCE = map(example, ("cg17-1a-basic", "cross-float-loads", "reference-balance-certificate"))
 # A chain in which each file can change the results of others: by certificate, by range and by B12.
@@ -64,23 +61,3 @@ def test_the_company_of_a_run_supersedes_nothing(lab):
         lab.write(f"{number}.csv", edited(LOADS, instrument=f"PB-{number}"))
     assert lab.night().new_runs == 50
     assert night.rebuild(lab.folder, reports=False).superseded == []
-
-
-@pytest.mark.parametrize(("withdrawn", "kept"), [(False, (1, 1, 18)), (True, (0, 0, 0))])
-def test_rows_that_are_stored_late_are_compared_and_dropped_in_the_same_night(lab, monkeypatch, withdrawn, kept):
-    def scan_and_more(self):
-        scan(self)
-        if withdrawn:
-            withdrawals.withdraw(self.store, "runs/a.csv", "a leak")
-            evaluations.retire_unheld(self.store, self.night_id)
-        else:
-            intake = Intake(self.store, self.lab, self.night_id, sharing.Desks(self.lab))
-            intake.read(files.stored_files(self.store, self.read_tonight), "again")
-            intake.settle()
-
-    scan = Night.scan
-    monkeypatch.setattr(Night, "scan", scan_and_more)
-    lab.write("a.csv", GAUGE)
-    lab.night()
-    counts = "select count(distinct evaluation_id), coalesce(max(evaluation_id), 0), count(*)"
-    assert lab.rows(f"{counts} from record.manometer_points") == [kept]  # six points: up, down and mean

@@ -39,7 +39,6 @@ class Database:
     def __init__(self, path: Path | None = None, read_only: bool = False, **config: Any) -> None:
         self.connection = duckdb.connect(location(path) if path else ":memory:", read_only, _CONFIG | config)
         self.connection.execute("set enable_progress_bar = false")
-        self._put_off: list[tuple[str, pl.DataFrame]] | None = None  # None outside a transaction
 
     def __enter__(self) -> Self:
         return self
@@ -50,7 +49,7 @@ class Database:
     def beside(self) -> Self:
         """A second connection, for another thread. It has neither this one's transaction nor its temporary tables."""
         other = copy(self)
-        other.connection, other._put_off = self.connection.cursor(), None
+        other.connection = self.connection.cursor()
         other.execute(f'set enable_progress_bar = false; use "{self.value("select current_database()")}"')
         return other
 
@@ -98,30 +97,15 @@ class Database:
             filled = [each.name for each in frame if each.null_count() < len(each)]
             self.execute(f"insert into record.{table} by name from added", added=frame[filled])
 
-    def insert_later(self, table: str, frame: pl.DataFrame) -> None:
-        """In a transaction, no query sees these rows until `catch_up`. Its end calls that too."""
-        if self._put_off is None:
-            self.insert(table, frame)
-        else:
-            self._put_off.append((table, frame))
-
-    def catch_up(self) -> None:
-        while self._put_off:
-            self.insert(*self._put_off.pop(0))
-
     @contextmanager
     def transaction(self) -> Iterator[None]:
         self.connection.begin()
-        self._put_off = []
         try:
             yield
-            self.catch_up()
         except BaseException:
             with suppress(duckdb.Error):  # after a fatal error there is nothing left to roll back
                 self.connection.rollback()
             raise
-        finally:
-            self._put_off = None
         self.connection.commit()
 
 

@@ -4,14 +4,12 @@ from collections import defaultdict
 
 import polars as pl
 
-from schemas.results import MANOMETER_POINTS, RESULTS, RUN_KEYS, RUNS, UNCERTAINTY_BUDGETS
+from schemas.results import RESULTS, RUNS
 from schemas.runs import Outcome
 from warehouse import sheets
 from warehouse.database import Database, listed
 
 _NOISE = 1e-9  # relative; the order of a sum depends on what else is in the batch
-# Large tables that nothing else reads before a night commits, so that the drift need not wait for them.
-_READ_HERE_ALONE = {MANOMETER_POINTS.name, RUN_KEYS.name, UNCERTAINTY_BUDGETS.name}
 # A run's results come from the first of its copies to be accepted, so that moving a file changes nothing.
 _HOLDERS = """
     select sheet_id, run_id, evaluation_id, pending from record.live_sheets
@@ -52,7 +50,6 @@ def _differences(store: Database, outcome: Outcome, again: pl.DataFrame) -> dict
 
 def record(store: Database, night_id: int, sheet_ids: list[int], outcome: Outcome) -> list[int]:
     """Takes in a batch whose run number n is the sheet `sheet_ids[n]`. Returns the evaluations that came or went."""
-    store.catch_up()
     batch = listed("sheet_id", sheet_ids).with_columns(run=pl.int_range(pl.len(), dtype=pl.Int32))
     batch = batch.with_columns(accepted=~pl.col("run").is_in(list(outcome.faults)))
     sheets.set_faults(store, {sheet_id: outcome.faults.get(run, ()) for run, sheet_id in enumerate(sheet_ids)})
@@ -95,8 +92,7 @@ def record(store: Database, night_id: int, sheet_ids: list[int], outcome: Outcom
     ids = batch.join(new, on="run", how="left", maintain_order="left")["evaluation_id"]
     for name, rows in outcome.tables.items() if len(new) else ():
         rows = rows.with_columns(evaluation_id=ids.gather(rows["run"])).drop("run")
-        insert = store.insert_later if name in _READ_HERE_ALONE else store.insert
-        insert(name, rows if len(new) == len(batch) else rows.drop_nulls("evaluation_id"))
+        store.insert(name, rows if len(new) == len(batch) else rows.drop_nulls("evaluation_id"))
     store.execute(
         """
         update record.sheets as sheets set pending = null, evaluation_id = held.evaluation_id
@@ -161,7 +157,6 @@ def drop_intermediates(store: Database, night_id: int) -> None:
         "returning evaluation_id"
     )
     if dropped := store.column(sql, night=night_id):
-        store.catch_up()
         for table in RESULTS:
             sql = f"delete from record.{table.name} where evaluation_id in (from dropped)"
             store.execute(sql, dropped=listed("evaluation_id", dropped))
