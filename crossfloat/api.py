@@ -27,16 +27,15 @@ def run(lab: str | PathLike[str], *, reports: bool = True, progress: bool = Fals
     from flows.helper import head_start
 
     with seldom_collecting(), head_start(Path(lab)):
-        from flows.lookahead import hashing_ahead
         from flows.night import check_ready, run_night
 
         try:
-            settings = check_ready(Path(lab)).settings
+            check_ready(Path(lab))
         except CrossfloatError:  # such a night fails at once and is logged: no need to wait for Prefect
             return run_night(Path(lab), reports=reports)
         from flows.nightly import drained, night_flow
 
-        with hashing_ahead(Path(lab), settings.ignore), drained():
+        with drained():
             return night_flow(str(lab), reports, progress)
 
 

@@ -7,7 +7,6 @@ from pathlib import Path
 from flows.batches import in_parts
 from flows.helper import Helper
 from flows.intake import FILES_AT_ONCE, Intake, stage_of
-from flows.lookahead import all_as_known
 from flows.runner import Runner
 from flows.sharing import Desks
 from runfiles.folder import Listing, fetch, fetch_all, list_files, unmatched_folders
@@ -48,9 +47,6 @@ class Night:
         Their bytes are held as far as memory allows; the rest are fetched again when their turn comes.
         """
         known, changed, held = files.present_files(self.store), [], 0
-        if all_as_known(listing, known) and not self.read_tonight:
-            self.unchanged_files = len(known)
-            return [], []
         gone, self.unchanged_files = known.keys() - listing.hidden(known), 0
         for file in fetch_all(listing, known):
             gone.discard(file.path)

@@ -2,15 +2,11 @@
 
 import hashlib
 import shutil
-from pathlib import Path
-from threading import Thread
 
 import pytest
 
 from crossfloat import CrossfloatError, __version__, evaluate
 from flows import night
-from flows.lookahead import hashing_ahead
-from runfiles import folder
 from tests.support import command, edited, example
 from transforms.manometer.sequence import FLOOR
 
@@ -50,30 +46,6 @@ def test_a_night_with_nothing_new_changes_nothing(lab):
     assert [name for name in touched if name.startswith("instruments")] == ["instruments/cg17-1a"] and sum(
         name.startswith("runs") for name in touched
     ) == 1
-
-
-def test_hashes_made_ahead_serve_only_a_night_with_nothing_new(lab, monkeypatch):
-    def night_after(meanwhile):
-        with monkeypatch.context() as patch:
-            patch.setattr(Thread, "start", Thread.run)
-            with hashing_ahead(lab.folder, ["unreached.csv"]):
-                patch.undo()
-                for name, text in meanwhile.items():
-                    lab.write(name, text)
-                read, real = set(), folder._content
-                patch.setattr(folder, "_content", lambda at: read.add(Path(at).stem) or real(at))
-                summary = lab.night()
-        return summary.new_files, summary.unchanged_files, read
-
-    lab.write("a.csv", GAUGE)
-    lab.write("unreached.csv", GAUGE)
-    lab.night()
-    assert night_after({}) == (0, 2, {"unreached"})
-    assert night_after({"unreached.csv": REREAD}) == (1, 1, {"a", "unreached"})
-    assert night_after({"a.csv": REREAD, "new.csv": REREAD}) == (2, 1, {"a", "new", "unreached"})
-    assert night_after({"a.csv": GAUGE, "lab.toml": "gravity = 9.81"})[0] == 1
-    lab.write("a.csv", REREAD)
-    assert night_after({})[0] == 1
 
 
 def test_moved_copied_resaved_and_vanished_files_are_one_run(lab):
