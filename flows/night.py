@@ -1,7 +1,6 @@
 """One night, stage by stage. All that it adds to the record is one transaction."""
 
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -85,17 +84,16 @@ def _publish(night: Night) -> str | None:
 
 
 def _tell(night: Night, summary: Summary, reports: bool) -> None:
-    """Once the store is read-only. DuckDB works out what needs attention while Python does the rest."""
-    with night.store as store, store.beside() as second, ThreadPoolExecutor(1) as thread:
-        needs = thread.submit(attention, second)
+    with night.store as store:
         warning = _publish(night)
+        summary.attention = attention(store)
         if reports:
-            from flows.site import report_writer
+            from reports.site import write_site
 
-            write = report_writer(night.folder, store, night.lab, night.helper)
-        summary.attention = needs.result()
-        if reports:
-            summary.report = night.runner.stage("Write the report", lambda: write(second), retry=True)
+            folder = night.folder / "reports"
+            summary.report = night.runner.stage(
+                "Write the report", lambda: write_site(store, night.lab, folder), retry=True
+            )
     if warning:
         summary.warnings.append(warning)
         with Database(store_path(night.folder)) as store:

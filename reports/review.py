@@ -17,7 +17,7 @@ from schemas import __version__
 from schemas.settings import Lab
 from schemas.text import csv_text
 from warehouse.database import Database
-from warehouse.overview import IMPACT, materialize
+from warehouse.overview import IMPACT
 
 _CHARTED = 40  # the most instruments that get a chart; every one is in the tables
 _DECISIONS = {  # the weightiest first
@@ -181,7 +181,6 @@ def _sections(database: Database, lab: Lab, last_day: date) -> list[Section]:
 
 def write_documents(database: Database, lab: Lab, last_day: date, folder: Path) -> list[Path]:
     """`database` holds only what is dated up to `last_day`."""
-    materialize(database)
     sections, title = _sections(database, lab, last_day), f"Annual drift review {last_day.year}"
     page, pdf, table = (folder / f"review-{last_day.year}.{suffix}" for suffix in ("html", "pdf", "csv"))
     write_assets(folder)

@@ -3,30 +3,21 @@
 import hashlib
 import json
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from reports import digests, instrument, overview, run
-from reports.pages import render, templates, write_assets, write_file
+from reports.pages import render, write_assets, write_file
 from reports.section import Section, instrument_page, run_page
 from schemas.settings import Lab, Settings
 from warehouse.database import Database
 
 Page = tuple[str, str]  # its path within the site, and its text
-Pages = Callable[[Database, list[str], Settings], Iterator[Page]]
 
 _MANIFEST = ".pages.json"
 _ASSETS = ("assets/charts.js", "assets/site.css", "assets/site.js")
 _NOT_MADE = "This page could not be made"
 _PAGES_AT_ONCE = 2_500
-
-
-def prepare(database: Database) -> digests.Digests:
-    """What every report needs, and can be done without the costly views."""
-    digests.of_design()
-    for name in ("base.html", "index.html", "refused.html"):
-        templates().get_template(name)
-    return digests.begin(database)
 
 
 def _guarded(sections: Callable[[], list[Section]]) -> list[Section]:
@@ -80,29 +71,23 @@ def _write_front(database: Database, lab: Settings, folder: Path) -> None:
     write_file(folder / "index.html", render("index.html", "index.html", lab, **content))
 
 
-def write_site(
-    database: Database,
-    lab: Lab,
-    folder: Path,
-    prepared: digests.Digests,
-    renderer: Callable[[Pages, list[str]], Iterable[Page]],
-) -> Path:
-    """Returns the first page, which is written last. `renderer` gives the pages of some runs or instruments."""
+def write_site(database: Database, lab: Lab, folder: Path) -> Path:
+    """Writes the pages that are stale, and returns the first page, which is written last."""
     for name in ("runs", "instruments", "assets"):
         (folder / name).mkdir(parents=True, exist_ok=True)
     settings, before = lab.settings, _written(folder)
     look = hashlib.sha256(f"{digests.of_design()} {settings.simulated} {settings.name}".encode()).hexdigest()[:8]
-    shown = digests.complete(database, prepared)
     wanted, work = dict.fromkeys(_ASSETS, digests.of_design()), []
     for by_key, page_of, pages in (
-        (shown.runs, run_page, _run_pages),
-        (shown.instruments, instrument_page, _instrument_pages),
+        (digests.of_runs(database), run_page, _run_pages),
+        (digests.of_instruments(database), instrument_page, _instrument_pages),
     ):
         own = {page_of(key): (key, f"{look}{digest:x}") for key, digest in by_key.items()}
         wanted |= {page: digest for page, (_, digest) in own.items()}
         stale = sorted(key for page, (key, digest) in own.items() if before.get(page) != digest)
         work += [
-            renderer(pages, stale[start : start + _PAGES_AT_ONCE]) for start in range(0, len(stale), _PAGES_AT_ONCE)
+            pages(database, stale[start : start + _PAGES_AT_ONCE], settings)
+            for start in range(0, len(stale), _PAGES_AT_ONCE)
         ]
     if wanted != before:  # should this be cut off, no page may pass for what it was
         unsure = {page: digest if before.get(page) == digest else "" for page, digest in wanted.items()}

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from copy import copy
 from pathlib import Path
 from typing import Any, Self
 
@@ -45,13 +44,6 @@ class Database:
 
     def __exit__(self, *_: object) -> None:
         self.connection.close()
-
-    def beside(self) -> Self:
-        """A second connection, for another thread. It has neither this one's transaction nor its temporary tables."""
-        other = copy(self)
-        other.connection = self.connection.cursor()
-        other.execute(f'set enable_progress_bar = false; use "{self.value("select current_database()")}"')
-        return other
 
     @contextmanager
     def _bound(self, arguments: dict[str, Any]) -> Iterator[dict[str, Any] | None]:

@@ -24,11 +24,6 @@ def _declared(table: Table, query: str) -> str:
     return f"select {columns} from (\n{query})"
 
 
-def query_of(view: Table) -> str:
-    """For a view that has a file of its own, and names its runs itself."""
-    return _declared(view, _text(view.name))
-
-
 def _view(schema: str, table: Table, query: str, commented: bool) -> Iterator[str]:
     name = f"{schema}.{table.name}"
     yield f"create or replace view {name} as {_declared(table, query)}"
