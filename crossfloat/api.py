@@ -24,9 +24,8 @@ def evaluate(file: str | PathLike[str], lab: str | PathLike[str] | None = None) 
 def run(lab: str | PathLike[str], *, reports: bool = True, progress: bool = False) -> Summary:
     """The nightly Prefect flow, once. Raises CrossfloatError if it cannot run; refused files are in the summary."""
     from flows.environment import seldom_collecting
-    from flows.helper import head_start
 
-    with seldom_collecting(), head_start(Path(lab)):
+    with seldom_collecting():
         from flows.night import check_ready, run_night
 
         try:

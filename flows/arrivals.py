@@ -5,10 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from flows.batches import in_parts
-from flows.helper import Helper
 from flows.intake import FILES_AT_ONCE, Intake, stage_of
 from flows.runner import Runner
-from flows.sharing import Desks
 from runfiles.folder import Listing, fetch, fetch_all, list_files, unmatched_folders
 from runfiles.reader import guess_kind
 from schemas.runs import Fetched
@@ -26,7 +24,6 @@ class Night:
     lab: Lab
     night_id: int
     runner: Runner
-    helper: Helper
     new_files: int = 0
     unchanged_files: int = 0
     other_files: int = 0
@@ -34,7 +31,7 @@ class Night:
     read_tonight: set[int] = field(default_factory=set)
 
     def take_in(self, versions: dict[int, Fetched], reason: str) -> None:
-        intake = Intake(self.store, self.lab, self.night_id, Desks(self.lab, self.runner.evaluate, self.helper))
+        intake = Intake(self.store, self.lab, self.night_id, self.runner.evaluate)
         self.read_tonight.update(versions)
         if versions:
             count = f"{len(versions):,} file{'s' * (len(versions) > 1)}"

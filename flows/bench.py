@@ -9,7 +9,6 @@ import polars as pl
 
 from flows import batches
 from flows.intake import Intake
-from flows.sharing import Desks
 from runfiles.folder import fetch, fetch_all, list_files
 from runfiles.frames import instrument_key
 from runfiles.labfiles import read_lab
@@ -77,7 +76,7 @@ class Bench:
         self.folder, self.lab = folder, read_lab(folder) if folder else Lab()
         self.store = bench.open_bench()
         instruments.set_register(self.store, self.lab)
-        self._intake = Intake(self.store, self.lab, 1, Desks(self.lab))
+        self._intake = Intake(self.store, self.lab, 1)
         self._loaded: set[str] = set()
 
     def _take_in(self, fetched: list[Fetched], archived: Container[Fetched] = ()) -> list[int]:

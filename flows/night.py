@@ -9,7 +9,6 @@ import duckdb
 from flows.arrivals import Night
 from flows.drift import analyse_drift
 from flows.environment import seldom_collecting
-from flows.helper import one_helper
 from flows.runner import Runner
 from runfiles.folder import require_runs
 from runfiles.labfiles import parse_lab, read_lab
@@ -20,7 +19,7 @@ from warehouse import evaluations, files, instruments, nights, withdrawals
 from warehouse.database import Database
 from warehouse.overview import attention
 from warehouse.published import publish
-from warehouse.store import complete_views, end_writing, locked, open_store, store_path, use_every_core
+from warehouse.store import end_writing, locked, open_store, store_path, use_every_core
 
 
 def _update_record(night: Night, work: Callable[[Night], None], everything: bool) -> Summary:
@@ -35,8 +34,7 @@ def _update_record(night: Night, work: Callable[[Night], None], everything: bool
     keys = instruments.to_analyse(store, None if everything else night_id)
     if everything or night.read_tonight or keys:
         instruments.refresh_names(store)
-    night.runner.stage("Analyse drift", lambda: analyse_drift(store, night.lab, keys, night.helper))
-    complete_views(store)
+    night.runner.stage("Analyse drift", lambda: analyse_drift(store, night.lab, keys))
     refusals = nights.refusals(store)
     return Summary(
         **nights.finish(
@@ -109,20 +107,18 @@ def _conduct(
     reports: bool,
 ) -> Summary:
     path = store_path(folder)
-    with locked(folder), seldom_collecting(), one_helper() as helper:
-        store = open_store(path, for_a_night=True)
+    with locked(folder), seldom_collecting():
+        store = open_store(path)
         night_id = nights.begin(store, command)
         with _logged(path, night_id), store:
             lab = settings(store)
             with store.transaction():
-                night = Night(folder, store, lab, night_id, runner, helper)
+                night = Night(folder, store, lab, night_id, runner)
                 summary = _update_record(night, work, command == "rebuild")
                 use_every_core(store)
             end_writing(store, path)
             with _news_noted(summary):
                 _tell(night, summary, reports)
-        if helper.lost:
-            summary.warnings.append("a second process failed, so the night took longer: check the memory that is free")
     return summary
 
 

@@ -4,8 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
-from flows.batches import Job
-from flows.sharing import in_turn
+from flows.batches import Job, evaluate
 from schemas.runs import Outcome
 
 T = TypeVar("T")
@@ -23,4 +22,4 @@ class Runner:
         return work()
 
     def evaluate(self, jobs: Sequence[Job]) -> Iterable[Outcome]:
-        return in_turn(jobs)
+        return map(evaluate, jobs)

@@ -15,7 +15,6 @@ from prefect.utilities.annotations import quote
 
 from flows import batches
 from flows.batches import Job
-from flows.packing import pack
 from flows.runner import Runner
 from schemas.errors import CrossfloatError
 from schemas.runs import Outcome
@@ -36,7 +35,7 @@ def evaluate_batch(job: Job) -> quote:
 @task(name="Evaluate a batch on Dask", cache_policy=NO_CACHE, persist_result=False)
 def evaluate_packed(job: bytes) -> bytes:
     """Dask would take a job and its outcome apart, reading by reading, and lose their types."""
-    return pack(batches.evaluate(pickle.loads(job)))
+    return pickle.dumps(batches.evaluate(pickle.loads(job)))
 
 
 def _on_dask(jobs: Sequence[Job], address: str) -> list[Outcome]:
@@ -49,7 +48,7 @@ def _on_dask(jobs: Sequence[Job], address: str) -> list[Outcome]:
     # Told of no server, each worker would start a temporary one of its own.
     with temporary_settings({PREFECT_API_URL: str(context.client.api_url)}), DaskTaskRunner(address=address) as dask:
         try:
-            futures = [dask.submit(evaluate_packed, {"job": pack(job)}) for job in jobs]
+            futures = [dask.submit(evaluate_packed, {"job": pickle.dumps(job)}) for job in jobs]
         except OSError as error:
             raise CrossfloatError(f"the Dask scheduler does not answer ({error}): start it, or mend lab.toml") from None
         return [pickle.loads(future.result()) for future in futures]

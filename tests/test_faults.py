@@ -312,19 +312,3 @@ def test_the_migrations_give_the_declared_tables(undisturbed):
             dict(undisturbed.sql(f"from record.{table.name} limit 0").drop("evaluation_id", strict=False).schema)
             == table.dtypes
         )
-
-
-@pytest.mark.parametrize("fails_first", [False, True])
-def test_a_new_store_gets_all_its_views(yesterday, tmp_path, monkeypatch, fails_first):
-    """`yesterday` began from a store that had them."""
-    lab = Lab(tmp_path).add(*FIRST)
-    lab.write("refused.csv", "kind,manometer\n")
-    if fails_first:
-        with monkeypatch.context() as broken, pytest.raises(ZeroDivisionError):
-            broken.setattr(nights, "finish", lambda *_: 1 / 0)
-            run_night(tmp_path, reports=False)
-    assert run_night(tmp_path, reports=False).refused_files == 1
-    columns = (
-        "select schema_name, table_name, column_name, comment from duckdb_columns() where not internal order by all"
-    )
-    assert lab.rows(columns) == yesterday.rows(columns)

@@ -4,7 +4,7 @@ from random import Random
 
 import pytest
 
-from flows import night, sharing
+from flows import intake, night
 from tests.support import Lab, edited, example
 
 GAUGE, LOADS, REFERENCE = map(example, ("cg17-1a-basic", "cross-float-loads", "reference-balance-certificate"))
@@ -45,7 +45,7 @@ def test_any_order_of_arrival_gives_the_same_results(all_at_once, lab, seed):
     names = random.sample(list(CHAIN), len(CHAIN))
     lab.write("ref.csv", edited(REFERENCE, effective_area="9.806 mm2"))  # revised when its turn comes
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(sharing, "RUNS_PER_BATCH", random.choice([1, 1000]))
+        patch.setattr(intake, "FILES_AT_ONCE", random.choice([1, 1000]))
         while names:
             for _ in range(min(len(names), random.randint(1, 4))):
                 lab.write(name := names.pop(), CHAIN[name])

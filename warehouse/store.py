@@ -11,9 +11,8 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from schemas.errors import CrossfloatError
-from schemas.views import QUARANTINE
 from warehouse.database import Database, location, quoted
-from warehouse.view_script import create_bare_views, create_internal_views, create_views, views_digest
+from warehouse.view_script import create_views, views_digest
 
 # A released migration is never edited: a change of tables is a new file, and the format is their number.
 MIGRATIONS = sorted((Path(__file__).parent / "migrations").glob("*.sql"))
@@ -138,17 +137,8 @@ def lacks_views(database: Database) -> bool:
     return bool(database.value("select views_digest from record.meta") != views_digest())
 
 
-def complete_views(database: Database) -> None:
-    if lacks_views(database):
-        create_views(database)
-        database.execute("update record.meta set views_digest = $digest", digest=views_digest())
-
-
-def open_store(path: Path, for_a_night: bool = False) -> Database:
-    """For writing. The caller holds the lock, or owns the file.
-
-    A new store `for_a_night` gets only the views that a night reads. The night completes them when it has time.
-    """
+def open_store(path: Path) -> Database:
+    """Opens the store for writing, in the present format. The caller holds the lock, or owns the file."""
     database = _for_writing(path)
     try:
         if 0 < (found := stored_format(database)) < len(MIGRATIONS):
@@ -160,11 +150,9 @@ def open_store(path: Path, for_a_night: bool = False) -> Database:
         database.execute("set disabled_compression_methods = 'fsst,alprd,rle'")
         with database.transaction():
             migrate(database, found)
-            if for_a_night and not found:
-                create_internal_views(database)
-                create_bare_views(database, QUARANTINE)
-            else:
-                complete_views(database)
+            if lacks_views(database):
+                create_views(database)
+                database.execute("update record.meta set views_digest = $digest", digest=views_digest())
     except BaseException:
         database.connection.close()
         raise
