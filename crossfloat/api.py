@@ -13,29 +13,23 @@ if TYPE_CHECKING:
 
 def evaluate(file: str | PathLike[str], lab: str | PathLike[str] | None = None) -> dict[str, "pl.DataFrame"]:
     """One file's results by view name, without writing anything. Raises RefusedError with all of its faults."""
-    from flows.environment import seldom_collecting
+    from flows.bench import Bench
 
-    with seldom_collecting():
-        from flows.bench import Bench
-
-        return Bench(Path(lab) if lab else None).evaluate_file(Path(file))
+    return Bench(Path(lab) if lab else None).evaluate_file(Path(file))
 
 
 def run(lab: str | PathLike[str], *, reports: bool = True, progress: bool = False) -> Summary:
     """The nightly Prefect flow, once. Raises CrossfloatError if it cannot run; refused files are in the summary."""
-    from flows.environment import seldom_collecting
+    from flows.night import check_ready, run_night
 
-    with seldom_collecting():
-        from flows.night import check_ready, run_night
+    try:
+        check_ready(Path(lab))
+    except CrossfloatError:  # such a night fails at once and is logged: no need to wait for Prefect
+        return run_night(Path(lab), reports=reports)
+    from flows.nightly import drained, night_flow
 
-        try:
-            check_ready(Path(lab))
-        except CrossfloatError:  # such a night fails at once and is logged: no need to wait for Prefect
-            return run_night(Path(lab), reports=reports)
-        from flows.nightly import drained, night_flow
-
-        with drained():
-            return night_flow(str(lab), reports, progress)
+    with drained():
+        return night_flow(str(lab), reports, progress)
 
 
 def query(lab: str | PathLike[str], sql: str) -> "pl.DataFrame":

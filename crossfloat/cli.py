@@ -1,5 +1,6 @@
 """The command line. Each command imports what it needs when it runs, so that `--help` stays quick."""
 
+import gc
 import os
 import sys
 from datetime import date
@@ -11,7 +12,6 @@ import typer
 
 from crossfloat import api
 from crossfloat.terminal import complain, say, show_progress, show_summary
-from flows.environment import tune_for_one_file, tune_own_process
 from flows.signals import stop_on_signals
 from schemas import __version__
 from schemas.errors import CrossfloatError, RefusedError
@@ -278,9 +278,8 @@ def main() -> None:
     """Exit 1 means refused data and nothing else: whatever stops a command exits with 2."""
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    tune_own_process()
-    if sys.argv[1:2] == ["evaluate"]:
-        tune_for_one_file()
+    gc.set_threshold(2_000_000)  # a night makes millions of small objects that are no garbage
+    os.environ.setdefault("POLARS_ENGINE_AFFINITY", "in-memory")  # small queries are slow to set up as streams
     try:
         app(prog_name="crossfloat")
     except Exception as error:

@@ -8,7 +8,6 @@ import duckdb
 
 from flows.arrivals import Night
 from flows.drift import analyse_drift
-from flows.environment import seldom_collecting
 from flows.runner import Runner
 from runfiles.folder import require_runs
 from runfiles.labfiles import parse_lab, read_lab
@@ -107,7 +106,7 @@ def _conduct(
     reports: bool,
 ) -> Summary:
     path = store_path(folder)
-    with locked(folder), seldom_collecting():
+    with locked(folder):
         store = open_store(path)
         night_id = nights.begin(store, command)
         with _logged(path, night_id), store:

@@ -8,7 +8,6 @@ import pytest
 from hypothesis import HealthCheck, Phase, settings
 
 from crossfloat.demo.lab import write_demo
-from flows.environment import YOUNG_OBJECTS
 from flows.night import run_night
 from tests.support import Lab
 
@@ -23,7 +22,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 os.environ.setdefault("POLARS_ENGINE_AFFINITY", "in-memory")  # as the command has it
-gc.set_threshold(YOUNG_OBJECTS // 10)  # with all that the tests import, a full collection takes long
+gc.set_threshold(200_000)  # with all that the tests import, a full collection takes long
 
 
 @pytest.fixture(scope="session", autouse=True)
