@@ -140,7 +140,6 @@ def _on_dask(lab: Path) -> None:
         port = holder.getsockname()[1]
     os.environ["PREFECT_API_URL"] = f"http://127.0.0.1:{port}/api"
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
-    from flows.server import own_server
 
     with own_server(port, lab / "server.log"), LocalCluster(n_workers=2, processes=True, **loopback) as cluster:  # type: ignore[no-untyped-call]
         (lab / "lab.toml").write_text(f'dask_scheduler = "{cluster.scheduler_address}"')

@@ -4,13 +4,14 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from schemas.errors import CrossfloatError
+from crossfloat.packages import explaining_clashes
 from schemas.summary import Summary
 
 if TYPE_CHECKING:
     import polars as pl
 
 
+@explaining_clashes()
 def evaluate(file: str | PathLike[str], lab: str | PathLike[str] | None = None) -> dict[str, "pl.DataFrame"]:
     """One file's results by view name, without writing anything. Raises RefusedError with all of its faults."""
     from flows.bench import Bench
@@ -18,20 +19,18 @@ def evaluate(file: str | PathLike[str], lab: str | PathLike[str] | None = None) 
     return Bench(Path(lab) if lab else None).evaluate_file(Path(file))
 
 
-def run(lab: str | PathLike[str], *, reports: bool = True, progress: bool = False) -> Summary:
-    """The nightly Prefect flow, once. Raises CrossfloatError if it cannot run; refused files are in the summary."""
-    from flows.night import check_ready, run_night
+@explaining_clashes()
+def run(lab: str | PathLike[str], *, reports: bool = True, progress: bool = False, direct: bool = False) -> Summary:
+    """Runs the night once: as a Prefect flow, or with `direct` without a server.
 
-    try:
-        check_ready(Path(lab))
-    except CrossfloatError:  # such a night fails at once and is logged: no need to wait for Prefect
-        return run_night(Path(lab), reports=reports)
-    from flows.nightly import drained, night_flow
+    Raises CrossfloatError if it cannot run. Refused files are in the summary.
+    """
+    from flows.runtime.launch import run_night
 
-    with drained():
-        return night_flow(str(lab), reports, progress)
+    return run_night(Path(lab), reports=reports, direct=direct, progress=progress)
 
 
+@explaining_clashes()
 def query(lab: str | PathLike[str], sql: str) -> "pl.DataFrame":
     """Read-only SQL on the lab's published warehouse."""
     from warehouse.published import analyst

@@ -11,10 +11,10 @@ from typing import Annotated
 import typer
 
 from crossfloat import api
-from crossfloat.terminal import complain, say, show_progress, show_summary
-from flows.signals import stop_on_signals
+from crossfloat.packages import explaining_clashes, name_clash
+from crossfloat.terminal import complain, say, show_summary
 from schemas import __version__
-from schemas.errors import CrossfloatError, RefusedError
+from schemas.errors import Code, CrossfloatError, RefusedError
 
 app = typer.Typer(
     add_completion=False,
@@ -28,6 +28,7 @@ NewFolder = Annotated[Path, typer.Argument(metavar="DIR", help="The folder to ma
 RunName = Annotated[str, typer.Argument(metavar="RUN", help="A run id, or the run's file in the lab.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the rows of the views, in SI, as JSON.")]
 NoReports = Annotated[bool, typer.Option("--no-reports", help="Leave the report as it is.")]
+Direct = Annotated[bool, typer.Option("--direct", help="Run the same stages without a Prefect server.")]
 
 
 class Format(StrEnum):
@@ -85,14 +86,15 @@ def init(folder: NewFolder) -> None:
 
 
 @app.command(epilog=_example("run my-lab"))
-def run(lab: LabFolder, no_reports: NoReports = False) -> None:
+def run(lab: LabFolder, no_reports: NoReports = False, direct: Direct = False) -> None:
     """Run the night once: evaluate what is new, publish, report.
 
     Exits with 0; with 1 if any file is in quarantine; with 2 if it could not run.
     """
-    stop_on_signals()
-    show_progress("Start")
-    summary = api.run(lab, reports=not no_reports, progress=True)
+    from flows.runtime.signals import stopping_on_signals
+
+    with stopping_on_signals():
+        summary = api.run(lab, reports=not no_reports, progress=True, direct=direct)
     show_summary(summary)
     raise typer.Exit(1 if summary.refused_files else 0)
 
@@ -115,7 +117,7 @@ def evaluate(
         if refusal.path != str(file):  # the lab's own files are at fault
             raise
         complain(str(refusal))
-        if not lab and "no certificate of" in str(refusal):
+        if not lab and any(fault.code is Code.NO_CERTIFICATE for fault in refusal.faults):
             complain("Certificates come from a lab: add --lab LAB.")
         raise typer.Exit(1) from None
     show_results(results, as_json)
@@ -144,23 +146,30 @@ def serve(
 
     Uses the Prefect server that is configured; else it starts one, and stops it on exit.
     """
-    from flows.serve import serve_lab
+    from flows.runtime.environment import prefect_environment
 
-    serve_lab(lab, port, say)
+    if clash := name_clash([str(Path.cwd())]):  # Prefect looks there first for the modules of each night
+        raise CrossfloatError(clash)
+    with prefect_environment():
+        from flows.runtime.serve import serve_lab
+
+        serve_lab(lab, port, say)
 
 
 @app.command(epilog=_example("review my-lab --year 2025"))
-def review(lab: LabFolder, year: Annotated[int | None, typer.Option(help="Default: the past year.")] = None) -> None:
+def review(
+    lab: LabFolder,
+    year: Annotated[int | None, typer.Option(help="Default: the past year.")] = None,
+    direct: Direct = False,
+) -> None:
     """Write the annual drift review as HTML, PDF and CSV."""
+    from flows.runtime.launch import run_review
+    from flows.runtime.signals import stopping_on_signals
     from warehouse.published import require_published
 
     require_published(lab)
-    stop_on_signals()
-    show_progress("Start")
-    from flows.nightly import drained, review_flow
-
-    with drained():
-        for path in review_flow(str(lab), year, progress=True):
+    with stopping_on_signals():
+        for path in run_review(lab, year, direct=direct, progress=True):
             say(str(path))
 
 
@@ -194,7 +203,7 @@ def pressure(
         raise CrossfloatError('write each --set as "key=value"')
     from crossfloat.results import show_load
     from flows.bench import Bench
-    from flows.loading import Balance
+    from flows.load_planning import Balance
 
     given = {"instrument": balance, "date": day or str(date.today()), "mode": mode, "weights": weights}
     given["piston temperature"] = temperature and temperature + " degC" * temperature[-1].isdigit()
@@ -245,11 +254,18 @@ def withdraw(
     run_name: RunName,
     reason: Annotated[str, typer.Option(help="Why; it goes on record.")],
     undo: Annotated[bool, typer.Option("--undo", help="Bring a withdrawn run back.")] = False,
+    direct: Direct = False,
 ) -> None:
     """Retire a run, with a reason. Its results stay on record."""
-    from flows import night
+    from flows.arrivals import Withdrawal
+    from flows.runtime.launch import run_night
+    from flows.runtime.signals import stopping_on_signals
 
-    summary = night.withdraw(lab, _within(lab, run_name), reason, undo)
+    if not reason.strip():
+        raise CrossfloatError("a withdrawal needs a reason, for the record")
+    withdrawal, reports = Withdrawal(_within(lab, run_name), reason, undo), (lab / "reports" / "index.html").exists()
+    with stopping_on_signals():
+        summary = run_night(lab, reports=reports, withdrawal=withdrawal, direct=direct, progress=True)
     say(f"{'Reinstated' if undo else 'Withdrew'} {run_name}.")
     show_summary(summary, files=False)
 
@@ -259,15 +275,17 @@ def rebuild(
     lab: LabFolder,
     export: Annotated[Path | None, typer.Option(metavar="DIR", help="Also write the original files there.")] = None,
     no_reports: NoReports = False,
+    direct: Direct = False,
 ) -> None:
     """Recompute everything from the store's own copies."""
-    from flows import night
     from flows.export import export_files
-    from flows.runner import Runner
+    from flows.runtime.launch import run_night
+    from flows.runtime.signals import stopping_on_signals
 
     if export:
         say(f"Wrote {export_files(lab, export):,} files to {export}.")
-    summary = night.rebuild(lab, Runner(show_progress), reports=not no_reports)
+    with stopping_on_signals():
+        summary = run_night(lab, reports=not no_reports, rebuild=True, direct=direct, progress=True)
     if not (summary.superseded or summary.new_runs):
         say("No result changed.")
     show_summary(summary, files=False)
@@ -281,14 +299,15 @@ def main() -> None:
     gc.set_threshold(2_000_000)  # a night makes millions of small objects that are no garbage
     os.environ.setdefault("POLARS_ENGINE_AFFINITY", "in-memory")  # small queries are slow to set up as streams
     try:
-        app(prog_name="crossfloat")
+        with explaining_clashes():
+            app(prog_name="crossfloat")
     except Exception as error:
         if os.environ.get("CROSSFLOAT_TRACEBACK"):
             raise
-        expected = isinstance(error, CrossfloatError | OSError)
+        expected = isinstance(error, CrossfloatError | OSError | ImportError)
         complain(f"crossfloat: {error}" if expected else f"crossfloat: {type(error).__name__}: {error}")
+        for note in getattr(error, "__notes__", ()):
+            complain(note)
         if not expected:
-            complain(
-                "The record is as the last finished night left it. CROSSFLOAT_TRACEBACK=1 shows where this came from."
-            )
+            complain("CROSSFLOAT_TRACEBACK=1 shows where this came from.")
         sys.exit(2)

@@ -16,10 +16,6 @@ def complain(text: str) -> None:
     print(printable(text, keep="\n"), file=sys.stderr)
 
 
-def show_progress(stage: str) -> None:
-    complain(f"{stage} ...")
-
-
 def _show_list(title: str, lines: list[str], view: str, most: int = _LISTED) -> None:
     if lines:
         say()

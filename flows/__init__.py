@@ -1,5 +1,1 @@
-"""The stages of a night in their order, and the Prefect flows that run them. No formulas and no SQL."""
-
-from flows.environment import set_library_defaults
-
-set_library_defaults()
+"""The stages of a night and of a review, as Prefect flows and tasks. There are no formulas and no SQL here."""

@@ -1,93 +1,83 @@
 """Which files a night reads: those that are new or changed in runs/, and stored ones that need another look."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
+from typing import NamedTuple
 
-from flows.batches import in_parts
-from flows.intake import FILES_AT_ONCE, Intake, stage_of
-from flows.runner import Runner
-from runfiles.folder import Listing, fetch, fetch_all, list_files, unmatched_folders
+from flows import ingest
+from flows.ingest import Night
+from runfiles.folder import Listing, fetch_all, unmatched_folders
 from runfiles.reader import guess_kind
 from schemas.runs import Fetched
-from schemas.settings import Lab
-from warehouse import files, sheets
+from transforms.kinds import stage_of
+from warehouse import blobs, files, sheets, withdrawals
 from warehouse.database import Database
 
-_BYTES_AT_ONCE = 100_000_000
+
+class Withdrawal(NamedTuple):
+    run: str  # its id, or its file
+    reason: str
+    undo: bool = False
 
 
 @dataclass
-class Night:
-    folder: Path
-    store: Database
-    lab: Lab
-    night_id: int
-    runner: Runner
-    new_files: int = 0
-    unchanged_files: int = 0
-    other_files: int = 0
+class Arrivals:
+    """What differs between runs/ and the record. The bytes of the changed files are in the store already."""
+
+    changed: list[Fetched] = field(default_factory=list)  # those that others need come first
+    gone: list[str] = field(default_factory=list)
+    unchanged: int = 0
+    others: int = 0
     warnings: list[str] = field(default_factory=list)
-    read_tonight: set[int] = field(default_factory=set)
 
-    def take_in(self, versions: dict[int, Fetched], reason: str) -> None:
-        intake = Intake(self.store, self.lab, self.night_id, self.runner.evaluate)
-        self.read_tonight.update(versions)
-        if versions:
-            count = f"{len(versions):,} file{'s' * (len(versions) > 1)}"
-            self.runner.stage(f"Read {count}", lambda: intake.read(versions, reason))
-        self.runner.stage("Validate and evaluate", intake.settle)
 
-    def _changes(self, listing: Listing) -> tuple[list[Fetched], list[str]]:
-        """The files that are new or changed, those that others need first, and the paths that are gone.
-
-        Their bytes are held as far as memory allows; the rest are fetched again when their turn comes.
-        """
-        known, changed, held = files.present_files(self.store), [], 0
-        gone, self.unchanged_files = known.keys() - listing.hidden(known), 0
+def find_arrivals(night: Night, listing: Listing) -> Arrivals:
+    known = files.present_files(night.store)
+    gone, changed, unchanged = known.keys() - listing.hidden(known), [], 0
+    with blobs.storing(night.store) as keep:
         for file in fetch_all(listing, known):
             gone.discard(file.path)
             if known.get(file.path) == (file.sha256 or file.problem):
-                self.unchanged_files += 1
-                continue
-            held += len(file.content or b"")
-            stage = stage_of(guess_kind(file.content or b""))
-            changed.append((stage, file.path, file if held < _BYTES_AT_ONCE else file._replace(content=None)))
-        return [file for _, _, file in sorted(changed)], sorted(gone)
-
-    def scan(self) -> None:
-        listing = self.runner.stage("List runs/", lambda: list_files(self.folder, self.lab.settings.ignore), retry=True)
-        changed, gone = self.runner.stage("Find what changed", lambda: self._changes(listing))
-        files.mark_gone(self.store, gone)
-        for name in unmatched_folders(listing, self.lab.settings.folders):
-            self.warnings.append(f'lab.toml has defaults for the folder "{name}", but no run file is in such a folder')
-        for name in self.lab.unused_columns:
-            advice = 'map it under [names] in lab.toml, or begin it with "#" if that is meant'
-            self.warnings.append(f'the column "{name}" of instruments.csv is not used: {advice}')
-        self.new_files, self.other_files = len(changed), listing.others
-        whole = (
-            fetch(each.path, listing.files[each.path]) if each.sha256 and each.content is None else each
-            for each in changed
-        )
-        for part in _portions(whole):
-            ids = files.add_files(self.store, self.night_id, part)
-            self.take_in(dict(zip(ids, part, strict=True)), "the file has changed")
-
-    def read_again(self, refused_only: bool, reason: str) -> None:
-        stored = [each for each in sheets.live_files(self.store, refused_only) if each[0] not in self.read_tonight]
-        ids = [file_id for file_id, kind in sorted(stored, key=lambda each: stage_of(each[1]))]
-        for part in in_parts(ids, FILES_AT_ONCE):
-            self.take_in(files.stored_files(self.store, part), reason)
+                unchanged += 1
+            else:
+                keep(file)
+                changed.append((stage_of(guess_kind(file.content or b"")), file.path, file._replace(content=None)))
+    warnings = [
+        f'lab.toml has defaults for the folder "{name}", but no run file is in such a folder'
+        for name in unmatched_folders(listing, night.lab.settings.folders)
+    ] + [
+        f'the column "{name}" of instruments.csv is not used: '
+        'map it under [names] in lab.toml, or begin it with "#" if that is meant'
+        for name in night.lab.unused_columns
+    ]
+    return Arrivals([file for *_, file in sorted(changed)], sorted(gone), unchanged, listing.others, warnings)
 
 
-def _portions(fetched: Iterable[Fetched]) -> Iterator[list[Fetched]]:
-    part: list[Fetched] = []
-    size = 0
-    for file in fetched:
-        part.append(file)
-        size += len(file.content or b"")
-        if len(part) == FILES_AT_ONCE or size > _BYTES_AT_ONCE:
-            yield part
-            part, size = [], 0
-    if part:
-        yield part
+def _in_turn(stored: list[tuple[int, str | None]]) -> list[int]:
+    return [file_id for file_id, _ in sorted(stored, key=lambda each: stage_of(each[1]))]
+
+
+def _withdraw(store: Database, withdrawal: Withdrawal) -> tuple[list[int], str]:
+    run, reason, undo = withdrawal
+    run_id = (withdrawals.reinstate if undo else withdrawals.withdraw)(store, run, reason)
+    return withdrawals.files_of(store, run_id), "reinstated" if undo else "a run in its file was withdrawn"
+
+
+def files_to_read(
+    night: Night, arrivals: Arrivals, reread_because: str | None, withdrawal: Withdrawal | None = None
+) -> Iterator[tuple[Sequence[int], str]]:
+    """Puts the arrivals or the withdrawal on record, and yields portions of file ids, each with why it is read."""
+    store = night.store
+    if withdrawal:
+        yield _withdraw(store, withdrawal)
+        return
+    files.mark_gone(store, [*arrivals.gone, *(file.path for file in arrivals.changed)])
+    if reread_because:  # first, so that what arrives is compared with runs that were read under the same settings
+        for part in ingest.in_parts(_in_turn(sheets.live_files(store)), ingest.FILES_AT_ONCE):
+            yield part, reread_because
+    refused = [] if reread_because else sheets.refused_files(store)
+    for changed in ingest.in_parts(arrivals.changed, ingest.FILES_AT_ONCE):
+        yield files.add_files(store, night.night_id, changed), "the file has changed"
+    still_refused = set(refused) & set(sheets.refused_files(store)) if refused else set()
+    for part in ingest.in_parts(_in_turn(sorted(still_refused)), ingest.FILES_AT_ONCE):
+        yield part, "it was tried again"

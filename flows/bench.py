@@ -7,8 +7,7 @@ from pathlib import Path
 
 import polars as pl
 
-from flows import batches
-from flows.intake import Intake
+from flows import batches, ingest
 from runfiles.folder import fetch, fetch_all, list_files
 from runfiles.frames import instrument_key
 from runfiles.labfiles import read_lab
@@ -16,13 +15,13 @@ from schemas.errors import CrossfloatError, Fault, RefusedError
 from schemas.runs import Context, Fetched
 from schemas.settings import Lab
 from transforms.kinds import TRANSFORMS, needs
-from warehouse import bench, files, instruments
+from warehouse import bench, blobs, files, instruments
 from warehouse.bench import KnownFile
 from warehouse.published import open_published, published_path
 
 
 def _described(file_id: int, file: Fetched, lab: Lab) -> KnownFile:
-    entries = batches.described(file, lab)
+    entries = ingest.entries(file_id, batches.parse(file, lab), lab)
     about = {key for each in entries for key in each.instruments}
     return KnownFile(
         file_id, file.path, file.sha256 or "", about, {key for each in entries for key in each.needs_certificates}
@@ -76,15 +75,16 @@ class Bench:
         self.folder, self.lab = folder, read_lab(folder) if folder else Lab()
         self.store = bench.open_bench()
         instruments.set_register(self.store, self.lab)
-        self._intake = Intake(self.store, self.lab, 1)
         self._loaded: set[str] = set()
 
     def _take_in(self, fetched: list[Fetched], archived: Container[Fetched] = ()) -> list[int]:
+        with blobs.storing(self.store) as keep:
+            for file in fetched:
+                keep(file)
         ids = files.add_files(self.store, 1, fetched)
         versions = dict(zip(ids, fetched, strict=True))
         bench.mark_archived(self.store, [file_id for file_id, file in versions.items() if file in archived])
-        self._intake.read(versions, "new")
-        self._intake.settle()
+        ingest.take_in(ingest.Night(self.store, self.lab, 1), ids, "new")
         return ids
 
     def _support(self, keys: set[str], run_ids: list[str]) -> None:
@@ -105,18 +105,18 @@ class Bench:
 
     def evaluate(self, file: Fetched, shown_as: str) -> dict[str, pl.DataFrame]:
         """The rows of the file's result views. Raises RefusedError with all of its faults."""
-        reading = batches.read(file, self.lab)
-        if not (reading.runs or reading.faults):
+        parsed = batches.parse(file, self.lab)
+        if not (parsed.runs or parsed.faults):
             raise RefusedError(
                 shown_as, [Fault('this is no run file: begin it with a line such as "kind,manometer"', "kind", 1)]
             )
-        run_ids = [run.run_id for run in reading.runs]
-        keys = {key for run in reading.runs for key in needs(run, self.lab).certificates}
-        keys |= {instrument_key(run.keys["instrument"], self.lab) for run in reading.runs if "adopted_from" in run.keys}
-        last = max((TRANSFORMS[run.kind].stage for run in reading.runs), default=0)
-        self._support(keys, [run.run_id for run in reading.runs if TRANSFORMS[run.kind].stage == last])
+        run_ids = [run.run_id for run in parsed.runs]
+        keys = {key for run in parsed.runs for key in needs(run, self.lab).certificates}
+        keys |= {instrument_key(run.keys["instrument"], self.lab) for run in parsed.runs if "adopted_from" in run.keys}
+        last = max((TRANSFORMS[run.kind].stage for run in parsed.runs), default=0)
+        self._support(keys, [run.run_id for run in parsed.runs if TRANSFORMS[run.kind].stage == last])
         if faults := bench.faults_of(self.store, self._take_in([file])[0]):
-            raise RefusedError(shown_as, [Fault(*fault) for fault in faults])
+            raise RefusedError(shown_as, faults)
         instruments.refresh_names(self.store)
         return bench.results_of(self.store, run_ids)
 

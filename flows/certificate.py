@@ -26,7 +26,7 @@ def _keys_as_read(database: Database, data: RunData, lab: Lab) -> Row:
     """The id vouches for what the file says, but not for its defaults."""
     run_id = data.run["run_id"]
     defaults = {(row["key"], row["value"]) for row in data["run_keys"] if row["origin"] == "lab.toml"}
-    for run in batches.read(evaluated_file(database, run_id), lab).runs:
+    for run in batches.parse(evaluated_file(database, run_id), lab).runs:
         if run.run_id == run_id and defaults == {each[:2] for each in run.written if each[2] == "lab.toml"}:
             return run.keys
     raise CrossfloatError("this version reads the run's file otherwise than the one that evaluated it: run rebuild")

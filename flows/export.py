@@ -2,10 +2,9 @@
 
 from pathlib import Path, PurePosixPath
 
-from flows.night import require_store
 from schemas.errors import CrossfloatError
 from warehouse import files, nights
-from warehouse.store import locked, open_store
+from warehouse.store import locked, open_store, require_store
 
 
 def export_files(folder: Path, target: Path) -> int:

@@ -1,86 +1,83 @@
-"""Runs a night's stages as Prefect tasks, and its batches on Dask if the lab has a scheduler."""
+"""The stages of a night, each a Prefect task. flows/nightly.py puts them in order."""
 
-import pickle
-import sys
-from collections.abc import Callable, Iterable, Sequence
-from contextvars import Context, copy_context
-from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from collections.abc import Sequence
+from pathlib import Path
 
-from prefect import task
-from prefect.cache_policies import NO_CACHE
-from prefect.context import FlowRunContext
-from prefect.settings import PREFECT_API_URL, temporary_settings
-from prefect.utilities.annotations import quote
-
-from flows import batches
-from flows.batches import Job
-from flows.runner import Runner
-from schemas.errors import CrossfloatError
-from schemas.runs import Outcome
-
-T = TypeVar("T")
-_RETRY_DELAYS_S = [1.0, 3.0]
+from flows import batches, ingest
+from flows.arrivals import Arrivals, find_arrivals
+from flows.batches import Job, Validated
+from flows.ingest import Due, Night
+from flows.night import log_error
+from flows.runtime.stages import task
+from runfiles.folder import Listing, list_files
+from schemas.runs import Outcome, ParsedFile
+from schemas.settings import Lab
+from schemas.summary import Attention
+from warehouse import evaluations, instruments, overview, published
+from warehouse.database import Database
+from warehouse.store import store_path
 
 
-def _is_io_fault(_task: Any, _run: Any, state: Any) -> bool:
-    return isinstance(state.data, OSError)
+@task(retries=2)
+def list_run_files(folder: Path, lab: Lab) -> Listing:
+    return list_files(folder, lab.settings.ignore)
 
 
-@task(name="Evaluate a batch", cache_policy=NO_CACHE, persist_result=False)
-def evaluate_batch(job: Job) -> quote:
-    return quote(batches.evaluate(job))  # else Prefect walks every frame and fault
+@task()
+def copy_changed_files(night: Night, listing: Listing) -> Arrivals:
+    """Hashes every file, and copies the bytes of those that are new or changed into the store."""
+    return find_arrivals(night, listing)
 
 
-@task(name="Evaluate a batch on Dask", cache_policy=NO_CACHE, persist_result=False)
-def evaluate_packed(job: bytes) -> bytes:
-    """Dask would take a job and its outcome apart, reading by reading, and lose their types."""
-    return pickle.dumps(batches.evaluate(pickle.loads(job)))
+@task()
+def read_files(night: Night, file_ids: Sequence[int]) -> dict[int, ParsedFile]:
+    return ingest.read(night, file_ids)
 
 
-def _on_dask(jobs: Sequence[Job], address: str) -> list[Outcome]:
+@task()
+def validate_runs(jobs: Sequence[Job]) -> list[Validated]:
+    return [batches.validate(job) for job in jobs]
+
+
+@task()
+def evaluate_runs(validated: Sequence[Validated]) -> list[Outcome]:
+    return [batches.evaluate(each) for each in validated]
+
+
+@task()
+def store_results(night: Night, due: Due, outcomes: Sequence[Outcome]) -> None:
+    ingest.store(night, due, outcomes)
+
+
+@task()
+def analyse_drift(night: Night, everything: bool) -> None:
+    """Analyses the instruments whose calibrations changed tonight, or all of them."""
+    evaluations.drop_intermediates(night.store, night.night_id)
+    instruments.refresh_names(night.store)
+    ingest.update_drift(
+        night.store, night.lab, instruments.to_analyse(night.store, None if everything else night.night_id)
+    )
+
+
+@task(retries=2)
+def publish_warehouse(folder: Path, night: Night) -> list[str]:
+    """Returns a warning if an analyst holds the last copy open, which on Windows keeps it in place."""
     try:
-        from prefect_dask.task_runners import DaskTaskRunner
-    except ImportError:
-        raise CrossfloatError('dask_scheduler is set in lab.toml: install crossfloat with its "dask" extra') from None
-    context = FlowRunContext.get()
-    assert context
-    # Told of no server, each worker would start a temporary one of its own.
-    with temporary_settings({PREFECT_API_URL: str(context.client.api_url)}), DaskTaskRunner(address=address) as dask:
-        try:
-            futures = [dask.submit(evaluate_packed, {"job": pickle.dumps(job)}) for job in jobs]
-        except OSError as error:
-            raise CrossfloatError(f"the Dask scheduler does not answer ({error}): start it, or mend lab.toml") from None
-        return [pickle.loads(future.result()) for future in futures]
+        published.publish(folder)
+    except PermissionError as error:
+        advice = "it still shows an earlier night; close the programs that hold it open, and run again"
+        warning = f"warehouse.duckdb could not be replaced ({error.strerror}): {advice}"
+        log_error(folder, night.night_id, warning, "finished")
+        return [warning]
+    return []
 
 
-@dataclass
-class TaskRunner(Runner):
-    """Made inside a flow. Dask gets the flow's context: that of a running stage would drag the open store along."""
+@task(retries=2)
+def report(folder: Path, lab: Lab, pages: bool) -> tuple[list[Attention], Path | None]:
+    """Returns what needs attention and, if the pages are wanted, the first of them."""
+    with Database(store_path(folder), read_only=True) as store:
+        if not pages:
+            return overview.attention(store), None
+        from reports.site import write_site
 
-    flow_context: Context = field(default_factory=copy_context)
-
-    def stage(self, name: str, work: Callable[[], T], retry: bool = False) -> T:
-        @task(
-            name=name,
-            cache_policy=NO_CACHE,
-            persist_result=False,
-            retries=len(_RETRY_DELAYS_S) * retry,
-            retry_delay_seconds=_RETRY_DELAYS_S,
-            retry_condition_fn=_is_io_fault,
-        )
-        def stage() -> quote:
-            return quote(work())
-
-        self.progress(name)
-        result: T = stage().unquote()
-        return result
-
-    def evaluate(self, jobs: Sequence[Job]) -> Iterable[Outcome]:
-        if address := jobs[0].context.lab.settings.dask_scheduler:
-            return self.flow_context.run(_on_dask, jobs, address)
-        return (evaluate_batch(quote(job)).unquote() for job in jobs)  # type: ignore[call-overload]
-
-
-def task_runner(progress: bool) -> TaskRunner:
-    return TaskRunner(lambda stage: print(f"{stage} ...", file=sys.stderr)) if progress else TaskRunner()
+        return overview.attention(store), write_site(store, lab, folder / "reports")

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from flows import batches
+from flows import batches, ingest
 from runfiles.folder import fetch_all, list_files
 from runfiles.labfiles import settings_files
 from schemas.errors import CrossfloatError
@@ -44,7 +44,9 @@ def _unread(folder: Path, database: Database, run_id: str, lab: Lab) -> Iterator
         if file.problem:
             raise CrossfloatError(f"{file.path} may change this run's results, but {file.problem}")
         changed.append(file.path)
-        if file.path in paths or any(_bears_on(each, run, standards) for each in batches.described(file, lab)):
+        if file.path in paths or any(
+            _bears_on(each, run, standards) for each in ingest.entries(0, batches.parse(file, lab), lab)
+        ):
             yield file.path
     yield from (path for path, former in accepted_at(database, changed) if _bears_on(former, run, standards))
 

@@ -72,6 +72,7 @@ _OF_A_CROSS_FLOAT = ("piston temperature", "weights", "weight density")
 _ALWAYS_TOLD = {"cross-float": ("fluid", "reference level"), "manometer": ("ambient temperature",)}
 _BAR_APPROVAL = (
     "source_refused",
+    "not_reevaluated",
     "certificate_refused",
     "continued_elsewhere",
     "future_date",

@@ -4,7 +4,7 @@ from runfiles.grid import Row, Sheet
 from runfiles.layout import find_layout
 from schemas.errors import Fault
 from schemas.kinds import KINDS
-from schemas.runs import Reading
+from schemas.runs import ParsedFile
 from schemas.settings import Lab
 
 
@@ -14,14 +14,14 @@ def _adds_to(rows: list[list[str]], former_rows: list[Row]) -> bool:
     return not all(any(each.issuperset(cells) for each in former) for cells in rows)
 
 
-def continued(sheet: Sheet, sheets: list[Sheet], reading: Reading, lab: Lab) -> list[Fault]:
+def continued(sheet: Sheet, sheets: list[Sheet], parsed: ParsedFile, lab: Lab) -> list[Fault]:
     """With columns of its own it may be the lab's working, and has no fault; the last run may then get a finding.
 
     record.partly_read knows by the fault's words whether it puts the last run in doubt.
     """
-    if not (reading.runs and (layout := find_layout(sheet, KINDS[reading.runs[-1].kind], lab)).rows):
+    if not (parsed.runs and (layout := find_layout(sheet, KINDS[parsed.runs[-1].kind], lab)).rows):
         return []
-    run, labels, rows_of = reading.runs[-1], layout.labels, {each.name: each.rows for each in sheets}
+    run, labels, rows_of = parsed.runs[-1], layout.labels, {each.name: each.rows for each in sheets}
     headings, former = {(label.field.name, label.series) for label in labels if label.field}, run.headings.keys()
     own_columns = {index for index, label in enumerate(labels) if label.name and not label.field}
     known = ([cell for at, cell in enumerate(cells) if cell and at not in own_columns] for _, cells in layout.rows)
@@ -31,9 +31,9 @@ def continued(sheet: Sheet, sheets: list[Sheet], reading: Reading, lab: Lab) -> 
         copied = rows_of[run.sheet] if headings <= former else []
         if not (2 * len((headings & former) | further_series) > len(former) > 0 and _adds_to(rows, copied)):
             return []
-    read = [set(cells) for each in reading.runs for _, cells in rows_of[each.sheet]]
+    read = [set(cells) for each in parsed.runs for _, cells in rows_of[each.sheet]]
     order = list(rows_of)
-    of_another_run = any(order.index(each.sheet) > order.index(run.sheet) for each in reading.flawed)
+    of_another_run = any(order.index(each.sheet) > order.index(run.sheet) for each in parsed.flawed)
     adds = not (of_another_run or all(any(each.issuperset(cells) for each in read) for cells in rows))
     if own_columns and headings != former:
         if adds:

@@ -1,21 +1,21 @@
 """Many runs of one kind as a batch of frames, validated by pandera."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import chain
 from typing import Any
 
 import polars as pl
 
 from schemas.conditions import ANY_PRESSURE
-from schemas.errors import Fault
+from schemas.errors import Code, Fault
 from schemas.fields import Field, Kind, Place, Type, name_key
 from schemas.runs import Batch, Run, Slot
 from schemas.settings import Lab
 from schemas.units import Dimension, Unit
 from schemas.validation import failures, input_schema
 
-EMPTY_CELL = "the cell is empty"
 # The fields that hold pressures in the run's own mode. The first that a run has gives its unit.
 PRESSURES = (
     "reading",
@@ -99,14 +99,15 @@ def _within_line_pressure(field: Field, value: float, run: Run) -> bool:
     return field.limits == ANY_PRESSURE and field.place is Place.COLUMN and ANY_PRESSURE[0] - line_pa <= value < 0
 
 
-def _validate(kind: Kind, frame: pl.DataFrame, runs: Sequence[Run], faults: dict[int, list[Fault]]) -> None:
+def _validate(kind: Kind, frame: pl.DataFrame, runs: Mapping[int, Run], faults: dict[int, list[Fault]]) -> None:
     for index, column, missing in failures(input_schema(kind, tuple(frame.columns)), frame).iter_rows():
         row, field = frame.row(index, named=True), kind.by_column[column]
         run = runs[row["run"]]
         if not missing and _within_line_pressure(field, row[column], run):
             continue
-        message = f"{EMPTY_CELL}: fill it in" if missing else _impossible(field, row[column], run)
-        faults[row["run"]].append(run.locate(message, field.name, row.get("line"), row.get("series_column", 0)))
+        message = "the cell is empty: fill it in" if missing else _impossible(field, row[column], run)
+        fault = run.locate(message, field.name, row.get("line"), row.get("series_column", 0))
+        faults[row["run"]].append(replace(fault, code=Code.INVALID if missing else Code.IMPOSSIBLE_VALUE))
 
 
 def _complete(frame: pl.DataFrame, fields: list[Field], lab: Lab) -> pl.DataFrame:
@@ -124,15 +125,16 @@ def _complete(frame: pl.DataFrame, fields: list[Field], lab: Lab) -> pl.DataFram
     )
 
 
-def to_batch(kind: Kind, runs: Sequence[Run], lab: Lab) -> tuple[Batch, dict[int, list[Fault]]]:
-    """The runs that pass their schema, numbered by their place in `runs`, and the faults of the others."""
+def to_batch(kind: Kind, numbered: Mapping[int, Run], lab: Lab) -> tuple[Batch, dict[int, list[Fault]]]:
+    """Returns the runs that pass their schema, and the faults of the others."""
+    runs = list(numbered.values())
     given = [kind.by_column[column] for column in sorted(set().union(*(run.keys for run in runs)))]
     keys = pl.DataFrame(
-        [pl.int_range(len(runs), dtype=pl.Int32, eager=True).alias("run")]
+        [pl.Series("run", list(numbered), pl.Int32)]
         + [_series(field, [run.keys.get(field.column) for run in runs]) for field in given]
     )
     alike: dict[tuple[Slot, ...], dict[int, Run]] = defaultdict(dict)
-    for number, run in enumerate(runs):
+    for number, run in numbered.items():
         if run.lines:
             alike[tuple(run.table)][number] = run
     empty = pl.DataFrame(schema=dict.fromkeys(("run", "line", "series_column"), pl.Int32))
@@ -140,15 +142,14 @@ def to_batch(kind: Kind, runs: Sequence[Run], lab: Lab) -> tuple[Batch, dict[int
     rows = rows.sort("run", maintain_order=True) if len(alike) > 1 else rows.rechunk()
 
     either = [field.column for field in given if field.place is Place.EITHER]
-    from_keys = [pl.lit(keys[column]).gather(pl.col("run")).alias(column) for column in either]
+    beside = rows.select("run").join(keys.select("run", *either), on="run", how="left", maintain_order="left")
     rows = rows.with_columns(
-        pl.coalesce(column, key) if column in rows.columns else key
-        for column, key in zip(either, from_keys, strict=True)
+        rows[column].fill_null(beside[column]) if column in rows.columns else beside[column] for column in either
     )
     keys = keys.drop(either)
     faults: dict[int, list[Fault]] = defaultdict(list)
     for frame in (keys, rows):
-        _validate(kind, frame, runs, faults)
+        _validate(kind, frame, numbered, faults)
 
     units = [pressure_unit(run) for run in runs]
     keys = keys.with_columns(

@@ -16,7 +16,7 @@ from runfiles.workbooks import is_workbook, read_workbook
 from schemas.errors import Fault
 from schemas.fields import Kind, Place, Terms, Type, fold
 from schemas.kinds import KINDS
-from schemas.runs import Reading, Run
+from schemas.runs import ParsedFile, Run
 from schemas.settings import Lab
 
 MAX_FAULTS = 200
@@ -144,34 +144,34 @@ def _complete(run: Run, faults: list[Fault], guessed_encoding: bool, folder: str
     return []
 
 
-def read_file(path: str, data: bytes, lab: Lab) -> Reading:
+def read_file(path: str, data: bytes, lab: Lab) -> ParsedFile:
     """`path` is relative to the lab, with forward slashes; it selects the folder's defaults."""
     folder = path.rpartition("/")[0]
     try:
         sheets = read_sheets(data, lab)
     except UnreadableError as error:
-        return Reading.refused(error.fault)
-    reading = Reading([], {}, [])
+        return ParsedFile.refused(error.fault)
+    parsed = ParsedFile([], {}, [])
     for sheet in sheets:
         if isinstance(reader := _read_cells(sheet, folder, lab), CellReader):
             run, faults = reader.run, _complete(reader.run, reader.faults, sheet.guessed_encoding, folder, lab)
         else:
             run, faults = None, [reader] if reader else []
         if run and not faults:
-            reading.runs.append(run)
-        elif faults := in_order(faults) or continued(sheet, sheets, reading, lab):
-            reading.faults[sheet.name] = faults
+            parsed.runs.append(run)
+        elif faults := in_order(faults) or continued(sheet, sheets, parsed, lab):
+            parsed.faults[sheet.name] = faults
             if run and len(faults) <= MAX_FAULTS:
-                reading.flawed.append(run)
-    if not (reading.runs or reading.faults or path.lower().endswith(".txt")):
+                parsed.flawed.append(run)
+    if not (parsed.runs or parsed.faults or path.lower().endswith(".txt")):
         empty = not any(sheet.rows for sheet in sheets)
         what = (
             "the file is empty; it is tried again when it changes"
             if empty
             else f"the kind of run is missing: {_KIND_ADVICE}"
         )
-        return Reading.refused(Fault(f"{what}. If it is no run file, list it under ignore in lab.toml", "kind", 1))
-    return reading
+        return ParsedFile.refused(Fault(f"{what}. If it is no run file, list it under ignore in lab.toml", "kind", 1))
+    return parsed
 
 
 def guess_kind(data: bytes) -> str | None:

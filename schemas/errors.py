@@ -1,10 +1,31 @@
 """What can go wrong, in a form that says where."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from enum import StrEnum, auto
 
 
 class CrossfloatError(Exception):
     """A command cannot do its job. The message says why and what to do."""
+
+
+class InternalError(CrossfloatError):
+    """A bug of ours has stopped a night."""
+
+    def __init__(self, message: str, traceback: str | None = None) -> None:
+        super().__init__(message)
+        self.traceback = traceback
+
+
+class Code(StrEnum):
+    """What sort of fault it is. Logic goes by this, and never by the wording of a message."""
+
+    UNREADABLE = auto()  # the file or a cell cannot be read
+    IMPOSSIBLE_VALUE = auto()  # a number lies outside what is physically possible
+    INVALID = auto()  # the run breaks a rule that needs only its own file
+    NOT_EVALUATED = auto()  # the calculation, or a certificate that it needs, does not allow a result
+    NO_CERTIFICATE = auto()
+    INTERNAL_ERROR = auto()
 
 
 class BadValueError(ValueError):
@@ -20,6 +41,8 @@ class Fault:
     line: int | None = None
     column: int | None = None
     sheet: str = ""
+    code: Code = Code.UNREADABLE
+    traceback: str | None = None  # of an internal error
 
     @property
     def cell(self) -> str | None:
@@ -42,6 +65,12 @@ class Fault:
     def describe(self, path: str) -> str:
         place = ", ".join(filter(None, [path, self.place, self.field and f'"{self.field}"']))
         return f"{place}: {self.message}" if place else self.message
+
+
+def bugs_in(faults: Iterable[Iterable[Fault]]) -> list[Fault]:
+    """Takes the faults of several runs or sheets, and returns one internal error for each that has any."""
+    found = (next((fault for fault in own if fault.code is Code.INTERNAL_ERROR), None) for own in faults)
+    return [bug for bug in found if bug]
 
 
 class RefusedError(CrossfloatError):

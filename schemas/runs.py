@@ -85,7 +85,7 @@ class SheetEntry(NamedTuple):
         return {subject.partition(" ")[2] for subject in self.subjects}
 
 
-class Reading(NamedTuple):
+class ParsedFile(NamedTuple):
     """What one file holds: its runs, and the faults of the sheets that are not among them."""
 
     runs: list[Run]
@@ -93,7 +93,7 @@ class Reading(NamedTuple):
     flawed: list[Run]  # as much of those sheets as could be read
 
     @classmethod
-    def refused(cls, fault: Fault) -> "Reading":
+    def refused(cls, fault: Fault) -> "ParsedFile":
         return cls([], {fault.sheet: [fault]}, [])
 
 
@@ -102,6 +102,11 @@ class Batch(NamedTuple):
 
     runs: pl.DataFrame
     rows: pl.DataFrame
+
+    def only(self, numbers: Collection[int]) -> "Batch":
+        if len(numbers) == len(self.runs):
+            return self
+        return Batch(*(frame.filter(pl.col("run").is_in(list(numbers))) for frame in self))
 
 
 class Context(NamedTuple):
@@ -127,3 +132,14 @@ class Outcome(NamedTuple):
 
     tables: dict[str, pl.DataFrame]
     faults: dict[int, list[Fault]]
+
+    def from_number(self, first: int) -> "Outcome":
+        """Returns the same outcome with its runs numbered from `first`."""
+        tables = {name: rows.with_columns(pl.col("run") + first) for name, rows in self.tables.items()}
+        return Outcome(tables, {number + first: own for number, own in self.faults.items()})
+
+    @classmethod
+    def merged(cls, parts: Sequence["Outcome"]) -> "Outcome":
+        names = dict.fromkeys(name for part in parts for name in part.tables)
+        tables = {name: pl.concat(part.tables[name] for part in parts if name in part.tables) for name in names}
+        return cls(tables, {number: own for part in parts for number, own in part.faults.items()})

@@ -1,6 +1,7 @@
 """The SQL views that analysts see, with the meaning of every column."""
 
 from schemas import drift, results
+from schemas.errors import Code
 from schemas.tables import BYTES, COUNT, DAY, FLAG, MOMENT, TEXT, Column, Table, column, maybe
 
 RUN_ID = column("run_id", "Names the run by its measurements, whatever the file's name or format", TEXT)
@@ -8,6 +9,7 @@ INSTRUMENT = column("instrument", "The instrument's name as in instruments.csv, 
 OF_RUN = (RUN_ID, INSTRUMENT, column("run_date", "Day of the measurement", DAY))
 _REFERENCE = maybe("reference", "Name of the reference standard", TEXT)
 _PATH = column("source_path", "The file, relative to the lab", TEXT)
+_TRACEBACK = maybe("traceback", "Where in the program an internal error arose", TEXT)
 _SHA = maybe("source_sha256", "Hash of the file's bytes, which source_files holds", TEXT)
 _SHEET = maybe("sheet", "The sheet, in a workbook", TEXT)
 _EVALUATION = column("evaluation_id", "One computation of a run; see evaluations", COUNT)
@@ -71,6 +73,8 @@ QUARANTINE = Table(
         maybe("run_id", "The run, if the file could be read far enough to name it", TEXT),
         _SHA,
         column("first_seen_at", "When the file was first seen like this, in UTC", MOMENT),
+        column("code", f"The sort of fault: {', '.join(Code)}", TEXT),
+        _TRACEBACK,
     ),
 )
 INSTRUMENTS = Table(
@@ -194,7 +198,7 @@ NIGHTS = Table(
         maybe("reevaluated_runs", "Runs whose results changed", COUNT),
         maybe("retired_runs", "Runs that were revised, withdrawn or are now refused", COUNT),
         maybe("error", "What went wrong", TEXT),
-        *(_SETTINGS, _VERSION),
+        *(_SETTINGS, _VERSION, _TRACEBACK),
     ),
 )
 

@@ -8,8 +8,7 @@ import pytest
 from hypothesis import HealthCheck, Phase, settings
 
 from crossfloat.demo.lab import write_demo
-from flows.night import run_night
-from tests.support import Lab
+from tests.support import Lab, run_night
 
 pytest.register_assert_rewrite("tests.pistons")
 settings.register_profile(

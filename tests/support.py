@@ -19,8 +19,9 @@ from crossfloat import RefusedError
 from crossfloat.cli import app
 from crossfloat.scaffold import TEMPLATES
 from flows import batches
+from flows.arrivals import Withdrawal
 from flows.bench import Bench
-from flows.night import run_night
+from flows.runtime import launch
 from runfiles.labfiles import parse_lab
 from schemas import views
 from schemas.runs import Fetched
@@ -83,10 +84,11 @@ class Standards:
 
     def results(self, content, path="runs/a.csv"):
         """The stored tables by name."""
-        (reading,) = batches.read_all([Fetched(path, "", as_bytes(content))], self.lab)
-        if reading.faults:
-            raise RefusedError(path, [fault for faults in reading.faults.values() for fault in faults])
-        outcome = batches.evaluate(batches.Job(reading.runs, self.context))
+        parsed = batches.parse(Fetched(path, "", as_bytes(content)), self.lab)
+        batches.add_impossible_values([parsed], self.lab)
+        if parsed.faults:
+            raise RefusedError(path, [fault for faults in parsed.faults.values() for fault in faults])
+        outcome = batches.evaluate(batches.validate(batches.Job(parsed.runs, self.context)))
         if outcome.faults:
             raise RefusedError(path, [fault for faults in outcome.faults.values() for fault in faults])
         return outcome.tables
@@ -135,6 +137,22 @@ def _as_an_analyst(folder):
         yield _ANALYST
     finally:
         _ANALYST.execute("use memory; detach warehouse")
+
+
+def run_night(folder, reports=True):
+    return launch.run_night(folder, reports=reports, direct=True)
+
+
+def rebuild(folder, reports=False):
+    return launch.run_night(folder, reports=reports, rebuild=True, direct=True)
+
+
+def withdraw(folder, run, reason, undo=False):
+    return launch.run_night(folder, reports=False, withdrawal=Withdrawal(run, reason, undo), direct=True)
+
+
+def write_review(folder, year):
+    return launch.run_review(folder, year, direct=True)
 
 
 class Lab:
@@ -198,7 +216,8 @@ class Lab:
 
 
 def command(*arguments):
-    """In this process. An error that would stop the command is raised."""
+    """Runs in this process, and without a Prefect server. An error that would stop the command is raised."""
+    arguments += ("--direct",) * (arguments[0] in ("run", "rebuild", "review", "withdraw"))
     return CliRunner().invoke(app, [str(each) for each in arguments], catch_exceptions=False)
 
 

@@ -11,8 +11,7 @@ import pytest
 
 import crossfloat
 from crossfloat.cli import app
-from flows.night import run_night
-from tests.support import DATA, command, edited, example, process, template
+from tests.support import DATA, command, edited, example, process, run_night, template
 from transforms.balance.planning import floating_parts, nearest_subset
 
 EXAMPLES = DATA / "examples"
@@ -185,7 +184,7 @@ def test_the_demo_never_mixes_with_real_data(lab):
 def test_a_night_with_nothing_new_loads_no_arithmetic(lab):
     lab.add("cg17-1a-basic").night(reports=True)
     script = (
-        "import pathlib, sys, flows.night\nflows.night.run_night(pathlib.Path(sys.argv[1]))\n"
+        "import sys, crossfloat\ncrossfloat.run(sys.argv[1], direct=True)\n"
         "print({'numpy', 'pandera', 'transforms.common'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script, lab.folder], text=True) == "set()\n"

@@ -14,10 +14,8 @@ from pypdf import PdfReader
 
 from crossfloat import query
 from crossfloat.demo.lab import demo_files
-from flows.review import write_review
-from flows.runner import Runner
 from schemas import views
-from tests.support import ROOT, command
+from tests.support import ROOT, command, write_review
 from warehouse.published import open_published
 
 pytestmark = pytest.mark.xdist_group("demo")
@@ -90,7 +88,7 @@ def test_the_review_knows_nothing_of_later_years(demo):
         demo.value("select year(step_date) from stability where instrument = 'PB-100' and quantity = 'effective area'")
         - 1
     )
-    page, pdf, table = write_review(demo.folder, year, Runner())
+    page, pdf, table = write_review(demo.folder, year)
     fleet = {row["instrument"]: row for row in csv.DictReader(table.read_text(encoding="utf-8-sig").splitlines())}
     assert (fleet["PB-100"]["pattern"], fleet["PB-50"]["pattern"]) == ("stable", "drift")
     assert (

@@ -13,12 +13,10 @@ import duckdb
 import pytest
 
 from crossfloat import CrossfloatError, query
-from flows.night import run_night
-from flows.runner import Runner
 from reports import run as run_sections
 from runfiles import folder
 from schemas import drift, results
-from tests.support import DATA, Lab, example, process
+from tests.support import DATA, Lab, example, process, run_night
 from transforms import kinds
 from transforms.drift import stability
 from warehouse import nights, store
@@ -55,10 +53,7 @@ def assert_recovers(lab, undisturbed):
 
 
 def night_in_a_process(lab, preparation):
-    script = (
-        f"import os, sys, pathlib\n{preparation}\nfrom flows.night import "
-        "run_night\nrun_night(pathlib.Path(sys.argv[1]))"
-    )
+    script = f"import os, sys, crossfloat\n{preparation}\ncrossfloat.run(sys.argv[1], direct=True)"
     return subprocess.run(
         [sys.executable, "-c", script, lab.folder], capture_output=True, text=True, timeout=120, check=False
     )
@@ -122,9 +117,10 @@ def test_a_full_disk_while_publishing(lab, yesterday, undisturbed, monkeypatch, 
     assert "No space" in lab.value("select error from nights where status = 'failed'")
 
 
-def test_started_twice_at_once(lab, undisturbed):
-    second = []
-    run_night(lab.folder, Runner(lambda stage: stage == "Analyse drift" and second.append(process("run", lab.folder))))
+def test_started_twice_at_once(lab, undisturbed, monkeypatch):
+    second, real = [], nights.finish
+    monkeypatch.setattr(nights, "finish", lambda *given: second.append(process("run", lab.folder)) or real(*given))
+    lab.night()
     assert second[0].returncode == 2 and "another crossfloat is working" in second[0].stderr
     assert lab.current() == undisturbed.current()
 

@@ -4,8 +4,8 @@ from random import Random
 
 import pytest
 
-from flows import intake, night
-from tests.support import Lab, edited, example
+from flows import ingest
+from tests.support import Lab, edited, example, rebuild
 
 GAUGE, LOADS, REFERENCE = map(example, ("cg17-1a-basic", "cross-float-loads", "reference-balance-certificate"))
 # A chain in which each file can change the results of others: by certificate, by range and by B12.
@@ -45,7 +45,7 @@ def test_any_order_of_arrival_gives_the_same_results(all_at_once, lab, seed):
     names = random.sample(list(CHAIN), len(CHAIN))
     lab.write("ref.csv", edited(REFERENCE, effective_area="9.806 mm2"))  # revised when its turn comes
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(intake, "FILES_AT_ONCE", random.choice([1, 1000]))
+        patch.setattr(ingest, "RUNS_PER_BATCH", random.choice([1, 1000]))
         while names:
             for _ in range(min(len(names), random.randint(1, 4))):
                 lab.write(name := names.pop(), CHAIN[name])
@@ -60,4 +60,4 @@ def test_the_company_of_a_run_supersedes_nothing(lab):
     for number in range(50):
         lab.write(f"{number}.csv", edited(LOADS, instrument=f"PB-{number}"))
     assert lab.night().new_runs == 50
-    assert night.rebuild(lab.folder, reports=False).superseded == []
+    assert rebuild(lab.folder, reports=False).superseded == []

@@ -6,8 +6,7 @@ import shutil
 import pytest
 
 from crossfloat import CrossfloatError, __version__, evaluate
-from flows import night
-from tests.support import command, edited, example
+from tests.support import command, edited, example, withdraw
 from transforms.manometer.sequence import FLOOR
 
 GAUGE, LOADS, REFERENCE = map(example, ("cg17-1a-basic", "cross-float-loads", "reference-balance-certificate"))
@@ -174,7 +173,7 @@ def test_withdrawing_a_certificate_and_undoing_that(lab):
     run_id, reason = lab.rows("select run_id, superseded_reason from evaluations where instrument = 'PB-REF'")[0]
     assert reason == "withdrawn: it's forged"
     with pytest.raises(CrossfloatError, match="withdrawn already"):
-        night.withdraw(lab.folder, run_id, "again")
+        withdraw(lab.folder, run_id, "again")
     with pytest.raises(CrossfloatError, match="no certificate of PB-REF"):
         evaluate(lab.folder / "runs" / "cross-float-loads.csv", lab.folder)
     (lab.folder / "runs" / "copy.csv").unlink()

@@ -8,10 +8,8 @@ import pytest
 from pypdf import PdfReader
 
 from crossfloat.demo.gauges import Gauge, calibration, gauge_certificate
-from flows.review import write_review
-from flows.runner import Runner
 from schemas.text import run_file
-from tests.support import Lab, edited, template
+from tests.support import Lab, edited, template, write_review
 
 pytestmark = pytest.mark.xdist_group("review")
 LONG = "a_name_without_a_space_that_is_much_too_long_for_its_column"
@@ -64,7 +62,7 @@ def reviewed(tmp_path_factory):
     register = "QUARTERLY,3,,\nRETIRED,,retired,\nSENT OUT,,,0.1 % FS\nWIDE,,,0.1 % FS\n"
     lab.write("instruments.csv", f"instrument,interval,status,permissible error\n{register}")
     assert not lab.night().refusals
-    _, pdf, table = write_review(lab.folder, 2025, Runner())
+    _, pdf, table = write_review(lab.folder, 2025)
     text = "\n".join(page.extract_text() for page in PdfReader(pdf).pages).replace("\u2060", "").replace("\xa0", " ")
     return lab, text, {row["instrument"]: row for row in csv.DictReader(table.read_text("utf-8-sig").splitlines())}
 

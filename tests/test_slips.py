@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from flows.batches import read_all
+from flows.batches import parse
 from runfiles.labfiles import parse_lab
 from schemas.runs import Fetched
 from tests.support import Standards, codes, edited, example, one, refusal, results, template
@@ -103,6 +103,6 @@ def test_the_carrier_does_not_pass_for_the_piston():
 def test_a_gravity_that_is_not_the_lab_s_is_remarked_on():
     for usual, told in (("9.80284", False), ("9.8123", True)):
         files = [Fetched(f"runs/{name}.csv", "", OIL.encode()) for name in "ab"]  # the second fills in the first's form
-        for reading in read_all(files, parse_lab(f"gravity = {usual}".encode(), b"")):
+        for reading in (parse(file, parse_lab(f"gravity = {usual}".encode(), b"")) for file in files):
             remarked = [message for _, message in reading.runs[0].findings if "The lab's gravity" in message]
             assert remarked == ["The lab's gravity, 9.8123 m/s2, is not used: the file states 9.8028 m/s2"] * told

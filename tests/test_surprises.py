@@ -4,14 +4,11 @@ from datetime import date
 
 import pytest
 
-from flows import night
 from flows.export import export_files
-from flows.review import write_review
-from flows.runner import Runner
 from reports.section import instrument_page
 from schemas.errors import CrossfloatError
 from schemas.text import run_file
-from tests.support import edited, example, template
+from tests.support import edited, example, template, withdraw, write_review
 from tests.workbooks import grid, xlsx
 
 GAUGE = example("cg17-1a-basic")
@@ -45,7 +42,7 @@ def test_what_only_the_lab_can_tell(lab):
     assert lab.value("select count(*) from findings where code = 'same_day_run'") == 4
     first_page = (lab.folder / "reports" / "index.html").read_text()
     assert instrument_page("TWICE") in first_page and instrument_page("LOST") not in first_page
-    assert "LOST" in write_review(lab.folder, date.today().year, Runner())[0].read_text()
+    assert "LOST" in write_review(lab.folder, date.today().year)[0].read_text()
 
 
 def test_half_edited_files_are_told_of(lab):
@@ -55,8 +52,8 @@ def test_half_edited_files_are_told_of(lab):
     lab.write("wrong.csv", GAUGE)
     lab.write("mended.csv", edited(GAUGE, operator="B"))
     lab.night()
-    night.withdraw(lab.folder, "runs/wrong.csv", "see mended.csv")
-    night.withdraw(lab.folder, "runs/withdrawn.csv", "a leak")
+    withdraw(lab.folder, "runs/wrong.csv", "see mended.csv")
+    withdraw(lab.folder, "runs/withdrawn.csv", "a leak")
     lab.write("withdrawn.csv", gauge(49.9, instrument="withdrawn", date="2024-01-05", operator="B"))
     lab.write("new/copied.csv", gauge(49.9, instrument="copied", date=today))
     lab.write("new/old.csv", gauge(49.9, instrument="old", date="2025-01-05"))
@@ -111,13 +108,13 @@ def test_a_path_stands_for_what_it_last_held(lab):
     lab.night()
     lab.write("a.csv", second := gauge(49.9, instrument="SECOND"))
     lab.night()
-    night.withdraw(lab.folder, "runs/a.csv", "a leak")
+    withdraw(lab.folder, "runs/a.csv", "a leak")
     with pytest.raises(CrossfloatError, match="last held is no run"):
-        night.withdraw(lab.folder, "a.csv", "again")
+        withdraw(lab.folder, "a.csv", "again")
     lab.write("a.csv", edited(second, ("49.9,", "49.91,")))
     lab.night()
     with pytest.raises(CrossfloatError, match="has been revised since"):
-        night.withdraw(lab.folder, lab.value("select run_id from withdrawals"), "no leak", undo=True)
+        withdraw(lab.folder, lab.value("select run_id from withdrawals"), "no leak", undo=True)
     assert lab.rows("select instrument from runs order by 1") == [("CG17-1A",), ("SECOND",)]
 
 
@@ -125,6 +122,6 @@ def test_withdrawing_a_half_filled_copy_does_not_hide_that_it_displaced_a_run(la
     for day in ("2024-01-05", date.today()):
         lab.write("w.csv", gauge(49.9, date=day))
         lab.night()
-    night.withdraw(lab.folder, "runs/w.csv", "not filled in yet")
+    withdraw(lab.folder, "runs/w.csv", "not filled in yet")
     ((_, reason),) = lab.rows(CHECKS)
     assert reason.startswith("Its run of 2024-01-05") and "neither counts" in reason

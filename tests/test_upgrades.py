@@ -4,9 +4,8 @@ import polars as pl
 import pytest
 
 from crossfloat import CrossfloatError
-from flows import night
 from flows.certificate import issue
-from tests.support import command, edited, example, template
+from tests.support import command, edited, example, rebuild, template
 from warehouse import nights
 
 LOADS = example("cross-float-loads")
@@ -30,7 +29,7 @@ def test_what_the_first_version_miscomputed_waits_for_a_rebuild(lab, monkeypatch
         issue(lab.folder, "tare.csv", lab.folder / "certificates", None, "Approver", adopt=False)
     with pytest.raises(CrossfloatError, match=r"cannot be adopted.*rebuild"):
         issue(lab.folder, "tare.csv", lab.folder / "certificates", None, None, adopt=True)
-    night.rebuild(lab.folder, reports=False)
+    rebuild(lab.folder, reports=False)
     assert lab.rows(outdated) == []
 
 
@@ -68,7 +67,7 @@ def test_a_tester_with_marked_pressures_alone_falls_due(lab, monkeypatch):
     lab.write("instruments.csv", "instrument,interval\nEX-MARKED,36")
     lab.write("first.csv", first)
     with monkeypatch.context() as patch:  # a store of 0.3.1 has not analysed it
-        patch.setattr("flows.night.analyse_drift", lambda *_: None)
+        patch.setattr("flows.ingest.update_drift", lambda *_: None)
         lab.night()
     assert [each[:2] for each in lab.night().attention] == [("overdue", "EX-MARKED")]
     assert lab.rows(due) == [(1, "2020-01-15", "2023-01-15", "overdue")]

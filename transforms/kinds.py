@@ -35,6 +35,10 @@ TRANSFORMS = {
 _COMPUTED_REFERENCE = {"reference_load", "reference_reading_pa", "reference_force_reading_kg"}
 
 
+def stage_of(kind: str | None) -> int:
+    return TRANSFORMS[kind].stage if kind else 0
+
+
 class Needs(NamedTuple):
     """Keys of the instruments whose certificates, and whose history, can change a run's result."""
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
+from schemas.errors import Code
 from schemas.results import FINDINGS, RUN_REFERENCES
 
 ALWAYS = pl.lit(True)
@@ -18,6 +19,7 @@ class Refusal(NamedTuple):
     field: str
     line: int | None
     series: int
+    code: Code
 
 
 class _Wording(Formatter):
@@ -58,10 +60,18 @@ class Notes:
             wording.unit = self._units.get(row["run"], ("Pa", 1.0))
             yield row, wording.vformat(message, (), row) if named else message
 
-    def refuse(self, frame: pl.DataFrame, where: pl.Expr, field: str, message: str, once: bool = False) -> None:
+    def refuse(
+        self,
+        frame: pl.DataFrame,
+        where: pl.Expr,
+        field: str,
+        message: str,
+        once: bool = False,
+        code: Code = Code.NOT_EVALUATED,
+    ) -> None:
         """Refuses the run of each row that matches; with `once`, only its first such row is reported."""
         for row, text in self._worded(frame, where, message, "run" if once else None):
-            self.refusals.append(Refusal(row["run"], text, field, row.get("line"), row.get("series_column", 0)))
+            self.refusals.append(Refusal(row["run"], text, field, row.get("line"), row.get("series_column", 0), code))
 
     def require(self, frame: pl.DataFrame, where: pl.Expr, field: str, advice: str) -> None:
         """Refuses runs that lack something."""

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from schemas.errors import Code
 from schemas.runs import Context
 from schemas.settings import Lab
 from transforms.common import absent, attach, given, term
@@ -53,6 +54,7 @@ def applicable(
         field,
         f"no certificate of {{name}} dated on or before {{date}} gives {what}: "
         "check the name and the dates, or put one into runs/; this run is evaluated once that is accepted",
+        code=Code.NO_CERTIFICATE,
     )
     notes.refuse(
         found,

@@ -1,10 +1,12 @@
 """A store in memory, for evaluating one file as the night would without writing anything."""
 
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import NamedTuple
 
 import polars as pl
 
 from schemas import views
+from schemas.errors import Code, Fault
 from schemas.settings import Lab
 from warehouse.database import Database, listed
 from warehouse.nights import settings_digest
@@ -70,14 +72,16 @@ def withdrawals(published: Database) -> pl.DataFrame:
     return published.frame("from record.withdrawals")
 
 
-def faults_of(bench: Database, file_id: int) -> list[tuple[Any, ...]]:
-    return bench.rows(
+def faults_of(bench: Database, file_id: int) -> list[Fault]:
+    rows = bench.records(
         """
-        select message, field, line, column_number, sheet from record.faults join record.sheets using (sheet_id)
+        select message, field, line, column_number as column, sheet, code, traceback
+        from record.faults join record.sheets using (sheet_id)
         where file_id = $file_id order by sheet_id, position
         """,
         file_id=file_id,
     )
+    return [replace(Fault(**row), code=Code(row["code"])) for row in rows]
 
 
 def results_of(bench: Database, run_ids: list[str]) -> dict[str, pl.DataFrame]:

@@ -4,6 +4,7 @@ from collections import defaultdict
 
 import polars as pl
 
+from schemas.errors import bugs_in
 from schemas.results import RESULTS, RUNS
 from schemas.runs import Outcome
 from warehouse import sheets
@@ -52,14 +53,18 @@ def record(store: Database, night_id: int, sheet_ids: list[int], outcome: Outcom
     """Takes in a batch whose run number n is the sheet `sheet_ids[n]`. Returns the evaluations that came or went."""
     batch = listed("sheet_id", sheet_ids).with_columns(run=pl.int_range(pl.len(), dtype=pl.Int32))
     batch = batch.with_columns(accepted=~pl.col("run").is_in(list(outcome.faults)))
+    bugs = [run for run, faults in outcome.faults.items() if bugs_in([faults])]
     sheets.set_faults(store, {sheet_id: outcome.faults.get(run, ()) for run, sheet_id in enumerate(sheet_ids)})
     store.execute(
         """
-        update record.sheets as sheets set accepted = batch.accepted, once_accepted = once_accepted or batch.accepted
+        update record.sheets as sheets
+        set accepted = batch.accepted or (sheets.accepted and batch.kept),
+            once_accepted = once_accepted or batch.accepted, pending = case when not batch.kept then pending end
         from batch where batch.sheet_id = sheets.sheet_id
         """,
-        batch=batch,
+        batch=batch.with_columns(kept=pl.col("run").is_in(bugs)),
     )
+    batch = batch.filter(~pl.col("run").is_in(bugs))  # a bug of ours leaves the earlier result as it is
     if batch["accepted"].any():
         sheets.mark_revised(store, batch.join(outcome.tables[RUNS.name], on="run").select("sheet_id", "condition"))
     held = store.frame(
@@ -89,10 +94,10 @@ def record(store: Database, night_id: int, sheet_ids: list[int], outcome: Outcom
     first = store.value("select coalesce(max(evaluation_id), 0) + 1 from record.evaluations")
     new = held.filter(~stands).with_columns(evaluation_id=pl.int_range(first, first + pl.len(), dtype=pl.Int32))
     store.insert("evaluations", new.select("evaluation_id", "run_id", "sheet_id", night_id=night_id))
-    ids = batch.join(new, on="run", how="left", maintain_order="left")["evaluation_id"]
+    ids = pl.repeat(None, len(sheet_ids), dtype=pl.Int32, eager=True).scatter(new["run"], new["evaluation_id"])
     for name, rows in outcome.tables.items() if len(new) else ():
         rows = rows.with_columns(evaluation_id=ids.gather(rows["run"])).drop("run")
-        store.insert(name, rows if len(new) == len(batch) else rows.drop_nulls("evaluation_id"))
+        store.insert(name, rows.drop_nulls("evaluation_id"))
     store.execute(
         """
         update record.sheets as sheets set pending = null, evaluation_id = held.evaluation_id
@@ -104,7 +109,13 @@ def record(store: Database, night_id: int, sheet_ids: list[int], outcome: Outcom
     return [*differing, *new["evaluation_id"]]
 
 
-def retire_unheld(store: Database, night_id: int) -> list[int]:
+def settle(store: Database, night_id: int, changed: list[int]) -> None:
+    """Retires what no sheet upholds any more, and queues the runs that these and the `changed` evaluations bear on."""
+    if changed := changed + _retire_unheld(store, night_id):
+        sheets.queue_dependents(store, changed)
+
+
+def _retire_unheld(store: Database, night_id: int) -> list[int]:
     """Supersedes the evaluations that no sheet upholds any more, and returns them."""
     store.execute(
         f"""
@@ -112,6 +123,7 @@ def retire_unheld(store: Database, night_id: int) -> list[int]:
         where sheet_id in (
             select holders.sheet_id from ({_HOLDERS}) as holders
             anti join (from record.evaluations where superseded_night_id is null) using (evaluation_id)
+            anti join record.faults using (sheet_id)
             where pending is null
         )
         """

@@ -19,18 +19,12 @@ def mark_gone(store: Database, paths: Iterable[str]) -> None:
 
 
 def add_files(store: Database, night_id: int, files: Sequence[Fetched]) -> list[int]:
-    """Each becomes the version now at its path. Returns their ids."""
+    """Each becomes the version now at its path. Its bytes are among the blobs already. Returns their ids."""
     mark_gone(store, (file.path for file in files))
     first = store.value("select coalesce(max(file_id), 0) + 1 from record.files")
-    schema = {"source_path": pl.String, "source_sha256": pl.String, "content": pl.Binary, "problem": pl.String}
-    added = pl.DataFrame(dict(zip(schema, zip(*files, strict=True), strict=True)), schema).with_row_index(
-        "file_id", first
-    )
-    store.insert("files", added.drop("content").with_columns(night_id=night_id, present=True))
-    store.execute(
-        "insert into record.blobs from added anti join record.blobs using (source_sha256)",
-        added=added.select("source_sha256", "content").drop_nulls().unique("source_sha256", maintain_order=True),
-    )
+    schema = dict.fromkeys(("source_path", "source_sha256", "problem"), pl.String)
+    added = pl.DataFrame([(file.path, file.sha256, file.problem) for file in files], schema, orient="row")
+    store.insert("files", added.with_row_index("file_id", first).with_columns(night_id=night_id, present=True))
     return list(range(first, first + len(files)))
 
 

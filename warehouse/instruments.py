@@ -6,6 +6,7 @@ from datetime import date
 import polars as pl
 
 from schemas.drift import DRIFT
+from schemas.errors import Fault
 from schemas.results import CERTIFICATE_POINTS, CERTIFICATE_WEIGHTS, CERTIFICATES, HISTORY
 from schemas.runs import Context
 from schemas.settings import Lab
@@ -100,16 +101,22 @@ def to_analyse(store: Database, night_id: int | None) -> list[str]:
     )
 
 
+def not_analysed(store: Database) -> set[str]:
+    return set(store.column("select instrument_key from record.drift_failures"))
+
+
 def replace_drift(
-    store: Database, keys: Collection[str], tables: dict[str, pl.DataFrame], failures: dict[str, str]
+    store: Database, keys: Collection[str], tables: dict[str, pl.DataFrame], failures: dict[str, Fault]
 ) -> None:
-    for name in (*(table.name for table in DRIFT), "drift_failures"):
-        store.execute(
-            f"delete from record.{name} where instrument_key in (from keys)", keys=listed("key", keys, pl.String)
-        )
+    """An instrument whose analysis failed keeps its earlier rows."""
+    delete = "delete from record.{} where instrument_key in (from keys)"
+    for table in DRIFT:
+        store.execute(delete.format(table.name), keys=listed("key", set(keys) - failures.keys(), pl.String))
     for name, rows in tables.items():
         store.insert(name, rows)
-    store.insert("drift_failures", pl.DataFrame({"instrument_key": list(failures), "message": list(failures.values())}))
+    store.execute(delete.format("drift_failures"), keys=listed("key", keys, pl.String))
+    failed = [(key, fault.message, fault.traceback) for key, fault in failures.items()]
+    store.insert("drift_failures", pl.DataFrame(failed, ("instrument_key", "message", "traceback"), orient="row"))
 
 
 def cut_off(copy: Database, last_day: date) -> None:

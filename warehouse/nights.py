@@ -85,16 +85,17 @@ def finish(store: Database, night_id: int, new: int, unchanged: int, other: int,
     return counts
 
 
-def note_error(store: Database, night_id: int, error: str, status: str) -> None:
+def note_error(store: Database, night_id: int, error: str, status: str, traceback: str | None) -> None:
     store.execute(
         """
-        update record.nights set status = $status, finished_at = $now, error = $error
+        update record.nights set status = $status, finished_at = $now, error = $error, traceback = $traceback
         where night_id = $id
         """,
         id=night_id,
         now=now(),
         error=error,
         status=status,
+        traceback=traceback,
     )
 
 

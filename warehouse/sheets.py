@@ -1,6 +1,6 @@
 """What each stored file holds, and which of its sheets are accepted, refused, revised or waiting."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import polars as pl
@@ -15,7 +15,7 @@ _ENTRY = pl.Schema(
 )
 _FAULTS = pl.Schema(
     dict.fromkeys(("sheet_id", "position", "line", "column_number"), pl.Int32)
-    | {"field": pl.String, "message": pl.String}
+    | dict.fromkeys(("field", "message", "code", "traceback"), pl.String)
 )
 _REUSED_PATHS = "select source_path from record.files group by source_path having count(*) > 1"
 _AS_READ = ", ".join(f"{name} = entries.{name}" for name in SheetEntry._fields[2:])
@@ -95,13 +95,13 @@ def note_sheets(
     return {(file_id, sheet): sheet_id for file_id, sheet, sheet_id in ids}
 
 
-def set_faults(store: Database, faults: dict[int, Iterable[Fault]]) -> None:
+def set_faults(store: Database, faults: Mapping[int, Iterable[Fault]]) -> None:
     """Replaces the faults of these sheets."""
     if not faults:
         return
     store.execute("delete from record.faults where sheet_id in (from sheets)", sheets=listed("sheet_id", faults))
     rows = [
-        (sheet_id, position, fault.line, fault.column, fault.field, fault.message)
+        (sheet_id, position, fault.line, fault.column, fault.field, fault.message, fault.code.value, fault.traceback)
         for sheet_id, own in faults.items()
         for position, fault in enumerate(own)
     ]
@@ -113,22 +113,42 @@ def pending(store: Database) -> list[Pending]:
     return [Pending(*row) for row in store.rows(sql)]
 
 
-def live_files(store: Database, refused_only: bool) -> list[tuple[int, str | None]]:
-    """The id of each file that still has a say, with a kind of run that it holds."""
-    if refused_only and not store.value("select count(*) from record.faults"):
-        return []
+def live_files(store: Database) -> list[tuple[int, str | None]]:
+    """Lists each file that still has a say, with a kind of run that it holds."""
     return store.rows(
         """
-        select file_id, min(kind) from record.live_sheets
-        where not $refused_only or (sheet_id in (select sheet_id from record.faults) and (present or once_accepted))
-        group by file_id
+        select file_id, min(kind) from record.live_sheets group by file_id
         union all
-        select file_id, null from record.files
-        where not $refused_only and present and file_id not in (select file_id from record.sheets)
+        select file_id, null from record.files anti join record.sheets using (file_id) where present
         order by file_id
-        """,
-        refused_only=refused_only,
+        """
     )
+
+
+def refused_files(store: Database) -> list[tuple[int, str | None]]:
+    """Lists those of the live files that have a fault."""
+    return store.rows(
+        """
+        select file_id, min(kind) from record.live_sheets semi join record.faults using (sheet_id)
+        where present or once_accepted
+        group by file_id
+        """
+    )
+
+
+def files_with_bugs(store: Database) -> set[int]:
+    sql = "select file_id from record.faults join record.sheets using (sheet_id) where code = 'internal_error'"
+    return set(store.column(sql))
+
+
+def keep_despite(store: Database, faults: Mapping[int, list[Fault]]) -> set[int]:
+    """Leaves the accepted sheets of these files accepted, beside the faults. Returns the files that have any."""
+    kept = store.rows(
+        "update record.sheets set pending = null where file_id in (from files) returning sheet_id, file_id, accepted",
+        files=listed("file_id", faults),
+    )
+    set_faults(store, {sheet_id: faults[file_id] for sheet_id, file_id, accepted in kept if accepted})
+    return {file_id for _, file_id, accepted in kept if accepted}
 
 
 def accepted_at(store: Database, paths: Iterable[str]) -> list[tuple[str, SheetEntry]]:

@@ -33,6 +33,14 @@ def store_path(lab_folder: Path) -> Path:
     return lab_folder / "store" / "crossfloat.duckdb"
 
 
+def require_store(lab_folder: Path) -> Path:
+    if not (path := store_path(lab_folder)).exists():
+        raise CrossfloatError(
+            f"{path} is missing: restore it from a backup, or make it with: crossfloat run {lab_folder}"
+        )
+    return path
+
+
 @contextmanager
 def holding(path: Path, refusal: str) -> Iterator[None]:
     """The operating system drops the lock with its process, so a killed night leaves none behind."""
@@ -121,16 +129,14 @@ def _for_writing(path: Path) -> Database:
     return database
 
 
-def use_every_core(store: Database) -> None:
-    """For a commit, which compresses. The caller's thread is not counted, as it only waits if another takes that up."""
-    store.execute("reset threads; set external_threads = 0")
-
-
-def end_writing(store: Database, path: Path) -> None:
-    """Leaves one whole file, which others can read, and the store read-only. A new DuckDB would be slow to start."""
-    store.execute("checkpoint")  # detaching would do it too, but says nothing if it fails
-    store.execute("use memory; detach store; reset memory_limit")
-    store.execute(f"attach {quoted(location(path))} as store (type duckdb, read_only); use store")
+@contextmanager
+def committing(store: Database) -> Iterator[None]:
+    """Makes one transaction, and then closes the store as one whole file that can be copied."""
+    with store.transaction():
+        yield
+        store.execute("reset threads")  # a commit compresses
+    store.execute("checkpoint")  # closing would do it too, but says nothing if it fails
+    store.connection.close()
 
 
 def lacks_views(database: Database) -> bool:

@@ -32,7 +32,7 @@ refused as (
 
 not_analysed as (
     select 1 as priority, 'not analysed' as topic, names.instrument,
-        'Its drift could not be analysed, through a bug in crossfloat: ' || failures.message as reason
+        'Its drift could not be analysed, so what is shown of it may be out of date: ' || failures.message as reason
     from record.drift_failures as failures
     join record.names as names using (instrument_key)
 ),

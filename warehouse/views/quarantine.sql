@@ -7,7 +7,9 @@ select
     faults.message,
     refused.run_id,
     refused.source_sha256,
-    nights.started_at as first_seen_at
+    nights.started_at as first_seen_at,
+    faults.code,
+    faults.traceback
 from record.refused_sheets as refused
 join record.faults as faults using (sheet_id)
 left join record.nights as nights using (night_id)

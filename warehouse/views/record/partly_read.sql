@@ -82,6 +82,13 @@ telling as (
 ),
 
 signs as (
+    select run_id, min(source_path) as source_path, 'not_reevaluated' as code,
+        'These are its earlier results, as it cannot be evaluated now. See ' || min(source_path) || ': ' || min(message)
+            as message
+    from record.refused_sheets join record.faults using (sheet_id)
+    where accepted
+    group by run_id
+    union all
     select run_id, source_path, 'source_refused' as code,
         'The file has changed since, and is now refused; these results are those of its earlier content: mend '
             || source_path as message

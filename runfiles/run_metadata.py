@@ -1,9 +1,7 @@
 """What the record keeps of any run besides its results: what it is, and what its file says."""
 
 from collections.abc import Sequence
-from itertools import chain
 
-import numpy as np
 import polars as pl
 
 from runfiles.frames import instrument_key
@@ -48,21 +46,17 @@ def _room(run: Run) -> list[tuple[str, str, str]]:
     return keys
 
 
-def _listed(table: Table, rows_of_runs: Sequence[Sequence[tuple[str, ...]]]) -> pl.DataFrame:
-    cells, width = list(chain.from_iterable(chain.from_iterable(rows_of_runs))), len(table.columns)
-    numbers = np.repeat(np.arange(len(rows_of_runs)), list(map(len, rows_of_runs)))
-    return pl.DataFrame(
-        {"run": numbers} | {name: cells[index::width] for index, name in enumerate(table.dtypes)},
-        {"run": pl.Int32, **table.dtypes},
-    )
+def _listed(table: Table, rows_by_run: dict[int, Sequence[tuple[str, ...]]]) -> pl.DataFrame:
+    rows = [(number, *row) for number, own in rows_by_run.items() for row in own]
+    return pl.DataFrame(rows, {"run": pl.Int32, **table.dtypes}, orient="row")
 
 
-def as_written(runs: Sequence[Run], batch: Batch, lab: Lab) -> Results:
-    kind = runs[0].kind
+def run_metadata(runs: Sequence[Run], batch: Batch, lab: Lab) -> Results:
+    kind, numbers = runs[0].kind, batch.runs["run"].to_list()
     described = _of_histories(runs, batch, lab) if kind == "history" else batch.runs
     return {
         RUNS: RUNS.conform(described.with_columns(kind=pl.lit(kind), run_date="date"), "run"),
-        RUN_KEYS: _listed(RUN_KEYS, [run.written + _room(run) for run in runs]),
-        FINDINGS: _listed(FINDINGS, [run.findings for run in runs]),
+        RUN_KEYS: _listed(RUN_KEYS, {n: runs[n].written + _room(runs[n]) for n in numbers}),
+        FINDINGS: _listed(FINDINGS, {n: runs[n].findings for n in numbers}),
         SPELLINGS: SPELLINGS.conform(_spellings(kind, batch.rows if kind == "history" else batch.runs), "run"),
     }

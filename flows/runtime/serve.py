@@ -2,12 +2,13 @@
 
 import asyncio
 import os
+import secrets
 import signal
 import sys
-from collections.abc import Callable
-from contextlib import nullcontext
-from importlib.machinery import PathFinder
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
+from threading import Event, Thread
 
 from prefect import serve
 from prefect.client.schemas.schedules import CronSchedule
@@ -15,17 +16,17 @@ from prefect.server.schemas import schedules as server_schedules
 from prefect.settings import get_current_settings
 from prefect.types.entrypoint import EntrypointType
 
-from flows.nightly import night_flow, review_flow
-from flows.notices import load_block, mark_served
-from flows.server import answers, own_server
+from flows.nightly import night_flow
+from flows.review import review_flow
+from flows.runtime.notices import load_block, mark_served
+from flows.runtime.server import start_server
+from flows.runtime.session import our_defaults, require_answer, using
 from runfiles.folder import require_runs
 from runfiles.labfiles import read_lab
 from schemas.errors import CrossfloatError
 from schemas.settings import Settings
 from schemas.text import file_stem
 from warehouse.store import holding, store_path
-
-_PACKAGES = Path(__file__).resolve().parents[1]
 
 
 def _schedule(settings: Settings, name: str) -> CronSchedule:
@@ -38,19 +39,41 @@ def _schedule(settings: Settings, name: str) -> CronSchedule:
     raise CrossfloatError(f'lab.toml, "{name}": this is not a cron line that fires: write one such as "0 2 * * *"')
 
 
-def _require_plain_working_folder() -> None:
-    """Prefect looks there first for the modules of each night."""
-    for name in ("flows", "runfiles", "schemas", "transforms", "warehouse", "reports"):
-        found = PathFinder.find_spec(name, [str(Path.cwd())])
-        if found and found.origin and not Path(found.origin).resolve().is_relative_to(_PACKAGES):
-            raise CrossfloatError(f"{found.origin} would be loaded in place of crossfloat's own: start it elsewhere")
+def _login(path: Path) -> str:
+    """The password is made once, and only its owner can read the file."""
+    if not (path.exists() and path.read_text().strip()):
+        path.touch(0o600)
+        path.write_text(f"crossfloat:{secrets.token_urlsafe()}\n")
+    return path.read_text().strip()
+
+
+@contextmanager
+def _own_server(port: int, folder: Path) -> Iterator[Path | None]:
+    """Yields the file with the login, unless the user's Prefect settings give one."""
+    log, login, over = folder / "prefect-server.log", _login(folder / "prefect-login"), Event()
+    with log.open("w+b") as output:
+        server = start_server(login, output, port)
+
+    def watch() -> None:
+        """Without its server, Prefect's runner would try on for minutes, even to stop."""
+        server.process.wait()
+        if not over.is_set():
+            print(f"crossfloat: Prefect's server has stopped: see {log}", file=sys.stderr, flush=True)
+            os._exit(2)
+
+    Thread(target=watch, daemon=True).start()
+    try:
+        with using(server):
+            yield folder / "prefect-login" if server.login == login else None
+    finally:
+        over.set()
+        server.stop()
 
 
 def serve_lab(folder: Path, port: int, announce: Callable[[str], None]) -> None:
-    """Until the process is told to stop."""
+    """Returns when the process is told to stop."""
     folder = folder.resolve()
     require_runs(folder)
-    _require_plain_working_folder()
     settings = read_lab(folder).settings
     deployments = [
         each.to_deployment(
@@ -62,22 +85,23 @@ def serve_lab(folder: Path, port: int, announce: Callable[[str], None]) -> None:
         )
         for each, name in ((night_flow, "schedule"), (review_flow, "review_schedule"))
     ]
-    log = store_path(folder).with_name("prefect-server.log")
-    log.parent.mkdir(exist_ok=True)
+    store = store_path(folder).parent
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # until Prefect's runner sets its own
     if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
         signal.signal(signal.SIGHUP, lambda *_: os.kill(os.getpid(), signal.SIGTERM))
     mark_served(settings.notify)
     # A second one would share the deployments of the first, and pause them when it ends.
-    alone = holding(log.with_name("serve.lock"), f"{folder} is served already: stop that crossfloat first")
-    with alone, nullcontext() if get_current_settings().api.url else own_server(port, log):
+    alone = holding(store / "serve.lock", f"{folder} is served already: stop that crossfloat first")
+    server = nullcontext() if get_current_settings().api.url else _own_server(port, store)
+    with alone, our_defaults(), server as login_file:
+        require_answer()
         url = str(get_current_settings().api.url)
-        if not answers():
-            raise CrossfloatError(f"Prefect's server at {url} does not answer: start it, or unset PREFECT_API_URL")
         announce(
             f'Nights run at "{settings.schedule}" and reviews at "{settings.review_schedule}" ({settings.timezone}).'
         )
         announce(f"Prefect's UI is at {url.removesuffix('/api')}. Stop with Ctrl-C.")
+        if login_file:
+            announce(f"Its login is in {login_file}.")
         for name in settings.notify:
             try:
                 load_block(name)

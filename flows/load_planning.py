@@ -1,7 +1,6 @@
 """The pressure of a load, and the load for a pressure. Both are `pressure` runs on the bench."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import polars as pl
@@ -15,10 +14,7 @@ from schemas.errors import BadValueError, CrossfloatError, RefusedError
 from schemas.kinds import KINDS
 from schemas.text import run_file
 from schemas.units import Unit
-from transforms.balance.planning import best_subset, floating_parts, nearest_subset, weights_on
-
-_PROBE_KG = 1e-3
-_LARGEST_TRIM = 0.02  # of the load, once every weight is on
+from transforms.balance.planning import OutOfReachError, floating_parts, plan_load, weights_on
 
 
 @dataclass
@@ -38,7 +34,7 @@ class Balance:
                 "\n".join([*lines, 'Any key of a pressure run can be given as --set "key=value".'])
             ) from None
 
-    def _points(self, loads: Sequence[list[str]], trims_kg: Sequence[float] = (0.0,)) -> pl.DataFrame:
+    def _points(self, loads: Sequence[list[str]], trims_kg: Sequence[float]) -> pl.DataFrame:
         return self.generate([("+".join(load), f"{trim:.10f} kg") for load in loads for trim in trims_kg])[
             "pressure_points"
         ]
@@ -80,53 +76,12 @@ class Balance:
             raise CrossfloatError(f"{wanted} is {unit.mode} pressure, but the mode is {mode}: mend it, or --mode")
         return target_pa, unit
 
-    def _each_alone(self, always: list[str], free: list[str]) -> tuple[list[str], pl.DataFrame]:
-        """The weights that can be put on, and the points of none and of each. One may pull below vacuum by itself."""
-        try:
-            return free, self._points([always, *([*always, name] for name in free)])
-        except CrossfloatError:
-            points = {"": self._points([always])}
-        for name in free:
-            with suppress(CrossfloatError):
-                points[name] = self._points([[*always, name]])
-        return list(points)[1:], pl.concat(points.values())
-
     def load_for(self, wanted: str, base: str) -> tuple[str, str]:
-        """The load and trim that give the pressure `wanted`. `base` is what is always on the piston."""
-        (target_pa, unit), names = self._target(wanted), self._weights()
-        always = [name.strip() for name in base.split("+")]
-        free, alone = self._each_alone(always, [name for name in names if name.lower() not in map(str.lower, always)])
-        least, *singly = alone["pressure_pa"]
-
-        def beyond(most_pa: float) -> CrossfloatError:
-            most = f"{most_pa / unit.factor:.7g} {unit.name}"
-            return CrossfloatError(f"{wanted} is out of reach: all weights together give {most}")
-
-        sign = (
-            1 if (singly[0] - least if singly else least) > 0 else -1
-        )  # a negative gauge pressure falls with the load
-        sizes = {name: sign * (each - least) for name, each in zip(free, singly, strict=True)}
-        room = sign * (target_pa - least)
-        if room < 0:
-            raise CrossfloatError(
-                f"{wanted} is out of reach: {'+'.join(always)} alone gives {least / unit.factor:.7g} {unit.name}"
-            )
-        if alone["mass_kg"].has_nulls():  # marked weights take no trim, so the nearest load must do
-            if room > sum(sizes.values()) + min(sizes.values(), default=0.0) / 2:
-                raise beyond(least + sign * sum(sizes.values()))
-            return "+".join(always + nearest_subset(sizes, room)), ""
-        room *= 1 + 1e-3  # the distortion is not yet counted
-        while True:
-            chosen = best_subset(sizes, room)
-            load = [name for name in names if name in chosen]
-            (bare, probed), mass = (
-                (points := self._points([always + load], (0.0, _PROBE_KG)))["pressure_pa"],
-                points["mass_kg"][0],
-            )
-            if (trim := (target_pa - bare) / (probed - bare) * _PROBE_KG) >= 0 or not chosen:
-                break
-            room = sum(sizes[name] for name in chosen) * (1 - 2e-5)
-        if len(chosen) == len(free) and trim > _LARGEST_TRIM * mass:
-            raise beyond(bare)
-        trim += (target_pa - self._points([always + load], (trim,))["pressure_pa"][0]) / (probed - bare) * _PROBE_KG
-        return "+".join(always + load), f"{1e3 * max(trim, 0.0):.4f} g"
+        """Returns the load and trim that give the pressure `wanted`. `base` is what is always on the piston."""
+        (target_pa, unit), always = self._target(wanted), [name.strip() for name in base.split("+")]
+        try:
+            load, trim_kg = plan_load(self._points, self._weights(), always, target_pa)
+        except OutOfReachError as limit:
+            reach = f"{limit.pressure_pa / unit.factor:.7g} {unit.name}"
+            raise CrossfloatError(f"{wanted} is out of reach: {limit.what} {reach}") from None
+        return "+".join(load), "" if trim_kg is None else f"{1e3 * trim_kg:.4f} g"

@@ -1,0 +1,146 @@
+"""Takes stored files into the record. The night and the bench share this code.
+
+Any order of arrival ends in the same results, as whatever a new result can change is evaluated again.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import NamedTuple, TypeVar
+
+from flows import batches
+from flows.batches import Job
+from flows.bugs import stop_if_general
+from runfiles.frames import instrument_key
+from schemas.errors import bugs_in
+from schemas.runs import Outcome, ParsedFile, Run, SheetEntry
+from schemas.settings import Lab
+from transforms.kinds import needs, stage_of
+from warehouse import evaluations, files, instruments, sheets
+from warehouse.database import Database
+
+T = TypeVar("T")
+# These three bound the memory.
+FILES_AT_ONCE = 10_000
+RUNS_PER_BATCH = 5_000
+INSTRUMENTS_AT_ONCE = 1_000
+
+
+class Night(NamedTuple):
+    store: Database
+    lab: Lab
+    night_id: int
+
+
+class Due(NamedTuple):
+    """The sheets whose turn it is, in the order of their jobs' runs."""
+
+    sheets: list[sheets.Pending]
+    jobs: list[Job]
+
+
+def in_parts(items: Sequence[T], most: int) -> list[Sequence[T]]:
+    """Splits into as few parts of about one size as hold no more than `most` each."""
+    count = math.ceil(len(items) / most)
+    return [items[len(items) * part // count : len(items) * (part + 1) // count] for part in range(count)]
+
+
+def _entry(file_id: int, run: Run, lab: Lab) -> SheetEntry:
+    pairs = [(run.keys.get("date"), run.keys.get("instrument"))]
+    if run.kind == "history":
+        pairs = list(zip(run.values("date"), run.values("instrument"), strict=True))
+    subjects = sorted({f"{day} {instrument_key(name, lab)}" for day, name in pairs if day and name})
+    defaults = "\n".join([f"{key}={text}" for key, text, origin in run.written if origin == "lab.toml"])
+    needed = needs(run, lab)
+    return SheetEntry(
+        *(file_id, run.sheet, run.run_id, run.readings_id or None, run.kind, run.run_date),
+        *(subjects, defaults, sorted(needed.certificates), sorted(needed.history)),
+    )
+
+
+def entries(file_id: int, file: ParsedFile, lab: Lab) -> list[SheetEntry]:
+    """Describes a file's sheets for the store. A refused one says whose it is, if that much can be read."""
+    refused = {sheet: SheetEntry(file_id, sheet) for sheet in file.faults}
+    for run in file.flawed:
+        if run.kind != "history" and (name := run.keys.get("instrument")):
+            day = run.keys.get("date")
+            subject = f"{day or '????-??-??'} {instrument_key(name, lab)}"
+            refused[run.sheet] = SheetEntry(file_id, run.sheet, kind=run.kind, run_date=day, subjects=[subject])
+    return [*(_entry(file_id, run, lab) for run in file.runs), *refused.values()]
+
+
+def read(night: Night, file_ids: Collection[int]) -> dict[int, ParsedFile]:
+    stored = files.stored_files(night.store, file_ids)
+    parsed = {file_id: batches.parse(file, night.lab) for file_id, file in stored.items()}
+    batches.add_impossible_values(parsed.values(), night.lab)
+    known = sheets.files_with_bugs(night.store)
+    bugs = [bug for file_id, file in parsed.items() if file_id not in known for bug in bugs_in(file.faults.values())]
+    stop_if_general(bugs, any(file.runs for file in parsed.values()), "files")
+    return parsed
+
+
+def _note(night: Night, parsed: Mapping[int, ParsedFile], reason: str | None) -> dict[int, Run]:
+    """Tells the store what these files hold, and returns their runs by sheet id."""
+    failed = {file_id: bugs for file_id, file in parsed.items() if (bugs := bugs_in(file.faults.values()))}
+    kept = sheets.keep_despite(night.store, failed)
+    parsed = {file_id: file for file_id, file in parsed.items() if file_id not in kept}
+    found = [entry for file_id, file in parsed.items() for entry in entries(file_id, file, night.lab)]
+    ids = sheets.note_sheets(night.store, parsed, found, reason)
+    faults = {ids[file_id, sheet]: own for file_id, file in parsed.items() for sheet, own in file.faults.items()}
+    sheets.set_faults(night.store, faults)
+    evaluations.settle(night.store, night.night_id, [])
+    return {ids[file_id, run.sheet]: run for file_id, file in parsed.items() for run in file.runs}
+
+
+def _job(night: Night, runs: Sequence[Run]) -> Job:
+    needed = [needs(run, night.lab) for run in runs]
+    certified = {key for each in needed for key in each.certificates}
+    tracked = {key for each in needed for key in each.history}
+    return Job(runs, instruments.context(night.store, night.lab, certified, tracked))
+
+
+def due_runs(night: Night, parsed: Mapping[int, ParsedFile], reason: str) -> Iterator[Due]:
+    """Yields the parsed runs, certificates first, and then the stored runs that their results can change.
+
+    The caller stores the results of each before it asks for the next. `reason` is why earlier results of the parsed
+    runs would be superseded. It ends because a run depends only on certificates and on earlier history.
+    """
+    runs = _note(night, parsed, reason)
+    while waiting := sheets.pending(night.store):
+        first = min(stage_of(sheet.kind) for sheet in waiting)
+        due = [sheet for sheet in waiting if stage_of(sheet.kind) == first][:FILES_AT_ONCE]
+        if unread := {sheet.file_id for sheet in due if sheet.sheet_id not in runs}:
+            runs |= _note(night, read(night, unread), None)
+            continue
+        by_kind = defaultdict(list)
+        for sheet in due:
+            by_kind[sheet.kind].append(sheet)
+        parts = [part for own in by_kind.values() for part in in_parts(own, RUNS_PER_BATCH)]
+        jobs = [_job(night, [runs.pop(sheet.sheet_id) for sheet in part]) for part in parts]
+        yield Due([sheet for part in parts for sheet in part], jobs)
+
+
+def store(night: Night, due: Due, outcomes: Sequence[Outcome]) -> None:
+    known, first, renumbered = sheets.files_with_bugs(night.store), 0, []
+    for job, outcome in zip(due.jobs, outcomes, strict=True):
+        new = (own for number, own in outcome.faults.items() if due.sheets[first + number].file_id not in known)
+        stop_if_general(bugs_in(new), len(outcome.faults) < len(job.runs), f"{job.runs[0].kind} runs")
+        renumbered.append(outcome.from_number(first))
+        first += len(job.runs)
+    sheet_ids = [sheet.sheet_id for sheet in due.sheets]
+    changed = evaluations.record(night.store, night.night_id, sheet_ids, Outcome.merged(renumbered))
+    evaluations.settle(night.store, night.night_id, changed)
+
+
+def take_in(night: Night, file_ids: Collection[int], reason: str) -> None:
+    """Does the night's work on these files outside any flow, as the bench does."""
+    for due in due_runs(night, read(night, file_ids), reason):
+        store(night, due, [batches.evaluate(batches.validate(job)) for job in due.jobs])
+
+
+def update_drift(store: Database, lab: Lab, keys: Sequence[str]) -> None:
+    known = instruments.not_analysed(store)
+    for part in in_parts(keys, INSTRUMENTS_AT_ONCE):
+        tables, bugs = batches.drift(instruments.context(store, lab, part, part), part)
+        stop_if_general([bug for key, bug in bugs.items() if key not in known], len(bugs) < len(part), "instruments")
+        instruments.replace_drift(store, part, tables, bugs)
