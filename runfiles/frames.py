@@ -11,10 +11,11 @@ import polars as pl
 from schemas.conditions import ANY_PRESSURE
 from schemas.errors import Code, Fault
 from schemas.fields import Field, Kind, Place, Type, name_key
+from schemas.rules import RULES
 from schemas.runs import Batch, Run, Slot
 from schemas.settings import Lab
 from schemas.units import Dimension, Unit
-from schemas.validation import failures, input_schema
+from schemas.validation import broken_rules, failures, input_schema
 
 # The fields that hold pressures in the run's own mode. The first that a run has gives its unit.
 PRESSURES = (
@@ -110,6 +111,30 @@ def _validate(kind: Kind, frame: pl.DataFrame, runs: Mapping[int, Run], faults: 
         faults[row["run"]].append(replace(fault, code=Code.INVALID if missing else Code.IMPOSSIBLE_VALUE))
 
 
+def _apply_rules(kind: Kind, batch: Batch, runs: Mapping[int, Run], faults: dict[int, list[Fault]]) -> None:
+    """A rule that speaks only of keys is checked once for each run, and any other in each row."""
+    keys, rows = batch
+    named = [(rule, {"run", *rule.broken.meta.root_names()}) for rule in RULES[kind.name]]
+    for of_keys in (True, False):
+        own = [(rule, columns) for rule, columns in named if (columns <= set(keys.columns)) == of_keys]
+        frame = keys if of_keys else rows
+        if not (own and len(frame)):
+            continue
+        needed = {"run", "line", "series_column"}.union(*(columns for _, columns in own))
+        frame = frame.select(needed & set(frame.columns))
+        if beside := (needed & set(keys.columns)) - set(frame.columns):
+            frame = frame.join(keys.select("run", *beside), on="run", how="left", maintain_order="left")
+        told = set()
+        for index, rule in broken_rules([rule for rule, _ in own], frame):
+            row = frame.row(index, named=True)
+            if not (rule.once and (row["run"], id(rule)) in told):
+                told.add((row["run"], id(rule)))
+                place = (rule.field, row.get("line"), row.get("series_column", 0))
+                faults[row["run"]].append(
+                    replace(runs[row["run"]].locate(rule.message.format(**row), *place), code=Code.INVALID)
+                )
+
+
 def _complete(frame: pl.DataFrame, fields: list[Field], lab: Lab) -> pl.DataFrame:
     """Adds the fields that no run gave, as nulls, and a key for each name."""
     present = set(frame.columns)
@@ -163,8 +188,9 @@ def to_batch(kind: Kind, numbered: Mapping[int, Run], lab: Lab) -> tuple[Batch, 
             if len(field.dimensions) > 1
         ),
     )
-    if faults:
-        keys, rows = (frame.filter(~pl.col("run").is_in(list(faults))) for frame in (keys, rows))
-    keys = _complete(keys, [each for each in kind.fields if each.place is Place.KEY], lab)
-    rows = _complete(rows, [each for each in kind.fields if each.place is not Place.KEY], lab)
-    return Batch(keys, rows), faults
+    batch = Batch(
+        _complete(keys, [each for each in kind.fields if each.place is Place.KEY], lab),
+        _complete(rows, [each for each in kind.fields if each.place is not Place.KEY], lab),
+    )
+    _apply_rules(kind, batch, numbered, faults)
+    return batch.only(numbered.keys() - faults.keys()), faults

@@ -3,18 +3,26 @@
 pandera is imported where it is used, so that a night with nothing new does not wait for it.
 """
 
+from collections.abc import Sequence
 from functools import cache, lru_cache
 from typing import TYPE_CHECKING
 
 import polars as pl
 
 from schemas.fields import Field, Kind
+from schemas.rules import Rule
 from schemas.tables import NUMBER, Table
 
 if TYPE_CHECKING:
-    from pandera.polars import DataFrameSchema
+    from pandera.polars import Check, DataFrameSchema
 
 _FAILURES = pl.Schema({"index": pl.Int64, "column": pl.String, "missing": pl.Boolean})
+
+
+def _located(cases: pl.DataFrame) -> pl.DataFrame:
+    if cases["index"].has_nulls():  # a wrong type or a lost column is a bug, not a fault of one row
+        raise TypeError(f"a frame does not match its schema: {cases.row(0)}")
+    return cases
 
 
 @lru_cache(maxsize=256)
@@ -28,6 +36,24 @@ def input_schema(kind: Kind, columns: tuple[str, ...]) -> "DataFrameSchema":
 
     fields = (kind.by_column[name] for name in columns if name in kind.by_column)
     return pa.DataFrameSchema({each.column: declared(each) for each in fields if each.required or each.limits})
+
+
+def _check(rule: Rule) -> "Check":
+    import pandera.polars as pa
+
+    return pa.Check(lambda data: data.lazyframe.select(~rule.broken.fill_null(False)), name=rule.field)
+
+
+def broken_rules(rules: Sequence[Rule], frame: pl.DataFrame) -> list[tuple[int, Rule]]:
+    """Returns the index of each row that breaks a rule, with that rule."""
+    import pandera.polars as pa
+
+    try:
+        pa.DataFrameSchema(checks=[_check(rule) for rule in rules]).validate(frame, lazy=True)
+    except pa.errors.SchemaErrors as errors:
+        cases = _located(errors.failure_cases).select("index", "check_number").unique().sort("check_number", "index")
+        return [(index, rules[number]) for index, number in cases.iter_rows()]
+    return []
 
 
 @cache
@@ -51,8 +77,6 @@ def failures(schema: "DataFrameSchema", frame: pl.DataFrame) -> pl.DataFrame:
     try:
         schema.validate(frame, lazy=True)
     except pa.errors.SchemaErrors as errors:
-        cases: pl.DataFrame = errors.failure_cases
-        if cases["index"].has_nulls():  # a wrong type or a lost column is a bug, not a fault of one row
-            raise
+        cases = _located(errors.failure_cases)
         return cases.select("index", "column", missing=pl.col("check") == "not_nullable").cast(_FAILURES)
     return _FAILURES.to_frame()

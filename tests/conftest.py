@@ -40,7 +40,7 @@ def own_prefect_home(tmp_path_factory):
     """No test touches the Prefect profile or server of whoever runs it."""
     for name in [name for name in os.environ if name.startswith("PREFECT_API")]:
         del os.environ[name]
-    os.environ["PREFECT_HOME"] = str(tmp_path_factory.mktemp("prefect"))
+    os.environ |= {"PREFECT_HOME": str(tmp_path_factory.mktemp("prefect")), "DO_NOT_TRACK": "1"}
 
 
 @pytest.fixture

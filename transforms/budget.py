@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from transforms.common import amount, standard, term
+from schemas.expressions import term
+from transforms.common import amount, standard
 
 Inputs = Mapping[str, pl.Series]
 Equation = Callable[[Inputs], pl.Series]

@@ -2,20 +2,17 @@
 
 import polars as pl
 
+from schemas.expressions import absent, equals, given, lists_weights, term
 from schemas.results import CERTIFICATE_POINTS, CERTIFICATE_WEIGHTS, CERTIFICATES, HISTORY
 from schemas.runs import Batch, Context, Results
 from schemas.units import Dimension, parse_unit
-from transforms.common import absent, attach, equals, expanded, given, pressure_label, stack, term, tracked, with_keys
+from transforms.common import attach, expanded, pressure_label, stack, tracked, with_keys
 from transforms.materials import with_density, with_thermal_expansion, with_true_mass
 from transforms.notes import Notes
 from transforms.plausibility import check_distortion, remark_stray_deviations
 from transforms.surroundings import STANDARD_GRAVITY
 
 _TRIM_KG = 1e-3  # one uncertainty for a whole set may exceed the mass of its smallest weights
-
-
-def weight_key(name: pl.Expr) -> pl.Expr:
-    return name.str.strip_chars().str.to_lowercase()
 
 
 def _shared_part(uncertainty: pl.Expr, size: pl.Expr) -> pl.Expr:
@@ -27,38 +24,7 @@ def _shared_part(uncertainty: pl.Expr, size: pl.Expr) -> pl.Expr:
 
 
 def _weights(rows: pl.DataFrame, notes: Notes) -> pl.DataFrame:
-    name, marked = weight_key(pl.col("weight")), given("marked_pressure_pa")
-    notes.refuse(rows, absent("weight"), "weight", "the cell is empty: name the weight")
-    notes.refuse(rows, absent("mass_kg") & ~marked, "mass", "the cell is empty: fill it in")
-    notes.refuse(
-        rows,
-        given("mass_kg") & marked.any().over("run"),
-        "mass",
-        "give masses or marked pressures, not both",
-        once=True,
-    )
-    notes.refuse(
-        rows,
-        given("weight") & ~name.is_first_distinct().over("run"),
-        "weight",
-        'weight "{weight}" is listed twice: keep one row',
-    )
-    notes.refuse(
-        rows,
-        pl.col("weight").str.contains("+", literal=True),
-        "weight",
-        '"+" joins the weights of a load: rename "{weight}"',
-    )
-    notes.refuse(
-        rows,
-        marked & given("uncertainty"),
-        "uncertainty",
-        'for marked weights, state "pressure uncertainty" instead',
-        once=True,
-    )
-    notes.require(
-        rows, marked & absent("pressure_uncertainty"), "pressure uncertainty", "weights marked in pressure need it"
-    )
+    marked = given("marked_pressure_pa")
     notes.default(
         rows, marked & absent("marked_gravity_m_s2"), "The weights are taken to be marked for standard gravity"
     )
@@ -90,21 +56,6 @@ def _gauge_points(rows: pl.DataFrame, notes: Notes) -> pl.DataFrame:
     rows = rows.with_columns(
         uncertainty_pa=pl.coalesce(expanded("uncertainty", reference), expanded("pressure_uncertainty", reference))
     )
-    notes.refuse(
-        rows,
-        reference.is_null(),
-        "reference pressure",
-        'the cell is empty: a row needs it, or a "weight" and its "mass"',
-    )
-    notes.refuse(
-        rows,
-        reference.is_not_null() & absent("deviation_pa"),
-        "deviation",
-        "give a reading, a deviation or a correction",
-    )
-    notes.require(rows, reference.is_not_null() & absent("uncertainty_pa"), "uncertainty", "each deviation needs one")
-    twice = reference.is_not_null() & ~reference.is_first_distinct().over("run")
-    notes.refuse(rows, twice, "reference pressure", "this pressure is listed twice: give one mean deviation for it")
     remark_stray_deviations(rows, (reference.max() - reference.min()).over("run"), notes)
     return rows
 
@@ -169,7 +120,7 @@ def _history(runs: pl.DataFrame, weights: pl.DataFrame, points: pl.DataFrame) ->
 
 def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
     rows = with_keys(batch)
-    of_weights = (given("weight") | given("mass_kg") | given("marked_pressure_pa")).any().over("run")
+    of_weights = lists_weights()
     _check_uncertainty_unit(rows, of_weights, notes)
     weights, points = _weights(rows.filter(of_weights), notes), _gauge_points(rows.filter(~of_weights), notes)
     listed = weights.group_by("run").agg(has_weights=True, marked=given("marked_pressure_pa").any())
@@ -183,21 +134,8 @@ def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
     notes.require(
         runs, nothing, "effective area", "a certificate needs it, a dividing ratio, or a table of weights or deviations"
     )
-    no_uncertainty = area.is_not_null() & absent("effective_area_uncertainty") & absent("pressure_uncertainty")
-    notes.require(
-        runs, no_uncertainty, "effective area uncertainty", 'add it, or a "pressure uncertainty" that covers it'
-    )
     beyond = expanded("effective_area_uncertainty", area) > area
     notes.refuse(runs, beyond, "effective area uncertainty", "it is larger than the area: check the unit")
-    notes.require(
-        runs, ratio.is_not_null() & absent("dividing_ratio_uncertainty"), "dividing ratio uncertainty", "add it"
-    )
-    notes.refuse(
-        runs,
-        pl.col("valid_until") < pl.col("date"),
-        "valid until",
-        "it is before the certificate's date: mend one of them",
-    )
     notes.default(
         runs,
         area.is_not_null() & absent("distortion_coefficient_per_pa"),

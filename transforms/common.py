@@ -5,6 +5,7 @@ from typing import Any
 
 import polars as pl
 
+from schemas.expressions import term
 from schemas.fields import TERMS, Terms
 from schemas.runs import Batch
 
@@ -14,10 +15,6 @@ DAYS_PER_YEAR = 365.25
 
 def terms_literal(terms: Terms) -> pl.Expr:
     return pl.struct(pl.lit(value).alias(name) for name, value in terms._asdict().items()).cast(TERMS)
-
-
-def term(column: str, name: str) -> pl.Expr:
-    return pl.col(column).struct.field(name)
 
 
 def amount(column: str, of: pl.Expr) -> pl.Expr:
@@ -37,19 +34,6 @@ def expanded(column: str, of: pl.Expr) -> pl.Expr:
 def root_sum_square(*contributions: pl.Expr) -> pl.Expr:
     """Nulls, which are terms that do not apply, count as zero."""
     return pl.sum_horizontal(each**2 for each in contributions).sqrt()
-
-
-def given(column: str) -> pl.Expr:
-    return pl.col(column).is_not_null()
-
-
-def absent(column: str) -> pl.Expr:
-    return pl.col(column).is_null()
-
-
-def equals(column: str, *values: str) -> pl.Expr:
-    """False, never null, where the column is empty."""
-    return pl.col(column).is_in(values).fill_null(False)
 
 
 def attach(frame: pl.DataFrame, other: pl.DataFrame, on: str | list[str] = "run") -> pl.DataFrame:

@@ -6,16 +6,17 @@ import polars as pl
 
 from schemas.conditions import ANY_AREA
 from schemas.errors import BadValueError
+from schemas.expressions import equals, given
 from schemas.kinds import QUANTITIES
 from schemas.results import HISTORY
+from schemas.rules import MASSES
 from schemas.runs import Batch, Context, Results
 from schemas.units import Dimension, parse_signal_per_pressure, parse_unit
-from transforms.common import absent, attach, equals, given, tracked, with_keys
+from transforms.common import attach, tracked, with_keys
 from transforms.notes import Notes
 
-_MASSES = ("true mass", "conventional mass", "apparent mass")
 _POSSIBLE = {"effective area": ANY_AREA, "distortion coefficient": (-1e-9, 1e-9), "dividing ratio": (1.0, 1e4)}
-_POSSIBLE |= dict.fromkeys(_MASSES, (1e-9, 1000.0))
+_POSSIBLE |= dict.fromkeys(MASSES, (1e-9, 1000.0))
 
 
 def _scale(quantity: str, unit: str, water: str | None) -> tuple[float, str]:
@@ -68,24 +69,7 @@ def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
     )
     for field in ("unit", "item"):
         notes.refuse(rows, given(f"{field}_problem"), field, f"{{{field}_problem}}")
-    notes.refuse(
-        rows, equals("quantity", "deviation") & absent("item"), "item", "the cell is empty: give the nominal pressure"
-    )
-    itemless = given("item") & ~equals("quantity", "deviation", *_MASSES)
-    notes.refuse(rows, itemless, "item", "only a mass or a deviation has an item: empty the cell")
     shared, scale = pl.col("reference_uncertainty"), pl.col("scale")
-    notes.refuse(
-        rows,
-        shared > pl.col("uncertainty").fill_null(0.0),
-        "reference uncertainty",
-        "it is a part of the uncertainty, and cannot be larger than that",
-    )
-    notes.refuse(
-        rows,
-        (shared > 0) & absent("reference"),
-        "reference",
-        "the cell is empty: name the reference whose uncertainty is shared",
-    )
     for quantity, limits in _POSSIBLE.items():
         impossible = equals("quantity", quantity) & ~(pl.col("value") * scale).is_between(*limits)
         notes.refuse(rows, impossible, "value", "{value:g} {unit} is not a possible {quantity}: check the unit")

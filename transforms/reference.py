@@ -5,13 +5,14 @@ from typing import NamedTuple
 import polars as pl
 
 from schemas import conditions
+from schemas.expressions import absent, equals, given
 from schemas.runs import Context
 from transforms.balance import components
 from transforms.balance.certified import loaded_balance
 from transforms.balance.departures import SAME_HEIGHT
 from transforms.balance.equation import head, port_pressure, with_neutral_inputs
 from transforms.budget import BUDGET, Component, combined, propagate
-from transforms.common import absent, attach, equals, given, stack
+from transforms.common import attach, stack
 from transforms.notes import Notes
 from transforms.reference_gauge import corrected_readings
 from transforms.surroundings import (

@@ -5,8 +5,9 @@ from typing import Literal
 import numpy as np
 import polars as pl
 
+from schemas.expressions import absent, equals
 from schemas.runs import Context
-from transforms.common import K, absent, attach, equals
+from transforms.common import K, attach
 from transforms.drift.b12 import b12_of_certificates
 from transforms.notes import Notes
 from transforms.traceability import applicable, check_range, shared_source

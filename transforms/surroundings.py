@@ -2,8 +2,9 @@
 
 import polars as pl
 
+from schemas.expressions import absent, equals, given
 from schemas.fields import Terms
-from transforms.common import absent, equals, given, terms_literal
+from transforms.common import terms_literal
 from transforms.notes import Notes
 
 STANDARD_GRAVITY = 9.80665

@@ -3,9 +3,10 @@
 import polars as pl
 
 from schemas.errors import Code
+from schemas.expressions import absent, given, term
 from schemas.runs import Context
 from schemas.settings import Lab
-from transforms.common import absent, attach, given, term
+from transforms.common import attach
 from transforms.notes import Notes
 
 _OF_PRESSURE = pl.col("has_piston") | ~pl.col("has_weights")  # a balance's weights may be certified apart

@@ -4,11 +4,11 @@ import math
 
 import polars as pl
 
+from schemas.expressions import absent, given, term, weight_key
 from schemas.results import HISTORY, UNCERTAINTY_BUDGETS, WEIGHING_RESULTS
 from schemas.runs import Batch, Context, Results
 from transforms.budget import Component, Inputs, budget_rows, combined, propagate, stated
-from transforms.certificate import weight_key
-from transforms.common import K, absent, attach, given, stack, standard, term, tracked, with_keys
+from transforms.common import K, attach, stack, standard, tracked, with_keys
 from transforms.materials import CONVENTIONAL_DENSITY, check_density, with_density
 from transforms.notes import ALWAYS, Notes
 from transforms.surroundings import STANDARD_AIR_DENSITY, with_air_density
@@ -79,45 +79,23 @@ def _components() -> list[Component]:
     ]
 
 
-def _per_weight(cycles: pl.DataFrame, notes: Notes) -> pl.DataFrame:
+def _per_weight(cycles: pl.DataFrame) -> pl.DataFrame:
     l1, l2, l3, l4 = (pl.col(f"l{number}_kg") for number in range(1, 5))
     step, weight = l3 - l2, ["run", "item"]
     cycles = cycles.with_columns(item=weight_key(pl.col("weight")), difference=((l2 - l1) + (l3 - l4)) / 2)  # eq. 6
-    off_scale = ~(step / pl.col("sensitivity_weight_kg")).is_between(0.5, 2)
-    notes.refuse(
-        cycles,
-        off_scale,
-        "L3",
-        "L3 − L2 is far from the sensitivity weight: check the order of the readings, and the units",
-    )
-    unequal = pl.col("difference").abs() > 0.05 * pl.col("reference_mass_kg")
-    notes.refuse(
-        cycles,
-        unequal,
-        "reference mass",
-        "the weight is more than 5 % from the reference, which is no substitution: check the units",
-    )
-    for column in _ONE_PER_WEIGHT:
-        field = column.rsplit("_kg")[0].removesuffix("_m3").replace("_", " ")
-        differs = pl.col(column) != pl.col(column).drop_nulls().first().over(weight)
-        notes.refuse(cycles, differs, field, 'it differs from an earlier cycle of "{weight}": one weight has one value')
     averaged = ("air_density_kg_m3", "sensitivity_weight_kg", "immersed_reading_kg", "liquid_density_kg_m3")
     per_step = 1 / step  # eq. 7, without the sensitivity weight
-    return (
-        notes.accepted(cycles)
-        .group_by(weight, maintain_order=True)
-        .agg(
-            pl.all().exclude(averaged).drop_nulls().first(),
-            pl.col(averaged).mean(),
-            cycles=pl.len(),
-            difference_kg=pl.col("difference").mean(),
-            scatter=pl.col("difference").std(),
-            per_step=per_step.mean(),
-            per_step_u=pl.max_horizontal(
-                per_step.std() / pl.len().sqrt(),
-                (per_step**2 * pl.col("resolution_kg") / math.sqrt(6)).mean() / pl.len().sqrt(),
-            ),
-        )
+    return cycles.group_by(weight, maintain_order=True).agg(
+        pl.all().exclude(averaged).drop_nulls().first(),
+        pl.col(averaged).mean(),
+        cycles=pl.len(),
+        difference_kg=pl.col("difference").mean(),
+        scatter=pl.col("difference").std(),
+        per_step=per_step.mean(),
+        per_step_u=pl.max_horizontal(
+            per_step.std() / pl.len().sqrt(),
+            (per_step**2 * pl.col("resolution_kg") / math.sqrt(6)).mean() / pl.len().sqrt(),
+        ),
     )
 
 
@@ -162,7 +140,7 @@ def _checked(weights: pl.DataFrame, notes: Notes) -> pl.DataFrame:
 
 
 def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
-    weights = _checked(_per_weight(with_air_density(with_keys(batch), ALWAYS, notes), notes), notes)
+    weights = _checked(_per_weight(with_air_density(with_keys(batch), ALWAYS, notes)), notes)
     weights = attach(weights, shared_source(named_reference(weights, context, notes, pl.col("has_weights"))))
     inputs, found, budgets = weights.to_dict(), weights, []
     for name, equation, unit in (

@@ -11,8 +11,8 @@ from warehouse.database import Database, quoted
 
 _FOLDER = Path(__file__).parent / "views"
 _INTERNAL = ("live_sheets", "refused_sheets", "evaluated", "current_runs", "standards", "today")
-_BEHIND_FINDINGS = ("outdated", "contradicted", "adoptions", "partly_read", "doubts")
-_BEHIND_ATTENTION = ("restated", "moves", "routes", "shifts", "surprises")
+_BEHIND_FINDINGS = ("outdated", "contradicted", "adoptions", "partly_read", "approval_blockers")
+_BEHIND_ATTENTION = ("restated", "moves", "routes", "shifts", "revision_notices")
 
 
 def _text(name: str) -> str:

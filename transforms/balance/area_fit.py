@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from transforms.common import equals
+from schemas.expressions import equals
 from transforms.fitting import Fit, Flags, Floats, Groups, coverage_factor, flags, floats, least_squares, nullable
 
 MODELS = ("constant", "linear", "quadratic")

@@ -4,11 +4,12 @@ import math
 
 import polars as pl
 
+from schemas.expressions import absent, equals, given
 from schemas.fields import TERMS
 from schemas.runs import Context
 from transforms.balance.equation import balance_pressure, piston_pressure, with_neutral_inputs
 from transforms.balance.loads import with_force_cell, with_load, with_piston_temperature
-from transforms.common import K, absent, attach, equals, given
+from transforms.common import K, attach
 from transforms.drift.b12 import b12_of_certificates, with_stated_stability
 from transforms.notes import Notes
 from transforms.plausibility import check_distortion

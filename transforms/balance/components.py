@@ -4,8 +4,9 @@ import math
 
 import polars as pl
 
+from schemas.expressions import absent, equals, term
 from transforms.budget import Component, pressure_terms, stated
-from transforms.common import K, absent, equals, standard, term
+from transforms.common import K, standard
 from transforms.surroundings import STANDARD_AIR_DENSITY
 
 # One value acts on both balances of a cross-float, so its two effects are added with their signs.

@@ -1,19 +1,14 @@
 """`cross-float` runs, by either of EAL-G26's methods."""
 
-import polars as pl
-
+from schemas.expressions import equals
 from schemas.runs import Batch, Context, Results
 from transforms.balance import method_a, method_b
 from transforms.balance.equilibria import equilibria
-from transforms.common import absent, equals, stack
+from transforms.common import stack
 from transforms.notes import Notes
 
 
 def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
-    marked = batch.rows.filter(pl.col("run").is_in(batch.runs.filter(equals("method", "A"))["run"].implode()))
-    notes.require(
-        marked, absent("nominal_pressure_pa"), "nominal pressure", "Method A needs the pressure marked on each load"
-    )
     found = equilibria(batch, context, notes)
     parts = []
     if len(points := found.points.filter(equals("method", "A"))):

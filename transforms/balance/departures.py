@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from transforms.common import absent, equals, given
+from schemas.expressions import absent, equals, given
 from transforms.notes import Notes
 from transforms.surroundings import remark_temperature
 

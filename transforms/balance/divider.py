@@ -6,7 +6,7 @@ from schemas.results import DIVIDER_POINTS, DIVIDER_RESULTS, HISTORY, UNCERTAINT
 from schemas.runs import Batch, Context, Results
 from transforms.balance.equilibria import through_reference
 from transforms.budget import BUDGET, budget_rows, type_a
-from transforms.common import K, absent, attach, given, stack, standard, tracked, with_keys
+from transforms.common import K, attach, stack, standard, tracked, with_keys
 from transforms.notes import Notes
 from transforms.reference import with_reference
 
@@ -14,21 +14,6 @@ from transforms.reference import with_reference
 def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
     points = with_keys(batch).with_columns(pl.col("gas_pressure_pa").abs(), mode=pl.lit("gauge"))
     gas, change, ratio = pl.col("gas_pressure_pa"), pl.col("reference_pressure_pa"), pl.col("dividing_ratio")
-    notes.refuse(points, gas == 0, "gas pressure", "zero gives no ratio: remove the row")
-    notes.refuse(points, pl.len().over("run") < 2, "gas pressure", "one point gives no scatter: measure more")
-    notes.require(
-        points,
-        given("reference_load") & absent("reference_initial_load"),
-        "reference initial load",
-        "the change of pressure is counted from it",
-    )
-    notes.refuse(
-        points,
-        pl.col("height_above_reference_m") != 0,
-        "height above reference",
-        "the oil's head cancels here: remove it, and state the gas pressure at the divider",
-        once=True,
-    )
     points, budget = with_reference(
         points.with_columns(height_uncertainty=pl.lit(None, points.schema["height_uncertainty"])),
         context,

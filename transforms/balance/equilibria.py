@@ -2,12 +2,13 @@
 
 import polars as pl
 
+from schemas.expressions import absent, cross_float_series, equals, given, term
 from schemas.runs import Batch, Context
 from transforms.balance.components import COMMON
 from transforms.balance.departures import check_nominal, remark_procedure, remark_room
 from transforms.balance.loads import with_piston_temperature
 from transforms.budget import BUDGET, type_a
-from transforms.common import absent, equals, given, standard, term, with_keys
+from transforms.common import standard, with_keys
 from transforms.materials import with_thermal_expansion
 from transforms.notes import ALWAYS, Notes
 from transforms.reference import Pressures, with_reference
@@ -20,12 +21,6 @@ _NEAR = 0.02  # pressures closer than this, relatively, are one nominal pressure
 def with_differential(found: Pressures, notes: Notes) -> Pressures:
     """Adds what the transducer between the two standards reads (EAL-G26 §5.4.2)."""
     points, measured = found.points, given("differential_pressure_pa")
-    notes.refuse(
-        points,
-        ~measured & measured.any().over("run"),
-        "differential pressure",
-        "the cell is empty: write 0 if there was no difference",
-    )
     notes.omit(points, measured & absent("differential_pressure_uncertainty"), "differential pressure uncertainty")
     difference = (pl.col("differential_pressure_pa") - pl.col("differential_zero_pa").fill_null(0.0)).fill_null(0.0)
     uncertainty = standard("differential_pressure_uncertainty", difference)
@@ -56,10 +51,7 @@ def through_reference(reference: pl.DataFrame, own: pl.DataFrame, sensitivity: p
 def _grouped(points: pl.DataFrame, notes: Notes) -> pl.DataFrame:
     """Numbers the nominal pressures as `level`, the series, and the points in the order of the two."""
     nominal, pressure = pl.col("nominal_pressure_pa"), pl.col("reference_pressure_pa")
-    number = pl.col("series").str.extract(r"^\D{0,10}([0-9]{1,4})(?:[.,]0)?$").cast(pl.Int32)
-    notes.refuse(points, given("series") & number.is_null(), "series", '"{series}" is not a series: write 1, 2, 3, …')
-    for column, field in (("series", "series"), ("nominal_pressure_pa", "nominal pressure")):
-        notes.refuse(points, absent(column) & given(column).any().over("run"), field, "the cell is empty: fill it in")
+    number = cross_float_series()
     key = pl.coalesce(nominal, pressure)
     points = notes.accepted(points).sort("run", key, "line")
     apart = key.diff() > pl.when(nominal.is_null()).then(_NEAR * pressure).otherwise(0.0)

@@ -4,10 +4,10 @@ import re
 
 import polars as pl
 
+from schemas.expressions import absent, equals, given, weight_key
 from schemas.runs import Context
 from transforms.balance.planning import PISTON
-from transforms.certificate import weight_key
-from transforms.common import K, absent, attach, equals, expanded, given, standard
+from transforms.common import K, attach, expanded, standard
 from transforms.drift.b12 import b12_of_certificates, with_stated_stability
 from transforms.materials import CONVENTIONAL_DENSITY, true_mass, with_density, with_true_mass
 from transforms.notes import ALWAYS, Notes

@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from schemas.expressions import absent, given, weight_key
 from schemas.results import GENERATED_PRESSURE_POINTS, HISTORY, UNCERTAINTY_BUDGETS
 from schemas.runs import Results
 from transforms.balance import components
@@ -9,8 +10,7 @@ from transforms.balance.certified import check_residual_pressure
 from transforms.balance.equation import piston_pressure, with_neutral_inputs
 from transforms.balance.equilibria import through_reference
 from transforms.budget import Inputs, budget_rows, combined, propagate, type_a
-from transforms.certificate import weight_key
-from transforms.common import K, absent, attach, given, pressure_label, stack, standard, tracked
+from transforms.common import K, attach, pressure_label, stack, standard, tracked
 from transforms.materials import CONVENTIONAL_DENSITY, with_density
 from transforms.notes import Notes
 from transforms.reference import Pressures
@@ -60,9 +60,6 @@ def _with_listed_load(points: pl.DataFrame, notes: Notes) -> pl.DataFrame:
 def evaluate(found: Pressures, notes: Notes) -> Results:
     points = with_density(found.points, "weight_density_kg_m3", "weight_material", notes)
     check_residual_pressure(points, "", notes)
-    notes.refuse(
-        points, pl.col("trim_kg") > 0, "trim", "in Method A the load stays as marked: trim the reference instead"
-    )
     notes.refuse(
         points,
         pl.len().over("run", "level") < 2,

@@ -3,6 +3,7 @@
 import polars as pl
 
 from schemas.conditions import ANY_AREA
+from schemas.expressions import absent, equals, given
 from schemas.results import CROSS_FLOAT_POINTS, CROSS_FLOAT_PRESSURES, CROSS_FLOAT_RESULTS, HISTORY, UNCERTAINTY_BUDGETS
 from schemas.runs import Context, Results
 from transforms.balance import components
@@ -17,7 +18,7 @@ from transforms.balance.equation import effective_area, piston_pressure, thermal
 from transforms.balance.equilibria import through_reference
 from transforms.balance.loads import with_load
 from transforms.budget import budget_rows, propagate, type_a
-from transforms.common import K, absent, attach, equals, given, stack, standard, tracked
+from transforms.common import K, attach, stack, standard, tracked
 from transforms.notes import Notes
 from transforms.plausibility import check_distortion, remark_scatter
 from transforms.reference import Pressures
@@ -222,13 +223,6 @@ def _history(results: pl.DataFrame) -> pl.DataFrame:
 
 def evaluate(found: Pressures, context: Context, notes: Notes) -> Results:
     points, held = found.points, given("distortion_coefficient_per_pa")
-    notes.refuse(
-        points,
-        held & equals("area_model", "constant", "quadratic"),
-        "area model",
-        "a stated distortion coefficient makes the model linear: remove one of the two",
-        once=True,
-    )
     notes.omit(points, held & absent("distortion_coefficient_uncertainty"), "distortion coefficient uncertainty")
     if (points := _areas(points, context, notes)).is_empty():
         return {}

@@ -2,8 +2,9 @@
 
 import polars as pl
 
+from schemas.expressions import term
 from schemas.runs import Context
-from transforms.common import term, terms_literal
+from transforms.common import terms_literal
 from transforms.drift.series import observations
 from transforms.drift.trend import b12_after, fit_trends, years_between
 from transforms.notes import Notes

@@ -2,8 +2,9 @@
 
 import polars as pl
 
+from schemas.expressions import absent, given
 from schemas.runs import Context
-from transforms.common import absent, attach, given
+from transforms.common import attach
 from transforms.drift.series import NEAR_DAYS
 from transforms.traceability import add_months, interval_months
 

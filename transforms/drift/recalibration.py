@@ -2,9 +2,9 @@
 
 import polars as pl
 
+from schemas.expressions import given, weight_key
 from transforms.balance.equation import piston_pressure, with_neutral_inputs
-from transforms.certificate import weight_key
-from transforms.common import K, attach, given, stack
+from transforms.common import K, attach, stack
 from transforms.drift.series import with_risk
 from transforms.drift.trend import years_between
 from transforms.fitting import coverage_factor, floats

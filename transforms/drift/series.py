@@ -4,7 +4,8 @@ from typing import Literal
 
 import polars as pl
 
-from transforms.common import K, attach, equals, given, noting_order
+from schemas.expressions import equals, given
+from transforms.common import K, attach, noting_order
 
 SERIES = ["instrument_key", "quantity", "item", "nominal_pressure_pa", "unit"]
 _SNAP = 0.02  # of the span: nominal pressures this near are the same point

@@ -4,10 +4,11 @@ import numpy as np
 import polars as pl
 
 from schemas.drift import CERTIFICATE_CHANGES, RECALIBRATION_DRIFT, STABILITY, TRENDS
+from schemas.expressions import absent, equals, given, term
 from schemas.fields import TERMS
 from schemas.runs import Context, Results
 from schemas.settings import DriftSettings
-from transforms.common import DAYS_PER_YEAR, absent, amount, attach, equals, given, term
+from transforms.common import DAYS_PER_YEAR, amount, attach
 from transforms.drift.marked import marked_testers
 from transforms.drift.recalibration import certificate_changes, recalibration_drift
 from transforms.drift.series import NEAR_DAYS, observations

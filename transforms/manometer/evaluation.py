@@ -2,12 +2,13 @@
 
 import polars as pl
 
+from schemas.expressions import equals, given, series_number, term
 from schemas.results import HISTORY, MANOMETER_POINTS, MANOMETER_RESULTS, UNCERTAINTY_BUDGETS
 from schemas.runs import Batch, Context, Results
 from transforms.budget import budget_rows
-from transforms.common import attach, equals, given, stack, term
+from transforms.common import attach, stack
 from transforms.manometer import sequence, signals, summary
-from transforms.manometer.intervals import by_direction, with_intervals
+from transforms.manometer.intervals import by_direction
 from transforms.manometer.readings import of_run, readings
 from transforms.manometer.uncertainty import electrical_budgets, with_conformity, with_uncertainty
 from transforms.notes import Notes
@@ -15,54 +16,16 @@ from transforms.plausibility import remark_stray_deviations
 from transforms.traceability import check_reference_span
 
 
-def _prepared(runs: pl.DataFrame, notes: Notes) -> pl.DataFrame:
+def _with_span(runs: pl.DataFrame) -> pl.DataFrame:
     low, high = term("range", "low"), term("range", "high")
-    guarded, check = equals("decision_rule", "guard band"), equals("procedure", "initial check")
-    runs = runs.with_columns(
+    guarded = equals("decision_rule", "guard band")
+    return runs.with_columns(
         low_pa=pl.min_horizontal(low, high),
         high_pa=pl.max_horizontal(low, high),
         span_pa=(high - low).abs(),
-        remounted=pl.col("remounted_before").str.extract(r"^[Mm]? ?([0-9]{1,2})$").cast(pl.Int32),
+        remounted=series_number("remounted_before"),
         guard=pl.coalesce("guard_band_factor", guarded.cast(pl.Float64)),
     )
-    opens_a_cycle = ((pl.col("remounted") % 2 == 1) & (pl.col("remounted") > 1)).fill_null(False)
-    notes.refuse(
-        runs,
-        given("remounted_before") & ~opens_a_cycle,
-        "remounted before",
-        "name the series that opens a later cycle, such as M5",
-    )
-    notes.refuse(
-        runs,
-        given("permissible_error") & given("accuracy_class"),
-        "accuracy class",
-        'the "permissible error" is stated too: keep one, or write their sum as "class 0.6 + 0.1 bar"',
-    )
-    notes.refuse(
-        runs,
-        equals("decision_rule", "simple acceptance") & (pl.col("guard") > 0),
-        "guard band factor",
-        "simple acceptance has no guard band: remove one of the two",
-    )
-    notes.refuse(
-        runs,
-        check & equals("condition", "as left"),
-        "condition",
-        "an initial check is made as found: mend the condition or the procedure",
-    )
-    notes.refuse(
-        runs,
-        equals("mode", "negative gauge") & (pl.col("low_pa") >= 0),
-        "range",
-        "negative gauge pressures are written with their sign, as in -1 to 0 bar",
-    )
-    notes.refuse(
-        runs,
-        equals("mode", "absolute") & (pl.col("low_pa") < 0),
-        "range",
-        "an absolute pressure cannot be negative: mend the range or the mode",
-    )
-    return signals.with_output(runs, notes)
 
 
 def _check_head(rows: pl.DataFrame, runs: pl.DataFrame, notes: Notes) -> None:
@@ -111,7 +74,8 @@ def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
     sequence.remark_room(batch.rows, notes)
     check_reference_span(batch.runs, context, notes)
     _check_head(batch.rows, batch.runs, notes)
-    runs, rows, reference_budget = readings(batch._replace(runs=_prepared(batch.runs, notes)), context, notes)
+    runs = signals.with_output(_with_span(batch.runs), notes)
+    runs, rows, reference_budget = readings(batch._replace(runs=runs), context, notes)
     points = sequence.points_of(runs, rows, notes) if len(runs) else rows
     if (runs := notes.accepted(runs)).is_empty():
         return {}
@@ -123,8 +87,8 @@ def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
     )
     runs = _with_characteristic(runs, rows, notes)
     expected, slope = signals.modelled(runs, pl.col("reference_pressure_pa"))
-    rows = rows.with_columns(error=(pl.col("signal") - expected) / slope)  # eq. 8 and 15, as a pressure
-    far = pl.col("error").abs() > 0.5 * of_run(runs, "span_pa")
+    rows = rows.with_columns(error_pa=(pl.col("signal") - expected) / slope)  # eq. 8 and 15, as a pressure
+    far = pl.col("error_pa").abs() > 0.5 * of_run(runs, "span_pa")
     notes.refuse(
         rows,
         far,
@@ -133,7 +97,7 @@ def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
         "check the unit and the decimal mark",
     )
 
-    points = by_direction(with_intervals(points.with_columns(remounted=of_run(runs, "remounted")), rows))
+    points = by_direction(points.with_columns(remounted=of_run(runs, "remounted")), rows)
     points = with_conformity(with_uncertainty(points, runs), runs)
     means = points.select("run", "direction", "reference_pressure_pa", "deviation_pa", "uncertainty_pa")
     remark_stray_deviations(means.filter(direction="mean"), of_run(runs, "span_pa"), notes)

@@ -1,121 +1,147 @@
-"""Zero error, repeatability, reproducibility and hysteresis (cg-17 §6.3), and the means of each direction."""
+"""Zero error, repeatability, reproducibility and hysteresis (cg-17 §6.3), and the means of each direction.
 
+The guide writes each equation in p_ind and p_ref. Here `error_pa` is their difference, p_ind − p_ref, of one reading.
+The series are numbered as there: M1, M3, M5 rise and M2, M4, M6 fall. A series that was not read is null.
+"""
+
+from collections.abc import Iterator, Mapping
 from itertools import combinations
 
-import numpy as np
 import polars as pl
 
-from transforms.common import equals
-from transforms.fitting import Floats, floats, nullable
+from schemas.expressions import equals
+from transforms.common import attach
 from transforms.manometer.sequence import ONE_CYCLE
 
-MEANS = ("reference_pressure_pa", "reference_u", "shared_u", "signal", "error")
+BySeries = Mapping[int, pl.Expr]
+_AVERAGED = ("reference_pressure_pa", "reference_u", "shared_u", "signal", "error_pa")
+_NONE = pl.lit(None, pl.Float64)
 
 
-def _largest(differences: list[pl.Expr]) -> pl.Expr:
-    return pl.max_horizontal(differences) if differences else pl.lit(None, pl.Float64)
+def _cycles(series: BySeries) -> list[tuple[int, int]]:
+    return [(up, up + 1) for up in series if up % 2 == 1]
 
 
-def _spread_over_points(measured: str) -> pl.Expr:
-    """Where a series was not repeated: the one value of §5.2.1, or the larger neighbour of §5.2.2."""
-    own = pl.col(measured)
-    neighbours = pl.max_horizontal(own.forward_fill(), own.backward_fill()).over("run")
-    return pl.when(equals("procedure", "basic")).then(own.max().over("run")).otherwise(neighbours)
+def zero_error(at_zero_pa: BySeries) -> pl.Expr:
+    """Eq. 21: f0 is the largest shift of the zero within one cycle."""
+    return pl.max_horizontal((at_zero_pa[down] - at_zero_pa[up]).abs() for up, down in _cycles(at_zero_pa))
 
 
-def with_intervals(points: pl.DataFrame, rows: pl.DataFrame) -> pl.DataFrame:
-    """`rows` has each reading's `error`, its `place` among `points`, and whether it counts `in_mean`."""
-    place, number = rows["place"].to_numpy(), rows["number"].to_numpy()
-    series = range(1, int(number.max()) + int(number.max()) % 2 + 1)
-    errors = np.full((len(series), len(points)), np.nan)
-    errors[number - 1, place] = floats(rows, "error")
-    zero_of_run = np.full(int(points["run"].to_numpy().max()) + 1, -1)
-    is_zero = points["is_zero"].to_numpy()
-    zero_of_run[points["run"].to_numpy()[is_zero]] = np.flatnonzero(is_zero)
-    zero = zero_of_run[points["run"].to_numpy()]
-    at_zero = np.where(zero >= 0, errors[:, zero], np.nan)
+def zero_corrected(error_pa: pl.Expr, opening_zero_pa: pl.Expr) -> pl.Expr:
+    """Eq. 22 to 28 subtract from both series of a cycle the error at the zero that opens the cycle (cg-17 §6.3)."""
+    return error_pa - opening_zero_pa.fill_null(0.0)
 
-    # Every series of a cycle is corrected by the zero that opens the cycle.
-    table = points.select("run", "procedure", "remounted", "is_zero").with_columns(
-        *(nullable(errors[i - 1] - np.nan_to_num(at_zero[(i - 1) // 2 * 2])).alias(f"M{i}") for i in series),
-        *(nullable(at_zero[i - 1]).alias(f"zero{i}") for i in series),
-    )
-    cycles = [(i, i + 1) for i in series[::2]]
-    columns = {
-        "zero_error_pa": _largest(
-            [(pl.col(f"zero{down}") - pl.col(f"zero{up}")).abs() for up, down in cycles]
-        ),  # eq. 21
-        "hysteresis_pa": pl.mean_horizontal(
-            (pl.col(f"M{down}") - pl.col(f"M{up}")).abs() for up, down in cycles
-        ),  # eq. 28
-    }
-    for direction, own in (("up", series[::2]), ("down", series[1::2])):
-        pairs = [
-            (
-                (pl.col(f"M{late}") - pl.col(f"M{early}")).abs(),
-                pl.col("remounted").is_between(early + 1, late).fill_null(False),
-            )
-            for early, late in combinations(own, 2)
-        ]
-        columns[f"repeatability_{direction}"] = _largest(
-            [pl.when(~apart).then(size) for size, apart in pairs]
-        )  # eq. 22, 23
-        columns[f"reproducibility_{direction}"] = _largest(
-            [pl.when(apart).then(size) for size, apart in pairs]
-        )  # eq. 25, 26
-    table = table.with_columns(**columns)
-    for name in ("repeatability", "reproducibility"):
-        up, down = f"{name}_up", f"{name}_down"
-        # A series repeated at its zero alone says nothing, as the zero correction makes that difference vanish.
-        table = table.with_columns(
-            pl.when((pl.col(each).is_not_null() & ~pl.col("is_zero")).any().over("run")).then(each).alias(each)
+
+def _differences(corrected_pa: BySeries, remounted: pl.Expr) -> Iterator[tuple[pl.Expr, pl.Expr]]:
+    """Yields the difference of each two series, and whether the instrument was mounted anew between them."""
+    for early, late in combinations(corrected_pa, 2):
+        yield (corrected_pa[late] - corrected_pa[early]).abs(), remounted.is_between(early + 1, late).fill_null(False)
+
+
+def repeatability(one_direction_pa: BySeries, remounted: pl.Expr) -> pl.Expr:
+    """Eq. 22 (up) and 23 (down): b' is the largest difference of two series with the mounting unchanged."""
+    pairs = _differences(one_direction_pa, remounted)
+    return pl.max_horizontal(_NONE, *(pl.when(~anew).then(difference) for difference, anew in pairs))
+
+
+def reproducibility(one_direction_pa: BySeries, remounted: pl.Expr) -> pl.Expr:
+    """Eq. 25 (up) and 26 (down): b is the largest difference of a series before reinstallation and one after it."""
+    pairs = _differences(one_direction_pa, remounted)
+    return pl.max_horizontal(_NONE, *(pl.when(anew).then(difference) for difference, anew in pairs))
+
+
+def of_the_mean(up: pl.Expr, down: pl.Expr) -> pl.Expr:
+    """Eq. 24 (b') and 27 (b): the mean of both directions takes the larger of their values."""
+    return pl.max_horizontal(up, down)
+
+
+def hysteresis(corrected_pa: BySeries) -> pl.Expr:
+    """Eq. 28: h is the mean, over the complete cycles, of the difference between down and up."""
+    return pl.mean_horizontal((corrected_pa[down] - corrected_pa[up]).abs() for up, down in _cycles(corrected_pa))
+
+
+def _standard_deviation(one_direction_pa: BySeries) -> pl.Expr:
+    """It is given from three series on."""
+    values = list(one_direction_pa.values())
+    count, mean = pl.sum_horizontal(each.is_not_null() for each in values), pl.mean_horizontal(values)
+    return pl.when(count >= 3).then((pl.sum_horizontal((each - mean) ** 2 for each in values) / (count - 1)).sqrt())
+
+
+def _at_every_point(table: pl.DataFrame, up: str, down: str) -> pl.DataFrame:
+    """Where a series was not repeated, it takes the one value of §5.2.1, or the larger neighbour of §5.2.2."""
+    both = pl.col(up, down)
+    # A series repeated at its zero alone says nothing, as the zero correction makes that difference vanish.
+    table = table.with_columns(pl.when((both.is_not_null() & ~pl.col("is_zero")).any().over("run")).then(both))
+    partial = any(0 < table[each].null_count() < len(table) for each in (up, down))
+    if partial or table.select(equals("procedure", *ONE_CYCLE).any()).item():
+        neighbours = (
+            pl.when(equals("procedure", "basic"))
+            .then(pl.col(each).max().over("run"))
+            .otherwise(pl.max_horizontal(pl.col(each).forward_fill(), pl.col(each).backward_fill()).over("run"))
+            .alias(each)
             for each in (up, down)
         )
-        partial = [each for each in (up, down) if 0 < table[each].null_count() < len(table)]
-        if partial or table.select(equals("procedure", *ONE_CYCLE).any()).item():
-            table = table.with_columns(_spread_over_points(each).alias(each) for each in (up, down))
-        table = table.with_columns(pl.coalesce(down, up))
+        table = table.with_columns(neighbours)
+    return table.with_columns(pl.coalesce(down, up))
 
-    counted = rows["in_mean"].to_numpy()
-    # Two bins for each point, down and up; what does not count falls into one beyond them.
-    bins = np.where(counted, 2 * place.astype(np.intp) + number % 2, 2 * len(points))
 
-    def sums(values: Floats | None) -> Floats:
-        return np.bincount(bins, values, 2 * len(points) + 1)[:-1].astype(np.float64)
+def _intervals(points: pl.DataFrame, readings: pl.DataFrame) -> pl.DataFrame:
+    """Returns a row for each point, with f0, h, and each direction's b', b and standard deviation."""
+    last = readings.select(pl.col("number").max()).item()
+    numbers, table = range(1, last + last % 2 + 1), points.select("run", "procedure", "remounted", "is_zero")
+    for number in numbers:
+        own = readings.select("place", "number", "error_pa").filter(number=number)
+        errors = pl.repeat(None, len(points), dtype=pl.Float64, eager=True).scatter(own["place"], own["error_pa"])
+        table = table.with_columns(errors.alias(f"M{number}"))
+    zeros = table.filter("is_zero").unique("run", keep="last")
+    table = attach(table, zeros.select("run", pl.col(r"^M\d+$").name.suffix(" at zero")))
 
-    count = sums(None)
-    count[count == 0] = np.nan
-    averages = {name: sums(floats(rows, name)) / count for name in MEANS}
-    means = {}
+    error_pa = {number: pl.col(f"M{number}") for number in numbers}
+    at_zero_pa = {number: pl.col(f"M{number} at zero") for number in numbers}
+    corrected_pa = {
+        number: zero_corrected(error_pa[number], at_zero_pa[up])
+        for up, down in _cycles(error_pa)
+        for number in (up, down)
+    }
+    columns = {"zero_error_pa": zero_error(at_zero_pa), "hysteresis_pa": hysteresis(corrected_pa)}
+    for direction, own_numbers in (("up", numbers[::2]), ("down", numbers[1::2])):
+        one_direction_pa = {number: corrected_pa[number] for number in own_numbers}
+        columns[f"repeatability_{direction}"] = repeatability(one_direction_pa, pl.col("remounted"))
+        columns[f"reproducibility_{direction}"] = reproducibility(one_direction_pa, pl.col("remounted"))
+        columns[f"scatter_{direction}"] = _standard_deviation({number: error_pa[number] for number in own_numbers})
+    table = table.with_columns(**columns)
+    for name in ("repeatability", "reproducibility"):
+        table = _at_every_point(table, f"{name}_up", f"{name}_down")
+    return table.select(*columns)
+
+
+def by_direction(points: pl.DataFrame, readings: pl.DataFrame) -> pl.DataFrame:
+    """Returns rows for up, down and their mean (eq. 9) at each point.
+
+    A reading has its `error_pa`, the `number` of its series, its `place` among the points, and whether it is `in_mean`.
+    """
+    table = points.hstack(_intervals(points, readings))
     for direction, parity in (("up", 1), ("down", 0)):
-        one_way = errors[1 - parity :: 2]
-        read = np.count_nonzero(~np.isnan(one_way), axis=0).astype(np.float64)
-        read[read < 3] = np.nan
-        squares = np.nansum((one_way - np.nansum(one_way, axis=0) / read) ** 2, axis=0)
-        means[f"scatter_{direction}"] = nullable(np.sqrt(squares / (read - 1)))
-        means |= {f"{name}_{direction}": nullable(values[parity::2]) for name, values in averages.items()}
-    return points.hstack(table.select(*columns)).with_columns(**means)
-
-
-def by_direction(points: pl.DataFrame) -> pl.DataFrame:
-    """Rows for up, down and their mean (eq. 9, 24, 27)."""
+        counted = readings.filter("in_mean", pl.col("number") % 2 == parity)
+        means = counted.group_by("place").agg(pl.col(_AVERAGED).mean().name.suffix(f"_{direction}"))
+        table = attach(table, means, "place")
     common = ("run", "point", "row", "is_zero", "nominal_pressure_pa", "zero_error_pa")
-    intervals = ("repeatability", "reproducibility")
+    spreads = ("repeatability", "reproducibility")
     one_way = [
-        points.select(
+        table.select(
             *common,
-            *(pl.col(f"{name}_{direction}").alias(name) for name in MEANS),
-            *(pl.col(f"{name}_{direction}").alias(f"{name}_pa") for name in intervals),
-            hysteresis_pa=pl.lit(None, pl.Float64),
+            *(pl.col(f"{name}_{direction}").alias(name) for name in _AVERAGED),
+            *(pl.col(f"{name}_{direction}").alias(f"{name}_pa") for name in spreads),
+            hysteresis_pa=_NONE,
             direction=pl.lit(direction),
             standard_deviation_pa=f"scatter_{direction}",
-        ).drop_nulls("error")
+        ).drop_nulls("error_pa")
         for direction in ("up", "down")
     ]
-    mean = points.select(
+    mean = table.select(
         *common,
-        *(pl.mean_horizontal(f"{name}_up", f"{name}_down").alias(name) for name in MEANS),
-        *(pl.max_horizontal(f"{name}_up", f"{name}_down").alias(f"{name}_pa") for name in intervals),
+        *(pl.mean_horizontal(f"{name}_up", f"{name}_down").alias(name) for name in _AVERAGED),
+        *(of_the_mean(pl.col(f"{name}_up"), pl.col(f"{name}_down")).alias(f"{name}_pa") for name in spreads),
         "hysteresis_pa",
         direction=pl.lit("mean"),
     )

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from schemas.kinds import MAX_SERIES
+from schemas.expressions import absent, equals, given, series_number
 from schemas.runs import Batch, Context
 from transforms.budget import BUDGET
-from transforms.common import absent, attach, equals, given, noting_order, stack, standard
+from transforms.common import attach, noting_order, stack, standard
 from transforms.notes import Notes
 from transforms.reference import with_reference
 from transforms.traceability import check_range, named_reference, shared_source
@@ -53,22 +53,11 @@ def of_run(runs: pl.DataFrame, column: str | pl.Expr) -> pl.Expr:
 
 def _numbered(batch: Batch, notes: Notes) -> pl.DataFrame:
     """Rows with the number of their series. Empty cells are dropped, but for M1's, which mark where the points are."""
-    written = pl.col("series").str.extract(r"^[Mm]? ?([0-9]{1,2})(?:[.,]0)?$").cast(pl.Int32)
     side_by_side = pl.col("series_column") > 0
-    rows = batch.rows.with_columns(number=pl.when(side_by_side).then("series_column").otherwise(written))
-    if rows["series"].null_count() < len(rows):
-        notes.refuse(
-            rows,
-            given("series") & side_by_side,
-            "series",
-            "the columns already name the series: remove one of the two",
-            once=True,
-        )
-        bad = given("series").any().over("run") & ~pl.col("number").is_between(1, MAX_SERIES).fill_null(False)
-        notes.refuse(rows, bad, "series", f"this is not a series: write M1, M2, … up to M{MAX_SERIES}")
+    rows = batch.rows.with_columns(
+        number=pl.when(side_by_side).then("series_column").otherwise(series_number("series"))
+    )
     if rows["nominal_pressure_pa"].null_count() < len(rows):
-        hole = absent("nominal_pressure_pa") & given("nominal_pressure_pa").any().over("run")
-        notes.refuse(rows, hole, "nominal pressure", "the cell is empty: fill it in")
         # With the pointer set to the mark, the mark is the reading.
         on_the_mark = absent("reading").all().over("run") & pl.any_horizontal(
             given(each) for each in ("reference_pressure_pa", *_COMPUTED)

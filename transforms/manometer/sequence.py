@@ -2,7 +2,8 @@
 
 import polars as pl
 
-from transforms.common import absent, attach, equals, given, noting_order
+from schemas.expressions import absent, equals, given
+from transforms.common import attach, noting_order
 from transforms.fitting import Groups, floats
 from transforms.manometer.readings import of_run
 from transforms.notes import ALWAYS, Notes

@@ -5,8 +5,9 @@ from math import comb
 import numpy as np
 import polars as pl
 
+from schemas.expressions import absent, equals, given, term
 from schemas.units import SIGNALS, Dimension, Unit, parse_unit
-from transforms.common import absent, attach, equals, given, term
+from transforms.common import attach
 from transforms.fitting import Groups, flags, floats, least_squares
 from transforms.history import per_pascal
 from transforms.manometer.readings import of_run
@@ -117,7 +118,6 @@ def with_output(runs: pl.DataFrame, notes: Notes) -> pl.DataFrame:
     message = 'There is no verdict: give the nominal "output range", or name the "characteristic" to judge against'
     notes.remark(runs, unjudged, "not_determined", message)
     runs = runs.with_columns(pl.when(~unjudged).then(pl.col("permissible_error", "accuracy_class")).name.keep())
-    notes.refuse(runs, pl.col("polynomial_degree") % 1 != 0, "polynomial degree", "write a whole number from 2 to 5")
     si_per_pa = {each: per_pascal(each) for each in runs["signal_si"].drop_nulls().unique()}
     return runs.with_columns(
         scale=pl.when(electrical).then(1 / (pl.col("divisor") * pl.col("signal_factor"))).otherwise(1.0),

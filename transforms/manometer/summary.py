@@ -3,7 +3,8 @@
 import numpy as np
 import polars as pl
 
-from transforms.common import K, attach, equals, given, noting_order, pressure_label, stack, tracked
+from schemas.expressions import equals, given
+from transforms.common import K, attach, noting_order, pressure_label, stack, tracked
 from transforms.fitting import Floats, Groups, first_crossing, floats
 from transforms.manometer.readings import of_run
 from transforms.notes import Notes

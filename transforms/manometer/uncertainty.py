@@ -4,8 +4,9 @@ import math
 
 import polars as pl
 
+from schemas.expressions import equals, given, term
 from transforms.budget import budget_rows
-from transforms.common import K, equals, given, root_sum_square, stack, standard, term
+from transforms.common import K, root_sum_square, stack, standard
 from transforms.manometer.readings import of_run
 from transforms.manometer.sequence import FLOOR
 from transforms.manometer.signals import modelled
@@ -59,8 +60,8 @@ def with_uncertainty(points: pl.DataFrame, runs: pl.DataFrame) -> pl.DataFrame:
     points = points.with_columns(
         slope=modelled(runs, reference)[1], electrical=of_run(runs, "electrical")
     ).with_columns(
-        deviation_pa="error",
-        indication_pa=reference + pl.col("error"),
+        deviation_pa="error_pa",
+        indication_pa=reference + pl.col("error_pa"),
         resolution_pa=of_run(runs, interval) / slope.abs(),
         reference_uncertainty_pa=K * pl.col("reference_u"),
         signal_uncertainty_pa=pl.when(electrical).then(

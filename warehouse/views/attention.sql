@@ -129,7 +129,7 @@ doubted as (
 
 surprising as (
     select 3 as priority, 'check' as topic, instrument, since_date, reason
-    from record.surprises join record.names using (instrument_key)
+    from record.revision_notices join record.names using (instrument_key)
 ),
 
 items as (

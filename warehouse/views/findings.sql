@@ -41,7 +41,7 @@ remarks as (
     union all select * from contradicted
     union all select * from future
     union all select * from other_defaults
-    union all select * from record.doubts
+    union all select * from record.approval_blockers
 )
 
 select runs.run_id, runs.instrument, runs.run_date, remarks.code, remarks.message

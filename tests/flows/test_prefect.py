@@ -21,8 +21,8 @@ import httpx
 import pytest
 
 from benchmarks.labs import add_runs
-from flows.environment import set_library_defaults
-from tests.support import Lab, edited, example, process
+from flows.runtime.environment import prefect_environment
+from tests.support import ROOT, Lab, edited, example, process
 
 pytestmark = pytest.mark.xdist_group("prefect")
 COMPLETED = {"state": {"type": {"any_": ["COMPLETED"]}}}
@@ -40,11 +40,13 @@ def until(condition, what, seconds=120):
 class Served:
     def __init__(self, lab, port):
         self.lab, self.url = lab, f"http://127.0.0.1:{port}/api"
-        self.environment = os.environ | {"PREFECT_API_URL": self.url}
+        login = (lab.folder / "store" / "prefect-login").read_text().strip()
+        self.client = httpx.Client(base_url=self.url, auth=tuple(login.split(":")), trust_env=False)
+        self.environment = os.environ | {"PREFECT_API_URL": self.url, "PREFECT_API_AUTH_STRING": login}
         del self.environment["POLARS_ENGINE_AFFINITY"]  # as in a program that calls crossfloat
 
     def find(self, what, **filters):
-        return httpx.post(f"{self.url}/{what}/filter", json=filters, trust_env=False).raise_for_status().json()
+        return self.client.post(f"{what}/filter", json=filters).raise_for_status().json()
 
     def python(self, script, *arguments):
         done = subprocess.run(
@@ -59,15 +61,49 @@ class Served:
         return done.stdout
 
 
-def test_a_proxy_is_not_asked_for_the_own_server(monkeypatch):
-    monkeypatch.setattr(os, "environ", {"HTTP_PROXY": "http://proxy.invalid", "NO_PROXY": "lab.invalid"})
-    set_library_defaults()
-    assert urllib.request.getproxies_environment()["no"] == "lab.invalid,127.0.0.1"
+def test_a_system_proxy_serves_everything_but_loopback(monkeypatch):
+    monkeypatch.setattr(os, "environ", {})
+    system = {"https": "http://proxy.invalid"}  # as Python finds it in the registry of Windows
+    monkeypatch.setattr(urllib.request, "getproxies", lambda: urllib.request.getproxies_environment() or dict(system))
+    with prefect_environment():
+        assert urllib.request.getproxies() == system | {"no": "127.0.0.1,localhost,::1"}
+    assert os.environ == {}
+
+
+def test_importing_a_package_changes_nothing_in_the_process():
+    script = """
+import gc, os, sys
+state = lambda: (dict(os.environ), gc.get_threshold(), sys.getswitchinterval(), "hypothesis" in sys.modules)
+import polars  # which sets a variable for its allocator
+before = state()
+import crossfloat.cli, flows.bench, flows.runtime.launch
+print(state() == before, "prefect" in sys.modules)
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "True False\n"
+
+
+def test_a_server_that_is_down_or_forbidden_is_told_with_the_cure(lab, tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as holder:
+        url = f"http://127.0.0.1:{holder.getsockname()[1]}/api"
+    lab.add("cg17-1a-basic")
+    for settings, told in ((f'api.url = "{url}"', "does not answer"), ("server.ephemeral.enabled = false", "allow no")):
+        (tmp_path / "prefect.toml").write_text(settings)
+        done = process("run", lab.folder, cwd=tmp_path)
+        assert done.returncode == 2 and told in done.stderr and "--direct" in done.stderr, done.stderr
+    assert process("run", lab.folder, "--direct", "--no-reports", cwd=tmp_path).returncode == 0
+
+
+def test_a_damaged_prefect_database_is_named(lab, tmp_path):
+    (tmp_path / "prefect.db").write_bytes(b"damaged" * 1000)
+    done = process("run", lab.add("cg17-1a-basic").folder, env=os.environ | {"PREFECT_HOME": str(tmp_path)})
+    assert done.returncode == 2 and "not a database" in done.stderr and str(tmp_path / "prefect.db") in done.stderr
 
 
 def test_run_without_a_server_is_quiet(lab):
     lab.add("cg17-1a-basic").write("bad.csv", edited(example("cg17-1b-standard"), ("24.943", "x")))
-    done = process("run", lab.folder, "--no-reports")
+    with socket.create_server(("127.0.0.1", 0)) as holder:
+        dead_proxy = {"http_proxy": f"http://127.0.0.1:{holder.getsockname()[1]}", "no_proxy": "", "NO_PROXY": ""}
+    done = process("run", lab.folder, "--no-reports", env=os.environ | dead_proxy)
     assert done.returncode == 1 and not (lab.folder / "reports").exists()
     assert (
         "2 new or changed, 0 unchanged, 1 refused" in done.stdout
@@ -78,15 +114,18 @@ def test_run_without_a_server_is_quiet(lab):
         assert ("COMPLETED",) in kept.execute("select state_type from task_run where name like 'Publish%'")
 
 
-@pytest.mark.skipif(os.name != "posix", reason="needs signals")
-def test_ctrl_c_ends_the_night_and_its_server(lab):
+@pytest.mark.skipif(sys.platform != "linux", reason="needs signals and /proc")
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+def test_a_night_that_is_stopped_leaves_no_server(lab, stop):
     add_runs(lab.folder, "manometer", 50)
     line = [sys.executable, "-m", "crossfloat", "run", lab.folder]
     with subprocess.Popen(line, stderr=subprocess.PIPE, text=True, start_new_session=True) as night:
         assert any(each.startswith("Read ") for each in night.stderr)
-        os.killpg(night.pid, signal.SIGINT)
-        said = night.stderr.read()  # which ends once the server has, too
-    assert night.returncode == 2 and "interrupted" in said and "Error" not in said
+        (server,) = Path(f"/proc/{night.pid}/task/{night.pid}/children").read_text().split()
+        os.killpg(night.pid, stop)
+        said = night.stderr.read()
+    until(lambda: not Path(f"/proc/{server}/exe").exists(), "the end of the server", 30)
+    assert stop == signal.SIGKILL or (night.returncode == 2 and "interrupted" in said and "Error" not in said), said
 
 
 @pytest.fixture(scope="module")
@@ -113,7 +152,7 @@ def served(tmp_path_factory):
             )
             found.deployments = found.find("deployments")
             for each in found.deployments:  # enough nights; the other tests need the processor
-                httpx.post(f"{found.url}/deployments/{each['id']}/pause_deployment", trust_env=False).raise_for_status()
+                found.client.post(f"deployments/{each['id']}/pause_deployment").raise_for_status()
             yield found
         finally:
             serving.terminate()
@@ -128,16 +167,17 @@ def test_serve_fires_on_the_lab_s_schedule(served):
     started = served.lab.value("select min(started_at) from nights").replace(tzinfo=UTC)
     assert datetime.now(UTC) - started < timedelta(minutes=5)
     schedules = {each["entrypoint"]: each["schedules"][0]["schedule"] for each in served.deployments}
-    assert (schedules["flows.nightly.review_flow"]["cron"], schedules["flows.nightly.review_flow"]["timezone"]) == (
+    assert (schedules["flows.review.review_flow"]["cron"], schedules["flows.review.review_flow"]["timezone"]) == (
         "0 6 15 1 *",
         ZONE.key,
     )
-    stages = {"Read 1 file", "Evaluate a batch", "Analyse drift", "Publish the warehouse", "Write the report"}
+    stages = {"List run files", "Read files", "Validate runs", "Evaluate runs", "Store results", "Analyse drift"}
+    stages |= {"Publish warehouse", "Report"}
     until(
         lambda: stages <= {each["name"].rpartition("-")[0] for each in served.find("task_runs")}, "the stages as tasks"
     )
     assert any("1 new or changed" in each["data"] for each in served.find("artifacts"))
-    assert httpx.get(f"{served.url}/admin/settings", trust_env=False).json()["server"]["analytics_enabled"] is False
+    assert served.client.get("admin/settings").json()["server"]["analytics_enabled"] is False
 
 
 def test_a_lab_is_served_once(served):
@@ -145,28 +185,44 @@ def test_a_lab_is_served_once(served):
     assert done.returncode == 2 and "is served already" in done.stderr
 
 
-def test_what_could_never_run_is_not_served_and_sigterm_ends_a_flow(served, lab, tmp_path):
-    lab.add("cg17-1a-basic").write("lab.toml", 'schedule = "0 2 30 2 *"')
-    (tmp_path / "flows.py").touch()
-    script = """
-import os, pathlib, signal, sys, crossfloat
-from flows import nightly, serve, signals
-for folder in sys.argv[1:]:
-    os.chdir(folder)
-    try:
-        serve.serve_lab(pathlib.Path(sys.argv[1]), 1, sys.exit)
-    except crossfloat.CrossfloatError as error:
-        print(error)
-signals.stop_on_signals()
-signals._stop_temporary_server = lambda: print("stopped", flush=True) or os._exit(0)
-nightly.run_night = lambda *_: signal.raise_signal(signal.SIGTERM)
-nightly.night_flow(sys.argv[1])
-"""
-    never, shadowed, stopped = served.python(script, lab.folder, tmp_path).splitlines()
-    assert "not a cron line that fires" in never and "flows.py would be loaded" in shadowed and stopped == "stopped"
-    assert (
-        served.find("flow_runs", flow_runs={"state": {"type": {"any_": ["CRASHED"]}}}) == []
-    )  # it waited for no report
+def test_the_server_needs_a_login_and_accepts_no_foreign_origin(served):
+    assert httpx.post(f"{served.url}/deployments/filter", trust_env=False).status_code == 401
+    asking = {"origin": "http://page.invalid", "access-control-request-method": "POST"}
+    for answer in (served.client.options("hello", headers=asking), served.client.get("hello", headers=asking)):
+        assert "access-control-allow-origin" not in answer.headers
+    assert (served.lab.folder / "store" / "prefect-login").stat().st_mode & 0o077 == 0
+    done = process("run", served.lab.folder, env=served.environment | {"PREFECT_API_AUTH_STRING": "a:b"})
+    assert done.returncode == 2 and "refuses the login" in done.stderr
+
+
+def test_a_schedule_that_never_fires_is_not_served(served, lab):
+    lab.write("lab.toml", 'schedule = "0 2 30 2 *"')
+    assert "not a cron line that fires" in process("serve", lab.folder, env=served.environment).stderr
+
+
+@pytest.mark.parametrize(("own", "command"), [("flows.py", "run"), ("schemas.py", "run"), ("reports.py", "serve")])
+def test_a_module_that_hides_one_of_ours_is_named(lab, tmp_path, own, command):
+    (tmp_path / own).touch()
+    done = process(command, lab.folder, cwd=tmp_path)
+    assert done.returncode and f"{own} would be loaded in place of" in done.stderr.splitlines()[-1]
+
+
+def test_prefect_yaml_runs_the_night_on_a_work_pool(served, lab, tmp_path):
+    lab.add("cg17-1a-basic")
+    (tmp_path / "prefect.yaml").write_bytes((ROOT / "prefect.yaml").read_bytes())
+    served.client.post("work_pools/", json={"name": "crossfloat", "type": "process"}).raise_for_status()
+
+    def prefect(*arguments):
+        line = [sys.executable, "-m", "prefect", "--no-prompt", *arguments]
+        environment = served.environment | {"CROSSFLOAT_LAB": str(lab.folder), "DO_NOT_TRACK": "1"}
+        done = subprocess.run(line, cwd=tmp_path, env=environment, capture_output=True, text=True, timeout=200)
+        assert done.returncode == 0, done.stdout + done.stderr
+
+    prefect("deploy", "--all")
+    (night,) = served.find("deployments", deployments={"name": {"any_": ["night"]}})
+    served.client.post(f"deployments/{night['id']}/create_flow_run", json={}).raise_for_status()
+    prefect("worker", "start", "--pool", "crossfloat", "--run-once")
+    assert lab.rows("select instrument from runs") == [("CG17-1A",)]
 
 
 def test_a_passing_fault_is_retried_and_news_and_failures_are_sent(served, lab):
@@ -182,28 +238,29 @@ def test_a_passing_fault_is_retried_and_news_and_failures_are_sent(served, lab):
     lab.add("history").write("bad.csv", edited(example("weighing"), date="never"))
     lab.write("lab.toml", 'notify = ["custom-webhook/lab", "custom-webhook/none", "custom-webhook/broken"]')
     script = f"""
-import contextlib, pathlib, sys, uuid, crossfloat, flows.night as night
-from flows import nightly, notices
+import contextlib, pathlib, sys, uuid, crossfloat, warehouse.published as night
+from flows import nightly, review
+from flows.runtime import notices
 from prefect.blocks.notifications import CustomWebhookNotificationBlock as Block
 from prefect.client.schemas import FlowRun
 from prefect.states import Crashed
 Block(name="lab", url=sys.argv[2], json_data={{"text": "{{{{body}}}}"}}).save("lab")
 Block(name="broken", url=sys.argv[2] + "SECRET", json_data={{"text": ""}}).save("broken")
 faults, real = [OSError({errno.EIO}, "Input/output error")], night.publish
-def flaky(folder):
+def flaky(*arguments):
     if faults:
         raise faults.pop()
-    real(folder)
+    real(*arguments)
 night.publish = flaky
 print(crossfloat.run(sys.argv[1], reports=False).warnings, crossfloat.run(sys.argv[1], reports=False).warnings)
-night.publish = lambda _: 1 / 0
+night.publish = lambda *_: 1 / 0
 notices.mark_served(["custom-webhook/lab"])
 for spoilt in ("runs/worse.csv", "lab.toml"):
     pathlib.Path(sys.argv[1], spoilt).write_text("?")
     with contextlib.suppress(ZeroDivisionError, crossfloat.CrossfloatError):
         nightly.night_flow(sys.argv[1], False)
-(hook,) = nightly.review_flow.on_crashed_hooks  # which Prefect's runner calls for a process that was killed
-hook(nightly.review_flow, FlowRun(flow_id=uuid.uuid4(), parameters={{"lab": sys.argv[1]}}), Crashed(message="killed"))
+(hook,) = review.review_flow.on_crashed_hooks  # which Prefect's runner calls for a process that was killed
+hook(review.review_flow, FlowRun(flow_id=uuid.uuid4(), parameters={{"lab": sys.argv[1]}}), Crashed(message="killed"))
 """
     with HTTPServer(("127.0.0.1", 0), Hook) as hook:
         threading.Thread(target=hook.serve_forever, daemon=True).start()
@@ -215,7 +272,10 @@ hook(nightly.review_flow, FlowRun(flow_id=uuid.uuid4(), parameters={{"lab": sys.
         ["Refused", " runs/bad.csv"],
         ["New drift", " PB-100"],
     ]
-    assert late_failure == "division by zero\nNewly refused: runs/worse.csv" and unreadable.startswith("lab.toml")
+    assert late_failure.splitlines()[::2] == [
+        "division by zero",
+        "Newly refused: runs/worse.csv",
+    ] and unreadable.startswith("lab.toml")
     assert crash == "killed"
     assert warnings.count("custom-webhook/none") >= 1 and warnings.endswith(" []\n")
     assert 'broken" failed (HTTPStatusError 500)' in warnings and "SECRET" not in warnings
@@ -247,7 +307,7 @@ def test_dask_gives_the_same_results(served, lab, tmp_path):
     for each in (lab, alone):
         each.add(*names).write("bad.csv", edited(example("cg17-1a-basic"), ("49.934", "499.34")))
     script = """
-import pathlib, sys, crossfloat, flows
+import pathlib, sys, crossfloat
 from distributed import Client, LocalCluster, get_task_stream
 loopback = dict(host="127.0.0.1", dashboard_address="127.0.0.1:0", worker_dashboard_address="127.0.0.1:0")
 with LocalCluster(n_workers=1, threads_per_worker=2, processes=True, **loopback) as cluster:

@@ -4,7 +4,7 @@ import pytest
 
 from schemas.text import run_file
 from tests.support import Lab, command, edited, template
-from tests.test_impact import BALANCE, GAUGE, balance, behind_divider, divider_certificate
+from tests.warehouse.test_impact import BALANCE, GAUGE, balance, behind_divider, divider_certificate
 
 pytestmark = pytest.mark.xdist_group("impact")
 FULL_PA, LATER = 500e5, "2025-11-05"
