@@ -9,7 +9,7 @@ from reports.section import RunData
 
 
 def _as_json(results: dict[str, pl.DataFrame]) -> dict[str, object]:
-    """Without ids, so that the same measurements print the same text."""
+    """The rows have no ids, so that the same measurements print the same text."""
     return {name: rows.drop("run_id").to_dicts() for name, rows in results.items() if name != "runs"}
 
 

@@ -12,7 +12,7 @@ from schemas.text import csv_text, printable
 
 
 def plain(value: object) -> object:
-    """As JSON can hold it. Bytes become hexadecimal text."""
+    """Converts a value to one that JSON can hold. Bytes become hexadecimal text."""
     if isinstance(value, dict):
         return {str(key): plain(each) for key, each in value.items()}
     if isinstance(value, list | tuple):

@@ -22,7 +22,7 @@ class Withdrawal(NamedTuple):
 
 @dataclass
 class Arrivals:
-    """What differs between runs/ and the record. The bytes of the changed files are in the store already."""
+    """This is what differs between runs/ and the record. The bytes of the changed files are in the store already."""
 
     changed: list[Fetched] = field(default_factory=list)  # those that others need come first
     gone: list[str] = field(default_factory=list)

@@ -58,7 +58,7 @@ def _supporting(
 
 
 def _path_in(lab_folder: Path, file: Path) -> str | None:
-    """As the night knows it. runs/, or a folder in it, may be a link to a share."""
+    """Returns the path as the night knows it. runs/, or a folder in it, may be a link to a share."""
     place, runs = Path(os.path.normpath(file.absolute())), (lab_folder / "runs").resolve()
     for folder in place.parents:
         if (real := folder.resolve()).is_relative_to(runs):

@@ -21,7 +21,7 @@ from warehouse.store import committing, locked, open_store, require_store, store
 
 
 class Standing(NamedTuple):
-    """What was wrong before the night, so that its summary can tell what is news."""
+    """This holds what was wrong before the night, so that its summary can tell what is news."""
 
     refusals: list[tuple[str, Fault]]
     moving: set[str]

@@ -29,7 +29,7 @@ def _covering_tare(result: Row) -> float:
 
 
 def _of_the_piston(said: Row) -> dict[str, object]:
-    """What its area was found with. The run's own texts would not do, as its decimal mark may be another."""
+    """Lists what the area was found with. The run's own texts would not do, as its decimal mark may differ."""
     keys: dict[str, object] = {
         "circumference": _with_unit(said.get("circumference_m"), "mm", 1e-3),
         "submerged volume": _with_unit(said.get("submerged_volume_m3"), "mm3", 1e-9),

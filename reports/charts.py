@@ -195,7 +195,7 @@ def specs() -> dict[str, dict[str, Any]]:
 
 
 def svg(chart: Chart, width: int = 620) -> str:
-    """For print. The site's script fills a spec in the same way."""
+    """Fills a spec for print. The site's script fills a spec in the same way."""
     text = json.dumps(specs()[chart.spec])
     for mark, title in ((_X, chart.x), (_Y, chart.y)):
         text = text.replace(json.dumps(mark), json.dumps(title))

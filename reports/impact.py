@@ -12,7 +12,7 @@ def _verdict(row: Row) -> str:
 
 
 def impact_section(rows: list[Row]) -> Section:
-    """Of one reference and one interval."""
+    """The rows are of one reference and one interval."""
     table = []
     for row in rows:
         unit, size = unit_text(row["pressure_unit"] or "Pa"), row["pressure_unit_pa"] or 1.0

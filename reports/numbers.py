@@ -17,7 +17,7 @@ def decimals_of(uncertainty: float | None, digits: int = 2) -> int | None:
 
 
 def fixed(value: float | None, decimals: int | None, signed: bool = False) -> str:
-    """Without `decimals`, to seven significant digits."""
+    """Without `decimals`, the value is given to seven significant digits."""
     if value is None:
         return NOTHING
     if decimals is None:
@@ -79,5 +79,5 @@ def matched(uncertainty: float | None, size: float = 1.0) -> Callable[..., str]:
 
 @lru_cache(maxsize=256)
 def unit_text(unit: str) -> str:
-    """As it is typeset."""
+    """Returns the unit as it is typeset."""
     return "" if unit == "1" else unit.replace("H2O", "H₂O").replace("2", "²").replace("3", "³")

@@ -34,7 +34,7 @@ def _cell(text: str, root: str) -> str:
 
 
 def _table_body(section: Section, root: str) -> Markup:
-    """In Python, as a template's loop over every cell of a large lab takes several times as long."""
+    """This is Python, as a template's loop over every cell of a large lab takes several times as long."""
     line = "<tr>" + "".join('<td class="n">{}' if numeric else "<td>{}" for numeric in section.numeric) + "\n"
     cells = list(chain.from_iterable(section.rows))
     if Link in map(type, cells) or _MARKUP.search("".join(cells)):

@@ -118,7 +118,7 @@ def page_sections(data: RunData) -> list[Section]:
 
 
 def item_of(database: Database, data: RunData) -> dict[str, str | None]:
-    """What the run's own file says of its instrument; else what the register does, or a run that is not later."""
+    """Describes the instrument from the run's own file, else from the register or a run that is not later."""
     registered = database.records("from record.register where instrument = $name", name=data.run["instrument"])
     earlier = dict(
         database.rows(

@@ -82,7 +82,7 @@ class RunData:
 
     @property
     def unit(self) -> str:
-        """Of pressure, as the run's file has it; else one that suits its largest pressure."""
+        """The unit of pressure is that of the run's file, or else one that suits its largest pressure."""
         return unit_text(self.run["pressure_unit"] or self._fallback()[0])
 
     @property
@@ -97,7 +97,7 @@ class RunData:
         return ("MPa", 1e6) if largest >= 2e6 else ("kPa", 1e3) if largest >= 2e3 else ("Pa", 1.0)
 
     def keys(self, name: str) -> list[str]:
-        """As they were written, but for the apostrophe that keeps a spreadsheet from taking one for a formula."""
+        """Returns the texts as written, less the apostrophe that keeps a spreadsheet from seeing a formula."""
         return list(dict.fromkeys(row["value"].removeprefix("'") for row in self["run_keys"] if row["key"] == name))
 
     def key(self, name: str) -> str | None:

@@ -90,7 +90,7 @@ def trend_sentence(series: Row) -> str:
 
 
 def interval_sentence(instrument: Row) -> str:
-    """Of a row of the view `instruments`."""
+    """Describes a row of the view `instruments`."""
     current, advised = instrument["interval_months"], instrument["recommended_interval_months"]
     advice = (
         f"Keep the interval of {current} months"

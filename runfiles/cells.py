@@ -166,7 +166,7 @@ class CellReader:
             self.fault(f"the file seems to be cut off in this row: {advice}", None, rows[-1][0])
 
     def _is_cut_off(self) -> bool:
-        """Whether a last line without a line end has fewer cells, or fewer digits, than the lines above."""
+        """Tells whether a last line without a line end has fewer cells, or fewer digits, than the lines above."""
         width = self.sheet.open_ended or 0
         if width < len(self.layout.labels):
             return True

@@ -37,7 +37,7 @@ def _path(name: str) -> PurePosixPath:
 
 
 def lies_in(folder: str, name: str) -> bool:
-    """Whether a folder of the lab is the one that lab.toml names, or is below it."""
+    """Tells whether a folder of the lab is the one that lab.toml names, or is below it."""
     return PurePosixPath(folder.casefold()).is_relative_to(_path(name))
 
 

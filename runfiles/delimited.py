@@ -50,7 +50,7 @@ def delimiter_of(text: str) -> str:
 
 
 def _only_needs_splitting(text: str, delimiter: str) -> bool:
-    """Whether it has no padding to strip, and is too small to meet any limit."""
+    """Tells whether the text has no padding to strip, and is too small to meet any limit."""
     if len(text) >= MAX_CELL_LENGTH or text.count(delimiter) >= MAX_COLUMNS or delimiter == ALIGNED:
         return False
     edges = f"\n{text}\n".replace(delimiter, "\n")

@@ -84,7 +84,7 @@ def list_files(lab_folder: Path, ignore: list[str]) -> Listing:
 
 
 def _content(location: str) -> bytes | None:
-    """None if it is too large. With `open`, a small file takes half as long again."""
+    """Returns None if the file is too large. With `open`, a small file takes half as long again."""
     file, parts = os.open(location, _READING), []
     try:
         while part := os.read(file, _BYTES_AT_ONCE):

@@ -1,7 +1,7 @@
 """A run's id: a hash of what its file says, whatever the spelling, the format or the place.
 
-Withdrawals and adopted certificates cite these ids, so the hash is frozen. Never edit hashed_columns.toml: a key that
-becomes known later must not rename the stored runs that carry it.
+Withdrawals and adopted certificates cite these ids, so the hash is frozen. A released kind's list in
+hashed_columns.toml never changes: a key that becomes known later must not rename the stored runs that carry it.
 """
 
 import hashlib

@@ -24,7 +24,7 @@ _ONE_CHOICE = re.compile(r"^(?!.*(?:/| or ))")  # and no form's list of them
 
 @dataclass(frozen=True, eq=False)
 class Setting:
-    """What decides how a sheet's text is read."""
+    """These settings decide how a sheet's text is read."""
 
     style: Style
     delimiter: str

@@ -186,7 +186,7 @@ def parse_lab(lab_toml: bytes, instruments_csv: bytes) -> Lab:
 
 
 def settings_files(folder: Path) -> dict[str, bytes]:
-    """By name. One that is missing is empty."""
+    """Returns their contents by name. One that is missing is empty."""
     files = (folder / "lab.toml", folder / "instruments.csv")
     return {file.name: file.read_bytes() if file.exists() else b"" for file in files}
 

@@ -154,7 +154,7 @@ def _numbers(filled: list[tuple[str, bool]]) -> int:
 
 
 def _is_remark(filled: list[tuple[str, bool]], set_apart: bool) -> bool:
-    """Whether a row at the foot of the table is prose. One that could be a measurement never is."""
+    """Tells whether a row at the foot of the table is prose. One that could be a measurement never is."""
     first, in_numbers = filled[0]
     if _FOOTER.fullmatch(first) and _numbers(filled) <= 1:
         return True
@@ -166,7 +166,7 @@ def _is_remark(filled: list[tuple[str, bool]], set_apart: bool) -> bool:
 
 
 def _keys_below(row: Row, labels: tuple[Label, ...], set_apart: bool, kind: Kind, lab: Lab) -> list[Key]:
-    """None in a row of the table, where the name of a reference or a weight can look like a key."""
+    """Returns None in a row of the table, where the name of a reference or a weight can look like a key."""
     filled = _filled(row, labels)
     if not filled[0][0][0].isalpha():
         return []

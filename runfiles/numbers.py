@@ -50,7 +50,7 @@ def _evidence(token: str) -> Style | None:
 
 
 def has_one_style(lines: str) -> bool:
-    """Whether they are bare numbers that cannot disagree: none has two marks, and all have the same."""
+    """Tells whether they are bare numbers that cannot disagree: none has two marks, and all have the same."""
     return not ("," in lines and "." in lines) and bool(_BARE_LINES.fullmatch(lines))
 
 

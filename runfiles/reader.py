@@ -36,7 +36,7 @@ def read_sheets(data: bytes, lab: Lab) -> list[Sheet]:
 
 
 def _kind_of(sheet: Sheet, default: str | None, lab: Lab) -> Kind | Fault | None:
-    """None for a sheet of notes."""
+    """Returns None for a sheet of notes."""
     key = find_key(sheet, "kind", lab)
     if not (text := key.cells[0].removeprefix("'") if key else default):
         like_a_run = find_key(sheet, "instrument", lab) and find_key(sheet, "date", lab) and len(sheet.rows) > 6
@@ -111,7 +111,7 @@ def _mode_conflicts(run: Run) -> list[Fault]:
 
 
 def _read_cells(sheet: Sheet, folder: str, lab: Lab) -> CellReader | Fault | None:
-    """None for a sheet of notes."""
+    """Returns None for a sheet of notes."""
     defaults = folder_defaults(folder, lab)
     kind = _kind_of(sheet, defaults["kind"][1] if "kind" in defaults else None, lab)
     if not isinstance(kind, Kind):
@@ -175,7 +175,7 @@ def read_file(path: str, data: bytes, lab: Lab) -> ParsedFile:
 
 
 def guess_kind(data: bytes) -> str | None:
-    """What a plain file says that it is, without reading it. Good for ordering work, and for nothing else."""
+    """Returns the kind that a plain file claims, without parsing it. That serves only to order the work."""
     found = _KIND_LINE.search(data[:200])
     kind = _KINDS.get(fold(found[1].decode())) if found else None
     return kind.name if kind else None

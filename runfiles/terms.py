@@ -23,7 +23,7 @@ _QUADRATIC = re.compile(r"(.*?)\s*[*·⋅×x]\s*p(?:\^|\*\*)?2", re.I)
 def _term(
     text: str, dimensions: tuple[Dimension, ...], style: Style, unit: str, water: str | None, limit: bool
 ) -> tuple[str, float, Unit | None]:
-    """Which part of `Terms` the term is, its size in SI, and its unit if it has one."""
+    """Returns which part of `Terms` the term is, its size in SI, and its unit if it has one."""
     if limit and (grade := re.match(r"(?:accuracy\s+)?(?:class|cl\.?|kl\.?)\s*", text, re.I)):
         text = text[grade.end() :] + " % FS"
     if not NUMBER.match(text):

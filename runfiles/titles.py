@@ -16,7 +16,7 @@ _LABELLED = re.compile(r"([^#].*?)\s*(?:([:=;|\t])\s*|[,\s]\s*(?=[±+\-−]?[.,]
 
 
 def _prose(layout: Layout) -> Iterator[tuple[int, str]]:
-    """By line, each cell alone and with the next, which may be its value."""
+    """Lists, by line, each cell alone and with the next, which may be its value."""
     for line, text in layout.titles.items():
         yield from ((line, text), (line, f"{text} {layout.titles.get(line + 1, '')}"))
     for key in layout.keys:

@@ -47,7 +47,7 @@ def _cell(value: object, number_format: str = "") -> str:
 
 
 def _has_every_value(xml: bytes) -> bool:
-    """Whether each formula of a sheet is seen to have a stored value."""
+    """Tells whether each formula of a sheet is seen to have a stored value."""
     return b"sheetData" in xml and len(_FORMULA.findall(xml)) == len(_FORMULA_S_VALUE.findall(xml))
 
 

@@ -18,7 +18,7 @@ class InternalError(CrossfloatError):
 
 
 class Code(StrEnum):
-    """What sort of fault it is. Logic goes by this, and never by the wording of a message."""
+    """A code says what sort of fault it is. Logic goes by this, and never by the wording of a message."""
 
     UNREADABLE = auto()  # the file or a cell cannot be read
     IMPOSSIBLE_VALUE = auto()  # a number lies outside what is physically possible

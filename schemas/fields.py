@@ -63,7 +63,7 @@ def fold(text: str) -> str:
 
 @lru_cache(maxsize=65536)
 def name_key(name: str) -> str:
-    """What two spellings of one instrument's name have in common."""
+    """Returns what two spellings of one instrument's name have in common."""
     return " ".join(name.split()).casefold()
 
 

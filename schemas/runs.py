@@ -40,7 +40,7 @@ class Run:
 
     @property
     def run_date(self) -> date:
-        """For a history, that of its latest row."""
+        """The date of a history is that of its latest row."""
         by_row = ("date", 0) in self.table
         latest: date = max(filter(None, self.values("date")), default=date.min) if by_row else self.keys["date"]
         return latest
@@ -66,7 +66,7 @@ class Fetched(NamedTuple):
 
 
 class SheetEntry(NamedTuple):
-    """What the store keeps of a sheet in order to know revisions and dependents. Without a run id it is unreadable."""
+    """The store keeps this of a sheet, to know revisions and dependents. Without a run id it is unreadable."""
 
     file_id: int
     sheet: str
@@ -86,7 +86,7 @@ class SheetEntry(NamedTuple):
 
 
 class ParsedFile(NamedTuple):
-    """What one file holds: its runs, and the faults of the sheets that are not among them."""
+    """A file holds its runs, and the faults of the sheets that are not among them."""
 
     runs: list[Run]
     faults: dict[str, list[Fault]]  # by sheet
@@ -110,7 +110,7 @@ class Batch(NamedTuple):
 
 
 class Context(NamedTuple):
-    """What a batch may look up: the lab, and the certificates and history of the standards that it names."""
+    """A batch may look up the lab, and the certificates and history of the standards that it names."""
 
     lab: Lab
     certificates: pl.DataFrame
@@ -119,7 +119,7 @@ class Context(NamedTuple):
     history: pl.DataFrame
 
     def only(self, keys: Collection[str]) -> "Context":
-        """With the certificates and the history of these instruments alone."""
+        """Keeps the certificates and the history of these instruments alone."""
         own = pl.col("instrument_key").is_in(list(keys))
         return self._replace(certificates=self.certificates.filter(own), history=self.history.filter(own))
 

@@ -13,7 +13,7 @@ _SIGNED_QUANTITY = re.compile(r"[+-][0-9.]+(e[+-]?[0-9]+)?( [\w/%°]+)?")
 
 
 def printable(text: str, keep: str = "") -> str:
-    """With the characters that would steer a terminal, or break XML, spelled out; but for those in `keep`."""
+    """Spells out the characters that would steer a terminal or break XML, but for those in `keep`."""
     return _CONTROL.sub(lambda found: found[0] if found[0] in keep else ascii(found[0])[1:-1], text)
 
 

@@ -204,7 +204,7 @@ def parse_signal_per_pressure(text: str, water: str | None = None) -> tuple[Unit
 
 
 def spellings() -> dict[Dimension, list[str]]:
-    """For the manual."""
+    """Lists the units for the manual."""
     return {
         dimension: [name for entry in entries.split("; ") for name in entry.partition("=")[0].split()]
         for dimension, entries in _SPELLINGS.items()

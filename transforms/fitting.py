@@ -84,7 +84,7 @@ def least_squares(groups: Groups, design: Floats, values: Floats) -> Fit:
 
 
 def first_crossing(has_crossed: Callable[[Floats], Flags], low: Floats, high: Floats, halvings: int = 40) -> Floats:
-    """By bisection, where a condition that turns true once between `low` and `high` does so."""
+    """Finds by bisection where a condition that turns true once between `low` and `high` does so."""
     for _ in range(halvings):
         middle = (low + high) / 2
         crossed = has_crossed(middle)

@@ -94,7 +94,7 @@ def with_thermal_expansion(frame: pl.DataFrame, needed: pl.Expr, notes: Notes) -
 
 
 def true_mass(stated_kg: pl.Expr, basis_density: pl.Expr, density: pl.Expr) -> pl.Expr:
-    """From a mass stated as that of a weight of `basis_density` which balances it in air of 1.2 kg/m³."""
+    """Converts a mass stated as that of a weight of `basis_density` which balances it in air of 1.2 kg/m³."""
     return stated_kg * (1 - STANDARD_AIR_DENSITY / basis_density) / (1 - STANDARD_AIR_DENSITY / density)
 
 

@@ -40,7 +40,7 @@ def check_distortion(frame: pl.DataFrame, pressure_pa: pl.Expr, field: str, note
 
 
 def remark_scatter(results: pl.DataFrame, notes: Notes) -> None:
-    """Of a cross-float. Trims in grams for milligrams look like this."""
+    """Remarks on a cross-float that scatters widely. Trims in grams for milligrams look like this."""
     notes.remark(
         results,
         pl.col("relative_repeatability") > _LARGEST_SCATTER,

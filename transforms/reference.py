@@ -162,7 +162,7 @@ def standard_pressures(points: pl.DataFrame, prefix: str, context: Context, note
 
 
 def own_pressures(points: pl.DataFrame, context: Context, notes: Notes) -> Pressures:
-    """Of the run's own instrument, as in a `pressure` run."""
+    """Computes the pressures of the run's own instrument, as in a `pressure` run."""
     nothing = {name: pl.lit(None, pl.Float64) for name in ("stated_pa", "gauge_reading_pa")}
     points = points.with_columns(
         standard="instrument",

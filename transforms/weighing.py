@@ -37,7 +37,7 @@ def _as_true(conventional_kg: pl.Series, volume_m3: pl.Series) -> pl.Series:
 
 
 def volume(q: Inputs) -> pl.Series:
-    """As stated, else by the loss of weight in the liquid, else from the density."""
+    """The volume is as stated, else found by the loss of weight in the liquid, else from the density."""
     immersed = q["immersed_reading_kg"] * (1 - q["air_density_kg_m3"] / CONVENTIONAL_DENSITY)
     estimate = q["reference_mass_kg"] / CONVENTIONAL_DENSITY
     for _ in range(5):  # each round gains about three digits

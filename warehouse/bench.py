@@ -62,7 +62,7 @@ def known_files(published: Database, lab: Lab) -> list[KnownFile]:
 
 
 def mark_archived(bench: Database, file_ids: list[int]) -> None:
-    """By id, as the bench takes in several versions of one path at once."""
+    """This goes by id, as the bench takes in several versions of one path at once."""
     if file_ids:
         sql = "update record.files set present = false where file_id in (from archived)"
         bench.execute(sql, archived=listed("file_id", file_ids))

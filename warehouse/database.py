@@ -102,7 +102,7 @@ class Database:
 
 
 def quoted(text: str) -> str:
-    """For the few statements that take no parameter."""
+    """Quotes text for the few statements that take no parameter."""
     return "'" + text.replace("'", "''") + "'"
 
 

@@ -35,7 +35,7 @@ def _unequal(before: pl.DataFrame, after: pl.DataFrame) -> list[int]:
 
 
 def _differences(store: Database, outcome: Outcome, again: pl.DataFrame) -> dict[int, list[str]]:
-    """For the stored evaluations in `again` that the outcome does not repeat, the tables that differ."""
+    """Lists the tables that differ, for each stored evaluation in `again` that the outcome does not repeat."""
     differing = defaultdict(list)
     for table in RESULTS if len(again) else ():
         sql = f"from record.{table.name} where evaluation_id in (from wanted)"

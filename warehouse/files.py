@@ -9,7 +9,7 @@ from warehouse.database import Database, listed
 
 
 def present_files(store: Database) -> dict[str, str]:
-    """For each path that was there last time, its hash, or why it could not be read."""
+    """Gives the hash of each path that was there last time, or why it could not be read."""
     return dict(store.rows("select source_path, coalesce(source_sha256, problem) from record.files where present"))
 
 

@@ -99,7 +99,7 @@ def with_present_views(lab_folder: Path) -> Iterator[Database]:
 
 @contextmanager
 def analyst(lab_folder: Path) -> Iterator[Database]:
-    """For a person's own SQL, whose errors are theirs to mend."""
+    """Opens the warehouse for a person's own SQL, whose errors are theirs to mend."""
     with open_published(lab_folder) as database:
         try:
             yield database

@@ -69,6 +69,6 @@ def create_internal_views(database: Database) -> None:
 
 
 def create_bare_views(database: Database, *wanted: Table) -> None:
-    """Only these, and without comments: enough for a database that lives for one command."""
+    """Creates only these, without comments, which is enough for a database that lives for one command."""
     behind = _internal(*_BEHIND_FINDINGS) if views.FINDINGS in wanted else []
     database.execute(";\n".join([*behind, *_statements(wanted, commented=False)]))

@@ -47,7 +47,7 @@ class Balance:
 
 
 def certificate(balance: Balance, day: date, random: Random, uncertainty: float, keys: dict[str, str]) -> str:
-    """With the balance's weights."""
+    """The certificate lists the balance's weights too."""
     area_mm2, top_mpa = 1e6 * balance.area_m2, balance.pressure(50, 20) / 1e6
     stated = {
         "kind": "certificate",
@@ -110,7 +110,7 @@ def cross_float(test: Balance, reference: Balance, day: date, random: Random, by
 
 
 def weighing(name: str, masses_kg: dict[str, float], day: date, random: Random) -> str:
-    """In standard air, so that the readings differ as the conventional masses do."""
+    """The weighing is in standard air, so that the readings differ as the conventional masses do."""
     rows = []
     for weight, mass in masses_kg.items():
         nominal_g = round(1e3 * mass)

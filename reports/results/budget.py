@@ -53,7 +53,7 @@ def _section(data: RunData, rows: list[Row], largest: bool) -> Section:
 
 
 def sections(data: RunData) -> list[Section]:
-    """With the budget of the reference pressure at the same point, where that has one."""
+    """The section includes the budget of the reference pressure at the same point, where that has one."""
     groups = defaultdict(list)
     for row in data["uncertainty_budgets"]:
         if row["direction"] in (None, "mean") and row["contribution"]:

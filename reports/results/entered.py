@@ -20,7 +20,7 @@ def readable_unit(si: str, pressure_unit: str, pressure_size: float) -> tuple[st
 
 
 def unit_of_items(rows: list[Row]) -> tuple[str, float]:
-    """Of pressure, and its size, from a deviation's item such as "10 bar"."""
+    """Reads the unit of pressure, and its size, from a deviation's item such as "10 bar"."""
     for row in rows:
         if row["quantity"] == "deviation" and row["nominal_pressure_pa"]:
             number, _, unit = row["item"].partition(" ")

@@ -33,7 +33,7 @@ def _significant(fit: Fit, term: int, risk: float) -> Flags:
 
 
 def _outliers(fit: Fit) -> Flags:
-    """By the externally studentised residual, with the risk spread over the run's points."""
+    """Finds outliers by the externally studentised residual, with the risk spread over the run's points."""
     run = fit.groups.of_row
     share = fit.residuals**2 / np.maximum(1 - fit.leverage, 1e-9)
     freedom = np.where(fit.freedom > 1, fit.freedom - 1, np.nan)

@@ -29,7 +29,7 @@ def of_surroundings() -> list[Component]:
 
 
 def of_loaded_piston(at: str, error: str) -> list[Component]:
-    """What acts on any loaded piston. `at` is its pressure, and `error` the input that takes errors of pressure."""
+    """These act on any loaded piston. `at` is its pressure, and `error` the input that takes errors of pressure."""
     temperature = standard("temperature_uncertainty", pl.col("piston_temperature_c"))
     tilt = pl.col("tilt_rad")
     # Unless it is a true mass, the mass was found in air and moves with the volume.
@@ -104,7 +104,7 @@ def of_certified_balance() -> list[Component]:
 
 
 def of_stated_pressure() -> list[Component]:
-    """What a file may state besides the `reference uncertainty`."""
+    """Lists what a file may state besides the `reference uncertainty`."""
     return [
         pressure_terms("B1 repeatability", "repeatability", "stated_pa", "stated_pa"),
         pressure_terms("B11 discrimination", "discrimination", "stated_pa", "stated_pa"),

@@ -31,7 +31,7 @@ def with_neutral_inputs(points: pl.DataFrame) -> pl.DataFrame:
 
 
 def force(q: Inputs) -> pl.Series:
-    """On the piston, in newtons (EAL-G26 §3.7 to §3.9; under a bell jar, CMI paper eq. 2)."""
+    """The force on the piston is in newtons (EAL-G26 §3.7 to §3.9; under a bell jar, CMI paper eq. 2)."""
     surrounding_density = q["weights_in_air"] * q["air_density_kg_m3"] + q["bell_gas_density_kg_m3"]
     apparent_mass = q["true_mass_kg"] - surrounding_density * q["volume_m3"]
     fluid_buoyancy = q["submerged_volume_m3"] * (q["fluid_density_kg_m3"] - surrounding_density)  # §3.8, note
@@ -56,7 +56,7 @@ def piston_pressure(q: Inputs) -> pl.Series:
 
 
 def balance_pressure(q: Inputs) -> pl.Series:
-    """What the balance generates; with a divider, the change since the initial equilibrium (CMI paper eq. 5)."""
+    """Returns the pressure; with a divider, its change since the initial equilibrium (CMI paper eq. 5)."""
     pressure = piston_pressure(q) + q["balance_error_pa"]
     if not (q["divided"] != 0).any():
         return pressure

@@ -18,7 +18,7 @@ from transforms.surroundings import STANDARD_AIR_DENSITY, STANDARD_GRAVITY, UNUS
 
 
 def _at_standard_conditions(q: Inputs) -> pl.Series:
-    """What the load would generate at standard gravity, in standard air and at the reference temperature."""
+    """Returns the load's pressure at standard gravity, in standard air and at the reference temperature."""
     ones = q["cos_tilt"] * 0 + 1
     standard_conditions = {
         "gravity_m_s2": STANDARD_GRAVITY * ones,

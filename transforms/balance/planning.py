@@ -55,7 +55,7 @@ def best_subset(sizes: Mapping[str, float], room: float) -> list[str]:
 
 
 def nearest_subset(sizes: Mapping[str, float], room: float) -> list[str]:
-    """From below or from above."""
+    """Finds the weights whose sizes come nearest to `room`, from below or from above."""
     left_off = best_subset(dict(reversed(list(sizes.items()))), sum(sizes.values()) - room)
     sides = (best_subset(sizes, room), [name for name in sizes if name not in left_off])
     return min(sides, key=lambda load: abs(sum(sizes[name] for name in load) - room))

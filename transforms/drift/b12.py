@@ -15,7 +15,7 @@ _B12 = pl.Schema(
 
 
 def with_stated_stability(certificates: pl.DataFrame, field: str, context: Context, notes: Notes) -> pl.DataFrame:
-    """For a divider or a weight set, of which a run cannot state it: `stability` from the register, else certified."""
+    """A run cannot state the `stability` of a divider or a weight set: it is the register's, else as certified."""
     listed = (context.lab.instruments.get(key) for key in certificates["key"].drop_nulls().unique())
     registered = (
         pl.when(pl.col("key") == each.instrument_key).then(terms_literal(each.stability))

@@ -16,7 +16,7 @@ _USUAL_FULL_LOAD_KG = 50.0
 
 
 def recalibration_drift(rows: pl.DataFrame, risk: float) -> pl.DataFrame:
-    """From as left to as found. An interval that ends in an adjustment without an as-found value is unknown."""
+    """A change is from as left to as found. It is unknown where an adjustment has no as-found value."""
     own, shared = pl.col("own_u"), pl.col("shared_u")
     same_source = (pl.col("shared_source") == pl.col("shared_source").shift()).fill_null(False)
     through_reference = (

@@ -38,7 +38,8 @@ judged as (
         moved_key, from_date, to_date, significant, evaluation_id, depth, via_key, conformity, unknown, fitted,
         arg_max(error_pa, size_pa) as shift_pa,
         coalesce(
-            arg_max(error_pa / nullif(pressure_pa, 0), size_pa),
+            -- Of points that shift alike, the one where that counts most.
+            arg_max(error_pa / nullif(pressure_pa, 0), (size_pa, -abs(pressure_pa))),
             nullif(max(relative_error) filter (where unknown is null), 0)
         ) as relative_shift,
         case conformity
