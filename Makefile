@@ -18,6 +18,7 @@ lint: .venv/installed
 benchmark: .venv/installed
 	$(BIN)/python -m benchmarks.drift
 	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.storage
 
 # Rewrites the manual's reference pages and the units' sizes from the schemas.
 reference: .venv/installed

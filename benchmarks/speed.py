@@ -49,7 +49,7 @@ def _seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-def _command(*arguments: object) -> tuple[float, float]:
+def timed_command(*arguments: object) -> tuple[float, float]:
     """Returns the seconds and the peak gigabytes of one command."""
     line, start = [sys.executable, "-m", "crossfloat", *map(str, arguments)], time.perf_counter()
     with subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as command:
@@ -65,7 +65,7 @@ def _command(*arguments: object) -> tuple[float, float]:
 def _first_night(lab: Path, direct: bool = True) -> tuple[float, float]:
     shutil.rmtree(lab / "store", ignore_errors=True)
     (lab / "warehouse.duckdb").unlink(missing_ok=True)
-    return _command("run", lab, "--no-reports", *["--direct"] * direct)
+    return timed_command("run", lab, "--no-reports", *["--direct"] * direct)
 
 
 def _beside_gtc(lab: Path, kind: str) -> None:
@@ -83,16 +83,16 @@ def _beside_gtc(lab: Path, kind: str) -> None:
 def ratio(folder: Path) -> None:
     _beside_gtc(folder / "balances", "cross-float")
     _beside_gtc(lab := folder / "gauges", "manometer")
-    quiet = [_command("run", lab, "--direct", "--no-reports")[0] for _ in range(REPEATS)]
+    quiet = [timed_command("run", lab, "--direct", "--no-reports")[0] for _ in range(REPEATS)]
     _show("A quiet night among them, `--direct --no-reports`", f"{np.median(quiet):.1f} s")
-    _command("run", lab, "--no-reports")  # makes Prefect's database
+    timed_command("run", lab, "--no-reports")  # makes Prefect's database
     _show("The first night through Prefect, `--no-reports`", f"{_first_night(lab, direct=False)[0]:.1f} s")
-    _show("The first report, `--direct`", f"{_command('run', lab, '--direct')[0]:.1f} s")
-    _show("A quiet night through Prefect, with the report", f"{_command('run', lab)[0]:.1f} s")
+    _show("The first report, `--direct`", f"{timed_command('run', lab, '--direct')[0]:.1f} s")
+    _show("A quiet night through Prefect, with the report", f"{timed_command('run', lab)[0]:.1f} s")
     add_runs(lab, "manometer", 50, range(YEARS, YEARS + 1))
-    _show("50 new files, `--direct`, with the report", f"{_command('run', lab, '--direct')[0]:.1f} s")
+    _show("50 new files, `--direct`, with the report", f"{timed_command('run', lab, '--direct')[0]:.1f} s")
     for label, arguments in (("evaluate FILE", ("evaluate", next(lab.rglob("*.csv")))), ("--help", ("--help",))):
-        _show(f"`crossfloat {label}`", f"{np.median([_command(*arguments)[0] for _ in range(REPEATS)]):.2f} s")
+        _show(f"`crossfloat {label}`", f"{np.median([timed_command(*arguments)[0] for _ in range(REPEATS)]):.2f} s")
 
 
 def scale(folder: Path) -> None:
@@ -115,7 +115,7 @@ def files(folder: Path) -> None:
 
 def dask(folder: Path) -> None:
     add_runs(lab := folder / "on dask", "cross-float", INSTRUMENTS)
-    _command("run", lab, "--no-reports")
+    timed_command("run", lab, "--no-reports")
     alone = _first_night(lab, direct=False)[0]
     loopback = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "worker_dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=2, processes=True, **loopback) as cluster:  # type: ignore[no-untyped-call]

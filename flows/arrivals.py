@@ -40,7 +40,7 @@ def find_arrivals(night: Night, listing: Listing) -> Arrivals:
             if known.get(file.path) == (file.sha256 or file.problem):
                 unchanged += 1
             else:
-                keep(file)
+                keep(file.sha256, file.content)
                 changed.append((stage_of(guess_kind(file.content or b"")), file.path, file._replace(content=None)))
     warnings = [
         f'lab.toml has defaults for the folder "{name}", but no run file is in such a folder'

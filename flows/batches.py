@@ -4,14 +4,14 @@ What needs numpy is imported where it is used, so that a night with nothing new 
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import polars as pl
 
 from flows.bugs import isolate
-from runfiles.frames import to_batch
+from runfiles.frames import instrument_key, to_batch
 from runfiles.reader import in_order, read_file
 from schemas.errors import Code, Fault
 from schemas.kinds import KINDS
@@ -54,15 +54,31 @@ def add_impossible_values(files: Iterable[ParsedFile], lab: Lab) -> None:
             faults[:] = in_order(faults + [each for each in more if each.code is Code.IMPOSSIBLE_VALUE])
 
 
-def _to_batches(runs: Sequence[Run], lab: Lab) -> tuple[list[Batch], dict[int, list[Fault]]]:
-    kind = KINDS[runs[0].kind]
-    parts, bugs = isolate(lambda numbers: to_batch(kind, {n: runs[n] for n in numbers}, lab), range(len(runs)))
+def _to_batches(
+    runs: Sequence[Run], lab: Lab, left_out: Container[int] = ()
+) -> tuple[list[Batch], dict[int, list[Fault]]]:
+    kind, wanted = KINDS[runs[0].kind], [number for number in range(len(runs)) if number not in left_out]
+    parts, bugs = isolate(lambda numbers: to_batch(kind, {n: runs[n] for n in numbers}, lab), wanted)
     faults = {number: own for _, found in parts for number, own in found.items()}
     return [batch for batch, _ in parts], faults | {number: [bug] for number, bug in bugs.items()}
 
 
+def held_back(lab: Lab, keys: Iterable[str]) -> Fault | None:
+    """Returns a fault if the register's row of one of these instruments has one."""
+    for key in sorted(lab.held_back.keys() & keys):
+        cause = lab.held_back[key][0].describe("instruments.csv")
+        return Fault(f"this waits for the row of {lab.instruments[key].instrument} in {cause}", code=Code.REGISTER)
+    return None
+
+
 def validate(job: Job) -> Validated:
-    return Validated(job, *_to_batches(job.runs, job.context.lab))
+    """Certificates and histories take nothing from the register, so they never wait for it."""
+    lab, waiting = job.context.lab, {}
+    for number, run in enumerate(job.runs if lab.held_back and kinds.stage_of(job.runs[0].kind) else ()):
+        if fault := held_back(lab, {instrument_key(run.keys["instrument"], lab), *kinds.needs(run, lab).certificates}):
+            waiting[number] = [fault]
+    batches, faults = _to_batches(job.runs, lab, waiting)
+    return Validated(job, batches, faults | waiting)
 
 
 def _transform(job: Job, batch: Batch) -> Outcome:
@@ -105,5 +121,6 @@ def drift(context: Context, keys: Sequence[str]) -> tuple[dict[str, pl.DataFrame
                 raise ArithmeticError(f"a value in {table.name} is not a finite number")
         return Outcome({table.name: rows for table, rows in results.items()}, {})
 
-    parts, bugs = isolate(analysed, keys)
-    return Outcome.merged(parts).tables, bugs
+    waiting = {key: fault for key in keys if (fault := held_back(context.lab, [key]))}
+    parts, bugs = isolate(analysed, [key for key in keys if key not in waiting])
+    return Outcome.merged(parts).tables, bugs | waiting

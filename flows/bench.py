@@ -15,9 +15,10 @@ from schemas.errors import CrossfloatError, Fault, RefusedError
 from schemas.runs import Context, Fetched
 from schemas.settings import Lab
 from transforms.kinds import TRANSFORMS, needs
-from warehouse import bench, blobs, files, instruments
-from warehouse.bench import KnownFile
-from warehouse.published import open_published, published_path
+from warehouse import bench, blobs, files, instruments, succession
+from warehouse.dependencies import KnownFile, files_needed
+from warehouse.published import with_present_views
+from warehouse.store import published_path
 
 
 def _described(file_id: int, file: Fetched, lab: Lab) -> KnownFile:
@@ -26,14 +27,6 @@ def _described(file_id: int, file: Fetched, lab: Lab) -> KnownFile:
     return KnownFile(
         file_id, file.path, file.sha256 or "", about, {key for each in entries for key in each.needs_certificates}
     )
-
-
-def _needed(known: list[KnownFile], keys: set[str]) -> list[KnownFile]:
-    """The files about these instruments, about those that these relied on, and so on; and their revisions."""
-    while more := set().union(*(each.needs for each in known if keys & (each.about or set()))) - keys:
-        keys = keys | more
-    paths = {each.path for each in known if keys & (each.about or set())}
-    return [each for each in known if each.path in paths]
 
 
 def _supporting(
@@ -45,15 +38,15 @@ def _supporting(
     """
     if not published_path(folder).exists():
         known = [_described(number, file, lab) for number, file in enumerate(on_disk)]
-        return [on_disk[each.file_id] for each in _needed(known, keys)], None
-    with open_published(folder) as published:
+        return [on_disk[each.file_id] for each in files_needed(known, keys)], None
+    with with_present_views(folder) as published:
         known = bench.known_files(published, lab)
         seen = {(each.path, each.sha256) for each in known}
         fresh = {-number: file for number, file in enumerate(on_disk, 1) if (file.path, file.sha256) not in seen}
-        unclear = files.stored_files(published, (each.file_id for each in known if each.about is None))
+        unclear = dict(files.stored_files(published, (each.file_id for each in known if each.about is None)))
         known = [_described(each.file_id, unclear[each.file_id], lab) if each.about is None else each for each in known]
-        needed = _needed(known + [_described(number, file, lab) for number, file in fresh.items()], keys)
-        content = files.stored_files(published, (each.file_id for each in needed)) | fresh
+        needed = files_needed(known + [_described(number, file, lab) for number, file in fresh.items()], keys)
+        content = dict(files.stored_files(published, (each.file_id for each in needed))) | fresh
         return [content[each.file_id] for each in needed], bench.withdrawals(published)
 
 
@@ -74,13 +67,13 @@ class Bench:
             raise CrossfloatError(f"{folder} is not a lab's folder")
         self.folder, self.lab = folder, read_lab(folder) if folder else Lab()
         self.store = bench.open_bench()
-        instruments.set_register(self.store, self.lab)
+        instruments.set_register(self.store, self.lab, 1)
         self._loaded: set[str] = set()
 
     def _take_in(self, fetched: list[Fetched], archived: Container[Fetched] = ()) -> list[int]:
         with blobs.storing(self.store) as keep:
             for file in fetched:
-                keep(file)
+                keep(file.sha256, file.content)
         ids = files.add_files(self.store, 1, fetched)
         versions = dict(zip(ids, fetched, strict=True))
         bench.mark_archived(self.store, [file_id for file_id, file in versions.items() if file in archived])
@@ -118,6 +111,7 @@ class Bench:
         if faults := bench.faults_of(self.store, self._take_in([file])[0]):
             raise RefusedError(shown_as, faults)
         instruments.refresh_names(self.store)
+        succession.note_contests(self.store)
         return bench.results_of(self.store, run_ids)
 
     def evaluate_text(self, text: str, shown_as: str) -> dict[str, pl.DataFrame]:

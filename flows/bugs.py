@@ -20,7 +20,7 @@ def isolate(work: Callable[[Sequence[K]], T], items: Sequence[K]) -> tuple[list[
     Returns the results of the parts that worked, and a fault for each item that fails alone.
     """
     try:
-        return [work(items)], {}
+        return [work(items)] if items else [], {}
     except (MemoryError, ImportError):  # no fault of the data
         raise
     except (Exception, pl.exceptions.PanicException) as error:

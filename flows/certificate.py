@@ -1,10 +1,10 @@
-"""Issues a run's certificate from the published warehouse."""
+"""Issues a run's certificate. A draft comes from the warehouse, and an approval from the record itself."""
 
 from datetime import date
 from pathlib import Path
 
 from flows import batches
-from flows.unread import require_read
+from flows.pending import unsettled
 from reports.adoption import adopted_file
 from reports.certificate import Certificate
 from reports.dcc import to_dcc
@@ -15,11 +15,13 @@ from runfiles.labfiles import parse_lab
 from schemas.errors import CrossfloatError
 from schemas.settings import Lab
 from schemas.text import file_stem
+from warehouse import approval
 from warehouse.database import Database, Row
 from warehouse.files import evaluated_file
 from warehouse.lookup import current_run
 from warehouse.nights import last_settings
 from warehouse.published import with_present_views
+from warehouse.store import the_record
 
 
 def _keys_as_read(database: Database, data: RunData, lab: Lab) -> Row:
@@ -34,12 +36,18 @@ def _keys_as_read(database: Database, data: RunData, lab: Lab) -> Row:
 
 def issue(folder: Path, run: str, target: Path, number: str | None, approver: str | None, adopt: bool) -> list[Path]:
     """A draft has files of its own, and an approved certificate is never overwritten by a different one."""
-    with with_present_views(folder) as database:
-        data = next(load_runs(database, [current_run(database, run)]))
+    approver = (approver or "").strip() or None
+    with the_record(folder) if approver or adopt else with_present_views(folder) as database:
+        data = next(load_runs(database, [run_id := current_run(database, run)]))
         lab, item = parse_lab(*last_settings(database)), item_of(database, data)
-        number, approver = (number or "").strip() or data.run["run_id"], (approver or "").strip() or None
+        number = (number or "").strip() or run_id
         if approver or adopt:
-            require_read(folder, database, data.run["run_id"], lab)
+            if reason := unsettled(folder, database, lab, [run_id]).get(run_id):
+                raise CrossfloatError(reason)
+            if reason := approval.blockers(database, [run_id]).get(run_id):
+                raise CrossfloatError(
+                    f"this run cannot be {'approved' if approver else 'adopted'} as it stands. {reason}"
+                )
         said = _keys_as_read(database, data, lab) if adopt else {}
     certificate = Certificate(data, lab.settings, item, number, approver, date.today())
     # A number names one certificate, whatever its instrument.

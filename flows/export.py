@@ -4,15 +4,15 @@ from pathlib import Path, PurePosixPath
 
 from schemas.errors import CrossfloatError
 from warehouse import files, nights
-from warehouse.store import locked, open_store, require_store
+from warehouse.store import the_record
 
 
 def export_files(folder: Path, target: Path) -> int:
     """`target` becomes a lab with each path's last content; earlier contents go under `earlier/`. Returns how many."""
     if target.exists() and (not target.is_dir() or any(target.iterdir())):
         raise CrossfloatError(f"{target} is not empty: choose a new folder, so that nothing is overwritten")
-    path, count = require_store(folder), 0
-    with locked(folder), open_store(path) as store:
+    count = 0
+    with the_record(folder) as store:
         (target / "runs").mkdir(parents=True)
         for name, content in zip(("lab.toml", "instruments.csv"), nights.last_settings(store), strict=True):
             if content:

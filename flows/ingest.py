@@ -6,17 +6,18 @@ Any order of arrival ends in the same results, as whatever a new result can chan
 import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from functools import partial
 from typing import NamedTuple, TypeVar
 
-from flows import batches
+from flows import batches, lapses
 from flows.batches import Job
 from flows.bugs import stop_if_general
 from runfiles.frames import instrument_key
-from schemas.errors import bugs_in
+from schemas.errors import Fault, bugs_in
 from schemas.runs import Outcome, ParsedFile, Run, SheetEntry
 from schemas.settings import Lab
 from transforms.kinds import needs, stage_of
-from warehouse import evaluations, files, instruments, sheets
+from warehouse import evaluations, files, instruments, sheets, succession
 from warehouse.database import Database
 
 T = TypeVar("T")
@@ -24,6 +25,7 @@ T = TypeVar("T")
 FILES_AT_ONCE = 10_000
 RUNS_PER_BATCH = 5_000
 INSTRUMENTS_AT_ONCE = 1_000
+_NO_RUN = Fault("this sheet is no longer read as a run: mend it, or withdraw its run")
 
 
 class Night(NamedTuple):
@@ -55,6 +57,8 @@ def _entry(file_id: int, run: Run, lab: Lab) -> SheetEntry:
     return SheetEntry(
         *(file_id, run.sheet, run.run_id, run.readings_id or None, run.kind, run.run_date),
         *(subjects, defaults, sorted(needed.certificates), sorted(needed.history)),
+        instrument_key=None if run.kind == "history" else instrument_key(run.keys["instrument"], lab),
+        condition=run.keys.get("condition"),
     )
 
 
@@ -63,15 +67,16 @@ def entries(file_id: int, file: ParsedFile, lab: Lab) -> list[SheetEntry]:
     refused = {sheet: SheetEntry(file_id, sheet) for sheet in file.faults}
     for run in file.flawed:
         if run.kind != "history" and (name := run.keys.get("instrument")):
-            day = run.keys.get("date")
-            subject = f"{day or '????-??-??'} {instrument_key(name, lab)}"
-            refused[run.sheet] = SheetEntry(file_id, run.sheet, kind=run.kind, run_date=day, subjects=[subject])
+            day, key = run.keys.get("date"), instrument_key(name, lab)
+            refused[run.sheet] = refused[run.sheet]._replace(
+                kind=run.kind, run_date=day, subjects=[f"{day or '????-??-??'} {key}"], instrument_key=key
+            )
     return [*(_entry(file_id, run, lab) for run in file.runs), *refused.values()]
 
 
 def read(night: Night, file_ids: Collection[int]) -> dict[int, ParsedFile]:
     stored = files.stored_files(night.store, file_ids)
-    parsed = {file_id: batches.parse(file, night.lab) for file_id, file in stored.items()}
+    parsed = dict(sorted((file_id, batches.parse(file, night.lab)) for file_id, file in stored))
     batches.add_impossible_values(parsed.values(), night.lab)
     known = sheets.files_with_bugs(night.store)
     bugs = [bug for file_id, file in parsed.items() if file_id not in known for bug in bugs_in(file.faults.values())]
@@ -79,24 +84,34 @@ def read(night: Night, file_ids: Collection[int]) -> dict[int, ParsedFile]:
     return parsed
 
 
+def _lapsed(night: Night, parsed: Mapping[int, ParsedFile]) -> dict[int, list[Fault]]:
+    """Gives the faults of the accepted sheets that no longer parse as a run, by sheet id."""
+    lapsed = {}
+    for each in sheets.accepted(night.store, "file_id", parsed):
+        file = parsed[each.file_id]
+        if not any(run.sheet == each.sheet for run in file.runs):
+            lapsed[each.sheet_id] = file.faults.get(each.sheet) or file.faults.get("") or [_NO_RUN]
+    return lapsed
+
+
 def _note(night: Night, parsed: Mapping[int, ParsedFile], reason: str | None) -> dict[int, Run]:
     """Tells the store what these files hold, and returns their runs by sheet id."""
-    failed = {file_id: bugs for file_id, file in parsed.items() if (bugs := bugs_in(file.faults.values()))}
-    kept = sheets.keep_despite(night.store, failed)
-    parsed = {file_id: file for file_id, file in parsed.items() if file_id not in kept}
+    lapsed = _lapsed(night, parsed)
+    upheld = lapses.upheld(night.store, night.night_id, lapsed)
     found = [entry for file_id, file in parsed.items() for entry in entries(file_id, file, night.lab)]
     ids = sheets.note_sheets(night.store, parsed, found, reason)
     faults = {ids[file_id, sheet]: own for file_id, file in parsed.items() for sheet, own in file.faults.items()}
     sheets.set_faults(night.store, faults)
+    sheets.uphold(night.store, {sheet_id: lapsed[sheet_id] for sheet_id in upheld})
     evaluations.settle(night.store, night.night_id, [])
     return {ids[file_id, run.sheet]: run for file_id, file in parsed.items() for run in file.runs}
 
 
-def _job(night: Night, runs: Sequence[Run]) -> Job:
-    needed = [needs(run, night.lab) for run in runs]
+def _job(store: Database, lab: Lab, runs: Sequence[Run]) -> Job:
+    needed = [needs(run, lab) for run in runs]
     certified = {key for each in needed for key in each.certificates}
     tracked = {key for each in needed for key in each.history}
-    return Job(runs, instruments.context(night.store, night.lab, certified, tracked))
+    return Job(runs, instruments.context(store, lab, certified, tracked))
 
 
 def due_runs(night: Night, parsed: Mapping[int, ParsedFile], reason: str) -> Iterator[Due]:
@@ -116,7 +131,7 @@ def due_runs(night: Night, parsed: Mapping[int, ParsedFile], reason: str) -> Ite
         for sheet in due:
             by_kind[sheet.kind].append(sheet)
         parts = [part for own in by_kind.values() for part in in_parts(own, RUNS_PER_BATCH)]
-        jobs = [_job(night, [runs.pop(sheet.sheet_id) for sheet in part]) for part in parts]
+        jobs = [_job(night.store, night.lab, [runs.pop(sheet.sheet_id) for sheet in part]) for part in parts]
         yield Due([sheet for part in parts for sheet in part], jobs)
 
 
@@ -127,8 +142,10 @@ def store(night: Night, due: Due, outcomes: Sequence[Outcome]) -> None:
         stop_if_general(bugs_in(new), len(outcome.faults) < len(job.runs), f"{job.runs[0].kind} runs")
         renumbered.append(outcome.from_number(first))
         first += len(job.runs)
-    sheet_ids = [sheet.sheet_id for sheet in due.sheets]
-    changed = evaluations.record(night.store, night.night_id, sheet_ids, Outcome.merged(renumbered))
+    sheet_ids, merged = [sheet.sheet_id for sheet in due.sheets], Outcome.merged(renumbered)
+    faults = {sheet_ids[number]: own for number, own in merged.faults.items()}
+    upheld = lapses.upheld(night.store, night.night_id, faults, partial(_job, night.store))
+    changed = evaluations.record(night.store, night.night_id, sheet_ids, merged, upheld)
     evaluations.settle(night.store, night.night_id, changed)
 
 
@@ -138,9 +155,17 @@ def take_in(night: Night, file_ids: Collection[int], reason: str) -> None:
         store(night, due, [batches.evaluate(batches.validate(job)) for job in due.jobs])
 
 
+def conclude(night: Night) -> None:
+    """Brings up to date what follows from all of a night's files together."""
+    evaluations.drop_intermediates(night.store, night.night_id)
+    instruments.refresh_names(night.store)
+    succession.note_contests(night.store)
+
+
 def update_drift(store: Database, lab: Lab, keys: Sequence[str]) -> None:
     known = instruments.not_analysed(store)
     for part in in_parts(keys, INSTRUMENTS_AT_ONCE):
         tables, bugs = batches.drift(instruments.context(store, lab, part, part), part)
-        stop_if_general([bug for key, bug in bugs.items() if key not in known], len(bugs) < len(part), "instruments")
+        new = bugs_in([fault] for key, fault in bugs.items() if key not in known)
+        stop_if_general(new, len(bugs) < len(part), "instruments")
         instruments.replace_drift(store, part, tables, bugs)

@@ -17,6 +17,7 @@ from schemas.settings import Lab
 from schemas.summary import Summary
 from warehouse import evaluations, instruments, nights
 from warehouse.database import Database
+from warehouse.integrity import damage_told
 from warehouse.store import committing, locked, open_store, require_store, store_path
 
 
@@ -43,7 +44,9 @@ def _settings(folder: Path, store: Database, command: str) -> Lab:
 def can_begin(folder: Path, command: str) -> bool:
     """Tells whether a night would get as far as its first stage."""
     try:
-        require_runs(folder) if command == "run" else require_store(folder)
+        require_store(folder, may_be_new=command == "run")
+        if command == "run":
+            require_runs(folder)
         if command != "withdraw":
             read_lab(folder)
         with locked(folder):
@@ -61,10 +64,9 @@ def log_error(folder: Path, night_id: int, error: str, status: str, trace: str |
 @contextmanager
 def open_night(folder: Path, command: str) -> Iterator[Night]:
     """Holds the lab's lock for the whole night, and logs the night as failed if anything is raised."""
-    if not store_path(folder).exists():
-        require_runs(folder) if command == "run" else require_store(folder)
-    with locked(folder):
-        store = open_store(store_path(folder))
+    if not (path := require_store(folder, may_be_new=command == "run")).exists():
+        require_runs(folder)
+    with locked(folder), damage_told(path), open_store(path) as store:
         night_id = nights.begin(store, command)
         try:
             with store:
@@ -81,7 +83,7 @@ def recording(night: Night) -> Iterator[bool]:
     """All that is added to the record within this is one transaction. Yields whether the settings have changed."""
     with committing(night.store):
         if changed := nights.use_settings(night.store, night.night_id, night.lab):
-            instruments.set_register(night.store, night.lab)
+            instruments.set_register(night.store, night.lab, night.night_id)
         yield changed
 
 
@@ -104,7 +106,8 @@ def news_kept(summary: Summary) -> Iterator[None]:
     try:
         yield
     except Exception as error:
-        error.add_note("The night's results are on record. The next night publishes them and writes the report.")
+        if not isinstance(error, CrossfloatError):
+            error.add_note("The night's results are on record. The next night publishes them and writes the report.")
         for what, names in (("Newly refused", summary.newly_refused), ("New drift or step", summary.newly_moving)):
             if names:
                 error.add_note(f"{what}: {', '.join(names[:20])}" + ", and more" * (len(names) > 20))

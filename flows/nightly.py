@@ -6,7 +6,7 @@ from prefect import flow
 
 from flows import batches, tasks
 from flows.arrivals import Arrivals, Withdrawal, files_to_read
-from flows.ingest import due_runs
+from flows.ingest import conclude, due_runs
 from flows.night import Standing, finish, news_kept, open_night, recording
 from flows.runtime.dask import has_cluster, map_on_dask
 from flows.runtime.notices import failure_told, tell_crash, tell_summary
@@ -37,6 +37,7 @@ def night_flow(lab: str, reports: bool = True, rebuild: bool = False, withdrawal
                     else:
                         outcomes = tasks.evaluate_runs(validated)
                     tasks.store_results(night, due, outcomes)
+            conclude(night)
             tasks.analyse_drift(night, everything=bool(reread_because))
             summary = finish(night, arrivals, before)
 

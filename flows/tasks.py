@@ -13,7 +13,7 @@ from runfiles.folder import Listing, list_files
 from schemas.runs import Outcome, ParsedFile
 from schemas.settings import Lab
 from schemas.summary import Attention
-from warehouse import evaluations, instruments, overview, published
+from warehouse import instruments, overview, published
 from warehouse.database import Database
 from warehouse.store import store_path
 
@@ -52,8 +52,6 @@ def store_results(night: Night, due: Due, outcomes: Sequence[Outcome]) -> None:
 @task()
 def analyse_drift(night: Night, everything: bool) -> None:
     """Analyses the instruments whose calibrations changed tonight, or all of them."""
-    evaluations.drop_intermediates(night.store, night.night_id)
-    instruments.refresh_names(night.store)
     ingest.update_drift(
         night.store, night.lab, instruments.to_analyse(night.store, None if everything else night.night_id)
     )
@@ -63,7 +61,7 @@ def analyse_drift(night: Night, everything: bool) -> None:
 def publish_warehouse(folder: Path, night: Night) -> list[str]:
     """Returns a warning if an analyst holds the last copy open, which on Windows keeps it in place."""
     try:
-        published.publish(folder)
+        published.publish(folder, night.lab.settings.earlier_copies)
     except PermissionError as error:
         advice = "it still shows an earlier night; close the programs that hold it open, and run again"
         warning = f"warehouse.duckdb could not be replaced ({error.strerror}): {advice}"

@@ -91,7 +91,6 @@ def _of_a_later_reading(means: list[Row]) -> str | None:
 
 def adopted_file(certificate: Certificate, said: Row) -> str:
     """`said` has the run's keys as they were read, in SI."""
-    certificate.require_sound("adopted")
     data, run = certificate.data, certificate.data.run
     keys: dict[str, object] = {
         "kind": "certificate",

@@ -70,15 +70,6 @@ _CONDITIONS = (
 )
 _OF_A_CROSS_FLOAT = ("piston temperature", "weights", "weight density")
 _ALWAYS_TOLD = {"cross-float": ("fluid", "reference level"), "manometer": ("ambient temperature",)}
-_BAR_APPROVAL = (
-    "source_refused",
-    "not_reevaluated",
-    "certificate_refused",
-    "continued_elsewhere",
-    "future_date",
-    "adopted_run_retired",
-    "outdated_result",
-)
 _ONLY_FOR_THE_LAB = ("unknown_key", "unknown_column", "defaults_differ")
 
 
@@ -100,12 +91,6 @@ class Certificate:
             raise CrossfloatError(
                 "a certificate names its laboratory: set name and address in lab.toml, and run the night"
             )
-        if self.approver:
-            self.require_sound("approved")
-
-    def require_sound(self, to_be: str) -> None:
-        if doubts := [each["message"] for each in self.data["findings"] if each["code"] in _BAR_APPROVAL]:
-            raise CrossfloatError(f"this run cannot be {to_be} as it stands. {doubts[0]}")
 
     @property
     def coverage(self) -> str:

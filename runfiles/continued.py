@@ -15,10 +15,7 @@ def _adds_to(rows: list[list[str]], former_rows: list[Row]) -> bool:
 
 
 def continued(sheet: Sheet, sheets: list[Sheet], parsed: ParsedFile, lab: Lab) -> list[Fault]:
-    """With columns of its own it may be the lab's working, and has no fault; the last run may then get a finding.
-
-    record.partly_read knows by the fault's words whether it puts the last run in doubt.
-    """
+    """With columns of its own it may be the lab's working, and has no fault; the last run may then get a finding."""
     if not (parsed.runs and (layout := find_layout(sheet, KINDS[parsed.runs[-1].kind], lab)).rows):
         return []
     run, labels, rows_of = parsed.runs[-1], layout.labels, {each.name: each.rows for each in sheets}
@@ -43,4 +40,4 @@ def continued(sheet: Sheet, sheets: list[Sheet], parsed: ParsedFile, lab: Lab) -
     message = f"these rows are in no run: move them to {target}, or give this one its keys"
     if headings != former:
         message += ". A copy for a chart belongs right after its run's sheet"
-    return [Fault(message, "kind", layout.rows[0][0], sheet=sheet.name)]
+    return [Fault(message, "kind", layout.rows[0][0], sheet=sheet.name, continues=run.sheet if adds else None)]

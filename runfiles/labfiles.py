@@ -2,6 +2,8 @@
 
 import re
 import tomllib
+from collections import defaultdict
+from dataclasses import replace
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -127,8 +129,22 @@ def _months(text: str, unit: str) -> int:
     return months
 
 
-def _read_register(data: bytes, lab: Lab) -> tuple[dict[str, Instrument], dict[str, str], tuple[str, ...]]:
-    """The instruments, the aliases, and the headings that mean nothing to crossfloat."""
+def _rows_held_back(faults: list[Fault], keys_by_line: dict[int, str], has_aliases: bool) -> dict[str, list[Fault]]:
+    """Gives the faults by instrument. Raises RefusedError if one of them could change another instrument's results."""
+    held_back = defaultdict(list)
+    for fault in faults:
+        # A fault of the whole row may have shifted its cells, and so its aliases.
+        if (
+            fault.line not in keys_by_line
+            or fault.field == "aliases"
+            or (has_aliases and fault.field in (None, "table"))
+        ):
+            raise RefusedError("instruments.csv", faults)
+        held_back[keys_by_line[fault.line]].append(fault)
+    return dict(held_back)
+
+
+def _with_register(lab: Lab, data: bytes) -> Lab:
     try:
         sheet = read_sheets(data, lab)[0]
     except UnreadableError as error:
@@ -143,6 +159,7 @@ def _read_register(data: bytes, lab: Lab) -> tuple[dict[str, Instrument], dict[s
     labels = {label.field.name: (index, label) for index, label in enumerate(layout.labels) if label.field}
     instruments: dict[str, Instrument] = {}
     owners: dict[str, str] = {}
+    keys_by_line: dict[int, str] = {}
     for index, (line, cells) in enumerate(layout.rows):
         row = {column: values[index] for (column, _), values in run.table.items()}
         if not (name := row.get("instrument")):
@@ -153,7 +170,7 @@ def _read_register(data: bytes, lab: Lab) -> tuple[dict[str, Instrument], dict[s
             months = _months(row["interval"], labels["interval"][1].unit) if row.get("interval") else None
         except BadValueError as error:
             faults.append(run.locate(str(error), "interval", line))
-        key = name_key(name)
+        key = keys_by_line[line] = name_key(name)
         if key in instruments:
             faults.append(run.locate(f'"{name}" is listed twice: keep one row', "instrument", line))
         for alias in filter(None, map(name_key, [name, *re.split("[;|,]", row.get("aliases") or "")])):
@@ -173,16 +190,21 @@ def _read_register(data: bytes, lab: Lab) -> tuple[dict[str, Instrument], dict[s
             copied["permissible_error"], written["permissible error"] = Terms(of_span=grade / 100), f"class {grade:g}"
         retired = row.get("status") == "retired"
         instruments[key] = Instrument(key, name, interval_months=months, retired=retired, written=written, **copied)
-    if faults:
-        raise RefusedError("instruments.csv", in_order(faults))
-    unused = tuple(label.name for label in layout.labels if label.name and not (label.field or label.name[0] == "#"))
-    return instruments, {alias: key for alias, key in owners.items() if alias != key}, unused
+    return replace(
+        lab,
+        instruments=instruments,
+        aliases={alias: key for alias, key in owners.items() if alias != key},
+        instruments_csv=data,
+        unused_columns=tuple(
+            each.name for each in layout.labels if each.name and not (each.field or each.name[0] == "#")
+        ),
+        held_back=_rows_held_back(in_order(faults), keys_by_line, "aliases" in labels),
+    )
 
 
 def parse_lab(lab_toml: bytes, instruments_csv: bytes) -> Lab:
-    settings = _read_settings(lab_toml) if lab_toml else Settings()
-    instruments, aliases, unused = _read_register(instruments_csv, Lab(settings)) if instruments_csv else ({}, {}, ())
-    return Lab(settings, instruments, aliases, lab_toml, instruments_csv, unused)
+    lab = Lab(_read_settings(lab_toml) if lab_toml else Settings(), lab_toml=lab_toml)
+    return _with_register(lab, instruments_csv) if instruments_csv else lab
 
 
 def settings_files(folder: Path) -> dict[str, bytes]:

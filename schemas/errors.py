@@ -25,6 +25,7 @@ class Code(StrEnum):
     INVALID = auto()  # the run breaks a rule that needs only its own file
     NOT_EVALUATED = auto()  # the calculation, or a certificate that it needs, does not allow a result
     NO_CERTIFICATE = auto()
+    REGISTER = auto()  # a row of instruments.csv has a fault, and the run rests on that row
     INTERNAL_ERROR = auto()
 
 
@@ -43,6 +44,7 @@ class Fault:
     sheet: str = ""
     code: Code = Code.UNREADABLE
     traceback: str | None = None  # of an internal error
+    continues: str | None = None  # the sheet whose run these rows seem to belong to
 
     @property
     def cell(self) -> str | None:

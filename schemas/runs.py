@@ -78,6 +78,8 @@ class SheetEntry(NamedTuple):
     defaults: str | None = None
     needs_certificates: Sequence[str] = ()
     needs_history: Sequence[str] = ()
+    instrument_key: str | None = None  # a history has none
+    condition: str | None = None
 
     @property
     def instruments(self) -> set[str]:

@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
+from schemas.errors import Fault
 from schemas.fields import Terms
 
 Text = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(value, int | float) else value)]
@@ -52,6 +53,9 @@ class Settings(_Section):
     review_schedule: str = Field(default="0 6 15 1 *", description="When `serve` writes the past year's review")
     timezone: str = Field(default="UTC", description="Of both schedules, such as `Europe/Prague`")
     notify: list[str] = Field(default=[], description="Prefect notification blocks, each as `type/name`")
+    earlier_copies: int = Field(
+        default=5, ge=0, description="Of how many days the warehouse is kept in `store/copies/`"
+    )
     dask_scheduler: str | None = Field(
         default=None, description="Address of a Dask scheduler that evaluates the batches"
     )
@@ -128,3 +132,4 @@ class Lab:
     lab_toml: bytes = b""
     instruments_csv: bytes = b""
     unused_columns: tuple[str, ...] = ()  # of the register
+    held_back: dict[str, list[Fault]] = field(default_factory=dict)  # the faults of its rows, by instrument key

@@ -28,6 +28,7 @@ from schemas.runs import Fetched
 from warehouse import instruments
 from warehouse.database import location, quoted
 from warehouse.store import open_store, store_path
+from warehouse.table_keys import KEYS
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
@@ -213,6 +214,14 @@ class Lab:
             name: sorted(frame.with_columns(pl.col(pl.Float64).round_sig_figs(9)).rows(), key=repr)
             for name, frame in frames.items()
         }
+
+
+def assert_keys_hold(lab):
+    repeated = (
+        f"select distinct '{table}' from record.{table} group by {', '.join(key)} having count(*) > 1"
+        for table, key in KEYS.items()
+    )
+    assert lab.rows(" union all ".join(repeated)) == []
 
 
 def command(*arguments):

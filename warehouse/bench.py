@@ -1,7 +1,6 @@
 """A store in memory, for evaluating one file as the night would without writing anything."""
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import polars as pl
 
@@ -9,6 +8,7 @@ from schemas import views
 from schemas.errors import Code, Fault
 from schemas.settings import Lab
 from warehouse.database import Database, listed
+from warehouse.dependencies import KnownFile
 from warehouse.nights import settings_digest
 from warehouse.store import migrate
 from warehouse.view_script import create_bare_views, create_internal_views
@@ -19,16 +19,6 @@ _SHOWN = (
     views.HISTORY,
     views.FINDINGS,
 )
-
-
-class KnownFile(NamedTuple):
-    """A file that the lab's record has read, with the keys of the instruments that it is about and that it needs."""
-
-    file_id: int
-    path: str
-    sha256: str
-    about: set[str] | None  # None if it must be read again to tell
-    needs: set[str]
 
 
 def open_bench() -> Database:

@@ -90,7 +90,8 @@ class Database:
             self.execute(f"insert into record.{table} by name from added", added=frame[filled])
 
     @contextmanager
-    def transaction(self) -> Iterator[None]:
+    def transaction(self, keep: bool = True) -> Iterator[None]:
+        """Without `keep` it is a trial, which is rolled back."""
         self.connection.begin()
         try:
             yield
@@ -98,7 +99,7 @@ class Database:
             with suppress(duckdb.Error):  # after a fatal error there is nothing left to roll back
                 self.connection.rollback()
             raise
-        self.connection.commit()
+        self.connection.commit() if keep else self.connection.rollback()
 
 
 def quoted(text: str) -> str:

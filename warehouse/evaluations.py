@@ -4,10 +4,9 @@ from collections import defaultdict
 
 import polars as pl
 
-from schemas.errors import bugs_in
-from schemas.results import RESULTS, RUNS
+from schemas.results import RESULTS
 from schemas.runs import Outcome
-from warehouse import sheets
+from warehouse import dependencies, sheets, succession
 from warehouse.database import Database, listed
 
 _NOISE = 1e-9  # relative; the order of a sum depends on what else is in the batch
@@ -49,24 +48,26 @@ def _differences(store: Database, outcome: Outcome, again: pl.DataFrame) -> dict
     return differing
 
 
-def record(store: Database, night_id: int, sheet_ids: list[int], outcome: Outcome) -> list[int]:
-    """Takes in a batch whose run number n is the sheet `sheet_ids[n]`. Returns the evaluations that came or went."""
+def record(store: Database, night_id: int, sheet_ids: list[int], outcome: Outcome, upheld: set[int]) -> list[int]:
+    """Takes in a batch whose run number n is the sheet `sheet_ids[n]`. Returns the evaluations that came or went.
+
+    The `upheld` sheets keep their results in spite of their faults.
+    """
     batch = listed("sheet_id", sheet_ids).with_columns(run=pl.int_range(pl.len(), dtype=pl.Int32))
-    batch = batch.with_columns(accepted=~pl.col("run").is_in(list(outcome.faults)))
-    bugs = [run for run, faults in outcome.faults.items() if bugs_in([faults])]
-    sheets.set_faults(store, {sheet_id: outcome.faults.get(run, ()) for run, sheet_id in enumerate(sheet_ids)})
+    batch = batch.with_columns(accepted=~pl.col("run").is_in(list(outcome.faults))).filter(
+        ~pl.col("sheet_id").is_in(upheld)
+    )
+    faults = {sheet_id: outcome.faults.get(run, ()) for run, sheet_id in enumerate(sheet_ids)}
+    sheets.uphold(store, {sheet_id: faults.pop(sheet_id) for sheet_id in upheld})
+    sheets.set_faults(store, faults)
     store.execute(
         """
-        update record.sheets as sheets
-        set accepted = batch.accepted or (sheets.accepted and batch.kept),
-            once_accepted = once_accepted or batch.accepted, pending = case when not batch.kept then pending end
+        update record.sheets as sheets set accepted = batch.accepted, once_accepted = once_accepted or batch.accepted
         from batch where batch.sheet_id = sheets.sheet_id
         """,
-        batch=batch.with_columns(kept=pl.col("run").is_in(bugs)),
+        batch=batch,
     )
-    batch = batch.filter(~pl.col("run").is_in(bugs))  # a bug of ours leaves the earlier result as it is
-    if batch["accepted"].any():
-        sheets.mark_revised(store, batch.join(outcome.tables[RUNS.name], on="run").select("sheet_id", "condition"))
+    succession.note_revisions(store, night_id, batch.filter("accepted")["sheet_id"].to_list())
     held = store.frame(
         f"""
         select batch.run, sheet_id, holders.run_id, holders.pending, present.evaluation_id
@@ -112,7 +113,7 @@ def record(store: Database, night_id: int, sheet_ids: list[int], outcome: Outcom
 def settle(store: Database, night_id: int, changed: list[int]) -> None:
     """Retires what no sheet upholds any more, and queues the runs that these and the `changed` evaluations bear on."""
     if changed := changed + _retire_unheld(store, night_id):
-        sheets.queue_dependents(store, changed)
+        dependencies.queue_dependents(store, changed)
 
 
 def _retire_unheld(store: Database, night_id: int) -> list[int]:
@@ -139,13 +140,13 @@ def _retire_unheld(store: Database, night_id: int) -> list[int]:
         explained as (
             select
                 unheld.evaluation_id,
-                arg_max(sheets.replaced_by_run_id, sheets.sheet_id)
-                    filter (where sheets.replaced_by_run_id <> sheets.run_id) as by_run_id,
+                arg_max(new_run_id, sheets.sheet_id) filter (where new_run_id <> sheets.run_id) as by_run_id,
                 'withdrawn: ' || max(withdrawals.reason) as withdrawn,
                 'now refused: ' || arg_min(faults.message, faults.position) as refused
             from unheld
             left join record.sheets as sheets on sheets.run_id = unheld.run_id
-            left join record.faults as faults on faults.sheet_id = sheets.sheet_id and sheets.replaced_by_run_id is null
+            left join record.succession on old_sheet_id = sheets.sheet_id
+            left join record.faults as faults on faults.sheet_id = sheets.sheet_id and new_run_id is null
             left join record.withdrawals as withdrawals on withdrawals.run_id = unheld.run_id and reinstated_at is null
             group by unheld.evaluation_id
         )

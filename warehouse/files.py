@@ -1,10 +1,12 @@
 """The store's copies of the files in `runs/`, one row per version."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 import polars as pl
 
 from schemas.runs import Fetched
+from warehouse import blobs
 from warehouse.database import Database, listed
 
 
@@ -28,17 +30,17 @@ def add_files(store: Database, night_id: int, files: Sequence[Fetched]) -> list[
     return list(range(first, first + len(files)))
 
 
-def stored_files(store: Database, file_ids: Iterable[int]) -> dict[int, Fetched]:
-    rows = store.rows(
-        """
-        select file_id, source_path, source_sha256, content, problem
-        from record.files left join record.blobs using (source_sha256)
-        where file_id in (from wanted)
-        order by file_id
-        """,
-        wanted=listed("file_id", file_ids),
-    )
-    return {row[0]: Fetched(*row[1:]) for row in rows}
+def stored_files(store: Database, file_ids: Iterable[int]) -> Iterator[tuple[int, Fetched]]:
+    """Yields each file with its id, in any order. Only a few of them are in memory at once."""
+    sql = "select file_id, source_path, source_sha256, problem from record.files where file_id in (from wanted)"
+    by_hash = defaultdict(list)
+    for file_id, path, sha256, problem in store.rows(sql, wanted=listed("file_id", file_ids)):
+        if sha256:
+            by_hash[sha256].append((file_id, path))
+        else:
+            yield file_id, Fetched(path, None, None, problem)
+    for sha256, content in blobs.contents(store, list(by_hash)):
+        yield from ((file_id, Fetched(path, sha256, content)) for file_id, path in by_hash[sha256])
 
 
 def evaluated_file(store: Database, run_id: str) -> Fetched:
@@ -51,7 +53,7 @@ def evaluated_file(store: Database, run_id: str) -> Fetched:
         """,
         run_id=run_id,
     )
-    return stored_files(store, [file_id])[file_id]
+    return next(stored_files(store, [file_id]))[1]
 
 
 def every_version(store: Database) -> Iterator[tuple[int, bool, Fetched]]:
@@ -59,12 +61,11 @@ def every_version(store: Database) -> Iterator[tuple[int, bool, Fetched]]:
     versions = store.rows(
         """
         select file_id, file_id = max(file_id) over (partition by source_path) and (present or file_id not in (
-            select file_id from record.sheets where replaced_by_run_id <> run_id
+            select file_id from record.sheets join record.succession on old_sheet_id = sheet_id
+            where new_run_id <> run_id
         ))
         from record.files where source_sha256 is not null order by file_id
         """
     )
-    for start in range(0, len(versions), 200):
-        latest = dict(versions[start : start + 200])
-        for file_id, file in stored_files(store, latest).items():
-            yield file_id, latest[file_id], file
+    latest = dict(versions)
+    return ((file_id, latest[file_id], file) for file_id, file in stored_files(store, latest))

@@ -27,10 +27,14 @@ _OF_A_VALUE = """
 """
 
 
-def set_register(store: Database, lab: Lab) -> None:
+def set_register(store: Database, lab: Lab, night_id: int) -> None:
     rows = [[getattr(each, name) for name in _REGISTER] for each in lab.instruments.values()]
     store.execute("delete from record.register")
     store.insert("register", pl.DataFrame(rows, _REGISTER, orient="row"))
+    faults = [(each.line, each.column, each.field, each.message) for own in lab.held_back.values() for each in own]
+    held_back = pl.DataFrame(faults, ("line", "column_number", "field", "message"), orient="row")
+    store.execute("delete from record.register_faults")
+    store.insert("register_faults", held_back.with_row_index("position").with_columns(night_id=night_id))
     store.execute("update record.meta set due_soon_days = $days", days=lab.settings.drift.due_soon_days)
 
 

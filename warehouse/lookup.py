@@ -5,7 +5,7 @@ from difflib import get_close_matches
 from schemas.errors import CrossfloatError
 from schemas.fields import name_key
 from schemas.settings import Lab
-from warehouse.database import Database, Row, listed
+from warehouse.database import Database
 
 _SHORTEST_ID = 6
 
@@ -50,31 +50,3 @@ def instrument_name(database: Database, name: str, lab: Lab) -> str:
         advice = f'did you mean "{names[near[0]]}"?' if near else "the view `instruments` lists them"
         raise CrossfloatError(f'there is no instrument "{name}": {advice}')
     return names[key]
-
-
-def behind(database: Database, run_id: str) -> tuple[Row, set[str], set[str]]:
-    """A current run, the paths of all that it rests on, and the keys of the standards among that."""
-    (run,) = database.records("from record.current_runs where run_id = $run_id", run_id=run_id)
-    run_ids = database.column(
-        """
-        with recursive links as (
-            select run_id, certificate_run_id as rests_on
-            from record.run_references join record.current_runs using (evaluation_id)
-            union all
-            select run_id, source_run_id from record.adoptions
-        ),
-        found as (select $run_id as run_id union select rests_on from found join links using (run_id))
-        from found where run_id is not null
-        """,
-        run_id=run_id,
-    )
-    found = listed("run_id", run_ids, str)
-    paths = database.column("select source_path from record.live_sheets semi join found using (run_id)", found=found)
-    standards = database.column(
-        """
-        select used.reference_key from record.run_references as used
-        join record.current_runs using (evaluation_id) semi join found using (run_id)
-        """,
-        found=found,
-    )
-    return run, set(paths), set(standards)

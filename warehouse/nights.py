@@ -13,15 +13,19 @@ def now() -> datetime:
     return datetime.now(UTC).replace(tzinfo=None)
 
 
+def next_id(store: Database) -> int:
+    return int(store.value("select coalesce(max(night_id), 0) + 1 from record.nights"))
+
+
 def begin(store: Database, command: str) -> int:
     """Under the lock, any night that is still marked as running was cut off."""
     store.execute("update record.nights set status = 'interrupted' where status = 'running'")
-    night_id: int = store.value(
+    store.execute(
         """
         insert into record.nights (night_id, command, status, started_at, program_version)
-        select coalesce(max(night_id), 0) + 1, $command, 'running', $now, $version from record.nights
-        returning night_id
+        values ($id, $command, 'running', $now, $version)
         """,
+        id=(night_id := next_id(store)),
         command=command,
         now=now(),
         version=__version__,
@@ -37,6 +41,10 @@ def last_settings(store: Database) -> tuple[bytes, bytes]:
     """The bytes of lab.toml and instruments.csv behind the current results."""
     rows = store.rows("select lab_toml, instruments_csv from record.settings join record.meta using (settings_sha256)")
     return rows[0] if rows else (b"", b"")
+
+
+def stored_settings(store: Database, digest: str) -> tuple[bytes, bytes]:
+    return store.rows("select lab_toml, instruments_csv from record.settings where settings_sha256 = $id", id=digest)[0]
 
 
 def use_settings(store: Database, night_id: int, lab: Lab) -> bool:
@@ -101,8 +109,6 @@ def note_error(store: Database, night_id: int, error: str, status: str, tracebac
 
 def refusals(database: Database) -> list[tuple[str, Fault]]:
     """Each fault in quarantine, with its file."""
-    if not database.value("select count(*) from record.faults"):  # spares most nights the view's joins
-        return []
     rows = database.rows("select source_path, message, field, line, column_number, coalesce(sheet, '') from quarantine")
     return [(row[0], Fault(*row[1:])) for row in rows]
 

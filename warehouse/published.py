@@ -1,5 +1,6 @@
 """The analysts' copy of the store. They never touch the store, so they never block a night."""
 
+import os
 import shutil
 import stat
 from collections.abc import Iterator
@@ -12,28 +13,53 @@ import duckdb
 
 from schemas.errors import CrossfloatError
 from warehouse.database import Database
-from warehouse.store import copy_durably, lacks_views, open_store, store_path, stored_format
+from warehouse.integrity import read_back, require_sound
+from warehouse.store import copy_durably, lacks_views, open_store, published_path, store_path, stored_format
 
 _READ_ONLY = stat.S_IRUSR | stat.S_IRGRP | stat.S_IROTH
 
 
-def published_path(lab_folder: Path) -> Path:
-    return lab_folder / "warehouse.duckdb"
-
-
 def _remove(path: Path) -> None:
-    if path.exists():
-        path.chmod(_READ_ONLY | stat.S_IWUSR)  # Windows deletes no file that is read-only
+    try:
+        path.unlink(missing_ok=True)
+    except PermissionError:  # Windows deletes no file that is read-only
+        path.chmod(_READ_ONLY | stat.S_IWUSR)
         path.unlink()
 
 
-def publish(lab_folder: Path) -> None:
+def _keep_earlier(published: Path, folder: Path, most: int) -> None:
+    """Keeps the last warehouse of each of the latest days. A link costs no copying where the disk allows one."""
+    if most and published.exists():
+        folder.mkdir(exist_ok=True)
+        partial, day = folder / "copy.partial", datetime.fromtimestamp(published.stat().st_mtime).date()
+        _remove(partial)
+        try:
+            os.link(published, partial)
+        except OSError:
+            copy_durably(published, partial)
+        _remove(kept := folder / f"warehouse-{day}.duckdb")
+        partial.replace(kept)
+    for old in sorted(folder.glob("warehouse-????-??-??.duckdb"), reverse=True)[most:]:
+        _remove(old)
+
+
+def _require_whole(copy: Path, store: Path) -> None:
+    try:
+        read_back(copy)
+    except duckdb.Error as error:
+        require_sound(store)
+        raise OSError(f"the copy of the store came back damaged, so check the disk: {error}") from None
+
+
+def publish(lab_folder: Path, earlier_copies: int) -> None:
     """The store is closed, so it is one whole file. If this fails, the last copy stays as it is."""
     target = published_path(lab_folder)
     partial, log = target.with_name(".warehouse.partial"), target.with_name(f"{target.name}.wal")
     _remove(partial)
     copy_durably(store_path(lab_folder), partial)
     try:
+        _require_whole(partial, store_path(lab_folder))
+        _keep_earlier(target, store_path(lab_folder).with_name("copies"), earlier_copies)
         partial.chmod(_READ_ONLY)
         if log.exists():  # of someone who wrote to the old copy; beside the new one it would make that unopenable
             log.replace(store_path(lab_folder).with_name(f"set-aside-{datetime.now():%Y%m%d-%H%M%S}.wal"))

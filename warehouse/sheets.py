@@ -1,7 +1,7 @@
 """What each stored file holds, and which of its sheets are accepted, refused, revised or waiting."""
 
 from collections.abc import Iterable, Mapping
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import polars as pl
 
@@ -11,13 +11,16 @@ from warehouse.database import Database, listed
 
 _NAMES = pl.List(pl.String)
 _ENTRY = pl.Schema(
-    zip(SheetEntry._fields, (pl.Int32, *[pl.String] * 4, pl.Date, _NAMES, pl.String, _NAMES, _NAMES), strict=True)
+    zip(
+        SheetEntry._fields,
+        (pl.Int32, *[pl.String] * 4, pl.Date, _NAMES, pl.String, _NAMES, _NAMES, pl.String, pl.String),
+        strict=True,
+    )
 )
 _FAULTS = pl.Schema(
     dict.fromkeys(("sheet_id", "position", "line", "column_number"), pl.Int32)
-    | dict.fromkeys(("field", "message", "code", "traceback"), pl.String)
+    | dict.fromkeys(("field", "message", "code", "traceback", "continues"), pl.String)
 )
-_REUSED_PATHS = "select source_path from record.files group by source_path having count(*) > 1"
 _AS_READ = ", ".join(f"{name} = entries.{name}" for name in SheetEntry._fields[2:])
 
 
@@ -25,6 +28,13 @@ class Pending(NamedTuple):
     sheet_id: int
     file_id: int
     kind: str
+
+
+class Accepted(NamedTuple):
+    sheet_id: int
+    file_id: int
+    sheet: str
+    earlier_settings: str | None  # the digest of those that gave its results, unless they are still in force
 
 
 def _entry_frame(entries: list[SheetEntry]) -> pl.DataFrame:
@@ -101,7 +111,17 @@ def set_faults(store: Database, faults: Mapping[int, Iterable[Fault]]) -> None:
         return
     store.execute("delete from record.faults where sheet_id in (from sheets)", sheets=listed("sheet_id", faults))
     rows = [
-        (sheet_id, position, fault.line, fault.column, fault.field, fault.message, fault.code.value, fault.traceback)
+        (
+            sheet_id,
+            position,
+            fault.line,
+            fault.column,
+            fault.field,
+            fault.message,
+            fault.code.value,
+            fault.traceback,
+            fault.continues,
+        )
         for sheet_id, own in faults.items()
         for position, fault in enumerate(own)
     ]
@@ -141,135 +161,27 @@ def files_with_bugs(store: Database) -> set[int]:
     return set(store.column(sql))
 
 
-def keep_despite(store: Database, faults: Mapping[int, list[Fault]]) -> set[int]:
-    """Leaves the accepted sheets of these files accepted, beside the faults. Returns the files that have any."""
-    kept = store.rows(
-        "update record.sheets set pending = null where file_id in (from files) returning sheet_id, file_id, accepted",
-        files=listed("file_id", faults),
-    )
-    set_faults(store, {sheet_id: faults[file_id] for sheet_id, file_id, accepted in kept if accepted})
-    return {file_id for _, file_id, accepted in kept if accepted}
-
-
-def accepted_at(store: Database, paths: Iterable[str]) -> list[tuple[str, SheetEntry]]:
-    """What the last night found in those files, each with its path."""
-    sql = """
-        select source_path, file_id, sheet, run_id, readings_id, kind, run_date, coalesce(subjects, [])
-        from record.live_sheets where source_path in (from paths) and present and accepted
-        order by source_path
-    """
-    return [(row[0], SheetEntry(*row[1:])) for row in store.rows(sql, paths=listed("source_path", paths, str))]
-
-
-def mark_revised(store: Database, accepted: pl.DataFrame) -> None:
-    """Marks the earlier sheets at the same path that the `accepted` sheets (`sheet_id`, `condition`) revise."""
-    if not store.value(f"select count(*) from ({_REUSED_PATHS})"):  # the rest is slow to plan
-        return
-    marked = store.column(
+def accepted(store: Database, by: Literal["file_id", "sheet_id"], ids: Iterable[int]) -> list[Accepted]:
+    """Lists the accepted ones among these sheets, or among the sheets of these files."""
+    if not len(wanted := listed("id", ids)):
+        return []
+    rows = store.rows(
         f"""
-        with placed as materialized (
-            select sheets.*, source_path, present from record.sheets as sheets join record.files using (file_id)
-            where source_path in ({_REUSED_PATHS})
-        ),
-
-        revised as (
-            select old.sheet_id, old.run_id,
-                arg_min(new.run_id, (new.run_id <> old.run_id, new.sheet <> old.sheet, new.sheet_id)) as by_run_id
-            from placed as new
-            join accepted on accepted.sheet_id = new.sheet_id
-            join placed as old on old.source_path = new.source_path and old.file_id < new.file_id
-            where old.run_id is not null and old.replaced_by_run_id is null and (
-                new.run_id = old.run_id
-                or (
-                    -- Benches reuse file names, so equal readings count only from one version to the next.
-                    new.kind = old.kind
-                    and (list_has_any(new.subjects, old.subjects) or (new.readings_id = old.readings_id and not exists (
-                        from placed as mid
-                        where mid.source_path = old.source_path and mid.once_accepted
-                            and mid.file_id > old.file_id and mid.file_id < new.file_id
-                    )))
-                    -- In a workbook, a sheet that was there before revises no other,
-                    and not exists (from placed as own where own.file_id = old.file_id and own.run_id = new.run_id)
-                    -- and one whose own successor is not accepted yet waits for that.
-                    and not exists (
-                        from placed as own
-                        where own.file_id = new.file_id and own.sheet = old.sheet and not own.accepted
-                    )
-                    -- Under another name and with other readings, it has the old one's condition and no forerunner.
-                    and (new.sheet = old.sheet or new.readings_id = old.readings_id or (not exists (
-                        from record.evaluations as former join record.runs as runs using (evaluation_id)
-                        where former.run_id = old.run_id and runs.condition <> accepted.condition
-                    ) and not exists (
-                        from placed as own
-                        where own.file_id = old.file_id and own.sheet = new.sheet and own.kind = new.kind
-                            and own.run_id is not null and list_has_any(own.subjects, new.subjects)
-                    )))
-                )
-            )
-            group by old.sheet_id, old.run_id
-        ),
-
-        -- A file that was moved and then revised takes its former places with it.
-        with_former_places as (
-            select sheet_id, by_run_id from revised
-            union
-            select sheets.sheet_id, revised.by_run_id
-            from revised
-            join record.sheets as sheets using (run_id)
-            join record.files as files using (file_id)
-            where not files.present and revised.by_run_id <> revised.run_id and sheets.replaced_by_run_id is null
-        )
-
-        update record.sheets as sheets set replaced_by_run_id = marked.by_run_id
-        from (select sheet_id, min(by_run_id) as by_run_id from with_former_places group by sheet_id) as marked
-        where marked.sheet_id = sheets.sheet_id
-        returning sheets.sheet_id
+        select sheets.sheet_id, file_id, sheet, nullif(nights.settings_sha256, meta.settings_sha256)
+        from record.live_sheets as sheets
+        join record.evaluations as evaluations on evaluations.run_id = sheets.run_id and superseded_night_id is null
+        left join record.nights as nights on nights.night_id = evaluations.night_id
+        cross join record.meta as meta
+        where accepted and sheets.{by} in (from wanted)
         """,
-        accepted=accepted,
+        wanted=wanted,
     )
-    if marked:  # a file that was only saved again still holds its run, and so keeps its folder's defaults
-        store.execute(
-            """
-            with placed as (from record.sheets join record.files using (file_id))
-            update record.sheets as sheets set evaluation_id = old.evaluation_id
-            from placed as new join placed as old using (source_path, run_id)
-            where new.sheet_id = sheets.sheet_id and new.sheet_id in (select sheet_id from accepted)
-                and old.sheet_id in (from marked) and old.evaluation_id is not null
-            """,
-            accepted=accepted,
-            marked=listed("sheet_id", marked),
-        )
+    return [Accepted(*row) for row in rows]
 
 
-def queue_dependents(store: Database, evaluation_ids: Iterable[int]) -> None:
-    """Queues the runs that these evaluations, which have just come or gone, can change."""
-    store.execute(
-        """
-        with certificates as (
-            select instrument_key, min(run_date) as since from record.runs
-            where kind = 'certificate' and evaluation_id in (from changed)
-            group by instrument_key
-        ),
-
-        histories as (
-            select instrument_key, min(run_date) as since from record.history
-            where evaluation_id in (from changed)
-            group by instrument_key
-        ),
-
-        reasons as (
-            select sheet_id, 'a certificate that it relies on has changed' as reason
-            from (select sheet_id, run_date, unnest(needs_certificates) as instrument_key from record.sheets)
-            join certificates using (instrument_key) where run_date >= since
-            union all
-            select sheet_id, 'the earlier history of a standard has changed'
-            from (select sheet_id, run_date, unnest(needs_history) as instrument_key from record.sheets)
-            join histories using (instrument_key) where run_date > since
-        )
-
-        update record.sheets as sheets set pending = queued.reason
-        from (select sheet_id, min(reason) as reason from reasons group by sheet_id) as queued
-        where queued.sheet_id = sheets.sheet_id and sheets.readable and sheets.pending is null
-        """,
-        changed=listed("evaluation_id", evaluation_ids),
-    )
+def uphold(store: Database, faults: Mapping[int, Iterable[Fault]]) -> None:
+    """These sheets stay accepted, with the results that they have, in spite of their faults."""
+    if faults:
+        sql = "update record.sheets set accepted = true, pending = null where sheet_id in (from upheld)"
+        store.execute(sql, upheld=listed("sheet_id", faults))
+        set_faults(store, faults)

@@ -11,7 +11,9 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from schemas.errors import CrossfloatError
+from warehouse import blobs, succession
 from warehouse.database import Database, location, quoted
+from warehouse.integrity import damage_told, how_to_restore
 from warehouse.view_script import create_views, views_digest
 
 # A released migration is never edited: a change of tables is a new file, and the format is their number.
@@ -20,11 +22,11 @@ MIGRATIONS = sorted((Path(__file__).parent / "migrations").glob("*.sql"))
 # Its statements are short, so handing each to another thread costs more than it saves.
 # A commit that outgrows the checkpoint threshold is written once, and not to the log first.
 _WRITING: dict[str, Any] = {
-    "memory_limit": "600MB",
     "enable_optimistic_write": False,
     "threads": 1,
     "checkpoint_threshold": "1MB",
 }
+_MEMORY_LIMIT = "600MB"
 _MISREAD = re.compile(r"[\ud800-\udfff]" if os.name == "nt" else r"[?\\\ud800-\udfff]")
 _ROW_GROUP = 32_768  # a core compresses or scans one at a time, and DuckDB's usual one holds most of a lab's table
 
@@ -33,8 +35,20 @@ def store_path(lab_folder: Path) -> Path:
     return lab_folder / "store" / "crossfloat.duckdb"
 
 
-def require_store(lab_folder: Path) -> Path:
-    if not (path := store_path(lab_folder)).exists():
+def published_path(lab_folder: Path) -> Path:
+    return lab_folder / "warehouse.duckdb"
+
+
+def require_store(lab_folder: Path, may_be_new: bool = False) -> Path:
+    """A new store is never begun beside a warehouse, which it would replace."""
+    if (path := store_path(lab_folder)).exists():
+        return path
+    if (published := published_path(lab_folder)).exists():
+        raise CrossfloatError(
+            f"{path} is missing, but {published} holds a record. Nothing was changed. {how_to_restore(path)}. "
+            f"To start an empty record on purpose, move {published.name} away"
+        )
+    if not may_be_new:
         raise CrossfloatError(
             f"{path} is missing: restore it from a backup, or make it with: crossfloat run {lab_folder}"
         )
@@ -92,6 +106,8 @@ def stored_format(database: Database) -> int:
 def migrate(database: Database, found: int) -> None:
     for number, script in enumerate(MIGRATIONS[found:], found + 1):
         database.execute(script.read_text(encoding="utf-8"))
+        if number == 2:
+            blobs.shelve_format_1(database)
         database.execute("update record.meta set format = $number, views_digest = null", number=number)
 
 
@@ -144,7 +160,10 @@ def lacks_views(database: Database) -> bool:
 
 
 def open_store(path: Path) -> Database:
-    """Opens the store for writing, in the present format. The caller holds the lock, or owns the file."""
+    """Opens the store for writing, in the present format. The caller holds the lock, or owns the file.
+
+    A store of format 1 can need more memory than a night may take, so the limit is set only afterwards.
+    """
     database = _for_writing(path)
     try:
         if 0 < (found := stored_format(database)) < len(MIGRATIONS):
@@ -158,8 +177,18 @@ def open_store(path: Path) -> Database:
             migrate(database, found)
             if lacks_views(database):
                 create_views(database)
+                succession.note_contests(database)
                 database.execute("update record.meta set views_digest = $digest", digest=views_digest())
+        database.execute(f"checkpoint; set memory_limit = '{_MEMORY_LIMIT}'")
     except BaseException:
         database.connection.close()
         raise
     return database
+
+
+@contextmanager
+def the_record(lab_folder: Path) -> Iterator[Database]:
+    """Opens the lab's store under its lock, for a command that is no night."""
+    path = require_store(lab_folder)
+    with locked(lab_folder), damage_told(path), open_store(path) as store:
+        yield store

@@ -11,7 +11,7 @@ from warehouse.database import Database, quoted
 
 _FOLDER = Path(__file__).parent / "views"
 _INTERNAL = ("live_sheets", "refused_sheets", "evaluated", "current_runs", "standards", "today")
-_BEHIND_FINDINGS = ("outdated", "contradicted", "adoptions", "partly_read", "approval_blockers")
+_BEHIND_FINDINGS = ("outdated", "contradicted", "depends_on", "rests_on", "adoptions", "approval_blockers")
 _BEHIND_ATTENTION = ("restated", "moves", "routes", "shifts", "revision_notices")
 
 

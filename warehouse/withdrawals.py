@@ -37,7 +37,9 @@ def withdraw(store: Database, run: str, reason: str) -> str:
 def reinstate(store: Database, run: str, reason: str) -> str:
     run_id = one_run(store, _WITHDRAWN, run, "withdrawn run")
     successors = store.column(
-        "select replaced_by_run_id from record.sheets where run_id = $id order by sheet_id", id=run_id
+        "select new_run_id from record.sheets left join record.succession on old_sheet_id = sheet_id "
+        "where run_id = $id order by sheet_id",
+        id=run_id,
     )
     if successors and all(successors):
         raise CrossfloatError(

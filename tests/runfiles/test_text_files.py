@@ -288,7 +288,7 @@ def test_the_register_is_read_like_a_run_file():
         ("timezone = 'Mars/Olympus'", "", "not a time zone"),
         ("[defaults]\n'air densty' = '1.2 kg/m3'", "", "no run file has this key"),
         ("[values]\ngravity = '9.81 m/s2'", "", "move the line above"),
-        ("", "instrument,interval\nA,often\n", 'instruments.csv, line 2, column 2, "interval"'),
+        ("", "instrument,interval\n,12\n", 'instruments.csv, line 2, column 1, "instrument"'),
         ("", "instrument,aliases\nA,B\nB,\n", "also names another instrument"),
     ],
 )

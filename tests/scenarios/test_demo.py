@@ -15,8 +15,9 @@ from pypdf import PdfReader
 from crossfloat import query
 from crossfloat.demo.lab import demo_files
 from schemas import views
-from tests.support import ROOT, command, write_review
+from tests.support import ROOT, assert_keys_hold, command, write_review
 from warehouse.published import open_published
+from warehouse.table_keys import KEYS, WITHOUT_KEY
 
 pytestmark = pytest.mark.xdist_group("demo")
 OLDEST_DUCKDB = ROOT / ".venv" / "oldest-duckdb"
@@ -182,3 +183,9 @@ QUERIES = re.findall(r"```sql\n(.*?)```", (ROOT / "docs" / "sql.md").read_text()
 @pytest.mark.parametrize("number", range(10))
 def test_the_manual_s_queries_find_something(demo, number):
     assert len(QUERIES) == 10 and len(demo.sql(QUERIES[number])) > 0
+
+
+def test_every_table_has_a_key_that_holds(demo):
+    tables = demo.sql("select table_name from duckdb_tables() where schema_name = 'record'")["table_name"]
+    assert sorted(tables) == sorted([*KEYS, *WITHOUT_KEY])
+    assert_keys_hold(demo)

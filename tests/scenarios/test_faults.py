@@ -24,6 +24,7 @@ from warehouse.database import Database
 
 pytestmark = pytest.mark.xdist_group("faults")
 FIRST, SECOND = ("cg17-1a-basic", "history"), ("cg17-1b-standard", "cg17-2-transducer", "cross-float-stated-pressures")
+RELEASED_FORMATS = (1,)
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals and resource limits")
 
 
@@ -224,7 +225,7 @@ def test_a_missing_runs_folder_is_an_error_and_is_logged(lab, yesterday, undistu
     assert lab.rows("select status from nights order by night_id") == [("finished",), ("failed",), ("finished",)]
 
 
-@pytest.mark.parametrize("number", range(1, len(store.MIGRATIONS) + 1))
+@pytest.mark.parametrize("number", RELEASED_FORMATS)
 def test_a_store_of_each_format_opens_whole(tmp_path, number):
     lab = Lab(tmp_path)
     store.store_path(tmp_path).parent.mkdir()

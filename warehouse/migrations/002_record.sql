@@ -1,9 +1,84 @@
+-- The keys of all tables are declared in warehouse/table_keys.py.
 alter table record.nights add column traceback varchar;
-
--- No logic depends on the wording of a fault. The codes are listed in schemas/errors.py.
-alter table record.faults add column code varchar default 'invalid';
-alter table record.faults add column traceback varchar;
-update record.faults set code = 'internal_error'
-where starts_with(message, 'crossfloat failed on this run') or starts_with(message, 'a result in ');
-
 alter table record.drift_failures add column traceback varchar;
+
+-- The files' bytes. warehouse/blobs.py adds further shelves, and moves those of format 1 onto them.
+alter table record.blobs rename to unshelved;
+create schema shelves;
+create table shelves.shelf_1 (source_sha256 varchar not null, content blob not null);
+create view record.blobs as from shelves.shelf_1;
+create table record.blob_places (source_sha256 varchar not null, shelf integer not null, size integer not null);
+
+-- Format 1 knew its faults by their wording. The codes are listed in schemas/errors.py.
+alter table record.faults rename to former_faults;
+create table record.faults as
+select
+    faults.*,
+    case
+        when starts_with(message, 'crossfloat failed on this run') or starts_with(message, 'a result in ')
+            then 'internal_error'
+        when starts_with(message, 'no certificate of ') then 'no_certificate'
+        when sheets.readable then 'not_evaluated'
+        else 'unreadable'
+    end as code,
+    null::varchar as traceback,
+    -- The sheet whose run these rows seem to go on with. 0.3.5 said so by a finding of that run.
+    case when contains(message, '", which lacks them') or sheets.file_id in (
+        select file_id from record.findings
+        join record.evaluations using (evaluation_id) join record.sheets using (run_id)
+        where code = 'continued_elsewhere' and superseded_night_id is null
+    ) then nullif(regexp_extract(message, '^these rows are in no run: move them to the sheet "(.*)", ', 1), '') end
+        as continues
+from record.former_faults as faults
+join record.sheets as sheets using (sheet_id);
+drop table record.former_faults;
+
+-- The faults of those rows of instruments.csv that are held back.
+create table record.register_faults (
+    position integer not null, line integer, column_number integer, field varchar, message varchar not null,
+    night_id integer not null
+);
+
+-- Which sheet has taken the place of which. Rows are only ever added. warehouse/succession.py has the rules.
+-- Format 1 named only the successor's run, so its sheet is unknown where that has got another run id since.
+create table record.succession (
+    old_sheet_id integer not null, new_sheet_id integer, new_run_id varchar not null, rule varchar not null,
+    night_id integer
+);
+
+insert into record.succession
+with placed as (from record.sheets join record.files using (file_id))
+select
+    old.sheet_id, new.sheet_id, old.replaced_by_run_id,
+    case
+        when old.replaced_by_run_id = old.run_id then 'saved again'
+        when new.source_path <> old.source_path then 'former place'
+        when new.sheet <> old.sheet and new.readings_id <> old.readings_id then 'other sheet'
+        when list_has_any(new.subjects, old.subjects) then 'same subject'
+        else 'same readings'
+    end,
+    new.night_id
+from placed as old
+left join placed as new on new.run_id = old.replaced_by_run_id and new.sheet_id <> old.sheet_id
+where old.replaced_by_run_id is not null
+qualify row_number() over (
+    partition by old.sheet_id order by new.source_path <> old.source_path, new.file_id < old.file_id, new.sheet_id
+) = 1;
+
+-- The sheets that stand although another may correct or complete them. Each night writes this anew.
+create table record.contested (sheet_id integer not null, by_sheet_id integer not null, rule varchar not null);
+
+alter table record.sheets rename to former_sheets;
+create table record.sheets as
+select
+    sheets.* exclude (replaced_by_run_id),
+    case when kind <> 'history' then substr(subjects[1], 12) end as instrument_key,
+    conditions.condition
+from record.former_sheets as sheets
+left join (
+    select run_id, arg_max(condition, evaluation_id) as condition
+    from record.evaluations join record.runs using (evaluation_id)
+    group by run_id
+) as conditions using (run_id)
+order by sheet_id;
+drop table record.former_sheets;

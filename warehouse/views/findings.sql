@@ -18,12 +18,6 @@ contradicted as (
     group by evaluation_id
 ),
 
-future as (
-    select evaluation_id, 'future_date' as code, 'The run is dated in the future: check its date' as message
-    from record.current_runs, record.today
-    where run_date > today + 1
-),
-
 other_defaults as (
     select held.evaluation_id, 'defaults_differ' as code,
         'This run is also in a folder to which lab.toml gives other defaults. Those of the folder where it was first '
@@ -39,9 +33,8 @@ remarks as (
     where code <> 'continued_elsewhere'  -- stored by 0.3.5, and now among the doubts
     union all select * from same_day
     union all select * from contradicted
-    union all select * from future
     union all select * from other_defaults
-    union all select * from record.approval_blockers
+    union all select evaluation_id, code, message from record.approval_blockers
 )
 
 select runs.run_id, runs.instrument, runs.run_date, remarks.code, remarks.message

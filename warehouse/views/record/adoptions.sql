@@ -1,34 +1,24 @@
 -- One row per adopted certificate: its run, unless that is retired; whether that has other results by now; a later
 -- version of it that has; and whether it rests on this certificate in its turn.
-with adopted as materialized (
-    select certificate.evaluation_id, certificate.run_id, certificate.instrument, keys.value as source_run_id,
+with links as materialized (from record.depends_on),
+
+adopted as materialized (
+    select certificate.evaluation_id, certificate.run_id, certificate.instrument, on_run_id as source_run_id,
         source.evaluation_id as source_id
-    from record.run_keys as keys
-    join record.current_runs as certificate using (evaluation_id)
-    left join record.current_runs as source on source.run_id = keys.value
-    where keys.key = 'adopted from'
+    from links
+    join record.current_runs as certificate using (run_id)
+    left join record.current_runs as source on source.run_id = on_run_id
+    where link = 'adoption'
 ),
 
-origins as (
-    select run_id, readings_id, min(file_id) as file_id, list(replaced_by_run_id) as corrections from record.sheets
-    where run_id in (select source_run_id from adopted)
-    group by run_id, readings_id
-),
-
--- A run stands beside its correction if a copy of it was kept, or if the correction was saved elsewhere.
 versions as materialized (
     select evaluation_id, source_id as version_id, null as rival_run_id from adopted
     union all
     select adopted.evaluation_id, rival.evaluation_id, rival.run_id
     from adopted
-    join origins on origins.run_id = source_run_id
-    join record.runs as source on source.evaluation_id = source_id
-    join record.current_runs as rival
-        on rival.instrument_key = source.instrument_key and rival.run_date = source.run_date
-        and rival.kind = source.kind and rival.condition is not distinct from source.condition
-    join record.sheets as sheets on sheets.sheet_id = rival.sheet_id
-    where rival.run_id <> source_run_id and sheets.file_id > origins.file_id
-        and (sheets.readings_id = origins.readings_id or list_contains(corrections, rival.run_id))
+    join record.sheets as source on source.run_id = source_run_id
+    join record.contested on contested.sheet_id = source.sheet_id and rule = 'saved elsewhere'
+    join record.sheets as rival on rival.sheet_id = by_sheet_id
 ),
 
 compared as (
@@ -64,12 +54,16 @@ differing as (
 ),
 
 uses as materialized (
-    select run_id, certificate_run_id from adopted join record.run_references as used on used.evaluation_id = source_id
-    where run_id <> certificate_run_id
+    select adopted.run_id, on_run_id as certificate_run_id from adopted join links on links.run_id = source_run_id
+    where adopted.run_id <> on_run_id
 )
 
-select adopted.*, coalesce(outrun, false) as outrun, rival_run_id, run_id in (
+select adopted.*, coalesce(outrun, false) as outrun, rival_run_id, revised_by, run_id in (
     select one.run_id from uses as one
     join uses as other on other.run_id = one.certificate_run_id and other.certificate_run_id = one.run_id
 ) as mutual
 from adopted left join differing using (evaluation_id)
+left join (
+    select run_id as source_run_id, max(superseded_by_run_id) as revised_by from record.evaluations
+    group by run_id having bool_and(superseded_night_id is not null)
+) using (source_run_id)

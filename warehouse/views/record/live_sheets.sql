@@ -6,4 +6,5 @@ anti join (from record.withdrawals where reinstated_at is null) as by_run on by_
 -- A change of settings can give the same sheet another run id.
 anti join (from record.withdrawals where reinstated_at is null) as by_file
     on by_file.source_sha256 = files.source_sha256 and by_file.sheet = sheets.sheet
-where sheets.replaced_by_run_id is null and (files.present or sheets.readable or sheets.once_accepted)
+anti join record.succession on old_sheet_id = sheets.sheet_id
+where files.present or sheets.readable or sheets.once_accepted

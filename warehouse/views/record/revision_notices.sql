@@ -43,7 +43,7 @@ revised as materialized (
     join standing as later on later.run_id = successors.run_id
 ),
 
-told as (
+notices as (
     -- Equal readings under a reused file name can also be another calibration.
     select later.instrument_key, since_date,
         'Its run of ' || later.run_date || ' came with the file name and readings of that of ' || instrument || ' of '
@@ -57,7 +57,7 @@ told as (
             || ' that is now withdrawn, so neither counts. If it should, save it under another name.'
     from retired
     join record.sheets as later on later.run_id = retired.superseded_by_run_id
-    where retired.kind <> 'history' and not list_contains(later.subjects, retired.run_date || ' ' || instrument_key)
+    where retired.kind <> 'history' and (later.run_date <> retired.run_date or later.instrument_key <> retired.instrument_key)
         and later.run_id in (select run_id from record.withdrawals where reinstated_at is null)
     group by retired.instrument_key, since_date, retired.run_date, later.run_date
     union all
@@ -66,12 +66,8 @@ told as (
         'Its run of ' || run_date || ' is taken to be corrected by a sheet with another name and other readings. '
             || 'If both were made, save the earlier one under another name.'
     from retired
-    where kind <> 'history' and evaluation_id not in (
-        select retired.evaluation_id from retired
-        join record.sheets as old on old.run_id = retired.run_id
-        join record.sheets as new on new.run_id = retired.superseded_by_run_id
-        group by retired.evaluation_id
-        having bool_or(old.sheet = new.sheet or old.readings_id = new.readings_id)
+    where kind <> 'history' and run_id in (
+        select run_id from record.sheets join record.succession on old_sheet_id = sheet_id where rule = 'other sheet'
     )
     union all
     select history.instrument_key, since_date,
@@ -98,7 +94,7 @@ told as (
     from record.withdrawals as withdrawals
     join record.sheets as sheets using (run_id)
     join arrived on arrived.readings_id = sheets.readings_id
-        and list_contains(sheets.subjects, arrived.run_date || ' ' || arrived.instrument_key)
+        and sheets.run_date = arrived.run_date and sheets.instrument_key = arrived.instrument_key
     where reinstated_at is null and started_at >= withdrawn_at
     union all
     -- Not of older runs, as a coarse gauge does repeat its readings now and then.
@@ -119,4 +115,4 @@ told as (
     group by instrument_key, run_id, other_run_id
 )
 
-select instrument_key, max(since_date) as since_date, reason from told group by instrument_key, reason
+select instrument_key, max(since_date) as since_date, reason from notices group by instrument_key, reason

@@ -1,0 +1,47 @@
+"""The key of each of the store's tables: no two rows have the same values in these columns.
+
+As constraints they would make large inserts several times slower, so the tests check them instead.
+"""
+
+_SERIES = ("instrument_key", "quantity", "item", "nominal_pressure_pa", "unit")
+_ONE_PER_RUN = (
+    "runs",
+    "certificates",
+    "cross_float_results",
+    "divider_results",
+    "manometer_results",
+    "pressure_results",
+)
+_ONE_PER_POINT = ("certificate_weights", "comparison_points", "cross_float_points", "divider_points", "pressure_points")
+KEYS: dict[str, tuple[str, ...]] = {
+    "meta": ("format",),
+    "nights": ("night_id",),
+    "settings": ("settings_sha256",),
+    "blob_places": ("source_sha256",),
+    "files": ("file_id",),
+    "sheets": ("file_id", "sheet"),
+    "faults": ("sheet_id", "position"),
+    "succession": ("old_sheet_id",),
+    "contested": ("sheet_id", "by_sheet_id", "rule"),
+    "evaluations": ("evaluation_id",),
+    "withdrawals": ("run_id", "source_sha256", "sheet", "withdrawn_at"),
+    "register": ("instrument_key",),
+    "register_faults": ("position",),
+    "names": ("instrument_key",),
+    **dict.fromkeys(_ONE_PER_RUN, ("evaluation_id",)),
+    **dict.fromkeys((*_ONE_PER_POINT, "generated_pressure_points"), ("evaluation_id", "point")),
+    "manometer_points": ("evaluation_id", "point", "direction"),
+    "cross_float_pressures": ("evaluation_id", "nominal_pressure_pa"),
+    "certificate_points": ("evaluation_id", "reference_pressure_pa"),
+    "weighing_results": ("evaluation_id", "weight"),
+    "uncertainty_budgets": ("evaluation_id", "result", "point", "direction", "item", "component"),
+    "findings": ("evaluation_id", "code", "message"),
+    "run_references": ("evaluation_id", "role", "reference_key"),
+    "spellings": ("evaluation_id", "instrument_key", "instrument"),
+    "drift_failures": ("instrument_key",),
+    "stability": _SERIES,
+    "recalibration_drift": (*_SERIES, "to_date"),
+    "certificate_changes": ("instrument_key", "to_date", "load"),
+}
+# These keep what a file says, and a file may say a thing twice. `trends` holds the points of a chart.
+WITHOUT_KEY = ("history", "run_keys", "trends")
