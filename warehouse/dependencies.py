@@ -72,7 +72,7 @@ def queue_dependents(store: Database, evaluation_ids: Iterable[int]) -> None:
 
 
 def with_other_certificates(store: Database, night_id: int) -> set[int]:
-    """Lists the sheets for which a certificate has come or gone tonight. One that was only recomputed does not count."""
+    """Lists the sheets for which a certificate has come or gone tonight, and was not only recomputed."""
     sql = f"""
         with changed as ({_TONIGHT} and run_id in (
             select run_id from record.evaluations group by run_id
@@ -85,9 +85,12 @@ def with_other_certificates(store: Database, night_id: int) -> set[int]:
 
 
 def with_changed_standards(store: Database, night_id: int) -> set[str]:
-    """Lists the runs that rest on a standard whose certificates or earlier history have changed tonight."""
+    """Lists the runs that rest on certificates or history that have changed tonight, or were saved over."""
     sql = f"""
-        with changed as ({_TONIGHT})
+        with changed as ({_TONIGHT} or run_id in (
+            select run_id from record.live_sheets
+            where night_id < $night and source_path in (select source_path from record.files where night_id = $night)
+        ))
         select rests_on.run_id from ({_BEARING}) join record.sheets using (sheet_id)
         join record.rests_on on on_run_id = sheets.run_id
     """

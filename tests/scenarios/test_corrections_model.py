@@ -30,8 +30,10 @@ class Content(NamedTuple):
     broken: bool = False
 
     def text(self):
-        keys = {"instrument": f"G{self.instrument}", "operator": self.edit}
-        return edited(GAUGE, ("-0.02,-0.01", f"{self.edit / 10},{self.edit / 10}"), **keys) + "x,x\n" * self.broken
+        keys = {"instrument": f"G{self.instrument}", "operator": self.edit} | (
+            {"resolution": "x"} if self.broken else {}
+        )
+        return edited(GAUGE, ("-0.02,-0.01", f"{self.edit / 10},{self.edit / 10}"), **keys)
 
 
 class Model:
