@@ -9,6 +9,7 @@ import openpyxl
 
 from crossfloat.demo.balances import Balance, cross_float
 from crossfloat.demo.gauges import Gauge, calibration
+from crossfloat.scaffold import TEMPLATES
 
 YEARS = 10
 
@@ -31,6 +32,18 @@ def add_runs(folder: Path, kind: str, instruments: int, years: range = range(YEA
             paths.append(place / f"{kind}-{instrument:05}.csv")
             paths[-1].write_text(_run(kind, instrument, day, random))
     return paths
+
+
+def add_daily_runs(folder: Path, days: int) -> None:
+    (runs := folder / "runs").mkdir(parents=True)
+    random, first = Random(1), date.today() - timedelta(days=days)
+    certificate, run = ((TEMPLATES / f"{name}.csv").read_text() for name in ("certificate-balance", "manometer-loads"))
+    (runs / "certificate.csv").write_text(re.sub("(?m)^date,.*", f"date,{first}", certificate))
+    checks = ["kind,history\ninstrument,EX-OIL\nquantity,effective area\nunit,mm2\ndate,value,uncertainty"]
+    for day in (first + timedelta(days=number) for number in range(days)):
+        checks.append(f"{day},{random.gauss(9.80512, 1e-4):.6f},0.0002")
+        (runs / f"{day}.csv").write_text(re.sub("(?m)^instrument,.*\ndate,.*", f"instrument,G-{day}\ndate,{day}", run))
+    (runs / "checks.csv").write_text("\n".join([*checks, ""]))
 
 
 def with_decimal_commas(path: Path) -> None:

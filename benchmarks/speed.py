@@ -1,7 +1,7 @@
 """The whole command, as its user waits for it, beside a per-run GTC script on the same simulated data. Linux only.
 
 The two sides of a ratio take turns, so that a busy spell of the machine falls on both. Name parts to run only those:
-ratio, scale, files, dask.
+ratio, scale, files, dense, dask.
 """
 
 import os
@@ -19,7 +19,7 @@ from distributed import LocalCluster
 
 import crossfloat
 from benchmarks import gtc_script
-from benchmarks.labs import YEARS, add_runs, as_workbook, with_decimal_commas
+from benchmarks.labs import YEARS, add_daily_runs, add_runs, as_workbook, with_decimal_commas
 
 INSTRUMENTS, REPEATS = 1000, 3
 _GTC: dict[str, Callable[[gtc_script.Table], Any]] = {
@@ -113,6 +113,21 @@ def files(folder: Path) -> None:
         _show(f"{count * YEARS:,} manometer runs {what}", f"{_first_night(lab)[0]:.1f} s")
 
 
+def dense(folder: Path) -> None:
+    """A balance has a check value and a customer's run on every day."""
+    seconds = []
+    for days in (300, 3000):
+        add_daily_runs(lab := folder / str(days), days)
+        seconds.append(_first_night(lab)[0])
+    alarms = crossfloat.query(
+        lab, "select count(*) from attention where instrument = 'EX-OIL' and topic = 'impact'"
+    ).item()
+    _show(
+        "A balance used and checked daily",
+        f"300 days {seconds[0]:.1f} s; 3,000 days {seconds[1]:.1f} s; false moves: {alarms}",
+    )
+
+
 def dask(folder: Path) -> None:
     add_runs(lab := folder / "on dask", "cross-float", INSTRUMENTS)
     timed_command("run", lab, "--no-reports")
@@ -127,7 +142,7 @@ def dask(folder: Path) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (ratio, scale, files, dask)}
+    parts = {part.__name__: part for part in (ratio, scale, files, dense, dask)}
     print("| Case | Measured |\n|---|---|")
     for name in sys.argv[1:] or parts:
         with TemporaryDirectory() as folder:

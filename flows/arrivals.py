@@ -45,11 +45,7 @@ def find_arrivals(night: Night, listing: Listing) -> Arrivals:
     warnings = [
         f'lab.toml has defaults for the folder "{name}", but no run file is in such a folder'
         for name in unmatched_folders(listing, night.lab.settings.folders)
-    ] + [
-        f'the column "{name}" of instruments.csv is not used: '
-        'map it under [names] in lab.toml, or begin it with "#" if that is meant'
-        for name in night.lab.unused_columns
-    ]
+    ] + list(night.lab.warnings)
     return Arrivals([file for *_, file in sorted(changed)], sorted(gone), unchanged, listing.others, warnings)
 
 

@@ -21,10 +21,9 @@ from warehouse import evaluations, files, instruments, sheets, succession
 from warehouse.database import Database
 
 T = TypeVar("T")
-# These three bound the memory.
+# These bound the memory.
 FILES_AT_ONCE = 10_000
 RUNS_PER_BATCH = 5_000
-INSTRUMENTS_AT_ONCE = 1_000
 _NO_RUN = Fault("this sheet is no longer read as a run: mend it, or withdraw its run")
 
 
@@ -160,12 +159,3 @@ def conclude(night: Night) -> None:
     evaluations.drop_intermediates(night.store, night.night_id)
     instruments.refresh_names(night.store)
     succession.note_contests(night.store)
-
-
-def update_drift(store: Database, lab: Lab, keys: Sequence[str]) -> None:
-    known = instruments.not_analysed(store)
-    for part in in_parts(keys, INSTRUMENTS_AT_ONCE):
-        tables, bugs = batches.drift(instruments.context(store, lab, part, part), part)
-        new = bugs_in([fault] for key, fault in bugs.items() if key not in known)
-        stop_if_general(new, len(bugs) < len(part), "instruments")
-        instruments.replace_drift(store, part, tables, bugs)

@@ -82,7 +82,8 @@ def open_night(folder: Path, command: str) -> Iterator[Night]:
 def recording(night: Night) -> Iterator[bool]:
     """All that is added to the record within this is one transaction. Yields whether the settings have changed."""
     with committing(night.store):
-        if changed := nights.use_settings(night.store, night.night_id, night.lab):
+        changed = nights.use_settings(night.store, night.night_id, night.lab)
+        if changed or nights.is_first_of_its_version(night.store):
             instruments.set_register(night.store, night.lab, night.night_id)
         yield changed
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from prefect import flow
 
-from flows.ingest import update_drift
+from flows.drift import update_drift
 from flows.runtime.notices import failure_told, is_served, log, tell_crash
 from flows.runtime.stages import task
 from runfiles.labfiles import parse_lab
@@ -18,8 +18,9 @@ from warehouse.published import scratch_copy
 
 
 @task()
-def cut_off_the_record(copy: Database, last_day: date) -> list[str]:
+def cut_off_the_record(copy: Database, lab: Lab, last_day: date) -> list[str]:
     """Leaves only what is dated up to `last_day`, and returns the keys of the instruments that have calibrations."""
+    instruments.set_register(copy, lab, nights.next_id(copy) - 1)  # an earlier version may have filled it
     instruments.cut_off(copy, last_day)
     if not (keys := instruments.to_analyse(copy, None)):
         raise CrossfloatError(f"no calibration is dated up to {last_day}: there is nothing to review")
@@ -47,7 +48,7 @@ def review_flow(lab: str, year: int | None = None) -> list[Path]:
     last_day = min(date(year, 12, 31), today)
     with failure_told(folder, "review") if is_served() else nullcontext(), scratch_copy(folder) as copy:
         settings = parse_lab(*nights.last_settings(copy))
-        keys = cut_off_the_record(copy, last_day)
+        keys = cut_off_the_record(copy, settings, last_day)
         analyse_drift(copy, settings, keys)
         written = write_review(copy, settings, last_day, folder)
     log(f"Wrote {path}" for path in written)

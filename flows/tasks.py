@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from flows import batches, ingest
+from flows import batches, drift, ingest
 from flows.arrivals import Arrivals, find_arrivals
 from flows.batches import Job, Validated
 from flows.ingest import Due, Night
@@ -13,7 +13,7 @@ from runfiles.folder import Listing, list_files
 from schemas.runs import Outcome, ParsedFile
 from schemas.settings import Lab
 from schemas.summary import Attention
-from warehouse import instruments, overview, published
+from warehouse import instruments, nights, overview, published
 from warehouse.database import Database
 from warehouse.store import store_path
 
@@ -51,8 +51,9 @@ def store_results(night: Night, due: Due, outcomes: Sequence[Outcome]) -> None:
 
 @task()
 def analyse_drift(night: Night, everything: bool) -> None:
-    """Analyses the instruments whose calibrations changed tonight, or all of them."""
-    ingest.update_drift(
+    """Analyses the instruments whose calibrations changed tonight, or all. A new version analyses all."""
+    everything = everything or nights.is_first_of_its_version(night.store)
+    drift.update_drift(
         night.store, night.lab, instruments.to_analyse(night.store, None if everything else night.night_id)
     )
 

@@ -90,6 +90,22 @@ def _trend() -> Any:
     )
 
 
+def _watch() -> Any:
+    states = alt.Scale(domain=["as expected", "suspect"], range=[BLUE, ORANGE])
+    return alt.layer(
+        _limits(_time()),
+        _base("fit").mark_line(color=GREY, strokeWidth=1.2).encode(_time(), _y(), detail="segment:N"),
+        _base("value")
+        .mark_point(filled=True, size=25, opacity=0.8)
+        .encode(
+            _time(),
+            _y(),
+            color=alt.Color("series:N", scale=states, legend=_LEGEND),
+            tooltip=_tips(alt.Tooltip("label:N", title="Instrument"), dated=True, digits=2),
+        ),
+    )
+
+
 def _weights() -> Any:
     tips = _tips(alt.Tooltip("series:N", title="Weight"), _U, dated=True)
     return alt.layer(
@@ -164,6 +180,7 @@ def specs() -> dict[str, dict[str, Any]]:
     )
     charts = {
         "trend": (_trend(), 250),
+        "watch": (_watch(), 250),
         "weights": (_weights(), 270),
         "curves": (_curves(), 330),
         "deviation": (_deviation(), 310),

@@ -8,11 +8,20 @@ from reports.numbers import NOTHING, fixed, matched, significant, unit_text, wit
 from reports.results.entered import readable_unit, unit_of_items
 from reports.run import grouped
 from reports.section import Chart, Link, Row, Section, instrument_link, run_page
-from reports.trend import CHART_KEY, interval_sentence, subject, trend_chart, trend_sentence
+from reports.trend import (
+    CHART_KEY,
+    interval_sentence,
+    probability_text,
+    subject,
+    trend_chart,
+    trend_sentence,
+    watch_section,
+)
 from warehouse.database import Database, listed
 from warehouse.overview import IMPACT
 
 _CURVES = 12
+_WATCHED = 3  # fewer results can raise no alarm
 _HEADLINES = (
     "effective area",
     "distortion coefficient",
@@ -21,12 +30,21 @@ _HEADLINES = (
     "zero deviation",
     "span deviation",
 )
-# Everything that the page shows, each with a column `instrument`, and the order of its rows.
+# Everything that the page shows, each with a column `instrument`, and the order of its rows. What changes
+# from day to day is left out, or every page would be written every night.
 QUERIES = {
-    "instruments": ("from instruments", "instrument"),
+    "instruments": ("select * exclude (out_of_tolerance_today) from instruments", "instrument"),
     "attention": ("from attention", "priority, topic, reason"),
-    "stability": ("from stability", "quantity, nominal_pressure_pa, length(item), item"),
+    "stability": (
+        "select * exclude (out_of_tolerance_today) from stability",
+        "quantity, nominal_pressure_pa, length(item), item",
+    ),
     "trends": ("from trends", "trend_date, value is null, segment, quantity, nominal_pressure_pa, item"),
+    "watch": (
+        "select reference as instrument, instrument as tested, * exclude (instrument) from reference_watch "
+        "qualify row_number() over (partition by reference order by run_date desc, tested) <= 400",
+        "run_date, tested",
+    ),
     "pairs": ("from recalibration_drift", "to_date desc"),
     "changes": ("from certificate_changes", "to_date desc, from_pressure_pa"),
     "runs": (
@@ -171,7 +189,7 @@ def _stability(data: Data) -> Section:
                 *(
                     subject(each).replace(" ", "\N{NO-BREAK SPACE}"),
                     str(each["calibrations"]),
-                    each["pattern"],
+                    each["behaviour"],
                     with_uncertainty(drift, spread, shown_in) if steady else NOTHING,
                 ),
                 NOTHING if b12 is None else f"{significant(b12)} {shown_in}",
@@ -258,6 +276,8 @@ def _related(title: str, rows: list[Row]) -> Section:
 def page_sections(data: Data) -> list[Section]:
     instrument, telling = data["instruments"][0], telling_series(data)
     named = {
+        "Manufacturer": "manufacturer",
+        "Model": "model",
         "Serial number": "serial",
         "Owner": "owner",
         "Latest calibration": "last_date",
@@ -275,6 +295,8 @@ def page_sections(data: Data) -> list[Section]:
             )
         )
         facts += [] if instrument["retired"] else [("Interval", interval_sentence(instrument))]
+        if (risk := instrument["out_of_tolerance_when_due"]) is not None:
+            facts.append(("Out of tolerance when due", f"The probability is {probability_text(risk)}."))
         others = [
             each
             for each in data["stability"]
@@ -284,6 +306,8 @@ def page_sections(data: Data) -> list[Section]:
         found[-1].note = CHART_KEY * bool(found[-1].charts)
         found += [_curves(data), _weights(data), *(trend_section(data, each) for each in others)]
         found += [_stability(data), _recalibrations(data, telling), _certificate_change(data)]
+    if len(data["watch"]) >= _WATCHED:
+        found.append(watch_section([row | {"instrument": row["tested"]} for row in data["watch"]]))
     for _, window in groupby(data["impact"], lambda row: row["to_date"]):
         found.append(impact_section([row | {"instrument": row["tested"]} for row in window]))
     runs = [

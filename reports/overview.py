@@ -13,6 +13,7 @@ TOPICS = {
     "refused": "Refused",
     "not analysed": "Not analysed",
     "impact": "Reference moved",
+    "suspect reference": "Suspect reference",
     "failed": "Failed",
     "check": "Check",
     "changed": "Changed",

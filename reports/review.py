@@ -23,6 +23,7 @@ _CHARTED = 40  # the most instruments that get a chart; every one is in the tabl
 _DECISIONS = {  # the weightiest first
     "not analysed": "Review its history by hand.",
     "impact": "Decide which customers to tell, and which runs to repeat.",
+    "suspect reference": "Check it against another standard.",
     "failed": "Adjust, repair or retire it.",
     "check": "Put its record right.",
     "changed": "Find the cause, or calibrate it again.",
@@ -136,12 +137,10 @@ def _fleet(fleet: list[Row]) -> Section:
 def _method(lab: Lab) -> Section:
     return Section(
         "Method",
-        lead="Drift is the slope of a generalised least-squares line through each quantity's history. "
-        "Adjustments are taken "
-        "out, and what calibrations share through one reference is allowed for. "
-        "Intervals are the larger of what the stated "
-        "uncertainties and the observed scatter give. The chance of calling a stable instrument drifting is held to "
-        f"{100 * lab.settings.drift.significance:g} %, however many points or weights it has. "
+        lead="Each history is explained as scatter, wander, steady drift, a jump or a wrong value, and these are "
+        "weighed against each other. Adjustments are taken out, and what calibrations share through one reference is "
+        "allowed for. A drift is told only if the slope of a least-squares line is significant too, at a risk of "
+        f"{100 * lab.settings.drift.significance:g} % for each instrument. "
         "Recommended intervals are advice: "
         f"none has been changed. Computed by crossfloat {__version__}.",
     )

@@ -1,9 +1,21 @@
 """A tracked quantity as a chart and in words."""
 
 from reports.numbers import significant, unit_text, with_uncertainty
-from reports.section import Chart, Row
+from reports.section import Chart, Row, Section
 
 _LIMIT_IN_VIEW = 8  # a limit further off than so many times the data's extent would flatten it
+_ALARM = 5.0  # as the view `reference_watch` has it
+_SLOPES = {
+    "drifts": "It drifts",
+    "drifts or wanders": "It drifts or wanders",
+    "may wander": "It may wander, but shows no steady drift",
+    "stable": "It shows no significant drift",
+}
+_STEPS = {
+    "a step": "It stepped once, by {step}, before its calibration of {day}. That is not a steady drift.",
+    "a step within a drift": "It drifts, and it also stepped by {step} before its calibration of {day}.",
+    "a step or a wrong value": "On {day} it was off by {step}. That is a step or a wrong value: repeat it.",
+}
 CHART_KEY = (
     "Bars: expanded uncertainty. Line: the fit. Shaded: 95 % band for the next result. Dashed: the permissible error."
 )
@@ -69,15 +81,15 @@ def trend_sentence(series: Row) -> str:
     if series["pattern"] == "too little history":
         text = f"The history, of {count} calibration{'s' * (count > 1)}, is too short or too flat to judge drift."
     elif series["pattern"] == "step":
-        step = significant(series["step_size"] * factor, signed=True)
-        text = (
-            f"It stepped once, by {step} {unit}, before its calibration of {series['step_date']}. "
-            "That is not a steady drift."
-        )
+        step, day = f"{significant(series['step_size'] * factor, signed=True)} {unit}", series["step_date"]
+        text = _STEPS[series["behaviour"]].format(step=step, day=day)
     else:
         rate = with_uncertainty(series["drift_per_year"] * factor, series["drift_uncertainty_per_year"] * factor, unit)
-        verdict = "It drifts" if series["pattern"] == "drift" else "It shows no significant drift"
-        text = f"{verdict}: {rate} a year over {count} calibrations."
+        text = f"{_SLOPES[series['behaviour']]}: {rate} a year over {count} calibrations."
+    if series["wrong_value_date"]:
+        text += f" Its value of {series['wrong_value_date']} was probably wrong."
+    if series["fleet_size"]:
+        text += f" Its prediction borrows from {series['fleet_size'] - 1} other instruments of its model."
     if series["b12_standard_uncertainty"] is None:
         return f"{text} B12 is unknown."
     source = (
@@ -98,3 +110,33 @@ def interval_sentence(instrument: Row) -> str:
         else f"An interval of {advised} months is advised in place of {current}"
     )
     return f"{advice}: {instrument['recommendation']}."
+
+
+def probability_text(probability: float) -> str:
+    """The normal distribution's far tails say nothing about a real instrument."""
+    return "below 1 %" if probability < 0.01 else "above 99 %" if probability > 0.99 else f"{100 * probability:.0f} %"
+
+
+def watch_section(rows: list[Row]) -> Section:
+    """Charts a reference's rows of the view `reference_watch`."""
+    points = [
+        {"x": str(row["run_date"]), "y": row["standardized_error"], "label": row["instrument"], "role": "value"}
+        | {"series": "suspect" if row["suspect"] else "as expected"}
+        for row in rows
+    ]
+    sums = [
+        {"x": str(row["run_date"]), "y": sign * row[name], "segment": f"{name} {row['since_date']}", "role": "fit"}
+        for row in rows
+        for name, sign in (("sum_high", 1), ("sum_low", -1))
+    ]
+    alarm = [{"x": str(row["run_date"]), "limit": _ALARM} for row in (rows[0], rows[-1])]
+    suspects = [row["run_date"] for row in rows if row["suspect"]]
+    return Section(
+        "What the instruments calibrated against it say",
+        lead=f"From {suspects[0]} to {suspects[-1]} they moved together, which points to this reference."
+        if suspects
+        else "They show no common move.",
+        charts=[Chart("watch", "Date", "Standard deviations", [*points, *sums, *alarm])],
+        note="Points: each result against its own prediction; above zero, this reference seems too high. "
+        "Lines: their cumulative sums, which start anew at each of its calibrations. Dashed: the alarm.",
+    )

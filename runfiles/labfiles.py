@@ -1,5 +1,6 @@
 """Reads a lab's own two files, `lab.toml` and `instruments.csv`."""
 
+import json
 import re
 import tomllib
 from collections import defaultdict
@@ -18,13 +19,15 @@ from runfiles.labels import resolve, translate
 from runfiles.layout import find_layout
 from runfiles.numbers import Style, detect_style
 from runfiles.reader import in_order, read_sheets
-from runfiles.values import parse_value
+from runfiles.values import look_up, parse_value
 from schemas.errors import BadValueError, Fault, RefusedError
 from schemas.fields import Place, Terms, Type, fold, name_key
 from schemas.kinds import KINDS, REGISTER
-from schemas.settings import DriftSettings, Instrument, Lab, Settings
+from schemas.settings import ROLES, DriftSettings, Instrument, Lab, Settings
 
 _KNOWN = {fold(name): name for name in (*Settings.model_fields, *DriftSettings.model_fields)}
+_COPIED = ("description", "serial", "owner", "permissible_error", "stability", "manufacturer", "model")
+_ROLES = {role: role for role in ROLES}
 _MONTHS_IN = {
     "": 1,
     "m": 1,
@@ -113,7 +116,7 @@ def _read_settings(data: bytes) -> Settings:
             faults.append(_setting_fault(text, own, f'"{ours}" is no key or column of crossfloat: check its spelling'))
     words = {word for kind in (*KINDS.values(), REGISTER) for field in kind.fields for word in field.choices}
     for own, ours in settings.values.items():
-        if fold(ours) not in words | set(map(fold, KINDS)):
+        if fold(ours) not in words | {*map(fold, KINDS), *ROLES}:
             message = f'"{ours}" is no word of crossfloat: check its spelling, or move the line above the first [table]'
             faults.append(_setting_fault(text, own, message))
     if faults:
@@ -160,6 +163,13 @@ def _with_register(lab: Lab, data: bytes) -> Lab:
     instruments: dict[str, Instrument] = {}
     owners: dict[str, str] = {}
     keys_by_line: dict[int, str] = {}
+    others = {column: each.name for column, each in enumerate(layout.labels) if each.name and not each.field}
+    advice = 'map it under [names] in lab.toml, or begin it with "#" if that is meant'
+    warnings = {
+        f'the column "{name}" of instruments.csv is not used, only kept: {advice}': None
+        for name in others.values()
+        if name[0] != "#"
+    }
     for index, (line, cells) in enumerate(layout.rows):
         row = {column: values[index] for (column, _), values in run.table.items()}
         if not (name := row.get("instrument")):
@@ -183,21 +193,22 @@ def _with_register(lab: Lab, data: bytes) -> Lab:
             for field, (column, label) in labels.items()
             if row.get(field.replace(" ", "_")) is not None
         }
-        copied = {
-            column: row.get(column) for column in ("description", "serial", "owner", "permissible_error", "stability")
-        }
+        copied = {column: row.get(column) for column in _COPIED}
         if (grade := row.get("accuracy_class")) is not None and not copied["permissible_error"]:
             copied["permissible_error"], written["permissible error"] = Terms(of_span=grade / 100), f"class {grade:g}"
-        retired = row.get("status") == "retired"
-        instruments[key] = Instrument(key, name, interval_months=months, retired=retired, written=written, **copied)
+        if (role := row.get("role")) and not (role := look_up(_ROLES, role, lab)):
+            advice = f"write {', '.join(ROLES)}, or map it under [values] in lab.toml"
+            warnings[f'the role "{row["role"]}" in instruments.csv is not used: {advice}'] = None
+        kept = {name: cells[column] for column, name in others.items() if column < len(cells) and cells[column]}
+        copied |= {"role": role, "other_columns": json.dumps(kept, ensure_ascii=False) if kept else None}
+        copied |= {"retired": row.get("status") == "retired", "extrapolate": row.get("extrapolate") == "yes"}
+        instruments[key] = Instrument(key, name, interval_months=months, written=written, **copied)
     return replace(
         lab,
         instruments=instruments,
         aliases={alias: key for alias, key in owners.items() if alias != key},
         instruments_csv=data,
-        unused_columns=tuple(
-            each.name for each in layout.labels if each.name and not (each.field or each.name[0] == "#")
-        ),
+        warnings=tuple(warnings),
         held_back=_rows_held_back(in_order(faults), keys_by_line, "aliases" in labels),
     )
 

@@ -24,11 +24,13 @@ PERMISSIBLE_ERROR = Field(
 WATER_TEMPERATURE = text("water column temperature", "For units such as mmH2O: 4 degC, 20 degC or 60 degF")
 REMARK = text("remark", "Free text", EITHER).also("remarks", "note", "notes", "comment", "comments")
 NOTES = (WATER_TEMPERATURE, REMARK, text("operator", "Who measured").also("technician"))
+MAKE = (text("manufacturer", "Who made it"), text("model", "Instruments of one model form a fleet"))
 IDENTITY = (
     INSTRUMENT,
     DATE,
     CONDITION,
     text("description", "What the instrument is"),
+    *MAKE,
     text("serial", "Its serial number").also("serial number"),
     text("customer", "Whose it is").also("owner"),
     text("reference level", "Where the instrument's pressure reference level is"),

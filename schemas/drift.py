@@ -11,6 +11,12 @@ _SERIES = (
     column("unit", "SI unit of the quantity", TEXT),
 )
 _PAIR = (column("from_date", "The earlier calibration", DAY), column("to_date", "The later calibration", DAY))
+# From these the view works out the probability of being out of tolerance on any day. Time is in years from `last_date`.
+FORECAST = (
+    maybe("limited_value", "What the permissible error limits, on the last date [unit]"),
+    maybe("rate", "Its expected change [unit/year]"),
+    *(maybe(f"value_variance_{power}", f"Coefficient of t^{power} in its variance [unit²]") for power in range(3)),
+)
 
 RECALIBRATION_DRIFT = Table(
     "recalibration_drift",
@@ -53,6 +59,19 @@ STABILITY = Table(
         maybe("limit_date", "When the prediction band reaches that limit; null if not within 50 years", DAY),
         column("recommended_interval_months", "Advice only [months]", COUNT),
         column("recommendation", "The reason for that advice", TEXT),
+        maybe(
+            "behaviour",
+            "The pattern in more words: stable, may wander, drifts, drifts or wanders, a step, a step within a drift, "
+            "a step or a wrong value, or too little history",
+            TEXT,
+        ),
+        maybe("drift_probability", "That it drifts steadily, by its own history [1]"),
+        maybe("wander_probability", "That it wanders without a steady drift [1]"),
+        maybe("wrong_value_date", "A calibration whose value was probably wrong, as the later ones came back", DAY),
+        maybe(
+            "fleet_size", "Number of instruments of its model that its prediction borrows from, itself included", COUNT
+        ),
+        *FORECAST,
     ),
 )
 TRENDS = Table(
@@ -82,4 +101,36 @@ CERTIFICATE_CHANGES = Table(
         column("relative_change", "Change over pressure [1]"),
     ),
 )
-DRIFT = (RECALIBRATION_DRIFT, STABILITY, TRENDS, CERTIFICATE_CHANGES)
+_SURPRISE = (
+    column("reference_key", "Key of the reference", TEXT),
+    INSTRUMENT_KEY,
+    column("run_date", "Day on which the instrument was calibrated against the reference", DAY),
+    column(
+        "standardized_error", "How far the result lay from its prediction; positive if the reference seems too high [1]"
+    ),
+    column("relative_error", "The error of the reference pressure that would explain it, over that pressure [1]"),
+)
+PREDICTION_ERRORS = Table(
+    "prediction_errors",
+    "calibration against a reference that the instrument's earlier results predicted",
+    (
+        *_SURPRISE,
+        column("previous_date", "The calibration before", DAY),
+        column(
+            "common_share", "The part of its standard deviation that a change of certificate gives to all alike [1]"
+        ),
+    ),
+)
+REFERENCE_WATCH = Table(
+    "reference_watch",
+    "calibration against a reference, as evidence of whether that reference has moved",
+    (
+        *_SURPRISE,
+        maybe("since_date", "The reference's own last calibration before it", DAY),
+        column("sum_high", "CUSUM of the evidence that the reference is too high; 5 is the alarm [1]"),
+        column("sum_low", "CUSUM of the evidence that it is too low [1]"),
+        column("suspect", "Whether this result is part of a rise that reached the alarm", FLAG),
+    ),
+)
+# These are by instrument. REFERENCE_WATCH follows from all instruments together.
+DRIFT = (RECALIBRATION_DRIFT, STABILITY, TRENDS, CERTIFICATE_CHANGES, PREDICTION_ERRORS)

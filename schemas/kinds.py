@@ -274,5 +274,14 @@ REGISTER = Kind(
             "status", "Default: in service", "in service|active|yes", "retired|out of service|no", place=COLUMN
         ).also("in service"),
         shared.REMARK.at(COLUMN),
+        *(each.at(COLUMN) for each in shared.MAKE),
+        text("role", "`standard`, `own` for the lab's other equipment, or `customer`", COLUMN),
+        choice(
+            "extrapolate",
+            "Whether runs use its predicted values, once it drifts. Default: no",
+            "yes|true|x",
+            "no|false",
+            place=COLUMN,
+        ),
     ),
 )

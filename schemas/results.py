@@ -359,6 +359,7 @@ HISTORY = Table(
         maybe("shared_source", "Values with the same source share their reference_uncertainty", TEXT),
         maybe("reference_uncertainty", "The part of the uncertainty that comes from that source [unit]"),
         maybe("permissible_error", "Permissible error of a deviation, from its run [unit]"),
+        maybe("calculated_uncertainty", "The uncertainty before any floor, if a floor can apply; drift uses it [unit]"),
     ),
 )
 

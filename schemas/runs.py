@@ -119,6 +119,7 @@ class Context(NamedTuple):
     weights: pl.DataFrame
     points: pl.DataFrame
     history: pl.DataFrame
+    profiles: pl.DataFrame  # the role and the fleet of each instrument in that history
 
     def only(self, keys: Collection[str]) -> "Context":
         """Keeps the certificates and the history of these instruments alone."""

@@ -10,6 +10,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_valida
 from schemas.errors import Fault
 from schemas.fields import Terms
 
+ROLES = ("standard", "own", "customer")
 Text = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(value, int | float) else value)]
 
 
@@ -25,6 +26,9 @@ class DriftSettings(_Section):
     max_interval_months: int = Field(default=60, ge=1, le=600, description="Longest interval to recommend")
     significance: float = Field(
         default=0.05, gt=0, lt=0.5, description="Chance of flagging a stable instrument as drifting"
+    )
+    reliability_target: float = Field(
+        default=0.95, ge=0.5, lt=1, description="Share of a model's instruments that should come back in tolerance"
     )
     due_soon_days: int = Field(default=30, ge=0, description="How long before its due date an instrument is due")
 
@@ -119,6 +123,11 @@ class Instrument:
     permissible_error: Terms | None = None
     stability: Terms | None = None
     retired: bool = False
+    manufacturer: str | None = None
+    model: str | None = None
+    role: str | None = None
+    extrapolate: bool = False
+    other_columns: str | None = None  # as a JSON object
     written: dict[str, str] = field(default_factory=dict)  # the row's text by field, for the record
 
 
@@ -131,5 +140,5 @@ class Lab:
     aliases: dict[str, str] = field(default_factory=dict)  # alias key: instrument key
     lab_toml: bytes = b""
     instruments_csv: bytes = b""
-    unused_columns: tuple[str, ...] = ()  # of the register
+    warnings: tuple[str, ...] = ()  # of what the register says to no effect
     held_back: dict[str, list[Fault]] = field(default_factory=dict)  # the faults of its rows, by instrument key

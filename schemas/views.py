@@ -49,16 +49,48 @@ RUNS = Table(
         _EVALUATION,
     ),
 )
-HISTORY = Table(
-    "history", results.HISTORY.grain, (RUN_ID, INSTRUMENT, *_columns(results.HISTORY, "shared_source"), _REFERENCE)
-)
+*_TRACKED, _CALCULATED = _columns(results.HISTORY, "shared_source")
+HISTORY = Table("history", results.HISTORY.grain, (RUN_ID, INSTRUMENT, *_TRACKED, _REFERENCE, _CALCULATED))
 RUN_REFERENCES = Table(
     "run_references", results.RUN_REFERENCES.grain, (*OF_RUN, _REFERENCE, *_columns(results.RUN_REFERENCES))
 )
-STABILITY = _of_instrument(
-    drift.STABILITY,
-    column("display_factor", "Turns a change in this quantity into display_unit [display_unit/unit]"),
-    column("display_unit", "ppm, % FS, ppm/MPa or the SI unit", TEXT),
+_OUT_OF_TOLERANCE = (
+    maybe("out_of_tolerance_today", "Probability that the true value is beyond the permissible error today [1]"),
+    maybe("out_of_tolerance_when_due", "The same on the due date [1]"),
+)
+_STABILITY = _columns(drift.STABILITY, *(each.name for each in drift.FORECAST))
+# New columns come last in a view, so that a query by position keeps working.
+_FIRST_RELEASED = [each.name for each in _STABILITY].index("behaviour")
+STABILITY = Table(
+    "stability",
+    drift.STABILITY.grain,
+    (
+        INSTRUMENT,
+        *_STABILITY[:_FIRST_RELEASED],
+        column("display_factor", "Turns a change in this quantity into display_unit [display_unit/unit]"),
+        column("display_unit", "ppm, % FS, ppm/MPa or the SI unit", TEXT),
+        *_STABILITY[_FIRST_RELEASED:],
+        *_OUT_OF_TOLERANCE,
+    ),
+)
+REFERENCE_WATCH = Table(
+    "reference_watch", drift.REFERENCE_WATCH.grain, (_REFERENCE, INSTRUMENT, *_columns(drift.REFERENCE_WATCH))
+)
+_MAKE = (maybe("manufacturer", "Who made it", TEXT), maybe("model", "Its model", TEXT))
+RELIABILITY = Table(
+    "reliability",
+    "model and year",
+    (
+        *_MAKE,
+        column("year", "Of the calibrations", COUNT),
+        column("calibrations", "Number of instruments and days on which one was judged as found", COUNT),
+        column("in_tolerance", "How many of those were within the permissible error", COUNT),
+        column("reliability", "Their share [1]"),
+        column("target", "The lab's reliability target [1]"),
+        column("confidence", "That the model's reliability differs from the target [1]"),
+        maybe("interval_days", "Median of the intervals in force", COUNT),
+        maybe("recommended_interval_days", "Advice for the model, by method A3 of NCSLI RP-1", COUNT),
+    ),
 )
 QUARANTINE = Table(
     "quarantine",
@@ -106,6 +138,11 @@ INSTRUMENTS = Table(
         maybe("drift_uncertainty_per_year", "95 % half-width of the drift [display_unit/year]"),
         maybe("b12_standard_uncertainty", "That quantity's B12 at the due date [display_unit]"),
         maybe("display_unit", "ppm, % FS, ppm/MPa or an SI unit", TEXT),
+        *_MAKE,
+        column("role", "standard, own or customer: from instruments.csv, else by how the instrument is used", TEXT),
+        maybe("other_columns", "What else instruments.csv says of it, as a JSON object", TEXT),
+        maybe("behaviour", "That quantity's pattern in more words; see stability", TEXT),
+        *_OUT_OF_TOLERANCE,
     ),
 )
 IMPACT = Table(
@@ -135,7 +172,8 @@ ATTENTION = Table(
         column("priority", "1 is the most urgent", COUNT),
         column(
             "topic",
-            "refused, not analysed, impact, failed, check, changed, drift, step, overdue, interval, due soon",
+            "refused, not analysed, impact, suspect reference, failed, check, "
+            "changed, drift, step, overdue, interval, due soon",
             TEXT,
         ),
         maybe("instrument", "The instrument, unless it is about a file", TEXT),
@@ -209,6 +247,18 @@ RESULTS = (*PLAIN_RESULTS, BUDGETS, HISTORY, RUN_REFERENCES)
 PLAIN_DRIFT = tuple(map(_of_instrument, (drift.RECALIBRATION_DRIFT, drift.TRENDS, drift.CERTIFICATE_CHANGES)))
 # A view comes after those that it reads.
 VIEWS = (
-    *(RUNS, *RESULTS, QUARANTINE, FINDINGS, *PLAIN_DRIFT, STABILITY, INSTRUMENTS, IMPACT, ATTENTION),
+    *(
+        RUNS,
+        *RESULTS,
+        QUARANTINE,
+        FINDINGS,
+        *PLAIN_DRIFT,
+        STABILITY,
+        INSTRUMENTS,
+        REFERENCE_WATCH,
+        RELIABILITY,
+        IMPACT,
+        ATTENTION,
+    ),
     *(EVALUATIONS, SOURCE_FILES, SETTINGS, WITHDRAWALS, NIGHTS),
 )

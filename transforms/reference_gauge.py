@@ -25,24 +25,34 @@ def _remark_adjustment(certificates: pl.DataFrame, context: Context, notes: Note
 
 
 def _with_b12(points: pl.DataFrame, certificates: pl.DataFrame, context: Context, notes: Notes) -> pl.DataFrame:
-    """Like the deviation, B12 is interpolated between the pressures that have one, and held beyond them."""
-    drift = b12_of_certificates(certificates, context, "deviation").sort("nominal_pressure_pa")
+    """Like the deviation, B12 and any extrapolation are interpolated between pressures, and held beyond them."""
+    drift = b12_of_certificates(certificates, context, notes, "deviation").sort("nominal_pressure_pa")
     pressure, nominal = pl.col("stated_pa"), pl.col("nominal_pressure_pa")
     points = points.sort(pressure)
     sides: dict[str, Literal["backward", "forward"]] = {"below": "backward", "above": "forward"}
     for side, strategy in sides.items():
         points = points.join_asof(
-            drift.select("run", nominal.alias(f"{side}_pa"), pl.col("b12").alias(f"{side}_u")),
+            drift.select(
+                "run",
+                nominal.alias(f"{side}_pa"),
+                pl.col("b12").alias(f"{side}_u"),
+                pl.col("correction").alias(f"{side}_correction"),
+            ),
             left_on="stated_pa",
             right_on=f"{side}_pa",
             by="run",
             strategy=strategy,
             check_sortedness=False,
         )
-    below, above = pl.col("below_u"), pl.col("above_u")
     share = ((pressure - pl.col("below_pa")) / (pl.col("above_pa") - pl.col("below_pa"))).fill_nan(0.0)
+
+    def between(name: str) -> pl.Expr:
+        below, above = pl.col(f"below_{name}"), pl.col(f"above_{name}")
+        return pl.coalesce(below + share * (above - below), below, above)
+
     points = points.with_columns(
-        gauge_b12_u=pl.when(absent("stability")).then(pl.coalesce(below + share * (above - below), below, above))
+        stated_pa=pressure - between("correction").fill_null(0.0),
+        gauge_b12_u=pl.when(absent("stability") | between("correction").is_not_null()).then(between("u")),
     )
     advice = 'it takes three earlier calibrations, or "reference stability"'
     message = f"B12 of {{standard}} is unknown and not in the budget: {advice}"

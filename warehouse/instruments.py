@@ -13,9 +13,23 @@ from schemas.settings import Lab
 from warehouse.database import Database, listed
 
 _REGISTER = pl.Schema(
-    dict.fromkeys(("instrument_key", "instrument", "description", "serial", "owner"), pl.String)
+    dict.fromkeys(
+        (
+            "instrument_key",
+            "instrument",
+            "description",
+            "serial",
+            "owner",
+            "manufacturer",
+            "model",
+            "role",
+            "other_columns",
+        ),
+        pl.String,
+    )
     | {"retired": pl.Boolean}
 )
+_PROFILE = pl.Schema(dict.fromkeys(("instrument_key", "role", "fleet_name"), pl.String))
 _OF_A_CERTIFICATE = """
     runs.run_id as certificate_id, runs.run_date as certificate_date, runs.instrument_key, runs.instrument,
     runs.condition
@@ -35,7 +49,8 @@ def set_register(store: Database, lab: Lab, night_id: int) -> None:
     held_back = pl.DataFrame(faults, ("line", "column_number", "field", "message"), orient="row")
     store.execute("delete from record.register_faults")
     store.insert("register_faults", held_back.with_row_index("position").with_columns(night_id=night_id))
-    store.execute("update record.meta set due_soon_days = $days", days=lab.settings.drift.due_soon_days)
+    drift, sql = lab.settings.drift, "update record.meta set due_soon_days = $days, reliability_target = $target"
+    store.execute(sql, days=drift.due_soon_days, target=drift.reliability_target)
 
 
 def refresh_names(store: Database) -> None:
@@ -79,11 +94,16 @@ def context(store: Database, lab: Lab, certified: Collection[str], tracked: Coll
         frames.append(found.select(schema.names()).sort(order))
         if frames[0].is_empty():  # so there are neither weights nor points
             certified = ()
-    return Context(lab, *frames)
+    frames[-1] = frames[-1].with_columns(uncertainty=pl.coalesce("calculated_uncertainty", "uncertainty"))
+    return Context(lab, *frames, pl.DataFrame(schema=_PROFILE))
+
+
+def profiles(store: Database) -> pl.DataFrame:
+    return store.frame(f"select {', '.join(_PROFILE)} from record.profiles").cast(_PROFILE)
 
 
 def to_analyse(store: Database, night_id: int | None) -> list[str]:
-    """Keys of the instruments whose calibrations changed in that night or are not analysed; with None, of all."""
+    """Lists the instruments whose calibrations or role may have changed in that night; with None, all of them."""
     return store.column(
         """
         with changed as (
@@ -99,10 +119,46 @@ def to_analyse(store: Database, night_id: int | None) -> list[str]:
             or (superseded_night_id is null and instrument_key not in (select instrument_key from record.stability))
         )
         union select instrument_key from record.drift_failures
+        union
+        select reference_key from record.run_references
+        where evaluation_id in (from changed) and reference_key in (select instrument_key from record.stability)
         order by instrument_key
         """,
         night=night_id,
     )
+
+
+def with_their_fleets(store: Database, keys: Collection[str]) -> list[str]:
+    """Adds the instruments that borrow from these, or did so when they were last analysed."""
+    sql = """
+        with members as materialized (
+            select instrument_key, fleet_name from record.profiles semi join record.history using (instrument_key)
+            where role <> 'standard'
+            union from record.fleet_members
+        )
+        from wanted union
+        select instrument_key from members
+        where fleet_name in (select fleet_name from members where instrument_key in (from wanted))
+    """
+    return store.column(sql, wanted=listed("key", keys, pl.String))
+
+
+def watch_inputs(store: Database) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """Returns all prediction errors, and the days on which their references were calibrated."""
+    calibrations = """
+        select instrument_key as reference_key, trend_date as since_date, coalesce(bool_or(significant), false) as moved
+        from (select distinct instrument_key, trend_date from record.trends where value is not null)
+        left join (select instrument_key, to_date as trend_date, significant from record.recalibration_drift)
+            using (instrument_key, trend_date)
+        where instrument_key in (select reference_key from record.prediction_errors)
+        group by all
+    """
+    return store.frame("from record.prediction_errors"), store.frame(calibrations)
+
+
+def replace_all(store: Database, table: str, rows: pl.DataFrame) -> None:
+    store.execute(f"delete from record.{table}")
+    store.insert(table, rows)
 
 
 def not_analysed(store: Database) -> set[str]:

@@ -33,6 +33,11 @@ def begin(store: Database, command: str) -> int:
     return night_id
 
 
+def is_first_of_its_version(store: Database) -> bool:
+    last = store.value("select arg_max(program_version, night_id) from record.nights where new_runs is not null")
+    return bool(last != __version__)
+
+
 def settings_digest(lab_toml: bytes, instruments_csv: bytes) -> str:
     return hashlib.sha256(b"%d %b%b" % (len(lab_toml), lab_toml, instruments_csv)).hexdigest()
 

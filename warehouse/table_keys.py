@@ -39,6 +39,8 @@ KEYS: dict[str, tuple[str, ...]] = {
     "run_references": ("evaluation_id", "role", "reference_key"),
     "spellings": ("evaluation_id", "instrument_key", "instrument"),
     "drift_failures": ("instrument_key",),
+    "fleet_members": ("instrument_key",),
+    **dict.fromkeys(("prediction_errors", "reference_watch"), ("instrument_key", "run_date")),
     "stability": _SERIES,
     "recalibration_drift": (*_SERIES, "to_date"),
     "certificate_changes": ("instrument_key", "to_date", "load"),

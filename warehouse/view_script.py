@@ -10,9 +10,9 @@ from schemas.tables import Table
 from warehouse.database import Database, quoted
 
 _FOLDER = Path(__file__).parent / "views"
-_INTERNAL = ("live_sheets", "refused_sheets", "evaluated", "current_runs", "standards", "today")
+_INTERNAL = ("live_sheets", "refused_sheets", "evaluated", "current_runs", "standards", "today", "profiles")
 _BEHIND_FINDINGS = ("outdated", "contradicted", "depends_on", "rests_on", "adoptions", "approval_blockers")
-_BEHIND_ATTENTION = ("restated", "moves", "routes", "shifts", "revision_notices")
+_BEHIND_ATTENTION = ("restated", "moves", "routes", "shifts", "revision_notices", "as_found")
 
 
 def _text(name: str) -> str:

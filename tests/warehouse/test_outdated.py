@@ -23,7 +23,7 @@ def test_what_the_first_version_miscomputed_waits_for_a_rebuild(lab, monkeypatch
     with monkeypatch.context() as patch:
         patch.setattr(nights, "__version__", "0.1.0")
         lab.night()
-    assert ("check", "EX-PB-TARE") in [each[:2] for each in lab.night().attention]
+    assert "4 runs of 4 instruments" in str(lab.night().attention)
     assert lab.rows(outdated) == [("EX-DIVIDER",), ("EX-OIL",), ("EX-PB-TARE",), ("NAMED",)]
     with pytest.raises(CrossfloatError, match=r"cannot be approved.*rebuild"):
         issue(lab.folder, "tare.csv", lab.folder / "certificates", None, "Approver", adopt=False)
@@ -67,7 +67,7 @@ def test_a_tester_with_marked_pressures_alone_falls_due(lab, monkeypatch):
     lab.write("instruments.csv", "instrument,interval\nEX-MARKED,36")
     lab.write("first.csv", first)
     with monkeypatch.context() as patch:  # a store of 0.3.1 has not analysed it
-        patch.setattr("flows.ingest.update_drift", lambda *_: None)
+        patch.setattr("flows.drift.update_drift", lambda *_: None)
         lab.night()
     assert [each[:2] for each in lab.night().attention] == [("overdue", "EX-MARKED")]
     assert lab.rows(due) == [(1, "2020-01-15", "2023-01-15", "overdue")]
@@ -85,3 +85,20 @@ def test_an_average_of_two_rows_by_an_earlier_version_is_flagged(lab, monkeypatc
     monkeypatch.setattr(nights, "__version__", "0.3.4")
     lab.night()
     assert lab.rows("select instrument from findings where code = 'outdated_result'") == [("EX-DG-60",)]
+
+
+def test_a_b12_that_0_3_7_took_from_a_history_is_outdated(lab, monkeypatch):
+    rows = "".join(f"{year}-01-15,10,0,0.001\n" for year in (2022, 2023, 2024))
+    lab.write(
+        "history.csv",
+        f"kind,history\ninstrument,EX-DPG\nquantity,deviation\nunit,bar\ndate,item,value,uncertainty\n{rows}",
+    )
+    for name in ("certificate-gauge", "manometer-reference-gauge", "manometer-basic"):
+        lab.write(f"{name}.csv", template(name))
+    with monkeypatch.context() as patch:
+        patch.setattr(nights, "__version__", "0.3.7")
+        lab.night()
+    outdated = "select instrument from findings where code = 'outdated_result' and message like '%B12 from a history%'"
+    assert lab.rows(outdated) == [("EX-DG-10",)]
+    rebuild(lab.folder)
+    assert lab.rows(outdated) == []

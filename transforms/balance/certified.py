@@ -144,7 +144,8 @@ def _with_divider(
         divided, "divider", given("dividing_ratio"), "a dividing ratio", "divider", f"{prefix}divider", context, notes
     )
     certificates = with_stated_stability(certificates, f"{prefix}divider", context, notes)
-    drift = b12_of_certificates(certificates, context, "dividing ratio").select("run", ratio_b12_u="b12")
+    drift = b12_of_certificates(certificates, context, notes, "dividing ratio")
+    drift = drift.select("run", ratio_b12_u="b12", ratio_correction="correction")
     initial = initial.with_columns(
         final_load="load", load="initial_load", trim_kg="initial_trim_kg", mass_kg=pl.lit(None, pl.Float64)
     )
@@ -158,6 +159,7 @@ def _with_divider(
         initial_b12_known="load_b12_known",
     )
     ratios = attach(certificates.select("run", "dividing_ratio", "dividing_ratio_uncertainty", **of_the_divider), drift)
+    ratios = ratios.with_columns(pl.col("dividing_ratio") + pl.col("ratio_correction").fill_null(0.0))
     return attach(attach(points, initial, "row"), ratios).with_columns(
         pl.when(given("initial_load")).then(pl.col("dividing_ratio", "ratio_b12_u", *of_the_divider)).name.keep(),
         pl.coalesce("initial_piston_temperature_c", "piston_temperature_c"),
@@ -181,10 +183,10 @@ def _with_stability(
     points: pl.DataFrame, certificates: pl.DataFrame, prefix: str, context: Context, notes: Notes
 ) -> pl.DataFrame:
     """B12 from the history before the run, unless the lab states it. A weight set and a divider each have their own."""
-    drift = b12_of_certificates(certificates, context, "effective area")
-    points = attach(points, drift.select("run", "last_value", area_b12_u="b12")).with_columns(
-        weights_stability=pl.when(_OTHER_WEIGHTS).then("load_stability")
-    )
+    drift = b12_of_certificates(certificates, context, notes, "effective area")
+    points = attach(
+        points, drift.select("run", "last_value", area_b12_u="b12", area_correction="correction")
+    ).with_columns(weights_stability=pl.when(_OTHER_WEIGHTS).then("load_stability"))
     of_area, of_ratio = absent("stability"), absent("divider_stability")
     of_masses = pl.when(_OTHER_WEIGHTS).then(absent("weights_stability")).otherwise(of_area)
     masses_unknown = of_masses & ~pl.coalesce("load_b12_known", given("force_reading_kg"))
@@ -199,8 +201,10 @@ def _with_stability(
         notes.remark(points, unknown, "b12_unknown", message)
     to_formal_area = pl.when("has_area").then(1.0).otherwise(_FORMAL_AREA_M2 / pl.col("last_value"))
     return points.with_columns(
-        area_b12_u=pl.when(of_area).then(pl.col("area_b12_u") * to_formal_area),
-        mass_b12_u=pl.when(of_masses).then("load_b12_u"),
+        effective_area_m2=pl.col("effective_area_m2") + (pl.col("area_correction") * to_formal_area).fill_null(0.0),
+        # A stated stability does not cover the uncertainty of an extrapolation.
+        area_b12_u=pl.when(of_area | given("area_correction")).then(pl.col("area_b12_u") * to_formal_area),
+        mass_b12_u=pl.when(of_masses | pl.col("load_extrapolated")).then("load_b12_u"),
         initial_mass_b12_u=pl.when(of_masses).then("initial_mass_b12_u"),
         ratio_b12_u=pl.when(of_ratio).then("ratio_b12_u"),
     ).drop("last_value")

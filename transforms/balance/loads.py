@@ -105,9 +105,17 @@ def _sum_of_weights(
 
     pieces = _with_what_the_run_adds(pieces, notes)
     drift = b12_of_certificates(
-        certificates if with_b12 else certificates.clear(), context, "true mass", "conventional mass", "apparent mass"
+        certificates if with_b12 else certificates.clear(),
+        context,
+        notes,
+        "true mass",
+        "conventional mass",
+        "apparent mass",
     )
-    pieces = attach(pieces, drift.unique(["run", "item"], keep="first").select("run", "item", "b12"), ["run", "item"])
+    pieces = attach(
+        pieces, drift.unique(["run", "item"], keep="first").select("run", "item", "b12", "correction"), ["run", "item"]
+    )
+    pieces = pieces.with_columns(pl.col("true_mass_kg") + pl.col("correction").fill_null(0.0))
     # A divider's initial load is subtracted: the B12 of a weight that stays cancels, and that of one taken off adds.
     stays = pl.col("item").is_in(pl.col("final_load").str.split("+").list.eval(weight_key(pl.element())))
     density = pl.col("density_kg_m3")
@@ -125,6 +133,7 @@ def _sum_of_weights(
             load_volume_u=(mass / density**2 * pl.col("density_uncertainty_kg_m3")).sum() / K,
             load_volume_known=given("density_uncertainty_kg_m3").all(),
             load_b12_u=pl.when(stays).then("b12").otherwise(-pl.col("b12")).sum(),
+            load_extrapolated=given("correction").any(),
             load_b12_known=given("b12").all(),
             load_basis=pl.col("mass_basis").first(),
             load_density_assumed=pl.col("density_assumed").any(),

@@ -35,6 +35,7 @@ def marked_testers(context: Context) -> pl.DataFrame:
             quantity=pl.lit("marked pressure"),
             unit=pl.lit("Pa"),
             pattern=pl.lit("too little history"),
+            behaviour=pl.lit("too little history"),
             interval_months=months,
             next_due_date=pl.coalesce("valid_until", add_months(pl.col("last_date"), months)),
             recommended_interval_months=months,

@@ -5,8 +5,7 @@ import polars as pl
 from schemas.expressions import given, weight_key
 from transforms.balance.equation import piston_pressure, with_neutral_inputs
 from transforms.common import K, attach, stack
-from transforms.drift.series import with_risk
-from transforms.drift.trend import years_between
+from transforms.drift.series import with_risk, years_between
 from transforms.fitting import coverage_factor, floats
 from transforms.materials import CONVENTIONAL_DENSITY
 from transforms.surroundings import STANDARD_AIR_DENSITY, STANDARD_GRAVITY
@@ -37,7 +36,9 @@ def recalibration_drift(rows: pl.DataFrame, risk: float) -> pl.DataFrame:
         normalized_error=change / pl.col("change_uncertainty"),
     )
     pairs = with_risk(pairs, given("normalized_error"), risk, "to_date")
-    critical = pl.lit(pl.Series(coverage_factor(floats(pairs, "risk")) / K)).clip(1.0)
+    # The risk is that of a year, however often the instrument is checked in it.
+    risks = floats(pairs, pl.col("risk") * years_between(pl.col("from_date"), pl.col("to_date")).clip(upper_bound=1))
+    critical = pl.lit(pl.Series(coverage_factor(risks) / K)).clip(1.0)
     return pairs.with_columns(significant=pl.col("normalized_error").abs() > critical)
 
 

@@ -5,13 +5,15 @@ from typing import Literal
 import polars as pl
 
 from schemas.expressions import equals, given
-from transforms.common import K, attach, noting_order
+from transforms.common import DAYS_PER_YEAR, K, attach, noting_order
 
 SERIES = ["instrument_key", "quantity", "item", "nominal_pressure_pa", "unit"]
 _SNAP = 0.02  # of the span: nominal pressures this near are the same point
 _WIDEST_GAP = 0.3  # of the span: a curve is not interpolated across more
 NEAR_DAYS = 60
 _ROUNDED = 0.25  # of U: how far a value may move when it is copied onto a certificate
+_DENSE = 24  # days with a value: a longer history is thinned
+_QUARTERS = 40  # that a thinned history reaches back
 _SIDES: dict[Literal["backward", "forward"], str] = {"backward": "_below", "forward": "_above"}
 _BLENDED = ("value", "uncertainty", "reference_uncertainty", "permissible_error")
 
@@ -54,7 +56,7 @@ def _on_latest_points(deviations: pl.DataFrame) -> pl.DataFrame:
     curve = ["instrument_key", "run_date", "condition", "run_id"]
     curves = deviations.with_columns(curve=pl.struct(curve).rank("dense"))
     wanted = (
-        curves.select("curve", *curve, "quantity", "unit", "measured")
+        curves.select("curve", *curve, "quantity", "unit", "measured", "reference_key")
         .unique("curve")
         .join(grid, on="instrument_key")
         .sort(nominal)
@@ -100,7 +102,7 @@ def observations(history: pl.DataFrame) -> pl.DataFrame:
 
     `own_u` and `shared_u` are standard uncertainties; `own_u` is null where none was stated.
     """
-    columns = [*SERIES, "run_date", "condition", "measured", "shared_source", *_BLENDED]
+    columns = [*SERIES, "run_date", "condition", "measured", "reference_key", "shared_source", *_BLENDED]
     deviation, nominal = equals("quantity", "deviation"), pl.col("nominal_pressure_pa")
     others = history.filter(~deviation).sort("run_date", "item")
     same = ["instrument_key", "quantity"]
@@ -130,7 +132,7 @@ def observations(history: pl.DataFrame) -> pl.DataFrame:
         rows = rows.filter(pl.col("measured") | ~pl.col("measured").any().over("slot"))
         source = pl.col("shared_source")
         rows = rows.group_by("slot", maintain_order=True).agg(
-            pl.col("series", "run_date", "adjusted", "measured").first(),
+            pl.col("series", "run_date", "adjusted", "measured", "reference_key").first(),
             pl.col(_BLENDED).mean(),
             shared_source=pl.when(source.n_unique() == 1).then(source.first()),
         )
@@ -139,16 +141,95 @@ def observations(history: pl.DataFrame) -> pl.DataFrame:
     alike = pl.col("value").diff().abs() <= _ROUNDED * pl.col("uncertainty")
     rows = rows.filter(~(soon & alike & pl.col("measured").shift() & ~pl.col("measured")).fill_null(False))
     shared = pl.when(given("shared_source") & given("uncertainty")).then("reference_uncertainty").fill_null(0.0) / K
-    starts = (pl.col("series") != pl.col("series").shift()).fill_null(True)
-    rows = (
-        noting_order(rows, "series")
-        .with_columns(shared_u=shared, starts=starts)
-        .with_columns(
-            own_u=((pl.col("uncertainty") / K) ** 2 - pl.col("shared_u") ** 2).clip(0).sqrt(),
-            segment=(pl.col("adjusted") & ~pl.col("starts")).cum_sum().over("series"),
+    rows = rows.with_columns(shared_u=shared).with_columns(
+        own_u=((pl.col("uncertainty") / K) ** 2 - pl.col("shared_u") ** 2).clip(0).sqrt()
+    )
+    return attach(in_segments(rows), names, "series")
+
+
+def in_segments(rows: pl.DataFrame) -> pl.DataFrame:
+    """Marks the row that `starts` each series, and numbers the stretches between its adjustments."""
+    rows = noting_order(rows, "series").with_columns(
+        starts=(pl.col("series") != pl.col("series").shift()).fill_null(True)
+    )
+    return rows.with_columns(segment=(pl.col("adjusted") & ~pl.col("starts")).cum_sum().over("series"))
+
+
+def years_between(start: pl.Expr, end: pl.Expr) -> pl.Expr:
+    return (end - start).dt.total_days() / DAYS_PER_YEAR
+
+
+def changes(rows: pl.DataFrame) -> pl.DataFrame:
+    """Lists each change from as left to as found."""
+    gap = years_between(pl.col("run_date").shift(), pl.col("run_date"))
+    found = rows.select("series", "run_date", "starts", "adjusted", change=pl.col("value").diff(), gap_years=gap)
+    return found.filter(~pl.col("starts"), ~pl.col("adjusted"))
+
+
+def summarised(rows: pl.DataFrame) -> pl.DataFrame:
+    """Gives a row for each series. It takes two changes to test one, and a few weeks say nothing about years."""
+    series = (
+        rows.with_row_index("row")
+        .group_by("series", maintain_order=True)
+        .agg(
+            pl.col(SERIES).first(),
+            first_row=pl.col("row").first(),
+            first_date=pl.col("run_date").first(),
+            last_date=pl.col("run_date").last(),
+            last_value=pl.col("value").last(),
+            largest_u=pl.col("own_u").max(),
         )
     )
-    return attach(rows, names, "series")
+    sizes = changes(rows).group_by("series").agg(changes=pl.len(), rms_change=(pl.col("change") ** 2).mean().sqrt())
+    long_enough = (pl.col("last_date") - pl.col("first_date")).dt.total_days() > NEAR_DAYS
+    series = attach(series, sizes, "series").with_columns(pl.col("changes").fill_null(0), long_enough=long_enough)
+    return series.with_columns(testable=pl.col("long_enough") & (pl.col("changes") >= 2))
+
+
+def thinned(history: pl.DataFrame, views: pl.DataFrame) -> pl.DataFrame:
+    """Gives each of the `views`, which has an `instrument_key` and a `cutoff`, the rows that it analyses.
+
+    A dense history says no more about years than one value in three months does. So it keeps the last day of each
+    quarter, the days of adjustments, and its latest day. Time and false alarms then do not grow with its density.
+    """
+    item = pl.when(~equals("quantity", "deviation")).then(pl.col("item").str.to_lowercase())
+    history = history.with_columns(track=pl.struct("instrument_key", "quantity", item).rank("dense"))
+    days = history.group_by("instrument_key", "track", "run_date").agg(adjusted=equals("condition", "as left").any())
+    quarter = pl.col("run_date").dt.truncate("1q")
+    days = days.sort("track", "run_date").with_columns(
+        kept=(quarter != quarter.shift(-1)).over("track").fill_null(True) | pl.col("adjusted"),
+        day=pl.int_range(pl.len()).over("track"),
+    )
+    days = days.with_columns(kept_before=(pl.col("kept").cum_sum() - pl.col("kept")).cast(pl.Int64).over("track"))
+    latest = views.join(days.select("instrument_key", "track").unique(), on="instrument_key").sort("cutoff")
+    latest = latest.join_asof(
+        days.drop("instrument_key").sort("run_date"),
+        left_on="cutoff",
+        right_on="run_date",
+        by="track",
+        check_sortedness=False,
+    ).drop_nulls("day")
+    sparse = latest.filter(pl.col("day") < _DENSE).select("view", "track", day=pl.int_ranges("day")).explode("day")
+    reach = pl.int_ranges((pl.col("kept_before") - _QUARTERS).clip(0), "kept_before")
+    dense = latest.filter(pl.col("day") >= _DENSE).select("view", "track", kept_before=reach).explode("kept_before")
+    chosen = (
+        latest,
+        sparse.join(days, on=["track", "day"]),
+        dense.join(days.filter("kept"), on=["track", "kept_before"]),
+    )
+    wanted = pl.concat(each.select("view", "track", "run_date") for each in chosen)
+    return history.join(wanted, on=["track", "run_date"], maintain_order="left").drop("track")
+
+
+def without_dense_rows(rows: pl.DataFrame, history: pl.DataFrame) -> pl.DataFrame:
+    """Thins the rows that `observations` has made of the whole of `history`."""
+    if rows.select(pl.len().over("series").max()).item() <= _DENSE:
+        return rows
+    views = history.group_by("instrument_key").agg(cutoff=pl.col("run_date").max()).with_columns(view="instrument_key")
+    days = thinned(history, views).select("instrument_key", "quantity", "run_date")
+    kept = rows.join(days.unique().with_columns(kept=True), on=days.columns, how="left", maintain_order="left")
+    is_last = pl.col("starts").shift(-1, fill_value=True)
+    return in_segments(kept.filter(given("kept") | is_last).drop("kept"))
 
 
 def with_risk(frame: pl.DataFrame, tested: pl.Expr, risk: float, *within: str) -> pl.DataFrame:

@@ -1,22 +1,23 @@
-"""From each series' trend to its prediction, its B12 and the advice on its interval."""
+"""From each series' history to the drift tables: its verdict, its prediction, its B12 and its due date."""
 
-import numpy as np
 import polars as pl
 
-from schemas.drift import CERTIFICATE_CHANGES, RECALIBRATION_DRIFT, STABILITY, TRENDS
+from schemas.drift import CERTIFICATE_CHANGES, PREDICTION_ERRORS, RECALIBRATION_DRIFT, STABILITY, TRENDS
 from schemas.expressions import absent, equals, given, term
 from schemas.fields import TERMS
 from schemas.runs import Context, Results
-from schemas.settings import DriftSettings
-from transforms.common import DAYS_PER_YEAR, amount, attach
+from transforms.common import K, amount, attach
+from transforms.drift.advice import with_advice
+from transforms.drift.forecast import Forecast, after, as_quadratic, knots
 from transforms.drift.marked import marked_testers
 from transforms.drift.recalibration import certificate_changes, recalibration_drift
-from transforms.drift.series import NEAR_DAYS, observations
-from transforms.drift.trend import b12_after, fit_trends, predicted, prediction_interval, years_between
-from transforms.fitting import Flags, Floats, first_crossing, floats, nullable
+from transforms.drift.series import NEAR_DAYS, SERIES, observations, without_dense_rows, years_between
+from transforms.drift.verdicts import PROBABLE, judge
+from transforms.drift.watch import prediction_errors
+from transforms.fitting import floats, nullable
 from transforms.traceability import add_months, interval_months
 
-HORIZON_YEARS = 50.0
+_TREND_STEPS = 4  # from the last calibration to the due date
 # A relative error in one of these is the same relative error in pressure.
 _PROPORTIONAL = (
     "effective area",
@@ -26,23 +27,6 @@ _PROPORTIONAL = (
     "dividing ratio",
     "transmission coefficient",
 )
-
-
-def time_to_limit(
-    offset: Floats, rate: Floats, band: tuple[Floats, Floats, Floats], limit: Floats, horizon: float
-) -> Floats:
-    """When |offset + rate·t| + √(a + b·t + c·t²) first reaches `limit`: 0 if it has, NaN if not within `horizon`.
-
-    This is Castrup's variables method. The sum is convex in t, so from inside the limit it crosses once.
-    """
-
-    def reached(time: Floats) -> Flags:
-        return (
-            np.abs(offset + rate * time) + np.sqrt(np.maximum(band[0] + band[1] * time + band[2] * time**2, 0)) >= limit
-        )
-
-    now, end = np.zeros_like(limit), np.full_like(limit, horizon)
-    return np.where(reached(now), 0.0, np.where(reached(end), first_crossing(reached, now, end), np.nan))
 
 
 def _with_register(series: pl.DataFrame, context: Context) -> pl.DataFrame:
@@ -109,70 +93,78 @@ def _with_register(series: pl.DataFrame, context: Context) -> pl.DataFrame:
     )
 
 
-def _with_advice(series: pl.DataFrame, limits: DriftSettings) -> pl.DataFrame:
-    offset = pl.col("level") - pl.when(equals("quantity", "deviation")).then(0.0).otherwise("last_value")
-    band = (floats(series, "band_0"), floats(series, "band_1"), floats(series, "band_2"))
-    years = time_to_limit(
-        floats(series, offset), floats(series, "rate"), band, floats(series, "permissible_error"), HORIZON_YEARS
+def _with_exact_steps(series: pl.DataFrame, pairs: pl.DataFrame) -> pl.DataFrame:
+    """In a thinned history, a step lies on the day of the largest change in the quarter before its date.
+
+    Such a history has a new latest value every day. That is told as odd only if its change is significant for a year.
+    """
+    steps = series.filter(given("step_date"), "thinned").select("series", "step_date", "step_size", "confirmed")
+    within = pl.col("to_date").is_between(pl.col("step_date").dt.offset_by("-3mo"), pl.col("step_date"))
+    largest = (pl.col("change") * pl.col("step_size").sign()).arg_max()
+    exact = (
+        steps.join(pairs, on="series")
+        .filter(within)
+        .group_by("series")
+        .agg(
+            day=pl.col("to_date").get(largest),
+            holds=pl.col("confirmed").first() | pl.col("significant").get(largest).fill_null(True),
+        )
     )
-    current, to_limit = pl.col("interval_months"), pl.col("months_to_limit")
-    series = series.with_columns(years_to_limit=nullable(years)).with_columns(
-        limit_date=pl.col("last_date") + pl.duration(days=(pl.col("years_to_limit") * DAYS_PER_YEAR).floor()),
-        months_to_limit=(12 * pl.col("years_to_limit")).floor().cast(pl.Int32),
+    series = attach(series, exact, "series").with_columns(step_date=pl.coalesce("day", "step_date"))
+    return series.with_columns(
+        pl.when(pl.col("holds").fill_null(True)).then(pl.col("step_date", "step_size")).name.keep(),
+        confirmed=pl.col("confirmed") | (pl.col("thinned") & (pl.col("day") < pl.col("last_date"))).fill_null(False),
     )
-    stepped = given("step_date")
-    # No interval, however short, brings a band inside a limit that the calibration's own uncertainty fills.
-    too_coarse = (
-        (pl.col("last_uncertainty") >= pl.col("permissible_error")).fill_null(False) & ~stepped & ~pl.col("drifts")
-    )
-    unsupported = absent("level") | absent("permissible_error") | too_coarse
-    # The interval at most doubles at a time, and does not grow for what drifts or has stepped.
-    longest = pl.min_horizontal(
-        pl.when(stepped | pl.col("drifts")).then(current).otherwise(2 * current), limits.max_interval_months
-    )
-    advised = pl.min_horizontal(to_limit, longest).clip(limits.min_interval_months)
-    stays = "the prediction band stays within the permissible error for"
-    reasons = (
-        (absent("level"), "too little history to judge the interval"),
-        (absent("permissible_error"), "no permissible error to judge the interval by"),
-        (too_coarse, "its calibration is too uncertain, beside the permissible error, to judge the interval"),
-        (pl.col("years_to_limit") == 0, "the prediction band already reaches the permissible error"),
-        (to_limit <= longest, "the prediction band reaches the permissible error after {} months"),
-        (stepped, "the interval should not grow until the step is explained"),
-        (pl.col("drifts"), f"{stays} that long, but the interval should not grow while it drifts"),
-        (longest == limits.max_interval_months, f"{stays} the lab's longest interval"),
-        (pl.lit(True), f"{stays} twice the present interval"),
-    )
-    reason = pl.coalesce(
-        pl.when(holds).then(pl.format(text, to_limit) if "{}" in text else pl.lit(text)) for holds, text in reasons
+
+
+def _with_verdict(series: pl.DataFrame, profiles: pl.DataFrame) -> pl.DataFrame:
+    """A standard whose line has a slope needs a look, even if wander could explain that slope."""
+    standard = pl.col("instrument_key").is_in(profiles.filter(role="standard")["instrument_key"].implode())
+    verdicts = (
+        (~pl.col("testable") | absent("offset"), "too little history", "too little history"),
+        (given("step_date") & ~pl.col("confirmed"), "step", "a step or a wrong value"),
+        (given("step_date") & pl.col("drifts"), "step", "a step within a drift"),
+        (given("step_date"), "step", "a step"),
+        (pl.col("drifts"), "drift", "drifts"),
+        (pl.col("sloped") & standard, "drift", "drifts or wanders"),
+        (
+            pl.col("sloped") | (pl.col("drift_probability") + pl.col("wander_probability") > PROBABLE),
+            "stable",
+            "may wander",
+        ),
+        (pl.lit(True), "stable", "stable"),
     )
     return series.with_columns(
-        recommended_interval_months=pl.when(unsupported).then(current).otherwise(advised), recommendation=reason
+        pattern=pl.coalesce(pl.when(holds).then(pl.lit(pattern)) for holds, pattern, _ in verdicts),
+        behaviour=pl.coalesce(pl.when(holds).then(pl.lit(behaviour)) for holds, _, behaviour in verdicts),
+        drift_per_year="slope",
+        drift_uncertainty_per_year=pl.when("testable").then("slope_interval"),
+        drift_significant=pl.when("testable").then("drifts"),
     )
 
 
-def _stability(series: pl.DataFrame, context: Context) -> pl.DataFrame:
-    series = _with_advice(_with_register(series, context), context.lab.settings.drift)
+def _predicted(years: pl.Expr) -> pl.Expr:
+    return pl.col("last_value") + pl.col("offset") + pl.col("rate") * years
+
+
+def _with_forecast(series: pl.DataFrame, forecast: Forecast) -> pl.DataFrame:
     ahead = years_between(pl.col("last_date"), pl.col("next_due_date")).clip(0)
     in_use = years_between(pl.col("calibrated"), pl.col("next_due_date")).clip(0)  # a check corrects no value
-    pattern = (
-        pl.when(absent("level")).then(pl.lit("too little history"))
-        .when(given("step_date")).then(pl.lit("step"))
-        .when("drifts").then(pl.lit("drift"))
-        .otherwise(pl.lit("stable"))
-    )  # fmt: skip
+    years, (b12,) = floats(series, ahead.clip(0.05)), forecast.b12([floats(series, in_use)])
+    series = series.with_columns(**as_quadratic("band", forecast.bands(knots(years)), years), b12=nullable(b12))
     return series.with_columns(
-        pattern=pattern,
-        drift_per_year="slope",
-        drift_uncertainty_per_year="slope_interval",
-        drift_significant="drifts",
-        b12_standard_uncertainty=pl.coalesce("stated_b12", b12_after(in_use)),
+        b12_standard_uncertainty=pl.coalesce("stated_b12", "b12"),
         b12_source=pl.when(given("stated_b12"))
         .then(pl.lit("stated by the lab"))
-        .when(given("level"))
+        .when(given("b12"))
         .then(pl.lit("history")),
-        predicted_value=predicted(ahead),
-        prediction_uncertainty=prediction_interval(ahead),
+        predicted_value=_predicted(ahead),
+        prediction_uncertainty=after("band", ahead),
+        fleet_size=pl.when(given("offset")).then("fleet_size"),
+        # The true value is known better than the next result, which has an uncertainty of its own.
+        value_variance_0=(pl.col("band_0") / K**2 - pl.col("next_u") ** 2).clip(pl.col("band_0") / 100),
+        value_variance_1=pl.col("band_1") / K**2,
+        value_variance_2=pl.col("band_2") / K**2,
     )
 
 
@@ -189,10 +181,14 @@ def _trends(rows: pl.DataFrame, series: pl.DataFrame) -> pl.DataFrame:
         condition=pl.when("adjusted").then(pl.lit("as left")).when(before_adjustment).then(pl.lit("as found")),
     )
     years = years_between(pl.col("last_date"), pl.col("trend_date"))
-    ahead = attach(series.drop_nulls("level"), past.group_by("series").agg(pl.col("segment").max()), "series")
-    ends = (pl.col("last_date"), pl.max_horizontal("last_date", "next_due_date"))
-    future = pl.concat(ahead.with_columns(trend_date=day) for day in ends).with_columns(
-        fitted_value=predicted(years), prediction_uncertainty=prediction_interval(years)
+    ahead = attach(series.drop_nulls("offset"), past.group_by("series").agg(pl.col("segment").max()), "series")
+    days = (pl.col("next_due_date") - pl.col("last_date")).dt.total_days().clip(0)
+    dates = (pl.col("last_date") + pl.duration(days=days * step // _TREND_STEPS) for step in range(_TREND_STEPS + 1))
+    ahead = ahead.select(
+        *SERIES, "segment", "last_date", "next_due_date", "last_value", "offset", "rate", pl.col("^band_.$")
+    )
+    future = pl.concat(ahead.with_columns(trend_date=day) for day in dates).with_columns(
+        fitted_value=_predicted(years), prediction_uncertainty=after("band", years)
     )
     return pl.concat(TRENDS.conform(each) for each in (past, future))
 
@@ -200,12 +196,24 @@ def _trends(rows: pl.DataFrame, series: pl.DataFrame) -> pl.DataFrame:
 def _of_history(context: Context) -> Results:
     risk = context.lab.settings.drift.significance
     rows = observations(context.history)
-    series, fitted = fit_trends(rows, risk)
-    series = _stability(series, context)
+    pairs, kept = recalibration_drift(rows, risk), without_dense_rows(rows, context.history)
+    series, judged, forecast = judge(kept, risk, context.profiles)
+    whole = rows.group_by("series").agg(
+        pl.col("permissible_error").last(),
+        first_date=pl.col("run_date").first(),
+        calibrations=pl.col("run_date").n_unique(),
+        count=pl.len(),
+    )
+    series = attach(attach(series.drop("first_date"), whole, "series"), kept.group_by("series").len(), "series")
+    series = _with_exact_steps(series.with_columns(thinned=pl.col("len") < pl.col("count")), pairs)
+    series = _with_forecast(_with_register(_with_verdict(series, context.profiles), context), forecast)
+    series = with_advice(series, context.lab.settings.drift)
+    fitted = attach(rows, judged.select("slot", "fitted_value"), "slot")
     tables = {
-        RECALIBRATION_DRIFT: recalibration_drift(rows, risk),
+        RECALIBRATION_DRIFT: pairs,
         STABILITY: series,
-        TRENDS: _trends(rows.with_columns(fitted_value=fitted), series),
+        TRENDS: _trends(fitted, series),
+        PREDICTION_ERRORS: prediction_errors(kept),
     }
     if len(context.certificates):
         tables[CERTIFICATE_CHANGES] = certificate_changes(context.certificates, context.weights)

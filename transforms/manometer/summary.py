@@ -111,10 +111,18 @@ def history(results: pl.DataFrame, points: pl.DataFrame) -> pl.DataFrame:
         "pressure_unit_pa",
     )
     nominal, uncertainty, shared = pl.col("nominal_pressure_pa"), pl.col("uncertainty_pa"), pl.col("shared")
+    calculated = pl.col("calculated_uncertainty_pa")
     mean = points.filter(direction="mean").select(
-        "run", "is_zero", nominal, "deviation_pa", uncertainty, "permissible_error_pa", shared=K * pl.col("shared_u")
+        "run",
+        "is_zero",
+        nominal,
+        "deviation_pa",
+        uncertainty,
+        calculated,
+        "permissible_error_pa",
+        shared=K * pl.col("shared_u"),
     )
-    own_variance = (uncertainty**2 - shared**2).clip(0)
+    own_variance, own_calculated = ((each**2 - shared**2).clip(0) for each in (uncertainty, calculated))
     # An error of the reference's scale has the sign of the pressure, so across zero the two ends add.
     loaded = nominal.filter(~pl.col("is_zero"))
     across_zero = (loaded.min() < 0) & (loaded.max() > 0)
@@ -125,11 +133,13 @@ def history(results: pl.DataFrame, points: pl.DataFrame) -> pl.DataFrame:
             extent=nominal.last() - nominal.first(),
             change=pl.col("deviation_pa").last() - pl.col("deviation_pa").first(),
             own_variance=own_variance.first() + own_variance.last(),
+            own_calculated=own_calculated.first() + own_calculated.last(),
             shared=(shared.last() - pl.when(across_zero).then(-shared.first()).otherwise(shared.first())).abs(),
         )
     )
     mean, spans = attach(mean, identity), attach(spans, identity)
     values = {"value": "deviation_pa", "uncertainty": uncertainty, "reference_uncertainty": shared}
+    values["calculated_uncertainty"] = calculated
     electrical, factor = results.filter("electrical"), pl.col("signal_factor")
     return stack(
         [
@@ -150,6 +160,7 @@ def history(results: pl.DataFrame, points: pl.DataFrame) -> pl.DataFrame:
                 nominal_pressure_pa="extent",
                 value="change",
                 uncertainty=(pl.col("own_variance") + shared**2).sqrt(),
+                calculated_uncertainty=(pl.col("own_calculated") + shared**2).sqrt(),
                 reference_uncertainty=shared,
             ),
             tracked(

@@ -82,3 +82,46 @@ left join (
 ) as conditions using (run_id)
 order by sheet_id;
 drop table record.former_sheets;
+
+-- Roles, fleets and the drift method. The first night of a new version fills the drift tables anew.
+alter table record.meta add column reliability_target double default 0.95;
+alter table record.register add column manufacturer varchar;
+alter table record.register add column model varchar;
+alter table record.register add column role varchar;
+alter table record.register add column other_columns varchar;
+alter table record.history rename to former_history;
+create table record.history as
+select history.*, points.calculated_uncertainty_pa as calculated_uncertainty
+from record.former_history as history
+left join (
+    select evaluation_id, nominal_pressure_pa, max(calculated_uncertainty_pa) as calculated_uncertainty_pa
+    from record.manometer_points where direction = 'mean' group by evaluation_id, nominal_pressure_pa
+) as points on points.evaluation_id = history.evaluation_id and history.quantity = 'deviation'
+    and points.nominal_pressure_pa = history.nominal_pressure_pa
+order by history.evaluation_id, history.rowid;
+drop table record.former_history;
+alter table record.stability add column behaviour varchar;
+alter table record.stability add column drift_probability double;
+alter table record.stability add column wander_probability double;
+alter table record.stability add column wrong_value_date date;
+alter table record.stability add column fleet_size integer;
+alter table record.stability add column limited_value double;
+alter table record.stability add column rate double;
+alter table record.stability add column value_variance_0 double;
+alter table record.stability add column value_variance_1 double;
+alter table record.stability add column value_variance_2 double;
+
+-- The fleet that each instrument was in when the drift was last analysed.
+create table record.fleet_members (instrument_key varchar not null, fleet_name varchar not null);
+
+create table record.prediction_errors (
+    reference_key varchar not null, instrument_key varchar not null, run_date date not null,
+    standardized_error double not null, relative_error double not null, previous_date date not null,
+    common_share double not null
+);
+
+create table record.reference_watch (
+    reference_key varchar not null, instrument_key varchar not null, run_date date not null,
+    standardized_error double not null, relative_error double not null, since_date date, sum_high double not null,
+    sum_low double not null, suspect boolean not null
+);

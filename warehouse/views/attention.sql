@@ -53,6 +53,24 @@ relied_on as (
     group by reference, from_date, to_date
 ),
 
+watched as materialized (
+    -- Only since the reference's latest calibration, which has the last word on the time before it.
+    select reference_watch.* from reference_watch
+    join fleet on fleet.instrument = reference
+    where suspect and since_date is not distinct from fleet.last_date
+),
+
+suspected as (
+    select 2 as priority, 'suspect reference' as topic, reference as instrument, min(run_date) as since_date,
+        'Since ' || min(run_date) || ', ' || count(distinct instrument) || ' instruments that were calibrated against '
+            || 'it have moved together, as if its pressure were off by ' as reason,
+        1e6 * median(relative_error) as size,
+        ' ppm. Check it against another standard.' as ending
+    from watched, record.today
+    group by reference, today
+    having max(run_date) > today - 365
+),
+
 failed as (
     select 3 as priority, 'failed' as topic, instrument, last_date as since_date,
         'It was outside the permissible error when last judged, and no later result shows it mended.' as reason
@@ -79,9 +97,11 @@ changed as (
 
 drifting as (
     select 4 as priority, 'drift' as topic, instrument, last_date as since_date,
-        'Over ' || calibrations || ' calibrations, ' || subject || ' drifts by ' as reason,
+        'Over ' || calibrations || ' calibrations, ' || subject
+            || case when drift_significant then ' drifts by ' else ' has moved by ' end as reason,
         drift_per_year * display_factor as size,
-        ' ' || display_unit || ' a year.' as ending
+        ' ' || display_unit || case when drift_significant then ' a year.' else ' a year: it drifts or wanders.' end
+            as ending
     from series
     where pattern = 'drift'
     qualify row_number() over (
@@ -92,9 +112,16 @@ drifting as (
 stepped as (
     -- A step stays on the list for two intervals.
     select 4 as priority, 'step' as topic, instrument, step_date as since_date,
-        'By ' || step_date || ', ' || subject || ' had stepped by ' as reason,
+        'By ' || step_date || ', ' || subject
+            || case behaviour when 'a step or a wrong value' then ' had changed by ' else ' had stepped by ' end as reason,
         step_size * display_factor as size,
-        ' ' || display_unit || ': one event, not a steady drift.' as ending
+        ' ' || display_unit || case
+            when behaviour = 'a step within a drift' then ', and it drifts besides.'
+            when behaviour = 'a step' then ': one event, not a steady drift.'
+            when (instrument, step_date) in (select (instrument, trend_date) from trends where condition = 'as left')
+                then ': a step or a wrong value. It was adjusted that day.'
+            else ': a step or a wrong value. Repeat it.'
+        end as ending
     from series, record.today
     where pattern = 'step' and step_date >= least(latest_date - to_months(2 * interval_months + 1), reviewed_from)
     qualify row_number() over (partition by instrument order by step_date desc, telling desc, abs(size) desc, subject) = 1
@@ -123,9 +150,19 @@ doubted as (
         last('Its run of ' || run_date || ': ' || message || '.' order by run_date, run_id, code) as reason
     from findings, record.today
     where instrument is not null
-        and (code in ('adopted_run_retired', 'future_date', 'outdated_result')
+        and (code in ('adopted_run_retired', 'future_date')
             or (code in ('same_day_run', 'implausible') and run_date >= least(today - 89, reviewed_from)))
     group by instrument
+),
+
+outdated as (
+    -- One rebuild mends them all, so only the first instrument is named.
+    select 3 as priority, 'check' as topic, min(instrument) as instrument, max(run_date) as since_date,
+        'Results that an earlier version may have got wrong: ' || count(distinct run_id) || ' runs of '
+            || count(distinct instrument) || ' instruments, this one among them. Run crossfloat rebuild.' as reason
+    from findings
+    where code = 'outdated_result'
+    having count(*) > 0
 ),
 
 surprising as (
@@ -137,8 +174,10 @@ items as (
     select * from refused
     union all by name select * from not_analysed
     union all by name select * from relied_on
+    union all by name select * from suspected
     union all by name select * from failed
     union all by name select * from doubted
+    union all by name select * from outdated
     union all by name select * from surprising
     union all by name select * from changed
     union all by name select * from drifting
@@ -164,4 +203,6 @@ select
 from items
 left join suspects on suspects.instrument = items.instrument and suspects.run_date = items.since_date
     and topic in ('failed', 'changed', 'step')
+anti join watched on watched.instrument = items.instrument and watched.run_date = items.since_date
+    and topic in ('changed', 'step', 'drift', 'interval')
 order by priority, since_date desc, items.instrument, source_path, topic, reason

@@ -10,18 +10,6 @@ with calibrated as (
     group by instrument_key
 ),
 
-described as (
-    select
-        runs.instrument_key,
-        last(keys.value order by runs.run_date, runs.run_id) filter (where keys.key = 'description') as description,
-        last(keys.value order by runs.run_date, runs.run_id) filter (where keys.key = 'serial') as serial,
-        last(keys.value order by runs.run_date, runs.run_id) filter (where keys.key = 'customer') as owner
-    from record.run_keys as keys
-    join record.current_runs as runs using (evaluation_id)
-    where keys.key in ('description', 'serial', 'customer')
-    group by runs.instrument_key
-),
-
 verdicts as (
     -- Of the latest day's runs, the one as left speaks last; between equals, a failure does.
     select evaluation_id, runs.instrument_key, runs.run_date, results.conformity, results.span_pa
@@ -50,6 +38,7 @@ telling as (
         order by
             severity,
             not is_latest,
+            behaviour = 'drifts or wanders',
             step_date desc,
             quantity not in ('effective area', 'dividing ratio', 'transmission coefficient'),
             quantity not in ('deviation', 'true mass', 'conventional mass'),
@@ -113,22 +102,20 @@ judged as materialized (
 ),
 
 due as (
-    select instrument, max(last_date) as last_date, min(next_due_date) filter (where is_latest) as next_due_date
+    select instrument, max(last_date) as last_date, min(next_due_date) filter (where is_latest) as next_due_date,
+        max(out_of_tolerance_today) filter (where is_latest) as out_of_tolerance_today,
+        max(out_of_tolerance_when_due) filter (where is_latest) as out_of_tolerance_when_due
     from series
     group by instrument
 )
 
 select
-    names.instrument,
-    coalesce(register.description, described.description) as description,
-    coalesce(register.serial, described.serial) as serial,
-    coalesce(register.owner, described.owner) as owner,
-    coalesce(register.retired, false) as retired,
+    names.*,
     coalesce(calibrated.calibrations, 0) as calibrations,
     due.last_date,
     due.next_due_date,
     case
-        when register.retired then 'retired'
+        when names.retired then 'retired'
         when due.next_due_date < today then 'overdue'
         when due.next_due_date <= today + due_soon_days then 'due soon'
         when due.next_due_date is not null then 'in date'
@@ -143,12 +130,13 @@ select
     telling.drift_per_year * telling.display_factor as drift_per_year,
     telling.drift_uncertainty_per_year * telling.display_factor as drift_uncertainty_per_year,
     telling.b12_standard_uncertainty * telling.display_factor as b12_standard_uncertainty,
-    telling.display_unit
-from record.names as names
+    telling.display_unit,
+    telling.behaviour,
+    due.out_of_tolerance_today,
+    due.out_of_tolerance_when_due
+from record.profiles as names
 cross join record.today
-left join record.register as register on register.instrument_key = names.instrument_key
 left join calibrated on calibrated.instrument_key = names.instrument_key
-left join described on described.instrument_key = names.instrument_key
 left join judged on judged.instrument_key = names.instrument_key
 left join due on due.instrument = names.instrument
 left join telling on telling.instrument = names.instrument

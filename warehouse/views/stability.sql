@@ -8,6 +8,7 @@ with stated_spans as (
 scaled as (
     select
         stability.*,
+        stability.rowid as series,
         coalesce(
             stated_spans.span_pa,
             nullif(greatest(
@@ -23,11 +24,34 @@ scaled as (
     from record.stability as stability
     left join stated_spans using (instrument_key)
     window own as (partition by instrument_key)
+),
+
+-- Today and on the due date, how many standard deviations the true value lies beyond each limit.
+distances as (
+    select series, is_today, (side * (limited_value + rate * years) - permissible_error)
+        / sqrt(value_variance_0 + greatest(value_variance_1 * years + value_variance_2 * years ^ 2, 0)) as z
+    from (
+        select *, rowid as series,
+            unnest([true, true, false, false]) as is_today, unnest([1, -1, 1, -1]) as side,
+            greatest(unnest([today, today, next_due_date, next_due_date]) - last_date, 0) / 365.25 as years
+        from (select *, rowid from record.stability), record.today
+        where permissible_error is not null and rate is not null
+    )
+),
+
+-- The logistic curve is within 0.00014 of the normal distribution (Bowling and others, 2009).
+risks as (
+    select series,
+        sum(probability) filter (where is_today) as out_of_tolerance_today,
+        sum(probability) filter (where not is_today) as out_of_tolerance_when_due
+    from (select *, 1 / (1 + exp(least(-1.5976 * z - 0.07056 * z ^ 3, 700))) as probability from distances)
+    group by series
 )
 
 select
     names.instrument,
     scaled.*,
+    risks.* exclude (series),
     coalesce(
         case basis when 'span' then 100 / span_pa when 'distortion' then 1e12 when 'value' then 1e6 / abs(last_value) end,
         1
@@ -39,4 +63,5 @@ select
         else unit
     end as display_unit
 from scaled
+left join risks using (series)
 join record.names as names using (instrument_key)

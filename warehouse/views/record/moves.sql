@@ -9,6 +9,8 @@ with moved as (
         and stability.item is not distinct from pairs.item
     where pairs.instrument_key in (select reference_key from record.run_references)
         and (abs(pairs.normalized_error) > 1 or stability.step_date = pairs.to_date)
+        -- Among frequent checks, an En just above 1 is common.
+        and (pairs.significant or stability.step_date = pairs.to_date or pairs.to_date > pairs.from_date + 60)
     union all
     -- An En of 1.5 is three standard deviations. Without an uncertainty, no change can be put down to chance.
     select instrument_key, quantity, from_date, to_date, coalesce(abs(normalized_error) > 1.5, true)

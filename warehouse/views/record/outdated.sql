@@ -41,18 +41,24 @@ mended_in_0_3_5 as (
     select evaluation_id, 'a pressure that was read twice' as feature from record.findings where code = 'top_point_twice'
 ),
 
+mended_in_0_4 as (
+    select distinct evaluation_id, 'B12 from a history' as feature from record.uncertainty_budgets
+    where component like 'B12 stability of the %' and component not like '%, as stated'
+),
+
 mended as (
     select *, [0, 2, 0] as mended_in from mended_in_0_2
     union all select *, [0, 3, 0] from mended_in_0_3
     union all select *, [0, 3, 2] from mended_in_0_3_2
     union all select *, [0, 3, 5] from mended_in_0_3_5
+    union all select *, [0, 4, 0] from mended_in_0_4
 ),
 
 versions as (
     select *, try_cast(string_split(program_version, '.') as integer[]) as version from record.nights
 )
 
-select evaluation_id, program_version, feature
+select distinct evaluation_id, program_version, feature
 from mended
 join record.evaluations using (evaluation_id)
 join versions using (night_id)

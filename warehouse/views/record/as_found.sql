@@ -1,0 +1,20 @@
+-- One row per instrument and day on which it was judged as found: by its run's verdict, or else by its values.
+with judged as (
+    select instrument_key, run_date, bool_and(conformity = 'pass') as in_tolerance
+    from record.manometer_results join record.current_runs using (evaluation_id)
+    where conformity is not null and condition is distinct from 'as left'
+    group by instrument_key, run_date
+),
+
+compared as (
+    select instrument_key, trend_date as run_date,
+        bool_and(abs(value) <= permissible_error * (1 + 1e-9)) as in_tolerance
+    from record.trends join record.stability using (instrument_key, quantity, nominal_pressure_pa)
+    where quantity = 'deviation' and value is not null and permissible_error is not null
+        and condition is distinct from 'as left'
+    group by instrument_key, trend_date
+)
+
+select * from judged
+union all
+select * from compared anti join judged using (instrument_key, run_date)

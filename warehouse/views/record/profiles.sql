@@ -1,0 +1,46 @@
+-- One row per instrument: what it is and whose, from the register or else from its latest run that says so.
+with said as (
+    select
+        instrument_key,
+        arg_max(value, (run_date, run_id)) filter (where key = 'description') as description,
+        arg_max(value, (run_date, run_id)) filter (where key = 'serial') as serial,
+        arg_max(value, (run_date, run_id)) filter (where key = 'customer') as owner,
+        arg_max(value, (run_date, run_id)) filter (where lower(key) = 'manufacturer') as manufacturer,
+        arg_max(value, (run_date, run_id)) filter (where lower(key) = 'model') as model
+    from record.run_keys join record.evaluations using (evaluation_id) join record.runs using (evaluation_id)
+    where superseded_night_id is null and lower(key) in ('description', 'serial', 'customer', 'manufacturer', 'model')
+    group by instrument_key
+),
+
+standards as (
+    select unnest([reference_key, case when kind = 'certificate' then instrument_key end]) as instrument_key
+    from (
+        select evaluation_id, reference_key from record.run_references
+        union all select evaluation_id, null from record.certificates
+    )
+    join (select evaluation_id, kind, instrument_key from record.runs) using (evaluation_id)
+    join record.evaluations using (evaluation_id)
+    where superseded_night_id is null
+),
+
+described as (
+    select
+        names.*,
+        coalesce(register.description, said.description) as description,
+        coalesce(register.serial, said.serial) as serial,
+        coalesce(register.owner, said.owner) as owner,
+        coalesce(register.retired, false) as retired,
+        coalesce(register.manufacturer, said.manufacturer) as manufacturer,
+        coalesce(register.model, said.model) as model,
+        coalesce(register.role, case
+            when names.instrument_key in (select instrument_key from standards) then 'standard'
+            when said.owner is not null then 'customer'
+            else 'own'
+        end) as role,
+        register.other_columns
+    from record.names as names
+    left join record.register as register using (instrument_key)
+    left join said using (instrument_key)
+)
+
+select *, lower(trim(coalesce(manufacturer, '')) || chr(10) || trim(model)) as fleet_name from described
