@@ -295,7 +295,7 @@ def rebuild(
 def main() -> None:
     """Exit 1 means refused data and nothing else: whatever stops a command exits with 2."""
     for stream in (sys.stdout, sys.stderr):
-        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+        stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")  # type: ignore[union-attr]
     gc.set_threshold(2_000_000)  # a night makes millions of small objects that are no garbage
     os.environ.setdefault("POLARS_ENGINE_AFFINITY", "in-memory")  # small queries are slow to set up as streams
     try:

@@ -15,7 +15,7 @@ from warehouse.published import open_published
 
 def show_impact(folder: Path, instrument: str, output: str) -> None:
     with open_published(folder) as database:
-        name = instrument_name(database, instrument, parse_lab(*last_settings(database)))
+        name = instrument_name(database, instrument, parse_lab(last_settings(database)))
         rows = database.frame(IMPACT).filter(reference=name)
     if output != "table":
         show_rows(rows.columns, rows.rows(), output)

@@ -6,11 +6,13 @@ What needs numpy is imported where it is used, so that a night with nothing new 
 from collections import defaultdict
 from collections.abc import Container, Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import polars as pl
 
 from flows.bugs import isolate
+from runfiles.defaults import is_given
 from runfiles.frames import instrument_key, to_batch
 from runfiles.reader import in_order, read_file
 from schemas.errors import Code, Fault
@@ -42,8 +44,15 @@ def parse(file: Fetched, lab: Lab) -> ParsedFile:
     return parsed[0] if parsed else ParsedFile.refused(*bugs.values())
 
 
-def add_impossible_values(files: Iterable[ParsedFile], lab: Lab) -> None:
-    """A run whose text has faults is never validated, so its impossible values are found here and told with them."""
+def _holds_anyway(run: Run, known: list[Fault], fault: Fault) -> bool:
+    """A key that could not be read is not missing too. Nor is what a gauge needs, while its unit is unknown."""
+    given = is_given(run, fault.field or "") or any(each.field == fault.field for each in known)
+    undecided = run.kind == "manometer" and "reading" not in run.units
+    return fault.code is Code.IMPOSSIBLE_VALUE or (fault.code is Code.MISSING and not given and not undecided)
+
+
+def add_further_faults(files: Iterable[ParsedFile], lab: Lab) -> None:
+    """A run whose text has faults is never validated, so what it lacks or cannot be is told with them."""
     flawed = defaultdict(list)
     for file in files:
         for run in file.flawed:
@@ -51,7 +60,7 @@ def add_impossible_values(files: Iterable[ParsedFile], lab: Lab) -> None:
     for own in flawed.values():
         for number, more in _to_batches([run for run, _ in own], lab)[1].items():
             faults = own[number][1]
-            faults[:] = in_order(faults + [each for each in more if each.code is Code.IMPOSSIBLE_VALUE])
+            faults[:] = in_order(faults + list(filter(partial(_holds_anyway, own[number][0], faults), more)))
 
 
 def _to_batches(
@@ -66,7 +75,7 @@ def _to_batches(
 def held_back(lab: Lab, keys: Iterable[str]) -> Fault | None:
     """Returns a fault if the register's row of one of these instruments has one."""
     for key in sorted(lab.held_back.keys() & keys):
-        cause = lab.held_back[key][0].describe("instruments.csv")
+        cause = lab.held_back[key][0].describe(lab.register)
         return Fault(f"this waits for the row of {lab.instruments[key].instrument} in {cause}", code=Code.REGISTER)
     return None
 

@@ -39,7 +39,7 @@ def issue(folder: Path, run: str, target: Path, number: str | None, approver: st
     approver = (approver or "").strip() or None
     with the_record(folder) if approver or adopt else with_present_views(folder) as database:
         data = next(load_runs(database, [run_id := current_run(database, run)]))
-        lab, item = parse_lab(*last_settings(database)), item_of(database, data)
+        lab, item = parse_lab(last_settings(database)), item_of(database, data)
         number = (number or "").strip() or run_id
         if approver or adopt:
             if reason := unsettled(folder, database, lab, [run_id]).get(run_id):

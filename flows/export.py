@@ -14,9 +14,9 @@ def export_files(folder: Path, target: Path) -> int:
     count = 0
     with the_record(folder) as store:
         (target / "runs").mkdir(parents=True)
-        for name, content in zip(("lab.toml", "instruments.csv"), nights.last_settings(store), strict=True):
-            if content:
-                (target / name).write_bytes(content)
+        for name, content in nights.last_settings(store).items():
+            (target / name).parent.mkdir(exist_ok=True)
+            (target / name).write_bytes(content)
         for file_id, latest, file in files.every_version(store):
             parts = PurePosixPath(file.path).parts
             place = target.joinpath(*parts)

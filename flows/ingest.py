@@ -14,7 +14,7 @@ from flows.batches import Job
 from flows.bugs import stop_if_general
 from runfiles.frames import instrument_key
 from schemas.errors import Fault, bugs_in
-from schemas.runs import Outcome, ParsedFile, Run, SheetEntry
+from schemas.runs import PART, Outcome, ParsedFile, Run, SheetEntry
 from schemas.settings import Lab
 from transforms.kinds import needs, stage_of
 from warehouse import evaluations, files, instruments, sheets, succession
@@ -76,7 +76,7 @@ def entries(file_id: int, file: ParsedFile, lab: Lab) -> list[SheetEntry]:
 def read(night: Night, file_ids: Collection[int]) -> dict[int, ParsedFile]:
     stored = files.stored_files(night.store, file_ids)
     parsed = dict(sorted((file_id, batches.parse(file, night.lab)) for file_id, file in stored))
-    batches.add_impossible_values(parsed.values(), night.lab)
+    batches.add_further_faults(parsed.values(), night.lab)
     known = sheets.files_with_bugs(night.store)
     bugs = [bug for file_id, file in parsed.items() if file_id not in known for bug in bugs_in(file.faults.values())]
     stop_if_general(bugs, any(file.runs for file in parsed.values()), "files")
@@ -89,7 +89,10 @@ def _lapsed(night: Night, parsed: Mapping[int, ParsedFile]) -> dict[int, list[Fa
     for each in sheets.accepted(night.store, "file_id", parsed):
         file = parsed[each.file_id]
         if not any(run.sheet == each.sheet for run in file.runs):
-            lapsed[each.sheet_id] = file.faults.get(each.sheet) or file.faults.get("") or [_NO_RUN]
+            of_its_parts = (
+                own for name, own in file.faults.items() if name.partition(PART)[0] == each.sheet.partition(PART)[0]
+            )
+            lapsed[each.sheet_id] = file.faults.get(each.sheet) or file.faults.get("") or next(of_its_parts, [_NO_RUN])
     return lapsed
 
 

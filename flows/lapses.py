@@ -58,7 +58,7 @@ def upheld(
             by_settings[each.earlier_settings].append(each)
     for digest, own in by_settings.items():
         try:
-            earlier = parse_lab(*nights.stored_settings(store, digest))
+            earlier = parse_lab(nights.stored_settings(store, digest))
         except CrossfloatError:  # this version is stricter about those settings too
             continue
         retired |= _accepted_under(store, earlier, own, job_of)

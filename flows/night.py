@@ -11,7 +11,7 @@ import duckdb
 from flows.arrivals import Arrivals
 from flows.ingest import Night
 from runfiles.folder import require_runs
-from runfiles.labfiles import parse_lab, read_lab
+from runfiles.labfiles import parse_lab, read_lab, settings_files
 from schemas.errors import CrossfloatError, Fault, InternalError
 from schemas.settings import Lab
 from schemas.summary import Summary
@@ -37,8 +37,11 @@ def _settings(folder: Path, store: Database, command: str) -> Lab:
     if command == "run":
         require_runs(folder)
         return read_lab(folder)
-    own = zip((folder / "lab.toml", folder / "instruments.csv"), nights.last_settings(store), strict=True)
-    return parse_lab(*(file.read_bytes() if command == "rebuild" and file.exists() else stored for file, stored in own))
+    own, stored = settings_files(folder) if command == "rebuild" else {}, nights.last_settings(store)
+    present = {name.partition("/")[0].partition(".")[0] for name in own}  # the settings, the register or the forms
+    return parse_lab(
+        {name: data for name, data in stored.items() if name.partition("/")[0].partition(".")[0] not in present} | own
+    )
 
 
 def can_begin(folder: Path, command: str) -> bool:

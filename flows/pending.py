@@ -28,9 +28,11 @@ def unsettled(folder: Path, store: Database, lab: Lab, run_ids: Collection[str])
     What has changed in runs/ is taken in as a night would do it, in a transaction that is then rolled back.
     """
     has_runs = (folder / "runs").is_dir()
-    for (name, content), stored in zip(settings_files(folder).items(), nights.last_settings(store), strict=True):
-        if content != stored and (content or has_runs):
-            return dict.fromkeys(run_ids, _run_first(folder, [name]))
+    own, stored = settings_files(folder), nights.last_settings(store)
+    if changed_settings := [
+        name for name in own | stored if own.get(name) != stored.get(name) and (name in own or has_runs)
+    ]:
+        return dict.fromkeys(run_ids, _run_first(folder, changed_settings))
     if not has_runs:
         return {}
     night, listing = Night(store, lab, nights.next_id(store)), list_files(folder, lab.settings.ignore)

@@ -47,7 +47,7 @@ def review_flow(lab: str, year: int | None = None) -> list[Path]:
         raise CrossfloatError(f"there can be no review of {year}: give a year up to {today.year}")
     last_day = min(date(year, 12, 31), today)
     with failure_told(folder, "review") if is_served() else nullcontext(), scratch_copy(folder) as copy:
-        settings = parse_lab(*nights.last_settings(copy))
+        settings = parse_lab(nights.last_settings(copy))
         keys = cut_off_the_record(copy, settings, last_day)
         analyse_drift(copy, settings, keys)
         written = write_review(copy, settings, last_day, folder)

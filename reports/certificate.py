@@ -70,7 +70,7 @@ _CONDITIONS = (
 )
 _OF_A_CROSS_FLOAT = ("piston temperature", "weights", "weight density")
 _ALWAYS_TOLD = {"cross-float": ("fluid", "reference level"), "manometer": ("ambient temperature",)}
-_ONLY_FOR_THE_LAB = ("unknown_key", "unknown_column", "defaults_differ")
+_ONLY_FOR_THE_LAB = ("unknown_key", "unknown_column", "defaults_differ", "sheet_differs")
 
 
 @dataclass

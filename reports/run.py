@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 
+from reports.numbers import unit_text
 from reports.results import budget, cross_float, entered, manometer, standards
 from reports.section import Link, Row, RunData, Section, instrument_link, run_page
 from schemas import views
@@ -83,6 +84,24 @@ def traceability(data: RunData) -> Section:
     ).without_empty_columns("")
 
 
+def _sheet_checks(data: RunData) -> Section:
+    checks = sorted(data["sheet_checks"], key=lambda each: (each["line"], each["column_number"] or 0))
+    rows = [
+        [str(each["line"]), each["heading"], each["written"], _as_on_the_sheet(each)]
+        for each in checks
+        if not each["agrees"]
+    ]
+    facts = [("Results that agree", f"{len(checks) - len(rows)} of {len(checks)}")] if checks else []
+    return Section("The sheet's own arithmetic", facts, ["Line", "Heading", "On the sheet", "Here"], rows, (1,))
+
+
+def _as_on_the_sheet(check: Row) -> str:
+    if not check["unit"]:
+        return "pass" if check["own_value"] else "fail"
+    relative = check["unit"].startswith(("span", "reading"))
+    return f"{100 * check['own_value']:.4g} %" if relative else f"{check['own_value']:.8g} {unit_text(check['unit'])}"
+
+
 def page_sections(data: RunData) -> list[Section]:
     """The results, and then where they came from."""
     run, found = data.run, sections(data)
@@ -110,6 +129,7 @@ def page_sections(data: RunData) -> list[Section]:
                 )
             )
     found += [
+        _sheet_checks(data),
         traceability(data),
         Section("As entered", [], ["Key", "Value", "From"], keys, (0, 1, 2)),
         Section("Provenance", facts, ["Earlier result of", "Superseded", "Why"], earlier, (0, 1, 2)),

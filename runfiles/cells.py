@@ -2,61 +2,110 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import zip_longest
 from typing import Any
 
+from runfiles.certificates import is_worked_in, read_as_printed
+from runfiles.claims import claims_in
 from runfiles.delimited import ALIGNED
-from runfiles.grid import Sheet, Stored
+from runfiles.grid import Measured, Sheet, Stored, plain_cell, style_of
 from runfiles.keys import beyond_the_dash, read_key, setting_for, words_beyond_the_dash
-from runfiles.labels import PROSE, Label, nearest
-from runfiles.layout import Key, Layout, is_unit
-from runfiles.numbers import EMPTY, POINT, Style, bare_numbers, detect_style, has_one_style
+from runfiles.labels import IGNORED, PROSE, Label, nearest, translate
+from runfiles.layout import NUMBER_LIKE, Key, Layout, Table, is_unit
+from runfiles.numbers import EMPTY, NUMBER, Style, bare_numbers, detect_style, has_one_style
+from runfiles.terms import COVERAGE
 from runfiles.titles import SLIGHT, keys_in_prose
 from runfiles.values import parse_value
+from runfiles.words import VERDICTS, in_our_words, marks_in
+from schemas.claims import CALCULATED_REFERENCE, is_claim
 from schemas.errors import BadValueError, Fault
-from schemas.fields import Field, Kind, Place, Type, fold
-from schemas.runs import Run
+from schemas.fields import Field, Kind, Place, Range, Type, fold
+from schemas.runs import Claim, Run
 from schemas.settings import Lab
 from schemas.units import Unit, parse_unit
 
 _PLAIN = re.compile(r"[0-9.+\-]{0,29}(?:\n[0-9.+\-]{0,29})*+")  # lines that float() reads as we do
+_OVERALL = re.compile(r"(?:overall |final |calibration )?(?:result|verdict|status|conformity|pass)", re.IGNORECASE)
+_TELLING = re.compile(r"\b(?:correction|corr|coverage|k ?factor)\b", re.IGNORECASE)
+_OR_IGNORE = 'If it is of no use, map it to "ignore" under [names] in lab.toml'
+_COULD_COUNT = f"this could change a number, and is not understood: give it one of crossfloat's names. {_OR_IGNORE}"
 WATER = "water column temperature"
 
 
 class CellReader:
     """Fills `run` from one sheet."""
 
-    def __init__(self, sheet: Sheet, layout: Layout, kind: Kind, lab: Lab, water: str | None = None) -> None:
-        self.sheet, self.layout, self.kind, self.lab = sheet, layout, kind, lab
+    def __init__(
+        self, sheet: Sheet, layout: Layout, table: Table, kind: Kind, lab: Lab, water: str | None = None
+    ) -> None:
+        self.sheet, self.layout, self.table, self.kind, self.lab = sheet, layout, table, kind, lab
+        self.alone = True  # whether the sheet holds no other run
+        self.kept_columns: set[int] = set()
         self.run = Run(kind.name, sheet.name)
         self.faults: list[Fault] = []
         self.keys = layout.keys
-        self.columns = list(zip_longest(*[cells for _, cells in layout.rows], fillvalue=""))
+        self.columns = list(zip_longest(*[cells for _, cells in table.rows], fillvalue=""))
+        table.labels = self._as_their_cells_show(table.labels)
         waters = [key for key in self.keys if key.field and key.field.name == WATER]
         self.water = " ".join(waters[0].cells) + waters[0].label.unit if waters else water
         self.style = self._style()
         self.setting = setting_for(self.style, sheet.delimiter, self.water, lab)
 
     def fault(self, message: str, field: str | None, line: int | None, column: int | None = None) -> None:
-        self.faults.append(Fault(message, field, line, column, self.sheet.name))
+        self.faults.append(Fault(message, field, line, column if self.table.in_place else None, self.sheet.name))
+
+    def cells_of(self, index: int) -> tuple[str, ...]:
+        return self.columns[index] if index < len(self.columns) else ("",) * len(self.table.rows)
+
+    def is_reversed(self, label: Label) -> bool:
+        """Tells whether the form's description gives this label or heading the opposite sign to ours."""
+        listed = self.lab.form.reversed if self.lab.form else ()
+        names = {fold(label.name), fold(label.field.name if label.field else ""), *map(fold, label.name.split(" / "))}
+        return any(not names.isdisjoint((fold(each), fold(translate(each, self.lab)[0]))) for each in listed)
+
+    def _as_their_cells_show(self, labels: tuple[Label, ...]) -> tuple[Label, ...]:
+        """A name cannot differ from row to row: such "weights" are a load, and such a "reference" is its pressure."""
+        found, spellings = list(labels), self.kind.by_spelling
+        for index, label in enumerate(labels):
+            if label.field and label.field.type is Type.NAME and label.field.place is Place.KEY:
+                cells, name = set(self.cells_of(index)) - EMPTY, label.field.name
+                meant = (
+                    name.replace("weights", "load")
+                    if name != "reference"
+                    else "reference pressure" * all(map(NUMBER_LIKE.match, cells))
+                )
+                found[index] = (
+                    label._replace(field=spellings.get(fold(meant), label.field)) if len(cells) > 1 else label
+                )
+        loads, pressures = (
+            [index for index, each in enumerate(found) if each.field and each.field.name == name]
+            for name in ("reference load", "reference pressure")
+        )
+        for index in pressures if loads else ():
+            if all(load not in EMPTY for load in self.cells_of(loads[0])):
+                found[index] = found[index]._replace(field=CALCULATED_REFERENCE)
+        return tuple(found)
 
     def _style(self) -> Style:
         """The file's decimal mark: by its table, else by its keys, else by its delimiter or by lab.toml."""
-        pairs = zip(self.layout.labels, self.columns, strict=False)
+        pairs = zip(self.table.labels, self.columns, strict=False)
         numeric = [cells for label, cells in pairs if label.field and label.field.numeric]
         table = "\n".join(map("\n".join, numeric))
+        declared = self.lab.settings.decimal_mark
         if self.sheet.delimiter == "," and "," not in table and "." in table:
-            return POINT
+            return Style(".", grouped=declared == ".")
         cells = (cell for column in numeric for cell in column)
         keys = (key.cells[0] for key in self.keys if key.field and key.field.numeric)
         for texts, alike in ((cells, has_one_style(table)), (keys, False)):
             if style := detect_style((text for text in texts if not isinstance(text, Stored)), alike):
-                return style
-        return Style(self.lab.settings.decimal_mark or ("." if self.sheet.delimiter == "," else None))
+                return style._replace(grouped=style.grouped or style.mark == declared)
+        return Style(declared or ("." if self.sheet.delimiter == "," else None), grouped=bool(declared))
 
     def parse(self, field: Field, text: str, unit: str, style: Style) -> Any:
-        style = POINT if isinstance(text, Stored) else style
-        value, parsed = parse_value(field, text, unit, style, self.water, self.lab)
+        if isinstance(text, Measured):
+            text = plain_cell(text, field.numeric and is_unit(text.partition(" ")[2], self.lab))
+        value, parsed = parse_value(field, text, unit, style_of(text, style), self.water, self.lab)
         if parsed:
             self._note_unit(field, parsed)
         return value
@@ -67,10 +116,17 @@ class CellReader:
 
     def read(self) -> None:
         self._check_shape()
-        for index, label in enumerate(self.layout.labels):
-            if label.name:
+        for index, label in enumerate(self.table.labels):
+            if label.name and not is_claim(label.field):
                 self._read_column(index, label)
         self._read_keys()
+        self._join_range()
+        for index, label in enumerate(self.table.labels):
+            if is_claim(label.field):
+                claims = claims_in(self, index, label, self.cells_of(index))
+                self._keep_unknown_column(index, label) if claims is None else self.run.claims.extend(claims)
+        if self.kind.name == "certificate":
+            read_as_printed(self)
         for key in self.keys:
             if not key.field:
                 self._keep_unknown_key(key)
@@ -82,10 +138,33 @@ class CellReader:
             else:
                 advice = 'give it a line of its own with the value in the next cell, or put "# " before it'
                 self.fault(f"this looks like a key, but would not be used: {advice}", field.name, line)
-        for label in self.layout.labels:
+        for label in self.table.labels:
             if label.field and label.field.type is Type.TEXT and label.unit and is_unit(label.unit):
                 self._apply_unit_to_text(label.field, label.unit)
         self.run.written += [("remark", remark, "file") for remark in self.layout.remarks]
+        self.run.findings += self.layout.findings
+        self.faults += self.layout.faults
+
+    def _join_range(self) -> None:
+        run, (low, high) = self.run, (self.run.keys.get(f"range_{end}_pa") for end in ("low", "high"))
+        if low is None and high is None:
+            return
+        if low is None or high is None or low == high:
+            if (
+                "range" not in run.key_places and not {"range low", "range high"} <= run.key_places.keys()
+            ) or low == high:
+                self.faults.append(
+                    run.locate(
+                        "a range needs both of its ends: add the other", "range low" if high is None else "range high"
+                    )
+                )
+            run.key_places.setdefault("range", run.key_places["range low" if high is None else "range high"])
+        elif run.keys.setdefault("range", Range(low, high)) != (low, high):
+            self.faults.append(run.locate('"range low" and "range high" say otherwise: keep one of them', "range"))
+        elif "range" not in run.key_places:
+            unit = run.units["range"] = run.units["range_high_pa"]
+            run.key_places["range"] = run.key_places["range low"]
+            run.written.append(("range", f"{low / unit.factor:.10g} to {high / unit.factor:.10g} {unit.name}", "file"))
 
     def _apply_unit_to_text(self, field: Field, unit: str) -> None:
         if field.name == "item":
@@ -109,7 +188,9 @@ class CellReader:
                 self._check_empty(key, field)
                 continue
             try:
-                value, unit, written = read_key(key, self.setting)
+                value, unit, written = read_key(self._with_shared_unit(key), self.setting)
+                if isinstance(value, float) and self.is_reversed(key.label._replace(name=key.text)):
+                    value, written = -value, (written[0], f"−({written[1]})", written[2])
                 if unit:
                     self._note_unit(field, unit)
                 if values.setdefault(field.column, value) != value and field.name != "remark":
@@ -118,6 +199,16 @@ class CellReader:
             except BadValueError as error:
                 self.fault(str(error), field.name, *key.place)
             places.setdefault(field.name, key.place)
+
+    def _with_shared_unit(self, key: Key) -> Key:
+        """The two ends of a range often have their unit written once."""
+        if not (
+            key.field and key.field.name == "range low" and not key.label.unit and NUMBER.fullmatch("".join(key.cells))
+        ):
+            return key
+        high = next((each for each in self.keys if each.field and each.field.name == "range high"), key)
+        unit = high.label.unit or NUMBER.sub("", " ".join(high.cells), count=1).strip()
+        return replace(key, label=key.label._replace(unit=unit))
 
     def _check_empty(self, key: Key, field: Field) -> None:
         """Any comment would pass for a name or a text, so there it is only remarked on."""
@@ -140,16 +231,25 @@ class CellReader:
                 self.fault("a second run starts here: give each run a file or a sheet of its own", "kind", line)
             self.run.key_places.setdefault("kind", key.place)
             return
+        verdict = VERDICTS.get(in_our_words(key.cells[0], self.lab))
+        if verdict and _OVERALL.fullmatch(label.name) and self.kind.name == "manometer" and self.alone:
+            claim = Claim(
+                line, column, key.text, key.cells[0], "overall verdict", None, 0, float(verdict == "pass"), 0.0, ""
+            )
+            self.run.claims.append(claim)
+            return
         near = nearest(label.name, self.kind)
         if near and near.name not in self.run.key_places:
-            self.fault(f'unknown key: did you mean "{near.name}"?', label.name, line, column - 1)
+            self.fault(f'unknown key: did you mean "{near.name}"? {_OR_IGNORE}', label.name, line, column - 1)
+        elif _TELLING.search(label.name) and NUMBER.match(key.cells[0]) and re.match("[^ ]*[1-9]", key.cells[0]):
+            self.fault(_COULD_COUNT, label.name, line, column - 1)
         self.run.written.append((key.text, ", ".join(filter(None, key.cells)), "file"))
         self.run.findings.append(("unknown_key", f'The key "{key.text}" is kept, but not used: {key.cells[0][:80]}'))
 
     def _check_shape(self) -> None:
-        rows, labels = self.layout.rows, self.layout.labels
+        rows, labels = self.table.rows, self.table.labels
         self.run.lines = [line for line, _ in rows]
-        self.run.heading_line = self.layout.heading[0] if self.layout.heading else None
+        self.run.heading_line = self.table.line
         for index, cells in enumerate(self.columns):
             if (index >= len(labels) or not labels[index].name) and any(cells):
                 advice = "give the column a heading" + (
@@ -168,7 +268,7 @@ class CellReader:
     def _is_cut_off(self) -> bool:
         """Tells whether a last line without a line end has fewer cells, or fewer digits, than the lines above."""
         width = self.sheet.open_ended or 0
-        if width < len(self.layout.labels):
+        if width < len(self.table.labels):
             return True
         *above, last = self.columns[width - 1] if width <= len(self.columns) else ("",)
         decimals = [len(re.split("[.,]", cell + ".")[1]) for cell in (*above, last) if cell]
@@ -176,19 +276,37 @@ class CellReader:
             return len(above) > 1 and all(above)
         return len(decimals) > 2 and len(set(decimals[:-1])) == 1 and decimals[-1] < decimals[0]
 
+    def _keep_unknown_column(self, index: int, label: Label) -> None:
+        cells, run = self.cells_of(index), self.run
+        self.kept_columns.add(index)
+        if not any(cells):
+            return
+        by_row = self.kind.name == "manometer" and all(
+            any((marks := marks_in(cell, self.lab))[0][:2]) and not marks[1] for cell in filter(None, cells)
+        )
+        telling = (_TELLING.search(label.name) or any(label.marks[:2])) and any(map(NUMBER_LIKE.match, cells))
+        if not label.field and (near := nearest(label.name, self.kind)):
+            self.fault(
+                f'unknown heading: did you mean "{near.name}"? {_OR_IGNORE}', label.name, run.heading_line, index + 1
+            )
+        elif not label.field and (telling or by_row):
+            self.fault(_COULD_COUNT, label.name, run.heading_line, index + 1)
+        run.written.append((label.name, ", ".join(cells), "file"))
+        run.findings.append(("unknown_column", f'The column "{label.name}" is kept, but not used'))
+
     def _read_column(self, index: int, label: Label) -> None:
-        run, field, line = self.run, label.field, self.run.heading_line
-        cells = self.columns[index] if index < len(self.columns) else ("",) * len(run.lines)
+        run, field, line, cells = self.run, label.field, self.run.heading_line, self.cells_of(index)
         if not field:
-            if near := nearest(label.name, self.kind):
-                self.fault(f'unknown heading: did you mean "{near.name}"?', label.name, line, index + 1)
-            run.written.append((label.name, ", ".join(cells), "file"))
-            run.findings.append(("unknown_column", f'The column "{label.name}" is kept, but not used'))
+            self._keep_unknown_column(index, label)
+            return
+        if field is IGNORED or (self.kind.name == "certificate" and is_worked_in(label)):
             return
         if (field.name, label.series) in run.headings:
             self.fault("this heading stands twice: remove or rename one column", label.name, line, index + 1)
         run.headings[field.name, label.series] = (index + 1, label.name)
         values = self._read_cells(index, label, field, cells)
+        if field.type is Type.NUMBER and self.is_reversed(label):
+            values = [each and -each for each in values]
         if field.place is not Place.KEY:
             run.table[field.column, label.series] = values
         elif len(distinct := set(values) - {None}) > 1:
@@ -205,10 +323,10 @@ class CellReader:
                 joined, pointed = joined.replace(",", "."), True
             else:
                 pointed = self.style.mark == "." or "." not in joined
-            plain = _PLAIN.fullmatch(joined)
-            if plain or label.unit:
+            plain, own_unit = _PLAIN.fullmatch(joined), COVERAGE.sub("", label.unit).strip()
+            if plain or own_unit:
                 try:
-                    unit = parse_unit(label.unit, field.dimensions, self.water)
+                    unit = parse_unit(own_unit, field.dimensions, self.water)
                     self._note_unit(field, unit)
                 except BadValueError as error:
                     self.fault(str(error), label.name, self.run.heading_line, index + 1)

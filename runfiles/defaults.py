@@ -6,7 +6,7 @@ from pathlib import PurePosixPath
 from typing import Any
 
 from runfiles.cells import CellReader
-from runfiles.labels import resolve, translate
+from runfiles.labels import IGNORED, Label, resolve, translate
 from runfiles.numbers import Style, detect_style
 from runfiles.values import parse_value
 from schemas.errors import BadValueError
@@ -16,6 +16,7 @@ from schemas.runs import Run
 from schemas.settings import Lab
 
 _Default = tuple[Field, str, str, Style]  # with its text and its label's unit
+_OUR_KEYS = {"kind", *(spelling for kind in KINDS.values() for spelling in kind.by_spelling)}
 _SAME_GRAVITY = 1e-5  # relative; rounding to four decimals stays within it
 # A default gives way when the file, or a deeper folder, has its own source for the same thing.
 _GIVES_WAY_TO = {
@@ -57,19 +58,29 @@ def _layers(folder: str, lab: Lab) -> list[dict[str, str]]:
         if text
     }
     above = sorted((name for name in settings.folders if lies_in(folder, name)), key=_path)
-    return [of_site | settings.defaults, *(settings.folders[name] for name in above)]
+    of_form = [lab.form.constants | ({"kind": lab.form.kind} if lab.form.kind else {})] if lab.form else []
+    return [of_site | settings.defaults, *(settings.folders[name] for name in above), *of_form]
 
 
 @lru_cache(maxsize=4096)
 def folder_defaults(folder: str, lab: Lab) -> dict[str, tuple[str, str]]:
     """Label and text by folded name, for the files in `folder`. A deeper folder's defaults win."""
     layers = _layers(folder, lab)
-    return {fold(translate(label, lab)[0]): (label, text) for layer in layers for label, text in layer.items()}
+    return {
+        fold(label if fold(label) in _OUR_KEYS else translate(label, lab)[0]): (label, text)
+        for layer in layers
+        for label, text in layer.items()
+    }
 
 
 def _fluid(defaults: dict[str, _Default]) -> str:
     """A density and a surface tension of no named fluid are taken for those of the lab's oil."""
     return fold(defaults["fluid"][1]) if "fluid" in defaults else "oil"
+
+
+def _of_a_default(name: str, kind: Kind, lab: Lab) -> Label:
+    """A default has crossfloat's own name, even if the lab's forms use that word for something else."""
+    return own if (own := resolve(name, kind, Lab())).field else resolve(name, kind, lab)
 
 
 @lru_cache(maxsize=4096)
@@ -78,8 +89,8 @@ def _applicable(folder: str, kind: Kind, lab: Lab) -> list[_Default]:
     for layer in _layers(folder, lab):
         own = {
             label.field.name: (label.field, text, label.unit, detect_style([text]) or Style("."))
-            for label, text in ((resolve(name, kind, lab), text) for name, text in layer.items())
-            if label.field and label.field.place is not Place.COLUMN
+            for label, text in ((_of_a_default(name, kind, lab), text) for name, text in layer.items())
+            if label.field and label.field is not IGNORED and label.field.place is not Place.COLUMN
         }
         sources = {name for name, each in own.items() if each != found.get(name)}
         sources -= {"gravity", "latitude"} if "gravity" in own else set()  # measured as well as the lab's

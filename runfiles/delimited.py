@@ -16,6 +16,7 @@ _MARKS = (
 )
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\s]*\n', re.IGNORECASE)
 _KIND_LINE = re.compile(r'^[ ,;\t|"]*kind[ :"]*([,;\t|])[ "\t]*\w', re.IGNORECASE | re.MULTILINE)
+_MARKUP = re.compile(r"\s*(?:<(?:\?xml|!doctype|html|table|head|body|meta|workbook)\b|MIME-Version:)", re.IGNORECASE)
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _PLAIN_BYTES = bytes(range(32, 127)).replace(b'"', b"\n")  # what is printable but no quotation mark, and line ends
 
@@ -59,6 +60,10 @@ def _only_needs_splitting(text: str, delimiter: str) -> bool:
 
 def read_text(data: bytes, code_page: str | None) -> Sheet:
     text, guessed = as_text(data, code_page)
+    if _MARKUP.match(text):
+        raise UnreadableError(
+            "this is a web page or XML, whatever its name says: open it, and save it as xlsx or CSV", 1
+        )
     plain = text.isascii() and not text.encode().translate(None, _PLAIN_BYTES)
     if not plain and (control := _CONTROL.search(text)):
         line = text.count("\n", 0, control.start()) + 1

@@ -12,7 +12,7 @@ from schemas.conditions import ANY_PRESSURE
 from schemas.errors import Code, Fault
 from schemas.fields import Field, Kind, Place, Type, name_key
 from schemas.rules import RULES
-from schemas.runs import Batch, Run, Slot
+from schemas.runs import CLAIMS, Batch, Run, Slot
 from schemas.settings import Lab
 from schemas.units import Dimension, Unit
 from schemas.validation import broken_rules, failures, input_schema
@@ -113,7 +113,7 @@ def _validate(kind: Kind, frame: pl.DataFrame, runs: Mapping[int, Run], faults: 
 
 def _apply_rules(kind: Kind, batch: Batch, runs: Mapping[int, Run], faults: dict[int, list[Fault]]) -> None:
     """A rule that speaks only of keys is checked once for each run, and any other in each row."""
-    keys, rows = batch
+    keys, rows, _ = batch
     named = [(rule, {"run", *rule.broken.meta.root_names()}) for rule in RULES[kind.name]]
     for of_keys in (True, False):
         own = [(rule, columns) for rule, columns in named if (columns <= set(keys.columns)) == of_keys]
@@ -131,7 +131,7 @@ def _apply_rules(kind: Kind, batch: Batch, runs: Mapping[int, Run], faults: dict
                 told.add((row["run"], id(rule)))
                 place = (rule.field, row.get("line"), row.get("series_column", 0))
                 faults[row["run"]].append(
-                    replace(runs[row["run"]].locate(rule.message.format(**row), *place), code=Code.INVALID)
+                    replace(runs[row["run"]].locate(rule.message.format(**row), *place), code=rule.code)
                 )
 
 
@@ -191,6 +191,9 @@ def to_batch(kind: Kind, numbered: Mapping[int, Run], lab: Lab) -> tuple[Batch, 
     batch = Batch(
         _complete(keys, [each for each in kind.fields if each.place is Place.KEY], lab),
         _complete(rows, [each for each in kind.fields if each.place is not Place.KEY], lab),
+        pl.DataFrame(
+            [(number, *each) for number, run in numbered.items() for each in run.claims], CLAIMS, orient="row"
+        ),
     )
     _apply_rules(kind, batch, numbered, faults)
     return batch.only(numbered.keys() - faults.keys()), faults

@@ -7,9 +7,9 @@ from functools import lru_cache
 from itertools import takewhile
 from typing import Any
 
-from runfiles.grid import Stored
+from runfiles.grid import Stored, plain_cell, style_of
 from runfiles.layout import Key, is_unit
-from runfiles.numbers import EMPTY, NUMBER, POINT, Style, detect_style, tidy
+from runfiles.numbers import EMPTY, NUMBER, Style, detect_style, tidy
 from runfiles.values import parse_value
 from schemas.errors import BadValueError
 from schemas.fields import Field, Place, Type
@@ -39,12 +39,29 @@ def _parse(field: Field, text: str, unit: str, setting: Setting) -> tuple[Any, U
     """A spreadsheet converts its numbers on saving but not a text such as "0.02 kPa", which proves its own mark."""
     own = detect_style([text]) if field.numeric else None
     style = own if own and own.mark != setting.style.mark and not own.grouped else setting.style
-    return parse_value(field, text, unit, POINT if isinstance(text, Stored) else style, setting.water, setting.lab)
+    return parse_value(field, text, unit, style_of(text, style), setting.water, setting.lab)
 
 
 def _text_and_unit(field: Field, unit: str, text: str, beside: tuple[str, ...], setting: Setting) -> tuple[str, str]:
     comment = "# " if field.type is Type.TEXT else "#"
-    if not (extra := list(takewhile(lambda cell: not cell.startswith(comment), filter(None, beside)))):
+    extra = list(takewhile(lambda cell: not cell.startswith(comment), filter(None, beside)))
+    if field.type is Type.RANGE and (
+        ends := [each for each in extra if each.lower() not in ("to", "-", "–", "…", "bis")]
+    ):
+        high = next((index for index, each in enumerate(ends[:2]) if NUMBER.match(tidy(each))), None)
+        if (
+            high is not None
+            and re.fullmatch(rf"{NUMBER.pattern}[^0-9]*(?:H2O|2)?", tidy(text))
+            and (not high or is_unit(ends[0], setting.lab))
+        ):
+            joined = " ".join([text, *ends[:high], "to", ends[high]])
+            text, extra = (
+                Stored(joined) if isinstance(text, Stored) and isinstance(ends[high], Stored) else joined,
+                ends[high + 1 :],
+            )
+    if field.numeric and extra and text.endswith(f" {extra[0]}"):  # its number format shows the same unit
+        extra = extra[1:]
+    if not extra:
         return text, unit
     if field.type is Type.TEXT or (field.type is Type.DATE and setting.delimiter == ","):
         return ", ".join([text, *extra]), ""
@@ -98,5 +115,8 @@ def read_key(key: Key, setting: Setting) -> tuple[Any, Unit | None, tuple[str, s
     assert field
     if field.place is Place.COLUMN:
         raise BadValueError("this belongs in the table: make it a column heading")
-    text, unit = _text_and_unit(field, key.label.unit, key.cells[0], key.cells[1:], setting)
+    first, *beside = (
+        plain_cell(cell, field.numeric and is_unit(cell.partition(" ")[2], setting.lab)) for cell in key.cells
+    )
+    text, unit = _text_and_unit(field, key.label.unit, first, tuple(beside), setting)
     return *_parse(field, text, unit, setting), (field.name, f"{text} {unit}".strip(), "file")

@@ -16,7 +16,7 @@ _VARIABLE = r"(?:p(?:_?(?:e|ref|abs))?|m|g|a|x|r|rho|ρ|value|reading)"
 _RELATIVE = re.compile(
     rf"(%|ppm|)\s*(?:[*·⋅×x]\s*{_VARIABLE}|p|(?:of\s+)?(?:the\s+)?(?:reading|rdg|rd|(?:measured\s+)?value))\.?", re.I
 )
-_OF_SPAN = re.compile(r"(%|ppm)\s*(?:[*·⋅×x]\s*|of\s+)?(?:the\s+)?(?:f\.?\s?s\.?|full[ -]?scale|span|range)", re.I)
+OF_SPAN = re.compile(r"(%|ppm)\s*(?:[*·⋅×x]\s*|of\s+)?(?:the\s+)?(?:f\.?\s?s\.?|full[ -]?scale|span|range)", re.I)
 _QUADRATIC = re.compile(r"(.*?)\s*[*·⋅×x]\s*p(?:\^|\*\*)?2", re.I)
 
 
@@ -34,7 +34,7 @@ def _term(
     if size < 0:
         raise BadValueError(f'"{text}" is negative: leave out the sign')
     rest = unit if not rest or (rest == "%" and unit.startswith("%")) else rest
-    if of_span := _OF_SPAN.fullmatch(rest):
+    if of_span := OF_SPAN.fullmatch(rest):
         return "of_span", size * _SCALE[of_span[1].lower()], None
     if limit and rest == "%":
         raise BadValueError(f'"{text}" does not say of what: write "% FS" or "% of reading"')

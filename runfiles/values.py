@@ -7,14 +7,17 @@ from functools import lru_cache
 from typing import Any, TypeVar
 
 from runfiles.dates import parse_date, stated_order
+from runfiles.labels import in_our_units
 from runfiles.numbers import EMPTY, NUMBER, Style, detect_style, split_number, tidy
-from runfiles.terms import parse_terms
+from runfiles.terms import COVERAGE, parse_terms
 from schemas.errors import BadValueError
 from schemas.fields import Field, Range, Type, fold
 from schemas.settings import Lab
 from schemas.units import Unit, parse_unit
 
 _Choice = TypeVar("_Choice")
+_WITH_RANGE = re.compile(rf"^\(?\s*({NUMBER.pattern})[^±+()]*(?:±|\+/-)\s*{NUMBER.pattern}\s*\)?")
+_LOAD_JOINT = re.compile(r"[,;] |;|(?<![0-9]),|,(?![0-9])")  # but not the comma of a weight named 0,5
 _RANGE = re.compile(r"(.+?)\s*(?:\bto\b|(?<=[0-9])to|\bbis\b|\.{2,3}|…|(?<![eE])-|\s/\s)\s*([+-]?[0-9].*)", re.I)
 
 
@@ -29,6 +32,13 @@ def _quantity(field: Field, text: str, unit: str, style: Style, water: str | Non
             raise BadValueError(f'"{text}" has another unit than its heading, {unit}: convert it')
     parsed = parse_unit(own_unit or unit, field.dimensions, water)
     return value * parsed.factor + parsed.offset, parsed
+
+
+def _bare(field: Field, text: str) -> str:
+    """The room's conditions are often written with the range that they kept to, and a coverage factor as "k=2"."""
+    if field.name in ("ambient temperature", "relative humidity", "ambient pressure"):
+        return _WITH_RANGE.sub(r"\1 ", text)
+    return re.sub(r"(?i)^k\s*=\s*", "", text) if field.name == "coverage factor" else text
 
 
 def _range(field: Field, text: str, unit: str, style: Style, water: str | None) -> tuple[Range, Unit]:
@@ -69,8 +79,16 @@ def parse_value(
     """The value in SI, or None for an empty cell, and the unit that it was written in."""
     if text in EMPTY:
         return None, None
+    if field.numeric or field.name == "unit":
+        text, unit = in_our_units(text, lab), in_our_units(unit, lab)
     if field.type is Type.NUMBER:
-        return _quantity(field, tidy(text), unit, style, water)
+        return _quantity(
+            field,
+            _bare(field, tidy(text)),
+            "" if field.name.endswith("uncertainty") and COVERAGE.fullmatch(unit) else unit,
+            style,
+            water,
+        )
     if field.type is Type.RANGE:
         return _range(field, tidy(text), unit, style, water)
     if field.numeric:
@@ -78,6 +96,8 @@ def parse_value(
     if field.type is Type.DATE:
         return parse_date(text, stated_order(unit, text) or lab.settings.date_order), None
     text = text.removeprefix("'").strip()
+    if field.name.endswith("load") and "+" not in text and (joint := _LOAD_JOINT.search(text)):
+        text = "+".join(map(str.strip, text.split(joint[0] if joint[0].endswith(" ") else joint[0].strip(" "))))
     if field.type is Type.NAME and len(text) > 200:
         raise BadValueError("the name is longer than 200 characters: shorten it")
     return _choice(field, text, lab) if field.type is Type.CHOICE else text, None

@@ -14,6 +14,10 @@ DATE = Field("date", Type.DATE, "Day of the measurement", required=True)
 CONDITION = choice("condition", "Before or after an adjustment; absent means both", "as found|found", "as left|left")
 REFERENCE = Field("reference", Type.NAME, "Name of the reference standard", synonyms=("reference standard",))
 RANGE = Field("range", Type.RANGE, "Measuring range, such as `0 to 250 bar`", (D.PRESSURE,))
+RANGE_ENDS = tuple(
+    number(f"range {end}", D.PRESSURE, "With the other end, in place of `range`", ANY_PRESSURE).new()
+    for end in ("low", "high")
+)
 PERMISSIBLE_ERROR = Field(
     "permissible error",
     Type.LIMIT,
@@ -23,7 +27,12 @@ PERMISSIBLE_ERROR = Field(
 )
 WATER_TEMPERATURE = text("water column temperature", "For units such as mmH2O: 4 degC, 20 degC or 60 degF")
 REMARK = text("remark", "Free text", EITHER).also("remarks", "note", "notes", "comment", "comments")
-NOTES = (WATER_TEMPERATURE, REMARK, text("operator", "Who measured").also("technician"))
+COVERAGE_FACTOR = (
+    number("coverage factor", D.NUMBER, "Of the file's uncertainties that state none; 2 if absent", (1, 15), EITHER)
+    .also("k", "k factor")
+    .new()
+)
+NOTES = (COVERAGE_FACTOR, WATER_TEMPERATURE, REMARK, text("operator", "Who measured").also("technician"))
 MAKE = (text("manufacturer", "Who made it"), text("model", "Instruments of one model form a fleet"))
 IDENTITY = (
     INSTRUMENT,
@@ -33,6 +42,14 @@ IDENTITY = (
     *MAKE,
     text("serial", "Its serial number").also("serial number"),
     text("customer", "Whose it is").also("owner"),
+    text("customer address", "Printed on the certificate"),
+    text("order number", "The customer's order"),
+    text("date received", "When the instrument came in"),
+    text("place", "Where it was calibrated, if not at the lab's address"),
+    text("work instruction", "The lab's own method"),
+    text("equipment", "Other instruments that were used"),
+    text("statement", "Printed on the certificate as it is written"),
+    text("purpose", "`check` for an intermediate check; default: `calibration`").new(),
     text("reference level", "Where the instrument's pressure reference level is"),
     *NOTES,
 )

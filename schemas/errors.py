@@ -22,6 +22,7 @@ class Code(StrEnum):
 
     UNREADABLE = auto()  # the file or a cell cannot be read
     IMPOSSIBLE_VALUE = auto()  # a number lies outside what is physically possible
+    MISSING = auto()  # the run lacks a key or a column that it needs
     INVALID = auto()  # the run breaks a rule that needs only its own file
     NOT_EVALUATED = auto()  # the calculation, or a certificate that it needs, does not allow a result
     NO_CERTIFICATE = auto()
@@ -63,6 +64,9 @@ class Fault:
         line = f"line {self.line}" + (f", column {self.column}" if self.column else "") if self.line else ""
         within = f"cell {self.cell}" if self.sheet and self.cell else line
         return ", ".join(filter(None, [self.sheet and f'sheet "{self.sheet}"', within]))
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "sheet", self.sheet.partition("\n")[0])  # two runs of one sheet have its one name
 
     def describe(self, path: str) -> str:
         place = ", ".join(filter(None, [path, self.place, self.field and f'"{self.field}"']))

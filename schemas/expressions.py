@@ -2,6 +2,8 @@
 
 import polars as pl
 
+from schemas.units import SIGNALS, unit_names
+
 
 def given(column: str) -> pl.Expr:
     return pl.col(column).is_not_null()
@@ -38,3 +40,9 @@ def cross_float_series() -> pl.Expr:
 def lists_weights() -> pl.Expr:
     """Tells a certificate's table of weights from a table of a gauge's deviations."""
     return (given("weight") | given("mass_kg") | given("marked_pressure_pa")).any().over("run")
+
+
+def has_output() -> pl.Expr:
+    """Tells a transducer or transmitter from a gauge that shows pressure. A pneumatic output has an output range."""
+    signals = unit_names(*SIGNALS)
+    return equals("reading_unit", *signals) | (given("output_range_unit") & ~equals("output_range_unit", *signals))

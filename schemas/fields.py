@@ -81,6 +81,7 @@ class Field:
     choices: dict[str, str] = field(default_factory=dict)  # folded spelling: value
     synonyms: tuple[str, ...] = ()
     per_series: bool = False  # its heading may name a series, as in "M1"
+    later: bool = False  # added after 0.3.7: a name that is merely like it was accepted then, and still is
 
     @cached_property
     def column(self) -> str:
@@ -100,6 +101,9 @@ class Field:
 
     def at(self, place: Place) -> "Field":
         return replace(self, place=place)
+
+    def new(self) -> "Field":
+        return replace(self, later=True)
 
     def also(self, *synonyms: str) -> "Field":
         return replace(self, synonyms=self.synonyms + synonyms)

@@ -26,6 +26,7 @@ CERTIFICATE = Kind(
         text("adopted from", "The id of the lab's own run that gave these values"),
         Field("valid until", Type.DATE, "Else the instrument's interval decides when it is overdue"),
         shared.RANGE,
+        *shared.RANGE_ENDS,
         shared.REFERENCE,
         uncertainty("reference uncertainty", D.PRESSURE, "The part of the uncertainty that comes from `reference`"),
         number("effective area", D.AREA, "A0, at zero pressure and the reference temperature", ANY_AREA),
@@ -45,6 +46,16 @@ CERTIFICATE = Kind(
         uncertainty("dividing ratio uncertainty", D.NUMBER, "Of the dividing ratio"),
         text("weight", "Name of a weight", COLUMN),
         number("mass", D.MASS, "Of the weight", (1e-9, 1000.0), COLUMN),
+        number(
+            "nominal mass",
+            D.MASS,
+            "With a `correction` in a unit of mass, in place of the mass",
+            (1e-9, 1000.0),
+            COLUMN,
+        ).new(),
+        text(
+            "parts", "The weights that this one is the total of, joined by `+`; a total is found without it", COLUMN
+        ).new(),
         number("marked pressure", D.PRESSURE, "On a weight, in place of its mass", (1e-3, 3e9), COLUMN).also(
             "nominal pressure"
         ),
@@ -56,6 +67,12 @@ CERTIFICATE = Kind(
         number("reading", D.PRESSURE, "Of the gauge", ANY_PRESSURE, COLUMN).also("indication"),
         number("deviation", D.PRESSURE, "Reading minus reference pressure", None, COLUMN).also("error"),
         number("correction", D.PRESSURE, "Reference pressure minus reading", None, COLUMN),
+        *(
+            number(
+                f"deviation {each}", D.PRESSURE, "Likewise `reading` and `correction` by direction", None, COLUMN
+            ).new()
+            for each in ("up", "down")
+        ),
     ),
     needs_table=False,
 )
@@ -71,6 +88,7 @@ CROSS_FLOAT = Kind(
         choice("tare", "Unknown: it is fitted with the area (§6.3.3 c)", "known", "unknown"),
         number("nominal area", D.AREA, "A result more than 2 % from it is refused", ANY_AREA),
         shared.RANGE,
+        *shared.RANGE_ENDS,
         number("spin time", D.TIME, "Free rotation time (§4.5.1 d)", (0.0, 1e5)).also("free rotation time"),
         number("fall time", D.TIME, "From top to bottom of the stroke (§4.5.1 e)", (0.0, 1e6)),
         number("fall rate", D.SPEED, "With `stroke`, in place of the fall time", (1e-10, 0.1)),
@@ -100,6 +118,7 @@ MANOMETER = Kind(
             shared.MODE, choices=shared.MODE.choices | {"differential": "differential", "compound": "gauge"}
         ).needed(),
         shared.RANGE.needed(),
+        *shared.RANGE_ENDS,
         number("line pressure", D.PRESSURE, "Of a differential calibration", ANY_PRESSURE),
         choice("indication", "Of a gauge that shows pressure", "digital", "analogue|analog"),
         Field("resolution", Type.NUMBER, "A digit step, or the interpolated division", _READINGS, limits=(0.0, 1e9)),
@@ -126,6 +145,7 @@ MANOMETER = Kind(
         uncertainty("supply voltage uncertainty", D.VOLTAGE, "Of the bridge's supply"),
         number("amplifier gain", D.NUMBER, "The voltage read is divided by it", (1e-3, 1e7)),
         uncertainty("amplifier gain uncertainty", D.NUMBER, "Of the gain"),
+        text("direction", "`up` or `down`, where a column of readings has both", EITHER).new(),
         replace(shared.SERIES, meaning="M1, M2, …: odd series go up, even ones down"),
         shared.NOMINAL,
         Field(
@@ -168,6 +188,7 @@ COMPARISON = Kind(
         uncertainty("uncertainty", D.PRESSURE, "Of that pressure", EITHER).needed().also("pressure uncertainty"),
         uncertainty("shared uncertainty", D.PRESSURE, "The part common to both standards, which cancels"),
         shared.RANGE,
+        *shared.RANGE_ENDS,
         *_DIFFERENTIAL,
         *shared.SURROUNDINGS,
         *shared.REFERENCE_SIDE,
@@ -271,7 +292,11 @@ REGISTER = Kind(
         ),
         shared.STABILITY.at(COLUMN),
         choice(
-            "status", "Default: in service", "in service|active|yes", "retired|out of service|no", place=COLUMN
+            "status",
+            "Default: in service",
+            "in service|active|yes|in use|out for cal|out for calibration",
+            "retired|out of service|no|scrapped|disposed|inactive|sold|lost",
+            place=COLUMN,
         ).also("in service"),
         shared.REMARK.at(COLUMN),
         *(each.at(COLUMN) for each in shared.MAKE),

@@ -271,6 +271,7 @@ CERTIFICATE_WEIGHTS = Table(
         maybe("density_kg_m3", "Density of the weight"),
         maybe("density_uncertainty_kg_m3", "Its expanded uncertainty"),
         column("density_assumed", "Whether the density is only that of the mass basis", FLAG),
+        maybe("parts", "If it is a total, the weights that it stands for, joined by +", TEXT),
     ),
 )
 CERTIFICATE_POINTS = Table(
@@ -280,6 +281,22 @@ CERTIFICATE_POINTS = Table(
         column("reference_pressure_pa", "Applied pressure"),
         column("deviation_pa", "Reading minus applied pressure"),
         column("uncertainty_pa", "Expanded uncertainty of the deviation"),
+        maybe("deviation_up_pa", "The deviation at rising pressure, if the certificate tells the two apart"),
+        maybe("deviation_down_pa", "The deviation at falling pressure"),
+    ),
+)
+SHEET_CHECKS = Table(
+    "sheet_checks",
+    "result that a run's own sheet has worked out, beside crossfloat's",
+    (
+        column("line", "The line or row, from 1", COUNT),
+        maybe("column_number", "The column, from 1", COUNT),
+        column("heading", "As written", TEXT),
+        column("written", "The cell's text", TEXT),
+        column("sheet_value", "Its value; 1 is pass and 0 is fail [unit]"),
+        column("own_value", "crossfloat's value [unit]"),
+        column("unit", "An SI unit, or what the values are a fraction of", TEXT),
+        column("agrees", "Whether the two are the same, to the sheet's printed digits", FLAG),
     ),
 )
 FINDINGS = Table(
@@ -368,5 +385,6 @@ PLAIN_RESULTS = (
     *(CROSS_FLOAT_POINTS, CROSS_FLOAT_PRESSURES, CROSS_FLOAT_RESULTS, GENERATED_PRESSURE_POINTS),
     *(MANOMETER_POINTS, MANOMETER_RESULTS, PRESSURE_POINTS, PRESSURE_RESULTS, COMPARISON_POINTS),
     *(DIVIDER_POINTS, DIVIDER_RESULTS, WEIGHING_RESULTS, CERTIFICATES, CERTIFICATE_WEIGHTS, CERTIFICATE_POINTS),
+    SHEET_CHECKS,
 )
 RESULTS = (*PLAIN_RESULTS, UNCERTAINTY_BUDGETS, HISTORY, FINDINGS, RUN_KEYS, RUN_REFERENCES, SPELLINGS, RUNS)

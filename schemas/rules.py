@@ -7,11 +7,13 @@ from typing import NamedTuple
 
 import polars as pl
 
+from schemas.errors import Code
 from schemas.expressions import (
     absent,
     cross_float_series,
     equals,
     given,
+    has_output,
     lists_weights,
     series_number,
     term,
@@ -30,10 +32,11 @@ class Rule(NamedTuple):
     broken: pl.Expr
     message: str
     once: bool = False  # only the run's first such row is reported
+    code: Code = Code.INVALID
 
 
 def _needs(field: str, where: pl.Expr, advice: str) -> Rule:
-    return Rule(field, where, f"missing: {advice}", once=True)
+    return Rule(field, where, f"missing: {advice}", True, Code.MISSING)
 
 
 def _in_some_row(where: pl.Expr) -> pl.Expr:
@@ -44,12 +47,35 @@ def _in_all_rows_or_none(field: str, column: str, message: str = EMPTY) -> Rule:
     return Rule(field, absent(column) & _in_some_row(given(column)), message)
 
 
+_STATED_REFERENCE = _needs(
+    "reference uncertainty",
+    (pl.col("reference_pressure_pa") != 0) & absent("reference_uncertainty") & absent("reference_load"),
+    "a stated reference pressure needs one, such as 0.02 kPa + 8.0e-5 * p",
+)
+
+
 def _manometer() -> list[Rule]:
     lowest_pa = pl.min_horizontal(term("range", "low"), term("range", "high"))
     remounted, side_by_side = series_number("remounted_before"), pl.col("series_column") > 0
     opens_a_later_cycle = ((remounted % 2 == 1) & (remounted > 1)).fill_null(False)
     is_a_series = series_number("series").is_between(1, MAX_SERIES).fill_null(False)
     return [
+        _needs(
+            "resolution",
+            ~has_output() & absent("resolution"),
+            "give the digit step, or the interpolated division of the dial",
+        ),
+        _needs(
+            "indication",
+            ~has_output() & absent("indication"),
+            "say whether it is digital or analogue, which doubles the resolution's interval",
+        ),
+        _needs(
+            "signal uncertainty",
+            has_output() & absent("signal_uncertainty"),
+            "give that of the instrument that reads the output",
+        ),
+        _STATED_REFERENCE,
         Rule(
             "remounted before",
             given("remounted_before") & ~opens_a_later_cycle,
@@ -126,11 +152,13 @@ def _cross_float() -> list[Rule]:
         _in_all_rows_or_none("series", "series"),
         _in_all_rows_or_none("nominal pressure", "nominal_pressure_pa"),
         _DIFFERENTIAL,
+        _STATED_REFERENCE,
     ]
 
 
 def _divider() -> list[Rule]:
     return [
+        _STATED_REFERENCE,
         Rule("gas pressure", pl.col("gas_pressure_pa") == 0, "zero gives no ratio: remove the row"),
         Rule("gas pressure", pl.col("line").count().over("run") < 2, "one point gives no scatter: measure more"),
         _needs(
@@ -262,6 +290,6 @@ RULES = {
     "cross-float": _cross_float(),
     "divider": _divider(),
     "manometer": _manometer(),
-    "comparison": [_DIFFERENTIAL],
+    "comparison": [_DIFFERENTIAL, _STATED_REFERENCE],
     "pressure": [],
 }

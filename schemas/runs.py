@@ -15,6 +15,34 @@ from schemas.units import Unit
 Slot = tuple[str, int]  # a frame's column, and the series that the heading names (0 for none)
 
 
+PART = "\n"  # in the name of a run's sheet, before the condition that tells two runs of one sheet apart
+
+
+class Claim(NamedTuple):
+    """A sheet has worked out this result for itself."""
+
+    line: int
+    column_number: int | None
+    heading: str
+    written: str
+    quantity: str
+    direction: str | None
+    cycle: int
+    value: float
+    rounding: float
+    basis: str
+    ours: float | None = None  # if the reader could work it out
+
+
+CLAIMS = pl.Schema(
+    zip(
+        ("run", *Claim._fields),
+        (*[pl.Int32] * 3, *[pl.String] * 4, pl.Int32, pl.Float64, pl.Float64, pl.String, pl.Float64),
+        strict=True,
+    )
+)
+
+
 @dataclass(slots=True)
 class Run:
     """One sheet of one file, typed and in SI."""
@@ -30,6 +58,7 @@ class Run:
     key_places: dict[str, tuple[int, int]] = field(default_factory=dict)  # line and column, by field name
     headings: dict[tuple[str, int], tuple[int, str]] = field(default_factory=dict)  # (field name, series): column, text
     heading_line: int | None = None
+    claims: list[Claim] = field(default_factory=list)
     run_id: str = ""
     readings_id: str = ""
 
@@ -53,7 +82,7 @@ class Run:
             return Fault(message, shown, line or self.heading_line, heading[0], self.sheet)
         if name in self.key_places:
             return Fault(message, name, *self.key_places[name], self.sheet)
-        return Fault(message, name, self.key_places.get("kind", (1,))[0], None, self.sheet)
+        return Fault(message, name, line, None, self.sheet)
 
 
 class Fetched(NamedTuple):
@@ -100,10 +129,11 @@ class ParsedFile(NamedTuple):
 
 
 class Batch(NamedTuple):
-    """Runs of one kind as two frames keyed by `run`: their keys, and the rows of their tables."""
+    """Runs of one kind as frames keyed by `run`: their keys, their tables' rows, and their sheets' own results."""
 
     runs: pl.DataFrame
     rows: pl.DataFrame
+    claims: pl.DataFrame
 
     def only(self, numbers: Collection[int]) -> "Batch":
         if len(numbers) == len(self.runs):

@@ -2,16 +2,16 @@
 
 import codecs
 from dataclasses import dataclass, field
-from typing import Annotated, Literal, Self
+from typing import Literal, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from schemas.errors import Fault
 from schemas.fields import Terms
+from schemas.forms import Doubtful, Form, Text
 
 ROLES = ("standard", "own", "customer")
-Text = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(value, int | float) else value)]
 
 
 class _Section(BaseModel):
@@ -71,6 +71,13 @@ class Settings(_Section):
     water_column_temperature: Text | None = Field(
         default=None, description="For mmH2O and the like: 4 degC, 20 degC, 60 degF"
     )
+    hidden_cells: Doubtful = Field(
+        default="refuse", description="Hidden or filtered data: `refuse`, `ignore` or `read`"
+    )
+    struck_cells: Doubtful = Field(default="refuse", description="Data that is struck through: likewise")
+    uncalculated_formulas: Literal["refuse", "read"] = Field(
+        default="refuse", description="`read` takes the 0 that they store"
+    )
     ignore: list[str] = Field(
         default=[], description="Patterns of paths under `runs/` to pass over, such as `drafts/*`"
     )
@@ -78,7 +85,10 @@ class Settings(_Section):
         default={}, description="Table: the lab's own keys and headings, each with crossfloat's"
     )
     values: dict[str, str] = Field(
-        default={}, description="Table: the lab's own words for choices, each with crossfloat's"
+        default={}, description="Table: the lab's own words for choices and in headings, each with crossfloat's"
+    )
+    units: dict[str, str] = Field(
+        default={}, description="Table: the lab's own spellings of units, each with crossfloat's"
     )
     defaults: dict[str, Text] = Field(default={}, description="Table: run-file keys for files that leave them out")
     folders: dict[str, dict[str, Text]] = Field(
@@ -138,7 +148,12 @@ class Lab:
     settings: Settings = field(default_factory=Settings)
     instruments: dict[str, Instrument] = field(default_factory=dict)
     aliases: dict[str, str] = field(default_factory=dict)  # alias key: instrument key
-    lab_toml: bytes = b""
-    instruments_csv: bytes = b""
+    files: dict[str, bytes] = field(default_factory=dict)  # what all this was read from, by path in the lab
+    forms: tuple[Form, ...] = ()
+    form: Form | None = None  # while a sheet of that form is read
     warnings: tuple[str, ...] = ()  # of what the register says to no effect
     held_back: dict[str, list[Fault]] = field(default_factory=dict)  # the faults of its rows, by instrument key
+
+    @property
+    def register(self) -> str:
+        return "instruments.xlsx" if "instruments.xlsx" in self.files else "instruments.csv"

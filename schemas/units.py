@@ -66,14 +66,16 @@ class Unit(NamedTuple):
 _SPELLINGS = {
     Dimension.PRESSURE: "Pa pascal N/m2=Pa; hPa=hPa; kPa=kPa; MPa N/mm2=MPa; GPa=GPa; bar=bar; mbar=mbar; "
     "psi lbf/in2 lb/in2=psi; ksi kpsi=ksi; atm=atm; kgf/cm2 kg/cm2 kp/cm2=kgf/cm**2; Torr=torr; mTorr=millitorr; "
-    "mmHg=mmHg; cmHg=cmHg; inHg=inHg",
+    "mmHg=mmHg; cmHg=cmHg; inHg inHg@0C inHg@32F=inHg; inHg@60F=inch_Hg_60F; "
+    "oz/in2 ozf/in2 osi=force_ounce/inch**2; psf lbf/ft2 lb/ft2=lbf/foot**2; mPa=mPa",
     Dimension.MASS: "kg=kg; g=g; mg=mg; μg ug=microgram; lb=lb; oz=oz",
     Dimension.LENGTH: "m=m; cm=cm; mm=mm; km=km; in inch=inch; ft=foot",
     Dimension.AREA: "m2=m**2; cm2=cm**2; mm2=mm**2; in2=inch**2",
     Dimension.VOLUME: "m3=m**3; cm3 ml cc=cm**3; mm3=mm**3; l dm3=liter; in3=inch**3",
     Dimension.DENSITY: "kg/m3 kgm-3 mg/cm3 g/l=kg/m**3; g/cm3 gcm-3 g/ml kg/l kg/dm3=g/cm**3; lb/in3=lb/inch**3",
     Dimension.TEMPERATURE: "°C degC C celsius=degC; K kelvin=kelvin; °F degF F=degF",
-    Dimension.ACCELERATION: "m/s2 ms-2 N/kg=m/s**2; cm/s2 Gal=cm/s**2; mGal=milligalileo; ft/s2=foot/s**2",
+    Dimension.ACCELERATION: "m/s2 ms-2 m/sec2 N/kg=m/s**2; cm/s2 cm/sec2 Gal=cm/s**2; mGal=milligalileo; "
+    "ft/s2 ft/sec2=foot/s**2",
     Dimension.SURFACE_TENSION: "N/m Nm-1=N/m; mN/m dyn/cm=mN/m",
     Dimension.TIME: "s sec=s; min=minute; h=hour",
     Dimension.SPEED: "m/s=m/s; mm/s=mm/s; mm/min=mm/minute; μm/s um/s=micrometer/s",
@@ -81,33 +83,57 @@ _SPELLINGS = {
     Dimension.FRACTION: "% %rh percent=percent; ppm=ppm",
     Dimension.VOLTAGE: "V=V; mV=mV; μV uV=microvolt",
     Dimension.CURRENT: "mA=mA; A=A; μA uA=microampere",
-    Dimension.FREQUENCY: "Hz=Hz; kHz=kHz; MHz=MHz",
+    Dimension.FREQUENCY: "Hz=Hz; kHz=kHz; MHz=MHz; mHz=mHz",
     Dimension.VOLTAGE_RATIO: "mV/V=mV/V; V/V=V/V; μV/V uV/V=microvolt/V",
-    Dimension.RESISTANCE: "ohm Ω ohms=ohm; kohm kΩ=kiloohm",
+    Dimension.RESISTANCE: "ohm Ω ohms=ohm; kohm kΩ=kiloohm; Mohm MΩ=megaohm; mohm mΩ=milliohm",
 }
 _RECIPROCALS = {
     Dimension.PER_KELVIN: (Dimension.TEMPERATURE, ""),
     Dimension.PER_PRESSURE: (Dimension.PRESSURE, ""),
     Dimension.PER_PRESSURE_SQUARED: (Dimension.PRESSURE, "2"),
 }
-_WATER_DENSITY_KG_M3 = {"4": 999.972, "39.2": 999.972, "60": 999.001, "20": 998.207, "68": 998.207}
-_WATER_TEMPERATURE = r"\(?(?:@|at)?(4|20|60|68|39\.2)(?:(?:°|deg)?[cf])?\)?"
-_WATER_COLUMN = re.compile(rf"(mm|cm|m|in|ft)(?:h2o|wc|ws|wg)(?:{_WATER_TEMPERATURE})?")
+# The conventional water column (NIST SP 811) has no temperature, and a density of 1000 kg/m³.
+_WATER_DENSITY_KG_M3 = {"4": 999.972, "39.2": 999.972, "60": 999.001, "20": 998.207, "68": 998.207, "conv": 1000.0}
+_WATER_TEMPERATURE = r"[(,]?(?:@|at)?(?:(4|20)(?:°|deg)?c?|(60|68|39\.2)(?:°|deg)?f?|(conv)(?:entional)?)\)?"
+_WATER_COLUMN = re.compile(r'(mm|cm|m|in|ft|")(?:ch(?:es)?)?(?:of)?(?:h2o|water|wc|ws|wg|ca|ce)([(,@a0-9c].*)?')
 
 
 def _tidy(text: str) -> str:
     text = unicodedata.normalize("NFKC", text.replace("º", "°").replace("˚", "°")).replace("−", "-")
-    return re.sub(r"[\s^*·⋅]|(?<=[a-z])\.", "", text)
+    return re.sub(r"[\s^*·⋅]|(?<=[A-Za-z])\.", "", text)
 
 
 @cache
 def _table(dimension: Dimension) -> dict[str, tuple[str, str]]:
     entries = (entry.split("=") for entry in _SPELLINGS[dimension].split("; "))
-    return {
-        spelling.casefold(): (names.split()[0], expression)
-        for names, expression in entries
-        for spelling in names.split()
-    }
+    exact = {spelling: (names.split()[0], expression) for names, expression in entries for spelling in names.split()}
+    return {spelling.casefold(): entry for spelling, entry in exact.items()} | exact
+
+
+def _looked_up(text: str, dimension: Dimension) -> Unit | None:
+    """Case counts only where it tells milli from mega."""
+    table = _table(dimension)
+    mega, milli = (
+        next(
+            (
+                each
+                for each in spellings()[dimension]
+                if each[0] == prefix and each[1:].casefold() == text[1:].casefold()
+            ),
+            None,
+        )
+        for prefix in "Mm"
+    )
+    if mega and milli and text[0] in "Mm":
+        if text[0] == "m" and text != milli:
+            raise BadValueError(f'"{text}" could be mega or milli: write {mega} or {milli}')
+        return _sized(*table[mega if text[0] == "M" else milli], dimension)
+    entry = table.get(text.casefold())
+    return _sized(*entry, dimension) if entry else None
+
+
+def unit_names(*dimensions: Dimension) -> list[str]:
+    return sorted({name for each in dimensions for name, _ in _table(each).values()})
 
 
 @cache
@@ -128,7 +154,7 @@ def sizes_by_pint() -> str:
     registry: Any = pint.UnitRegistry()
     lines = []
     expressions = {expression: each for each in _SPELLINGS for _, expression in _table(each).values()}
-    for expression, dimension in (expressions | {"mPa": Dimension.PRESSURE}).items():
+    for expression, dimension in expressions.items():
         target = "dimensionless" if dimension.si == "1" else re.sub(r"(\d)$", r"**\1", dimension.si)
         zero, one = (registry.Quantity(value, expression).to(target).magnitude for value in (0.0, 1.0))
         # Rounding sheds the float noise of pint's chain of factors, so that 1 bar is exactly 100000 Pa.
@@ -140,22 +166,24 @@ def _water_column(height: str, temperature: str | None) -> Unit:
     stated = re.fullmatch(_WATER_TEMPERATURE, _tidy(temperature or "").casefold())
     if not stated:
         raise BadValueError(
-            'a water column needs its reference temperature: add "water column temperature" (4 degC, 20 degC '
-            "or 60 degF) to the file, or water_column_temperature to lab.toml"
+            'a water column needs its reference temperature: add "water column temperature" (4 degC, 20 degC, '
+            "60 degF or conventional) to the file, or water_column_temperature to lab.toml"
         )
     metres = parse_unit(height, (Dimension.LENGTH,)).factor
-    return Unit(f"{height}H2O", Dimension.PRESSURE, metres * _WATER_DENSITY_KG_M3[stated[1]] * 9.80665)
+    return Unit(
+        f"{height}H2O", Dimension.PRESSURE, metres * _WATER_DENSITY_KG_M3[stated[stated.lastindex or 0]] * 9.80665
+    )
 
 
 def _pressure(text: str, water: str | None) -> Unit | None:
-    if text == "mPa":
-        return _sized("mPa", "mPa", Dimension.PRESSURE)
-    if text.casefold() == "mpa" and text[0] == "m":
-        raise BadValueError(f'"{text}" could be megapascal or millipascal: write MPa or mPa')
-    if column := _WATER_COLUMN.fullmatch(text.casefold()):
-        return _water_column(column[1], column[2] or water)
-    if entry := _table(Dimension.PRESSURE).get(text.casefold()):
-        return _sized(*entry, Dimension.PRESSURE)
+    if (column := _WATER_COLUMN.fullmatch(text.casefold())) and (
+        not column[2] or (re.search("[0-9]|conv", column[2]) and column[2][-1] not in "agd")
+    ):
+        return _water_column(column[1].replace('"', "in"), column[2] or water)
+    if unit := _looked_up(
+        re.sub(r"(?i)^(inhg)[(,]?(?:@|at)?([0-9]+)(?:°|deg)?([cf])\)?$", r"\1@\2\3", text), Dimension.PRESSURE
+    ):
+        return unit
     marked = re.fullmatch(r"(.{2,12}?)\(?(abs|a|g|d)\)?", text, re.IGNORECASE)
     if marked and (unit := _pressure(marked[1], water)):
         return unit._replace(mode={"a": "absolute", "g": "gauge"}.get(marked[2][0].lower()))
@@ -174,8 +202,7 @@ def _find(text: str, dimension: Dimension, water: str | None) -> Unit | None:
             return None
         scale = 1e-6 if (per[1] or "").lower() == "ppm" else 1.0
         return Unit(f"1/{unit.name}{power}", dimension, scale / unit.factor ** int(power or 1))
-    entry = _table(dimension).get(text.casefold())
-    return _sized(*entry, dimension) if entry else None
+    return _looked_up(text, dimension)
 
 
 @lru_cache(maxsize=4096)
@@ -194,7 +221,8 @@ def parse_unit(text: str, dimensions: tuple[Dimension, ...], water: str | None =
         raise BadValueError(f"the unit is missing: add a unit of {wanted.label} ({examples})")
     other = next((dimension for dimension in Dimension if _find(tidy, dimension, "20")), None)
     what = f"is a unit of {other.label}" if other else "is not a unit that crossfloat knows"
-    raise BadValueError(f'"{text}" {what}: use a unit of {wanted.label} ({examples})')
+    own = "" if other else ", or map it under [units] in lab.toml"
+    raise BadValueError(f'"{text}" {what}: use a unit of {wanted.label} ({examples}){own}')
 
 
 def parse_signal_per_pressure(text: str, water: str | None = None) -> tuple[Unit, Unit]:
@@ -203,6 +231,7 @@ def parse_signal_per_pressure(text: str, water: str | None = None) -> tuple[Unit
     return parse_unit(signal.strip("() "), SIGNALS), parse_unit(pressure, (Dimension.PRESSURE,), water)
 
 
+@cache
 def spellings() -> dict[Dimension, list[str]]:
     """Lists the units for the manual."""
     return {

@@ -182,6 +182,11 @@ ATTENTION = Table(
         column("reason", "Why, in plain words", TEXT),
     ),
 )
+SHEET_AGREEMENT = Table(
+    "sheet_agreement",
+    "run whose sheet has worked out results of its own",
+    (*OF_RUN, column("compared", "Number of such cells", COUNT), column("agreed", "How many are as ours", COUNT)),
+)
 EVALUATIONS = Table(
     "evaluations",
     "computation of a run, current or superseded",
@@ -206,7 +211,12 @@ SOURCE_FILES = Table(
 SETTINGS = Table(
     "settings",
     "state of lab.toml and instruments.csv that was ever used",
-    (_SETTINGS, column("lab_toml", "Its bytes", BYTES), column("instruments_csv", "Its bytes", BYTES)),
+    (
+        _SETTINGS,
+        column("lab_toml", "Its bytes", BYTES),
+        column("instruments_csv", "Its bytes, or those of instruments.xlsx", BYTES),
+        maybe("forms", "The texts of forms/*.toml, as a JSON object", TEXT),
+    ),
 )
 WITHDRAWALS = Table(
     "withdrawals",
@@ -260,5 +270,5 @@ VIEWS = (
         IMPACT,
         ATTENTION,
     ),
-    *(EVALUATIONS, SOURCE_FILES, SETTINGS, WITHDRAWALS, NIGHTS),
+    *(SHEET_AGREEMENT, EVALUATIONS, SOURCE_FILES, SETTINGS, WITHDRAWALS, NIGHTS),
 )

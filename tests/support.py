@@ -73,11 +73,18 @@ def _context(files):
     return instruments.context(bench.store, bench.lab, keys, keys)
 
 
+def lab_of(lab_toml="", register="", **forms):
+    files = {"lab.toml": lab_toml, "instruments.csv": register} | {
+        f"forms/{name}.toml": text for name, text in forms.items()
+    }
+    return parse_lab({name: as_bytes(text) for name, text in files.items() if text})
+
+
 class Standards:
     """Certificates and history, against which runs are read, validated and evaluated. No store is written for a run."""
 
-    def __init__(self, *files, lab_toml="", register=""):
-        self.lab, self._files = parse_lab(lab_toml.encode(), register.encode()), files
+    def __init__(self, *files, lab_toml="", register="", forms=None):
+        self.lab, self._files = lab_of(lab_toml, register, **(forms or {})), files
 
     @cached_property
     def context(self):
@@ -86,7 +93,7 @@ class Standards:
     def results(self, content, path="runs/a.csv"):
         """The stored tables by name."""
         parsed = batches.parse(Fetched(path, "", as_bytes(content)), self.lab)
-        batches.add_impossible_values([parsed], self.lab)
+        batches.add_further_faults([parsed], self.lab)
         if parsed.faults:
             raise RefusedError(path, [fault for faults in parsed.faults.values() for fault in faults])
         outcome = batches.evaluate(batches.validate(batches.Job(parsed.runs, self.context)))
@@ -162,7 +169,11 @@ class Lab:
         (folder / "runs").mkdir(parents=True, exist_ok=True)
 
     def write(self, name, content):
-        path = self.folder / name if name in ("lab.toml", "instruments.csv") else self.folder / "runs" / name
+        path = (
+            self.folder / name
+            if name.startswith(("lab.toml", "instruments.", "forms/"))
+            else self.folder / "runs" / name
+        )
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(as_bytes(content))
         return path

@@ -5,7 +5,7 @@ import polars as pl
 from schemas.expressions import absent, equals, given, lists_weights, term
 from schemas.results import CERTIFICATE_POINTS, CERTIFICATE_WEIGHTS, CERTIFICATES, HISTORY
 from schemas.runs import Batch, Context, Results
-from schemas.units import Dimension, parse_unit
+from schemas.units import Dimension, unit_names
 from transforms.common import attach, expanded, pressure_label, stack, tracked, with_keys
 from transforms.materials import with_density, with_thermal_expansion, with_true_mass
 from transforms.notes import Notes
@@ -61,10 +61,7 @@ def _gauge_points(rows: pl.DataFrame, notes: Notes) -> pl.DataFrame:
 
 
 def _check_uncertainty_unit(rows: pl.DataFrame, of_weights: pl.Expr, notes: Notes) -> None:
-    dimensions = (Dimension.MASS, Dimension.PRESSURE)
-    units = rows["uncertainty_unit"].drop_nulls().unique()
-    masses = [name for name in units if "H2O" not in name and parse_unit(name, dimensions).dimension is Dimension.MASS]
-    wrong = given("uncertainty_unit") & (equals("uncertainty_unit", *masses) != of_weights)
+    wrong = given("uncertainty_unit") & (equals("uncertainty_unit", *unit_names(Dimension.MASS)) != of_weights)
     notes.refuse(
         rows, wrong, "uncertainty", "{uncertainty_unit} does not go with the values beside it: mend the unit", once=True
     )

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import polars as pl
 
 from schemas.fields import name_key
-from schemas.results import FINDINGS, HISTORY, RUN_REFERENCES
+from schemas.results import FINDINGS, HISTORY, RUN_REFERENCES, SHEET_CHECKS
 from schemas.runs import Batch, Context, Results, Run
 from schemas.settings import Lab
 from transforms.notes import Notes, Refusal
@@ -57,8 +57,15 @@ def needs(run: Run, lab: Lab) -> Needs:
 
 def evaluate(kind: str, batch: Batch, context: Context) -> tuple[Results, list[Refusal]]:
     """The results of the batch's accepted runs, each table keyed by `run`, and the reasons against the others."""
-    notes, transform = Notes(batch.runs), import_module(f"transforms.{TRANSFORMS[kind].module}")
+    notes, transform = (
+        Notes(batch.runs, bool(len(batch.claims))),
+        import_module(f"transforms.{TRANSFORMS[kind].module}"),
+    )
     results: Results = transform.evaluate(batch, context, notes) if len(batch.runs) else {}
+    if len(batch.claims):
+        from transforms.sheet_checks import compare
+
+        results[SHEET_CHECKS] = compare(batch.claims, notes)
     results |= {FINDINGS: notes.findings(), RUN_REFERENCES: notes.references()}
     results = {table: notes.accepted(table.conform(frame, "run")) for table, frame in results.items()}
     if HISTORY in results:  # an uncertainty is shared only with a source that has a name

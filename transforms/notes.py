@@ -36,9 +36,11 @@ class _Wording(Formatter):
 class Notes:
     """A message is a template over the columns of the rows that it is about."""
 
-    def __init__(self, runs: pl.DataFrame) -> None:
+    def __init__(self, runs: pl.DataFrame, claimed: bool = False) -> None:
         known = runs.filter(pl.col("pressure_unit").is_not_null()).select("run", "pressure_unit", "pressure_unit_pa")
         self._units = {run: (name, factor) for run, name, factor in known.iter_rows()}
+        self.offered: list[pl.DataFrame] = []
+        self._claimed = claimed
         self.refusals: list[Refusal] = []
         self._findings: dict[tuple[int, str, str], None] = {}
         self._omitted: dict[int, set[str]] = defaultdict(set)
@@ -97,6 +99,15 @@ class Notes:
     def bridge(self, frame: pl.DataFrame) -> None:
         """Records what the barometer added to the standard's pressures."""
         self._barometers.append(frame.select("run", pl.col("barometer_pa").cast(pl.Float64)).drop_nulls())
+
+    @property
+    def wants_offers(self) -> bool:
+        return self._claimed
+
+    def offer(self, frame: pl.DataFrame, quantity: str, column: str) -> None:
+        """Gives each row's value of a quantity that a sheet may have worked out too."""
+        if self._claimed:
+            self.offered.append(frame.select("run", "line", quantity=pl.lit(quantity), found=column))
 
     def accepted(self, frame: pl.DataFrame) -> pl.DataFrame:
         """`frame` without the runs refused so far."""

@@ -123,10 +123,6 @@ def standard_pressures(points: pl.DataFrame, prefix: str, context: Context, note
         "the cell is empty: give " + ("it, a reference load or a reference reading" if prefix else "the weights"),
     )
     notes.refuse(points, sources > 1, field, "the pressure is given in two ways: keep one of them")
-    unsure = given("stated_pa") & ~pl.col("vented") & absent("stated_uncertainty") & (pl.col("stated_pa") != 0)
-    notes.require(
-        points, unsure, "reference uncertainty", "a stated reference pressure needs one, such as 0.02 kPa + 8.0e-5 * p"
-    )
     points = with_gravity(points, loaded | pl.col("has_head"), notes)
     in_air = (loaded & (~equals("standard_mode", "absolute") | given("force_reading_kg"))) | (
         pl.col("has_head") & ~equals("mode", "absolute")
@@ -191,6 +187,7 @@ def with_reference(points: pl.DataFrame, context: Context, notes: Notes, ratio_s
         stated_uncertainty="reference_uncertainty",
         gauge_reading_pa="reference_reading_pa",
         ratio_sought=ratio_sought,
+        rising=pl.col("number") % 2 == 1 if "number" in present else pl.lit(None, pl.Boolean),
     )
     at_its_own_level = absent("stated_pa") & absent("initial_load") & absent("height_above_reference_m")
     notes.default(side, at_its_own_level & is_liquid(), SAME_HEIGHT)
@@ -198,4 +195,5 @@ def with_reference(points: pl.DataFrame, context: Context, notes: Notes, ratio_s
     columns = found.points.select(
         "row", "shared_u", "shared_source", reference_pressure_pa="pressure_pa", reference_u="pressure_u"
     )
+    notes.offer(found.points, "reference pressure", "own_level_pa")
     return Pressures(attach(notes.accepted(points).drop("reference_pressure_pa"), columns, "row"), found.budget)

@@ -77,12 +77,17 @@ def corrected_readings(points: pl.DataFrame, context: Context, notes: Notes) -> 
         pl.coalesce(name, f"certified_{name}") for name in ("repeatability", "stability")
     )
     curves = context.points.sort("reference_pressure_pa").partition_by("certificate_id", as_dict=True)
-    readings = points["gauge_reading_pa"].to_numpy()
+    readings, rising = points["gauge_reading_pa"].to_numpy(), points["rising"].to_list()
     deviation, uncertainty = np.zeros(len(points)), np.zeros(len(points))
     for certificate, rows in points.with_row_index("index").group_by("certificate_id").agg("index").iter_rows():
         curve = curves[certificate,]
         indicated = curve["reference_pressure_pa"] + curve["deviation_pa"]
-        deviation[rows] = np.interp(readings[rows], indicated, curve["deviation_pa"])
+        for direction, name in ((None, "deviation_pa"), (True, "deviation_up_pa"), (False, "deviation_down_pa")):
+            own, deviations = (
+                [row for row in rows if rising[row] is direction],
+                curve[name].fill_null(curve["deviation_pa"]),
+            )
+            deviation[own] = np.interp(readings[own], curve["reference_pressure_pa"] + deviations, deviations)
         uncertainty[rows] = np.interp(readings[rows], indicated, curve["uncertainty_pa"])
     points = points.with_columns(stated_pa=readings - deviation, gauge_u=uncertainty / K)
 

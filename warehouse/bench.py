@@ -30,9 +30,7 @@ def open_bench() -> Database:
 
 def known_files(published: Database, lab: Lab) -> list[KnownFile]:
     """Those that still have a say, whether or not they are still in runs/."""
-    same_settings = published.value("select settings_sha256 from record.meta") == settings_digest(
-        lab.lab_toml, lab.instruments_csv
-    )
+    same_settings = published.value("select settings_sha256 from record.meta") == settings_digest(lab.files)
     rows = published.rows(
         """
         select file_id, source_path, source_sha256, bool_and(readable),
@@ -71,7 +69,7 @@ def faults_of(bench: Database, file_id: int) -> list[Fault]:
         """,
         file_id=file_id,
     )
-    return [replace(Fault(**row), code=Code(row["code"])) for row in rows]
+    return list(dict.fromkeys(replace(Fault(**row), code=Code(row["code"])) for row in rows))
 
 
 def results_of(bench: Database, run_ids: list[str]) -> dict[str, pl.DataFrame]:

@@ -48,7 +48,10 @@ def set_register(store: Database, lab: Lab, night_id: int) -> None:
     faults = [(each.line, each.column, each.field, each.message) for own in lab.held_back.values() for each in own]
     held_back = pl.DataFrame(faults, ("line", "column_number", "field", "message"), orient="row")
     store.execute("delete from record.register_faults")
-    store.insert("register_faults", held_back.with_row_index("position").with_columns(night_id=night_id))
+    store.insert(
+        "register_faults",
+        held_back.with_row_index("position").with_columns(night_id=night_id, source_path=pl.lit(lab.register)),
+    )
     drift, sql = lab.settings.drift, "update record.meta set due_soon_days = $days, reliability_target = $target"
     store.execute(sql, days=drift.due_soon_days, target=drift.reliability_target)
 
@@ -95,7 +98,8 @@ def context(store: Database, lab: Lab, certified: Collection[str], tracked: Coll
         if frames[0].is_empty():  # so there are neither weights nor points
             certified = ()
     frames[-1] = frames[-1].with_columns(uncertainty=pl.coalesce("calculated_uncertainty", "uncertainty"))
-    return Context(lab, *frames, pl.DataFrame(schema=_PROFILE))
+    certificates, weights, points, history = frames
+    return Context(lab, certificates, weights, points, history, pl.DataFrame(schema=_PROFILE))
 
 
 def profiles(store: Database) -> pl.DataFrame:

@@ -1,6 +1,8 @@
 """The log of nights, and the settings that each ran with."""
 
 import hashlib
+import json
+from collections.abc import Mapping
 from datetime import UTC, datetime
 
 from schemas import __version__
@@ -38,33 +40,47 @@ def is_first_of_its_version(store: Database) -> bool:
     return bool(last != __version__)
 
 
-def settings_digest(lab_toml: bytes, instruments_csv: bytes) -> str:
-    return hashlib.sha256(b"%d %b%b" % (len(lab_toml), lab_toml, instruments_csv)).hexdigest()
+def _columns(files: Mapping[str, bytes]) -> tuple[bytes, bytes, str | None]:
+    forms = {name: data.decode(errors="surrogateescape") for name, data in files.items() if name.startswith("forms/")}
+    register = files.get("instruments.csv") or files.get("instruments.xlsx", b"")
+    return files.get("lab.toml", b""), register, json.dumps(forms, sort_keys=True) if forms else None
 
 
-def last_settings(store: Database) -> tuple[bytes, bytes]:
-    """The bytes of lab.toml and instruments.csv behind the current results."""
-    rows = store.rows("select lab_toml, instruments_csv from record.settings join record.meta using (settings_sha256)")
-    return rows[0] if rows else (b"", b"")
+def settings_digest(files: Mapping[str, bytes]) -> str:
+    lab_toml, register, forms = _columns(files)
+    return hashlib.sha256(b"%d %b%b%b" % (len(lab_toml), lab_toml, register, (forms or "").encode())).hexdigest()
 
 
-def stored_settings(store: Database, digest: str) -> tuple[bytes, bytes]:
-    return store.rows("select lab_toml, instruments_csv from record.settings where settings_sha256 = $id", id=digest)[0]
+def stored_settings(store: Database, digest: str | None) -> dict[str, bytes]:
+    """Returns the lab's own files by their paths, as they were."""
+    files = {}
+    sql = "select lab_toml, instruments_csv, forms from record.settings where settings_sha256 = $digest"
+    for lab_toml, register, forms in store.rows(sql, digest=digest):
+        files = {
+            "lab.toml": lab_toml,
+            "instruments.xlsx" if register.startswith(b"PK\x03\x04") else "instruments.csv": register,
+        }
+        files |= {name: text.encode(errors="surrogateescape") for name, text in json.loads(forms or "{}").items()}
+    return {name: data for name, data in files.items() if data}
+
+
+def last_settings(store: Database) -> dict[str, bytes]:
+    """Returns the files behind the current results."""
+    return stored_settings(store, store.value("select settings_sha256 from record.meta"))
 
 
 def use_settings(store: Database, night_id: int, lab: Lab) -> bool:
     """Returns whether they differ from those behind the current results."""
-    digest = settings_digest(lab.lab_toml, lab.instruments_csv)
+    digest = settings_digest(lab.files)
     store.execute("update record.nights set settings_sha256 = $digest where night_id = $id", digest=digest, id=night_id)
     if store.value("select settings_sha256 from record.meta") == digest:
         return False
     store.execute("update record.meta set settings_sha256 = $digest", digest=digest)
     store.execute(
         "insert into record.settings select $digest, $toml, "
-        "$csv where $digest not in (select settings_sha256 from record.settings)",
+        "$csv, $forms where $digest not in (select settings_sha256 from record.settings)",
         digest=digest,
-        toml=lab.lab_toml,
-        csv=lab.instruments_csv,
+        **dict(zip(("toml", "csv", "forms"), _columns(lab.files), strict=True)),
     )
     return True
 

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import polars as pl
 
+from schemas.runs import PART
 from warehouse.database import Database, listed
 
 
@@ -20,6 +21,7 @@ class Rule(StrEnum):
     SAME_SUBJECT = "same subject"  # the same instrument and date
     SAME_READINGS = "same readings"
     OTHER_SHEET = "other sheet"  # the same subject, but under another name and with other readings
+    SPLIT = "split"  # the same sheet is now read as two runs
     FORMER_PLACE = "former place"  # where the revised run lay before it was moved
     REFUSED_IN_ITS_PLACE = "refused in its place"
     FURTHER_ROWS = "further rows"
@@ -146,6 +148,13 @@ def revisions(history: History, accepted: Collection[int]) -> list[Link]:
     """Finds what the sheets with these ids revise, now that they are accepted."""
     rivals = defaultdict(list)
     for new in (each for each in history.sheets if each.sheet_id in accepted):
+        if (
+            PART in new.name
+            and (whole := history.named(new.file_id, new.name.partition(PART)[0]))
+            and whole.run_id
+            and not whole.successor
+        ):
+            rivals[whole.sheet_id].append(Link(whole, new, Rule.SPLIT))
         # Empty or garbled files are all alike, so only one that names its instrument is followed through a move.
         for path, before in history.places(new, lambda origin: not origin.present and bool(origin.subjects)).items():
             alike = {each.sheet_id: each for mark in _marks(new) for each in history.with_mark.get((path, mark), ())}
@@ -169,7 +178,9 @@ def _may_correct(history: History, old: Sheet, refused: Sheet) -> bool:
         return False
     renamed = not history.named(refused.file_id, old.name) and not history.named(old.file_id, refused.name)
     still_filed = any(each.live and each.present and each.accepted for each in history.of_run[old.run_id])
-    if not (refused.name in ("", old.name) or renamed) or (still_filed and not old.evaluated):
+    if not (refused.name in ("", old.name, old.name.partition(PART)[0]) or renamed) or (
+        still_filed and not old.evaluated
+    ):
         return False  # it is another sheet, or a copy of the run has served as a form
     if old.evaluated and old.path == refused.path:
         return True
@@ -253,7 +264,9 @@ def _history(store: Database) -> History:
 
 
 def note_revisions(store: Database, night_id: int, accepted: Collection[int]) -> None:
-    if not store.value("select count(*) - count(distinct source_path) from record.files"):
+    if not store.value(
+        "select count(*) - count(distinct source_path) + (select count(*) from record.faults) from record.files"
+    ):
         return
     links = revisions(_history(store), set(accepted))
     rows = [(old.sheet_id, new.sheet_id, new.run_id, rule.value, night_id) for old, new, rule in links]

@@ -33,6 +33,7 @@ KEYS: dict[str, tuple[str, ...]] = {
     "manometer_points": ("evaluation_id", "point", "direction"),
     "cross_float_pressures": ("evaluation_id", "nominal_pressure_pa"),
     "certificate_points": ("evaluation_id", "reference_pressure_pa"),
+    "sheet_checks": ("evaluation_id", "line", "column_number"),
     "weighing_results": ("evaluation_id", "weight"),
     "uncertainty_budgets": ("evaluation_id", "result", "point", "direction", "item", "component"),
     "findings": ("evaluation_id", "code", "message"),

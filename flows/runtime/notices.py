@@ -57,7 +57,7 @@ def _notify(folder: Path, subject: str, lines: list[str]) -> list[str]:
         return []
     names, warnings = json.loads(os.environ.get(_SERVED, "[]")), []
     with suppress(CrossfloatError, OSError):
-        if (lab := read_lab(folder)).lab_toml:
+        if "lab.toml" in (lab := read_lab(folder)).files:
             names = lab.settings.notify
     for name in names:
         try:

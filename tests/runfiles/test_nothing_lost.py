@@ -5,9 +5,8 @@ from datetime import date
 import pytest
 
 from runfiles.dates import parse_date, stated_order
-from runfiles.labfiles import parse_lab
 from schemas.errors import RefusedError
-from tests.support import Standards, assert_same, edited, one, refusal, results, template
+from tests.support import Standards, assert_same, edited, lab_of, one, refusal, results, template
 
 HEIGHT = "height above reference,120 mm"
 OIL, CHECK = template("pressure-oil"), edited(template("manometer-initial-check"), permissible_error=None)
@@ -198,4 +197,4 @@ def test_a_column_of_the_register_that_is_not_used_is_told(lab):
     lab.write("instruments.csv", register := "instrument,Class,#room,interval\nX,0.05,12,6\n")
     (warning,) = lab.night().warnings
     assert warning.startswith('the column "Class" of instruments.csv is not used')
-    assert parse_lab(b"", register.encode()).instruments["x"].interval_months == 6
+    assert lab_of(b"", register.encode()).instruments["x"].interval_months == 6

@@ -6,11 +6,10 @@ import pytest
 
 from runfiles import grid
 from runfiles.dates import parse_date
-from runfiles.labfiles import parse_lab
 from runfiles.numbers import Style, split_number, tidy
 from schemas.errors import BadValueError, RefusedError
 from schemas.units import Dimension, parse_unit
-from tests.support import Standards, assert_same, edited, example, one, refusal, results
+from tests.support import Standards, assert_same, edited, example, lab_of, one, refusal, results
 
 CLEAN = example("cross-float-stated-pressures")
 EXPECTED = results(CLEAN)
@@ -267,7 +266,7 @@ def test_all_faults_are_reported_together():
 def test_the_register_is_read_like_a_run_file():
     text = "Instrument;Aliases;Interval;Permissible error:;Status\r\n007;Bond|No 7;2 years;0,5 % FS;Retired\r\n"
     text += "PB 2\r\n\r\nTotal;2\r\nChecked:;2025\r\n"
-    lab = parse_lab("name = 'Labor Süd'\r\n".encode("utf-16"), text.encode("utf-16"))
+    lab = lab_of("name = 'Labor Süd'\r\n".encode("utf-16"), text.encode("utf-16"))
     assert list(lab.instruments) == ["007", "pb 2"]
     entry = lab.instruments["007"]
     assert (
@@ -294,4 +293,4 @@ def test_the_register_is_read_like_a_run_file():
 )
 def test_faults_in_the_lab_s_own_files(lab_toml, register, message):
     with pytest.raises(RefusedError, match=re.escape(message)):
-        parse_lab(lab_toml.encode(), register.encode())
+        lab_of(lab_toml.encode(), register.encode())

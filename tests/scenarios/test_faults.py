@@ -232,8 +232,8 @@ def test_a_store_of_each_format_opens_whole(tmp_path, number):
     store.store_path(tmp_path).write_bytes(
         lzma.decompress((DATA / "stores" / f"format-{number}.duckdb.xz").read_bytes())
     )
-    with Database(store.store_path(tmp_path), read_only=True) as stored:  # other settings would re-evaluate it
-        for name, content in zip(("lab.toml", "instruments.csv"), nights.last_settings(stored), strict=True):
+    with store.the_record(tmp_path) as stored:  # other settings would re-evaluate it
+        for name, content in nights.last_settings(stored).items():
             lab.write(name, content)
     assert lab.night().reevaluated_runs == 0
     assert lab.value("select count(*) from runs") == 12

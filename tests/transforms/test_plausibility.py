@@ -5,9 +5,8 @@ import re
 import pytest
 
 from flows.batches import parse
-from runfiles.labfiles import parse_lab
 from schemas.runs import Fetched
-from tests.support import Standards, codes, edited, example, one, refusal, results, template
+from tests.support import Standards, codes, edited, example, lab_of, one, refusal, results, template
 
 GAUGE, OIL, BY_LOADS = template("manometer-standard"), template("pressure-oil"), template("manometer-loads")
 STATED, WEIGHTS = template("cross-float-stated-pressures"), template("certificate-weight-set")
@@ -103,6 +102,6 @@ def test_the_carrier_does_not_pass_for_the_piston():
 def test_a_gravity_that_is_not_the_lab_s_is_remarked_on():
     for usual, told in (("9.80284", False), ("9.8123", True)):
         files = [Fetched(f"runs/{name}.csv", "", OIL.encode()) for name in "ab"]  # the second fills in the first's form
-        for reading in (parse(file, parse_lab(f"gravity = {usual}".encode(), b"")) for file in files):
+        for reading in (parse(file, lab_of(f"gravity = {usual}".encode(), b"")) for file in files):
             remarked = [message for _, message in reading.runs[0].findings if "The lab's gravity" in message]
             assert remarked == ["The lab's gravity, 9.8123 m/s2, is not used: the file states 9.8028 m/s2"] * told

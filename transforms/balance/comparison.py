@@ -38,6 +38,8 @@ def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
         difference_pa=pressure - reference,
         uncertainty_pa=K * variance.sqrt(),
     ).with_columns(normalized_error=pl.col("difference_pa") / pl.col("uncertainty_pa"))
+    notes.offer(points, "error", "difference_pa")
+    notes.offer(points, "En", "normalized_error")
     message = "En is {normalized_error:.2f} at {reference_pressure_pa:p}: the two standards disagree"
     notes.remark(points, pl.col("normalized_error").abs() > 1, "standards_disagree", message, once_per="point")
     budget = budget.join(points.select("row", "run", "point"), on="row", maintain_order="left")

@@ -62,13 +62,20 @@ def _check_names(pieces: pl.DataFrame, field: str, context: Context, notes: Note
         field,
         'weight "{name}" is in the load twice: name it once',
     )
+    parts = pieces.drop_nulls("parts").with_columns(part=pl.col("parts").str.split("+")).explode("part")
+    parts = parts.with_columns(item=weight_key(pl.col("part")))
+    twice = parts.join(pieces, on=["row", "item"], how="semi")
+    notes.refuse(
+        twice, ALWAYS, field, '"{name}" is a total that includes "{part}": name the total or its parts', once=True
+    )
     is_piston = pl.col("weight").str.contains(f"(?i)^({PISTON})$")
     name = weight_key(pl.col("weight"))
     lettered = (name == "p") & (name == "n").any().over("certificate_id")
     pistons = context.weights.filter(is_piston, ~lettered).with_columns(accessory=name.str.contains(_OF_A_PISTON))
     pistons = pistons.filter(~pl.col("accessory") | pl.col("accessory").all().over("certificate_id"))
     pistons = pistons.select("certificate_id", "weight")
-    without = pieces.join(pieces.join(pistons, on=pistons.columns).select("row"), on="row", how="anti")
+    loaded = pl.concat([pieces.select("row", *pistons.columns), parts.select("row", "certificate_id", weight="part")])
+    without = pieces.join(loaded.join(pistons, on=pistons.columns).select("row"), on="row", how="anti")
     notes.remark(
         without.drop("weight").join(pistons.sort("weight"), on="certificate_id", maintain_order="left_right"),
         ALWAYS,

@@ -226,6 +226,7 @@ def evaluate(found: Pressures, context: Context, notes: Notes) -> Results:
     notes.omit(points, held & absent("distortion_coefficient_uncertainty"), "distortion coefficient uncertainty")
     if (points := _areas(points, context, notes)).is_empty():
         return {}
+    notes.offer(points, "effective area", "point_area_m2")
     fit = fit_areas(points)
     points = points.hstack(fit.points)
     _check_areas(

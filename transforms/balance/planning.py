@@ -34,7 +34,12 @@ def weights_on(context: Context, day: date) -> list[str]:
     latest = (
         listing.sort("certificate_date", pl.col("condition").eq_missing("as left")).tail(1).select("certificate_id")
     )
-    return context.weights.join(latest, on="certificate_id").sort("point")["weight"].to_list()
+    return (
+        context.weights.filter(pl.col("parts").is_null())
+        .join(latest, on="certificate_id")
+        .sort("point")["weight"]
+        .to_list()
+    )
 
 
 def floating_parts(names: list[str]) -> list[str]:

@@ -34,6 +34,7 @@ def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
         return {}
     check_nominal(points, "pressure_pa", notes)
     remark_room(points, notes)
+    notes.offer(points, "pressure", "pressure_pa")
     real = ~pl.col("marked")
     inputs = points.to_dict()  # only now with the density of a fluid that is given by name
     points = points.with_columns(force_n=force(inputs), piston_pa=piston_pressure(inputs)).with_columns(

@@ -133,7 +133,7 @@ def _mean(weights: Array, values: Array) -> Array:
 
 def slope_priors(fleet_slope: Array) -> tuple[Array, Array]:
     """Returns the mean and the variance of b for each slope, with the axes (slope, 1, series)."""
-    sizes = [*(np.full_like(fleet_slope, size) for size in _SLOPE), fleet_slope / 3]
+    sizes: list[Array] = [*(np.full_like(fleet_slope, size) for size in _SLOPE), fleet_slope / 3]
     means = [*(np.zeros_like(fleet_slope) for _ in _SLOPE), fleet_slope]
     return np.stack(means)[:, None], np.stack(sizes)[:, None] ** 2
 

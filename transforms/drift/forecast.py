@@ -140,7 +140,7 @@ class Forecast:
                 years = horizon[members].astype(np.float32)
                 centre = (past * (answers.value + answers.slope * years)).sum(axis=(0, 1))
                 row[members] = behaviours.band(answers, future, centre, own.own_variance[members], years)
-        return found * own.unit
+        return np.asarray(found * own.unit)
 
     def b12(self, horizons: Sequence[Floats]) -> Floats:
         """Gives B12² = (h/2)² − 2u², where ±h holds 95 % of the change between two results so many years apart."""
@@ -151,7 +151,7 @@ class Forecast:
                 variance, years = own.own_variance[members], horizon[members].astype(np.float32)
                 half_width = behaviours.change(answers, future, variance, years)
                 row[members] = np.sqrt(np.maximum((half_width / 2) ** 2 - 2 * variance * own.stated[members], 0))
-        return found * own.unit
+        return np.asarray(found * own.unit)
 
 
 def knots(years: Floats) -> list[Floats]:

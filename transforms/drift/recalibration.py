@@ -44,7 +44,7 @@ def recalibration_drift(rows: pl.DataFrame, risk: float) -> pl.DataFrame:
 
 def _loads(pairs: pl.DataFrame, weights: pl.DataFrame) -> pl.DataFrame:
     """Per pair and side, growing stacks of the weights that both certificates list; without any, plain masses."""
-    weights = weights.drop_nulls("true_mass_kg").with_columns(item=weight_key(pl.col("weight")))
+    weights = weights.filter(given("true_mass_kg"), ~given("parts")).with_columns(item=weight_key(pl.col("weight")))
     listed = ("item", "weight", "point", "true_mass_kg", "density_kg_m3")
     both = (
         pairs.select("pair", "certificate_id", "earlier_id")

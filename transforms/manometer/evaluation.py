@@ -70,6 +70,23 @@ def _with_characteristic(runs: pl.DataFrame, rows: pl.DataFrame, notes: Notes) -
     return attach(runs, signals.characteristics(runs.rename({"asked": "characteristic"}), counted, notes))
 
 
+def _for_the_sheet(rows: pl.DataFrame, points: pl.DataFrame, runs: pl.DataFrame) -> pl.DataFrame:
+    """Gives what transforms/sheet_checks.py needs of each reading. It passes if its point does in that direction."""
+    passes = points.select(
+        "place",
+        "direction",
+        passes=pl.col("conformity") == "pass",
+        run_passes=~equals("conformity", "fail").any().over("run"),
+    )
+    rows = rows.with_columns(direction=pl.when(pl.col("number") % 2 == 1).then(pl.lit("up")).otherwise(pl.lit("down")))
+    return attach(rows, passes, ["place", "direction"]).select(
+        *("run", "line", "number", "in_mean", "reading", "error_pa", "reference_pressure_pa", "passes", "run_passes"),
+        span_pa=of_run(runs, "span_pa"),
+        expected_reading=pl.col("expected") / of_run(runs, "scale"),
+        reading_per_pa=pl.col("slope") / of_run(runs, "scale"),
+    )
+
+
 def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
     sequence.remark_room(batch.rows, notes)
     check_reference_span(batch.runs, context, notes)
@@ -99,6 +116,8 @@ def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
 
     points = by_direction(points.with_columns(remounted=of_run(runs, "remounted")), rows)
     points = with_conformity(with_uncertainty(points, runs), runs)
+    if notes.wants_offers:
+        notes.offered.append(_for_the_sheet(rows.with_columns(expected=expected, slope=slope), points, runs))
     means = points.select("run", "direction", "reference_pressure_pa", "deviation_pa", "uncertainty_pa")
     remark_stray_deviations(means.filter(direction="mean"), of_run(runs, "span_pa"), notes)
     results = summary.summarise(runs, points, notes)

@@ -125,7 +125,7 @@ def by_direction(points: pl.DataFrame, readings: pl.DataFrame) -> pl.DataFrame:
         counted = readings.filter("in_mean", pl.col("number") % 2 == parity)
         means = counted.group_by("place").agg(pl.col(_AVERAGED).mean().name.suffix(f"_{direction}"))
         table = attach(table, means, "place")
-    common = ("run", "point", "row", "is_zero", "nominal_pressure_pa", "zero_error_pa")
+    common = ("run", "place", "point", "row", "is_zero", "nominal_pressure_pa", "zero_error_pa")
     spreads = ("repeatability", "reproducibility")
     one_way = [
         table.select(

@@ -5,7 +5,7 @@ from math import comb
 import numpy as np
 import polars as pl
 
-from schemas.expressions import absent, equals, given, term
+from schemas.expressions import absent, equals, given, has_output, term
 from schemas.units import SIGNALS, Dimension, Unit, parse_unit
 from transforms.common import attach
 from transforms.fitting import Groups, flags, floats, least_squares
@@ -33,7 +33,7 @@ def _property(runs: pl.DataFrame, column: str, name: str) -> pl.Expr:
 def with_output(runs: pl.DataFrame, notes: Notes) -> pl.DataFrame:
     """Adds `electrical`, the `signal_unit`, and `scale`: the signal per unit of the reading in SI."""
     runs = runs.with_columns(read_in=_property(runs, "reading_unit", "si").fill_null("Pa")).with_columns(
-        electrical=pl.col("read_in") != "Pa"
+        electrical=has_output()
     )
     electrical, resistor, supply = pl.col("electrical"), given("standard_resistor_ohm"), given("supply_voltage_v")
     for column in ("resolution", "fluctuation", "signal_uncertainty"):
@@ -44,24 +44,6 @@ def with_output(runs: pl.DataFrame, notes: Notes) -> pl.DataFrame:
             column.replace("_", " "),
             f"{{{column}_unit}} does not go with the unit of the readings: mend it",
         )
-    notes.require(
-        runs,
-        ~electrical & absent("resolution"),
-        "resolution",
-        "give the digit step, or the interpolated division of the dial",
-    )
-    notes.require(
-        runs,
-        ~electrical & absent("indication"),
-        "indication",
-        "say whether it is digital or analogue, which doubles the resolution's interval",
-    )
-    notes.require(
-        runs,
-        electrical & absent("signal_uncertainty"),
-        "signal uncertainty",
-        "give that of the instrument that reads the output",
-    )
     voltage = pl.col("read_in") == "V"
     # Only a bridge's output goes with its supply; that of a transmitter is a condition to record.
     bridge = voltage & ~resistor & (_property(runs, "output_range_unit", "si") != "V").fill_null(True)

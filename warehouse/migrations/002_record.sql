@@ -36,7 +36,7 @@ drop table record.former_faults;
 -- The faults of those rows of instruments.csv that are held back.
 create table record.register_faults (
     position integer not null, line integer, column_number integer, field varchar, message varchar not null,
-    night_id integer not null
+    source_path varchar not null, night_id integer not null
 );
 
 -- Which sheet has taken the place of which. Rows are only ever added. warehouse/succession.py has the rules.
@@ -124,4 +124,16 @@ create table record.reference_watch (
     reference_key varchar not null, instrument_key varchar not null, run_date date not null,
     standardized_error double not null, relative_error double not null, since_date date, sum_high double not null,
     sum_low double not null, suspect boolean not null
+);
+
+-- The labs' own forms.
+alter table record.settings add column forms varchar;
+alter table record.certificate_weights add column parts varchar;
+alter table record.certificate_points add column deviation_up_pa double;
+alter table record.certificate_points add column deviation_down_pa double;
+
+create table record.sheet_checks (
+    evaluation_id integer not null, line integer not null, column_number integer, heading varchar not null,
+    written varchar not null, sheet_value double not null, own_value double not null, unit varchar not null,
+    agrees boolean not null
 );

@@ -27,7 +27,7 @@ refused as (
         )
             || case when count(*) > 1 then ' (and ' || count(*) - 1 || ' more)' else '' end as reason
     from quarantine
-    where code <> 'register' or source_path = 'instruments.csv'  -- its row is the one thing to mend
+    where code <> 'register' or source_path like 'instruments.%'  -- its row is the one thing to mend
     group by source_path
 ),
 

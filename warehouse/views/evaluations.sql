@@ -5,7 +5,7 @@ select
     nights.program_version,
     files.source_path,
     files.source_sha256,
-    nullif(sheets.sheet, '') as sheet
+    nullif(split_part(sheets.sheet, chr(10), 1), '') as sheet
 from record.evaluated as evaluated
 join record.nights as nights on nights.night_id = evaluated.night_id
 join record.sheets as sheets on sheets.sheet_id = evaluated.sheet_id

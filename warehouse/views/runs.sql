@@ -1,6 +1,7 @@
 with sources as (
     -- Of the files that hold a run, one that is still there; else the one that was evaluated.
-    select run_id, source_path, source_sha256, nullif(sheet, '') as sheet, present as source_present
+    select run_id, source_path, source_sha256, nullif(split_part(sheet, chr(10), 1), '') as sheet,
+        present as source_present
     from record.live_sheets
     where readable or accepted
     qualify row_number() over (partition by run_id order by present desc, not present and evaluation_id is null,

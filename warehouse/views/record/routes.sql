@@ -35,7 +35,9 @@ uses as materialized (
     join runs using (evaluation_id)
     left join runs as certificates on certificates.run_id = used.certificate_run_id
     left join record.certificates as stated on stated.evaluation_id = certificates.evaluation_id
-    left join (select evaluation_id, sum(true_mass_kg) as mass_kg from record.certificate_weights group by 1) as weights
+    left join (
+        select evaluation_id, sum(true_mass_kg) as mass_kg from record.certificate_weights where parts is null group by 1
+    ) as weights
         on weights.evaluation_id = certificates.evaluation_id
     left join record.cross_float_results as tested on tested.evaluation_id = runs.evaluation_id
     window of_run as (partition by runs.evaluation_id)

@@ -1,0 +1,68 @@
+"""The description of one of the lab's own forms: a file in forms/."""
+
+import re
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+CELL = re.compile(r"[A-Za-z]{1,2}[1-9][0-9]{0,5}")
+AREA = re.compile(
+    r"[A-Z]{1,2}[1-9][0-9]{0,5}(?::[A-Z]{1,2}(?:[1-9][0-9]{0,5})?)?|[A-Z]{1,2}:[A-Z]{1,2}|[0-9]{1,6}:[0-9]{1,6}"
+)
+Text = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(value, int | float) else value)]
+Texts = Annotated[list[Text], BeforeValidator(lambda value: value if isinstance(value, list) else [value])]
+Doubtful = Literal["refuse", "ignore", "read"]
+
+
+def _cells(places: list[str]) -> list[str]:
+    if not (places and all(map(CELL.fullmatch, places))):
+        raise ValueError('write a cell such as "E5", or several such as ["E9", "E10", "F10"]')
+    return places
+
+
+class FormTable(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+    cells: str = Field(description="Its rows of values, such as `A16:E21`, or `A16:E` up to the first empty row")
+    columns: list[str] = Field(description="A heading of crossfloat's for each column, or `ignore`")
+    condition: str = Field(default="", description="`as found` or `as left`")
+    direction: str = Field(default="", description="`up` or `down`, if all of its rows go one way")
+
+    @model_validator(mode="after")
+    def _fits(self) -> Self:
+        if not (found := re.fullmatch(r"([A-Z]{1,2})[1-9][0-9]{0,5}:([A-Z]{1,2})(?:[1-9][0-9]{0,5})?", self.cells)):
+            raise ValueError('write the table\'s cells as "A16:E21", or as "A16:E"')
+        first, last = (
+            sum((ord(letter) - 64) * 26**power for power, letter in enumerate(each[::-1])) for each in found.groups()
+        )
+        if last - first + 1 != len(self.columns):
+            raise ValueError(f"{self.cells} has {last - first + 1} columns, but {len(self.columns)} are named")
+        return self
+
+
+class Form(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+    file: str = Field(default="", exclude=True)
+    recognise: Texts = Field(
+        min_length=1, description="Texts that all stand on every sheet of this form, or in its name"
+    )
+    kind: str | None = Field(default=None, description="The kind of run, or `ignore` for a sheet that holds none")
+    ignore: Texts = Field(default=[], description="Labels, headings, and cells such as `I1`, `A24:H24`, `K:K` or `1:2`")
+    reversed: Texts = Field(default=[], description="Labels and headings whose values have the opposite sign to ours")
+    date_order: Literal["DMY", "MDY"] | None = Field(default=None, description="As in lab.toml")
+    decimal_mark: Literal[".", ","] | None = Field(default=None, description="As in lab.toml")
+    hidden_cells: Doubtful | None = Field(default=None, description="As in lab.toml")
+    struck_cells: Doubtful | None = Field(default=None, description="As in lab.toml")
+    uncalculated_formulas: Literal["refuse", "read"] | None = Field(default=None, description="As in lab.toml")
+    names: dict[str, str] = Field(default={}, description="Table: its labels and headings, each with crossfloat's")
+    values: dict[str, str] = Field(default={}, description="Table: its words, each with crossfloat's")
+    units: dict[str, str] = Field(default={}, description="Table: its spellings of units, each with crossfloat's")
+    cells: dict[str, Annotated[Texts, AfterValidator(_cells)]] = Field(
+        default={}, description="Table: keys, each with the cell of its value, or with that and the cell of its unit"
+    )
+    constants: dict[str, Text] = Field(default={}, description="Table: keys that the form does not state")
+    tables: list[FormTable] = Field(default=[], description="`[[tables]]`, where the headings do not tell: see below")
+
+    def __hash__(self) -> int:
+        return hash(self.file)
