@@ -123,6 +123,35 @@ def evaluate(
     show_results(results, as_json)
 
 
+@app.command(epilog=_example("inspect sheet.xlsx --lab my-lab", "inspect sheet.xlsx --draft-form > qf-21.toml"))
+def inspect(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A run file, or a filled copy of a form.")],
+    lab: Annotated[Path | None, typer.Option(metavar="LAB", help="Its settings and forms are used.")] = None,
+    html: Annotated[Path | None, typer.Option(metavar="OUT", help="Write it as a page.")] = None,
+    draft_form: Annotated[bool, typer.Option("--draft-form", help="Print a form description to start from.")] = False,
+) -> None:
+    """Show what each cell of a file is taken for.
+
+    Exits with 0; with 1 if the file is refused; with 2 if it could not run.
+    """
+    from flows import inspection
+    from reports.inspection import lines, page
+
+    if html or not draft_form:
+        found = inspection.inspect(file, lab)
+        if html:
+            html.write_text(page(found), encoding="utf-8")
+    if draft_form:
+        shown = inspection.draft_form(file, lab).splitlines()
+    else:
+        shown = [str(html)] if html else [*lines(found), f"The file is {'refused' if found.faults else 'accepted'}."]
+    for line in shown:
+        say(line)
+    if not draft_form and found.faults:
+        complain(str(RefusedError(found.path, found.faults)))
+        raise typer.Exit(1)
+
+
 @app.command(epilog=_example('sql my-lab "select * from attention"', 'sql my-lab "from history" --format csv'))
 def sql(
     lab: LabFolder,

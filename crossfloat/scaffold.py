@@ -13,7 +13,7 @@ def write_lab(folder: Path) -> None:
         raise CrossfloatError(
             f"{folder} has a store but no runs/: if that is on a share, mount it; else make the folder by hand"
         )
-    for name in ("runs", "templates"):
+    for name in ("runs", "forms", "templates"):
         (folder / name).mkdir(parents=True, exist_ok=True)
     for source in sorted(TEMPLATES.iterdir()):
         own = source.name in ("lab.toml", "instruments.csv")

@@ -118,9 +118,12 @@ class Bench:
         content = text.encode()
         return self.evaluate(Fetched("bench", hashlib.sha256(content).hexdigest(), content), shown_as)
 
-    def evaluate_file(self, path: Path) -> dict[str, pl.DataFrame]:
+    def fetch(self, path: Path) -> Fetched:
         """A file inside the lab has the defaults of its folder."""
         if not path.is_file():
             raise CrossfloatError(f"{path} is not a file")
         name = (self.folder and _path_in(self.folder, path)) or path.name
-        return self.evaluate(fetch(name.encode(errors="backslashreplace").decode(), str(path)), str(path))
+        return fetch(name.encode(errors="backslashreplace").decode(), str(path))
+
+    def evaluate_file(self, path: Path) -> dict[str, pl.DataFrame]:
+        return self.evaluate(self.fetch(path), str(path))

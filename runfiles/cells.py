@@ -2,17 +2,19 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import zip_longest
 from typing import Any
 
 from runfiles.certificates import is_worked_in, read_as_printed
 from runfiles.claims import claims_in
+from runfiles.dates import parse_date
 from runfiles.delimited import ALIGNED
 from runfiles.grid import Measured, Sheet, Stored, plain_cell, style_of
 from runfiles.keys import beyond_the_dash, read_key, setting_for, words_beyond_the_dash
 from runfiles.labels import IGNORED, PROSE, Label, nearest, translate
-from runfiles.layout import NUMBER_LIKE, Key, Layout, Table, is_unit
+from runfiles.layout import DATE_LIKE, NUMBER_LIKE, Key, Layout, Table, is_unit
 from runfiles.numbers import EMPTY, NUMBER, Style, bare_numbers, detect_style, has_one_style
 from runfiles.terms import COVERAGE
 from runfiles.titles import SLIGHT, keys_in_prose
@@ -30,6 +32,8 @@ _OVERALL = re.compile(r"(?:overall |final |calibration )?(?:result|verdict|statu
 _TELLING = re.compile(r"\b(?:correction|corr|coverage|k ?factor)\b", re.IGNORECASE)
 _OR_IGNORE = 'If it is of no use, map it to "ignore" under [names] in lab.toml'
 _COULD_COUNT = f"this could change a number, and is not understood: give it one of crossfloat's names. {_OR_IGNORE}"
+_OF_THE_SCALE = ("range", "resolution")
+_DAYS_TO_SIGN = 60
 WATER = "water column temperature"
 
 
@@ -116,11 +120,14 @@ class CellReader:
 
     def read(self) -> None:
         self._check_shape()
+        bare = [index for index, label in enumerate(self.table.labels) if self._lacks_a_unit(index, label)]
         for index, label in enumerate(self.table.labels):
-            if label.name and not is_claim(label.field):
+            if label.name and not is_claim(label.field) and index not in bare:
                 self._read_column(index, label)
         self._read_keys()
         self._join_range()
+        self._read_bare_readings(bare)
+        self._check_signed_date()
         for index, label in enumerate(self.table.labels):
             if is_claim(label.field):
                 claims = claims_in(self, index, label, self.cells_of(index))
@@ -144,6 +151,40 @@ class CellReader:
         self.run.written += [("remark", remark, "file") for remark in self.layout.remarks]
         self.run.findings += self.layout.findings
         self.faults += self.layout.faults
+
+    def _lacks_a_unit(self, index: int, label: Label) -> bool:
+        is_reading = self.kind.name == "manometer" and label.field and label.field.name == "reading"
+        cells = (cell for cell in self.cells_of(index) if cell not in EMPTY)
+        return bool(is_reading and not label.unit and any(map(NUMBER.fullmatch, cells)))
+
+    def _read_bare_readings(self, indices: list[int]) -> None:
+        """Readings without a unit have the one that the range, the resolution and the pressures all have."""
+        units = self.run.units
+        pressures = units.get("reference_pressure_pa") or units.get("nominal_pressure_pa")
+        agreed = pressures and all(each in units and units[each].factor == pressures.factor for each in _OF_THE_SCALE)
+        unit = units["range"].name if agreed and "output_range" not in self.run.keys and "reading" not in units else ""
+        if unit and indices:
+            note = (
+                f"The readings have no unit, and are taken in {unit}, like the range, the resolution and the pressures"
+            )
+            self.run.findings.append(("default_used", note))
+        labels = list(self.table.labels)
+        for index in indices:
+            labels[index] = labels[index]._replace(unit=unit)
+            self._read_column(index, labels[index])
+        self.table.labels = tuple(labels)
+
+    def _check_signed_date(self) -> None:
+        """A date below the table may be that of a signature, if a label that we do not know has one just before it."""
+        place, day = self.run.key_places.get("date"), self.run.keys.get("date")
+        if not (place and day and self.table.line and place[0] > self.table.line):
+            return
+        for key in (each for each in self.keys if not each.field and DATE_LIKE.match(each.cells[0])):
+            with suppress(BadValueError):
+                if 0 < (day - parse_date(key.cells[0], self.lab.settings.date_order)).days <= _DAYS_TO_SIGN:
+                    advice = 'if so, map it to "date" under [names] in lab.toml; if not, to "ignore"'
+                    message = f"is this the calibration's date, and line {place[0]} that of a signature? {advice}"
+                    self.fault(message, key.label.name, *key.place)
 
     def _join_range(self) -> None:
         run, (low, high) = self.run, (self.run.keys.get(f"range_{end}_pa") for end in ("low", "high"))

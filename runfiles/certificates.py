@@ -17,6 +17,8 @@ from schemas.units import Dimension
 if TYPE_CHECKING:
     from runfiles.cells import CellReader
 
+_WEIGHED_APART = 1e-5  # how far a total may be from the sum of its parts, as it may have been weighed on its own
+_MOST_PARTS = 200
 _TOTAL = re.compile(
     r"\b(?:(?:sub|grand ?)?tota+l[et]?|sum|summ[ae]|somm[ae]|s[ou]ma|gesamt\w*|insgesamt|celkem|razem|итого|всего|"
     r"összesen|yhteensä|toplam|合计|合計|总计|합계)\b|^[Σ∑]$",
@@ -169,64 +171,38 @@ def _totals(reader: "CellReader", roundings: list[float]) -> None:
         return
     parts: list[str | None] = [None] * len(names)
 
-    def adds_up(row: int, rows: list[int]) -> bool:
-        slack = roundings[row] + sum(roundings[each] for each in rows if roundings[each] < 1e-4 * masses[each])
-        return len(rows) > 1 and abs(sum(masses[each] for each in rows) - masses[row]) <= slack + _NOISE * masses[row]
+    def rounding(row: int, rows: list[int]) -> float:
+        return roundings[row] + sum(roundings[each] for each in rows if roundings[each] < 1e-4 * masses[each])
 
-    for row, name in enumerate(names):
-        singles, last = [each for each in range(row) if not parts[each]], row == len(names) - 1
-        named = _TOTAL.search(name) or in_our_words(name, reader.lab) == "total"
-        own = (
-            next((singles[start:] for start in range(len(singles)) if adds_up(row, singles[start:])), None)
-            if named or last
-            else None
-        )
+    def summed(row: int, singles: list[int], share: float) -> list[int]:
+        """Returns the rows right above this one that add up to it, to their printed digits and this share of it."""
+        for rows in (singles[start:] for start in range(max(len(singles) - _MOST_PARTS, 0), len(singles) - 1)):
+            if abs(sum(masses[each] for each in rows) - masses[row]) <= rounding(row, rows) + share * masses[row]:
+                return rows
+        return []
+
+    for row, (name, line, mass) in enumerate(zip(names, run.lines, masses, strict=True)):
+        named, last = _TOTAL.search(name) or in_our_words(name, reader.lab) == "total", row == len(names) - 1
+        singles = [each for each in range(row) if not parts[each]] if named or last else []
+        own = summed(row, singles, _WEIGHED_APART if named else _WEIGHED_APART / 100)
         if named and own and last and own == singles:
-            column = run.headings.get(("mass", 0), (None,))[0]
+            place = line, run.headings.get(("mass", 0), (None,))[0], name, f"{mass:.10g} kg"
             total = sum(masses[each] for each in own)
-            run.claims.append(
-                Claim(
-                    run.lines[row],
-                    column,
-                    name,
-                    f"{masses[row]:.10g} kg",
-                    "total",
-                    None,
-                    0,
-                    masses[row],
-                    abs(total - masses[row]),
-                    "kg",
-                    total,
-                )
-            )
+            run.claims.append(Claim(*place, "total", None, 0, mass, rounding(row, own), "kg", total))
             run.lines, run.table = run.lines[:-1], {slot: values[:-1] for slot, values in run.table.items()}
             parts.pop()
         elif named and own:
             parts[row] = "+".join(names[each] for each in own)
         elif named and len(singles) > 1 and (last or _TOTAL.fullmatch(name)):
-            reader.faults.append(
-                run.locate(
-                    f'"{name}" is not the sum of the rows above it: mend it, or put "# " before it',
-                    "mass",
-                    run.lines[row],
-                )
-            )
-        elif (
-            own
-            and len(own) >= 3
-            and (
-                (
-                    roundings[row] < 1e-5 * masses[row]
-                    and masses[row] % (200 * roundings[row]) > roundings[row]
-                    and own == singles
-                )
-                or (len(name) > 2 and not re.search(r"\d", name))
-            )
-        ):
-            advice = 'name it "Total" if it is one; if it is a weight, move its row up'
-            reader.faults.append(
-                run.locate(f'"{name}" is the sum of {len(own)} rows above it: {advice}', "weight", run.lines[row])
-            )
+            advice = 'mend it, or put "# " before it'
+            reader.faults.append(run.locate(f'"{name}" is not the sum of the rows above it: {advice}', "mass", line))
+        elif len(own) >= 3:
+            # In a set such as 1, 2, 2, 5 kg, the last weight is a sum by design. Its odd digits are not.
+            odd_digits = roundings[row] < 1e-5 * mass and mass % (200 * roundings[row]) > roundings[row]
+            if (odd_digits and own == singles) or (len(name) > 2 and not re.search(r"\d", name)):
+                advice = 'name it "Total" if it is one; if it is a weight, move its row up'
+                message = f'"{name}" is the sum of {len(own)} rows above it: {advice}'
+                reader.faults.append(run.locate(message, "weight", line))
     if any(parts):
         run.table["parts", 0] = parts
 

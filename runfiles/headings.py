@@ -169,6 +169,10 @@ def of_one_run(labels: tuple[Label, ...], condition: str | None) -> tuple[Label,
     ]
     for field in {each.field for each in own if each.field and each.field.per_series}:
         places = [index for index, each in enumerate(own) if each.field is field]
-        for index, label in zip(places, _series_by_direction([own[index] for index in places]), strict=True):
-            own[index] = label
+        numbered = _series_by_direction([own[index] for index in places])
+        # Under two bands, the columns may be numbered straight through: as left then begins with M3, say.
+        before = max(min(each.series for each in numbered) - 1, 0) if condition else 0
+        before -= before % 2 if any(each.marks.direction for each in numbered) else 0
+        for index, label in zip(places, numbered, strict=True):
+            own[index] = label._replace(series=label.series - before)
     return tuple(own)

@@ -295,7 +295,7 @@ def guess_kind(data: bytes) -> str | None:
 def in_order(faults: list[Fault]) -> list[Fault]:
     """Lists the faults from the top of the sheet down, and no more than anyone would read.
 
-    Cells of one column that have the same fault most often have one cause, which is told once.
+    Cells of one column or line that have the same fault most often have one cause, which is told once.
     """
     alike = defaultdict(list)
     for fault in sorted(
@@ -307,6 +307,13 @@ def in_order(faults: list[Fault]) -> list[Fault]:
         if len(more) >= 2 or (more and more[0].message == first.message):
             first, more = replace(first, message=f"{first.message} (and {len(more)} more, to line {more[-1].line})"), []
         ordered += [first, *more]
+    in_a_line = defaultdict(list)
+    for fault in ordered:
+        in_a_line[(fault.line, fault.message) if fault.column else fault].append(fault)
+    ordered = [
+        replace(first, message=f"{first.message} (and {len(more)} more in this line)") if more else first
+        for first, *more in in_a_line.values()
+    ]
     ordered.sort(key=lambda fault: (fault.line is None, fault.line or 0, fault.column or 0))
     if len(ordered) > MAX_FAULTS:
         ordered[MAX_FAULTS:] = [Fault(f"and {len(ordered) - MAX_FAULTS} more faults", sheet=ordered[0].sheet)]

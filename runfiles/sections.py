@@ -121,6 +121,7 @@ def runs_in(layout: Layout, kind: Kind, lab: Lab) -> list[Table]:
     filled = {condition: own for condition, own in by_condition.items() if any(each.rows for each in own)}
     if None in filled and len(filled) > 1:
         layout.fault(f"nothing says whether this table is as found or as left: {_SAY_WHICH}", filled[None][0].line)
+        filled = {None: filled[None][:1]}
     return [_joined(own, kind, layout) for own in (filled or dict(list(by_condition.items())[:1])).values()] or [
         Table()
     ]

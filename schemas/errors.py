@@ -34,6 +34,12 @@ class BadValueError(ValueError):
     """A piece of text is not the value it should be. The message says how to mend it."""
 
 
+def column_letters(number: int) -> str:
+    """Column 1 is A, and 27 is AA."""
+    rest, letter = divmod(number - 1, 26)
+    return (column_letters(rest) if rest else "") + chr(ord("A") + letter)
+
+
 @dataclass(frozen=True, slots=True)
 class Fault:
     """One reason for which a file is refused. Lines and columns count from 1."""
@@ -49,14 +55,7 @@ class Fault:
 
     @property
     def cell(self) -> str | None:
-        """The spreadsheet address, such as C14."""
-        if not (self.line and self.column):
-            return None
-        letters, rest = "", self.column
-        while rest:
-            rest, letter = divmod(rest - 1, 26)
-            letters = chr(ord("A") + letter) + letters
-        return f"{letters}{self.line}"
+        return f"{column_letters(self.column)}{self.line}" if self.line and self.column else None
 
     @property
     def place(self) -> str:

@@ -7,6 +7,7 @@ from pydantic import BaseModel
 
 from schemas import conditions, views
 from schemas.fields import Field, Type
+from schemas.forms import Form, FormTable
 from schemas.kinds import KINDS, REGISTER
 from schemas.settings import DriftSettings, Settings
 from schemas.units import SIZES_FILE, sizes_by_pint, spellings
@@ -61,10 +62,11 @@ def _settings(model: type[BaseModel]) -> str:
     rows = (
         (
             f"`{name}`",
-            f"`{field.default}`" if field.default and not field.default_factory else "",
+            f"`{field.default}`" if field.default and not field.is_required() and not field.default_factory else "",
             field.description or "",
         )
         for name, field in model.model_fields.items()
+        if not field.exclude
     )
     return _table(("Setting", "Default", "Meaning"), rows)
 
@@ -76,6 +78,10 @@ def settings_page() -> str:
         _settings(Settings),
         "## `[drift]`\n",
         _settings(DriftSettings),
+        "## `forms/*.toml`\n",
+        _settings(Form),
+        "Each of its `[[tables]]` has:\n",
+        _settings(FormTable),
     ]
     return "\n".join([*parts, f"## `instruments.csv`\n\n{REGISTER.meaning}.\n", _fields(REGISTER.fields)])
 

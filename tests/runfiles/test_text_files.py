@@ -256,10 +256,10 @@ def test_all_faults_are_reported_together():
     text = edited(CLEAN, ("20.92", "293"), ("19.9975,21.14", "19.99x75,21.14"), date="soon", mode=None)
     places = [line.split(": ")[0] for line in refusal(text).splitlines()]
     assert places == [
-        'runs/a.csv, line 1, "mode"',
         'runs/a.csv, line 3, column 2, "date"',
         'runs/a.csv, line 17, column 5, "piston temperature"',
         'runs/a.csv, line 19, column 4, "mass"',
+        'runs/a.csv, "mode"',
     ]
 
 

@@ -34,7 +34,7 @@ def test_a_formula_that_was_never_calculated_is_not_an_empty_cell():
     for row in grid(example("msl-example-6").replace("load,", "trim [g],load,").replace("tare+", "=1/4,tare+")):
         book.active.append(row)
     book.save(file := io.BytesIO())
-    assert 'cell A11, "trim": "#NO STORED VALUE' in refusal(file.getvalue())
+    assert 'cell A11, "trim": this formula was never calculated' in refusal(file.getvalue())
 
 
 @FORMATS
@@ -151,7 +151,7 @@ def test_a_sheet_revises_only_its_own_run(lab):
 def test_a_workbook_that_unpacks_too_far_is_refused_unread():
     with (
         zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
-        archive.open("xl/big.xml", "w") as member,
+        archive.open("_rels/.rels", "w") as member,
     ):
         for _ in range(101):
             member.write(bytes(1_000_000))

@@ -226,9 +226,9 @@ def evaluate(found: Pressures, context: Context, notes: Notes) -> Results:
     notes.omit(points, held & absent("distortion_coefficient_uncertainty"), "distortion coefficient uncertainty")
     if (points := _areas(points, context, notes)).is_empty():
         return {}
-    notes.offer(points, "effective area", "point_area_m2")
     fit = fit_areas(points)
     points = points.hstack(fit.points)
+    notes.offer(points, "effective area", "point_area_m2")
     _check_areas(
         points.with_columns(checked=pl.when(equals("tare", "unknown")).then("point_area_m2").otherwise("area_m2")),
         "checked",

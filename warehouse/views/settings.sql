@@ -1,1 +1,1 @@
-select settings_sha256, lab_toml, instruments_csv from record.settings
+select settings_sha256, lab_toml, instruments_csv, forms from record.settings

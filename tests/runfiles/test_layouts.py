@@ -1,0 +1,106 @@
+"""One run, written in random combinations of layouts, gives the same result or is refused."""
+
+import random
+
+import pytest
+
+from crossfloat import RefusedError
+from tests import workbooks
+from tests.support import BAR, Standards
+
+PRESSURES = [0.0, 2.0, 4.0, 6.0, 8.0, 10.0]
+ERRORS = {
+    ("As found", "Up"): [0.0, 0.02, 0.03, 0.05, 0.06, 0.08],
+    ("As found", "Down"): [0.01, 0.04, 0.06, 0.07, 0.07, 0.08],
+    ("As left", "Up"): [0.0, 0.0, 0.01, 0.0, -0.01, 0.01],
+    ("As left", "Down"): [0.0, 0.01, 0.02, 0.02, 0.0, 0.01],
+}
+KEYS = {
+    "kind": "manometer",
+    "instrument": "G-1",
+    "date": "2025-03-04",
+    "procedure": "custom",
+    "mode": "gauge",
+    "resolution": "0.01 bar",
+    "indication": "digital",
+    "reference uncertainty": "0.002 bar",
+}
+GERMAN = {"As found": "Vor Justage", "As left": "Nach Justage", "Up": "Aufwärts", "Down": "Abwärts"}
+NAMES = {"Applied": "Sollwert", "Reading": "Anzeige", "Direction": "Richtung"}
+LAB = Standards(
+    lab_toml="[values]\n"
+    + "".join(f'"{own}" = "{ours.lower()}"\n' for ours, own in GERMAN.items())
+    + '[names]\nSollwert = "reference pressure"\nAnzeige = "reading"\nRichtung = "direction"\n'
+)
+
+
+def _keys(chance):
+    ends = chance.choice([{"range": "0 to 10 bar"}, {"range low": "0 bar", "range high": "10 bar"}])
+    first, *pairs = (KEYS | ends).items()
+    width, colon = chance.choice([1, 2, 3]), chance.choice(["", ":"])
+    blocks = [pairs[start : start + width] for start in range(0, len(pairs), width)]
+    return [list(first)] + [[cell for key, value in block for cell in (key + colon, value, "")] for block in blocks]
+
+
+def _table(condition, shape):
+    """Returns the rows of the heading and those of the values."""
+    up, down = (
+        [round(p + e, 2) for p, e in zip(PRESSURES, ERRORS[condition, way], strict=True)] for way in ("Up", "Down")
+    )
+    rising, falling = list(zip(PRESSURES, up, strict=True)), list(zip(PRESSURES, down, strict=True))[::-1]
+    across = [list(row) for row in zip(PRESSURES, up, down, strict=True)]
+    return {
+        "two rows": ([["Applied (bar)", "Reading (bar)", ""], ["", "Up", "Down"]], across),
+        "one row": ([["Applied (bar)", "Up (bar)", "Down (bar)"]], across),
+        "series": ([["Applied (bar)", "M1 (bar)", "M2 (bar)"]], across),
+        "one column": ([["Applied (bar)", "Reading (bar)"]], [list(row) for row in rising + falling]),
+        "top once": ([["Applied (bar)", "Reading (bar)"]], [list(row) for row in rising + falling[1:]]),
+        "direction": (
+            [["Applied (bar)", "Reading (bar)", "Direction"]],
+            [[*row, "Up"] for row in rising] + [[*row, "Down"] for row in falling],
+        ),
+    }[shape]
+
+
+def _sheets(chance):
+    shape = chance.choice(["two rows", "one row", "series", "one column", "top once", "direction"])
+    keys, tables = _keys(chance), {each: _table(each, shape) for each in ("As found", "As left")}
+    arrangement = chance.choice(["stacked", "sheets", "one reference", "two references"])
+    if arrangement == "sheets":
+        return {name: [*keys, [], *heading, *rows] for name, (heading, rows) in tables.items()}
+    if arrangement == "stacked":
+        gap = [[]] * chance.choice([1, 2])
+        return {"Run": keys + [row for name, table in tables.items() for row in (*gap, [name], *table[0], *table[1])]}
+    (found, left), shared = ([*heading, *rows] for heading, rows in tables.values()), arrangement == "one reference"
+    band = [""] * shared + ["As found"] + [""] * (len(found[0]) - 1 - shared) + ["As left"]
+    return {"Run": [*keys, [], band, *(one + other[shared:] for one, other in zip(found, left, strict=True))]}
+
+
+def _written(seed):
+    chance = random.Random(seed)
+    sheets, words = _sheets(chance), chance.choice([{}, GERMAN | NAMES])
+
+    def translated(cell):
+        for ours, own in words.items():
+            cell = cell.replace(ours, own) if isinstance(cell, str) else cell
+        return cell
+
+    sheets = {translated(name): [list(map(translated, row)) for row in rows] for name, rows in sheets.items()}
+    write = chance.choice([workbooks.xlsx, workbooks.xls, workbooks.ods, None][: 3 + (len(sheets) == 1)])
+    return write(sheets) if write else "".join(",".join(map(str, row)) + "\n" for row in sheets["Run"])
+
+
+def test_any_layout_gives_the_same_result_or_a_refusal():
+    seeds, refused = range(60), []
+    for seed in seeds:
+        try:
+            found = LAB.results(_written(seed))
+        except RefusedError as refusal:
+            assert "crossfloat failed" not in str(refusal), seed
+            refused.append((seed, str(refusal)))
+            continue
+        conditions = dict(found["run_keys"].filter(key="condition").select("value", "run").rows())
+        for (condition, direction), errors in ERRORS.items():
+            own = found["manometer_points"].filter(run=conditions[condition.lower()], direction=direction.lower())
+            assert list(own["deviation_pa"] / BAR) == pytest.approx(errors, abs=1e-9), seed
+    assert len(refused) <= len(seeds) // 10, refused
