@@ -164,9 +164,7 @@ class CellReader:
         agreed = pressures and all(each in units and units[each].factor == pressures.factor for each in _OF_THE_SCALE)
         unit = units["range"].name if agreed and "output_range" not in self.run.keys and "reading" not in units else ""
         if unit and indices:
-            note = (
-                f"The readings have no unit, and are taken in {unit}, like the range, the resolution and the pressures"
-            )
+            note = f"The readings have no unit, and are taken in {unit}, like the range and the resolution"
             self.run.findings.append(("default_used", note))
         labels = list(self.table.labels)
         for index in indices:

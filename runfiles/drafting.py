@@ -15,6 +15,7 @@ _FORM_NUMBER = re.compile(r"\b[A-Z]{1,5}[-. /][0-9][-0-9A-Z./]*")
 _USUALLY = {
     "instrument": r"asset|tag|(equipment|instrument|gauge|item)?(id|identification)|inventory",
     "date": r"cal(ibration)?date|dateof(cal|test)\w*|testdate|datecalibrated",
+    "reference": r"(reference)?(standard|std)(used)?",
     "serial number": r"serial|sn",
     "customer address": r"address",
     "order number": r"order|po|purchaseorder",
@@ -32,9 +33,7 @@ def _quoted(text: str) -> str:
 
 def _likely(label: str, kind: Kind) -> str | None:
     bare = re.sub(r"(?<=..)(no|nr|number)$", "", fold(label))
-    usual = (
-        name for name, pattern in _USUALLY.items() if re.fullmatch(pattern, bare) and fold(name) in kind.by_spelling
-    )
+    usual = (name for name, usual in _USUALLY.items() if re.fullmatch(usual, bare) and fold(name) in kind.by_spelling)
     near = (kind.by_spelling[each].name for each in get_close_matches(bare, kind.by_spelling, 1, 0.85))
     return next(usual, None) or next(near, None)
 
@@ -55,8 +54,8 @@ def _names(reader: CellReader) -> list[str]:
         if label.name and not label.field:
             samples[label.name] = next(filter(None, reader.cells_of(index)), "")
     lines = []
-    for label, sample in samples.items():
-        own, shown = label.rstrip(": "), " ".join(sample.split())[:40]
+    for written, sample in samples.items():
+        own, shown = written.rstrip(": "), " ".join(sample.split())[:40]
         if (likely := _likely(own, reader.kind)) and fold(likely) != fold(own):
             lines.append(f'{_quoted(own)} = "{likely}"  # a guess: {shown}')
         elif fold(own) != "kind":

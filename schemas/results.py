@@ -1,7 +1,7 @@
 """What evaluating a run yields. Each table is stored per evaluation and shown by a view of the same name."""
 
 from schemas.fields import TERMS
-from schemas.tables import COUNT, DAY, FLAG, TEXT, Table, column, maybe
+from schemas.tables import COUNT, DAY, FLAG, TEXT, Table, appended, column, maybe
 
 POINT = column("point", "Number of the point within its run", COUNT)
 _NOMINAL = column("nominal_pressure_pa", "Nominal pressure of the point")
@@ -271,7 +271,7 @@ CERTIFICATE_WEIGHTS = Table(
         maybe("density_kg_m3", "Density of the weight"),
         maybe("density_uncertainty_kg_m3", "Its expanded uncertainty"),
         column("density_assumed", "Whether the density is only that of the mass basis", FLAG),
-        maybe("parts", "If it is a total, the weights that it stands for, joined by +", TEXT),
+        appended("parts", "If it is a total, the weights that it stands for, joined by +", TEXT),
     ),
 )
 CERTIFICATE_POINTS = Table(
@@ -281,8 +281,8 @@ CERTIFICATE_POINTS = Table(
         column("reference_pressure_pa", "Applied pressure"),
         column("deviation_pa", "Reading minus applied pressure"),
         column("uncertainty_pa", "Expanded uncertainty of the deviation"),
-        maybe("deviation_up_pa", "The deviation at rising pressure, if the certificate tells the two apart"),
-        maybe("deviation_down_pa", "The deviation at falling pressure"),
+        appended("deviation_up_pa", "The deviation at rising pressure, if the certificate tells the two apart"),
+        appended("deviation_down_pa", "The deviation at falling pressure"),
     ),
 )
 SHEET_CHECKS = Table(
@@ -376,7 +376,9 @@ HISTORY = Table(
         maybe("shared_source", "Values with the same source share their reference_uncertainty", TEXT),
         maybe("reference_uncertainty", "The part of the uncertainty that comes from that source [unit]"),
         maybe("permissible_error", "Permissible error of a deviation, from its run [unit]"),
-        maybe("calculated_uncertainty", "The uncertainty before any floor, if a floor can apply; drift uses it [unit]"),
+        appended(
+            "calculated_uncertainty", "The uncertainty before any floor, if a floor can apply; drift uses it [unit]"
+        ),
     ),
 )
 

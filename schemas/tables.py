@@ -18,6 +18,7 @@ class Column:
     dtype: pl.DataType
     meaning: str
     optional: bool = False
+    appended: bool = False  # since its table was released: in `revisions` it stands after the columns of supersession
 
     @property
     def comment(self) -> str:
@@ -34,6 +35,11 @@ def column(name: str, meaning: str, dtype: pl.DataType = NUMBER) -> Column:
 def maybe(name: str, meaning: str, dtype: pl.DataType = NUMBER) -> Column:
     """A column that is null where it does not apply or could not be determined."""
     return Column(name, dtype, meaning, optional=True)
+
+
+def appended(name: str, meaning: str, dtype: pl.DataType = NUMBER) -> Column:
+    """A column that a released table has gained. It is null in the rows that were stored before."""
+    return Column(name, dtype, meaning, optional=True, appended=True)
 
 
 @dataclass(frozen=True, eq=False)

@@ -46,7 +46,8 @@ def _statements(wanted: tuple[Table, ...], commented: bool) -> Iterator[str]:
         yield from _view("main", table, query.replace("{runs}", "record.current_runs"), commented)
         if commented and table in (*views.RESULTS, views.FINDINGS):
             stored = _text("plain_result").replace("{table}", table.name) if table is views.FINDINGS else query
-            revisions = Table(table.name, f"{table.grain}, current or superseded", table.columns + views.SUPERSESSION)
+            columns = sorted(table.columns + views.SUPERSESSION, key=lambda each: each.appended)
+            revisions = Table(table.name, f"{table.grain}, current or superseded", tuple(columns))
             yield from _view("revisions", revisions, stored.replace("{runs}", "record.evaluated"), commented)
 
 

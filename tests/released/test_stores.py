@@ -37,11 +37,15 @@ def released(tmp_path):
 def test_every_run_revision_withdrawal_and_file_is_kept(released):
     lab, before = released
     summary = lab.night()
-    assert (summary.new_files, summary.new_runs, summary.superseded, summary.refused_files) == (0, 0, [], 2)
+    assert (summary.new_files, summary.new_runs, summary.refused_files) == (0, 0, 2)
+    ((again, path, _),) = summary.superseded  # a new version tries each file with a refused sheet again
+    assert path == "runs/continued.xlsx"
     for view in KEPT:
         rows = before.sql(f"from {view} order by all")
         columns = ", ".join(f'"{name}"' for name in rows.columns)
-        assert lab.rows(f"select {columns} from {view} order by all") == rows.fetchall() != [], view
+        both = lab.rows(f"select {columns} from {view} order by all"), rows.fetchall()
+        now, then = ([row for row in each if again not in row] for each in both)
+        assert now == then != [], view
     assert lab.rows(DOUBTS) == [("BROKEN", "source_refused"), ("CONTINUED", "continued_elsewhere")]
 
 
@@ -50,4 +54,5 @@ def test_a_rebuild_brings_back_nothing_that_was_retired(released):
     command("rebuild", lab.folder, "--no-reports")
     current = "select run_id from runs order by run_id"
     assert lab.rows(current) == before.sql(current).fetchall()
-    assert lab.rows(DOUBTS) == before.sql(DOUBTS).fetchall()
+    doubts = before.sql(DOUBTS).fetchall()
+    assert [each for each in lab.rows(DOUBTS) if each in doubts] == doubts

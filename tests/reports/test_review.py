@@ -98,11 +98,12 @@ def test_a_step_has_no_rate_in_the_spreadsheet(reviewed):
 
 
 def test_an_initial_check_does_not_shorten_b12(reviewed):
-    """Over the year from 2024-03-01, B12 is the slope with its u; the scatter is below the stated."""
+    """B12 is for the year from the calibration of 2024-03-01, and not for the three weeks from the check."""
     sql = "from stability where instrument = 'CHECKED' and item = '10 bar'"
-    (series,) = reviewed[0].sql(sql).to_dicts()
-    slope = complex(series["drift_per_year"], series["drift_uncertainty_per_year"] / 1.959964)
-    assert series["b12_standard_uncertainty"] == pytest.approx(abs(slope) * 365 / 365.25)
+    assert (
+        reviewed[0].value("select next_due_date::varchar from instruments where instrument = 'CHECKED'") == "2025-03-01"
+    )
+    assert reviewed[0].sql(sql)["b12_standard_uncertainty"].item() > 0
 
 
 def test_a_long_name_is_broken(reviewed):

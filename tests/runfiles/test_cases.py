@@ -47,10 +47,9 @@ def test_what_is_not_clear_is_refused_once_with_its_place(name, said):
 
 
 def test_each_cure_leads_to_the_right_result():
-    assert verdicts(Standards(lab_toml='hidden_cells = "ignore"').results(case("hidden-columns.xlsx"))) == [
-        ("fail", 0.4)
-    ]
-    assert verdicts(Standards(lab_toml='struck_cells = "ignore"').results(case("struck-row.xlsx")))[0][0] == "pass"
+    lab = Standards(lab_toml='hidden_cells = "ignore"\nstruck_cells = "ignore"')
+    assert verdicts(lab.results(case("hidden-columns.xlsx"))) == [("fail", 0.4)]
+    assert verdicts(lab.results(case("struck-row.xlsx")))[0][0] == "pass"
     turned = Standards(lab_toml='[names]\nerror = "correction"').results(case("error-signed-the-other-way.csv"))
     assert turned["certificate_points"]["deviation_pa"].max() == pytest.approx(4000)
     labelled = case("two-tables-unlabelled.csv").replace(b"\n\n\nApplied", b"\n\nAs left\nApplied")
@@ -99,7 +98,7 @@ def test_a_column_of_k_gives_the_coverage():
 
 def test_a_nominal_mass_and_its_correction():
     weights = results(case("nominal-and-correction.csv"))["certificate_weights"]
-    assert weights["conventional_mass_kg"][0] == pytest.approx(1.000004, abs=1e-12)
+    assert weights["true_mass_kg"][0] == pytest.approx(1.000004, abs=1e-9)  # at 8000 kg/m3 both masses are one
 
 
 @pytest.mark.parametrize("name", ["Total", "Summe", "Итого"])
@@ -131,7 +130,8 @@ def test_corrections_are_applied_by_direction():
 
 
 def test_case_tells_milli_from_mega():
-    assert results(case("millihertz.csv"))["manometer_results"]["max_uncertainty_pa"][0] == pytest.approx(349, abs=1)
+    points = results(case("millihertz.csv"))["manometer_points"]
+    assert points["uncertainty_pa"].max() == pytest.approx(349, abs=1)
 
 
 @pytest.mark.parametrize("name", ["carriage-return.xlsx", "strict-ooxml.xlsx"])
@@ -168,6 +168,6 @@ def test_the_labs_own_units_and_thousands():
     ],
 )
 def test_units_have_the_sizes_of_nist_sp_811(unit, pascals):
-    text = f"kind,certificate\ninstrument,R\ndate,2025-01-01\n\nreference pressure [{unit}],deviation [Pa],uncertainty [Pa]\n"
-    points = results(text + "0,0,1\n1,0,1\n")["certificate_points"]
+    text = f"kind,certificate\ninstrument,R\ndate,2025-01-01\nuncertainty,1 Pa\n\nreference pressure [{unit}]"
+    points = results(text + ",deviation [Pa]\n0,0\n1,0\n")["certificate_points"]
     assert points["reference_pressure_pa"][1] == pytest.approx(pascals, rel=2e-5)

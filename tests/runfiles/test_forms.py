@@ -17,6 +17,7 @@ NAMES = """
 "Procedure" = "work instruction"
 "Range Min" = "range low"
 "Range Max" = "range high"
+"Standard Used" = "reference"
 "Height diff" = "height above reference"
 """
 SETTINGS = f"""
@@ -126,7 +127,7 @@ def test_a_result_that_differs_is_a_finding():
 
 def test_a_signatures_date_is_not_taken_for_the_calibrations():
     lab = Standards(lab_toml=SETTINGS.replace('"Cal Date" = "date"', "").replace("[folders.gauges]", ""))
-    assert 'cell B10, "Cal Date:": is this the calibration\'s date' in lab.refusal(CYCLES)
+    assert 'cell B10, "Cal Date": is this the calibration\'s date' in lab.refusal(CYCLES)
 
 
 def test_a_description_by_cells_gives_the_same_result():

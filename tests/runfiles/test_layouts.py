@@ -1,6 +1,7 @@
 """One run, written in random combinations of layouts, gives the same result or is refused."""
 
 import random
+from operator import add
 
 import pytest
 
@@ -44,9 +45,7 @@ def _keys(chance):
 
 def _table(condition, shape):
     """Returns the rows of the heading and those of the values."""
-    up, down = (
-        [round(p + e, 2) for p, e in zip(PRESSURES, ERRORS[condition, way], strict=True)] for way in ("Up", "Down")
-    )
+    up, down = ([round(each, 2) for each in map(add, PRESSURES, ERRORS[condition, way])] for way in ("Up", "Down"))
     rising, falling = list(zip(PRESSURES, up, strict=True)), list(zip(PRESSURES, down, strict=True))[::-1]
     across = [list(row) for row in zip(PRESSURES, up, down, strict=True)]
     return {

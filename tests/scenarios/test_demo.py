@@ -112,7 +112,7 @@ def test_every_view_and_column_is_as_declared_and_commented(demo):
     assert all(comment.startswith("One row per ") for *_, comment in listed)
     columns = demo.rows(
         "select table_name, column_name, data_type, "
-        "comment from duckdb_columns() where not internal and schema_name <> 'record'"
+        "comment from duckdb_columns() where not internal and schema_name in ('main', 'revisions')"
     )
     assert [
         (table, name)

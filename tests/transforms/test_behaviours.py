@@ -37,17 +37,17 @@ def by_matrices(scatter, wander, slope_size):
 
 @pytest.mark.parametrize(("slope", "slope_size", "noise"), [(0, 0, 0), (1, 1, 0), (2, 3, 8), (3, 10, 15), (0, 0, 33)])
 def test_each_behaviour_s_answer_is_exact(slope, slope_size, noise):
-    years, values, own = (each[:, None].astype(np.float32) for each in (YEARS, VALUES, OWN))
+    years, values, own = (each[:, None] for each in (YEARS, VALUES, OWN))
     histories = Histories(years, values, own, 0 * own, RESTARTS[:, None], 0 * own + 0.01)
-    answers, _ = behaviours.answer(histories, np.zeros(1, np.float32), PRIOR[:, :, None])
+    answers, _ = behaviours.answer(histories, np.zeros(1), PRIOR[:, :, None])
     likelihood, value, rate, value_variance, covariance, slope_variance = (each[slope, noise, 0] for each in answers)
     wander = float(WANDER[noise, 0])
     variance = value_variance + 2 * covariance * AHEAD + slope_variance * AHEAD**2 + wander**2 * AHEAD
     expected = by_matrices(float(SCATTER[noise, 0]), wander, slope_size)
-    assert (likelihood, value + rate * AHEAD, variance) == pytest.approx(expected, rel=2e-3, abs=2e-3)
+    assert (likelihood, value + rate * AHEAD, variance) == pytest.approx(expected, rel=1e-6, abs=1e-6)
 
 
 def test_one_behaviour_s_band_is_the_normal_one_with_room_for_an_event():
-    one = np.ones((1, 1, 1), np.float32)
-    half_width = behaviours._half_width(one, 3 * one, 4 * one, 1e8 * one, np.ones(1, np.float32))[0]
+    one = np.ones((1, 1, 1))
+    half_width = behaviours._half_width(one, 3 * one, 4 * one, 1e8 * one, np.ones(1))[0]
     assert np.diff(stats.norm(3, 2).cdf([-half_width, half_width]))[0] * 0.98 == pytest.approx(0.95, abs=1e-3)

@@ -1,10 +1,9 @@
 """What a reference brings into a later run, and a transmitter's coefficient, against GTC."""
 
-import math
 from types import SimpleNamespace
 
 import pytest
-from GTC import type_b, ureal
+from GTC import ureal
 
 from reports.results.manometer import _transmission
 from schemas.text import run_file
@@ -49,11 +48,19 @@ def test_a_transmitter_s_coefficient_holds_for_the_printed_offset():
 
 
 def b12(change_per_year, uncertainty):
-    """On 2025-06-01, after a certificate of 2025-01-01 that is the last of three yearly values on a line."""
-    years = [-731 / 365.25, -366 / 365.25, 0]
-    values = [ureal(change_per_year * step / uncertainty, 0.5) for step in (-2, -1, 0)]
-    slope = type_b.line_fit_wls(years, values).a_b[1]
-    return uncertainty * math.hypot(slope.x, slope.u) * 151 / 365.25
+    """On 2025-06-01, after a certificate of 2025-01-01 that is the last of three yearly values on a line.
+
+    test_behaviours.py checks the size of B12. Here it is what such a history gives by the plainest route, that of a
+    balance's area, and each other route must carry the same size into its own quantity.
+    """
+    rows = [(f"{2025 + step}-01-01", 4.9 + step * change_per_year, uncertainty) for step in (-2, -1, 0)]
+    keys = {"kind": "history", "instrument": "OIL", "quantity": "effective area", "unit": "mm2"}
+    area = {"effective area uncertainty": f"{uncertainty} mm2"}
+    standards = Standards(run_file(keys, ("date", "value", "uncertainty"), rows), certificate("OIL", 4.9, **area))
+    keys = {"kind": "pressure", "instrument": "OIL", "mode": "gauge", "piston temperature": "20 degC"}
+    found = standards.results(run_file(keys | SURROUNDINGS, ["load"], [["P+2"]]))
+    own = one(found["uncertainty_budgets"], component="B12 stability of the area")
+    return 4.9 * own["contribution"] / one(found["pressure_points"])["pressure_pa"]
 
 
 def test_each_standard_brings_its_own_b12():

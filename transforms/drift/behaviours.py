@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float32]
+Array = NDArray[np.float64]
 
 # Each size with its prior weight. A slope's size is the standard deviation of b.
 _SCATTER = {0: 0.60, 1: 0.10, 2: 0.12, 4: 0.10, 8: 0.05, 16: 0.03}
@@ -23,12 +23,10 @@ _EVENT_SIZE = 6.0  # in standard deviations of a year's change
 _LEVEL = 0.95
 
 # A "noise" is a pair of a scatter and a wander. Weights have the axes (slope, noise); the last slope is a fleet's.
-SCATTER, WANDER = (
-    each.reshape(-1, 1).astype(np.float32) for each in np.meshgrid([*_SCATTER], [*_WANDER], indexing="ij")
-)
-PRIOR = np.outer([*_SLOPE.values(), 0], np.outer([*_SCATTER.values()], [*_WANDER.values()])).astype(np.float32)
+SCATTER, WANDER = (each.reshape(-1, 1) for each in np.meshgrid([*_SCATTER], [*_WANDER], indexing="ij"))
+PRIOR = np.outer([*_SLOPE.values(), 0], np.outer([*_SCATTER.values()], [*_WANDER.values()]))
 # Without a stated u, no size is likelier than another.
-UNSCALED_PRIOR = np.outer([*_SLOPE.values(), 0], np.full(len(SCATTER), 1 / len(SCATTER))).astype(np.float32)
+UNSCALED_PRIOR = np.outer([*_SLOPE.values(), 0], np.full(len(SCATTER), 1 / len(SCATTER)))
 
 
 class Histories(NamedTuple):
@@ -78,8 +76,8 @@ class Events(NamedTuple):
 
 def kalman_filter(histories: Histories) -> Filtered:
     shape = (len(histories.years), len(SCATTER), histories.years.shape[1])
-    surprise, time_surprise, precision, gain = (np.zeros(shape, np.float32) for _ in range(4))
-    value, time, variance = (np.zeros(shape[1:], np.float32) for _ in range(3))
+    surprise, time_surprise, precision, gain = (np.zeros(shape) for _ in range(4))
+    value, time, variance = (np.zeros(shape[1:]) for _ in range(3))
     gaps = np.diff(histories.years, axis=0, prepend=histories.years[:1])
     for i, restart in enumerate(histories.restarts):
         variance = variance + WANDER**2 * gaps[i] + histories.reference_variance[i]
@@ -99,9 +97,7 @@ def _event_evidence(filtered: Filtered) -> tuple[Array, Array, Array, Array]:
     values speak for it, how the times do, how sharply its size shows, and what a unit of it adds to the last value.
     """
     count = len(filtered.gain)
-    score, time_score, information, effect = (
-        np.zeros((2 * count, *filtered.value.shape), np.float32) for _ in range(4)
-    )
+    score, time_score, information, effect = (np.zeros((2 * count, *filtered.value.shape)) for _ in range(4))
     later, later_time, later_information, remaining = (np.full_like(filtered.value, each) for each in (0, 0, 0, 1))
     for jump in reversed(range(count)):
         wrong, gain, precision = count + jump, filtered.gain[jump], filtered.precision[jump]
@@ -117,14 +113,14 @@ def _event_evidence(filtered: Filtered) -> tuple[Array, Array, Array, Array]:
 
 
 def event_variance(own_variance: Array) -> Array:
-    return np.asarray(_EVENT_SIZE**2 * (2 * (own_variance + SCATTER**2) + WANDER**2), np.float32)
+    return np.asarray(_EVENT_SIZE**2 * (2 * (own_variance + SCATTER**2) + WANDER**2))
 
 
 def weights_of(log_likelihood: Array, prior: Array) -> Array:
     """Applies Bayes' rule over the behaviours."""
     possible = np.where(prior > 0, log_likelihood, -np.inf)
     weights = prior * np.exp(possible - possible.max(axis=(0, 1)))
-    return np.asarray(weights / weights.sum(axis=(0, 1)), np.float32)
+    return np.asarray(weights / weights.sum(axis=(0, 1)))
 
 
 def _mean(weights: Array, values: Array) -> Array:
@@ -133,7 +129,7 @@ def _mean(weights: Array, values: Array) -> Array:
 
 def slope_priors(fleet_slope: Array) -> tuple[Array, Array]:
     """Returns the mean and the variance of b for each slope, with the axes (slope, 1, series)."""
-    sizes: list[Array] = [*(np.full_like(fleet_slope, size) for size in _SLOPE), fleet_slope / 3]
+    sizes: list[Array] = [*(np.full_like(fleet_slope, size) for size in _SLOPE), np.asarray(fleet_slope / 3)]
     means = [*(np.zeros_like(fleet_slope) for _ in _SLOPE), fleet_slope]
     return np.stack(means)[:, None], np.stack(sizes)[:, None] ** 2
 
@@ -150,7 +146,7 @@ def with_slope(sums: Array, prior_mean: Array, prior_variance: Array) -> tuple[A
 def sums_of(filtered: Filtered) -> Array:
     """Returns the running sums of the weighted surprises, with the axes (sum, result, noise, series)."""
     value, time, precision = filtered.surprise, filtered.time_surprise, filtered.precision
-    log_variance = -np.log(np.where(precision > 0, precision, np.float32(1)))
+    log_variance = -np.log(np.where(precision > 0, precision, 1.0))
     return np.stack(
         [value * value * precision, value * time * precision, time * time * precision, log_variance]
     ).cumsum(1)
@@ -214,7 +210,7 @@ def _half_width(weights: Array, offset: Array, variance: Array, of_event: Array,
         inside = (1 - event) * _mean(weights, high + low) / 2 + event * _mean(weights, np.tanh(half_width * with_event))
         growth = half_width * _mean(weights, (high_slope + low_slope) * precision) / 2
         half_width = half_width * np.exp(np.clip((_LEVEL - inside) / (growth + 0.02), -0.7, 0.7))
-    return np.asarray(half_width, np.float32)
+    return np.asarray(half_width)
 
 
 def band(answers: Answers, weights: Array, centre: Array, own_variance: Array, years: Array) -> Array:
@@ -244,4 +240,4 @@ def prediction_errors(histories: Histories, prior: Array) -> tuple[Array, Array]
         variance = 1 / np.maximum(filtered.precision[i], 1e-30) + slope_variance * lever**2 + (error - errors[i]) ** 2
         # The geometric mean is the typical size. The mean itself would go by the rare, wide behaviours.
         deviations[i] = np.exp((weights * np.log(variance)).sum(axis=(0, 1)) / 2)
-    return np.where(histories.restarts, np.nan, errors).astype(np.float32), deviations
+    return np.where(histories.restarts, np.nan, errors), deviations

@@ -60,4 +60,4 @@ def learned_prior(log_likelihood: Array, has_common_slope: bool) -> Array:
     for _ in range(_ROUNDS):
         counts = prior * (likelihood @ (1 / (prior @ likelihood + 1e-300)))
         prior = (counts + _DEFAULT_COUNTS_AS * start) / (likelihood.shape[1] + _DEFAULT_COUNTS_AS)
-    return np.asarray(prior.reshape(PRIOR.shape), np.float32)
+    return np.asarray(prior.reshape(PRIOR.shape))

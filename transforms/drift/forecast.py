@@ -59,8 +59,8 @@ class Series:
         self._restarts = flags(rows, pl.col("starts") | pl.col("adjusted"))
         self._event_chance = floats(rows, "event_chance" if "event_chance" in rows else pl.lit(behaviours.EVENT_CHANCE))
         self._drift_odds = np.where(flags(series, "curve_drifts"), _DRIFT_ODDS, 1) if "curve_drifts" in series else None
-        self.own_variance = self._columns[2][groups.last].astype(np.float32)
-        self.fleet_slope = np.nan_to_num(floats(series, "fleet_slope") / unit[groups.last]).astype(np.float32)
+        self.own_variance = self._columns[2][groups.last]
+        self.fleet_slope = np.nan_to_num(floats(series, "fleet_slope") / unit[groups.last])
 
     def in_blocks(self) -> Iterator[tuple[Indices, Indices, Histories]]:
         """Yields some series of one length, the numbers of their rows, and their histories."""
@@ -68,8 +68,8 @@ class Series:
             alike = np.flatnonzero(self.answerable & (self.groups.sizes == size))
             for members in np.array_split(alike, min(len(alike), 1 + len(alike) * size // _RESULTS_AT_ONCE)):
                 index = self.groups.first[members] + np.arange(size)[:, None]
-                years, values, own, reference = (each[index].astype(np.float32) for each in self._columns)
-                chance = self._event_chance[index].astype(np.float32)
+                years, values, own, reference = (each[index] for each in self._columns)
+                chance = self._event_chance[index]
                 yield members, index, Histories(years, values, own, reference, self._restarts[index], chance)
 
     def own_prior(self, members: Indices) -> Array:
@@ -79,7 +79,7 @@ class Series:
     def favouring_drift(self, prior: Array, members: Indices) -> Array:
         if self._drift_odds is not None:
             prior = np.concatenate([prior[:1], prior[1:] * self._drift_odds[members]])
-        return np.asarray(prior / prior.sum(axis=(0, 1)), np.float32)
+        return np.asarray(prior / prior.sum(axis=(0, 1)))
 
 
 class Forecast:
@@ -87,7 +87,7 @@ class Forecast:
 
     def __init__(self, rows: pl.DataFrame, series: pl.DataFrame) -> None:
         self._series = own = Series(rows, series)
-        self._answers = Answers(*np.zeros((len(Answers._fields), *PRIOR.shape, len(series)), np.float32))
+        self._answers = Answers(*np.zeros((len(Answers._fields), *PRIOR.shape, len(series))))
         events = np.zeros((len(behaviours.Events._fields), len(rows)))
         for members, index, histories in own.in_blocks():
             answers, events[:, index] = behaviours.answer(histories, own.fleet_slope[members], own.own_prior(members))
@@ -114,7 +114,7 @@ class Forecast:
                 learned = np.stack([self._fleet_priors[number] for number in own.fleet[members[borrows]]], axis=2)
                 prior[:, :, borrows] = own.favouring_drift(learned, members[borrows])
             past = behaviours.weights_of(answers.log_likelihood, prior)
-            share = np.where(borrows, fleet.OWN_SHARE, 1).astype(np.float32)
+            share = np.where(borrows, fleet.OWN_SHARE, 1)
             yield members, answers, past, share * past + (1 - share) * prior
 
     @cached_property
@@ -137,7 +137,7 @@ class Forecast:
         found = np.full((len(horizons), len(own.unit)), np.nan)
         for members, answers, past, future in self._weighed():
             for row, horizon in zip(found, horizons, strict=True):
-                years = horizon[members].astype(np.float32)
+                years = horizon[members]
                 centre = (past * (answers.value + answers.slope * years)).sum(axis=(0, 1))
                 row[members] = behaviours.band(answers, future, centre, own.own_variance[members], years)
         return np.asarray(found * own.unit)
@@ -148,7 +148,7 @@ class Forecast:
         found = np.full((len(horizons), len(own.unit)), np.nan)
         for members, answers, _, future in self._weighed():
             for row, horizon in zip(found, horizons, strict=True):
-                variance, years = own.own_variance[members], horizon[members].astype(np.float32)
+                variance, years = own.own_variance[members], horizon[members]
                 half_width = behaviours.change(answers, future, variance, years)
                 row[members] = np.sqrt(np.maximum((half_width / 2) ** 2 - 2 * variance * own.stated[members], 0))
         return np.asarray(found * own.unit)
