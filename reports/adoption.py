@@ -62,7 +62,13 @@ def _balance(certificate: Certificate, result: Row, said: Row) -> dict[str, obje
         )
     keys["reference temperature"] = _with_unit(result["reference_temperature_c"], "degC")
     keys["thermal expansion"] = _with_unit(result["thermal_expansion_per_k"], "1/K")
-    keys["repeatability"] = f"{result['relative_repeatability']:.2e} * p (k=1)"
+    constant, relative = result["repeatability_constant_pa"], result["repeatability_relative"]
+    relative = result["relative_repeatability"] if relative is None else relative
+    keys["repeatability"] = (f"{constant:.2e} Pa + " if constant else "") + f"{relative:.2e} * p (k=1)"
+    keys["calibration mode"] = said["mode"]
+    if in_vacuum := result["a0_absolute_uncertainty_m2"]:
+        added = math.sqrt(max(in_vacuum**2 - result["a0_uncertainty_m2"] ** 2, 0))
+        keys["absolute mode uncertainty"] = _with_unit(added, "mm2", 1e-6)
     keys |= _of_the_piston(said)
     if not (data.key("thermal expansion") or data.key("piston material")):  # the fallback brings its own uncertainty
         keys["thermal expansion"] = None

@@ -184,7 +184,7 @@ def specs() -> dict[str, dict[str, Any]]:
         "weights": (_weights(), 270),
         "curves": (_curves(), 330),
         "deviation": (_deviation(), 310),
-        "differences": (alt.layer(_zero(), _bars(_base(), _pressure()), points), 250),
+        "differences": (alt.layer(_zero(), _limits(_pressure()), _bars(_base(), _pressure()), points), 250),
         "area": (alt.layer(_base().mark_line(color=GREY).encode(_pressure(), _y("fit")), _scatter(9)), 280),
         "residuals": (alt.layer(_zero(), _scatter(2)), 200),
         "budget": (_budget(), 200),

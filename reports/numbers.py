@@ -1,8 +1,9 @@
 """Numbers for people: an uncertainty has two significant digits, and its value is rounded to match."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import lru_cache
+from typing import Any
 
 _HALF_UP = 1 + 1e-12  # a half goes away from zero, though its binary neighbour lies just below
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -81,3 +82,17 @@ def matched(uncertainty: float | None, size: float = 1.0) -> Callable[..., str]:
 def unit_text(unit: str) -> str:
     """Returns the unit as it is typeset."""
     return "" if unit == "1" else unit.replace("H2O", "H₂O").replace("2", "²").replace("3", "³")
+
+
+PROBABILITY = "Probability of conformity [%]"
+
+
+def probability(row: Mapping[str, Any]) -> str:
+    """Never shows certainty, which a normal distribution does not give."""
+    if (share := row["conformance_probability"]) is None:
+        return NOTHING
+    return "> 99.9" if share > 0.999 else "< 0.1" if share < 0.001 else f"{100 * share:.1f}"
+
+
+def coverage_note(factor: float | None) -> str:
+    return f" (k = {factor:.2f})" if factor and round(factor, 2) != 2 else ""

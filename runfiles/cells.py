@@ -18,6 +18,7 @@ from runfiles.layout import DATE_LIKE, NUMBER_LIKE, Key, Layout, Table, is_unit
 from runfiles.numbers import EMPTY, NUMBER, Style, bare_numbers, detect_style, has_one_style
 from runfiles.terms import COVERAGE
 from runfiles.titles import SLIGHT, keys_in_prose
+from runfiles.tolerances import by_row
 from runfiles.values import parse_value
 from runfiles.words import VERDICTS, in_our_words, marks_in
 from schemas.claims import CALCULATED_REFERENCE, is_claim
@@ -348,7 +349,11 @@ class CellReader:
             values = [each and -each for each in values]
         if field.place is not Place.KEY:
             run.table[field.column, label.series] = values
-        elif len(distinct := set(values) - {None}) > 1:
+        elif len(distinct := set(values) - {None}) > 1 and field.name == "permissible error":
+            run.keys[field.column] = by_row(values, run.lines)
+            run.key_places[field.name] = (line or 1, index + 1)
+            run.written.append((field.name, "as listed for each point", "file"))
+        elif len(distinct) > 1:
             self.fault("a run has only one: give it as a key above the table", field.name, line, index + 1)
         elif distinct:
             run.keys[field.column] = distinct.pop()

@@ -150,7 +150,7 @@ def add_register_defaults(run: Run, kind: Kind, lab: Lab) -> None:
         if listed and field and entry in listed.written and _is_open(run, name):
             displaced = (name, *_GIVES_WAY_TO.get(name, ()))
             for each in displaced:
-                run.keys.pop(kind.by_spelling[fold(each)].column, None)
+                run.keys.pop(each.replace(" ", "_"), None)
             run.keys[field.column] = getattr(listed, entry.replace(" ", "_"))
             run.written = [each for each in run.written if each[0] not in displaced]
             run.written.append((name, listed.written[entry], "instruments.csv"))

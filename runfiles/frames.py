@@ -14,6 +14,7 @@ from schemas.fields import Field, Kind, Place, Type, name_key
 from schemas.rules import RULES
 from schemas.runs import CLAIMS, Batch, Run, Slot
 from schemas.settings import Lab
+from schemas.tolerances import PIECES
 from schemas.units import Dimension, Unit
 from schemas.validation import broken_rules, failures, input_schema
 
@@ -42,7 +43,7 @@ _LIKELY = {
 
 def pressure_unit(run: Run) -> Unit | None:
     """The unit in which the instrument's people think of its pressures."""
-    for column in PRESSURES:
+    for column in PRESSURES["output_range" in run.keys :]:  # a pneumatic output is read in a unit of its own
         if (unit := run.units.get(column)) and unit.dimension is Dimension.PRESSURE:
             return unit
     return None
@@ -113,7 +114,7 @@ def _validate(kind: Kind, frame: pl.DataFrame, runs: Mapping[int, Run], faults: 
 
 def _apply_rules(kind: Kind, batch: Batch, runs: Mapping[int, Run], faults: dict[int, list[Fault]]) -> None:
     """A rule that speaks only of keys is checked once for each run, and any other in each row."""
-    keys, rows, _ = batch
+    keys, rows = batch.runs, batch.rows
     named = [(rule, {"run", *rule.broken.meta.root_names()}) for rule in RULES[kind.name]]
     for of_keys in (True, False):
         own = [(rule, columns) for rule, columns in named if (columns <= set(keys.columns)) == of_keys]
@@ -194,6 +195,7 @@ def to_batch(kind: Kind, numbered: Mapping[int, Run], lab: Lab) -> tuple[Batch, 
         pl.DataFrame(
             [(number, *each) for number, run in numbered.items() for each in run.claims], CLAIMS, orient="row"
         ),
+        pl.DataFrame([(n, *each) for n, run in numbered.items() for each in run.tolerance], PIECES, orient="row"),
     )
     _apply_rules(kind, batch, numbered, faults)
     return batch.only(numbered.keys() - faults.keys()), faults

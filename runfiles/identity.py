@@ -42,6 +42,8 @@ def identify(run: Run, kind: Kind) -> None:
         for column, value in run.keys.items()
         if column in hashed and column not in _SUBJECT and kind.by_column[column].name in run.key_places
     ]
+    if run.tolerance and "permissible_error" in hashed and "permissible error" in run.key_places:
+        keys.append(repr([each._replace(line=None)[:] for each in run.tolerance]))
     digest.update("".join(sorted(keys)).encode())
     if kind.name in ("certificate", "pressure"):  # next year's has the same weights; its keys are what was measured
         run.readings_id = digest.hexdigest()[:16]

@@ -63,7 +63,8 @@ def _text_and_unit(field: Field, unit: str, text: str, beside: tuple[str, ...], 
         extra = extra[1:]
     if not extra:
         return text, unit
-    if field.type is Type.TEXT or (field.type is Type.DATE and setting.delimiter == ","):
+    ends_in_words = field.type is Type.LIMIT and extra[0].lower().startswith("whichever")
+    if field.type is Type.TEXT or ends_in_words or (field.type is Type.DATE and setting.delimiter == ","):
         return ", ".join([text, *extra]), ""
     if field.numeric and setting.delimiter == "," and text[-1].isdigit() and re.match(r"[0-9](?!/)", extra[0]):
         raise BadValueError(

@@ -28,6 +28,7 @@ PROSE: tuple[str, ...] = (
     "model",
 )
 PROSE += ("customer address", "order number", "date received", "place", "work instruction", "equipment", "statement")
+PROSE += ("mass certificate", "mounting position", "preloading", "meter", "resistor", "power supply")
 
 
 class Label(NamedTuple):

@@ -24,10 +24,11 @@ from runfiles.values import parse_value
 from runfiles.wide_history import quantity_and_item
 from runfiles.words import WORDS, marks_in
 from schemas.errors import BadValueError, Fault, RefusedError
-from schemas.fields import Place, Type, fold
+from schemas.fields import Field, Place, Type, fold
 from schemas.forms import Form, FormTable
 from schemas.kinds import KINDS, REGISTER
-from schemas.settings import ROLES, DriftSettings, Lab, Settings
+from schemas.settings import ROLES, Capability, DriftSettings, Lab, Settings
+from schemas.units import Dimension
 
 _KNOWN = {fold(name): name for name in (*Settings.model_fields, *DriftSettings.model_fields)}
 REGISTERS = ("instruments.csv", "instruments.xlsx")
@@ -148,6 +149,28 @@ def _read_settings(data: bytes) -> Settings:
     return settings
 
 
+def _capabilities(lab: Lab) -> tuple[Capability, ...]:
+    found = []
+    for quantity, lines in lab.settings.cmc.items():
+        within = Dimension.MASS if quantity == "mass" else Dimension.PRESSURE
+        own = {"effective area": Dimension.AREA, "dividing ratio": Dimension.NUMBER}.get(quantity, within)
+        fields = Field("range", Type.RANGE, "", (within,)), Field("uncertainty", Type.UNCERTAINTY, "", (own,))
+        for line in lines:
+            try:
+                ends, terms = (
+                    parse_value(field, text, "", detect_style([text]) or Style("."), None, lab)[0]
+                    for field, text in zip(fields, (line.range, line.uncertainty), strict=True)
+                )
+                if not (ends and terms) or terms.of_span:
+                    raise BadValueError('write a range, and an uncertainty in a unit, in "%" or in "ppm"')
+            except BadValueError as error:
+                written = lab.files["lab.toml"].decode(errors="replace").splitlines()
+                at = next((number for number, each in enumerate(written, 1) if line.range in each), None)
+                raise RefusedError("lab.toml", [Fault(str(error), f"cmc.{quantity}", at)]) from None
+            found.append(Capability(quantity, min(ends), max(ends), terms, line.mode, line.fluid))
+    return tuple(found)
+
+
 def _read_form(file: str, data: bytes, lab: Lab) -> Form:
     form, text = _validated(file, data, Form)
     form = form.model_copy(update={"file": file})
@@ -177,6 +200,7 @@ def parse_lab(files: Mapping[str, bytes]) -> Lab:
     lab = replace(
         lab, forms=tuple(_read_form(name, files[name], lab) for name in sorted(files) if name.startswith("forms/"))
     )
+    lab = replace(lab, capabilities=_capabilities(lab))
     if len(registers := [name for name in REGISTERS if name in files]) > 1:
         raise RefusedError(registers[0], [Fault(f"{registers[1]} is there too: keep one of them")])
     return with_register(lab, registers[0], files[registers[0]]) if registers else lab

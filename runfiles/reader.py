@@ -20,6 +20,7 @@ from runfiles.grid import MAX_FILE_BYTES, Sheet, UnreadableError
 from runfiles.identity import identify
 from runfiles.layout import Key, Layout, find_key
 from runfiles.sections import runs_in
+from runfiles.tolerances import take_pieces
 from runfiles.values import look_up
 from runfiles.wide_history import as_rows
 from runfiles.words import Marks, marks_in, marks_of_title
@@ -112,7 +113,8 @@ def _mode_conflicts(run: Run) -> list[Fault]:
     """psig in an absolute run, or bara in a gauge run."""
     faults = []
     for column, unit in run.units.items():
-        if unit.mode and "mode" in run.keys and column in PRESSURES:
+        is_output = column == "reading" and "output_range" in run.keys
+        if unit.mode and "mode" in run.keys and column in PRESSURES and not is_output:
             mode = run.keys.get("reference_mode" if column.startswith("reference") else "mode", run.keys["mode"])
             if (unit.mode == "absolute") != (mode == "absolute"):
                 name = KINDS[run.kind].by_column[column].name
@@ -205,11 +207,22 @@ def read_sheet(sheet: Sheet, folder: str, lab: Lab, before: CellReader | None = 
     return ReadSheet(sheet, readers, [])
 
 
+def _drop_idle_limit(run: Run) -> None:
+    """Method B has no verdict. Nor does a default in "% FS", which is meant for gauges, fit a balance with no range."""
+    limit, own = run.keys.get("permissible_error"), "permissible error" in run.key_places
+    if run.keys.get("method") != "A" or (not own and not (isinstance(limit, Terms) and not limit.of_span)):
+        run.keys.pop("permissible_error", None)
+        run.written = [each for each in run.written if own or each[0] != "permissible error"]
+
+
 def _complete(reader: CellReader, folder: str) -> list[Fault]:
     """Adds what follows from a run's cells together, and returns all of its faults."""
     run, kind, lab = reader.run, reader.kind, reader.lab
     if lab.instruments:
         add_register_defaults(run, kind, lab)
+    if kind.name == "cross-float" and (run.keys.get("method") != "A" or "range" not in run.keys):
+        _drop_idle_limit(run)
+    take_pieces(run)
     if faults := reader.faults + _missing(run, kind) + _resolve_spans(run, kind) + _mode_conflicts(run):
         return faults
     if run.keys.get("procedure") == "initial check":  # made before any adjustment (cg-17 §5.4.2.1)

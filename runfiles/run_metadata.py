@@ -1,12 +1,15 @@
 """What the record keeps of any run besides its results: what it is, and what its file says."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from itertools import compress
 
 import polars as pl
 
 from runfiles.frames import instrument_key
 from schemas.conditions import AIR
 from schemas.fields import Type
+from schemas.idle import idle_keys
 from schemas.kinds import KINDS
 from schemas.results import FINDINGS, RUN_KEYS, RUNS, SPELLINGS
 from schemas.runs import Batch, Results, Run
@@ -46,6 +49,29 @@ def _room(run: Run) -> list[tuple[str, str, str]]:
     return keys
 
 
+def _idle(runs: Sequence[Run], batch: Batch) -> dict[int, list[tuple[str, str]]]:
+    """Gives a finding for each key that a run's own file states to no effect."""
+    stated = {n: {*runs[n].key_places, *(name for name, _ in runs[n].headings)} for n in batch.runs["run"]}
+    anywhere, found = set[str]().union(*stated.values()), defaultdict[int, dict[str, str]](dict)
+    if rules := [each for each in idle_keys(KINDS[runs[0].kind]) if anywhere.intersection(each.fields)]:
+        needed = {"run"}.union(*(each.where.meta.root_names() for each in rules))
+        keys, rows = (each.select(needed & set(each.columns)) for each in (batch.runs, batch.rows))
+        holds = (
+            keys.join(rows, on="run", how="left")
+            .group_by("run")
+            .agg(each.where.all().alias(str(number)) for number, each in enumerate(rules))
+        )
+        for number, *flags in holds.iter_rows():
+            for rule in compress(rules, flags):
+                found[number] = (
+                    dict.fromkeys(sorted(stated[number].intersection(rule.fields)), rule.why) | found[number]
+                )
+    return {
+        number: [("not_used", f'The "{name}" is not used {why}') for name, why in own.items()]
+        for number, own in found.items()
+    }
+
+
 def _listed(table: Table, rows_by_run: dict[int, Sequence[tuple[str, ...]]]) -> pl.DataFrame:
     rows = [(number, *row) for number, own in rows_by_run.items() for row in own]
     return pl.DataFrame(rows, {"run": pl.Int32, **table.dtypes}, orient="row")
@@ -53,10 +79,11 @@ def _listed(table: Table, rows_by_run: dict[int, Sequence[tuple[str, ...]]]) -> 
 
 def run_metadata(runs: Sequence[Run], batch: Batch, lab: Lab) -> Results:
     kind, numbers = runs[0].kind, batch.runs["run"].to_list()
+    idle = _idle(runs, batch)
     described = _of_histories(runs, batch, lab) if kind == "history" else batch.runs
     return {
         RUNS: RUNS.conform(described.with_columns(kind=pl.lit(kind), run_date="date"), "run"),
         RUN_KEYS: _listed(RUN_KEYS, {n: runs[n].written + _room(runs[n]) for n in numbers}),
-        FINDINGS: _listed(FINDINGS, {n: runs[n].findings for n in numbers}),
+        FINDINGS: _listed(FINDINGS, {n: runs[n].findings + idle.get(n, []) for n in numbers}),
         SPELLINGS: SPELLINGS.conform(_spellings(kind, batch.rows if kind == "history" else batch.runs), "run"),
     }

@@ -10,6 +10,7 @@ from runfiles.dates import parse_date, stated_order
 from runfiles.labels import in_our_units
 from runfiles.numbers import EMPTY, NUMBER, Style, detect_style, split_number, tidy
 from runfiles.terms import COVERAGE, parse_terms
+from runfiles.tolerances import parse_tolerance
 from schemas.errors import BadValueError
 from schemas.fields import Field, Range, Type, fold
 from schemas.settings import Lab
@@ -91,6 +92,11 @@ def parse_value(
         )
     if field.type is Type.RANGE:
         return _range(field, tidy(text), unit, style, water)
+    if field.name == "permissible error":
+        try:
+            return parse_terms(tidy(text), field.dimensions, style, unit, water, limit=True)
+        except BadValueError:
+            return parse_tolerance(tidy(text), style, unit, water)
     if field.numeric:
         return parse_terms(tidy(text), field.dimensions, style, unit, water, limit=field.type is Type.LIMIT)
     if field.type is Type.DATE:

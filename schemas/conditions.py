@@ -1,5 +1,7 @@
 """Fields that several kinds of run share: identity, surroundings, a loaded balance and the reference."""
 
+from dataclasses import replace
+
 from schemas.fields import Field, Place, Type, choice, number, text, uncertainty
 from schemas.units import Dimension as D
 
@@ -21,10 +23,21 @@ RANGE_ENDS = tuple(
 PERMISSIBLE_ERROR = Field(
     "permissible error",
     Type.LIMIT,
-    "A sum of terms, such as `0.1 % FS + 0.05 % of reading` or `class 0.6`",
+    "Such as `0.1 % FS + 1 digit`, `class 0.6` or `3-2-3 %`: see [Conformity](gauges.md#conformity)",
     (D.PRESSURE,),
     synonyms=("mpe", "tolerance", "maximum permissible error"),
 )
+DECISION = (
+    choice("decision rule", "Default: simple acceptance", "simple acceptance|simple", "guard band|guarded"),
+    number("guard band factor", D.NUMBER, "The guard band over the expanded uncertainty; 1 if absent", (0.0, 3.0)),
+    number("upper range limit", D.PRESSURE, "That `% URL` is of; the top of the range if absent", (1e-3, 3e9))
+    .also("url")
+    .new(),
+)
+LINE_PRESSURE = number("line pressure", D.PRESSURE, "Of a differential calibration", ANY_PRESSURE)
+ABSOLUTE_MODE = uncertainty(
+    "absolute mode uncertainty", D.AREA, "Added to that of A0 in absolute mode, after a calibration in gauge mode"
+).new()
 WATER_TEMPERATURE = text("water column temperature", "For units such as mmH2O: 4 degC, 20 degC or 60 degF")
 REMARK = text("remark", "Free text", EITHER).also("remarks", "note", "notes", "comment", "comments")
 COVERAGE_FACTOR = (
@@ -121,6 +134,7 @@ LOADING = (
     number("mass", D.MASS, "The total mass, in place of a load", (0.0, 2000.0), COLUMN),
     Field("weights", Type.NAME, "A weight set certified apart from the balance"),
     number("piston temperature", D.TEMPERATURE, "Of the piston-cylinder", ROOM, EITHER),
+    choice("temperature source", "`air` if the piston has no probe (EAL-G26 §5.4.1 f)", "probe", "air").new(),
     number("residual pressure", D.PRESSURE, "In the bell jar, in absolute mode", (0.0, 1000.0), EITHER),
     uncertainty("residual pressure uncertainty", D.PRESSURE, "Of the vacuum gauge"),
     number("tilt", D.ANGLE, "B10: the most that the piston's axis can be off the vertical", (0.0, 0.02)),
@@ -135,6 +149,7 @@ GENERATING = (
         "setup",
         "How the balance is used, if not upright with its weights in the open or in vacuum",
         *("upright", "inverted piston|inverted", "bell jar", "absolute balance", "digital piston|digital", "divider"),
+        "floating ball|ball",
         place=EITHER,
     ),
     number("bell gas density", D.DENSITY, "Under the bell jar; else from `fluid`", (0.0, 3.0), EITHER),
@@ -142,7 +157,8 @@ GENERATING = (
     number("force reading", D.MASS, "Of a digital piston's force cell, in units of mass", (-1.0, 100.0), COLUMN),
     number("force zero", D.MASS, "The force cell's reading without pressure; 0 if absent", (-1.0, 1.0), EITHER),
     number("calibration mass", D.MASS, "Conventional mass with which the force cell was checked", (1e-6, 100.0)),
-    number("calibration reading", D.MASS, "What the force cell read with that mass", (1e-6, 100.0)),
+    number("calibration reading", D.MASS, "What the force cell read with that mass, its zero included", (1e-6, 100.0)),
+    choice("calibration mass in", "Where that mass stood; default: air", "air", "vacuum").new(),
     uncertainty("force reading uncertainty", D.MASS, "Of the force cell, the calibration mass included"),
     Field("divider", Type.NAME, "Name of the pressure divider"),
     text("initial load", "The load at a divider's initial equilibrium", EITHER),
@@ -152,6 +168,7 @@ GENERATING = (
 )
 
 MODE = choice("mode", "What the pressure is measured against", "gauge", "absolute", "negative gauge|negative|vacuum")
+ANY_MODE = replace(MODE, choices=MODE.choices | {"differential": "differential"})
 SERIES = text("series", "Which series the row belongs to", COLUMN)
 NOMINAL = number("nominal pressure", D.PRESSURE, "Groups the rows into points", ANY_PRESSURE, COLUMN)
 REFERENCE_SIDE = (

@@ -31,6 +31,8 @@ CERTIFICATE = Kind(
         uncertainty("reference uncertainty", D.PRESSURE, "The part of the uncertainty that comes from `reference`"),
         number("effective area", D.AREA, "A0, at zero pressure and the reference temperature", ANY_AREA),
         uncertainty("effective area uncertainty", D.AREA, "B2"),
+        choice("calibration mode", "In which the area was found", "gauge", "absolute").new(),
+        shared.ABSOLUTE_MODE,
         *shared.PISTON_PROPERTIES,
         number("second distortion coefficient", D.PER_PRESSURE_SQUARED, "λ′", (-1e-15, 1e-15)),
         uncertainty("second distortion coefficient uncertainty", D.PER_PRESSURE_SQUARED, "Of λ′"),
@@ -89,6 +91,16 @@ CROSS_FLOAT = Kind(
         number("nominal area", D.AREA, "A result more than 2 % from it is refused", ANY_AREA),
         shared.RANGE,
         *shared.RANGE_ENDS,
+        choice("setup", "A ball has no surface tension or spin (§3.4)", "upright", "floating ball|ball").new(),
+        text("piston range", "Which range of a twin-range tester the row is of, in Method A (§5.2.1)", EITHER).new(),
+        text("rotation", "`clockwise` or `anticlockwise`; a column with both compares them (§4.5.1 k)", EITHER).new(),
+        text("mass certificate", "Number of the certificate that the stated masses come from (§6.1.2)").new(),
+        number("marked gravity", D.ACCELERATION, "That Method A reports for; else standard (§6.2.2)", (9.75, 9.84))
+        .also("customer gravity")
+        .new(),
+        shared.PERMISSIBLE_ERROR.new(),
+        *(each.new() for each in shared.DECISION),
+        shared.ABSOLUTE_MODE,
         number("spin time", D.TIME, "Free rotation time (§4.5.1 d)", (0.0, 1e5)).also("free rotation time"),
         number("fall time", D.TIME, "From top to bottom of the stroke (§4.5.1 e)", (0.0, 1e6)),
         number("fall rate", D.SPEED, "With `stroke`, in place of the fall time", (1e-10, 0.1)),
@@ -114,12 +126,10 @@ MANOMETER = Kind(
         choice(
             "procedure", "cg-17 §5.2, or the lab's own", "basic", "standard", "comprehensive", "custom", "initial check"
         ).needed(),
-        replace(
-            shared.MODE, choices=shared.MODE.choices | {"differential": "differential", "compound": "gauge"}
-        ).needed(),
+        replace(shared.MODE, choices=shared.ANY_MODE.choices | {"compound": "gauge"}).needed(),
         shared.RANGE.needed(),
         *shared.RANGE_ENDS,
-        number("line pressure", D.PRESSURE, "Of a differential calibration", ANY_PRESSURE),
+        shared.LINE_PRESSURE,
         choice("indication", "Of a gauge that shows pressure", "digital", "analogue|analog"),
         Field("resolution", Type.NUMBER, "A digit step, or the interpolated division", _READINGS, limits=(0.0, 1e9)),
         Field("fluctuation", Type.NUMBER, "Span of the unloaded display's flicker", _READINGS, limits=(0.0, 1e9)),
@@ -127,18 +137,28 @@ MANOMETER = Kind(
         Field("uncertainty floor", Type.LIMIT, "The least uncertainty to report, such as `0.1 % FS`", (D.PRESSURE,)),
         shared.PERMISSIBLE_ERROR,
         number("accuracy class", D.NUMBER, "A permissible error in % of the span", (0.0, 10.0)),
-        choice("decision rule", "Default: simple acceptance", "simple acceptance|simple", "guard band|guarded"),
-        number("guard band factor", D.NUMBER, "The guard band over the expanded uncertainty; 1 if absent", (0.0, 3.0)),
+        *shared.DECISION,
+        text("mounting position", "Such as `vertical, port down`").new(),
+        text("preloading", "Such as `twice to full scale` (cg-17 §5.4.2)").new(),
+        text("meter", "The instrument that read the output, with its certificate (§5.4.2.3)").new(),
+        text("resistor", "The standard resistor, with its certificate").new(),
+        text("power supply", "The supply of the transducer").new(),
+        uncertainty("influence uncertainty", D.PRESSURE, "From temperature, supply and the like (§6.1)").new(),
+        choice("include modelling", "Whether U holds the scatter about the fitted line (§6.1)", "yes", "no").new(),
+        choice(
+            "repeatability from", "Default: differences; see the note to table 5", "differences", "standard deviation"
+        ).new(),
+        choice("transfer function", "Of the output; default: linear", "linear", "square root|sqrt").new(),
         choice(
             "characteristic",
             "Of an electrical output",
             *("through origin|origin|proportional", "with offset|offset|linear", "polynomial", "nominal"),
         ),
         number("polynomial degree", D.NUMBER, "2 if absent", (2.0, 5.0)),
-        Field("output range", Type.RANGE, "Nominal output over the range, such as `4 to 20 mA`", SIGNALS).also(
+        Field("output range", Type.RANGE, "Nominal output over the range, such as `4 to 20 mA`", _READINGS).also(
             "nominal output", "output"
         ),
-        Field("signal uncertainty", Type.UNCERTAINTY, "Of the instrument that reads the output", SIGNALS),
+        Field("signal uncertainty", Type.UNCERTAINTY, "Of the instrument that reads the output", _READINGS),
         number("standard resistor", D.RESISTANCE, "Turns the voltage read into a current", (1e-3, 1e6)),
         uncertainty("standard resistor uncertainty", D.RESISTANCE, "Of its resistance"),
         number("supply voltage", D.VOLTAGE, "Of a bridge: turns the voltage read into mV/V", (1e-3, 100.0)),
@@ -170,7 +190,8 @@ PRESSURE = Kind(
     "The pressures that loads generate on a certified balance",
     (
         *shared.IDENTITY,
-        shared.MODE.needed(),
+        shared.ANY_MODE.needed(),
+        shared.LINE_PRESSURE.new(),
         shared.NOMINAL,
         *shared.GENERATING,
         *shared.WEIGHT_PROPERTIES,
@@ -200,6 +221,8 @@ DIVIDER = Kind(
     "The dividing ratio of a pressure divider; the reference is the hydraulic balance",
     (
         *shared.IDENTITY,
+        replace(shared.ANY_MODE, meaning="In which the gas pressure was set; default: gauge").new(),
+        shared.LINE_PRESSURE.new(),
         number("gas pressure", D.PRESSURE, "Across the divider's large piston", ANY_PRESSURE, COLUMN).needed(),
         uncertainty("gas pressure uncertainty", D.PRESSURE, "Of the gas standard", EITHER).needed(),
         *shared.SURROUNDINGS,
@@ -227,6 +250,15 @@ WEIGHING = Kind(
         uncertainty("volume uncertainty", D.VOLUME, "Of that volume", EITHER),
         number("immersed reading", D.MASS, "The balance's reading with the weight in liquid", (0.0, 1e3), COLUMN),
         uncertainty("immersed reading uncertainty", D.MASS, "Of that reading", EITHER),
+        *(
+            each.new()
+            for each in (
+                number("second reference mass", D.MASS, "Conventional; it is compared in air", (1e-9, 1e3), EITHER),
+                number("second reference reading", D.MASS, "The balance's reading with it", (0.0, 1e3), COLUMN),
+                number("second reference density", D.DENSITY, "8000 kg/m3 if absent", SOLID, EITHER),
+                uncertainty("second reference uncertainty", D.MASS, "Of its mass", EITHER),
+            )
+        ),
         number("liquid density", D.DENSITY, "Of the liquid", (500.0, 2500.0), EITHER),
         uncertainty("liquid density uncertainty", D.DENSITY, "Of that density"),
         number("reference mass", D.MASS, "Conventional mass of the reference", (1e-9, 1e3), EITHER).needed(),

@@ -1,7 +1,7 @@
 """What evaluating a run yields. Each table is stored per evaluation and shown by a view of the same name."""
 
 from schemas.fields import TERMS
-from schemas.tables import COUNT, DAY, FLAG, TEXT, Table, appended, column, maybe
+from schemas.tables import COUNT, DAY, FLAG, TEXT, Column, Table, appended, column, maybe
 
 POINT = column("point", "Number of the point within its run", COUNT)
 _NOMINAL = column("nominal_pressure_pa", "Nominal pressure of the point")
@@ -11,6 +11,18 @@ _EXPANSION = (
     column("reference_temperature_c", "Temperature that the result is stated at"),
     column("thermal_expansion_per_k", "Thermal expansion of the area, as used"),
 )
+_OF_THE_SCATTER = (
+    appended("repeatability_constant_pa", "a of the envelope a + b·p of the standard deviations (EAL-G26 B1)"),
+    appended("repeatability_relative", "b of that envelope [1]"),
+    appended("rotation_effect", "Relative pressure clockwise minus anticlockwise, if both were measured [1]"),
+)
+_PROBABILITY = appended("conformance_probability", "That the true deviation is within its limit (JCGM 106) [1]")
+_CMC = "The lab's accredited capability, below which U is not reported"
+
+
+def _factor(name: str, of: str) -> Column:
+    return appended(f"{name}coverage_factor", f"k of the uncertainty of {of}; 2 if null [1]")
+
 
 CROSS_FLOAT_POINTS = Table(
     "cross_float_points",
@@ -66,11 +78,19 @@ CROSS_FLOAT_RESULTS = Table(
         column("min_pressure_pa", "Lowest reference pressure"),
         column("max_pressure_pa", "Highest reference pressure"),
         *_EXPANSION,
+        _factor("a0_", "A0"),
+        _factor("lambda_", "λ"),
+        _factor("lambda2_", "λ′"),
+        _factor("tare_", "the tare"),
+        *_OF_THE_SCATTER,
+        appended("a0_absolute_uncertainty_m2", "Expanded uncertainty of A0 for use in absolute mode (EAL-G26 §4.4.2)"),
+        appended("a0_calculated_uncertainty_m2", "Expanded uncertainty of A0, as calculated"),
+        appended("cmc_m2", _CMC),
     ),
 )
 GENERATED_PRESSURE_POINTS = Table(
     "generated_pressure_points",
-    "nominal pressure of a cross-float by Method A, at standard gravity and the reference temperature",
+    "nominal pressure of a cross-float by Method A, at one gravity and the reference temperature",
     (
         POINT,
         _LOAD,
@@ -82,6 +102,16 @@ GENERATED_PRESSURE_POINTS = Table(
         column("relative_deviation", "Deviation over reference pressure [1]"),
         column("uncertainty_pa", "Expanded uncertainty of the deviation"),
         *_EXPANSION,
+        appended("gravity_m_s2", "Gravity that the pressures are stated at; standard gravity if null"),
+        appended("piston_range", "Which range of a twin-range tester", TEXT),
+        appended("permissible_error_pa", "Permissible error at this pressure"),
+        appended("acceptance_limit_pa", "Largest deviation that the decision rule accepts"),
+        appended("conformity", "pass or fail", TEXT),
+        appended("decision_rule", "The rule behind the verdict", TEXT),
+        _PROBABILITY,
+        *_OF_THE_SCATTER,
+        appended("calculated_uncertainty_pa", "Expanded uncertainty of the deviation, as calculated"),
+        appended("cmc_pa", _CMC),
     ),
 )
 MANOMETER_POINTS = Table(
@@ -114,6 +144,11 @@ MANOMETER_POINTS = Table(
         maybe("transmission_per_pa", "Transmission coefficient S (eq. 16, 17) [signal_unit/Pa]"),
         maybe("transmission_relative_uncertainty", "Relative expanded uncertainty W of S (eq. 18, 19) [1]"),
         maybe("transmission_error_span_per_pa", "Uncertainty of S plus its distance from S0 [signal_unit/Pa]"),
+        _PROBABILITY,
+        appended("repeatability_deviation_pa", "Repeatability as a standard deviation, where it stands in for b′"),
+        appended("influence_uncertainty_pa", "Expanded uncertainty from the instrument's influence quantities"),
+        appended("modelling_uncertainty_pa", "Expanded uncertainty from modelling, where it is included"),
+        appended("cmc_pa", _CMC),
     ),
 )
 MANOMETER_RESULTS = Table(
@@ -129,7 +164,7 @@ MANOMETER_RESULTS = Table(
         maybe("independent_linearity_pa", "Largest distance of the mean curve from its best straight line"),
         maybe("terminal_linearity_pa", "Largest distance of the mean curve from the line through its ends"),
         maybe("signal_unit", "Unit of an electrical output", TEXT),
-        maybe("characteristic", "through origin, with offset, polynomial or nominal", TEXT),
+        maybe("characteristic", "through origin, with offset, polynomial, nominal or square root", TEXT),
         *(
             maybe(
                 f"characteristic_c{power}", f"Coefficient of p^{power} in the characteristic [signal_unit/Pa^{power}]"
@@ -142,6 +177,8 @@ MANOMETER_RESULTS = Table(
         maybe("conformity", "pass or fail; null without a permissible error", TEXT),
         maybe("decision_rule", "The rule behind the verdict", TEXT),
         maybe("uncertainty_ratio", "Smallest ratio of permissible error to expanded uncertainty [1]"),
+        appended("conformance_probability", "The least of those of its points (JCGM 106) [1]"),
+        appended("model_standard_deviation_pa", "Of the mean outputs about a fitted characteristic (cg-17 §6.1)"),
     ),
 )
 PRESSURE_POINTS = Table(
@@ -199,6 +236,10 @@ DIVIDER_RESULTS = Table(
         column("dividing_ratio", "Mean dividing ratio [1]"),
         column("dividing_ratio_type_a", "Standard deviation of the mean [1]"),
         column("dividing_ratio_uncertainty", "Expanded uncertainty [1]"),
+        appended("mode", "In which the gas pressure was set", TEXT),
+        appended("line_pressure_pa", "Line pressure of a differential calibration"),
+        appended("slope_per_pa", "Change of the ratio with the gas pressure"),
+        appended("slope_uncertainty_per_pa", "Its expanded uncertainty, from the scatter"),
     ),
 )
 _WEIGHT = column("weight", "Name of the weight", TEXT)
@@ -219,6 +260,12 @@ WEIGHING_RESULTS = Table(
         maybe("meets_20_percent_rule", "Whether the uncertainty is within 20 % of the pressure balance's", FLAG),
         maybe("class_by_permissible_error", "Coarsest class whose permissible error meets that rule", TEXT),
         maybe("class_by_uncertainty", "Coarsest class whose calibration uncertainty meets that rule", TEXT),
+        _factor("", "the conventional mass"),
+        _factor("true_mass_", "the true mass"),
+        appended("adjustment_tolerance", "To which OIML R 110 has the weights of such a balance adjusted [1]"),
+        appended("class_by_adjustment", "The class that goes with that tolerance (MetAs table 1)", TEXT),
+        appended("calculated_uncertainty_kg", "Expanded uncertainty of the conventional mass, as calculated"),
+        appended("cmc_kg", _CMC),
     ),
 )
 _SUM = "constant + relative·p + quadratic·p² in Pa; over divisor it is a standard uncertainty"
@@ -255,6 +302,8 @@ CERTIFICATES = Table(
         maybe("stability", f"B12 as stated: {_SUM}", TERMS),
         maybe("dividing_ratio", "Of a divider [1]"),
         maybe("dividing_ratio_uncertainty", "Its expanded uncertainty [1]"),
+        appended("calibration_mode", "gauge or absolute, if it says in which the area was found", TEXT),
+        appended("absolute_mode_uncertainty_m2", "Expanded; it is added to that of A0 in absolute mode"),
     ),
 )
 CERTIFICATE_WEIGHTS = Table(
@@ -376,9 +425,7 @@ HISTORY = Table(
         maybe("shared_source", "Values with the same source share their reference_uncertainty", TEXT),
         maybe("reference_uncertainty", "The part of the uncertainty that comes from that source [unit]"),
         maybe("permissible_error", "Permissible error of a deviation, from its run [unit]"),
-        appended(
-            "calculated_uncertainty", "The uncertainty before any floor, if a floor can apply; drift uses it [unit]"
-        ),
+        appended("calculated_uncertainty", "The uncertainty before any floor or CMC; drift uses it [unit]"),
     ),
 )
 

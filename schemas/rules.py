@@ -53,11 +53,24 @@ _STATED_REFERENCE = _needs(
     "a stated reference pressure needs one, such as 0.02 kPa + 8.0e-5 * p",
 )
 
+_GUARD_BAND = Rule(
+    "guard band factor",
+    equals("decision_rule", "simple acceptance") & (pl.col("guard_band_factor") > 0),
+    "simple acceptance has no guard band: remove one of the two",
+)
+
+
+def _ball(prefix: str = "") -> Rule:
+    liquid = equals("fluid", "oil", "sebacate", "water", "liquid")
+    broken = equals(f"{prefix}setup".replace(" ", "_"), "floating ball") & (liquid | ~equals("mode", "gauge"))
+    return Rule(f"{prefix}setup", broken, "a floating ball works only with gas, in gauge mode (EAL-G26 §3.4)", True)
+
 
 def _manometer() -> list[Rule]:
     lowest_pa = pl.min_horizontal(term("range", "low"), term("range", "high"))
     remounted, side_by_side = series_number("remounted_before"), pl.col("series_column") > 0
     opens_a_later_cycle = ((remounted % 2 == 1) & (remounted > 1)).fill_null(False)
+    square_root = equals("transfer_function", "square root")
     is_a_series = series_number("series").is_between(1, MAX_SERIES).fill_null(False)
     return [
         _needs(
@@ -76,6 +89,7 @@ def _manometer() -> list[Rule]:
             "give that of the instrument that reads the output",
         ),
         _STATED_REFERENCE,
+        _ball("reference "),
         Rule(
             "remounted before",
             given("remounted_before") & ~opens_a_later_cycle,
@@ -86,11 +100,7 @@ def _manometer() -> list[Rule]:
             given("permissible_error") & given("accuracy_class"),
             'the "permissible error" is stated too: keep one, or write their sum as "class 0.6 + 0.1 bar"',
         ),
-        Rule(
-            "guard band factor",
-            equals("decision_rule", "simple acceptance") & (pl.col("guard_band_factor") > 0),
-            "simple acceptance has no guard band: remove one of the two",
-        ),
+        _GUARD_BAND,
         Rule(
             "condition",
             equals("procedure", "initial check") & equals("condition", "as left"),
@@ -105,6 +115,12 @@ def _manometer() -> list[Rule]:
             "range",
             equals("mode", "absolute") & (lowest_pa < 0),
             "an absolute pressure cannot be negative: mend the range or the mode",
+        ),
+        _needs("output range", square_root & absent("output_range"), "a square root needs it, such as 4 to 20 mA"),
+        Rule(
+            "characteristic",
+            square_root & given("characteristic") & ~equals("characteristic", "nominal"),
+            "a square root is judged against its nominal curve: remove the characteristic",
         ),
         Rule("polynomial degree", pl.col("polynomial_degree") % 1 != 0, "write a whole number from 2 to 5"),
         Rule(
@@ -149,6 +165,21 @@ def _cross_float() -> list[Rule]:
         Rule(
             "series", given("series") & cross_float_series().is_null(), '"{series}" is not a series: write 1, 2, 3, …'
         ),
+        Rule(
+            "piston range",
+            ~method_a & (pl.col("piston_range").n_unique().over("run") > 1),
+            "each piston has an area of its own: give each a run, and an instrument's name",
+            once=True,
+        ),
+        Rule(
+            "absolute mode uncertainty",
+            given("absolute_mode_uncertainty") & equals("mode", "absolute"),
+            "it is for a calibration in gauge mode: remove it",
+        ),
+        _ball(),
+        _ball("reference "),
+        _GUARD_BAND,
+        _in_all_rows_or_none("piston range", "piston_range"),
         _in_all_rows_or_none("series", "series"),
         _in_all_rows_or_none("nominal pressure", "nominal_pressure_pa"),
         _DIFFERENTIAL,
@@ -183,7 +214,16 @@ def _weighing() -> list[Rule]:
         "density": pl.col("density_kg_m3"),
         "volume": pl.col("volume_m3"),
     }
+    second = (given(f"second_reference_{name}_kg").any().over("run", "weight") for name in ("mass", "reading"))
     return [
+        _needs(
+            "second reference reading", next(second) != next(second), "a second reference and its reading go together"
+        ),
+        Rule(
+            "second reference mass",
+            (pl.col("second_reference_reading_kg") / pl.col("second_reference_mass_kg") - 1).abs() > 0.05,
+            "it is more than 5 % from its reading: check the units",
+        ),
         Rule(
             "L3",
             ~((l3 - l2) / pl.col("sensitivity_weight_kg")).is_between(0.5, 2),
@@ -291,5 +331,5 @@ RULES = {
     "divider": _divider(),
     "manometer": _manometer(),
     "comparison": [_DIFFERENTIAL, _STATED_REFERENCE],
-    "pressure": [],
+    "pressure": [_ball()],
 }

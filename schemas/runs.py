@@ -10,6 +10,7 @@ import polars as pl
 from schemas.errors import Fault
 from schemas.settings import Lab
 from schemas.tables import Table
+from schemas.tolerances import Piece
 from schemas.units import Unit
 
 Slot = tuple[str, int]  # a frame's column, and the series that the heading names (0 for none)
@@ -59,6 +60,7 @@ class Run:
     headings: dict[tuple[str, int], tuple[int, str]] = field(default_factory=dict)  # (field name, series): column, text
     heading_line: int | None = None
     claims: list[Claim] = field(default_factory=list)
+    tolerance: list[Piece] = field(default_factory=list)  # unless the permissible error is one sum of terms
     run_id: str = ""
     readings_id: str = ""
 
@@ -129,11 +131,12 @@ class ParsedFile(NamedTuple):
 
 
 class Batch(NamedTuple):
-    """Runs of one kind as frames keyed by `run`: their keys, their tables' rows, and their sheets' own results."""
+    """Runs of one kind as frames keyed by `run`: their keys, their rows, their sheets' own results and their limits."""
 
     runs: pl.DataFrame
     rows: pl.DataFrame
     claims: pl.DataFrame
+    tolerances: pl.DataFrame
 
     def only(self, numbers: Collection[int]) -> "Batch":
         if len(numbers) == len(self.runs):

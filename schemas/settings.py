@@ -2,7 +2,7 @@
 
 import codecs
 from dataclasses import dataclass, field
-from typing import Literal, Self
+from typing import Literal, NamedTuple, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
@@ -10,6 +10,7 @@ from pydantic import BaseModel, ConfigDict, Field, field_validator, model_valida
 from schemas.errors import Fault
 from schemas.fields import Terms
 from schemas.forms import Doubtful, Form, Text
+from schemas.tolerances import Tolerance
 
 ROLES = ("standard", "own", "customer")
 
@@ -37,6 +38,15 @@ class DriftSettings(_Section):
         if self.min_interval_months > self.max_interval_months:
             raise ValueError("min_interval_months is larger than max_interval_months")
         return self
+
+
+class ScopeLine(_Section):
+    range: Text = Field(description="Of pressure, or of mass for `mass`, such as `0.1 to 7 MPa`")
+    uncertainty: Text = Field(description="A sum of terms, such as `0.5 Pa + 20 ppm`")
+    mode: Literal["gauge", "absolute", "negative gauge", "differential"] | None = Field(
+        default=None, description="If it holds for one mode only"
+    )
+    fluid: Literal["gas", "liquid"] | None = Field(default=None, description="If it holds for `gas` or `liquid` only")
 
 
 class Settings(_Section):
@@ -94,6 +104,9 @@ class Settings(_Section):
     folders: dict[str, dict[str, Text]] = Field(
         default={}, description="One table of such defaults per folder under `runs/`"
     )
+    cmc: dict[Literal["pressure", "effective area", "mass", "dividing ratio"], list[ScopeLine]] = Field(
+        default={}, description="Table: the accredited scope; see below"
+    )
     drift: DriftSettings = Field(default_factory=DriftSettings, description="Table: see below")
 
     @field_validator("date_order", mode="before")
@@ -120,6 +133,17 @@ class Settings(_Section):
         return encoding
 
 
+class Capability(NamedTuple):
+    """One line of the accredited scope, in SI."""
+
+    quantity: str
+    low: float
+    high: float
+    uncertainty: Terms
+    mode: str | None
+    fluid: str | None
+
+
 @dataclass(frozen=True)
 class Instrument:
     """One row of the register."""
@@ -130,7 +154,7 @@ class Instrument:
     serial: str | None = None
     owner: str | None = None
     interval_months: int | None = None
-    permissible_error: Terms | None = None
+    permissible_error: Terms | Tolerance | None = None
     stability: Terms | None = None
     retired: bool = False
     manufacturer: str | None = None
@@ -150,6 +174,7 @@ class Lab:
     aliases: dict[str, str] = field(default_factory=dict)  # alias key: instrument key
     files: dict[str, bytes] = field(default_factory=dict)  # what all this was read from, by path in the lab
     forms: tuple[Form, ...] = ()
+    capabilities: tuple[Capability, ...] = ()
     form: Form | None = None  # while a sheet of that form is read
     warnings: tuple[str, ...] = ()  # of what the register says to no effect
     held_back: dict[str, list[Fault]] = field(default_factory=dict)  # the faults of its rows, by instrument key

@@ -6,10 +6,13 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from schemas.expressions import term
-from transforms.common import amount, standard
+from transforms.common import K, amount, standard
 
 Inputs = Mapping[str, pl.Series]
 Equation = Callable[[Inputs], pl.Series]
+PIECES = pl.List(pl.Struct({"item": pl.String, "share": pl.Float64}))  # what each weight adds to a load's uncertainty
+TYPE_A = "repeatability (type A)"
+T_RISK = 0.0455  # what k = 2 leaves outside of a normal distribution
 BUDGET = pl.Schema(
     {
         "row": pl.UInt32,
@@ -21,6 +24,7 @@ BUDGET = pl.Schema(
         "shared": pl.Boolean,
         "constant_share": pl.Float64,
         "quadratic_share": pl.Float64,
+        "pieces": PIECES,
     }
 )
 _STEP = 0.01  # of a standard uncertainty: small enough to be linear, large enough to stand clear of rounding
@@ -38,6 +42,7 @@ class Component:
     # How much of it is constant and how much goes with p²; the rest goes with p (EAL-G26 B4).
     constant_share: pl.Expr | float = 0.0
     quadratic_share: pl.Expr | float = 0.0
+    pieces: pl.Expr = field(default_factory=lambda: pl.lit(None, PIECES))
 
 
 def stated(name: str, unit: str, column: str, of: str, constant: bool = False) -> Component:
@@ -78,6 +83,7 @@ def propagate(equation: Equation, points: pl.DataFrame, components: Iterable[Com
             shared=component.shared,
             constant_share=component.constant_share,
             quadratic_share=component.quadratic_share,
+            pieces=component.pieces,
         )
         rows.append(budget.filter(pl.col("standard_uncertainty") != 0, pl.col("effect") != 0).cast(BUDGET))
     return pl.concat(rows)
@@ -91,6 +97,17 @@ def combined(budget: pl.DataFrame, name: str, shared_name: str) -> pl.DataFrame:
     )
 
 
+def expanded_with_t() -> tuple[pl.Expr, pl.Expr, pl.Expr]:
+    """Aggregates a budget into U, its coverage factor, and its shared part.
+
+    A component that rests on few values is expanded by Student's `t`, and the others by 2. With two or three values,
+    this covers better than one factor by Welch and Satterthwaite.
+    """
+    effect = pl.col("effect")
+    total = ((pl.col("t").fill_null(K) * effect) ** 2).sum().sqrt()
+    return total, (total / (effect**2).sum().sqrt()).fill_nan(K), K * (effect**2).filter("shared").sum().sqrt()
+
+
 def budget_rows(budget: pl.DataFrame, result: str, result_unit: str | pl.Expr) -> pl.DataFrame:
     """A budget in the columns of the `uncertainty_budgets` view."""
     return budget.filter(pl.col("standard_uncertainty") > 0).with_columns(
@@ -101,7 +118,7 @@ def budget_rows(budget: pl.DataFrame, result: str, result_unit: str | pl.Expr) -
     )
 
 
-def type_a(frame: pl.DataFrame, column: str | pl.Expr, unit: str, name: str = "repeatability (type A)") -> pl.DataFrame:
+def type_a(frame: pl.DataFrame, column: str | pl.Expr, unit: str, name: str = TYPE_A) -> pl.DataFrame:
     """A component that acts directly on the result, for each row of `frame`."""
     return frame.with_columns(
         component=pl.lit(name),
@@ -110,4 +127,5 @@ def type_a(frame: pl.DataFrame, column: str | pl.Expr, unit: str, name: str = "r
         standard_uncertainty=column,
         effect=column,
         shared=False,
+        pieces=pl.lit(None, PIECES),
     )

@@ -142,6 +142,7 @@ def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
         range_low_pa=pl.min_horizontal(term("range", "low"), term("range", "high")),
         range_high_pa=pl.max_horizontal(term("range", "low"), term("range", "high")),
         effective_area_uncertainty_m2=expanded("effective_area_uncertainty", area),
+        absolute_mode_uncertainty_m2=expanded("absolute_mode_uncertainty", area),
         lambda_per_pa="distortion_coefficient_per_pa",
         lambda_uncertainty_per_pa=expanded(
             "distortion_coefficient_uncertainty", pl.col("distortion_coefficient_per_pa")

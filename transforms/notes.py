@@ -9,8 +9,11 @@ import polars as pl
 
 from schemas.errors import Code
 from schemas.results import FINDINGS, RUN_REFERENCES
+from transforms.influences import Influence, in_words, influence_of
 
 ALWAYS = pl.lit(True)
+NOT_STATED, NEGLIGIBLE = "uncertainty_not_stated", "taken_as_negligible"
+_OPENINGS = {NOT_STATED: "Not stated, and so not in the budget", NEGLIGIBLE: "Not stated, and taken as negligible"}
 
 
 class Refusal(NamedTuple):
@@ -43,7 +46,8 @@ class Notes:
         self._claimed = claimed
         self.refusals: list[Refusal] = []
         self._findings: dict[tuple[int, str, str], None] = {}
-        self._omitted: dict[int, set[str]] = defaultdict(set)
+        self._omitted: dict[tuple[int, str], dict[str, tuple[Influence, float, float]]] = defaultdict(dict)
+        self._pressures: dict[int, tuple[float, float]] = {}
         self._references: list[pl.DataFrame] = []
         self._barometers = [pl.DataFrame(schema={"run": pl.Int32, "barometer_pa": pl.Float64})]
 
@@ -86,10 +90,22 @@ class Notes:
     def default(self, frame: pl.DataFrame, where: pl.Expr, message: str) -> None:
         self.remark(frame, where, "default_used", message)
 
-    def omit(self, frame: pl.DataFrame, where: pl.Expr, field: str) -> None:
-        """Records that the budget lacks a term because nobody stated `field`."""
-        for row, _ in self._worded(frame, where, "", "run"):
-            self._omitted[row["run"]].add(field)
+    def omit(self, frame: pl.DataFrame, where: pl.Expr, field: str, code: str = NOT_STATED) -> None:
+        """Records that the budget lacks a term because nobody stated `field`, and how large that term might be."""
+        if frame.is_empty() or not frame.select(where.any()).item():
+            return
+        influence = influence_of(field, frame)
+        sizes = frame.filter(where).with_columns(_relative=influence.relative, _pa=influence.pascals)
+        for run, *own in sizes.group_by("run").agg(pl.col("_relative", "_pa").max().fill_null(0.0)).iter_rows():
+            _, *before = self._omitted[run, code].get(field, (influence, 0.0, 0.0))
+            self._omitted[run, code][field] = (influence, max(own[0], before[0]), max(own[1], before[1]))
+
+    def measure_by(self, frame: pl.DataFrame, pressure: str) -> None:
+        """Records the pressures with which the sizes of omitted terms are compared."""
+        size = pl.col(pressure).abs()
+        under_pressure = frame.select("run", pressure).filter(size > 1e-3 * size.max().over("run"))
+        ends = under_pressure.group_by("run").agg(low=size.min(), high=size.max())
+        self._pressures |= {run: (low, high) for run, low, high in ends.iter_rows()}
 
     def rely(self, frame: pl.DataFrame, role: str, key: str) -> None:
         """Records the standard in column `key`, and its certificate, as behind each run of `frame`."""
@@ -115,10 +131,10 @@ class Notes:
         return frame.filter(~pl.col("run").is_in(refused)) if refused else frame
 
     def findings(self) -> pl.DataFrame:
-        omitted = [
-            (run, "uncertainty_not_stated", f"Not stated, and so not in the budget: {', '.join(sorted(fields))}")
-            for run, fields in self._omitted.items()
-        ]
+        omitted = []
+        for (run, code), fields in self._omitted.items():
+            listed = (f"{field} ({in_words(*fields[field], self._pressures.get(run))})" for field in sorted(fields))
+            omitted.append((run, code, f"{_OPENINGS[code]}: {'; '.join(listed)}"))
         return pl.DataFrame([*self._findings, *omitted], {"run": pl.Int32, **FINDINGS.dtypes}, orient="row")
 
     def references(self) -> pl.DataFrame:

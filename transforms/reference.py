@@ -8,7 +8,7 @@ from schemas import conditions
 from schemas.expressions import absent, equals, given
 from schemas.runs import Context
 from transforms.balance import components
-from transforms.balance.certified import loaded_balance
+from transforms.balance.certified import loaded_balance, weighs_in_air
 from transforms.balance.departures import SAME_HEIGHT
 from transforms.balance.equation import head, port_pressure, with_neutral_inputs
 from transforms.budget import BUDGET, Component, combined, propagate
@@ -83,7 +83,11 @@ def _at_the_port(points: pl.DataFrame, own: list[Component], prefix: str, notes:
 
     submerged = pl.col("submerged_volume_m3").fill_null(0) != 0 if "submerged_volume_m3" in points else pl.lit(False)
     points = with_fluid_density(points, pl.col("has_head") | submerged, absolute_pa, notes)
-    notes.omit(points, pl.col("has_head") & absent("height_uncertainty"), "height uncertainty")
+    # A height of zero was measured too. Behind a divider, a liquid's head cancels.
+    levelled = given("height_m") | (is_liquid() & ~pl.col("vented") & bool(prefix))
+    unsure = levelled & absent("height_uncertainty") & ~(given("initial_load") & (is_liquid() | absent("fluid")))
+    notes.omit(points, unsure, "height uncertainty")
+    notes.measure_by(points, "own_level_pa")
     weighs = (pl.col("height_m").fill_null(0) != 0) | (submerged & absent("initial_load"))
     notes.omit(points, weighs & absent("fluid_density_uncertainty"), "fluid density uncertainty")
     points = with_neutral_inputs(notes.accepted(_without_hydraulic_head(points, notes)))
@@ -124,9 +128,7 @@ def standard_pressures(points: pl.DataFrame, prefix: str, context: Context, note
     )
     notes.refuse(points, sources > 1, field, "the pressure is given in two ways: keep one of them")
     points = with_gravity(points, loaded | pl.col("has_head"), notes)
-    in_air = (loaded & (~equals("standard_mode", "absolute") | given("force_reading_kg"))) | (
-        pl.col("has_head") & ~equals("mode", "absolute")
-    )
+    in_air = (loaded & weighs_in_air()) | (pl.col("has_head") & ~equals("mode", "absolute"))
     points = with_air_density(points, in_air, notes)
 
     parts = []

@@ -7,13 +7,15 @@ import polars as pl
 from schemas.expressions import absent, given, term, weight_key
 from schemas.results import HISTORY, UNCERTAINTY_BUDGETS, WEIGHING_RESULTS
 from schemas.runs import Batch, Context, Results
-from transforms.budget import Component, Inputs, budget_rows, combined, propagate, stated
+from transforms.budget import T_RISK, TYPE_A, Component, Inputs, budget_rows, expanded_with_t, propagate, stated
+from transforms.cmc import capability
 from transforms.common import K, attach, stack, standard, tracked, with_keys
+from transforms.fitting import coverage_factor, floats, nullable
 from transforms.materials import CONVENTIONAL_DENSITY, check_density, with_density
 from transforms.notes import ALWAYS, Notes
 from transforms.surroundings import STANDARD_AIR_DENSITY, with_air_density
 from transforms.traceability import named_reference, shared_source
-from transforms.weight_classes import SHARE_FOR_MASSES, best_class, coarsest_class
+from transforms.weight_classes import SHARE_FOR_MASSES, adjustment, best_class, coarsest_class
 
 _CONVENTIONAL_BUOYANCY = 1 - STANDARD_AIR_DENSITY / CONVENTIONAL_DENSITY
 _ONE_PER_WEIGHT = ("reference_mass_kg", "reference_density_kg_m3", "density_kg_m3", "volume_m3")
@@ -38,7 +40,13 @@ def _as_true(conventional_kg: pl.Series, volume_m3: pl.Series) -> pl.Series:
 
 def volume(q: Inputs) -> pl.Series:
     """The volume is as stated, else found by the loss of weight in the liquid, else from the density."""
-    immersed = q["immersed_reading_kg"] * (1 - q["air_density_kg_m3"] / CONVENTIONAL_DENSITY)
+    air, second = q["air_density_kg_m3"], q["second_reference_density_kg_m3"].fill_null(CONVENTIONAL_DENSITY)
+    # Against a second reference weight in air, the balance has only the small difference to measure (§4, method 1).
+    counterpoise = (
+        q["second_reference_mass_kg"] * _CONVENTIONAL_BUOYANCY * (second - air) / (second - STANDARD_AIR_DENSITY)
+    )
+    read = q["immersed_reading_kg"] - q["second_reference_reading_kg"].fill_null(0.0)
+    immersed = counterpoise.fill_null(0.0) + read * (1 - air / CONVENTIONAL_DENSITY)
     estimate = q["reference_mass_kg"] / CONVENTIONAL_DENSITY
     for _ in range(5):  # each round gains about three digits
         mass = _as_true(_with_volume(q, estimate), estimate)
@@ -65,7 +73,7 @@ def _components() -> list[Component]:
     # Two readings make a difference, and each is rounded to the resolution.
     resolution = pl.col("resolution_kg") / math.sqrt(12) * math.sqrt(2)
     return [
-        Component("repeatability (type A)", "kg", {"difference_kg": pl.col("cycle_u") / pl.col("cycles").sqrt()}),
+        Component(TYPE_A, "kg", {"difference_kg": pl.col("cycle_u") / pl.col("cycles").sqrt()}),
         Component(reference.name, "kg", reference.shifts, reference.distribution, shared=True),
         Component("resolution", "kg", {"difference_kg": resolution}, pl.lit("rectangular")),
         Component("sensitivity", "1/kg", {"per_step": pl.col("per_step_u")}),
@@ -75,6 +83,7 @@ def _components() -> list[Component]:
         stated("density", "kg/m3", "density_uncertainty", "density_kg_m3"),
         stated("volume", "m3", "volume_uncertainty", "volume_m3"),
         stated("immersed reading", "kg", "immersed_reading_uncertainty", "immersed_reading_kg"),
+        stated("second reference", "kg", "second_reference_uncertainty", "second_reference_mass_kg"),
         stated("liquid density", "kg/m3", "liquid_density_uncertainty", "liquid_density_kg_m3"),
     ]
 
@@ -83,7 +92,13 @@ def _per_weight(cycles: pl.DataFrame) -> pl.DataFrame:
     l1, l2, l3, l4 = (pl.col(f"l{number}_kg") for number in range(1, 5))
     step, weight = l3 - l2, ["run", "item"]
     cycles = cycles.with_columns(item=weight_key(pl.col("weight")), difference=((l2 - l1) + (l3 - l4)) / 2)  # eq. 6
-    averaged = ("air_density_kg_m3", "sensitivity_weight_kg", "immersed_reading_kg", "liquid_density_kg_m3")
+    averaged: tuple[str, ...] = (
+        "air_density_kg_m3",
+        "sensitivity_weight_kg",
+        "immersed_reading_kg",
+        "liquid_density_kg_m3",
+    )
+    averaged += ("second_reference_reading_kg",)
     per_step = 1 / step  # eq. 7, without the sensitivity weight
     return cycles.group_by(weight, maintain_order=True).agg(
         pl.all().exclude(averaged).drop_nulls().first(),
@@ -126,10 +141,16 @@ def _checked(weights: pl.DataFrame, notes: Notes) -> pl.DataFrame:
         (given("volume_m3"), "volume_uncertainty"),
         (immersed, "immersed_reading_uncertainty"),
         (immersed, "liquid_density_uncertainty"),
+        (immersed & given("second_reference_mass_kg"), "second_reference_uncertainty"),
+        (ALWAYS, "reference_density_uncertainty"),
+        (ALWAYS, "sensitivity_weight_uncertainty"),
     ):
         notes.omit(weights, where & absent(column), column.replace("_", " "))
     known = standard("repeatability", pl.col("reference_mass_kg"))
-    return notes.accepted(weights).with_columns(
+    weights = notes.accepted(weights)
+    freedom = floats(weights, pl.when(absent("repeatability")).then(pl.col("cycles") - 1))
+    return weights.with_columns(
+        t=nullable(coverage_factor(T_RISK, freedom)),  # a stated repeatability rests on many cycles
         cycle_u=pl.max_horizontal("scatter", known),
         density_known=pl.when(given("volume_m3"))
         .then(given("volume_uncertainty"))
@@ -149,9 +170,11 @@ def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
         ("density", density, "kg/m3"),
     ):
         budget = propagate(equation, weights, _components())
-        found = attach(
-            found.with_columns(equation(inputs).alias(name)), combined(budget, f"{name} u", f"{name} shared"), "row"
+        own = attach(budget, weights.select("row", "t", component=pl.lit(TYPE_A)), ["row", "component"])
+        totals = (
+            each.alias(f"{name} {part}") for each, part in zip(expanded_with_t(), ("U", "k", "shared"), strict=True)
         )
+        found = attach(found.with_columns(equation(inputs).alias(name)), own.group_by("row").agg(totals), "row")
         if unit == "kg":
             budgets.append(
                 budget_rows(
@@ -162,8 +185,13 @@ def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
             )
 
     mass = pl.col("conventional mass")
-    relative = K * pl.col("conventional mass u") / mass
-    limit = SHARE_FOR_MASSES * K * term("balance_uncertainty", "relative") / term("balance_uncertainty", "divisor")
+    cmc = capability(found, "mass", mass, mass, pl.col("conventional mass U"), context.lab, notes)
+    found = found.with_columns(cmc_kg=cmc)
+    reported = {name: pl.max_horizontal(f"{name} U", "cmc_kg") for name in ("conventional mass", "true mass")}
+    factor = {name: pl.when(pl.col("cmc_kg") > pl.col(f"{name} U")).then(K).otherwise(f"{name} k") for name in reported}
+    relative = reported["conventional mass"] / mass
+    of_the_balance = K * term("balance_uncertainty", "relative") / term("balance_uncertainty", "divisor")
+    limit = SHARE_FOR_MASSES * of_the_balance
     notes.refuse(
         found,
         limit == 0,
@@ -180,11 +208,15 @@ def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
     found = found.with_columns(
         conventional_mass_kg=mass,
         true_mass_kg="true mass",
-        uncertainty_kg=K * pl.col("conventional mass u"),
-        true_mass_uncertainty_kg=K * pl.col("true mass u"),
+        uncertainty_kg=reported["conventional mass"],
+        calculated_uncertainty_kg="conventional mass U",
+        true_mass_uncertainty_kg=reported["true mass"],
+        coverage_factor=factor["conventional mass"],
+        true_mass_coverage_factor=factor["true mass"],
+        **adjustment(of_the_balance),
         volume_m3=volume(inputs),
         density_kg_m3="density",
-        density_uncertainty_kg_m3=pl.when("density_known").then(K * pl.col("density u")),
+        density_uncertainty_kg_m3=pl.when("density_known").then("density U"),
         oiml_class=best_class(mass, relative),
         meets_20_percent_rule=relative <= limit,
         class_by_permissible_error=coarsest_class(mass, limit),  # MetAs paper, table 1
@@ -199,8 +231,9 @@ def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
             "kg",
             item="weight",
             value=name,
-            uncertainty=K * pl.col(f"{name} u"),
-            reference_uncertainty=K * pl.col(f"{name} shared"),
+            uncertainty=reported[name],
+            calculated_uncertainty=f"{name} U",
+            reference_uncertainty=f"{name} shared",
         )
         for name in ("conventional mass", "true mass")
     )

@@ -35,6 +35,27 @@ _PERMISSIBLE_MG: dict[float, tuple[float | None, ...]] = {
     100_000: (None, 160, 500, 1600, 5000, 16_000, 50_000),
 }
 SHARE_FOR_MASSES = 0.2
+# MetAs table 1: by the accuracy class of a balance, the tolerance of OIML R 110 for its weights, and their class.
+_ADJUSTMENT = {
+    2e-3: (16e-5, "M2"),
+    1e-3: (16e-5, "M2"),
+    5e-4: (5e-5, "M1"),
+    2e-4: (1.5e-5, "F2"),
+    1e-4: (1.5e-5, "F2"),
+    5e-5: (0.5e-5, "F1"),
+    1e-5: (0.1e-5, "E2"),
+}
+
+
+def adjustment(balance_uncertainty: pl.Expr) -> dict[str, pl.Expr]:
+    """A balance between two accuracy classes takes the finer."""
+    return {
+        name: pl.coalesce(
+            pl.when(balance_uncertainty >= grade * (1 - 1e-9)).then(pl.lit(row[index]))
+            for grade, row in _ADJUSTMENT.items()
+        )
+        for index, name in enumerate(("adjustment_tolerance", "class_by_adjustment"))
+    }
 
 
 def _relative_errors(mass_kg: pl.Expr) -> dict[str, pl.Expr]:

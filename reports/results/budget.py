@@ -53,7 +53,7 @@ def _section(data: RunData, rows: list[Row], largest: bool) -> Section:
 
 
 def sections(data: RunData) -> list[Section]:
-    """The section includes the budget of the reference pressure at the same point, where that has one."""
+    """Beside it stand the budgets of λ, and of the reference pressure at the same point."""
     groups = defaultdict(list)
     for row in data["uncertainty_budgets"]:
         if row["direction"] in (None, "mean") and row["contribution"]:
@@ -68,4 +68,5 @@ def sections(data: RunData) -> list[Section]:
     key = max(main, key=main.__getitem__)
     reference = groups.get(("reference pressure", *key[1:]), [])
     several = (bool(key[1]) and sum(len(data[view]) for view in _POINTS) > 1) or len(data["weighing_results"]) > 1
-    return [_section(data, groups[key], several), *([_section(data, reference, False)] if len(reference) > 1 else [])]
+    others = (each for each in (reference, groups["distortion coefficient", 0, ""]) if len(each) > 1)
+    return [_section(data, groups[key], several), *(_section(data, each, False) for each in others)]

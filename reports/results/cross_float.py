@@ -1,9 +1,22 @@
 """A balance's tables (EAL-G26 §6.2, §6.3)."""
 
-from reports.numbers import NOTHING, fixed, matched, significant, with_uncertainty
+from itertools import groupby
+from operator import itemgetter
+
+from reports.numbers import (
+    NOTHING,
+    PROBABILITY,
+    coverage_note,
+    fixed,
+    matched,
+    probability,
+    significant,
+    with_uncertainty,
+)
 from reports.section import Chart, Row, RunData, Section
 
 MM2 = 1e-6
+STANDARD_GRAVITY = 9.80665
 
 
 def _parameters(data: RunData, result: Row) -> list[tuple[str, str]]:
@@ -19,7 +32,10 @@ def _parameters(data: RunData, result: Row) -> list[tuple[str, str]]:
         )
         if value is not None:
             origin = "held fixed" if type_a is None else f"type A standard uncertainty {significant(type_a)} {unit}"
-            facts.append((label, f"{with_uncertainty(value, uncertainty, unit)}; {origin}"))
+            factor = coverage_note(result[f"{name}_coverage_factor"])
+            facts.append((label, f"{with_uncertainty(value, uncertainty, unit)}{factor}; {origin}"))
+    if in_vacuum := result["a0_absolute_uncertainty_m2"]:
+        facts.append(("A₀ in absolute mode", with_uncertainty(result["a0_m2"] / MM2, in_vacuum / MM2, "mm²")))
     return facts
 
 
@@ -28,6 +44,17 @@ def _reference_conditions(row: Row) -> list[tuple[str, str]]:
         ("Reference temperature", f"{row['reference_temperature_c']:g} °C"),
         ("Thermal expansion of the area", f"{significant(row['thermal_expansion_per_k'], 3)} /K"),
     ]
+
+
+def _scatter(data: RunData, row: Row) -> list[tuple[str, str]]:
+    facts = []
+    if row["repeatability_relative"] is not None:
+        terms = ((row["repeatability_constant_pa"] / data.size, f" {data.unit}"), (row["repeatability_relative"], " p"))
+        envelope = " + ".join(significant(size) + unit for size, unit in terms if size) or "0"
+        facts.append(("Repeatability as a + b p", f"{envelope} (envelope of the standard deviations)"))
+    if row["rotation_effect"] is not None:
+        facts.append(("Clockwise minus anticlockwise", f"{significant(1e6 * row['rotation_effect'], signed=True)} ppm"))
+    return facts
 
 
 def _method_b(data: RunData) -> list[Section]:
@@ -45,6 +72,7 @@ def _method_b(data: RunData) -> list[Section]:
             "Repeatability",
             f"{significant(1e6 * result['relative_repeatability'])} ppm (standard deviation, at its largest)",
         ),
+        *_scatter(data, result),
     ]
     located = [{"x": each["reference_pressure_pa"] / size, "series": f"series {each['series']}"} for each in points]
     areas = [
@@ -121,8 +149,8 @@ def _method_b(data: RunData) -> list[Section]:
     ]
 
 
-def _method_a(data: RunData) -> list[Section]:
-    points, unit, size = sorted(data["generated_pressure_points"], key=lambda each: each["point"]), data.unit, data.size
+def _generated(data: RunData, points: list[Row]) -> Section:
+    unit, size = data.unit, data.size
     rows = []
     for each in points:
         show = matched(each["uncertainty_pa"], size)
@@ -140,6 +168,7 @@ def _method_a(data: RunData) -> list[Section]:
                     percent(each["relative_deviation"], True),
                     show(each["uncertainty_pa"]),
                 ),
+                *(show(each["permissible_error_pa"]), each["conformity"] or "", probability(each)),
             ]
         )
     headings = [
@@ -154,18 +183,27 @@ def _method_a(data: RunData) -> list[Section]:
             "x": each["indicated_pressure_pa"] / size,
             "y": each["deviation_pa"] / size,
             "u": each["uncertainty_pa"] / size,
+            **({"limit": each["permissible_error_pa"] / size} if each["conformity"] else {}),
         }
         for each in points
     ]
+    first, gravity = points[0], points[0]["gravity_m_s2"] or STANDARD_GRAVITY
+    whose = "standard" if gravity == STANDARD_GRAVITY else "as the customer asked"
+    judged = [f"Permissible error [{unit}]", "Conformity", PROBABILITY]
     section = Section(
-        "Generated pressures",
-        [("Gravity", "9.80665 m/s², standard"), *_reference_conditions(points[0])],
-        [*headings, "Relative difference [%]", f"U [{unit}]"],
+        "Generated pressures" + (f", {first['piston_range']}" if first["piston_range"] else ""),
+        [("Gravity", f"{gravity:.7g} m/s², {whose}"), *_reference_conditions(first), *_scatter(data, first)],
+        [*headings, "Relative difference [%]", f"U [{unit}]", *judged],
         rows,
-        (0,),
+        (0, 8),
         [Chart("differences", f"Indicated pressure [{unit}]", f"Difference [{unit}]", curve)],
     )
-    return [section.without_empty_columns(NOTHING)]
+    return section.without_empty_columns(NOTHING)
+
+
+def _method_a(data: RunData) -> list[Section]:
+    points = sorted(data["generated_pressure_points"], key=itemgetter("point"))
+    return [_generated(data, list(own)) for _, own in groupby(points, itemgetter("piston_range"))]
 
 
 def sections(data: RunData) -> list[Section]:

@@ -2,13 +2,15 @@
 
 import math
 
-from reports.numbers import NOTHING, fixed, matched, significant, with_uncertainty
+from reports.numbers import NOTHING, PROBABILITY, fixed, matched, probability, significant, with_uncertainty
 from reports.section import Chart, Row, RunData, Section
 
 _POWERS = ("", " p", " p²", " p³", " p⁴", " p⁵")
 
 
 def _characteristic(result: Row, data: RunData) -> str:
+    if result["characteristic"] == "square root":
+        return f"square root: the output goes from {data.key('output range')} with the root of the pressure"
     coefficients = {power: value for power in range(len(_POWERS)) if (value := result[f"characteristic_c{power}"])}
     # The terms can cancel, as a barometer's do. Their rounding stays below a tenth of U all the same.
     in_u = (
@@ -30,6 +32,8 @@ def _summary(data: RunData, result: Row, means: list[Row]) -> Section:
     facts = [("Procedure", result["procedure"])]
     if result["conformity"]:
         facts.append(("Conformity", f"{result['conformity']}, by {result['decision_rule']}"))
+    if result["conformance_probability"] is not None:
+        facts.append(("Probability of conformity", f"{probability(result)} % at the least favourable point (JCGM 106)"))
     if result["uncertainty_ratio"]:
         facts.append(
             (
@@ -41,6 +45,7 @@ def _summary(data: RunData, result: Row, means: list[Row]) -> Section:
         ("Largest deviation", "max_deviation_pa"),
         ("Largest error span", "max_error_span_pa"),
         ("Largest hysteresis", "max_hysteresis_pa"),
+        ("Scatter about the characteristic", "model_standard_deviation_pa"),
         ("Linearity, independent", "independent_linearity_pa"),
         ("Linearity, terminal based", "terminal_linearity_pa"),
     ):
@@ -49,13 +54,10 @@ def _summary(data: RunData, result: Row, means: list[Row]) -> Section:
     if result["line_pressure_pa"] is not None:
         facts.append(("Line pressure", f"{result['line_pressure_pa'] / data.size:g} {data.unit}"))
     if signal := result["signal_unit"]:
-        s0, s0_uncertainty = (
-            data.size * result[name] for name in ("transmission_per_pa", "transmission_uncertainty_per_pa")
-        )
-        facts += [
-            ("Characteristic", _characteristic(result, data)),
-            ("Transmission coefficient S₀", with_uncertainty(s0, s0_uncertainty, _per(signal, data))),
-        ]
+        facts.append(("Characteristic", _characteristic(result, data)))
+        if result["transmission_per_pa"] is not None:
+            s0, of_s0 = (data.size * result[f"transmission{part}_per_pa"] for part in ("", "_uncertainty"))
+            facts.append(("Transmission coefficient S₀", with_uncertainty(s0, of_s0, _per(signal, data))))
         if result["zero_signal"] is not None:
             zero = min(means, key=lambda each: abs(each["reference_pressure_pa"]))
             facts.append(
@@ -113,14 +115,12 @@ def _table(title: str, data: RunData, points: list[Row], columns: dict[str, str]
             show(point["indication_pa"]),
             show(point["deviation_pa"], True),
         ]
-        rows.append(
-            leading + [show(point[column]) for column in columns.values()] + [point[word] or "" for word in words]
-        )
+        sizes = [show(point[column]) for column in columns.values()]
+        rows.append([*leading, *sizes, *(point[word] or "" for word in words), probability(point)])
     headings = [f"{name} [{data.unit}]" for name in ("Reference pressure", "Indication", "Deviation", *columns)]
     headings.insert(1, f"Output [{points[0]['signal_unit']}]")
-    section = Section(
-        title, [], headings + [word.capitalize() for word in words], rows, tuple(range(len(headings), len(rows[0])))
-    )
+    in_words = tuple(range(len(headings), len(headings) + len(words)))
+    section = Section(title, [], [*headings, *map(str.capitalize, words), PROBABILITY], rows, in_words)
     return section.without_empty_columns(NOTHING)
 
 
@@ -128,11 +128,14 @@ def _intervals(data: RunData, means: list[Row]) -> Section:
     columns = {
         "Zero error f₀": "zero_error_pa",
         "Repeatability b′": "repeatability_pa",
+        "Repeatability s": "repeatability_deviation_pa",
         "Reproducibility b": "reproducibility_pa",
     }
     columns |= {
         "Hysteresis h": "hysteresis_pa",
         "U of the reference": "reference_uncertainty_pa",
+        "U of influences": "influence_uncertainty_pa",
+        "U of modelling": "modelling_uncertainty_pa",
         "U as calculated": "calculated_uncertainty_pa",
     }
     show = matched(max(each["calculated_uncertainty_pa"] for each in means) / 3, data.size)
@@ -141,7 +144,7 @@ def _intervals(data: RunData, means: list[Row]) -> Section:
         for each in means
     ]
     floored = any(each["uncertainty_pa"] > each["calculated_uncertainty_pa"] for each in means)
-    note = "The reported U is not below the floor of the procedure, and so is larger than the calculated one." * floored
+    note = "The reported U is not below the procedure's floor or the CMC, and so exceeds the calculated one." * floored
     return Section(
         "What the uncertainty is made of",
         [],
@@ -205,5 +208,5 @@ def sections(data: RunData) -> list[Section]:
         _table("Mean values", data, means, limits, ("conformity",)),
         _table("Increasing and decreasing pressure", data, up + down[::-1], one_way, ("direction", "conformity")),
         _intervals(data, means),
-        *([_transmission(data, result, means)] if result["signal_unit"] else []),
+        *([_transmission(data, result, means)] if result["transmission_per_pa"] is not None else []),
     ]

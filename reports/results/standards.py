@@ -72,7 +72,16 @@ def divider(data: RunData) -> list[Section]:
     result = data["divider_results"][0]
     facts = [("Dividing ratio", with_uncertainty(result["dividing_ratio"], result["dividing_ratio_uncertainty"]))]
     facts.append(("Type A standard uncertainty", significant(result["dividing_ratio_type_a"])))
-    ratio = matched(result["dividing_ratio_uncertainty"])
+    facts += [("Mode", result["mode"])] if result["mode"] else []
+    if result["slope_per_pa"] is not None:
+        slope = (result[name] * data.size for name in ("slope_per_pa", "slope_uncertainty_per_pa"))
+        facts.append(("Change with pressure", with_uncertainty(next(slope), next(slope), f"/{data.unit}")))
+    ratio, x = matched(result["dividing_ratio_uncertainty"]), f"Gas pressure [{data.unit}]"
+    ratios = [
+        {"x": each["gas_pressure_pa"] / data.size, "y": each["dividing_ratio"], "fit": result["dividing_ratio"]}
+        | {"series": "measured"}
+        for each in sorted(data["divider_points"], key=itemgetter("gas_pressure_pa"))
+    ]
     rows = [
         [
             *(significant(each[name] / data.size, 7) for name in ("gas_pressure_pa", "hydraulic_change_pa")),
@@ -80,7 +89,8 @@ def divider(data: RunData) -> list[Section]:
         ]
         for each in sorted(data["divider_points"], key=_BY_POINT)
     ]
-    return [Section("Result", facts, [f"Gas pressure [{data.unit}]", f"Hydraulic change [{data.unit}]", "Ratio"], rows)]
+    headings = [x, f"Hydraulic change [{data.unit}]", "Ratio"]
+    return [Section("Result", facts, headings, rows, charts=[Chart("area", x, "Dividing ratio", ratios)])]
 
 
 def weighing(data: RunData) -> list[Section]:
@@ -92,14 +102,22 @@ def weighing(data: RunData) -> list[Section]:
         masses.append(
             [
                 *(each["weight"], conventional(each["conventional_mass_kg"]), conventional(each["uncertainty_kg"])),
+                fixed(each["coverage_factor"], 2),
                 *(true(each["true_mass_kg"]), true(each["true_mass_uncertainty_kg"])),
+                fixed(each["true_mass_coverage_factor"], 2),
                 *(fixed(each["density_kg_m3"], decimals_of(spread) or 0), fixed(spread, decimals_of(spread))),
             ]
         )
         rule = {True: "met", False: "not met", None: ""}[each["meets_20_percent_rule"]]
         named = (each[name] or "" for name in ("class_by_permissible_error", "class_by_uncertainty"))
         classes.append([each["weight"], str(each["cycles"]), each["oiml_class"] or "none", rule, *named])
-    headings = ["Weight", "Conventional mass [g]", "U [g]", "True mass [g]", "U [g]", "Density [kg/m³]", "U [kg/m³]"]
+    headings = ["Weight", "Conventional mass [g]", "U [g]", "k", "True mass [g]", "U [g]", "k"]
+    headings += ["Density [kg/m³]", "U [kg/m³]"]
+    adjusted = [
+        ("Adjustment tolerance", f"{1e6 * each['adjustment_tolerance']:g} ppm by OIML R 110, as in class {grade}")
+        for each in weights[:1]
+        if (grade := each["class_by_adjustment"])
+    ]
     judged = [
         "Weight",
         "Cycles",
@@ -115,6 +133,6 @@ def weighing(data: RunData) -> list[Section]:
     return [
         Section("Masses", [], headings, masses, (0,)).without_empty_columns(NOTHING),
         Section(
-            "Uncertainty against the weight classes", [], judged, classes, (0, 2, 3, 4, 5), note=note
+            "Uncertainty against the weight classes", adjusted, judged, classes, (0, 2, 3, 4, 5), note=note
         ).without_empty_columns(NOTHING),
     ]

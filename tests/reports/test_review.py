@@ -70,7 +70,7 @@ def reviewed(tmp_path_factory):
 @pytest.mark.parametrize(
     ("instrument", "told"),
     [
-        ("OLD STEP", "By 2025-06-01, the true mass of weight 2 had stepped by -40 ppm"),
+        ("OLD STEP", "By 2025-06-01, the true mass of weight 2 had changed by -40 ppm"),
         ("TWO STEPS", "Since 2024-06-01, the true mass of weight 1 has changed by -30 ppm (En 21.2)"),
         ("DRIFTS", "the true mass of weight 2 has changed by +200 ppm"),
         ("QUARTERLY", "By 2025-02-01, the true mass of weight 1 had stepped by +60 ppm"),

@@ -168,6 +168,6 @@ def test_the_labs_own_units_and_thousands():
     ],
 )
 def test_units_have_the_sizes_of_nist_sp_811(unit, pascals):
-    text = f"kind,certificate\ninstrument,R\ndate,2025-01-01\nuncertainty,1 Pa\n\nreference pressure [{unit}]"
+    text = f"kind,certificate\ninstrument,R\ndate,2025-01-01\npressure uncertainty,1 Pa\n\nreference pressure [{unit}]"
     points = results(text + ",deviation [Pa]\n0,0\n1,0\n")["certificate_points"]
     assert points["reference_pressure_pa"][1] == pytest.approx(pascals, rel=2e-5)

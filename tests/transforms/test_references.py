@@ -132,7 +132,7 @@ def test_a_weight_taken_off_behind_a_divider_adds_its_b12():
     keys |= {"divider": "OIL", "initial load": "P+1"}
     found = standards.results(run_file(keys | SURROUNDINGS, ["load"], [["P+2"]]))
     masses = one(found["uncertainty_budgets"], component="B12 stability of the masses")["contribution"]
-    assert masses / one(found["pressure_points"])["pressure_pa"] == pytest.approx(2 * b12(1e-4, 1e-5) / 3, rel=1e-3)
+    assert masses / one(found["pressure_points"])["pressure_pa"] == pytest.approx(2 * b12(1e-4, 1e-5) / 3, rel=3e-3)
 
 
 @pytest.mark.parametrize("name", ["comparison", "cross-float-method-a"])

@@ -7,6 +7,7 @@ import polars as pl
 from schemas.expressions import absent, equals, given
 from schemas.fields import TERMS
 from schemas.runs import Context
+from transforms.balance.departures import remark_negligible
 from transforms.balance.equation import balance_pressure, piston_pressure, with_neutral_inputs
 from transforms.balance.loads import with_force_cell, with_load, with_piston_temperature
 from transforms.common import K, attach
@@ -31,9 +32,9 @@ def with_surface_tension(points: pl.DataFrame, area_m2: pl.Expr, in_tare: pl.Exp
     """Sets the circumference on which surface tension pulls: none with a gas, or where the tare includes it."""
     unknown = is_liquid() & absent("surface_tension_n_m") & ~in_tare
     notes.default(points, unknown, 'No "surface tension" is stated, so its force is taken to be part of the tare')
-    acts = ~in_tare & ~equals("fluid", *GASES) & given("surface_tension_n_m")
+    acts = ~in_tare & ~equals("fluid", *GASES) & ~equals("setup", "floating ball") & given("surface_tension_n_m")
     unsure = acts & (pl.col("surface_tension_n_m") > 0) & absent("surface_tension_uncertainty")
-    notes.omit(points, unsure, "surface tension uncertainty")
+    notes.omit(points.with_columns(wetted_m2=area_m2), unsure, "surface tension uncertainty")
     return points.with_columns(
         circumference_m=pl.when(acts).then(pl.coalesce("circumference_m", (4 * math.pi * area_m2).sqrt()))
     )
@@ -42,7 +43,7 @@ def with_surface_tension(points: pl.DataFrame, area_m2: pl.Expr, in_tare: pl.Exp
 def remark_unnamed_fluid(points: pl.DataFrame, would_count: pl.Expr, notes: Notes) -> None:
     unnamed = absent("fluid") & absent("fluid_density_kg_m3") & absent("surface_tension_n_m")
     message = 'Neither "fluid" nor "surface tension" is stated, so no surface tension is added'
-    notes.default(points, unnamed & would_count & ~pl.col("in_vacuum"), message)
+    notes.default(points, unnamed & would_count & ~pl.col("in_vacuum") & ~equals("setup", "floating ball"), message)
 
 
 def check_residual_pressure(points: pl.DataFrame, prefix: str, notes: Notes) -> None:
@@ -71,6 +72,12 @@ def remark_residual_pressure(points: pl.DataFrame, pressure_pa: str, notes: Note
     notes.remark(points, pl.col("residual_pressure_pa") > limit, "residual_pressure", message)
 
 
+def weighs_in_air() -> pl.Expr:
+    """In absolute mode too, a divider's hydraulic balance stands in air, as a force cell's calibration mass may."""
+    by_force_cell = given("force_reading_kg") & ~equals("calibration_mass_in", "vacuum")
+    return ~equals("standard_mode", "absolute") | given("initial_load") | by_force_cell
+
+
 def _with_setup(points: pl.DataFrame, prefix: str, notes: Notes) -> pl.DataFrame:
     digital, divided = given("force_reading_kg"), given("initial_load")
     points = points.with_columns(
@@ -83,9 +90,10 @@ def _with_setup(points: pl.DataFrame, prefix: str, notes: Notes) -> pl.DataFrame
     choices = "inverted piston, bell jar, absolute balance, digital piston or divider"
     unexplained = negative & ~in_vacuum & (absent("setup") | equals("setup", "upright"))
     notes.require(points, unexplained, field, f"say how the negative pressure is generated: {choices}")
-    notes.refuse(
-        points, in_vacuum & (reversed_ | divided), field, '"{setup}" gives a gauge pressure: mend the mode', once=True
-    )
+    notes.refuse(points, in_vacuum & reversed_, field, '"{setup}" gives a gauge pressure: mend the mode', once=True)
+    mass_in_vacuum = digital & equals("calibration_mass_in", "vacuum")
+    advice = "there is a vacuum only in absolute mode: mend one of them"
+    notes.refuse(points, mass_in_vacuum & ~in_vacuum, f"{prefix}calibration mass in", advice, once=True)
     notes.refuse(
         points,
         equals("setup", "digital piston") != digital,
@@ -106,7 +114,7 @@ def _with_setup(points: pl.DataFrame, prefix: str, notes: Notes) -> pl.DataFrame
     )
     points = points.with_columns(
         in_vacuum=in_vacuum,
-        weights_in_air=(digital | (~in_vacuum & ~equals("setup", "bell jar"))).cast(pl.Float64),
+        weights_in_air=(weighs_in_air() & ~equals("setup", "bell jar")).cast(pl.Float64),
         bell_gas_density_kg_m3=pl.when(equals("setup", "bell jar")).then("bell_gas_density_kg_m3"),
         bell_gas_density_uncertainty=pl.when(equals("setup", "bell jar")).then("bell_gas_density_uncertainty"),
         sign=pl.when(reversed_ | (negative & ~in_vacuum)).then(-1.0).otherwise(1.0),
@@ -220,7 +228,9 @@ def loaded_balance(points: pl.DataFrame, prefix: str, context: Context, notes: N
         "run",
         *_FROM_CERTIFICATE,
         *(pl.col(name).alias(f"certified_{name}") for name in _RUN_BEFORE_CERTIFICATE),
+        "calibration_mode",
         thermal_expansion_u=pl.col("thermal_expansion_uncertainty_per_k") / K,
+        absolute_u=pl.col("absolute_mode_uncertainty_m2") / K,
     )
     points = attach(attach(points, stated), shared_source(certificates)).with_columns(
         *(pl.coalesce(name, f"certified_{name}") for name in _RUN_BEFORE_CERTIFICATE),
@@ -228,6 +238,11 @@ def loaded_balance(points: pl.DataFrame, prefix: str, context: Context, notes: N
         has_area=given("effective_area_m2"),
     )
     points = with_piston_temperature(_with_setup(points, prefix, notes), prefix, notes)
+    remark_negligible(points, prefix, notes)
+    under_vacuum = pl.col("in_vacuum") & absent("initial_load")
+    unsure = under_vacuum & equals("calibration_mode", "gauge") & absent("absolute_u")
+    notes.omit(points, unsure, "absolute mode uncertainty" + " on the reference's certificate" * bool(prefix))
+    points = points.with_columns(absolute_u=pl.when(under_vacuum).then("absolute_u"))
     points = notes.accepted(with_force_cell(points, prefix, notes))
     points = _with_divider(
         with_load(points, prefix, "weights", context, notes, with_b12=True), points, prefix, context, notes

@@ -40,6 +40,8 @@ def of_loaded_piston(at: str, error: str) -> list[Component]:
             "kg",
             {"true_mass_kg": pl.col("mass_u"), "initial_mass_kg": pl.col("initial_mass_u")},
             shared=True,
+            constant_share=pl.col("mass_constant_share"),
+            pieces=pl.col("load_pieces"),
         ),
         Component(
             "weight volume",
@@ -81,6 +83,7 @@ def of_certified_balance() -> list[Component]:
         *(pressure_terms(f"{name}, initial load", column, "initial_pa", error) for name, column in scatter.items()),
         pressure_terms("B2 to B4 certified pressure", "pressure_uncertainty", at, error, shared=True),
         certified("B2 effective area", "m2", "effective_area_m2", "effective_area_uncertainty_m2"),
+        Component("B2 use in absolute mode", "m2", {"effective_area_m2": pl.col("absolute_u")}, shared=True),
         certified("B3 distortion coefficient", "1/Pa", "lambda_per_pa", "lambda_uncertainty_per_pa", quadratic=1),
         certified(
             "B3 second distortion coefficient", "1/Pa2", "lambda2_per_pa2", "lambda2_uncertainty_per_pa2", quadratic=1

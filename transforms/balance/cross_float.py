@@ -12,7 +12,7 @@ def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
     found = equilibria(batch, context, notes)
     parts = []
     if len(points := found.points.filter(equals("method", "A"))):
-        parts.append(method_a.evaluate(found._replace(points=points), notes))
+        parts.append(method_a.evaluate(found._replace(points=points), batch.tolerances, context, notes))
     if len(points := found.points.filter(~equals("method", "A"))):
         parts.append(method_b.evaluate(found._replace(points=points), context, notes))
     tables = dict.fromkeys(table for part in parts for table in part)

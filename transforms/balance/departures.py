@@ -3,7 +3,7 @@
 import polars as pl
 
 from schemas.expressions import absent, equals, given
-from transforms.notes import Notes
+from transforms.notes import NEGLIGIBLE, Notes
 from transforms.surroundings import remark_temperature
 
 SAME_HEIGHT = "The two reference levels are taken to be at one height"
@@ -35,6 +35,13 @@ def remark_room(points: pl.DataFrame, notes: Notes) -> None:
     )
 
 
+def remark_negligible(points: pl.DataFrame, prefix: str, notes: Notes) -> None:
+    """EAL-G26 §7.2.2 f and h list these two, and let a lab that has checked them leave them out."""
+    notes.omit(points, absent("tilt_rad"), f"{prefix}tilt", NEGLIGIBLE)
+    spins = ~equals("setup", "floating ball", "digital piston")
+    notes.omit(points, spins & absent("spin_uncertainty"), f"{prefix}spin uncertainty", NEGLIGIBLE)
+
+
 def _remark_copies(points: pl.DataFrame, notes: Notes) -> None:
     """Two series are alike if, at every pressure that they share, all that was measured is the same."""
     values = points.select("run", "level", "series", values=pl.struct(_MEASURED).hash())
@@ -55,11 +62,12 @@ def remark_procedure(points: pl.DataFrame, notes: Notes) -> None:
     _remark_copies(points, notes)
     runs = (
         points.with_columns(repeats=pl.len().over("run", "level"))
+        .with_columns(in_range=pl.col("level").n_unique().over("run", "piston_range"))
         .group_by("run")
         .agg(
             pl.col("spin_time_s", "fall_rate_m_s", "stroke_m", "height_above_reference_m").first(),
             fall_time=pl.coalesce("fall_time_s", pl.col("stroke_m") / pl.col("fall_rate_m_s")).first(),
-            levels=pl.col("level").n_unique(),
+            levels=pl.col("in_range").min(),
             repeats=pl.col("repeats").min(),
             wanted=pl.when(equals("method", "A")).then(5).otherwise(6).first(),
         )

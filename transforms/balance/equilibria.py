@@ -5,7 +5,7 @@ import polars as pl
 from schemas.expressions import absent, cross_float_series, equals, given, term
 from schemas.runs import Batch, Context
 from transforms.balance.components import COMMON
-from transforms.balance.departures import check_nominal, remark_procedure, remark_room
+from transforms.balance.departures import check_nominal, remark_negligible, remark_procedure, remark_room
 from transforms.balance.loads import with_piston_temperature
 from transforms.budget import BUDGET, type_a
 from transforms.common import standard, with_keys
@@ -44,7 +44,7 @@ def through_reference(reference: pl.DataFrame, own: pl.DataFrame, sensitivity: p
     )
     both = pl.concat([carried.select(BUDGET.names()), own.with_columns(shared=False)])
     return both.group_by("row", "component", maintain_order=True).agg(
-        pl.col("distribution", "unit", "standard_uncertainty", "shared").first(), pl.col("effect").sum()
+        pl.exclude("effect").first(), pl.col("effect").sum()
     )
 
 
@@ -53,8 +53,10 @@ def _grouped(points: pl.DataFrame, notes: Notes) -> pl.DataFrame:
     nominal, pressure = pl.col("nominal_pressure_pa"), pl.col("reference_pressure_pa")
     number = cross_float_series()
     key = pl.coalesce(nominal, pressure)
-    points = notes.accepted(points).sort("run", key, "line")
+    points = notes.accepted(points).with_columns(top=key.max().over("run", "piston_range"))
+    points = points.sort("run", "top", "piston_range", key, "line")
     apart = key.diff() > pl.when(nominal.is_null()).then(_NEAR * pressure).otherwise(0.0)
+    apart |= pl.col("piston_range").ne_missing(pl.col("piston_range").shift())
     points = points.with_columns(level=apart.fill_null(True).cum_sum().over("run")).sort("row")
     points = points.with_columns(
         series=pl.coalesce(number, pl.int_range(1, pl.len() + 1).over("run", "level")),
@@ -75,9 +77,12 @@ def equilibria(batch: Batch, context: Context, notes: Notes) -> Pressures:
         weights_in_air=(~in_vacuum).cast(pl.Float64),
         thermal_expansion_u=standard("thermal_expansion_uncertainty", pl.col("thermal_expansion_per_k")),
         initial_mass_u=pl.lit(None, pl.Float64),
+        mass_constant_share=0.0,
         initial_volume_u=pl.lit(None, pl.Float64),
     )
     points = with_piston_temperature(points, "", notes)
+    notes.omit(points, absent("height_uncertainty"), "height uncertainty")
+    remark_negligible(points, "", notes)
     points, budget = with_differential(with_reference(points, context, notes), notes)
     low = pl.col("reference_pressure_pa") <= pl.col("residual_pressure_pa").fill_null(0.0)
     notes.refuse(

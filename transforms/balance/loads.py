@@ -4,10 +4,10 @@ import re
 
 import polars as pl
 
-from schemas.expressions import absent, equals, given, weight_key
+from schemas.expressions import absent, equals, given, term, weight_key
 from schemas.runs import Context
 from transforms.balance.planning import PISTON
-from transforms.common import K, attach, expanded, standard
+from transforms.common import K, amount, attach, expanded, standard
 from transforms.drift.b12 import b12_of_certificates, with_stated_stability
 from transforms.materials import CONVENTIONAL_DENSITY, true_mass, with_density, with_true_mass
 from transforms.notes import ALWAYS, Notes
@@ -137,6 +137,7 @@ def _sum_of_weights(
             load_kg=mass.sum(),
             load_m3=(mass / density).sum(),
             load_u=pl.when(given("uncertainty_kg").all()).then(pl.col("uncertainty_kg").sum() / K),
+            load_pieces=pl.struct("item", share=pl.col("uncertainty_kg") / pl.col("uncertainty_kg").sum()),
             load_volume_u=(mass / density**2 * pl.col("density_uncertainty_kg_m3")).sum() / K,
             load_volume_known=given("density_uncertainty_kg_m3").all(),
             load_b12_u=pl.when(stays).then("b12").otherwise(-pl.col("b12")).sum(),
@@ -152,8 +153,9 @@ def _sum_of_weights(
 
 def _force_cell_mass() -> pl.Expr:
     """The conventional mass that a digital piston's force cell stands for (CMI paper §3)."""
-    scale = (pl.col("calibration_mass_kg") / pl.col("calibration_reading_kg")).fill_null(1.0)
-    return (pl.col("force_reading_kg") - pl.col("force_zero_kg").fill_null(0.0)) * scale
+    zero = pl.col("force_zero_kg").fill_null(0.0)
+    scale = (pl.col("calibration_mass_kg") / (pl.col("calibration_reading_kg") - zero)).fill_null(1.0)
+    return (pl.col("force_reading_kg") - zero) * scale
 
 
 def with_force_cell(points: pl.DataFrame, prefix: str, notes: Notes) -> pl.DataFrame:
@@ -167,8 +169,12 @@ def with_force_cell(points: pl.DataFrame, prefix: str, notes: Notes) -> pl.DataF
     )
     half = given("calibration_mass_kg") != given("calibration_reading_kg")
     notes.require(points, half, f"{prefix}calibration reading", "a calibration mass and its reading go together")
+    below = digital & (pl.col("calibration_reading_kg") <= pl.col("force_zero_kg"))
+    notes.refuse(points, below, f"{prefix}calibration reading", "it is not above the zero: mend one", once=True)
+    constant = term("force_reading_uncertainty", "constant") / amount("force_reading_uncertainty", _force_cell_mass())
     return points.with_columns(
         mass_kg=pl.coalesce(_force_cell_mass(), "mass_kg"),
+        mass_constant_share=constant.fill_nan(0.0).fill_null(0.0),
         mass_basis=pl.when(digital).then(pl.lit("conventional")).otherwise("mass_basis"),
         weight_density_kg_m3=pl.col("weight_density_kg_m3").fill_null(pl.when(digital).then(CONVENTIONAL_DENSITY)),
         mass_uncertainty=pl.when(digital).then("force_reading_uncertainty").otherwise("mass_uncertainty"),
@@ -217,7 +223,7 @@ def with_load(
 
     mass, density, trim = pl.col("true_mass_kg"), pl.col("weight_density_kg_m3"), pl.col("trim_kg").fill_null(0.0)
     # A true mass needs its volume in any gas. Any other needs it as far as its surroundings differ from standard air.
-    buoyed = pl.when(true).then(~pl.col("in_vacuum")).otherwise(~in_air | UNUSUAL_AIR)
+    buoyed = pl.when(true).then(in_air | ~pl.col("in_vacuum")).otherwise(~in_air | UNUSUAL_AIR)
     scale = pl.when("marked").then("effective_area_m2").otherwise(1.0)
     return points.with_columns(
         true_mass_kg=pl.coalesce(scale * pl.col("load_kg"), mass) + trim,
@@ -232,11 +238,11 @@ def with_load(
 
 def with_piston_temperature(points: pl.DataFrame, prefix: str, notes: Notes) -> pl.DataFrame:
     missing = absent("piston_temperature_c")
-    notes.default(
-        points,
-        missing & given("ambient_temperature_c"),
-        f"The room's temperature stands in for the {prefix}piston temperature",
-    )
+    stands_in = missing & given("ambient_temperature_c")
+    notes.default(points, stands_in, f"The room's temperature stands in for the {prefix}piston temperature")
+    of_air = stands_in | equals("temperature_source", "air")
+    message = f"The {prefix}piston's temperature is that of the air around it, for want of a probe (EAL-G26 §5.4.1 f)"
+    notes.remark(points, of_air, "air_temperature", message)
     points = points.with_columns(pl.coalesce("piston_temperature_c", "ambient_temperature_c"))
     notes.refuse(
         points, missing, f"{prefix}piston temperature", "missing: give it for each row, or as one key for the run"

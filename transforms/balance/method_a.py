@@ -2,26 +2,30 @@
 
 import polars as pl
 
-from schemas.expressions import absent, given, weight_key
+from schemas.expressions import absent, given, term, weight_key
 from schemas.results import GENERATED_PRESSURE_POINTS, HISTORY, UNCERTAINTY_BUDGETS
-from schemas.runs import Results
+from schemas.runs import Context, Results
 from transforms.balance import components
 from transforms.balance.certified import check_residual_pressure
 from transforms.balance.equation import piston_pressure, with_neutral_inputs
 from transforms.balance.equilibria import through_reference
-from transforms.budget import Inputs, budget_rows, combined, propagate, type_a
+from transforms.balance.scatter import repeatability_envelope, rotation_effect
+from transforms.budget import PIECES, Inputs, budget_rows, combined, propagate, type_a
+from transforms.cmc import capability
 from transforms.common import K, attach, pressure_label, stack, standard, tracked
+from transforms.conformity import guard, permissible_errors, rule_in_words, with_verdicts
 from transforms.materials import CONVENTIONAL_DENSITY, with_density
-from transforms.notes import Notes
+from transforms.notes import NEGLIGIBLE, Notes
 from transforms.reference import Pressures
 from transforms.surroundings import STANDARD_AIR_DENSITY, STANDARD_GRAVITY, UNUSUAL_AIR
 
 
 def _at_standard_conditions(q: Inputs) -> pl.Series:
-    """Returns the load's pressure at standard gravity, in standard air and at the reference temperature."""
+    """Returns the load's pressure at the marked gravity, in standard air and at the reference temperature."""
     ones = q["cos_tilt"] * 0 + 1
     standard_conditions = {
-        "gravity_m_s2": STANDARD_GRAVITY * ones,
+        "gravity_m_s2": q["marked_gravity_m_s2"],
+        "true_mass_kg": ones,
         "air_density_kg_m3": STANDARD_AIR_DENSITY * ones,
         "piston_temperature_c": q["reference_temperature_c"],
         "cos_tilt": ones,
@@ -57,7 +61,30 @@ def _with_listed_load(points: pl.DataFrame, notes: Notes) -> pl.DataFrame:
     return points.with_columns(load="listed").drop("listed")
 
 
-def evaluate(found: Pressures, notes: Notes) -> Results:
+def _relative_mass_u(points: pl.DataFrame, notes: Notes) -> pl.Expr:
+    """EAL-G26 §7.2.2 a. The weights are part of the item, so a lab may count their masses as exact."""
+    mass, constant = pl.col("mass_kg"), term("mass_uncertainty", "constant") > 0
+    message = 'Only the relative part of the "mass uncertainty" is used: the rest needs a column "mass"'
+    notes.remark(points, constant & absent("mass_kg"), "not_used", message)
+    notes.omit(points, absent("mass_uncertainty"), "mass uncertainty", NEGLIGIBLE)
+    relative = term("mass_uncertainty", "relative") / term("mass_uncertainty", "divisor")
+    return pl.coalesce(standard("mass_uncertainty", mass) / mass, relative)
+
+
+def _judged(levels: pl.DataFrame, tolerances: pl.DataFrame, context: Context, notes: Notes) -> pl.DataFrame:
+    pressure, calculated = pl.col("reference_pressure_pa"), pl.col("calculated_uncertainty_pa")
+    levels = levels.with_columns(
+        cmc_pa=capability(levels, "pressure", pressure, pressure, calculated, context.lab, notes),
+        full_scale_pa=(term("range", "high") - term("range", "low")).abs(),
+        **dict.fromkeys(("digit_pa", "pa_per_signal"), pl.lit(None, pl.Float64)),
+        signal_si=pl.lit(None, pl.String),
+    ).with_columns(uncertainty_pa=pl.max_horizontal(calculated, "cmc_pa"))
+    levels = levels.with_columns(permissible_error_pa=permissible_errors(levels, tolerances, notes))
+    levels = with_verdicts(levels, guard(), pressure)
+    return levels.with_columns(decision_rule=pl.when(given("conformity")).then(rule_in_words()))
+
+
+def evaluate(found: Pressures, tolerances: pl.DataFrame, context: Context, notes: Notes) -> Results:
     points = with_density(found.points, "weight_density_kg_m3", "weight_material", notes)
     check_residual_pressure(points, "", notes)
     notes.refuse(
@@ -79,7 +106,9 @@ def evaluate(found: Pressures, notes: Notes) -> Results:
     points = points.drop("circumference_m", "submerged_volume_m3").with_columns(
         true_mass_kg=1.0,
         volume_m3=1 / density,
-        mass_u=pl.lit(None, pl.Float64),
+        mass_u=_relative_mass_u(points, notes),
+        load_pieces=pl.lit(None, PIECES),
+        marked_gravity_m_s2=pl.col("marked_gravity_m_s2").fill_null(STANDARD_GRAVITY),
         volume_u=standard("weight_density_uncertainty", density) / density**2,
         basis=pl.lit("true"),
     )
@@ -97,6 +126,7 @@ def evaluate(found: Pressures, notes: Notes) -> Results:
     levels = points.group_by("run", "level", maintain_order=True).agg(
         pl.all().exclude("reference_pressure_pa", "point").first(),
         points=pl.len(),
+        lines=pl.col("line"),
         reference_pressure_pa=reduced.mean(),
         standard_deviation_pa=reduced.std(),
     )
@@ -108,16 +138,22 @@ def evaluate(found: Pressures, notes: Notes) -> Results:
         indicated_pressure_pa="nominal_pressure_pa",
         deviation_pa=deviation,
         relative_deviation=deviation / pl.col("reference_pressure_pa"),
-        uncertainty_pa=K * pl.col("total_u"),
+        calculated_uncertainty_pa=K * pl.col("total_u"),
+        gravity_m_s2="marked_gravity_m_s2",
     )
+    levels = attach(levels, repeatability_envelope(levels, "reference_pressure_pa", "standard_deviation_pa"))
+    turned = points.with_columns(relative=reduced / reduced.mean().over("run", "level") - 1)
+    levels = _judged(attach(levels, rotation_effect(turned, pl.col("relative"), notes)), tolerances, context, notes)
     history = tracked(
-        levels,
+        levels.unique(["run", "nominal_pressure_pa"], keep="first", maintain_order=True),  # twin ranges may overlap
         "deviation",
         "Pa",
         item=pressure_label(pl.col("nominal_pressure_pa")),
         nominal_pressure_pa="nominal_pressure_pa",
         value="deviation_pa",
         uncertainty="uncertainty_pa",
+        calculated_uncertainty="calculated_uncertainty_pa",
+        permissible_error="permissible_error_pa",
         reference_uncertainty=pl.when(given("shared_source")).then(K * pl.col("total_shared_u")),
     )
     budget = budget.join(levels.select("row", "run", "point"), on="row", maintain_order="left")

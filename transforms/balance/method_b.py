@@ -7,7 +7,8 @@ from schemas.expressions import absent, equals, given
 from schemas.results import CROSS_FLOAT_POINTS, CROSS_FLOAT_PRESSURES, CROSS_FLOAT_RESULTS, HISTORY, UNCERTAINTY_BUDGETS
 from schemas.runs import Context, Results
 from transforms.balance import components
-from transforms.balance.area_fit import PARAMETERS, AreaFit, fit_areas
+from transforms.balance.area_budget import NAMES, parameter_budgets, totals
+from transforms.balance.area_fit import AreaFit, fit_areas
 from transforms.balance.certified import (
     check_residual_pressure,
     remark_residual_pressure,
@@ -17,20 +18,15 @@ from transforms.balance.certified import (
 from transforms.balance.equation import effective_area, piston_pressure, thermal_factor, with_neutral_inputs
 from transforms.balance.equilibria import through_reference
 from transforms.balance.loads import with_load
-from transforms.budget import budget_rows, propagate, type_a
-from transforms.common import K, attach, stack, standard, tracked
+from transforms.balance.scatter import repeatability_envelope, rotation_effect
+from transforms.budget import budget_rows, propagate
+from transforms.cmc import capability
+from transforms.common import K, attach, expanded, stack, tracked
 from transforms.notes import Notes
 from transforms.plausibility import check_distortion, remark_scatter
 from transforms.reference import Pressures
 from transforms.surroundings import STANDARD_ATMOSPHERE, STANDARD_GRAVITY, with_fluid_density
 
-# Per parameter: its name in a budget, its unit, and the suffix of its columns.
-_NAMES = {
-    "a0": ("effective area", "m2", "_m2"),
-    "lambda": ("distortion coefficient", "1/Pa", "_per_pa"),
-    "lambda2": ("second distortion coefficient", "1/Pa2", "_per_pa2"),
-    "tare": ("tare", "Pa", "_pa"),
-}
 _FAR = 0.02
 
 
@@ -105,44 +101,6 @@ def _check_areas(points: pl.DataFrame, area: str, context: Context, notes: Notes
     notes.refuse(points, astray & absent("load"), "mass", message)
 
 
-def _parameter_budgets(points: pl.DataFrame, fit: AreaFit, budget: pl.DataFrame) -> pl.DataFrame:
-    """Each component is common to all points of a run, so it moves the fitted parameters and does not average out."""
-    response = points.select("row", "run", "piston_pa").hstack(pl.DataFrame(fit.response, schema=PARAMETERS))
-    projected = (
-        budget.join(response, on="row", maintain_order="left")
-        .group_by("run", "component", maintain_order=True)
-        .agg(
-            pl.col("distribution", "unit", "shared").first(),
-            pl.col("standard_uncertainty").max(),
-            # Terms cancel here, so they are added in their order, which `sum` leaves to the size of the batch.
-            *((pl.col(name) * pl.col("effect")).implode().list.sum() for name in PARAMETERS),
-        )
-    )
-    held = (
-        points.filter(given("distortion_coefficient_uncertainty"))
-        .unique("run")
-        .select("run", held_u=standard("distortion_coefficient_uncertainty", pl.col("distortion_coefficient_per_pa")))
-    )
-    parts = [type_a(held, "held_u", "1/Pa", "B3 distortion coefficient").with_columns(parameter=pl.lit("lambda"))]
-    for name, (_, unit, _) in _NAMES.items():
-        scatter = type_a(fit.results.select("run", f"{name}_type_a").drop_nulls(), f"{name}_type_a", unit)
-        systematic = projected.drop(set(PARAMETERS) - {name}).rename({name: "effect"}).filter(pl.col("effect") != 0)
-        parts.append(stack([scatter, systematic]).with_columns(parameter=pl.lit(name)))
-    return stack(parts)
-
-
-def _held_lambda(points: pl.DataFrame) -> pl.DataFrame:
-    """A λ that is held fixed acts like an error in each area that grows with pressure."""
-    uncertainty = standard("distortion_coefficient_uncertainty", pl.col("distortion_coefficient_per_pa"))
-    held = type_a(
-        points.select("row", "point_area_m2", "piston_pa", u=uncertainty).drop_nulls(),
-        "u",
-        "1/Pa",
-        "B3 distortion coefficient",
-    )
-    return held.with_columns(effect=-pl.col("u") * pl.col("point_area_m2") * pl.col("piston_pa"))
-
-
 def _per_pressure(points: pl.DataFrame) -> pl.DataFrame:
     area, residual = pl.col("effective_area_m2"), pl.col("residual_pa")
     return points.group_by("run", "level", maintain_order=True).agg(
@@ -171,6 +129,7 @@ def _results(points: pl.DataFrame, fit: AreaFit, budgets: pl.DataFrame) -> pl.Da
                 "shared_source",
                 "reference_temperature_c",
                 "thermal_expansion_per_k",
+                *("absolute_mode_uncertainty", "mode", "fluid", "fluid_density_kg_m3"),
             ).first(),
             points=pl.len(),
             min_pressure_pa=pressure.min(),
@@ -178,21 +137,36 @@ def _results(points: pl.DataFrame, fit: AreaFit, budgets: pl.DataFrame) -> pl.Da
             relative_repeatability=pl.coalesce(pl.col("scatter").max(), relative.std()),
         )
     )
-    variance = pl.col("effect") ** 2
-    for name, (_, _, suffix) in _NAMES.items():
-        totals = (
-            budgets.filter(parameter=name)
-            .group_by("run")
-            .agg(
-                (K * variance.sum().sqrt()).alias(f"{name}_uncertainty{suffix}"),
-                (K * variance.filter("shared").sum().sqrt()).alias(f"{name}_shared"),
-            )
-        )
+    for name, (_, _, suffix) in NAMES.items():
         own = fit.results.select(
             "run", pl.col(name).alias(name + suffix), pl.col(f"{name}_type_a").alias(f"{name}_type_a{suffix}")
         )
-        runs = attach(attach(runs, own), totals)
+        runs = attach(attach(runs, own), totals(budgets, name))
     return attach(runs, fit.results.select("run", "area_model"))
+
+
+def _as_reported(results: pl.DataFrame, context: Context, notes: Notes) -> pl.DataFrame:
+    area, calculated = pl.col("a0_m2"), pl.col("a0_calculated_uncertainty_m2")
+    results = results.with_columns(a0_calculated_uncertainty_m2="a0_uncertainty_m2")
+    cmc = capability(results, "effective area", pl.col("max_pressure_pa"), area, calculated, context.lab, notes)
+    results = results.with_columns(cmc_m2=cmc).with_columns(a0_uncertainty_m2=pl.max_horizontal(calculated, "cmc_m2"))
+    in_vacuum = pl.col("a0_uncertainty_m2") ** 2 + expanded("absolute_mode_uncertainty", area) ** 2
+    return results.with_columns(
+        a0_absolute_uncertainty_m2=in_vacuum.sqrt(),
+        a0_coverage_factor=pl.when(pl.col("cmc_m2") > calculated).then(K).otherwise("a0_coverage_factor"),
+    )
+
+
+def _remark_distortion(fit: AreaFit, reference_budget: pl.DataFrame, points: pl.DataFrame, notes: Notes) -> None:
+    message = "The distortion coefficient λ is not significant and is left out; U of the area allows for it"
+    notes.remark(fit.results, given("left_out"), "distortion_left_out", message)
+    with_lambda = reference_budget.filter(pl.col("quadratic_share") > 0).join(points.select("row", "run"), on="row")
+    message = (
+        "U of the distortion coefficient λ has no part from the reference, whose uncertainty has no term in p² "
+        "(EAL-G26 B3 has 4e-7 /MPa)"
+    )
+    without = fit.results.join(with_lambda, on="run", how="anti")
+    notes.remark(without, given("lambda_type_a"), "distortion_not_traced", message)
 
 
 def _history(results: pl.DataFrame) -> pl.DataFrame:
@@ -207,6 +181,7 @@ def _history(results: pl.DataFrame) -> pl.DataFrame:
                 "m2",
                 value=pl.col("a0_m2") * to_20,
                 uncertainty="a0_uncertainty_m2",
+                calculated_uncertainty="a0_calculated_uncertainty_m2",
                 reference_uncertainty="a0_shared",
             ),
             tracked(
@@ -267,7 +242,8 @@ def evaluate(found: Pressures, context: Context, notes: Notes) -> Results:
     budget = through_reference(
         found.budget, own, points.select("row", sensitivity=-pl.col("point_area_m2") / pl.col("piston_pa"))
     )
-    budgets = _parameter_budgets(points, fit, stack([budget, _held_lambda(points)]))
+    budgets = parameter_budgets(points, fit, budget)
+    _remark_distortion(fit, found.budget, points, notes)
 
     measured = piston_pressure(points.to_dict()) + points["residual_pressure_pa"]
     points = points.with_columns(
@@ -276,15 +252,17 @@ def evaluate(found: Pressures, context: Context, notes: Notes) -> Results:
         effective_area_m2="point_area_m2",
         mass_kg="true_mass_kg",
     )
-    results = _results(points, fit, budgets)
+    levels, results = _per_pressure(points), _as_reported(_results(points, fit, budgets), context, notes)
+    results = attach(results, repeatability_envelope(levels, "reference_pressure_pa", "residual_standard_deviation_pa"))
+    results = attach(results, rotation_effect(points, -pl.col("residual_pa") / pl.col("piston_pa"), notes))
     remark_scatter(results, notes)
     check_distortion(results, pl.col("max_pressure_pa"), "distortion coefficient", notes)
     return {
         CROSS_FLOAT_POINTS: points,
-        CROSS_FLOAT_PRESSURES: _per_pressure(points),
+        CROSS_FLOAT_PRESSURES: levels,
         CROSS_FLOAT_RESULTS: results,
         HISTORY: _history(results),
         UNCERTAINTY_BUDGETS: stack(
-            budget_rows(budgets.filter(parameter=name), result, unit) for name, (result, unit, _) in _NAMES.items()
+            budget_rows(budgets.filter(parameter=name), result, unit) for name, (result, unit, _) in NAMES.items()
         ),
     }

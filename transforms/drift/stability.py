@@ -4,7 +4,7 @@ import polars as pl
 
 from schemas.drift import CERTIFICATE_CHANGES, PREDICTION_ERRORS, RECALIBRATION_DRIFT, STABILITY, TRENDS
 from schemas.expressions import absent, equals, given, term
-from schemas.fields import TERMS
+from schemas.fields import TERMS, Terms
 from schemas.runs import Context, Results
 from transforms.common import K, amount, attach
 from transforms.drift.advice import with_advice
@@ -39,7 +39,7 @@ def _with_register(series: pl.DataFrame, context: Context) -> pl.DataFrame:
                 **{
                     name: terms._asdict()
                     for name, terms in (("limit", each.permissible_error), ("stability", each.stability))
-                    if terms
+                    if isinstance(terms, Terms)
                 },
             }
             for key, each in lab.instruments.items()

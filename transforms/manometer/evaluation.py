@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from schemas.expressions import equals, given, series_number, term
+from schemas.expressions import absent, equals, given, series_number, term
 from schemas.results import HISTORY, MANOMETER_POINTS, MANOMETER_RESULTS, UNCERTAINTY_BUDGETS
 from schemas.runs import Batch, Context, Results
 from transforms.budget import budget_rows
@@ -11,20 +11,21 @@ from transforms.manometer import sequence, signals, summary
 from transforms.manometer.intervals import by_direction
 from transforms.manometer.readings import of_run, readings
 from transforms.manometer.uncertainty import electrical_budgets, with_conformity, with_uncertainty
-from transforms.notes import Notes
+from transforms.notes import NEGLIGIBLE, Notes
 from transforms.plausibility import remark_stray_deviations
 from transforms.traceability import check_reference_span
+
+_OF_THE_SERIES = ("remounted", "by_deviation")
 
 
 def _with_span(runs: pl.DataFrame) -> pl.DataFrame:
     low, high = term("range", "low"), term("range", "high")
-    guarded = equals("decision_rule", "guard band")
     return runs.with_columns(
         low_pa=pl.min_horizontal(low, high),
         high_pa=pl.max_horizontal(low, high),
         span_pa=(high - low).abs(),
         remounted=series_number("remounted_before"),
-        guard=pl.coalesce("guard_band_factor", guarded.cast(pl.Float64)),
+        by_deviation=equals("repeatability_from", "standard deviation"),
     )
 
 
@@ -64,7 +65,7 @@ def _with_characteristic(runs: pl.DataFrame, rows: pl.DataFrame, notes: Notes) -
     runs = runs.rename({"characteristic": "asked"})
     counted = rows.filter(pl.col("in_mean") & of_run(runs, "electrical"))
     if counted.is_empty():
-        numbers = ("s0", "offset", *(f"characteristic_c{power}" for power in range(signals.POWERS)))
+        numbers = ("s0", "offset", "fitted_terms", *(f"characteristic_c{power}" for power in range(signals.POWERS)))
         nulls = (pl.lit(None, pl.Float64).alias(name) for name in numbers)
         return runs.with_columns(*nulls, through_origin=False, characteristic=pl.lit(None, pl.String))
     return attach(runs, signals.characteristics(runs.rename({"asked": "characteristic"}), counted, notes))
@@ -114,8 +115,13 @@ def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
         "check the unit and the decimal mark",
     )
 
-    points = by_direction(points.with_columns(remounted=of_run(runs, "remounted")), rows)
-    points = with_conformity(with_uncertainty(points, runs), runs)
+    points = by_direction(points.with_columns(of_run(runs, name).alias(name) for name in _OF_THE_SERIES), rows)
+    too_few = of_run(runs, "by_deviation") & absent("repeatability_deviation_pa")
+    advice = "a standard deviation needs three series in each direction at every point: measure more, or remove this"
+    notes.refuse(points, too_few, "repeatability from", advice, once=True)
+    notes.omit(runs, pl.col("electrical") & absent("influence_uncertainty"), "influence uncertainty", NEGLIGIBLE)
+    points = with_uncertainty(points, runs, context.lab, notes)
+    points = with_conformity(points, runs, rows, batch.tolerances, notes)
     if notes.wants_offers:
         notes.offered.append(_for_the_sheet(rows.with_columns(expected=expected, slope=slope), points, runs))
     means = points.select("run", "direction", "reference_pressure_pa", "deviation_pa", "uncertainty_pa")

@@ -109,6 +109,7 @@ def _intervals(points: pl.DataFrame, readings: pl.DataFrame) -> pl.DataFrame:
         columns[f"repeatability_{direction}"] = repeatability(one_direction_pa, pl.col("remounted"))
         columns[f"reproducibility_{direction}"] = reproducibility(one_direction_pa, pl.col("remounted"))
         columns[f"scatter_{direction}"] = _standard_deviation({number: error_pa[number] for number in own_numbers})
+        columns[f"deviation_{direction}"] = _standard_deviation(one_direction_pa)
     table = table.with_columns(**columns)
     for name in ("repeatability", "reproducibility"):
         table = _at_every_point(table, f"{name}_up", f"{name}_down")
@@ -125,7 +126,7 @@ def by_direction(points: pl.DataFrame, readings: pl.DataFrame) -> pl.DataFrame:
         counted = readings.filter("in_mean", pl.col("number") % 2 == parity)
         means = counted.group_by("place").agg(pl.col(_AVERAGED).mean().name.suffix(f"_{direction}"))
         table = attach(table, means, "place")
-    common = ("run", "place", "point", "row", "is_zero", "nominal_pressure_pa", "zero_error_pa")
+    common = ("run", "place", "point", "row", "is_zero", "nominal_pressure_pa", "zero_error_pa", "by_deviation")
     spreads = ("repeatability", "reproducibility")
     one_way = [
         table.select(
@@ -135,6 +136,7 @@ def by_direction(points: pl.DataFrame, readings: pl.DataFrame) -> pl.DataFrame:
             hysteresis_pa=_NONE,
             direction=pl.lit(direction),
             standard_deviation_pa=f"scatter_{direction}",
+            repeatability_deviation_pa=f"deviation_{direction}",
         ).drop_nulls("error_pa")
         for direction in ("up", "down")
     ]
@@ -144,5 +146,10 @@ def by_direction(points: pl.DataFrame, readings: pl.DataFrame) -> pl.DataFrame:
         *(of_the_mean(pl.col(f"{name}_up"), pl.col(f"{name}_down")).alias(f"{name}_pa") for name in spreads),
         "hysteresis_pa",
         direction=pl.lit("mean"),
+        repeatability_deviation_pa=of_the_mean(pl.col("deviation_up"), pl.col("deviation_down")),
     )
-    return pl.concat([*one_way, mean], how="diagonal")
+    # The note to table 5: with enough series, the standard deviation takes the place of b'.
+    return pl.concat([*one_way, mean], how="diagonal").with_columns(
+        repeatability_pa=pl.when(~pl.col("by_deviation")).then("repeatability_pa"),
+        repeatability_deviation_pa=pl.when("by_deviation").then("repeatability_deviation_pa"),
+    )

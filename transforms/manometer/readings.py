@@ -11,6 +11,7 @@ from transforms.budget import BUDGET
 from transforms.common import attach, noting_order, stack, standard
 from transforms.notes import Notes
 from transforms.reference import with_reference
+from transforms.surroundings import is_liquid
 from transforms.traceability import check_range, named_reference, shared_source
 
 _KEPT = (
@@ -82,6 +83,10 @@ def _referenced(runs: pl.DataFrame, rows: pl.DataFrame, context: Context, notes:
     uncertainty = standard("reference_uncertainty", pl.col("reference_pressure_pa"))
     plain = rows.with_columns(reference_u=uncertainty, shared_u=uncertainty).select(_KEPT).filter(~general)
     certificates = named_reference(runs.filter(~general), context, notes)
+    levelled = ~general & (given("height_above_reference_m") | is_liquid())
+    if runs.select(levelled.any()).item():
+        notes.omit(runs, levelled, "height uncertainty")
+        notes.measure_by(plain, "reference_pressure_pa")
     if certificates["range_high_pa"].is_not_null().any():
         check_range(plain, certificates, "reference_pressure_pa", notes)
     sources, budget = shared_source(certificates), BUDGET.to_frame()

@@ -8,12 +8,14 @@ import polars as pl
 from schemas.expressions import absent, equals, given, has_output, term
 from schemas.units import SIGNALS, Dimension, Unit, parse_unit
 from transforms.common import attach
-from transforms.fitting import Groups, flags, floats, least_squares
+from transforms.fitting import Groups, flags, floats, least_squares, nullable
 from transforms.history import per_pascal
 from transforms.manometer.readings import of_run
 from transforms.notes import Notes
 
 POWERS = 6
+SQUARE_ROOT = equals("transfer_function", "square root")
+_STEEPEST = 0.1  # of the output's span; below that, a square root's slope is taken as it is there
 
 
 def _property(runs: pl.DataFrame, column: str, name: str) -> pl.Expr:
@@ -176,12 +178,15 @@ def characteristics(runs: pl.DataFrame, rows: pl.DataFrame, notes: Notes) -> pl.
             "polynomial degree",
             "too few pressures for this degree: choose a lower one",
         )
-    return runs.select("run", "characteristic").with_columns(
+    powers[flags(runs, SQUARE_ROOT)] = np.nan
+    named = pl.when(SQUARE_ROOT).then(pl.lit("square root")).otherwise("characteristic").alias("characteristic")
+    return runs.select("run", named).with_columns(
         *(
             pl.Series(f"characteristic_c{power}", np.where(power <= degree, powers[:, power], np.nan), nan_to_null=True)
             for power in range(POWERS)
         ),
-        s0=slope,
+        s0=nullable(np.where(flags(runs, SQUARE_ROOT), np.nan, slope)),
+        fitted_terms=nullable(np.where(nominal, np.nan, degree + 1.0 - through_origin)),
         offset=offset,
         through_origin=through_origin,
     )
@@ -192,4 +197,13 @@ def modelled(runs: pl.DataFrame, pressure_pa: pl.Expr) -> tuple[pl.Expr, pl.Expr
     used = [power for power in range(POWERS) if power < 2 or runs[f"characteristic_c{power}"].is_not_null().any()]
     c = {power: of_run(runs, pl.col(f"characteristic_c{power}").fill_null(float(power == 1))) for power in used}
     signal = pl.sum_horizontal(c[power] * pressure_pa**power for power in used)
-    return signal, pl.sum_horizontal(power * c[power] * pressure_pa ** (power - 1) for power in used[1:])
+    slope = pl.sum_horizontal(power * c[power] * pressure_pa ** (power - 1) for power in used[1:])
+    if not runs.select(SQUARE_ROOT.any()).item():
+        return signal, slope
+    start, end = (of_run(runs, term("range", each)) for each in ("low", "high"))
+    low, high = (of_run(runs, term("output_range", each) / pl.col("signal_factor")) for each in ("low", "high"))
+    root, rooted = ((pressure_pa - start) / (end - start)).clip(0).sqrt(), of_run(runs, SQUARE_ROOT)
+    return (
+        pl.when(rooted).then(low + (high - low) * root).otherwise(signal),
+        pl.when(rooted).then((high - low) / (end - start) / (2 * root.clip(_STEEPEST))).otherwise(slope),
+    )

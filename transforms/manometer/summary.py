@@ -5,6 +5,7 @@ import polars as pl
 
 from schemas.expressions import equals, given
 from transforms.common import K, attach, noting_order, pressure_label, stack, tracked
+from transforms.conformity import rule_in_words
 from transforms.fitting import Floats, Groups, first_crossing, floats
 from transforms.manometer.readings import of_run
 from transforms.notes import Notes
@@ -48,7 +49,10 @@ def summarise(runs: pl.DataFrame, points: pl.DataFrame, notes: Notes) -> pl.Data
             max_hysteresis_pa=pl.col("hysteresis_pa").max(),
             max_error_span_pa=pl.col("error_span_pa").max(),
             max_reference_pa=pl.col("reference_uncertainty_pa").max(),
-            repeated=given("repeatability_pa").any(),
+            repeated=(given("repeatability_pa") | given("repeatability_deviation_pa")).any(),
+            model_standard_deviation_pa=pl.col("model_standard_deviation_pa").first(),
+            zero_signal_calculated=(pl.col("calculated_uncertainty_pa") * pl.col("slope").abs()).filter(zero).first(),
+            s0_calculated=(weight.abs() * pl.col("calculated_uncertainty_pa")).sum(),
             zero_signal=pl.col("signal").filter(zero).first(),
             zero_signal_uncertainty=(pl.col("uncertainty_pa") * pl.col("slope").abs()).filter(zero).first(),
             s0_relative=(weight.abs() * pl.col("uncertainty_pa")).sum(),
@@ -58,7 +62,9 @@ def summarise(runs: pl.DataFrame, points: pl.DataFrame, notes: Notes) -> pl.Data
         .with_columns(independent_linearity_pa=independent, terminal_linearity_pa=terminal)
     )
     limit = pl.col("permissible_error_pa")
-    judged = points.select("run", "conformity", "reference_uncertainty_pa", "uncertainty_pa", limit).drop_nulls()
+    judged = points.select(
+        "run", "conformity", "reference_uncertainty_pa", "uncertainty_pa", "conformance_probability", limit
+    ).drop_nulls("conformity")
     verdicts = (
         judged.with_columns(
             fails=pl.col("conformity") == "fail",
@@ -66,7 +72,11 @@ def summarise(runs: pl.DataFrame, points: pl.DataFrame, notes: Notes) -> pl.Data
             poor=(limit > 0) & (limit < 2 * pl.col("reference_uncertainty_pa")),
         )
         .group_by("run")
-        .agg(pl.col("fails", "poor").any(), uncertainty_ratio=pl.col("ratio").min())
+        .agg(
+            pl.col("fails", "poor").any(),
+            pl.col("conformance_probability").min(),
+            uncertainty_ratio=pl.col("ratio").min(),
+        )
     )
     results = attach(attach(runs, means), verdicts)
 
@@ -83,19 +93,14 @@ def summarise(runs: pl.DataFrame, points: pl.DataFrame, notes: Notes) -> pl.Data
         "not_determined",
         "No series is repeated: repeatability is not determined, and is not in the uncertainty",
     )
-    own_line = pl.col("electrical") & ~equals("characteristic", "nominal")
+    own_line = pl.col("electrical") & ~equals("characteristic", "nominal", "square root")
     fitted = pl.when(own_line).then(pl.lit(", against the fitted characteristic")).otherwise(pl.lit(""))
-    rule = (
-        pl.when(pl.col("guard") > 0)
-        .then(pl.format("guard band of {} U", pl.col("guard").cast(pl.String).str.strip_suffix(".0")))
-        .otherwise(pl.lit("simple acceptance"))
-    )
     return results.with_columns(
         pl.when(pl.col("count") > 2).then(pl.col("independent_linearity_pa", "terminal_linearity_pa")).name.keep(),
         transmission_per_pa="s0",
         transmission_uncertainty_per_pa=pl.col("s0").abs() * pl.col("s0_relative"),
         conformity=pl.when("fails").then(pl.lit("fail")).when(~pl.col("fails")).then(pl.lit("pass")),
-        decision_rule=pl.when(given("fails")).then(rule + fitted),
+        decision_rule=pl.when(given("fails")).then(rule_in_words() + fitted),
     )
 
 
@@ -169,6 +174,7 @@ def history(results: pl.DataFrame, points: pl.DataFrame) -> pl.DataFrame:
                 pl.col("signal_si_per_pa"),
                 value=pl.col("s0") * factor,
                 uncertainty=pl.col("transmission_uncertainty_per_pa") * factor,
+                calculated_uncertainty=pl.col("s0").abs() * pl.col("s0_calculated") * factor,
                 reference_uncertainty=pl.col("s0").abs() * pl.col("s0_shared") * factor,
             ),
             tracked(
@@ -177,6 +183,7 @@ def history(results: pl.DataFrame, points: pl.DataFrame) -> pl.DataFrame:
                 pl.col("signal_si"),
                 value=pl.col("zero_signal") * factor,
                 uncertainty=pl.col("zero_signal_uncertainty") * factor,
+                calculated_uncertainty=pl.col("zero_signal_calculated") * factor,
             ),
         ]
     )

@@ -137,3 +137,46 @@ create table record.sheet_checks (
     written varchar not null, sheet_value double not null, own_value double not null, unit varchar not null,
     agrees boolean not null
 );
+
+-- Coverage factors, verdicts and the accredited scope.
+alter table record.cross_float_results add column a0_coverage_factor double;
+alter table record.cross_float_results add column lambda_coverage_factor double;
+alter table record.cross_float_results add column lambda2_coverage_factor double;
+alter table record.cross_float_results add column tare_coverage_factor double;
+alter table record.cross_float_results add column repeatability_constant_pa double;
+alter table record.cross_float_results add column repeatability_relative double;
+alter table record.cross_float_results add column rotation_effect double;
+alter table record.cross_float_results add column a0_absolute_uncertainty_m2 double;
+alter table record.cross_float_results add column a0_calculated_uncertainty_m2 double;
+alter table record.cross_float_results add column cmc_m2 double;
+alter table record.generated_pressure_points add column gravity_m_s2 double;
+alter table record.generated_pressure_points add column piston_range varchar;
+alter table record.generated_pressure_points add column permissible_error_pa double;
+alter table record.generated_pressure_points add column acceptance_limit_pa double;
+alter table record.generated_pressure_points add column conformity varchar;
+alter table record.generated_pressure_points add column decision_rule varchar;
+alter table record.generated_pressure_points add column conformance_probability double;
+alter table record.generated_pressure_points add column repeatability_constant_pa double;
+alter table record.generated_pressure_points add column repeatability_relative double;
+alter table record.generated_pressure_points add column rotation_effect double;
+alter table record.generated_pressure_points add column calculated_uncertainty_pa double;
+alter table record.generated_pressure_points add column cmc_pa double;
+alter table record.manometer_points add column conformance_probability double;
+alter table record.manometer_points add column repeatability_deviation_pa double;
+alter table record.manometer_points add column influence_uncertainty_pa double;
+alter table record.manometer_points add column modelling_uncertainty_pa double;
+alter table record.manometer_points add column cmc_pa double;
+alter table record.manometer_results add column conformance_probability double;
+alter table record.manometer_results add column model_standard_deviation_pa double;
+alter table record.divider_results add column mode varchar;
+alter table record.divider_results add column line_pressure_pa double;
+alter table record.divider_results add column slope_per_pa double;
+alter table record.divider_results add column slope_uncertainty_per_pa double;
+alter table record.weighing_results add column coverage_factor double;
+alter table record.weighing_results add column true_mass_coverage_factor double;
+alter table record.weighing_results add column adjustment_tolerance double;
+alter table record.weighing_results add column class_by_adjustment varchar;
+alter table record.weighing_results add column calculated_uncertainty_kg double;
+alter table record.weighing_results add column cmc_kg double;
+alter table record.certificates add column calibration_mode varchar;
+alter table record.certificates add column absolute_mode_uncertainty_m2 double;

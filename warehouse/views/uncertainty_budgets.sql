@@ -4,11 +4,11 @@ with gauge_components as (
         evaluation_id,
         point,
         direction,
-        unnest(['reference pressure', 'resolution', 'zero error', 'repeatability', 'reproducibility', 'hysteresis'])
-            as component,
-        unnest([reference_uncertainty_pa, resolution_pa, zero_error_pa, repeatability_pa, reproducibility_pa,
-            hysteresis_pa])
-            as size
+        unnest(['reference pressure', 'influence quantities', 'repeatability (type A)', 'resolution', 'zero error',
+            'repeatability', 'reproducibility', 'hysteresis']) as component,
+        unnest([reference_uncertainty_pa, influence_uncertainty_pa, 2 * repeatability_deviation_pa, resolution_pa,
+            zero_error_pa, repeatability_pa, reproducibility_pa, hysteresis_pa]) as size,
+        unnest([true, true, true, false, false, false, false, false]) as is_normal
     from record.manometer_points
     where signal_unit is null
 ),
@@ -20,8 +20,8 @@ gauge_budgets as (
         point,
         direction,
         component,
-        case when component = 'reference pressure' then 'normal' else 'rectangular' end as distribution,
-        size / case when component = 'reference pressure' then 2 else sqrt(12) end as standard_uncertainty,
+        case when is_normal then 'normal' else 'rectangular' end as distribution,
+        size / case when is_normal then 2 else sqrt(12) end as standard_uncertainty,
         'Pa' as unit,
         cast(case when component = 'reference pressure' then -1 else 1 end as double) as sensitivity,
         standard_uncertainty as contribution,

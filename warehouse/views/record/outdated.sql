@@ -44,6 +44,19 @@ mended_in_0_3_5 as (
 mended_in_0_4 as (
     select distinct evaluation_id, 'B12 from a history' as feature from record.uncertainty_budgets
     where component like 'B12 stability of the %' and component not like '%, as stated'
+    union select evaluation_id, 'the uncertainty of a fitted area' from record.cross_float_results
+    union select evaluation_id, 'the scatter of a few weighing cycles' from record.weighing_results
+    except select evaluation_id, 'the scatter of a few weighing cycles' from record.run_keys where key = 'repeatability'
+    union
+    select evaluation_id, 'a force cell''s zero' from record.run_keys
+    where key like '%calibration reading' or key like '%force reading uncertainty'
+    union
+    select evaluation_id, 'a key that was not used then' from record.run_keys
+    where lower(key) in ('transfer function', 'marked gravity', 'mass uncertainty', 'coverage factor')
+        and evaluation_id in (
+            select evaluation_id from record.generated_pressure_points
+            union select evaluation_id from record.manometer_results
+        )
 ),
 
 mended as (
