@@ -125,7 +125,7 @@ def weighings(cycles: int, count: int) -> Figure:
 
 
 def _table(count: int) -> Iterator[str]:
-    yield "| Case | U covers | Median U / real | U(λ) covers | Median U(λ) / real | False outlier | False second order |"
+    yield "| Case | U covers | Median U / real | U(λ) covers | Median U(λ) / real | Outlier | Second order |"
     yield "|---|--:|--:|--:|--:|--:|--:|"
     for case in CASES:
         *figures, false = cross_floats(case, count)

@@ -136,7 +136,8 @@ def _as_heading(cells: tuple[str, ...], kind: Kind, lab: Lab) -> tuple[Label, ..
     if cells[0].startswith("# ") or (len(cells) == 2 and first and first.place is Place.KEY):
         return None
     labels = tuple(column_label((cell,), kind, lab) if cell else Label("") for cell in cells)
-    written = [label for label in labels if label.name]
+    if not (written := [label for label in labels if label.name]):
+        return None
     known = [each for each in written if each.field and each.field.place is not Place.KEY and each.field is not IGNORED]
     known = [each for each in known if not is_claim(each.field) and not NUMBER_LIKE.match(each.name)]
     is_key = any(each.endswith(":") for each in cells) or (

@@ -13,6 +13,7 @@ from schemas.runs import Run
 from schemas.tolerances import Piece, Tolerance
 from schemas.units import SIGNALS, Dimension, Unit, parse_unit
 
+_SUMMED = ("constant", "relative", "quadratic", "of_span")
 _SIGN = re.compile(r"^(?:±|\+/?-)\s*")
 _JOINT = re.compile(r"±|\+/-|(?<![0-9][eE])\+")
 _DIGITS = re.compile(r"digits?|dgts?\.?|counts?|lsd|d", re.IGNORECASE)
@@ -48,7 +49,7 @@ class _Reader:
                 piece = piece._replace(signal=piece.signal + terms.constant, signal_si=unit.dimension.si)
             else:
                 self.found = unit or self.found
-                piece = Piece(*(a + b for a, b in zip(piece[:4], terms, strict=False)), *piece[4:])  # type: ignore[arg-type]
+                piece = piece._replace(**{name: getattr(piece, name) + getattr(terms, name) for name in _SUMMED})
         return piece
 
     def bounds(self, low: str | None, high: str | None) -> tuple[float, float, bool]:

@@ -20,6 +20,10 @@ def _idle(fields: str, where: pl.Expr, why: str, prefix: str = "") -> Idle:
     return Idle(tuple(prefix + each for each in fields.split(", ")), where, why)
 
 
+_NO_HEAD = _idle("height uncertainty", given("gas_pressure_pa"), "as the oil's head cancels")
+_DIFFERENTIAL = _idle("differential zero", absent("differential_pressure_pa"), "without a differential pressure")
+
+
 def _of_a_balance(prefix: str) -> list[Idle]:
     own = prefix.replace(" ", "_")
     cell = "force zero, calibration mass, calibration reading, calibration mass in, force reading uncertainty"
@@ -40,11 +44,12 @@ def _of_the_reference(own_piston: bool) -> list[Idle]:
     stated = absent("reference_load") & absent("reference_force_reading_kg")
     level = (pl.col("height_above_reference_m").fill_null(0) == 0) & absent("height_uncertainty")
     of_a_load = "piston temperature, temperature source, residual pressure uncertainty, tilt"
-    bridged = given("reference_mode") | equals("reference_setup", "absolute balance") | given("reference_load")
+    bridged = given("reference_mode") | equals("reference_setup", "absolute balance")
     found = [
         *_of_a_balance("reference "),
         _idle(of_a_load, stated, "as the reference pressure is not computed from a load", "reference "),
-        _idle("barometer uncertainty", ~bridged, "as no barometer's reading is added"),
+        _idle("barometer uncertainty", ~bridged & ~equals("mode", "absolute"), "as no barometer's reading is added"),
+        _idle("reference setup", stated & ~bridged, "as the reference pressure is not computed from a load"),
     ]
     why = "as there is neither a load nor a head"
     of_forces = "gravity uncertainty, air density uncertainty, fluid density uncertainty"
@@ -82,7 +87,8 @@ def _cross_float() -> list[Idle]:
         _idle(of_pressures, ~equals("method", "A"), "in Method B"),
         _idle("decision rule, guard band factor", absent("permissible_error"), "without a permissible error"),
         _idle("mass basis", absent("mass_kg"), "as the weights' certificate gives its own"),
-        _idle("differential zero", absent("differential_pressure_pa"), "without a differential pressure"),
+        _idle("surface tension, surface tension uncertainty", equals("method", "A") & absent("reference_load"), "here"),
+        _DIFFERENTIAL,
         *_of_weights(),
     ]
 
@@ -92,13 +98,24 @@ def _manometer() -> list[Idle]:
     return [
         _idle(of_an_output, ~has_output(), "as the instrument shows pressure"),
         _idle("polynomial degree", ~equals("characteristic", "polynomial"), "as the characteristic is no polynomial"),
+        _idle("include modelling", given("output_range") & absent("characteristic"), "as nothing is fitted"),
         _of_a_verdict(),
     ]
 
 
 def _weighing() -> list[Idle]:
     of_a_liquid = "liquid density, second reference mass, second reference density, second reference reading"
+    of_a_liquid += ", second reference uncertainty"
     return [_idle(of_a_liquid, absent("immersed_reading_kg"), "without an immersed reading")]
+
+
+def _pressure() -> list[Idle]:
+    return [
+        _idle("mass basis", absent("mass_kg"), "as the weights' certificate gives its own"),
+        _idle("barometer uncertainty", ~equals("setup", "absolute balance"), "as no barometer's reading is added"),
+        *_of_a_balance(""),
+        *_of_weights(),
+    ]
 
 
 def _of_absent_values(kind: Kind) -> list[Idle]:
@@ -120,9 +137,9 @@ def idle_keys(kind: Kind) -> list[Idle]:
     own = {
         "cross-float": lambda: _cross_float() + _of_the_reference(True) + _of_the_surroundings(),
         "manometer": lambda: _manometer() + _of_the_reference(False) + _of_the_surroundings(),
-        "comparison": lambda: _of_the_reference(False) + _of_the_surroundings(),
-        "divider": lambda: _of_the_reference(False) + _of_the_surroundings(),
-        "pressure": lambda: _of_a_balance("") + _of_weights() + _of_the_surroundings(),
+        "comparison": lambda: [_DIFFERENTIAL, *_of_the_reference(False), *_of_the_surroundings()],
+        "divider": lambda: [_NO_HEAD, *_of_the_reference(False), *_of_the_surroundings()],
+        "pressure": lambda: _pressure() + _of_the_surroundings(),
         "weighing": _weighing,
         "certificate": _of_weights,
     }

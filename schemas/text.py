@@ -5,7 +5,7 @@ import hashlib
 import io
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
@@ -38,7 +38,7 @@ def csv_text(rows: Iterable[Sequence[object]]) -> str:
     return text.getvalue()
 
 
-def run_file(keys: dict[str, object], headings: Sequence[str] = (), rows: Iterable[Sequence[object]] = ()) -> str:
+def run_file(keys: Mapping[str, object], headings: Sequence[str] = (), rows: Iterable[Sequence[object]] = ()) -> str:
     """A run file's text. Keys without a value are left out."""
     table = [[], headings, *rows] if headings else []
     return csv_text([*((key, value) for key, value in keys.items() if value is not None), *table])

@@ -15,15 +15,15 @@ TYPE_A = "repeatability (type A)"
 T_RISK = 0.0455  # what k = 2 leaves outside of a normal distribution
 BUDGET = pl.Schema(
     {
-        "row": pl.UInt32,
-        "component": pl.String,
-        "distribution": pl.String,
-        "unit": pl.String,
-        "standard_uncertainty": pl.Float64,
-        "effect": pl.Float64,  # the contribution, with its sign
-        "shared": pl.Boolean,
-        "constant_share": pl.Float64,
-        "quadratic_share": pl.Float64,
+        "row": pl.UInt32(),
+        "component": pl.String(),
+        "distribution": pl.String(),
+        "unit": pl.String(),
+        "standard_uncertainty": pl.Float64(),
+        "effect": pl.Float64(),  # the contribution, with its sign
+        "shared": pl.Boolean(),
+        "constant_share": pl.Float64(),
+        "quadratic_share": pl.Float64(),
         "pieces": PIECES,
     }
 )

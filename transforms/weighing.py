@@ -12,13 +12,15 @@ from transforms.cmc import capability
 from transforms.common import K, attach, stack, standard, tracked, with_keys
 from transforms.fitting import coverage_factor, floats, nullable
 from transforms.materials import CONVENTIONAL_DENSITY, check_density, with_density
-from transforms.notes import ALWAYS, Notes
+from transforms.notes import ALWAYS, NEGLIGIBLE, Notes
 from transforms.surroundings import STANDARD_AIR_DENSITY, with_air_density
 from transforms.traceability import named_reference, shared_source
 from transforms.weight_classes import SHARE_FOR_MASSES, adjustment, best_class, coarsest_class
 
 _CONVENTIONAL_BUOYANCY = 1 - STANDARD_AIR_DENSITY / CONVENTIONAL_DENSITY
-_ONE_PER_WEIGHT = ("reference_mass_kg", "reference_density_kg_m3", "density_kg_m3", "volume_m3")
+_OTHER_AIR = (
+    pl.col("air_density_kg_m3") - STANDARD_AIR_DENSITY
+).abs() > 0.05  # nearer, a density matters under 0.1 ppm
 
 
 def _with_volume(q: Inputs, volume: pl.Series) -> pl.Series:
@@ -142,10 +144,13 @@ def _checked(weights: pl.DataFrame, notes: Notes) -> pl.DataFrame:
         (immersed, "immersed_reading_uncertainty"),
         (immersed, "liquid_density_uncertainty"),
         (immersed & given("second_reference_mass_kg"), "second_reference_uncertainty"),
-        (ALWAYS, "reference_density_uncertainty"),
-        (ALWAYS, "sensitivity_weight_uncertainty"),
+        (_OTHER_AIR, "reference_density_uncertainty"),
     ):
         notes.omit(weights, where & absent(column), column.replace("_", " "))
+    notes.omit(
+        weights, ~_OTHER_AIR & absent("reference_density_uncertainty"), "reference density uncertainty", NEGLIGIBLE
+    )
+    notes.omit(weights, absent("sensitivity_weight_uncertainty"), "sensitivity weight uncertainty", NEGLIGIBLE)
     known = standard("repeatability", pl.col("reference_mass_kg"))
     weights = notes.accepted(weights)
     freedom = floats(weights, pl.when(absent("repeatability")).then(pl.col("cycles") - 1))

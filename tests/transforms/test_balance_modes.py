@@ -8,7 +8,7 @@ from GTC import sqrt, ureal
 
 from schemas.text import run_file
 from tests.pistons import AIR, GAS, STANDARDS, SURROUNDINGS, VACUUM, WARMER, WEIGHTS, G, Piston, check
-from tests.support import Standards, edited, example, one
+from tests.support import Standards, edited, example, one, template
 
 
 def test_gas_gauge_with_the_head_of_a_real_gas():
@@ -95,7 +95,7 @@ def test_absolute_balance_with_a_barometer():
 
 
 def test_digital_piston():
-    mass = ureal((4000.3 - 0.2) * 5000 / 5000.05 / 1e3, 5e-6)
+    mass = ureal((4000.3 - 0.2) * 5000 / (5000.05 - 0.2) / 1e3, 5e-6)
     keys = {
         "force_zero": "0.2 g",
         "calibration_mass": "5 kg",
@@ -114,3 +114,29 @@ def test_gravity_from_position_is_an_estimate():
     assert one(found["uncertainty_budgets"], component="B7 gravity")["standard_uncertainty"] == pytest.approx(
         9.8125 * 5e-5, rel=1e-4
     )
+
+
+def test_a_divider_in_absolute_and_differential_mode():
+    """The hydraulic balance stands in air in every mode. Under vacuum, the residual pressure is added (CMI §4)."""
+    lab = Standards(template("certificate-balance"), template("certificate-divider"))
+    gauge = edited(template("pressure-divider"), mode="gauge")
+    gauge, differential, absolute = (
+        lab.results(text)["pressure_points"]["pressure_pa"]
+        for text in (
+            gauge,
+            edited(gauge, mode="differential", line_pressure="5 bar"),
+            edited(gauge, mode="absolute", residual_pressure="2 Pa"),
+        )
+    )
+    assert list(differential) == list(gauge)
+    assert list(absolute) == pytest.approx(list(gauge + 2), abs=1e-6)
+
+
+def test_a_balance_from_gauge_mode_is_less_certain_in_absolute_mode():
+    """EAL-G26 §4.4.2."""
+    certificate = edited(template("certificate-gas-balance"), calibration_mode="gauge")
+    told = Standards(certificate).results(template("pressure-absolute"))["findings"]["message"]
+    assert told.str.contains("absolute mode uncertainty").any()
+    found = Standards(edited(certificate, absolute_mode_uncertainty="8 ppm")).results(template("pressure-absolute"))
+    added = one(found["uncertainty_budgets"], point=1, component="B2 use in absolute mode")["contribution"]
+    assert added == pytest.approx(4e-6 * found["pressure_points"]["pressure_pa"][0], rel=1e-3)

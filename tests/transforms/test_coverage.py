@@ -130,7 +130,7 @@ def test_a_scope_that_cannot_be_read_is_refused_with_its_line():
 
 
 def test_a_key_without_effect_is_told_unless_it_is_a_default():
-    gauge = edited(template("manometer-basic"), permissible_error=None, accuracy_class=None, decision_rule=None)
+    gauge = edited(template("manometer-basic"), accuracy_class=None)
     stated = said(
         results(edited(gauge, polynomial_degree=3, reference_force_zero="1 g", decision_rule="guarded")), "not_used"
     )

@@ -12,6 +12,11 @@ from tests.pistons import AIR, GAS, STANDARDS, SURROUNDINGS, VACUUM, WARMER, G
 from tests.support import one, results
 
 
+def type_b(found, result):
+    budget = found["uncertainty_budgets"].filter(result=result)
+    return math.hypot(*budget.filter(budget["component"] != "repeatability (type A)")["contribution"])
+
+
 @pytest.mark.parametrize("absolute", [False, True])
 def test_cross_float_from_loads(absolute):
     """In absolute mode, with the differential transducer and both residual pressures (EAL-G26 §5.4.2)."""
@@ -50,11 +55,17 @@ def test_cross_float_from_loads(absolute):
             "differential pressure uncertainty": "0.1 Pa",
         }
     text = run_file(keys, ("reference load", "mass [kg]", *["differential pressure [Pa]"] * absolute), rows)
-    result = one(STANDARDS.results(text)["cross_float_results"])
+    found = STANDARDS.results(text)
+    result = one(found["cross_float_results"])
     assert (result["a0_m2"], result["lambda_per_pa"]) == pytest.approx((a0.x, slope.x / a0.x), rel=1e-7, abs=0)
-    assert (result["a0_type_a_m2"], result["a0_uncertainty_m2"]) == pytest.approx(
-        (a0.u, 2 * math.hypot(a0.u, systematic.u)), rel=1e-3, abs=0
-    )
+    # Each of the two series, fitted alone, gives an A0. Student's t is 13.97 for that, and 2.87 for all six points.
+    alone = [type_a.line_fit(pressures[n : n + 3], [each.x for each in areas[n : n + 3]]).a_b[0].x for n in (0, 3)]
+    scatter = max(2.8693 * a0.u, 13.968 * abs(alone[0] - alone[1]) / 2)
+    assert result["a0_type_a_m2"] == pytest.approx(a0.u, rel=1e-3)
+    assert result["a0_uncertainty_m2"] == pytest.approx(math.hypot(scatter, 2 * type_b(found, "effective area")), 1e-3)
+    assert (
+        systematic.u * 0.999 <= type_b(found, "effective area") < 1.5 * systematic.u
+    )  # the weights may be independent
 
 
 @pytest.mark.parametrize("held", [False, True])
@@ -69,9 +80,9 @@ def test_cross_float_with_an_unknown_tare(held):
         for index, mass in enumerate(masses)
     ]
     of_reference, of_mass, expansion, known = ureal(0, 1), ureal(1, 3e-6), ureal(16e-6, 1e-6), ureal(8e-13, 1e-12)
-    terms, areas = [], []
+    terms, areas, of_zero = [], [], ureal(0, 10)
     for mass, temperature, value in zip(masses, temperatures, stated, strict=True):
-        pressure = value + of_reference * (20 + 4e-5 * value) / 2
+        pressure = value + of_zero + of_reference * 2e-5 * value
         per_newton = 1 / (pressure * (1 + expansion * (temperature + WARMER - 20)))
         # The unknowns are A0, W in units of 1e6 N, and A0 λ per 1e7 Pa: that keeps the equations well scaled.
         terms.append([1 + known * pressure, -1e6 * per_newton] if held else [1, -1e6 * per_newton, pressure / 1e7])
@@ -81,9 +92,7 @@ def test_cross_float_with_an_unknown_tare(held):
     def solved(observed):
         return la.solve(la.matmul(design.T, design), la.matmul(design.T, la.uarray(observed)))
 
-    residuals = [each.x for each in la.uarray(areas) - la.matmul(design, solved(areas))]
-    scatter = math.hypot(*residuals) / math.sqrt(len(areas) - len(terms[0]))
-    a0, force, *slope = solved([area + ureal(0, scatter) for area in areas])
+    a0, force, *slope = solved(areas)
     expected = {"a0{}_m2": a0, "tare{}_pa": 1e6 * force / a0 * 9.80665 / G}
     expected["lambda{}_per_pa"] = known if held else slope[0] / 1e7 / a0
 
@@ -95,10 +104,12 @@ def test_cross_float_with_an_unknown_tare(held):
         keys |= {"distortion coefficient": "8e-7 1/MPa", "distortion coefficient uncertainty": "2e-6 1/MPa"}
     headings = ("mass [kg]", "piston temperature [degC]", "reference pressure [Pa]")
     text = run_file(keys, headings, zip(masses, temperatures, stated, strict=True))
-    result = one(results(text)["cross_float_results"])
-    for name, each in expected.items():
-        assert result[name.format("")] == pytest.approx(each.x, rel=1e-7, abs=0)
-        assert result[name.format("_uncertainty")] == pytest.approx(2 * each.u, rel=2e-5, abs=0)
+    found = results(text)
+    for (name, each), result in zip(
+        expected.items(), ("effective area", "tare", "distortion coefficient"), strict=True
+    ):
+        assert one(found["cross_float_results"])[name.format("")] == pytest.approx(each.x, rel=1e-7, abs=0)
+        assert type_b(found, result) == pytest.approx(each.u, rel=1e-4, abs=0)
 
 
 @pytest.mark.parametrize(("mode", "atmosphere", "around"), [("absolute", 0, 0), ("gauge", 85_000, AIR)])

@@ -15,7 +15,8 @@ def test_weighing():
     per_step = ureal(
         type_a.mean([10 / each for each in steps]), type_a.standard_uncertainty([10 / each for each in steps])
     )
-    difference = (type_a.estimate(differences) + ureal(0, 0.1 / math.sqrt(6))) * per_step * 1e-6
+    cycles = ureal(type_a.mean(differences), type_a.standard_uncertainty(differences) * 4.527 / 2)  # Student's t
+    difference = (cycles + ureal(0, 0.1 / math.sqrt(6))) * per_step * 1e-6
     true = (reference * (1 - air / 8000) + difference * (1 - 1.2 / 8000)) / (1 - air / density)
     conventional = true * (1 - 1.2 / density) / (1 - 1.2 / 8000)
     text = edited(example("weighing"), air_density_uncertainty="0.004 kg/m3", density_uncertainty="20 kg/m3")
@@ -34,3 +35,17 @@ def test_hydrostatic_weighing():
     density = in_air / volume + 1.2
     assert weight["density_kg_m3"] == pytest.approx(density.x, rel=2e-6)
     assert weight["density_uncertainty_kg_m3"] == pytest.approx(2 * density.u, rel=0.01)
+
+
+def test_hydrostatic_weighing_against_a_second_reference():
+    """A balance that reads 0.1 % high gives the same density, as it measures only a small difference (MetAs §4)."""
+    plain = edited(template("weighing-hydrostatic"), air_density="1.2 kg/m3", balance_uncertainty="120 ppm")
+    text = edited(
+        plain, ("weight,immersed", "second reference reading [g],weight,immersed"), second_reference_mass="316 g"
+    )
+    text = text.replace("\ncarrier,316.0", "\n316.316,carrier,316.0")
+    for read in ("316.021", "316.025", "316.018"):
+        text = text.replace(f",{read},", f",{float(read) * 1.001:.6f},")
+    weight, expected = (one(results(each)["weighing_results"]) for each in (text, plain))
+    assert weight["density_kg_m3"] == pytest.approx(expected["density_kg_m3"], rel=1e-6)
+    assert (weight["adjustment_tolerance"], weight["class_by_adjustment"]) == (1.5e-5, "F2")  # MetAs table 1

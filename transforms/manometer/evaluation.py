@@ -92,7 +92,9 @@ def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
     sequence.remark_room(batch.rows, notes)
     check_reference_span(batch.runs, context, notes)
     _check_head(batch.rows, batch.runs, notes)
-    runs = signals.with_output(_with_span(batch.runs), notes)
+    densities = batch.rows.drop_nulls("fluid_density_kg_m3").group_by("run").agg(pl.col("fluid_density_kg_m3").max())
+    runs = attach(batch.runs, densities.rename({"fluid_density_kg_m3": "medium_kg_m3"}))
+    runs = signals.with_output(_with_span(runs), notes)
     runs, rows, reference_budget = readings(batch._replace(runs=runs), context, notes)
     points = sequence.points_of(runs, rows, notes) if len(runs) else rows
     if (runs := notes.accepted(runs)).is_empty():

@@ -9,7 +9,7 @@ from schemas.expressions import absent, equals, given, series_number
 from schemas.runs import Batch, Context
 from transforms.budget import BUDGET
 from transforms.common import attach, noting_order, stack, standard
-from transforms.notes import Notes
+from transforms.notes import ALWAYS, Notes
 from transforms.reference import with_reference
 from transforms.surroundings import is_liquid
 from transforms.traceability import check_range, named_reference, shared_source
@@ -84,8 +84,8 @@ def _referenced(runs: pl.DataFrame, rows: pl.DataFrame, context: Context, notes:
     plain = rows.with_columns(reference_u=uncertainty, shared_u=uncertainty).select(_KEPT).filter(~general)
     certificates = named_reference(runs.filter(~general), context, notes)
     levelled = ~general & (given("height_above_reference_m") | is_liquid())
-    if runs.select(levelled.any()).item():
-        notes.omit(runs, levelled, "height uncertainty")
+    if len(unsure := runs.with_columns(fluid_density_kg_m3="medium_kg_m3").filter(levelled)):
+        notes.omit(unsure, ALWAYS, "height uncertainty")
         notes.measure_by(plain, "reference_pressure_pa")
     if certificates["range_high_pa"].is_not_null().any():
         check_range(plain, certificates, "reference_pressure_pa", notes)

@@ -108,7 +108,9 @@ def with_uncertainty(points: pl.DataFrame, runs: pl.DataFrame, lab: Lab, notes: 
     points = points.with_columns(own_u=own, floor=floor).with_columns(
         calculated_uncertainty_pa=K * root_sum_square(pl.col("reference_u"), pl.col("own_u"))  # eq. 11, 13
     )
-    scoped = points.with_columns(of_run(runs, name).alias(name) for name in ("mode", "fluid", "fluid_density_kg_m3"))
+    scoped = points.with_columns(
+        mode=of_run(runs, "mode"), fluid=of_run(runs, "fluid"), fluid_density_kg_m3=of_run(runs, "medium_kg_m3")
+    )
     at, before = pl.when(~pl.col("is_zero")).then(reference), pl.max_horizontal("calculated_uncertainty_pa", "floor")
     points = points.with_columns(cmc_pa=capability(scoped, "pressure", at, reference, before, lab, notes))
     points = points.with_columns(floor=pl.max_horizontal("floor", "cmc_pa")).with_columns(uncertainty_pa=before)
