@@ -3,7 +3,7 @@
 import gc
 import os
 import sys
-from datetime import date
+from datetime import date, datetime
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -35,6 +35,11 @@ class Format(StrEnum):
     TABLE = "table"
     CSV = "csv"
     JSON = "json"
+
+
+class Files(StrEnum):
+    PARQUET = "parquet"
+    CSV = "csv"
 
 
 FormatOption = Annotated[Format, typer.Option("--format", help="How to print the rows.")]
@@ -191,7 +196,7 @@ def review(
     year: Annotated[int | None, typer.Option(help="Default: the past year.")] = None,
     direct: Direct = False,
 ) -> None:
-    """Write the annual drift review as HTML, PDF and CSV."""
+    """Write the annual drift review as a page and a PDF, with its spreadsheets."""
     from flows.runtime.launch import run_review
     from flows.runtime.signals import stopping_on_signals
     from warehouse.published import require_published
@@ -259,22 +264,66 @@ def impact(
     show_impact(lab, instrument, output)
 
 
-@app.command(epilog=_example("certificate my-lab runs/2025/pb-50.csv --number 2025-017 --approver NAME"))
+@app.command(
+    epilog=_example(
+        "certificate my-lab runs/2025/pb-50.csv --number 2025-017 --approver NAME",
+        "certificate my-lab --since 2025-06-02",
+    )
+)
 def certificate(
     lab: LabFolder,
-    run_name: RunName,
-    number: Annotated[str | None, typer.Option(help="The certificate's number. Default: the run id.")] = None,
+    runs: Annotated[list[str] | None, typer.Argument(metavar="RUN", help="Run ids, or their files in the lab.")] = None,
+    number: Annotated[str | None, typer.Option(help="Default: by the lab's pattern, else the run id.")] = None,
     approver: Annotated[str | None, typer.Option(help="Who approves it; without one it is a draft.")] = None,
     adopt: Annotated[bool, typer.Option("--adopt", help="Also write it as a certificate file for runs/.")] = False,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: certificates/ in the lab.")] = None,
+    since: Annotated[datetime | None, typer.Option(formats=["%Y-%m-%d"], help="Each job since then with none.")] = None,
+    replaces: Annotated[str | None, typer.Option(metavar="NUMBER", help="The certificate that it amends.")] = None,
+    reason: Annotated[str | None, typer.Option(help="Why that one is amended; it is printed.")] = None,
+    again: Annotated[bool, typer.Option("--again", help="Give runs that have a certificate a second one.")] = False,
 ) -> None:
-    """Write a run's certificate as PDF and as a DCC."""
-    from flows.certificate import issue
+    """Write certificates as PDF and as DCC. Runs of one instrument share one.
 
-    for path in issue(lab, _within(lab, run_name), out or lab / "certificates", number, approver, adopt):
+    Exits with 0; with 1 if some of several jobs are refused; with 2 if it could not run.
+    """
+    from flows.certificate import Request, issue
+
+    number, approver, replaces, reason = ((each or "").strip() or None for each in (number, approver, replaces, reason))
+    if bool(runs) == bool(since):
+        raise CrossfloatError("name the runs, or give --since")
+    if bool(replaces) != bool(reason):
+        raise CrossfloatError("--replaces and --reason go together")
+    named, day = [_within(lab, each) for each in runs or ()], since.date() if since else None
+    done = issue(
+        lab, Request(named, day, number, approver, adopt, replaces, reason, again), out or lab / "certificates"
+    )
+    for path in done.files:
         say(str(path))
+    for line in (*(f"Warning: {each}" for each in done.warnings), *(f"Refused: {each}" for each in done.refusals)):
+        complain(line)
+    if not (done.files or done.refusals):
+        complain(f"No job since {day} is without a certificate.")
     if adopt:
         complain(f"To use these values, check the .csv file and put it into {lab / 'runs'}.")
+    raise typer.Exit(1 if done.refusals else 0)
+
+
+@app.command(epilog=_example("export my-lab --out lab.xlsx", "export my-lab --out tables --format parquet"))
+def export(
+    lab: LabFolder,
+    out: Annotated[Path, typer.Option(metavar="FILE|DIR", help="A workbook that ends in .xlsx, or a folder.")],
+    output: Annotated[Files | None, typer.Option("--format", help="Of the files in a folder.")] = None,
+    query: Annotated[str | None, typer.Option(help="One SQL query, in place of all views.")] = None,
+) -> None:
+    """Write the views for Excel, Power BI or pandas, with each column's meaning and unit."""
+    from reports.export import export_views
+    from warehouse.published import analyst
+
+    if (out.suffix.lower() == ".xlsx") == bool(output):
+        raise CrossfloatError("give either --out FILE.xlsx, or --out DIR with --format parquet or csv")
+    with analyst(lab) as database:
+        for path in export_views(database, out, output or "xlsx", query):
+            say(str(path))
 
 
 @app.command(epilog=_example('withdraw my-lab runs/2025/pb-50.csv --reason "leak found afterwards"'))

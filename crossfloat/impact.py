@@ -10,11 +10,11 @@ from runfiles.labfiles import parse_lab
 from warehouse.lookup import instrument_name
 from warehouse.nights import last_settings
 from warehouse.overview import IMPACT
-from warehouse.published import open_published
+from warehouse.published import with_present_views
 
 
 def show_impact(folder: Path, instrument: str, output: str) -> None:
-    with open_published(folder) as database:
+    with with_present_views(folder) as database:
         name = instrument_name(database, instrument, parse_lab(last_settings(database)))
         rows = database.frame(IMPACT).filter(reference=name)
     if output != "table":

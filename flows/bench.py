@@ -106,6 +106,8 @@ class Bench:
         run_ids = [run.run_id for run in parsed.runs]
         keys = {key for run in parsed.runs for key in needs(run, self.lab).certificates}
         keys |= {instrument_key(run.keys["instrument"], self.lab) for run in parsed.runs if "adopted_from" in run.keys}
+        decided = (name for run in parsed.runs if run.kind == "decision" for name in run.values("instrument"))
+        keys |= {instrument_key(name, self.lab) for name in decided if name}
         last = max((TRANSFORMS[run.kind].stage for run in parsed.runs), default=0)
         self._support(keys, [run.run_id for run in parsed.runs if TRANSFORMS[run.kind].stage == last])
         if faults := bench.faults_of(self.store, self._take_in([file])[0]):

@@ -3,7 +3,7 @@
 from pathlib import Path, PurePosixPath
 
 from schemas.errors import CrossfloatError
-from warehouse import files, nights
+from warehouse import files, issued, nights
 from warehouse.store import the_record
 
 
@@ -28,4 +28,7 @@ def export_files(folder: Path, target: Path) -> int:
             place.parent.mkdir(parents=True, exist_ok=True)
             place.write_bytes(file.content or b"")
             count += 1
+        for name, content in issued.every_file(store):
+            (target / name).parent.mkdir(exist_ok=True)
+            (target / name).write_bytes(content)
     return count

@@ -14,6 +14,7 @@ from flows.batches import Job
 from flows.bugs import stop_if_general
 from runfiles.frames import instrument_key
 from schemas.errors import Fault, bugs_in
+from schemas.kinds import OF_MANY
 from schemas.runs import PART, Outcome, ParsedFile, Run, SheetEntry
 from schemas.settings import Lab
 from transforms.kinds import needs, stage_of
@@ -48,7 +49,7 @@ def in_parts(items: Sequence[T], most: int) -> list[Sequence[T]]:
 
 def _entry(file_id: int, run: Run, lab: Lab) -> SheetEntry:
     pairs = [(run.keys.get("date"), run.keys.get("instrument"))]
-    if run.kind == "history":
+    if run.kind in OF_MANY:
         pairs = list(zip(run.values("date"), run.values("instrument"), strict=True))
     subjects = sorted({f"{day} {instrument_key(name, lab)}" for day, name in pairs if day and name})
     defaults = "\n".join([f"{key}={text}" for key, text, origin in run.written if origin == "lab.toml"])
@@ -56,7 +57,7 @@ def _entry(file_id: int, run: Run, lab: Lab) -> SheetEntry:
     return SheetEntry(
         *(file_id, run.sheet, run.run_id, run.readings_id or None, run.kind, run.run_date),
         *(subjects, defaults, sorted(needed.certificates), sorted(needed.history)),
-        instrument_key=None if run.kind == "history" else instrument_key(run.keys["instrument"], lab),
+        instrument_key=None if run.kind in OF_MANY else instrument_key(run.keys["instrument"], lab),
         condition=run.keys.get("condition"),
     )
 
@@ -65,7 +66,7 @@ def entries(file_id: int, file: ParsedFile, lab: Lab) -> list[SheetEntry]:
     """Describes a file's sheets for the store. A refused one says whose it is, if that much can be read."""
     refused = {sheet: SheetEntry(file_id, sheet) for sheet in file.faults}
     for run in file.flawed:
-        if run.kind != "history" and (name := run.keys.get("instrument")):
+        if run.kind not in OF_MANY and (name := run.keys.get("instrument")):
             day, key = run.keys.get("date"), instrument_key(name, lab)
             refused[run.sheet] = refused[run.sheet]._replace(
                 kind=run.kind, run_date=day, subjects=[f"{day or '????-??-??'} {key}"], instrument_key=key
@@ -113,7 +114,10 @@ def _job(store: Database, lab: Lab, runs: Sequence[Run]) -> Job:
     needed = [needs(run, lab) for run in runs]
     certified = {key for each in needed for key in each.certificates}
     tracked = {key for each in needed for key in each.history}
-    return Job(runs, instruments.context(store, lab, certified, tracked))
+    context = instruments.context(store, lab, certified, tracked)
+    return Job(
+        runs, context._replace(known_keys=instruments.known_keys(store)) if runs[0].kind == "decision" else context
+    )
 
 
 def due_runs(night: Night, parsed: Mapping[int, ParsedFile], reason: str) -> Iterator[Due]:

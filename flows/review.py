@@ -1,20 +1,23 @@
 """The annual review, as a Prefect flow. `review_flow.fn` runs the same stages without a server."""
 
+import logging
 from contextlib import nullcontext
 from datetime import date
 from pathlib import Path
 
 from prefect import flow
 
+from flows.additions import show_addition
 from flows.drift import update_drift
 from flows.runtime.notices import failure_told, is_served, log, tell_crash
 from flows.runtime.stages import task
 from runfiles.labfiles import parse_lab
 from schemas.errors import CrossfloatError
 from schemas.settings import Lab
-from warehouse import instruments, nights
+from warehouse import instruments, issued, nights
 from warehouse.database import Database
 from warehouse.published import scratch_copy
+from warehouse.store import committing, the_record
 
 
 @task()
@@ -33,10 +36,27 @@ def analyse_drift(copy: Database, lab: Lab, keys: list[str]) -> None:
 
 
 @task(retries=2)
-def write_review(copy: Database, lab: Lab, last_day: date, folder: Path) -> list[Path]:
-    from reports.review import write_documents
+def write_review(copy: Database, lab: Lab, last_day: date, folder: Path) -> dict[str, bytes]:
+    from reports.pages import write_assets, write_file
+    from reports.review import documents
 
-    return write_documents(copy, lab, last_day, folder / "reports")
+    files = documents(copy, lab, last_day)
+    write_assets(folder / "reports")
+    for name, content in files.items():
+        write_file(folder / "reports" / name, content)
+    return files
+
+
+@task()
+def record_review(folder: Path, lab: Lab, year: int, files: dict[str, bytes]) -> list[str]:
+    """Returns warnings. A review can be written from the warehouse alone, or while a night holds the store."""
+    try:
+        with the_record(folder) as store:
+            with committing(store):
+                issued.add_review(store, year, {name: files[name] for name in files if "decisions" not in name})
+            return show_addition(folder, lab)
+    except CrossfloatError as error:
+        return [f"this review is not on record: {error}"]
 
 
 @flow(name="crossfloat review", persist_result=False, on_crashed=[tell_crash])
@@ -50,6 +70,9 @@ def review_flow(lab: str, year: int | None = None) -> list[Path]:
         settings = parse_lab(nights.last_settings(copy))
         keys = cut_off_the_record(copy, settings, last_day)
         analyse_drift(copy, settings, keys)
-        written = write_review(copy, settings, last_day, folder)
+        files = write_review(copy, settings, last_day, folder)
+        for warning in record_review(folder, settings, year, files):
+            logging.getLogger("crossfloat.progress").warning("Warning: %s", warning)
+    written = [folder / "reports" / name for name in files]
     log(f"Wrote {path}" for path in written)
     return written

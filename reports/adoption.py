@@ -3,7 +3,7 @@
 import math
 
 from reports.certificate import Certificate
-from reports.section import Row
+from reports.section import Row, RunData
 from schemas.errors import CrossfloatError
 from schemas.fields import Terms
 from schemas.text import run_file
@@ -14,7 +14,7 @@ def _with_unit(value: float | None, unit: str, size: float = 1.0) -> str | None:
     return None if value is None else f"{value / size:.10g} {unit}".strip()
 
 
-def _covering_tare(result: Row) -> float:
+def covering_tare(result: Row) -> float:
     """The tare and the area share the reference's error, and a certificate has no place for their covariance.
 
     With this U of the tare, their root sum of squares is never below their plain sum within the calibrated range.
@@ -43,10 +43,9 @@ def _of_the_piston(said: Row) -> dict[str, object]:
     return keys
 
 
-def _balance(certificate: Certificate, result: Row, said: Row) -> dict[str, object]:
-    data = certificate.data
+def _balance(data: RunData, result: Row, said: Row) -> dict[str, object]:
     if result["tare_uncertainty_pa"]:
-        result = result | {"tare_uncertainty_pa": _covering_tare(result)}
+        result = result | {"tare_uncertainty_pa": covering_tare(result)}
     keys: dict[str, object] = {
         "range": f"{result['min_pressure_pa'] / 1e3:.6g} to {result['max_pressure_pa'] / 1e3:.6g} kPa"
     }
@@ -77,9 +76,9 @@ def _balance(certificate: Certificate, result: Row, said: Row) -> dict[str, obje
     return keys
 
 
-def _divider(certificate: Certificate, result: Row) -> dict[str, object]:
+def _divider(data: RunData, result: Row) -> dict[str, object]:
     """The ratio is a mean, and a later equilibrium scatters like a single point."""
-    scatter = result["dividing_ratio_type_a"] * math.sqrt(len(certificate.data["divider_points"]))
+    scatter = result["dividing_ratio_type_a"] * math.sqrt(len(data["divider_points"]))
     return {
         "dividing ratio": _with_unit(result["dividing_ratio"], ""),
         "dividing ratio uncertainty": _with_unit(result["dividing_ratio_uncertainty"], ""),
@@ -87,17 +86,19 @@ def _divider(certificate: Certificate, result: Row) -> dict[str, object]:
     }
 
 
-def _of_a_later_reading(means: list[Row]) -> str | None:
+def of_a_later_reading(means: list[Row]) -> float | None:
     """Its rounding and scatter are its own, whatever those of the calibration were."""
     repeated = [each["repeatability_pa"] for each in means if each["repeatability_pa"] is not None]
+    repeated += [math.sqrt(12) * s for each in means if (s := each["repeatability_deviation_pa"]) is not None]
     if not repeated:
         return None
-    return f"{math.hypot(means[0]['resolution_pa'] or 0, max(repeated)) / math.sqrt(12):.4e} Pa (k=1)"
+    return math.hypot(means[0]["resolution_pa"] or 0, max(repeated)) / math.sqrt(12)
 
 
-def adopted_file(certificate: Certificate, said: Row) -> str:
-    """`said` has the run's keys as they were read, in SI."""
-    data, run = certificate.data, certificate.data.run
+def adopted_file(certificate: Certificate) -> str:
+    """Of a job's runs, the last one says how the instrument was left."""
+    data = certificate.runs[-1]
+    run, said = data.run, certificate.said[data.run["run_id"]]
     keys: dict[str, object] = {
         "kind": "certificate",
         "instrument": run["instrument"],
@@ -112,9 +113,9 @@ def adopted_file(certificate: Certificate, said: Row) -> str:
     remark = "Simulated data" if certificate.lab.simulated else None
     keys |= {"reference": run["reference"], "remark": remark}
     if data["cross_float_results"]:
-        return run_file(keys | _balance(certificate, data["cross_float_results"][0], said))
+        return run_file(keys | _balance(data, data["cross_float_results"][0], said))
     if data["divider_results"]:
-        return run_file(keys | _divider(certificate, data["divider_results"][0]))
+        return run_file(keys | _divider(data, data["divider_results"][0]))
     if data["weighing_results"]:
         columns = {
             "mass [kg]": "true_mass_kg",
@@ -151,5 +152,5 @@ def adopted_file(certificate: Certificate, said: Row) -> str:
         "uncertainty": "uncertainty_pa",
     }
     rows = [[_with_unit(each[name] / size, "") for name in columns.values()] for each in means]
-    keys["repeatability"] = _of_a_later_reading(means)
+    keys["repeatability"] = None if (later := of_a_later_reading(means)) is None else f"{later:.4e} Pa (k=1)"
     return run_file(keys, [f"{name} [{unit}]" for name in columns], rows)

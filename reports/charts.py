@@ -12,7 +12,15 @@ from reports.section import Chart
 # Okabe and Ito's colours, which stay apart in every kind of colour blindness.
 BLUE, ORANGE, PURPLE, SKY, INK, GREY = "#0072b2", "#d55e00", "#cc79a7", "#56b4e9", "#22282e", "#6b7580"
 _PALETTE = [BLUE, ORANGE, PURPLE, SKY, "#e69f00", INK]
-_SHAPES = ["circle", "square", "triangle-up", "diamond", "triangle-down", "cross"]
+_SHAPES = [
+    "circle",
+    "square",
+    "triangle-up",
+    "diamond",
+    "triangle-down",
+    "cross",
+    "triangle-left",
+]  # 42 pairs with the colours
 _X, _Y = "$x", "$y"  # stand for the titles
 _FREE = alt.Scale(zero=False, padding=14)
 _LEGEND = alt.Legend(title=None, orient="top")
@@ -35,9 +43,7 @@ def _time() -> alt.X:
     return alt.X("x:T", title=_X, scale=alt.Scale(type="utc", padding=16), axis=alt.Axis(tickCount=8, grid=False))
 
 
-def _tips(*more: alt.Tooltip, dated: bool = False, digits: int = 4) -> list[alt.Tooltip]:
-    place = alt.Tooltip("x:N", title=_X) if dated else alt.Tooltip("x:Q", title=_X, format=".7~g")
-    return [place, alt.Tooltip("y:Q", title=_Y, format=f".{digits}~g"), *more]
+_TIP = alt.Tooltip("tip:N")  # the site's script words it, with units and rounded to U
 
 
 def _bars(chart: Any, x: alt.X, color: str = BLUE) -> Any:
@@ -47,26 +53,22 @@ def _bars(chart: Any, x: alt.X, color: str = BLUE) -> Any:
     return ends.mark_rule(color=color, opacity=0.7).encode(x, _y("low"), y2="high:Q")
 
 
-def _limits(x: alt.X, detail: str = "side:N") -> Any:
+def _limits(x: alt.X, *detail: str) -> Any:
     both = (
         _base().transform_filter("isValid(datum.limit)").transform_calculate(upper="datum.limit", lower="-datum.limit")
     )
     return (
         both.transform_fold(["upper", "lower"], as_=["side", "edge"])
         .mark_line(color=INK, strokeDash=[6, 4], strokeWidth=1)
-        .encode(x, _y("edge"), detail=detail)
+        .encode(x, _y("edge"), detail=list(detail or ["side:N"]))
     )
 
 
 def _by_series() -> dict[str, Any]:
     return {
-        "color": alt.Color("series:N", scale=alt.Scale(range=_PALETTE), legend=_LEGEND),
-        "shape": alt.Shape("series:N", scale=alt.Scale(range=_SHAPES), legend=_LEGEND),
+        "color": alt.Color("series:N", scale=alt.Scale(range=_PALETTE), legend=_LEGEND, sort=None),
+        "shape": alt.Shape("series:N", scale=alt.Scale(range=_SHAPES), legend=_LEGEND, sort=None),
     }
-
-
-_U = alt.Tooltip("u:Q", title="U", format=".2~g")
-_SERIES = alt.Tooltip("series:N", title="Series")
 
 
 def _trend() -> Any:
@@ -82,18 +84,16 @@ def _trend() -> Any:
         _base("fit").mark_line(color=GREY, strokeWidth=1.5).encode(_time(), _y(), detail="segment:N"),
         ahead.mark_line(
             color=GREY, strokeWidth=1.5, strokeDash=[3, 3], point=alt.OverlayMarkDef(color=GREY, size=20)
-        ).encode(_time(), _y(), tooltip=_tips(alt.Tooltip("u:Q", title="95 % band", format=".2~g"), dated=True)),
+        ).encode(_time(), _y(), tooltip=_TIP),
         _bars(_base("value"), _time()),
-        _base("value")
-        .mark_point(filled=True, size=55, opacity=1, color=BLUE)
-        .encode(_time(), _y(), tooltip=_tips(_U, alt.Tooltip("label:N", title="Condition"), dated=True)),
+        _base("value").mark_point(filled=True, size=55, opacity=1, color=BLUE).encode(_time(), _y(), tooltip=_TIP),
     )
 
 
-def _watch() -> Any:
-    states = alt.Scale(domain=["as expected", "suspect"], range=[BLUE, ORANGE])
+def _control(*states_in_words: str) -> Any:
+    states = alt.Scale(domain=list(states_in_words), range=[BLUE, ORANGE])
     return alt.layer(
-        _limits(_time()),
+        _limits(_time(), "side:N", "segment:N"),
         _base("fit").mark_line(color=GREY, strokeWidth=1.2).encode(_time(), _y(), detail="segment:N"),
         _base("value")
         .mark_point(filled=True, size=25, opacity=0.8)
@@ -101,16 +101,15 @@ def _watch() -> Any:
             _time(),
             _y(),
             color=alt.Color("series:N", scale=states, legend=_LEGEND),
-            tooltip=_tips(alt.Tooltip("label:N", title="Instrument"), dated=True, digits=2),
+            tooltip=_TIP,
         ),
     )
 
 
 def _weights() -> Any:
-    tips = _tips(alt.Tooltip("series:N", title="Weight"), _U, dated=True)
     return alt.layer(
         _base().mark_line(color=GREY, strokeWidth=0.7).encode(_time(), _y(), detail="series:N"),
-        _base().mark_point(filled=True, size=55, opacity=1).encode(_time(), _y(), tooltip=tips, **_by_series()),
+        _base().mark_point(filled=True, size=55, opacity=1).encode(_time(), _y(), tooltip=_TIP, **_by_series()),
     )
 
 
@@ -123,9 +122,7 @@ def _curves() -> Any:
     return alt.layer(
         _limits(_pressure()),
         _base().mark_line(strokeWidth=1.5).encode(_pressure(), _y(), color=age),
-        _base()
-        .mark_point(filled=True, size=22, opacity=1)
-        .encode(_pressure(), _y(), color=age, tooltip=_tips(alt.Tooltip("series:N", title="Calibration"), _U)),
+        _base().mark_point(filled=True, size=22, opacity=1).encode(_pressure(), _y(), color=age, tooltip=_TIP),
     )
 
 
@@ -145,7 +142,7 @@ def _deviation() -> Any:
         mean.mark_line(color=BLUE, strokeWidth=1.5).encode(_pressure(), _y()),
         _base()
         .mark_point(filled=True, size=45, opacity=1)
-        .encode(_pressure(), _y(), color=color, shape=shape, tooltip=_tips(_SERIES, _U)),
+        .encode(_pressure(), _y(), color=color, shape=shape, tooltip=_TIP),
     )
 
 
@@ -153,12 +150,30 @@ def _zero() -> Any:
     return _base().transform_sample(1).transform_calculate(zero="0").mark_rule(color=GREY).encode(_y("zero"))
 
 
-def _scatter(digits: int) -> Any:
-    return (
-        _base()
-        .mark_point(filled=True, size=45, opacity=0.9)
-        .encode(_pressure(), _y(), tooltip=_tips(_SERIES, digits=digits), **_by_series())
+def _scatter() -> Any:
+    return _base().mark_point(filled=True, size=45, opacity=0.9).encode(_pressure(), _y(), tooltip=_TIP, **_by_series())
+
+
+def _standards() -> Any:
+    name, size = alt.Y("label:N", title=None), alt.X("y:Q", title=_Y, scale=alt.Scale(padding=14))
+    ends = _base().transform_calculate(low="datum.y - datum.u", high="datum.y + datum.u", under="-datum.limit")
+    limits = (
+        ends.mark_rule(color=INK, strokeDash=[6, 4]).encode(alt.X(f"{side}:Q", title=_Y)) for side in ("under", "limit")
     )
+    return alt.layer(
+        *limits,
+        ends.mark_rule(color=BLUE).encode(alt.X("low:Q", title=_Y), name, x2="high:Q"),
+        _base().mark_point(filled=True, size=60, opacity=1, color=BLUE).encode(size, name, tooltip=_TIP),
+    )
+
+
+def _reliability() -> Any:
+    year, marks = alt.X("x:O", title=_X, axis=alt.Axis(labelAngle=0)), _by_series()
+    return alt.layer(
+        _base().mark_rule(color=INK, strokeDash=[6, 4]).encode(_y("limit")),
+        _base().mark_line(strokeWidth=1.2).encode(year, _y(), color=marks["color"].legend(None)),
+        _base().mark_point(filled=True, size=60, opacity=1).encode(year, _y(), tooltip=_TIP, **marks),
+    ).resolve_scale(color="independent", shape="independent")
 
 
 def _budget() -> Any:
@@ -175,18 +190,19 @@ def _budget() -> Any:
 
 @cache
 def specs() -> dict[str, dict[str, Any]]:
-    points = (
-        _base().mark_point(filled=True, size=55, opacity=1, color=BLUE).encode(_pressure(), _y(), tooltip=_tips(_U))
-    )
+    points = _base().mark_point(filled=True, size=55, opacity=1, color=BLUE).encode(_pressure(), _y(), tooltip=_TIP)
     charts = {
         "trend": (_trend(), 250),
-        "watch": (_watch(), 250),
+        "watch": (_control("as expected", "suspect"), 250),
+        "checks": (_control("passed", "failed"), 250),
+        "standards": (_standards(), 220),
+        "reliability": (_reliability(), 250),
         "weights": (_weights(), 270),
         "curves": (_curves(), 330),
         "deviation": (_deviation(), 310),
         "differences": (alt.layer(_zero(), _limits(_pressure()), _bars(_base(), _pressure()), points), 250),
-        "area": (alt.layer(_base().mark_line(color=GREY).encode(_pressure(), _y("fit")), _scatter(9)), 280),
-        "residuals": (alt.layer(_zero(), _scatter(2)), 200),
+        "area": (alt.layer(_base().mark_line(color=GREY).encode(_pressure(), _y("fit")), _scatter()), 280),
+        "residuals": (alt.layer(_zero(), _scatter()), 200),
         "budget": (_budget(), 200),
     }
     return {

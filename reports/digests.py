@@ -7,11 +7,14 @@ from reports.instrument import QUERIES
 from reports.pages import FOLDER
 from schemas import __version__
 from warehouse.database import Database
+from warehouse.overview import DOUBTS
 
-_OF_RUNS = """
+_OF_RUNS = f"""
     select run_id, sum(mark) from (
         select run_id, hash(runs) as mark from runs
         union all select run_id, hash(code, message) from findings
+        union all select run_id, hash(doubt) from ({DOUBTS})
+        union all select run_id, hash(number, status) from issued_certificates where current_run_id = run_id
         union all select superseded_by_run_id, hash(evaluation_id) from record.evaluations
             where superseded_by_run_id in (select run_id from record.evaluations where superseded_night_id is null)
         union all select used.run_id, hash(used, certificates.certificate_number, certificates.issued_by)

@@ -28,6 +28,8 @@ def impact_section(rows: list[Row]) -> Section:
                 shift,
                 relative,
                 _verdict(row),
+                row["certificate_number"] or NOTHING,
+                row["customer"] or NOTHING,
             ]
         )
     first, changes = rows[0], sum(row["verdict_changes"] for row in rows)
@@ -35,9 +37,19 @@ def impact_section(rows: list[Row]) -> Section:
     return Section(
         f"{first['reference']} moved between {first['from_date']} and {first['to_date']}",
         [],
-        ["Run", "Instrument", "Kind", "Relied on it", "Could be off by", "Relative [ppm]", "Verdict"],
+        [
+            "Run",
+            "Instrument",
+            "Kind",
+            "Relied on it",
+            "Could be off by",
+            "Relative [ppm]",
+            "Verdict",
+            "Certificate",
+            "Customer",
+        ],
         table,
-        (0, 1, 2, 3, 6),
+        (0, 1, 2, 3, 6, 7, 8),
         note=f"Runs affected: {len(rows)}; verdicts that would change: {changes}"
         + f"; undecided: {undecided}" * bool(undecided)
         + ". The figures take the whole move as having "

@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from itertools import groupby
 
+from reports.checks import checks_section
 from reports.impact import impact_section
 from reports.numbers import NOTHING, fixed, matched, significant, unit_text, with_uncertainty
+from reports.results import entered
 from reports.results.entered import readable_unit, unit_of_items
 from reports.run import grouped
-from reports.section import Chart, Link, Row, Section, instrument_link, run_page
+from reports.section import Chart, Link, Row, RunData, Section, instrument_link, run_page
 from reports.trend import (
     CHART_KEY,
     interval_sentence,
@@ -18,7 +20,7 @@ from reports.trend import (
     watch_section,
 )
 from warehouse.database import Database, listed
-from warehouse.overview import IMPACT
+from warehouse.overview import DOUBTS, IMPACT
 
 _CURVES = 12
 _WATCHED = 3  # fewer results can raise no alarm
@@ -45,12 +47,16 @@ QUERIES = {
         "qualify row_number() over (partition by reference order by run_date desc, tested) <= 400",
         "run_date, tested",
     ),
+    "checks": ("from checks", "run_date, nominal_pressure_pa, item"),
+    "decisions": ("from decisions", "date desc, topic"),
+    "doubts": (DOUBTS, "run_date desc"),
+    "issued": ("select instrument, run_id, number, status from issued_certificates", "number"),
     "pairs": ("from recalibration_drift", "to_date desc"),
     "changes": ("from certificate_changes", "to_date desc, from_pressure_pa"),
     "runs": (
         """
         select runs.* replace (coalesce(runs.instrument, listed.instrument) as instrument), conformity
-        from runs left join manometer_results using (run_id)
+        from runs left join record.verdicts using (evaluation_id)
         left join (
             select distinct evaluation_id, instrument from record.history join record.names using (instrument_key)
             where evaluation_id in (select evaluation_id from record.runs where instrument_key is null)
@@ -95,7 +101,7 @@ def _pressure_unit(data: Data) -> tuple[str, float]:
     return next(units, None) or unit_of_items(data["stability"])
 
 
-def _same(series: Row, rows: list[Row]) -> list[Row]:
+def same_series(series: Row, rows: list[Row]) -> list[Row]:
     return [
         row
         for row in rows
@@ -117,7 +123,7 @@ def telling_series(data: Data) -> Row | None:
 
 def trend_section(data: Data, series: Row) -> Section:
     name = subject(series)
-    points = _same(series, data["trends"])
+    points = same_series(series, data["trends"])
     charts = [trend_chart(series, points)] if points and series["calibrations"] > 1 else []
     return Section(name[0].upper() + name[1:], lead=trend_sentence(series), charts=charts)
 
@@ -162,7 +168,7 @@ def _weights(data: Data) -> Section:
             "series": series["item"] or "weight",
         }
         for series in chosen
-        for point in _same(series, data["trends"])
+        for point in same_series(series, data["trends"])
         if point["value"] is not None
     ]
     return Section(
@@ -217,7 +223,7 @@ def _stability(data: Data) -> Section:
 
 def _recalibrations(data: Data, series: Row) -> Section:
     rows, size = [], 1 / series["display_factor"]
-    for each in _same(series, data["pairs"]):
+    for each in same_series(series, data["pairs"]):
         show = matched(each["change_uncertainty"] or abs(each["change"]), size)
         changes = [show(each["change"], True), show(each["change_uncertainty"]), show(each["change_per_year"], True)]
         rows.append(
@@ -280,10 +286,16 @@ def page_sections(data: Data) -> list[Section]:
         "Model": "model",
         "Serial number": "serial",
         "Owner": "owner",
-        "Latest calibration": "last_date",
-        "Latest verdict": "conformity",
+        "Role": "role",
     }
     facts = [(label, str(instrument[name])) for label, name in named.items() if instrument[name]]
+    if last := instrument["last_date"]:
+        earlier = (run for run in data["runs"] if run["run_date"] == last or run["kind"] == "history")
+        page = next((run_page(run["run_id"]) for run in earlier), "")
+        facts.append(("Latest calibration", Link(last, page) if page else str(last)))
+    doubts = {each["run_id"]: f", {each['doubt']}" for each in data["doubts"]}
+    doubt = next((doubts[each["run_id"]] for each in data["doubts"] if each["run_date"] == last), "")
+    facts += [("Latest verdict", instrument["conformity"] + doubt)] if instrument["conformity"] else []
     found = [Section("", facts, lead="It has no calibration on record." * (not telling))]
     if telling:
         facts.append(
@@ -294,8 +306,9 @@ def page_sections(data: Data) -> list[Section]:
                 else f"{instrument['next_due_date']} ({instrument['due_status']})",
             )
         )
-        facts += [] if instrument["retired"] else [("Interval", interval_sentence(instrument))]
-        if (risk := instrument["out_of_tolerance_when_due"]) is not None:
+        advice = "No advice while its verdict is in doubt." if doubt else interval_sentence(instrument)
+        facts += [] if instrument["retired"] else [("Interval", advice)]
+        if (risk := instrument["out_of_tolerance_when_due"]) is not None and not doubt:
             facts.append(("Out of tolerance when due", f"The probability is {probability_text(risk)}."))
         others = [
             each
@@ -306,6 +319,8 @@ def page_sections(data: Data) -> list[Section]:
         found[-1].note = CHART_KEY * bool(found[-1].charts)
         found += [_curves(data), _weights(data), *(trend_section(data, each) for each in others)]
         found += [_stability(data), _recalibrations(data, telling), _certificate_change(data)]
+    found.insert(2, checks_section(data["checks"]))
+    found += entered.decisions(RunData({}, data))
     if len(data["watch"]) >= _WATCHED:
         found.append(watch_section([row | {"instrument": row["tested"]} for row in data["watch"]]))
     for _, window in groupby(data["impact"], lambda row: row["to_date"]):
@@ -316,14 +331,21 @@ def page_sections(data: Data) -> list[Section]:
             run["kind"],
             run["condition"] or "",
             instrument_link(run["reference"]),
-            run["conformity"] or "",
+            (run["conformity"] or "") + doubts.get(run["run_id"], ""),
+            ", ".join(
+                f"{each['number']} ({each['status']})" for each in data["issued"] if each["run_id"] == run["run_id"]
+            ),
             run["source_path"],
         ]
         for run in data["runs"]
     ]
     found.append(
         Section(
-            "Runs", [], ["Date", "Kind", "Condition", "Reference", "Verdict", "File"], runs, tuple(range(6))
+            "Runs",
+            [],
+            ["Date", "Kind", "Condition", "Reference", "Verdict", "Certificate", "File"],
+            runs,
+            tuple(range(7)),
         ).without_empty_columns("")
     )
     found += [_related("Calibrated against", data["standards"]), _related("What relies on it", data["dependents"])]

@@ -1,59 +1,50 @@
 """The first page: what needs a person, and the fleet."""
 
+from itertools import zip_longest
 from typing import NamedTuple
 
 from reports.numbers import NOTHING, significant, unit_text, with_uncertainty
 from reports.run import grouped
 from reports.section import Row, Section
 from reports.trend import subject
+from schemas import kinds
+from schemas.settings import ROLES
 from warehouse.database import Database
 from warehouse.nights import refusals
+from warehouse.overview import DOUBTS
 
-TOPICS = {
-    "refused": "Refused",
-    "not analysed": "Not analysed",
-    "impact": "Reference moved",
-    "suspect reference": "Suspect reference",
-    "failed": "Failed",
-    "check": "Check",
-    "changed": "Changed",
-    "drift": "Drift",
-    "step": "Step",
-    "overdue": "Overdue",
-    "interval": "Interval",
-    "due soon": "Due soon",
-}
-_SHOWN_PER_TOPIC = 5
+TOPICS = {name: name.capitalize() for name in ("refused", *kinds.TOPICS)} | {"impact": "Reference moved"}
+_SHOWN = 25
 
 
 class Attention(NamedTuple):
     first: list[Row]
-    rest: list[Row]  # of topics that have many, so that none of them hides the others
+    rest: list[Row]
     counts: dict[str, int]
 
 
-def attention(database: Database) -> Attention:
-    """One item for each file or instrument, under its most urgent topic."""
-    rows = database.records(
-        """
-        select *, instrument in (select instrument from instruments) as has_page from attention
-        order by priority, topic, since_date desc, instrument, source_path, reason
-        """
-    )
+def attention(rows: list[Row]) -> Attention:
+    """Gives one item for each file or instrument, under its most urgent topic. No topic's many hide another's few."""
     subjects = grouped([row | {"subject": (row["instrument"], row["source_path"])} for row in rows], "subject")
-    topics = grouped(
-        [own[0] | {"label": TOPICS[own[0]["topic"]], "also": own[1:]} for own in subjects.values()], "label"
-    )
+    items = [own[0] | {"label": TOPICS[own[0]["topic"]], "also": own[1:]} for own in subjects.values()]
+    topics = grouped(items, "label")
+    by_turns = [each["subject"] for turn in zip_longest(*topics.values()) for each in turn if each]
+    shown = set(by_turns[:_SHOWN])
     return Attention(
-        [row for own in topics.values() for row in own[:_SHOWN_PER_TOPIC]],
-        [row for own in topics.values() for row in own[_SHOWN_PER_TOPIC:]],
+        [each for each in items if each["subject"] in shown],
+        [each for each in items if each["subject"] not in shown],
         {label: len(own) for label, own in topics.items()},
     )
 
 
 def fleet(database: Database) -> list[Row]:
     """Rows of the view `instruments`, with their drift and B12 as text."""
-    rows = database.records("from instruments order by retired, calibrations < 2, lower(instrument), instrument")
+    rows = database.records(
+        f"""
+        select *, (instrument, last_date) in (select (instrument, run_date) from ({DOUBTS})) as in_doubt from instruments
+        order by retired, list_position({list(ROLES)}, role), calibrations < 2, lower(instrument), instrument
+        """
+    )
     for row in rows:
         unit = unit_text(row["display_unit"] or "")
         steady = row["pattern"] in ("stable", "drift")

@@ -16,6 +16,7 @@ from schemas.settings import Settings
 
 FOLDER = Path(__file__).parent
 _ONE_WORD = re.compile(r"\d{4}-\d\d-\d\d|[\d.]*\)? %(?: FS)?")
+_FAILING = re.compile("<td>(?=fail|pass, (?:would|undecided|in doubt))")
 _MARKUP = re.compile("[<>&]")
 
 
@@ -39,7 +40,7 @@ def _table_body(section: Section, root: str) -> Markup:
     cells = list(chain.from_iterable(section.rows))
     if Link in map(type, cells) or _MARKUP.search("".join(cells)):
         cells = [_cell(text, root) for text in cells]
-    return Markup((line * len(section.rows)).format(*cells))
+    return Markup(_FAILING.sub('<td class="flagged">', (line * len(section.rows)).format(*cells)))
 
 
 class _Environment(Environment):
@@ -62,6 +63,7 @@ def templates() -> Environment:
         "chart_json": _chart_json,
         "table_body": _table_body,
         "unbroken": _unbroken,
+        "linked": lambda text, root: Markup(_cell(text, root)),
         "instrument_page": instrument_page,
     }
     return environment

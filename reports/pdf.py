@@ -1,16 +1,21 @@
 """Sections as a PDF. Typst gets them as data, so no text of a user's is ever read as markup."""
 
+import base64
 import json
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
+from pathlib import Path
 
 import typst
 
 from reports.charts import svg
 from reports.pages import FOLDER
 from reports.section import Section
+from schemas.errors import CrossfloatError
 from schemas.settings import Settings
 from schemas.text import printable
+
+_SHOWN = ("title", "lead", "warning", "facts", "compact", "abreast", "headings", "rows", "numeric", "note")
 
 
 @dataclass
@@ -21,6 +26,18 @@ class Cover:
     signatures: tuple[tuple[str, str], ...] = ()  # role, and the name if it is known
     sign_after: int = 0  # the number of sections that come before the signatures
     accreditation: str = ""
+    logo: str = ""  # as SVG
+
+
+def logo_as_svg(path: Path) -> str:
+    """Wraps the picture, so that it can go to Typst as text."""
+    if not (kind := {".png": "png", ".jpg": "jpeg", ".jpeg": "jpeg", ".svg": "svg+xml"}.get(path.suffix.lower())):
+        raise CrossfloatError(f"the logo {path} is no PNG, JPEG or SVG file")
+    if not path.is_file():
+        raise CrossfloatError(f"the logo {path} is missing: put it there, or mend [certificates] in lab.toml")
+    source = f"data:image/{kind};base64,{base64.b64encode(path.read_bytes()).decode()}"
+    picture = f'<image width="250" height="100" preserveAspectRatio="xMaxYMin meet" href="{source}"/>'
+    return f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 250 100">{picture}</svg>'
 
 
 def _clean(value: object) -> object:
@@ -33,8 +50,8 @@ def _clean(value: object) -> object:
 
 def to_pdf(cover: Cover, lab: Settings, sections: Sequence[Section]) -> bytes:
     parts = [
-        {name: getattr(each, name) for name in ("title", "lead", "facts", "headings", "rows", "numeric", "note")}
-        | {"charts": [svg(chart) for chart in each.charts]}
+        {name: getattr(each, name) for name in _SHOWN}
+        | {"charts": [svg(chart, 380 if each.abreast and each.charts[1:] else 620) for chart in each.charts]}
         for each in sections
     ]
     document = asdict(cover) | {"lab": lab.name, "address": lab.address, "simulated": lab.simulated, "sections": parts}

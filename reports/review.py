@@ -1,28 +1,26 @@
-"""The annual drift review: a page, a PDF to sign, and the fleet for a spreadsheet."""
+"""The annual drift review: a page, a PDF to sign, and the fleet and the open items as spreadsheets."""
 
 from datetime import date
-from itertools import groupby
-from pathlib import Path
 
-from reports import overview
-from reports.impact import impact_section
-from reports.instrument import load_instruments, telling_series, trend_section
-from reports.numbers import NOTHING
-from reports.pages import render, write_assets, write_file
+from reports import review_parts
+from reports.export import as_tab, open_items
+from reports.pages import render
 from reports.pdf import Cover, to_pdf
 from reports.run import grouped
-from reports.section import Row, Section
-from reports.trend import CHART_KEY, interval_sentence
+from reports.section import Row, Section, instrument_link
+from reports.standards import side_by_side
+from reports.workbook import workbook
 from schemas import __version__
 from schemas.settings import Lab
 from schemas.text import csv_text
 from warehouse.database import Database
-from warehouse.overview import IMPACT
 
-_CHARTED = 40  # the most instruments that get a chart; every one is in the tables
+_ON_PAGE_ONE = 8
 _DECISIONS = {  # the weightiest first
+    "failed check": "Find the cause, and decide on the runs since the last good check.",
     "not analysed": "Review its history by hand.",
     "impact": "Decide which customers to tell, and which runs to repeat.",
+    "certificate": "Amend the certificate, or tell the customer.",
     "suspect reference": "Check it against another standard.",
     "failed": "Adjust, repair or retire it.",
     "check": "Put its record right.",
@@ -32,106 +30,59 @@ _DECISIONS = {  # the weightiest first
     "overdue": "Calibrate or retire it.",
     "interval": "Decide on its interval.",
 }
+_FLEET = """
+    select
+        instruments.* replace (
+            if(pattern in ('stable', 'drift'), drift_per_year, null) as drift_per_year,
+            if(pattern in ('stable', 'drift'), drift_uncertainty_per_year, null) as drift_uncertainty_per_year
+        ),
+        decision
+    from instruments
+    left join (
+        select instrument, string_agg(reason, ' ' order by priority, topic) as decision from attention
+        where topic <> 'due soon' group by instrument
+    ) using (instrument)
+    where calibrations > 0 order by instrument
+"""
 
 
-def _decisions(needs: dict[str, list[Row]]) -> Section:
+def _decisions(items: list[Row]) -> list[list[str]]:
+    """A row for each of the lab's own instruments, and one for all of its customers'."""
     rows = []
-    for name, own in needs.items():
+    for name, own in grouped([each for each in items if each["role"] != "customer"], "instrument").items():
         first = min((each["topic"] for each in own), key=list(_DECISIONS).index)
-        rows.append([name, "\n".join(each["reason"] for each in own), _DECISIONS[first]])
-    return Section(
-        "Instruments that need a decision",
-        [],
-        ["Instrument", "Why", "To decide"],
-        rows,
-        (0, 1, 2),
-        lead="None." * (not rows),
-    )
-
-
-def _trends(database: Database, needs: dict[str, list[Row]]) -> list[Section]:
-    moving = [name for name, own in needs.items() if any(each["topic"] != "overdue" for each in own)]
-    found = []
-    for data in load_instruments(database, moving[:_CHARTED]):
-        if series := telling_series(data):
-            section = trend_section(data, series)
-            section.title = f"{series['instrument']}: {section.title[0].lower()}{section.title[1:]}"
-            section.lead += " " + interval_sentence(data["instruments"][0])
-            found.append(section)
-    for first in [each for each in found if each.charts][:1]:
-        first.note = CHART_KEY
-    if len(moving) > _CHARTED:
-        rest = f"Only the first {_CHARTED} of these {len(moving)} instruments are shown: see the others' own pages."
-        found.append(Section("", lead=rest))
-    return found
-
-
-def _impacts(database: Database, year: int) -> list[Section]:
-    """The moves of the year, and the earlier ones that still need a decision."""
-    affected = database.records(
-        f"""
-        from ({IMPACT}) where significant and (
-            year(to_date) = $year
-            or (reference, to_date) in (select (instrument, since_date) from attention where topic = 'impact')
+        rows.append([instrument_link(name), " ".join(each["reason"] for each in own), _DECISIONS[first]])
+    if theirs := list(grouped([each for each in items if each["role"] == "customer"], "instrument")):
+        names = ", ".join(theirs[:12]) + f" and {len(theirs) - 12} more" * (len(theirs) > 12)
+        rows.append(
+            ["Customers'", f"A verdict, a certificate or a record is in doubt: {names}.", "Tell them, or amend."]
         )
-        """,
-        year=year,
+    return rows
+
+
+def _conclusion(database: Database, fleet: list[Row], items: list[Row], last_day: date) -> Section:
+    in_service, wanting = [each for each in fleet if not each["retired"]], {each["instrument"] for each in items}
+    standards = [each["instrument"] for each in in_service if each["role"] == "standard"]
+    sound = [name for name in standards if name not in wanting]
+    lead = (
+        f"{len(standards) - len(sound)} of the lab's {len(standards)} standards need a decision." if standards else ""
     )
-    windows = groupby(affected, lambda row: (row["reference"], row["to_date"]))
-    return [impact_section(list(window)) for _, window in windows]
-
-
-def _failures(database: Database, year: int) -> list[Section]:
-    """Also those that were mended at once, which neither the drift nor the latest verdict shows."""
-    rows = database.rows(
-        """
-        select runs.instrument, runs.run_date::text, coalesce(runs.condition, ''), coalesce(latest.conformity, $nothing)
-        from runs join manometer_results as results using (run_id)
-        join instruments as latest on latest.instrument = runs.instrument
-        where results.conformity = 'fail' and year(runs.run_date) = $year
-        order by all
-        """,
-        year=year,
-        nothing=NOTHING,
-    )
-    headings = ["Instrument", "Date", "Condition", "Latest verdict"]
-    failed = Section(f"Runs that failed in {year}", [], headings, list(map(list, rows)), (0, 1, 2, 3))
-    return [failed.without_empty_columns("")] if rows else []
-
-
-def _fleet(fleet: list[Row]) -> Section:
-    rows = [
-        [
-            *(
-                row["instrument"],
-                str(row["calibrations"]),
-                "retired" if row["retired"] else str(row["next_due_date"]),
+    lead += f" {', '.join(sound)} can stay in service unchanged." * (0 < len(sound) <= 12)
+    roles = {"standard": "standards", "own": "of the lab's other equipment", "customer": "of its customers"}
+    facts = [
+        ("Data", f"dated up to {last_day}" + "; the year has not ended" * (last_day < date(last_day.year, 12, 31))),
+        ("Corrections and settings", f"as they stand on {date.today()}"),
+        (
+            "Instruments in service",
+            ", ".join(
+                f"{len(own)} {roles[role]}" for role, own in sorted(grouped(in_service, "role").items(), reverse=True)
             ),
-            *(
-                row["pattern"] or "",
-                row["subject"] if row["b12"] != NOTHING else "",
-                row["drift"],
-                row["b12"],
-                NOTHING if row["retired"] else f"{row['interval_months']} / {row['recommended_interval_months']}",
-            ),
-        ]
-        for row in fleet
+        ),
+        ("Need a decision", str(len(wanting))),
     ]
-    headings = [
-        "Instrument",
-        "n",
-        "Due",
-        "Pattern",
-        "Quantity",
-        "Drift a year",
-        "B12",
-        "Months: now / advised",
-    ]
-    note = (
-        "n is the number of calibrations. Each row shows the quantity that says most about the "
-        "instrument's drift, with a 95 % interval. B12 is its standard uncertainty at the due date."
-    )
-    return Section("The fleet", [], headings, rows, (0, 2, 3, 4), note=note)
+    if refused := database.value("select count(distinct source_path) from quarantine"):
+        facts.append(("Not included", f"{refused} file{'s' * (refused > 1)} in quarantine, of whatever date"))
+    return Section("Conclusion", facts, lead=lead.strip())
 
 
 def _method(lab: Lab) -> Section:
@@ -140,71 +91,58 @@ def _method(lab: Lab) -> Section:
         lead="Each history is explained as scatter, wander, steady drift, a jump or a wrong value, and these are "
         "weighed against each other. Adjustments are taken out, and what calibrations share through one reference is "
         "allowed for. A drift is told only if the slope of a least-squares line is significant too, at a risk of "
-        f"{100 * lab.settings.drift.significance:g} % for each instrument. "
-        "Recommended intervals are advice: "
-        f"none has been changed. Computed by crossfloat {__version__}.",
+        f"{100 * lab.settings.drift.significance:g} % for each instrument. B12 is the standard uncertainty from a "
+        "standard's change since its calibration. Recommended intervals are advice: none has been changed. "
+        f"Computed by crossfloat {__version__}.",
     )
 
 
-def _sections(database: Database, lab: Lab, last_day: date) -> list[Section]:
-    fleet = [row for row in overview.fleet(database) if row["calibrations"]]
-    topics = database.records(
-        "from attention where topic not in ('refused', 'due soon') order by priority, instrument, topic"
+def _sections(database: Database, lab: Lab, fleet: list[Row], items: list[Row], last_day: date) -> list[Section]:
+    rows, year, headings = _decisions(items), last_day.year, ["Instrument", "Why", "To decide"]
+    first, rest = rows[:_ON_PAGE_ONE], rows[_ON_PAGE_ONE:]
+    lead = "None." if not rows else f"{len(rest)} more follow overleaf." * bool(rest)
+    moving = {each["instrument"] for each in items if each["topic"] != "overdue" and each["role"] == "own"}
+    charted = [each["instrument"] for each in fleet if each["role"] == "standard" and not each["retired"]] + sorted(
+        moving
     )
-    needs = grouped(topics, "instrument")
-    in_service = [row for row in fleet if not row["retired"]]
-    patterns = {
-        name: len(own) for name, own in sorted(grouped(in_service, "pattern").items(), key=lambda pair: -len(pair[1]))
-    }
-    facts = [
-        ("Data", f"dated up to {last_day}" + "; the year has not ended" * (last_day < date(last_day.year, 12, 31))),
-        ("Corrections and settings", f"as they stand on {date.today()}"),
-        (
-            "Instruments in service",
-            f"{len(in_service)} ("
-            + ", ".join(f"{name or 'not analysed'}: {count}" for name, count in patterns.items())
-            + ")",
-        ),
-        (
-            f"Calibrated or checked in {last_day.year}",
-            str(sum(bool(row["last_date"]) and row["last_date"].year == last_day.year for row in fleet)),
-        ),
-        ("Need a decision", str(len(needs))),
+    found = [
+        _conclusion(database, fleet, items, last_day),
+        Section("Instruments that need a decision", [], headings, first, (0, 1, 2), lead=lead),
+        Section("Further decisions", [], headings, rest, (0, 1, 2)),
+        side_by_side(database),
+        *review_parts.instruments(database, charted, year),
+        review_parts.out_of_tolerance(database, year),
+        *review_parts.recalls(database, year),
+        review_parts.reliability(database),
+        review_parts.capability(database, year, bool(lab.capabilities)),
+        review_parts.earlier_decisions(database, year),
+        _method(lab),
     ]
-    if refused := database.value("select count(distinct source_path) from quarantine"):
-        facts.append(("Not included", f"{refused} file{'s' * (refused > 1)} in quarantine, of whatever date"))
-    year = last_day.year
-    found = [Section("", facts), _decisions(needs), *_trends(database, needs), *_impacts(database, year)]
-    return [*found, *_failures(database, year), _fleet(fleet), _method(lab)]
+    return [each for each in found if each.rows or each.charts or each.lead or each.facts]
 
 
-def write_documents(database: Database, lab: Lab, last_day: date, folder: Path) -> list[Path]:
-    """`database` holds only what is dated up to `last_day`."""
-    sections, title = _sections(database, lab, last_day), f"Annual drift review {last_day.year}"
-    page, pdf, table = (folder / f"review-{last_day.year}.{suffix}" for suffix in ("html", "pdf", "csv"))
-    write_assets(folder)
-    write_file(
-        pdf, to_pdf(Cover(title, title, signatures=(("Technical manager", ""),), sign_after=2), lab.settings, sections)
-    )
-    names, rows = database.table(
-        """
-        select
-            instruments.* replace (
-                if(pattern in ('stable', 'drift'), drift_per_year, null) as drift_per_year,
-                if(pattern in ('stable', 'drift'), drift_uncertainty_per_year, null) as drift_uncertainty_per_year
-            ),
-            decision
-        from instruments
-        left join (
-            select instrument, string_agg(reason, ' ' order by priority, topic) as decision from attention
-            where topic <> 'due soon' group by instrument
-        ) using (instrument)
-        where calibrations > 0 order by instrument
-        """
-    )
-    write_file(table, "\ufeff" + csv_text([names, *rows]))  # by the mark, Excel knows it for UTF-8
-    write_file(
-        page,
-        render("review.html", page.name, lab.settings, title=title, sections=sections, pdf=pdf.name, table=table.name),
-    )
-    return [page, pdf, table]
+def documents(database: Database, lab: Lab, last_day: date) -> dict[str, bytes]:
+    """Gives the review's files by name. `database` holds only what is dated up to `last_day`."""
+    year, fleet = last_day.year, database.frame(_FLEET)
+    items = [each for each in database.records("from attention") if each["topic"] not in ("refused", "due soon")]
+    sections, title = _sections(database, lab, fleet.to_dicts(), items, last_day), f"Annual drift review {year}"
+    queries = {
+        "due_list": "from due_list",
+        "out_of_tolerance": "select instrument, role, owner, run_date from record.as_found "
+        f"join record.profiles using (instrument_key) where not in_tolerance and year(run_date) = {year} order by all",
+        "impact": "from impact where significant order by all",
+        **{name: f"from {name}" for name in ("reliability", "checks", "decisions")},
+    }
+    tabs = {"fleet": as_tab(fleet)} | {name: as_tab(database.frame(sql)) for name, sql in queries.items()}
+    cover, stem = Cover(title, title, signatures=(("Technical manager", ""),), sign_after=2), f"review-{year}"
+    return {
+        f"{stem}.html": render(
+            "review.html", "review.html", lab.settings, title=title, sections=sections, stem=stem
+        ).encode(),
+        f"{stem}.pdf": to_pdf(cover, lab.settings, sections),
+        f"{stem}.csv": (
+            "\ufeff" + csv_text([fleet.columns, *fleet.rows()])
+        ).encode(),  # the mark tells Excel it is UTF-8
+        f"{stem}.xlsx": workbook(tabs),
+        f"{stem}-decisions.xlsx": open_items(database, items),
+    }

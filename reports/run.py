@@ -8,6 +8,7 @@ from reports.results import budget, cross_float, entered, manometer, standards
 from reports.section import Link, Row, RunData, Section, instrument_link, run_page
 from schemas import views
 from warehouse.database import Database, listed
+from warehouse.overview import DOUBTS
 
 _SECTIONS: dict[str, Callable[[RunData], list[Section]]] = {
     "certificate": entered.certificate,
@@ -18,6 +19,7 @@ _SECTIONS: dict[str, Callable[[RunData], list[Section]]] = {
     "manometer": manometer.sections,
     "comparison": standards.comparison,
     "pressure": standards.pressure,
+    "decision": entered.decisions,
 }
 _QUERIES = {
     **{
@@ -28,6 +30,17 @@ _QUERIES = {
     "history": (
         "from history where run_id in (select run_id from runs where kind = 'history' and run_id in (from wanted))"
     ),
+    "decisions": "from decisions where run_id in (from wanted)",
+    "doubts": f"from ({DOUBTS}) where run_id in (from wanted)",
+    "issued": "select run_id, number, issued_on, status from issued_certificates where run_id in (from wanted)",
+    "contributions": """
+        select run_id, result_unit, component, list(point order by point) as points,
+            list(contribution order by point) as sizes
+        from uncertainty_budgets
+        where run_id in (from wanted) and coalesce(direction, 'mean') = 'mean' and point is not null
+            and result in ('deviation', 'pressure', 'difference')
+        group by run_id, result_unit, component order by component
+    """,
     "run_references": """
         select used.*, certificates.run_date as certificate_date, certificate_number, issued_by
         from run_references as used left join certificates on certificates.run_id = used.certificate_run_id
@@ -67,8 +80,8 @@ def load_runs(database: Database, run_ids: list[str]) -> Iterator[RunData]:
         yield RunData(run, {name: rows.get(run["run_id"], []) for name, rows in found.items()})
 
 
-def sections(data: RunData) -> list[Section]:
-    return _SECTIONS[data.run["kind"]](data) + budget.sections(data)
+def sections(data: RunData, budgets: bool = True) -> list[Section]:
+    return _SECTIONS[data.run["kind"]](data) + (budget.sections(data) if budgets else [])
 
 
 def traceability(data: RunData) -> Section:
@@ -105,6 +118,9 @@ def _as_on_the_sheet(check: Row) -> str:
 def page_sections(data: RunData) -> list[Section]:
     """The results, and then where they came from."""
     run, found = data.run, sections(data)
+    for each in data["doubts"]:
+        found[0].warning = f"The verdict is {each['doubt']}."
+    found += [budget.at_every_point(data)]
     remarks = [[each["message"], each["code"]] for each in data["findings"]]
     found.insert(1, Section("Findings", [], ["Finding", "Code"], remarks, (0, 1)))
     keys = sorted([each["key"], each["value"], each["origin"]] for each in data["run_keys"])
@@ -114,6 +130,7 @@ def page_sections(data: RunData) -> list[Section]:
         + " (no longer there as it was)" * (not run["source_present"])
     )
     facts = [("Run id", run["run_id"]), ("File", source), ("SHA-256", run["source_sha256"])]
+    facts += [("Certificate", f"{each['number']} of {each['issued_on']}, {each['status']}") for each in data["issued"]]
     earlier = []
     for each in data["evaluations"]:
         if each["superseded_at"]:
@@ -137,18 +154,18 @@ def page_sections(data: RunData) -> list[Section]:
     return [section for section in found if section.facts or section.rows]
 
 
-def item_of(database: Database, data: RunData) -> dict[str, str | None]:
-    """Describes the instrument from the run's own file, else from the register or a run that is not later."""
-    registered = database.records("from record.register where instrument = $name", name=data.run["instrument"])
-    earlier = dict(
-        database.rows(
-            "select key, value from run_keys where instrument = $name and run_date <= $day order by run_date, run_id",
-            name=data.run["instrument"],
-            day=data.run["run_date"],
-        )
+_OF_THE_ITEM = {"description": "description", "serial": "serial", "customer": "owner"}
+_OF_THE_ITEM |= {"manufacturer": "manufacturer", "model": "model"}
+
+
+def item_of(database: Database, runs: list[RunData]) -> dict[str, str | None]:
+    """Describes the instrument from the runs' own files, else from the register or a run that is not later."""
+    name, day = runs[-1].run["instrument"], runs[-1].run["run_date"]
+    (registered,) = database.records("from record.register where instrument = $name", name=name) or [{}]
+    earlier = database.rows(
+        "select key, value from run_keys where instrument = $name and run_date <= $day order by run_date, run_id",
+        name=name,
+        day=day,
     )
-    keys = {"description": "description", "serial": "serial", "owner": "customer"}
-    return {
-        name: data.key(key) or (registered[0][name] if registered else None) or earlier.get(key)
-        for name, key in keys.items()
-    }
+    own = {key: next(filter(None, (each.key(key) for each in runs[::-1])), None) for key in _OF_THE_ITEM}
+    return {key: own[key] or registered.get(column) or dict(earlier).get(key) for key, column in _OF_THE_ITEM.items()}

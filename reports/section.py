@@ -53,6 +53,9 @@ class Section:
     charts: list[Chart] = field(default_factory=list)
     lead: str = ""
     note: str = ""
+    warning: str = ""  # stands out, below the lead
+    compact: bool = False  # in print, its facts stand in two columns
+    abreast: bool = False  # in print, its charts are small enough to stand side by side
 
     @property
     def numeric(self) -> list[bool]:

@@ -3,13 +3,16 @@
 import hashlib
 import json
 import os
+import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from reports import digests, instrument, overview, run
+from reports import digests, instrument, overview, run, standards
+from reports.export import open_items
 from reports.pages import render, write_assets, write_file
 from reports.section import Section, instrument_page, run_page
 from schemas.settings import Lab, Settings
+from warehouse import blobs, issued
 from warehouse.database import Database
 
 Page = tuple[str, str]  # its path within the site, and its text
@@ -17,6 +20,7 @@ Page = tuple[str, str]  # its path within the site, and its text
 _MANIFEST = ".pages.json"
 _ASSETS = ("assets/charts.js", "assets/site.css", "assets/site.js")
 _NOT_MADE = "This page could not be made"
+_LINK = re.compile(r'href="((?:runs|instruments)/[-0-9a-z]+\.html)"')
 _PAGES_AT_ONCE = 2_500
 
 
@@ -57,16 +61,34 @@ def _written(folder: Path) -> dict[str, str]:
     return {page: digest for page, digest in noted.items() if page in present}
 
 
+def _keep_reviews(database: Database, folder: Path) -> set[str]:
+    """Writes out each review as it was written, where that copy is missing. Returns the pages that reviews link to."""
+    missing = [(sha256, name) for sha256, name in issued.review_files(database) if not (folder / name).exists()]
+    contents = dict(blobs.contents(database, [sha256 for sha256, _ in missing])) if missing else {}
+    for sha256, name in missing:
+        write_file(folder / name, contents[sha256])
+    for sha256, name in reversed(missing):  # the latest of a year also has the plain name
+        if not (plain := folder / re.sub(r"-of-[-0-9]+", "", name)).exists():
+            write_file(plain, contents[sha256])
+    return {page for path in folder.glob("review-*.html") for page in _LINK.findall(path.read_text(encoding="utf-8"))}
+
+
 def _write_front(database: Database, lab: Settings, folder: Path) -> None:
     refused = overview.refused_sections(database)
     write_file(folder / "refused.html", render("refused.html", "refused.html", lab, sections=refused))
+    items, fleet = database.records("from attention"), overview.fleet(database)
+    write_file(folder / "open-items.xlsx", open_items(database, items))
     content = {
-        "attention": overview.attention(database),
+        "attention": overview.attention(items),
         "refused": {section.title: number for number, section in enumerate(refused, 1)},
-        "fleet": overview.fleet(database),
+        "fleet": fleet,
+        "with_pages": {each["instrument"] for each in fleet},
+        "sections": [each for each in [standards.side_by_side(database)] if each.charts],
+        "chain": standards.chain(database),
         "today": database.value("select today from record.today"),
         "runs": database.value("select count(*) from record.current_runs"),
-        "reviews": sorted((path.name for path in folder.glob("review-*.html")), reverse=True),
+        "reviews": sorted((path.stem for path in folder.glob("review-????.html")), reverse=True),
+        "as_written": sorted((path.name for path in folder.glob("review-????-of-*.pdf")), reverse=True),
     }
     write_file(folder / "index.html", render("index.html", "index.html", lab, **content))
 
@@ -89,6 +111,9 @@ def write_site(database: Database, lab: Lab, folder: Path) -> Path:
             pages(database, stale[start : start + _PAGES_AT_ONCE], settings)
             for start in range(0, len(stale), _PAGES_AT_ONCE)
         ]
+    gone = _keep_reviews(database, folder) - wanted.keys()
+    wanted |= dict.fromkeys(gone, look)
+    work.append((page, render("gone.html", page, settings)) for page in gone if before.get(page) != look)
     if wanted != before:  # should this be cut off, no page may pass for what it was
         unsure = {page: digest if before.get(page) == digest else "" for page, digest in wanted.items()}
         write_file(folder / _MANIFEST, json.dumps(dict.fromkeys(before, "") | unsure))
@@ -100,7 +125,7 @@ def write_site(database: Database, lab: Lab, folder: Path) -> Path:
             if f"<h2>{_NOT_MADE}" in text:
                 wanted[page] = ""  # the next night tries again
     _write_front(database, settings, folder)
-    if work or wanted != before:
+    if work[1:] or wanted != before:
         for page in before.keys() - wanted.keys():
             (folder / page).unlink(missing_ok=True)
         write_file(folder / _MANIFEST, json.dumps(wanted, sort_keys=True))

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from fnmatch import fnmatch
 from pathlib import Path
 
+from runfiles.dcc import SNIFFED, is_dcc
 from runfiles.defaults import lies_in
 from runfiles.grid import MAX_FILE_BYTES
 from runfiles.reader import TOO_LARGE
@@ -38,6 +39,17 @@ def _unreadable(path: str, error: OSError) -> Fetched:
     )
 
 
+def _may_hold_runs(entry: os.DirEntry[str], name: str) -> bool:
+    """XML counts only if it is a DCC, or cannot be read to find that out."""
+    if not (name.endswith(".xml") and entry.is_file()):
+        return name.endswith(SUFFIXES)
+    try:
+        with Path(entry).open("rb") as file:
+            return is_dcc(file.read(SNIFFED))
+    except OSError:
+        return True
+
+
 def _walk(folder: str, path: str, ignore: list[str], above: frozenset[str], listing: Listing) -> None:
     with os.scandir(folder) as found:
         entries = sorted(found, key=lambda entry: entry.name)
@@ -54,7 +66,7 @@ def _walk(folder: str, path: str, ignore: list[str], above: frozenset[str], list
             if entry.is_dir():
                 if (real := os.path.realpath(entry)) not in above:  # a link may lead back up
                     _walk(entry.path, inner, ignore, above | {real}, listing)
-            elif lower.endswith(SUFFIXES) and (entry.is_file() or not Path(entry).exists()):
+            elif _may_hold_runs(entry, lower) and (entry.is_file() or not Path(entry).exists()):
                 listing.files[inner] = entry.path
             else:
                 listing.others += 1

@@ -27,10 +27,13 @@ from schemas.errors import BadValueError, Fault, RefusedError
 from schemas.fields import Field, Place, Type, fold
 from schemas.forms import Form, FormTable
 from schemas.kinds import KINDS, REGISTER
-from schemas.settings import ROLES, Capability, DriftSettings, Lab, Settings
+from schemas.settings import ROLES, Capability, CertificateSettings, DriftSettings, Lab, Settings
 from schemas.units import Dimension
 
-_KNOWN = {fold(name): name for name in (*Settings.model_fields, *DriftSettings.model_fields)}
+_KNOWN = {
+    fold(name): name
+    for name in (*Settings.model_fields, *DriftSettings.model_fields, *CertificateSettings.model_fields)
+}
 REGISTERS = ("instruments.csv", "instruments.xlsx")
 _Model = TypeVar("_Model", bound=BaseModel)
 
@@ -46,7 +49,9 @@ def _setting_fault(text: str, name: str, message: str) -> Fault:
 
 def _normalised(table: dict[str, Any]) -> dict[str, Any]:
     table = {_KNOWN.get(fold(key), key): value for key, value in table.items()}
-    return table | ({"drift": _normalised(table["drift"])} if isinstance(table.get("drift"), dict) else {})
+    return table | {
+        name: _normalised(table[name]) for name in ("drift", "certificates") if isinstance(table.get(name), dict)
+    }
 
 
 def _default_problem(label: str, text: str, lab: Lab) -> str | None:

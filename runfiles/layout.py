@@ -17,7 +17,6 @@ from runfiles.words import Marks, marks_of_title
 from schemas.claims import is_claim
 from schemas.errors import BadValueError, Fault
 from schemas.fields import Field, Kind, Place, Type, fold
-from schemas.kinds import REGISTER
 from schemas.settings import Lab
 from schemas.units import Dimension, parse_unit
 
@@ -282,33 +281,24 @@ def _is_band(row: Row, heading: Row, sheet: Sheet, kind: Kind, lab: Lab) -> bool
 
 
 def _is_subheading(row: Row, heading: Row, kind: Kind, lab: Lab) -> bool:
-    texts = [text for _, text in _texts(row)]
-    counting = (
-        len(texts) > 1
-        and not row[1][_texts(heading)[0][0]]
-        and all(each in "123456789" for each in texts)
-        and texts[0] == "1"
-    )
+    texts, begins = [text for _, text in _texts(row)], _texts(heading)[0][0] in dict(_texts(row))
+    counting = len(texts) > 1 and not begins and all(each in "123456789" for each in texts) and texts[0] == "1"
     if row[0] != heading[0] + 1 or (any(map(NUMBER_LIKE.match, texts)) and not counting):
         return False
-    if len(texts) == 1 and row[1][_texts(heading)[0][0]]:  # a title within the table
+    if len(texts) == 1 and begins:  # a title within the table
         return False
     words = [text for text in texts if is_heading_word(text, kind, lab) and not is_unit(text, lab)]
     return (
         counting
         or 2 * len(words) >= len(texts)
-        or (
-            not row[1][_texts(heading)[0][0]]
-            and len(texts) > 1
-            and not any(is_unit(text.strip("[]()"), lab) for text in texts)
-        )
+        or (not begins and len(texts) > 1 and not any(is_unit(text.strip("[]()"), lab) for text in texts))
     )
 
 
 def _heading_at(rows: list[Row], anchor: int, earliest: int, sheet: Sheet, kind: Kind, lab: Lab) -> tuple[int, int]:
     """Returns the first row of the heading around `anchor`, and the row after its last."""
     first, end = anchor, anchor + 1
-    if kind is not REGISTER and kind.name != "history":
+    if not kind.of_words and kind.name != "history":
         while (
             first > earliest
             and end - first < _HEADING_ROWS
@@ -399,7 +389,7 @@ def _is_heading(rows: list[Row], index: int, kind: Kind, lab: Lab) -> bool:
     labels = above_the_table(kind, lab, rows[index][0], *rows[index][1])[0]
     below = (cell for _, cells in rows[index + 1 : index + 1 + _HEADING_ROWS] for cell in cells[:3])
     return bool(labels) and (
-        kind is REGISTER or any(each.field and not each.loose for each in labels) or any(map(NUMBER_LIKE.match, below))
+        kind.of_words or any(each.field and not each.loose for each in labels) or any(map(NUMBER_LIKE.match, below))
     )
 
 
@@ -411,7 +401,7 @@ def _read_tables(layout: Layout, rows: list[Row], anchor: int, sheet: Sheet, kin
     begins = True
     while index < len(rows):
         row = rows[index]
-        words_only = not NUMBER_LIKE.match(row[1][0] or row[1][-1]) and kind is not REGISTER
+        words_only = not NUMBER_LIKE.match(row[1][0] or row[1][-1]) and not kind.of_words
         repeats = (
             bool(layout.tables) and row[1] in (each[1] for each in layout.tables[-1].heading) and len(_texts(row)) > 1
         )
@@ -477,9 +467,9 @@ def find_layout(sheet: Sheet, kind: Kind, lab: Lab, with_tables: bool = True) ->
     _read_above(layout, rows[: _heading_at(rows, anchor, 0, sheet, kind, lab)[0]], kind, lab)
     _read_tables(layout, rows, anchor, sheet, kind, lab)
     for table in layout.tables:
-        if kind is not REGISTER:
+        if not kind.of_words:
             _take_foot(layout, table, kind, lab)
-        while kind is REGISTER and table.rows and _FOOTER.fullmatch(next(filter(None, table.rows[-1][1]))):
+        while kind.of_words and table.rows and _FOOTER.fullmatch(next(filter(None, table.rows[-1][1]))):
             table.rows.pop()  # its rows are all words, so only a label tells a remark from them
         if sheet.merged:
             table.rows = fill_merged(table.rows, table.labels, sheet.merged)

@@ -11,14 +11,15 @@ from runfiles.accounting import doubts_that_matter, with_settings
 from runfiles.cells import CellReader
 from runfiles.continued import continued
 from runfiles.coverage import apply_coverage
+from runfiles.dcc import is_dcc, read_dcc
 from runfiles.defaults import add_lab_defaults, add_register_defaults, folder_defaults, is_given, remark_other_gravity
 from runfiles.delimited import read_text
 from runfiles.directions import assign_series
 from runfiles.forms import form_of, lab_for, layout_by
 from runfiles.frames import PRESSURES
-from runfiles.grid import MAX_FILE_BYTES, Sheet, UnreadableError
+from runfiles.grid import MAX_FILE_BYTES, Row, Sheet, UnreadableError
 from runfiles.identity import identify
-from runfiles.layout import Key, Layout, find_key
+from runfiles.layout import Key, Layout, Table, find_key
 from runfiles.sections import runs_in
 from runfiles.tolerances import take_pieces
 from runfiles.values import look_up
@@ -45,6 +46,8 @@ _KIND_ADVICE = f'add a first line such as "kind,manometer" (the kinds are {", ".
 def read_sheets(data: bytes, lab: Lab) -> list[Sheet]:
     if len(data) > MAX_FILE_BYTES:
         raise UnreadableError(TOO_LARGE)
+    if is_dcc(data):
+        return read_dcc(data, lab)
     return read_workbook(data) if is_workbook(data) else [read_text(data, lab.settings.encoding)]
 
 
@@ -71,7 +74,8 @@ def _missing(run: Run, kind: Kind) -> list[Fault]:
             faults.append(run.locate(f"missing: add it as {where}{options}", field.name))
     if not run.lines and (kind.needs_table or run.heading_line):
         advice = "add the rows" if run.heading_line else "add it below the keys, with headings as in the template"
-        faults.append(Fault(f"there is no table of readings: {advice}", "table", run.heading_line, sheet=run.sheet))
+        lack = "no row has a decision: fill one in" if kind.of_words else f"there is no table of readings: {advice}"
+        faults.append(Fault(lack, "table", run.heading_line, sheet=run.sheet))
     return faults
 
 
@@ -140,6 +144,12 @@ def _said_elsewhere(layout: Layout, lab: Lab) -> Marks:
     return marks
 
 
+def _decided(table: Table) -> list[Row]:
+    """The spreadsheet of open items may come back filled in only in part."""
+    own = [index for index, each in enumerate(table.labels) if each.field and each.field.name in ("decision", "reason")]
+    return [row for row in table.rows if not own or any("".join(row[1][index : index + 1]) for index in own)]
+
+
 def _readers(sheet: Sheet, kind: Kind, folder: str, lab: Lab, lent: list[Key]) -> list[CellReader]:
     """A sheet that is as found or as left, and names no instrument, takes the keys that it lacks from `lent`."""
     layout = layout_by(lab.form, sheet, kind, lab)
@@ -153,6 +163,7 @@ def _readers(sheet: Sheet, kind: Kind, folder: str, lab: Lab, lent: list[Key]) -
     for table in tables:
         if outside.direction and not table.row_marks and sum(each.series > 0 for each in table.labels) < 2:
             table.row_marks = {line: Marks(direction=outside.direction) for line, _ in table.rows}
+        table.rows = _decided(table) if kind.name == "decision" else table.rows
         reader = CellReader(
             sheet, layout, as_rows(table, layout, lab) if kind.name == "history" else table, kind, lab, water
         )
@@ -302,7 +313,7 @@ def guess_kind(data: bytes) -> str | None:
     """Returns the kind that a plain file claims, without parsing it. That serves only to order the work."""
     found = _KIND_LINE.search(data[:200])
     kind = _KINDS.get(fold(found[1].decode())) if found else None
-    return kind.name if kind else None
+    return kind.name if kind else "certificate" if is_dcc(data) else None
 
 
 def in_order(faults: list[Fault]) -> list[Fault]:

@@ -10,7 +10,7 @@ from runfiles.frames import instrument_key
 from schemas.conditions import AIR
 from schemas.fields import Type
 from schemas.idle import idle_keys
-from schemas.kinds import KINDS
+from schemas.kinds import KINDS, OF_MANY
 from schemas.results import FINDINGS, RUN_KEYS, RUNS, SPELLINGS
 from schemas.runs import Batch, Results, Run
 from schemas.settings import Lab
@@ -80,10 +80,13 @@ def _listed(table: Table, rows_by_run: dict[int, Sequence[tuple[str, ...]]]) -> 
 def run_metadata(runs: Sequence[Run], batch: Batch, lab: Lab) -> Results:
     kind, numbers = runs[0].kind, batch.runs["run"].to_list()
     idle = _idle(runs, batch)
-    described = _of_histories(runs, batch, lab) if kind == "history" else batch.runs
+    described = _of_histories(runs, batch, lab) if kind in OF_MANY else batch.runs
+    if room := [name for name in RUNS.dtypes if (name, 0) in _ROOM and name in batch.rows]:
+        means = batch.rows.group_by("run").agg(pl.col(room).mean().round_sig_figs(12))
+        described = described.join(means, on="run", how="left", maintain_order="left")
     return {
         RUNS: RUNS.conform(described.with_columns(kind=pl.lit(kind), run_date="date"), "run"),
         RUN_KEYS: _listed(RUN_KEYS, {n: runs[n].written + _room(runs[n]) for n in numbers}),
         FINDINGS: _listed(FINDINGS, {n: runs[n].findings + idle.get(n, []) for n in numbers}),
-        SPELLINGS: SPELLINGS.conform(_spellings(kind, batch.rows if kind == "history" else batch.runs), "run"),
+        SPELLINGS: SPELLINGS.conform(_spellings(kind, batch.rows if kind in OF_MANY else batch.runs), "run"),
     }

@@ -10,6 +10,7 @@ from runfiles.layout import NUMBER_LIKE, Layout, Table
 from runfiles.numbers import EMPTY
 from runfiles.words import marks_in
 from schemas.fields import Kind
+from schemas.kinds import OF_MANY
 from schemas.settings import Lab
 
 _PRESSURES = ("nominal pressure", "reference pressure", "reference reading")
@@ -106,7 +107,7 @@ def _refuse_unknown_bands(table: Table, layout: Layout) -> None:
 
 def runs_in(layout: Layout, kind: Kind, lab: Lab) -> list[Table]:
     """Gives one table for each run. What is not clear becomes a fault of the layout."""
-    if kind.name == "history":  # each of its rows may have a condition of its own
+    if kind.name in OF_MANY:  # each of its rows may have a condition of its own
         return (
             [_joined([replace(each, labels=of_one_run(each.labels, None)) for each in layout.tables], kind, layout)]
             if layout.tables

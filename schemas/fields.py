@@ -144,6 +144,7 @@ class Kind:
     meaning: str
     fields: tuple[Field, ...]
     needs_table: bool = True
+    of_words: bool = False  # its rows hold no measurements, by which headings and remarks could be told from them
 
     @cached_property
     def by_spelling(self) -> dict[str, Field]:

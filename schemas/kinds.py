@@ -304,9 +304,33 @@ HISTORY = Kind(
     ),
 )
 
+TOPICS = (
+    *("failed check", "not analysed", "impact", "certificate", "suspect reference", "failed", "check"),
+    *("changed", "drift", "step", "overdue", "interval", "due soon"),
+)
+DECISIONS = ("accept", "recalibrate", "change interval", "repair", "retire", "customer informed")
+DECISION = Kind(
+    "decision",
+    "What was decided about items that need attention; a row without a decision or a reason is passed over",
+    (
+        shared.INSTRUMENT.at(EITHER),
+        choice("topic", "As in the view `attention`", *TOPICS, place=COLUMN).needed(),
+        replace(shared.DATE, meaning="Evidence up to this day is covered", place=EITHER),
+        choice("decision", "What is to happen", *DECISIONS, place=COLUMN).needed(),
+        text("reason", "Why", COLUMN).needed(),
+        text("by", "Who decided", EITHER).needed(),
+        Field("until", Type.DATE, "After this day the item returns", place=EITHER),
+        text("finding", "The item as it was shown", COLUMN),
+        shared.REMARK,
+    ),
+    of_words=True,
+)
+
 KINDS = {
-    kind.name: kind for kind in (CROSS_FLOAT, MANOMETER, CERTIFICATE, PRESSURE, WEIGHING, COMPARISON, DIVIDER, HISTORY)
+    kind.name: kind
+    for kind in (CROSS_FLOAT, MANOMETER, CERTIFICATE, PRESSURE, WEIGHING, COMPARISON, DIVIDER, HISTORY, DECISION)
 }
+OF_MANY = ("history", "decision")  # each of their rows may have an instrument and a date of its own
 
 REGISTER = Kind(
     "instruments.csv",
@@ -341,4 +365,5 @@ REGISTER = Kind(
             place=COLUMN,
         ),
     ),
+    of_words=True,
 )

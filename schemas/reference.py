@@ -9,7 +9,7 @@ from schemas import conditions, views
 from schemas.fields import Field, Type
 from schemas.forms import Form, FormTable
 from schemas.kinds import KINDS, REGISTER
-from schemas.settings import DriftSettings, ScopeLine, Settings
+from schemas.settings import CertificateSettings, DriftSettings, ScopeLine, Settings
 from schemas.units import SIZES_FILE, sizes_by_pint, spellings
 
 _NOTICE = "<!-- Made by `make reference` from schemas/. Do not edit. -->\n"
@@ -78,6 +78,8 @@ def settings_page() -> str:
         _settings(Settings),
         "## `[drift]`\n",
         _settings(DriftSettings),
+        "## `[certificates]`\n",
+        _settings(CertificateSettings),
         "## `[cmc]`\n",
         'Each `[[cmc.pressure]]`, `[[cmc."effective area"]]`, `[[cmc.mass]]` or `[[cmc."dividing ratio"]]` has:\n',
         _settings(ScopeLine),

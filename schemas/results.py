@@ -406,6 +406,10 @@ RUNS = Table(
         maybe("reference_key", "Key of the reference standard", TEXT),
         maybe("pressure_unit", "The unit in which the file gives the instrument's pressures", TEXT),
         maybe("pressure_unit_pa", "Size of that unit"),
+        appended("mode", "gauge, absolute, negative gauge or differential", TEXT),
+        appended("ambient_temperature_c", "Mean temperature of the room"),
+        appended("ambient_pressure_pa", "Mean reading of the barometer"),
+        appended("relative_humidity", "Mean relative humidity of the room [1]"),
     ),
 )
 HISTORY = Table(
@@ -428,6 +432,20 @@ HISTORY = Table(
         appended("calculated_uncertainty", "The uncertainty before any floor or CMC; drift uses it [unit]"),
     ),
 )
+DECISIONS = Table(
+    "decisions",
+    "decision about an item that needs attention",
+    (
+        INSTRUMENT_KEY,
+        column("line", "Its line in the file", COUNT),
+        column("topic", "As in the view attention", TEXT),
+        column("date", "Evidence up to this day is covered", DAY),
+        column("decision", "accept, recalibrate, change interval, repair, retire or customer informed", TEXT),
+        column("reason", "Why", TEXT),
+        column("by", "Who decided", TEXT),
+        maybe("until", "After this day the item returns", DAY),
+    ),
+)
 
 # Their views are the stored rows of current evaluations, behind run_id, instrument and run_date.
 PLAIN_RESULTS = (
@@ -436,4 +454,4 @@ PLAIN_RESULTS = (
     *(DIVIDER_POINTS, DIVIDER_RESULTS, WEIGHING_RESULTS, CERTIFICATES, CERTIFICATE_WEIGHTS, CERTIFICATE_POINTS),
     SHEET_CHECKS,
 )
-RESULTS = (*PLAIN_RESULTS, UNCERTAINTY_BUDGETS, HISTORY, FINDINGS, RUN_KEYS, RUN_REFERENCES, SPELLINGS, RUNS)
+RESULTS = (*PLAIN_RESULTS, UNCERTAINTY_BUDGETS, HISTORY, FINDINGS, RUN_KEYS, RUN_REFERENCES, SPELLINGS, RUNS, DECISIONS)

@@ -332,4 +332,5 @@ RULES = {
     "manometer": _manometer(),
     "comparison": [_DIFFERENTIAL, _STATED_REFERENCE],
     "pressure": [_ball()],
+    "decision": [Rule("until", pl.col("until") < pl.col("date"), "it is before the decision's date: mend one of them")],
 }

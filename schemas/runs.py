@@ -153,6 +153,7 @@ class Context(NamedTuple):
     points: pl.DataFrame
     history: pl.DataFrame
     profiles: pl.DataFrame  # the role and the fleet of each instrument in that history
+    known_keys: frozenset[str] = frozenset()  # of all instruments, for a decision
 
     def only(self, keys: Collection[str]) -> "Context":
         """Keeps the certificates and the history of these instruments alone."""

@@ -1,6 +1,7 @@
 """A lab's settings: `lab.toml` and the register in `instruments.csv`."""
 
 import codecs
+import re
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
@@ -38,6 +39,26 @@ class DriftSettings(_Section):
         if self.min_interval_months > self.max_interval_months:
             raise ValueError("min_interval_months is larger than max_interval_months")
         return self
+
+
+class CertificateSettings(_Section):
+    number: str = Field(
+        default="", description="Their pattern, such as `{year}-{n:04}`; `{yy}` is the year's last digits"
+    )
+    logo: str = Field(default="", description="A PNG, JPEG or SVG file, by its path from the lab's folder")
+    clauses: list[str] = Field(default=[], description="Sentences that stand on every certificate")
+    budgets: bool = Field(default=True, description="Whether uncertainty budgets are printed")
+    require_complete: bool = Field(
+        default=False, description="Whether an incomplete certificate is barred from approval"
+    )
+
+    @field_validator("number")
+    @classmethod
+    def _counts(cls, pattern: str) -> str:
+        plain, counters = re.subn(r"\{n(?::0[1-9]d?)?\}", "", re.sub(r"\{(?:year|yy)\}", "", pattern))
+        if pattern and (counters != 1 or re.search("[{}]", plain)):
+            raise ValueError('write a pattern with one counter, such as "{year}-{n:04}"')
+        return pattern
 
 
 class ScopeLine(_Section):
@@ -104,6 +125,7 @@ class Settings(_Section):
     folders: dict[str, dict[str, Text]] = Field(
         default={}, description="One table of such defaults per folder under `runs/`"
     )
+    certificates: CertificateSettings = Field(default_factory=CertificateSettings, description="Table: see below")
     cmc: dict[Literal["pressure", "effective area", "mass", "dividing ratio"], list[ScopeLine]] = Field(
         default={}, description="Table: the accredited scope; see below"
     )

@@ -2,6 +2,7 @@
 
 from schemas import drift, results
 from schemas.errors import Code
+from schemas.kinds import TOPICS
 from schemas.tables import BYTES, COUNT, DAY, FLAG, MOMENT, TEXT, Column, Table, column, maybe
 
 RUN_ID = column("run_id", "Names the run by its measurements, whatever the file's name or format", TEXT)
@@ -16,6 +17,7 @@ _EVALUATION = column("evaluation_id", "One computation of a run; see evaluations
 _NIGHT = column("night_id", "The night; see nights", COUNT)
 _VERSION = column("program_version", "The version of crossfloat", TEXT)
 _SETTINGS = maybe("settings_sha256", "The lab's settings; see settings", TEXT)
+_CUSTOMER = maybe("customer", "As the run names them, else the instrument's owner", TEXT)
 SUPERSESSION = (
     _EVALUATION,
     maybe("superseded_at", "When it ceased to be current, in UTC; null while it is", MOMENT),
@@ -40,13 +42,17 @@ RUNS = Table(
     "current run",
     (
         *OF_RUN,
-        *_columns(results.RUNS, "run_date"),
+        *(each for each in _columns(results.RUNS, "run_date") if not each.appended),
         _REFERENCE,
         _PATH,
         _SHA,
         _SHEET,
         column("source_present", "Whether the file is still in runs/ as it was", FLAG),
         _EVALUATION,
+        _CUSTOMER,
+        maybe("operator", "Who measured", TEXT),
+        *(each for each in results.RUNS.columns if each.appended),
+        column("is_check", "Whether it is an intermediate check, and so no calibration", FLAG),
     ),
 )
 *_TRACKED, _CALCULATED = _columns(results.HISTORY, "shared_source")
@@ -163,6 +169,8 @@ IMPACT = Table(
         maybe("conformity_if_corrected", "The verdict with that error taken out; null if it is undecided", TEXT),
         column("verdict_changes", "Whether the two differ", FLAG),
         maybe("undecided_reason", "Why a person must work out the shift or the verdict", TEXT),
+        maybe("certificate_number", "Of the certificates that were issued for the run and not replaced", TEXT),
+        _CUSTOMER,
     ),
 )
 ATTENTION = Table(
@@ -172,14 +180,109 @@ ATTENTION = Table(
         column("priority", "1 is the most urgent", COUNT),
         column(
             "topic",
-            "refused, not analysed, impact, suspect reference, failed, check, "
-            "changed, drift, step, overdue, interval, due soon",
+            ", ".join(("refused", *TOPICS)),
             TEXT,
         ),
         maybe("instrument", "The instrument, unless it is about a file", TEXT),
         maybe("source_path", "The file, if it is about one", TEXT),
         maybe("since_date", "Since when", DAY),
         column("reason", "Why, in plain words", TEXT),
+        maybe("role", "The instrument's role", TEXT),
+    ),
+)
+CHECKS = Table(
+    "checks",
+    "value of an intermediate check",
+    (
+        *OF_RUN,
+        _REFERENCE,
+        column("quantity", "What was checked; difference in a comparison", TEXT),
+        maybe("item", "The pressure or the weight", TEXT),
+        maybe("nominal_pressure_pa", "That pressure as a number"),
+        column("value", "How far it is from the last calibration, or from the other standard [unit]"),
+        maybe("uncertainty", "Expanded uncertainty of that difference [unit]"),
+        column("unit", "SI unit of the value", TEXT),
+        maybe("normalized_error", "En: the value over its uncertainty [1]"),
+        maybe("lower_control_limit", "Shewhart's limit, at three standard uncertainties [unit]"),
+        maybe("upper_control_limit", "Likewise [unit]"),
+        maybe("ewma", "Moving average since the last calibration; the latest value has the weight 0.2 [unit]"),
+        maybe("ewma_limit", "Its limit, on either side [unit]"),
+        column("trending", "Whether the moving average is beyond its limit", FLAG),
+        column("passed", "Whether En is within 1, and the run has no verdict of fail", FLAG),
+    ),
+)
+DECISIONS = Table(
+    "decisions",
+    results.DECISIONS.grain,
+    (
+        INSTRUMENT,
+        *_columns(results.DECISIONS, "line"),
+        column("in_force", "Whether it is the latest on its item, and has not lapsed", FLAG),
+        RUN_ID,
+    ),
+)
+_OF_A_DUE_LIST = (
+    "instrument",
+    "description",
+    "serial",
+    "manufacturer",
+    "model",
+    "last_date",
+    "next_due_date",
+    "due_status",
+)
+DUE_LIST = Table(
+    "due_list",
+    "customer's instrument that has a due date",
+    (_CUSTOMER, *(each for each in INSTRUMENTS.columns if each.name in (*_OF_A_DUE_LIST, "conformity"))),
+)
+FOUND_AND_LEFT = Table(
+    "found_and_left",
+    "value as found, beside the same value as left",
+    (
+        INSTRUMENT,
+        *(each for each in _TRACKED if each.name in ("quantity", "item", "unit", "permissible_error")),
+        *(
+            each
+            for side, declared in (("found", column), ("left", maybe))
+            for each in (
+                declared(f"{side}_date", f"Day of the run as {side}", DAY),
+                declared(f"{side}_value", f"The value as {side} [unit]"),
+                maybe(f"{side}_uncertainty", "Its expanded uncertainty [unit]"),
+                declared(f"{side}_run_id", "That run", TEXT),
+            )
+        ),
+        maybe("adjustment", "As left minus as found [unit]"),
+    ),
+)
+ISSUED_CERTIFICATES = Table(
+    "issued_certificates",
+    "approved certificate and run on it",
+    (
+        column("number", "The certificate's number", TEXT),
+        *OF_RUN,
+        _CUSTOMER,
+        column("issued_on", "Day of its approval", DAY),
+        column("approver", "Who approved it", TEXT),
+        maybe("replaces", "The number of the certificate that it amends", TEXT),
+        maybe("reason", "Why that one was amended", TEXT),
+        column("status", "valid, in doubt or replaced", TEXT),
+        maybe("doubt", "Why it is in doubt", TEXT),
+        maybe("current_run_id", "The run that stands in this one's place now", TEXT),
+        column("pdf_sha256", "Hash of its PDF, which issued_files holds", TEXT),
+        column("dcc_sha256", "Hash of its DCC, likewise", TEXT),
+    ),
+)
+ISSUED_FILES = Table(
+    "issued_files",
+    "file of an approved certificate, or of an annual review as it was written",
+    (
+        maybe("number", "The certificate's number", TEXT),
+        maybe("year", "The year that the review is of", COUNT),
+        column("issued_on", "When it was written", DAY),
+        column("file_name", "Its name", TEXT),
+        column("sha256", "Hash of its bytes", TEXT),
+        column("content", "Its bytes", BYTES),
     ),
 )
 SHEET_AGREEMENT = Table(
@@ -268,7 +371,20 @@ VIEWS = (
         REFERENCE_WATCH,
         RELIABILITY,
         IMPACT,
+        ISSUED_CERTIFICATES,
+        CHECKS,
+        DECISIONS,
         ATTENTION,
     ),
-    *(SHEET_AGREEMENT, EVALUATIONS, SOURCE_FILES, SETTINGS, WITHDRAWALS, NIGHTS),
+    *(
+        DUE_LIST,
+        FOUND_AND_LEFT,
+        SHEET_AGREEMENT,
+        ISSUED_FILES,
+        EVALUATIONS,
+        SOURCE_FILES,
+        SETTINGS,
+        WITHDRAWALS,
+        NIGHTS,
+    ),
 )

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import HealthCheck, Phase, settings
 
 from crossfloat.demo.lab import write_demo
-from tests.support import Lab, run_night
+from tests.support import Lab, run_night, template
 
 pytest.register_assert_rewrite("tests.pistons")
 settings.register_profile(
@@ -53,5 +53,7 @@ def demo(tmp_path_factory):
     """For tests in the group "demo", which leave its record as it is."""
     folder = tmp_path_factory.mktemp("demo")
     write_demo(folder, 1, date.today())
+    for name in ("cross-float-method-a", "certificate-balance", "pressure-oil"):  # kinds that the demo has none of
+        Lab(folder).write(f"{name}.csv", template(name))
     run_night(folder)
     return Lab(folder)

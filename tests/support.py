@@ -160,7 +160,7 @@ def withdraw(folder, run, reason, undo=False):
 
 
 def write_review(folder, year):
-    return launch.run_review(folder, year, direct=True)
+    return launch.run_review(folder, year, direct=True)[:3]
 
 
 class Lab:

@@ -57,8 +57,10 @@ def stack(frames: Iterable[pl.DataFrame]) -> pl.DataFrame:
 
 def pressure_label(pressure_pa: pl.Expr) -> pl.Expr:
     """Such as "50 bar", in the run's own unit."""
-    number = (pressure_pa / pl.col("pressure_unit_pa").fill_null(1.0)).round_sig_figs(7) + 0.0
-    return number.cast(pl.String).str.strip_suffix(".0") + " " + pl.col("pressure_unit").fill_null("Pa")
+    number = (pressure_pa / pl.col("pressure_unit_pa").fill_null(1.0)).round_sig_figs(7)
+    return (
+        number.cast(pl.String).str.strip_suffix(".0").replace("-0", "0") + " " + pl.col("pressure_unit").fill_null("Pa")
+    )
 
 
 def tracked(frame: pl.DataFrame, quantity: str | pl.Expr, unit: str | pl.Expr, **columns: Any) -> pl.DataFrame:

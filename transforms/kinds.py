@@ -31,6 +31,7 @@ TRANSFORMS = {
     "manometer": Transform("manometer.evaluation", 3, _REFERENCE_SIDE),
     "comparison": Transform("balance.comparison", 3, _REFERENCE_SIDE),
     "pressure": Transform("balance.pressure", 3, ("instrument", "weights", "divider")),
+    "decision": Transform("decision", 4),
 }
 _COMPUTED_REFERENCE = {"reference_load", "reference_reading_pa", "reference_force_reading_kg"}
 

@@ -1,6 +1,7 @@
 """Whether a run may be approved. The reasons against it stand in views/record/approval_blockers.sql."""
 
 from collections.abc import Collection
+from typing import NamedTuple
 
 from warehouse.database import Database, listed
 
@@ -24,3 +25,44 @@ def standing(store: Database, run_ids: Collection[str]) -> dict[str, tuple[int, 
     return {
         run_id: (evaluation, said) for run_id, evaluation, said in store.rows(sql, wanted=listed("id", run_ids, str))
     }
+
+
+class Gap(NamedTuple):
+    """Something that a complete certificate has, and this one lacks."""
+
+    about: str  # customer, traceability, conditions or uncertainty
+    text: str
+
+
+_GAPS = """
+    with runs as materialized (from record.current_runs where run_id in (from wanted)),
+    required as (
+        select *, unnest(case kind
+            when 'cross-float' then ['fluid', 'reference level']
+            when 'manometer' then ['ambient temperature']
+        end) as key
+        from runs
+    )
+    select run_id, 'traceability', 'No reference standard is named in the run'
+    from runs anti join (from record.run_references where role <> 'test weights') using (evaluation_id)
+    union
+    select run_id, 'traceability', 'No certificate of ' || standards.instrument || ' is on file'
+    from runs join record.run_references as used using (evaluation_id)
+    join record.standards as standards on standards.instrument_key = used.reference_key
+    where certificate_run_id is null
+    union
+    select run_id, 'conditions', 'The ' || replace(key, 'fluid', 'pressure medium') || ' was not recorded'
+    from required anti join record.run_keys using (evaluation_id, key)
+    union
+    select run_id, 'uncertainty', message from runs join record.findings using (evaluation_id)
+    where code in ('uncertainty_not_stated', 'b12_unknown')
+    order by all
+"""
+
+
+def gaps(store: Database, run_ids: Collection[str]) -> dict[str, list[Gap]]:
+    """Gives what each of these runs lacks for a complete certificate (ISO/IEC 17025 §7.8.4.1)."""
+    found: dict[str, list[Gap]] = {run_id: [] for run_id in run_ids}
+    for run_id, about, text in store.rows(_GAPS, wanted=listed("run_id", run_ids, str)):
+        found[run_id].append(Gap(about, text))
+    return found

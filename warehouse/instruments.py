@@ -86,11 +86,14 @@ def context(store: Database, lab: Lab, certified: Collection[str], tracked: Coll
     ):
         schema = pl.Schema({**added, **table.dtypes})
         keys, owner = (tracked, "stored") if table is HISTORY else (certified, "runs")
-        sql = f"""
+        sql = (
+            f"""
             select stored.*, {_OF_A_VALUE if table is HISTORY else _OF_A_CERTIFICATE}
             from record.{table.name} as stored join record.current_runs as runs using (evaluation_id)
             where {owner}.instrument_key in (from wanted)
         """
+            + " and evaluation_id not in (from record.check_runs)" * (table is HISTORY)
+        )
         found = store.frame(sql, wanted=listed("key", keys, pl.String)) if keys else schema.to_frame()
         # In one order whatever the order of arrival, so that sums come out the same to the last digit.
         order = [name for name in schema if name in ("certificate_id", "run_id", "point", "quantity", "item", "value")]
@@ -100,6 +103,15 @@ def context(store: Database, lab: Lab, certified: Collection[str], tracked: Coll
     frames[-1] = frames[-1].with_columns(uncertainty=pl.coalesce("calculated_uncertainty", "uncertainty"))
     certificates, weights, points, history = frames
     return Context(lab, certificates, weights, points, history, pl.DataFrame(schema=_PROFILE))
+
+
+def known_keys(store: Database) -> frozenset[str]:
+    sql = """
+        select instrument_key from record.register union
+        select instrument_key from record.spellings
+        semi join (from record.current_runs where kind <> 'decision') using (evaluation_id)
+    """
+    return frozenset(store.column(sql))
 
 
 def profiles(store: Database) -> pl.DataFrame:
@@ -201,7 +213,11 @@ def cut_off(copy: Database, last_day: date) -> None:
     )
     copy.execute("delete from record.history where run_date > $day", day=last_day)
     copy.execute("delete from record.spellings where run_date > $day", day=last_day)
-    copy.execute("update record.runs set run_date = least(run_date, $day) where kind = 'history'", day=last_day)
+    copy.execute(
+        "update record.runs set run_date = least(run_date, $day) where kind in ('history', 'decision')", day=last_day
+    )
+    copy.execute("delete from record.decisions where date > $day", day=last_day)
+    copy.execute("delete from record.issued where issued_on > $day", day=last_day)
     copy.execute("delete from record.runs where run_date > $day", day=last_day)
     for table in DRIFT:
         copy.execute(f"delete from record.{table.name}")

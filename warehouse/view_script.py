@@ -10,9 +10,28 @@ from schemas.tables import Table
 from warehouse.database import Database, quoted
 
 _FOLDER = Path(__file__).parent / "views"
-_INTERNAL = ("live_sheets", "refused_sheets", "evaluated", "current_runs", "standards", "today", "profiles")
+_INTERNAL: tuple[str, ...] = (
+    "live_sheets",
+    "refused_sheets",
+    "evaluated",
+    "current_runs",
+    "standards",
+    "today",
+    "profiles",
+)
+_INTERNAL += ("verdicts", "check_runs", "people")
 _BEHIND_FINDINGS = ("outdated", "contradicted", "depends_on", "rests_on", "adoptions", "approval_blockers")
-_BEHIND_ATTENTION = ("restated", "moves", "routes", "shifts", "revision_notices", "as_found")
+_BEHIND_ATTENTION = (
+    "restated",
+    "moves",
+    "routes",
+    "check_values",
+    "clearances",
+    "shifts",
+    "revision_notices",
+    "as_found",
+)
+_ON_PUBLIC_VIEWS = {"issued_certificates": ["certified"], "attention": ["items"]}  # each is made just before its view
 
 
 def _text(name: str) -> str:
@@ -43,6 +62,7 @@ def _statements(wanted: tuple[Table, ...], commented: bool) -> Iterator[str]:
             "plain_result" if table in views.PLAIN_RESULTS else "plain_drift" if table in views.PLAIN_DRIFT else None
         )
         query = _text(shared or table.name).replace("{table}", table.name)
+        yield from _internal(*_ON_PUBLIC_VIEWS.get(table.name, ()))
         yield from _view("main", table, query.replace("{runs}", "record.current_runs"), commented)
         if commented and table in (*views.RESULTS, views.FINDINGS):
             stored = _text("plain_result").replace("{table}", table.name) if table is views.FINDINGS else query

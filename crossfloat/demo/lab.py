@@ -1,6 +1,5 @@
 """Ten years of a simulated lab, with faults planted for the pipeline to find."""
 
-import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import date, timedelta
@@ -9,7 +8,7 @@ from random import Random
 
 from crossfloat.demo.balances import CONDITIONS, WEIGHTS_KG, Balance, certificate, cross_float, weighing
 from crossfloat.demo.gauges import Gauge, calibration, gauge_certificate
-from crossfloat.scaffold import TEMPLATES
+from crossfloat.demo.service import service_files
 from schemas.errors import CrossfloatError
 from schemas.text import csv_text
 
@@ -18,7 +17,7 @@ _MARK = "# The demo lab of crossfloat. All of its data is simulated."
 _SETTINGS = f"""{_MARK}
 name = "Simulated pressure laboratory"
 address = "No address: this lab does not exist"
-country = "ZZ"
+country = "DE"
 simulated = true
 gravity = "9.8028 m/s2"
 gravity_uncertainty = "2 ppm"
@@ -27,6 +26,18 @@ gravity_uncertainty = "2 ppm"
 "surface tension uncertainty" = "0.002 N/m"
 "thermal expansion uncertainty" = "5e-7 1/K"
 "weight density uncertainty" = "20 kg/m3"
+
+[[cmc.pressure]]
+range = "0 to 1000 bar"
+uncertainty = "20 Pa + 40 ppm"
+
+[[cmc."effective area"]]
+range = "0 to 1000 bar"
+uncertainty = "15 ppm"
+
+[[cmc.mass]]
+range = "100 g to 10 kg"
+uncertainty = "0.5 ppm"
 """
 _README = """This lab is simulated from a seed: no instrument or measurement in it is real.
 
@@ -39,8 +50,10 @@ Planted for the pipeline to find:
   DPG-REF   a reference that read 0.12 % too high in its last interval; the verdict on DG-16 depends on it
   BG-60     it fails its latest calibration
   DG-40     it is overdue
+  C-01 ...  36 customers' gauges that wander; those of the model M-30 wander most
+  checks    PB-25 passes its monthly ones, and DPG-REF fails its latest
 
-runs/examples/ holds one simulated file of each kind and option, each for an instrument named EX-...
+The drift of WS-10 has been decided on. `crossfloat init` writes a template of each kind of run.
 """
 _REGISTER = (
     ("instrument", "description", "interval", "permissible error", "status"),
@@ -63,7 +76,6 @@ _REGISTER = (
     ("PT-200", "Strain-gauge transducer, 200 bar", "", "0.1 % FS", ""),
     ("TX-25", "Transmitter, 25 bar, 4 to 20 mA", "", "0.25 % FS", ""),
 )
-_TEMPLATES_AS_OF = date(2025, 9, 1)
 
 Files = Iterator[tuple[str, date, str]]  # name, day and text
 Calendar = Callable[[int], date]  # the day in the year that lies so many days before its end
@@ -158,15 +170,6 @@ def _gauges(year: int, on: Calendar, random: Random) -> Files:
         yield "dg-100", on(270), calibration(Gauge("DG-100", 100, "standard", 0.01), on(270), random, slope=3e-4)
 
 
-def _examples(today: date) -> Iterator[tuple[str, str]]:
-    """The templates, moved in time so that they are as recent as the rest."""
-    shift = today - _TEMPLATES_AS_OF
-    for template in sorted(TEMPLATES.glob("*.csv")):
-        if template.name != "instruments.csv":
-            text = template.read_text(encoding="utf-8")
-            yield template.name, re.sub(r"\d{4}-\d\d-\d\d", lambda day: str(date.fromisoformat(day[0]) + shift), text)
-
-
 def demo_files(seed: int, today: date) -> dict[str, str]:
     files = {"lab.toml": _SETTINGS, "instruments.csv": csv_text(_REGISTER), "README.txt": _README}
     random = Random(seed)
@@ -177,7 +180,7 @@ def demo_files(seed: int, today: date) -> dict[str, str]:
 
         for part in (_balances, _chain, _gauges):
             files |= {f"runs/{day.year}/{day}-{name}.csv": text for name, day, text in part(year, on, random)}
-    return files | {f"runs/examples/{name}": text for name, text in _examples(today)}
+    return files | {f"runs/{day.year}/{day}-{name}.csv": text for name, day, text in service_files(today, random)}
 
 
 def write_demo(folder: Path, seed: int, today: date) -> None:

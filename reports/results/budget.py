@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 
-from reports.numbers import significant, unit_text
+from reports.numbers import matched, significant, unit_text
 from reports.results.entered import readable_unit
 from reports.section import Chart, Row, RunData, Section
 
@@ -17,7 +17,7 @@ def _place(data: RunData, row: Row) -> str:
     means = (each for view in _POINTS for each in data[view] if each.get("direction", "mean") == "mean")
     for point in (each for each in means if each["point"] == row["point"]):
         pressure = point["reference_pressure_pa" if "reference_pressure_pa" in point else "pressure_pa"]
-        return f" at {pressure / data.size:.5g} {data.unit}"
+        return f" at {pressure / data.size + 0.0:.5g} {data.unit}"
     return ""
 
 
@@ -50,6 +50,23 @@ def _section(data: RunData, rows: list[Row], largest: bool) -> Section:
         [Chart("budget", heading, "", bars)],
         note="This is the largest of the run's budgets; the view uncertainty_budgets holds them all." * largest,
     )
+
+
+def at_every_point(data: RunData) -> Section:
+    """Gives a row for each pressure, and a column for each component that counts anywhere."""
+    largest = max((max(each["sizes"]) for each in data["contributions"]), default=0.0)
+    columns = {
+        each["component"]: dict(zip(each["points"], each["sizes"], strict=True))
+        for each in data["contributions"]
+        if max(each["sizes"]) > largest / 20
+    }
+    means = [each for view in _POINTS for each in data[view] if each.get("direction", "mean") == "mean"]
+    show, rows = matched(largest, data.size), []
+    for each in sorted(means, key=lambda each: each["point"]) if columns and means[1:] else ():
+        pressure = each["reference_pressure_pa" if "reference_pressure_pa" in each else "pressure_pa"]
+        rows.append([show(pressure), *(show(own.get(each["point"])) for own in columns.values())])
+    note = f"Each is a contribution to the standard uncertainty, in {data.unit}. Small ones are left out."
+    return Section("The budget at each pressure", [], [f"Pressure [{data.unit}]", *columns], rows, note=note)
 
 
 def sections(data: RunData) -> list[Section]:

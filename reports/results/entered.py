@@ -101,3 +101,9 @@ def history(data: RunData) -> list[Section]:
             "Values", [], ["Instrument", "Quantity", "Item", "Date", "Condition", "Value ± U"], rows, (0, 1, 2, 3, 4)
         ).without_empty_columns("")
     ]
+
+
+def decisions(data: RunData) -> list[Section]:
+    names = ("instrument", "topic", "date", "decision", "reason", "by", "until")
+    rows = [[str(each[name] or "") for name in names] for each in data["decisions"]]
+    return [Section("Decisions", [], [name.capitalize() for name in names], rows, tuple(range(len(names))))]

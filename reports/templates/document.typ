@@ -3,7 +3,7 @@
 #let grey = rgb("#55606b")
 
 #set document(title: data.reference, date: none)
-#set text(font: "Libertinus Serif", size: 10pt, lang: "en")
+#set text(font: "Libertinus Serif", size: 10pt, lang: "en", hyphenate: false, ligatures: false)
 #set par(leading: 0.6em)
 #set page(
   paper: "a4",
@@ -18,10 +18,9 @@
 )
 #show heading: it => block(above: 1.5em, below: 0.8em, sticky: true, text(11.5pt, it.body))
 
-// Else a long name without a space would overprint the next column.
-#let breakable(words) = words.replace(regex("[^\\s-]{24,}"), found => {
-  found.text.clusters().chunks(12).map(array.join).join("\u{200b}")
-})
+// Boxes decide where a line may break. An invisible character would keep a search from finding the word.
+#show regex("\\b[\\p{L}\\d]{1,10}(-[\\p{L}\\d]{1,10}){0,2}-\\d{1,6}\\b"): box
+#show regex("[^\\s-]{24,}"): found => found.text.clusters().chunks(12).map(chunk => box(chunk.join())).join()
 
 #let rows(section) = {
   let longest = range(section.headings.len()).map(x => calc.max(..section.rows.map(row => row.at(x).len())))
@@ -35,28 +34,41 @@
     table.header(..section.headings.map(heading => strong(heading.replace(" [", "\n[")))),
     ..section.rows.map(row => row.enumerate().map(((x, cell)) => {
       // A date or a short name stays on one line.
-      table.cell(breakable: false, if section.numeric.at(x) or cell.len() < 19 { cell.replace(" ", "\u{a0}").replace("-", "-\u{2060}") } else { breakable(cell) })
+      table.cell(breakable: false, if section.numeric.at(x) or cell.len() < 19 {
+        context box(width: measure(cell).width + 0.1pt, cell)
+      } else { cell })
     })).flatten(),
   )
 }
 
 #let is-long(section) = {
   let words = (section.lead, ..section.rows.flatten(), ..section.facts.flatten()).map(str.len).sum()
-  section.rows.len() > 24 or section.charts.len() > 1 or words > 2000
+  section.rows.len() > 24 or (section.charts.len() > 1 and not section.abreast) or words > 2000
 }
 
-#let part(section) = block(breakable: is-long(section), above: 1.6em, width: 100%, {
+#let part(section) = block(breakable: is-long(section), above: 1.3em, width: 100%, {
   if section.title != "" { heading(section.title) }
   if section.lead != "" { par(section.lead) }
-  if section.facts.len() > 0 {
-    grid(columns: (48mm, 1fr), row-gutter: 0.6em, column-gutter: 3mm, ..section.facts.map(((name, value)) => (text(fill: grey, name), value)).flatten())
+  if section.warning != "" {
+    block(width: 100%, inset: (left: 2.5mm, y: 1mm), stroke: (left: 1.5pt + rgb("#a84400")), text(9pt, section.warning))
   }
-  for chart in section.charts { image(bytes(chart), format: "svg", width: 84%) }
+  if section.facts.len() > 0 {
+    set text(size: if section.compact { 9pt } else { 10pt })
+    grid(
+      columns: if section.compact { (30mm, 1fr, 30mm, 1fr) } else { (48mm, 1fr) },
+      row-gutter: 0.6em,
+      column-gutter: 3mm,
+      ..section.facts.map(((name, value)) => (text(fill: grey, name), value)).flatten(),
+    )
+  }
+  let abreast = section.abreast and section.charts.len() > 1
+  let pictures = section.charts.map(chart => image(bytes(chart), format: "svg", width: if abreast { 100% } else if section.abreast { 72% } else { 84% }))
+  if abreast { grid(columns: (1fr, 1fr), gutter: 3mm, ..pictures) } else { pictures.join() }
   if section.rows.len() > 0 { rows(section) }
   if section.note != "" { par(text(8.5pt, fill: grey, section.note)) }
 })
 
-#let signature(role, name) = block(above: 16mm, breakable: false, grid(
+#let signature(role, name) = block(above: 11mm, breakable: false, grid(
   columns: (1.3fr, 0.7fr, 1.3fr),
   column-gutter: 7mm,
   row-gutter: 2mm,
@@ -64,6 +76,7 @@
   ..(role, "Date", "Signature").map(label => block(width: 100%, stroke: (top: 0.5pt), inset: (top: 1.5mm), text(8.5pt, fill: grey, label))),
 ))
 
+#if data.logo != "" { place(top + right, image(bytes(data.logo), format: "svg", height: 18mm)) }
 #text(20pt, data.title)
 
 #text(fill: grey, (data.lab, data.address, data.accreditation).filter(line => line != "").join("\n"))

@@ -180,3 +180,23 @@ alter table record.weighing_results add column calculated_uncertainty_kg double;
 alter table record.weighing_results add column cmc_kg double;
 alter table record.certificates add column calibration_mode varchar;
 alter table record.certificates add column absolute_mode_uncertainty_m2 double;
+
+-- What crossfloat has issued. Rows are only ever added, and the documents' bytes are on the shelves.
+create table record.issued (
+    number varchar not null, run_id varchar not null, evaluation_id integer not null, issued_on date not null,
+    approver varchar not null, customer varchar, replaces varchar, reason varchar, file_stem varchar not null,
+    pdf_sha256 varchar not null, dcc_sha256 varchar not null
+);
+create table record.reviews (
+    year integer not null, written_at timestamp not null, file_name varchar not null, sha256 varchar not null
+);
+
+create table record.decisions (
+    evaluation_id integer not null, line integer not null, instrument_key varchar not null, topic varchar not null,
+    date date not null, decision varchar not null, reason varchar not null, "by" varchar not null, until date
+);
+
+alter table record.runs add column ambient_temperature_c double;
+alter table record.runs add column ambient_pressure_pa double;
+alter table record.runs add column relative_humidity double;
+alter table record.runs add column mode varchar;

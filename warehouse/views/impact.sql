@@ -23,13 +23,13 @@ points as (
     select
         together.*,
         results.conformity,
-        coalesce(results.characteristic <> 'nominal', false) as fitted,
+        coalesce(results.characteristic not in ('nominal', 'square root'), false) as fitted,
         abs(deviation_pa + middle_pa * (not fitted)::int) - acceptance_limit_pa as excess_pa,
         either_way_pa * (not fitted)::int as by_load_pa,
         case when fitted then 2 * max(total_pa) over (partition by evaluation_id) else total_pa - size_pa end
             as doubt_pa
     from together
-    left join record.manometer_results as results using (evaluation_id)
+    left join record.verdicts as results using (evaluation_id)
 ),
 
 judged as (
@@ -74,8 +74,15 @@ select
     case when undecided_reason is null then
         case when changes then (case conformity when 'pass' then 'fail' when 'fail' then 'pass' end) else conformity end
     end as conformity_if_corrected,
-    coalesce(conformity <> conformity_if_corrected, false) as verdict_changes
+    coalesce(conformity <> conformity_if_corrected, false) as verdict_changes,
+    issued.certificate_number,
+    people.customer
 from judged
+join record.people as people using (evaluation_id)
 join record.current_runs as runs using (evaluation_id)
+left join (
+    select run_id, string_agg(number, ', ' order by number) as certificate_number from record.issued
+    where number not in (select replaces from record.issued where replaces is not null) group by run_id
+) as issued using (run_id)
 join record.standards as moved on moved.instrument_key = judged.moved_key
 join record.standards as via on via.instrument_key = judged.via_key

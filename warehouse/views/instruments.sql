@@ -6,15 +6,16 @@ with calibrated as (
         select evaluation_id, instrument_key, run_date from record.runs join record.certificates using (evaluation_id)
         where marked_gravity_m_s2 is not null
     )
-    where evaluation_id in (select evaluation_id from record.current_runs)
+    where evaluation_id in (select evaluation_id from record.current_runs except from record.check_runs)
     group by instrument_key
 ),
 
 verdicts as (
     -- Of the latest day's runs, the one as left speaks last; between equals, a failure does.
     select evaluation_id, runs.instrument_key, runs.run_date, results.conformity, results.span_pa
-    from record.manometer_results as results
+    from record.verdicts as results
     join record.current_runs as runs using (evaluation_id)
+    anti join record.check_runs using (evaluation_id)
     qualify row_number() over (
         partition by runs.instrument_key
         order by runs.run_date desc, coalesce(runs.condition, 'both') = 'as found', runs.condition nulls last,

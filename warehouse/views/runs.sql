@@ -8,7 +8,9 @@ with sources as (
         source_path, sheet_id) = 1
 )
 
-select runs.*, standards.instrument as reference, sources.* exclude (run_id)
+select runs.*, standards.instrument as reference, sources.* exclude (run_id), people.customer, people.operator,
+    evaluation_id in (from record.check_runs) as is_check
 from record.current_runs as runs
+join record.people as people using (evaluation_id)
 join sources using (run_id)
 left join record.standards as standards on standards.instrument_key = runs.reference_key

@@ -1,7 +1,7 @@
 -- One row per instrument and day on which it was judged as found: by its run's verdict, or else by its values.
 with judged as (
     select instrument_key, run_date, bool_and(conformity = 'pass') as in_tolerance
-    from record.manometer_results join record.current_runs using (evaluation_id)
+    from record.verdicts join record.current_runs using (evaluation_id) anti join record.check_runs using (evaluation_id)
     where conformity is not null and condition is distinct from 'as left'
     group by instrument_key, run_date
 ),

@@ -50,14 +50,14 @@ notices as (
             || run_date || ', and is taken to correct it. If both were made, save the earlier one under another name.'
             as reason
     from revised join record.names using (instrument_key)
-    where later.kind <> 'history' and (later.instrument_key <> instrument_key or later.run_date <> run_date)
+    where later.kind not in ('history', 'decision') and (later.instrument_key <> instrument_key or later.run_date <> run_date)
     union all
     select retired.instrument_key, since_date,
         'Its run of ' || retired.run_date || ' was taken to be corrected by one of ' || later.run_date
             || ' that is now withdrawn, so neither counts. If it should, save it under another name.'
     from retired
     join record.sheets as later on later.run_id = retired.superseded_by_run_id
-    where retired.kind <> 'history' and (later.run_date <> retired.run_date or later.instrument_key <> retired.instrument_key)
+    where retired.kind not in ('history', 'decision') and (later.run_date <> retired.run_date or later.instrument_key <> retired.instrument_key)
         and later.run_id in (select run_id from record.withdrawals where reinstated_at is null)
     group by retired.instrument_key, since_date, retired.run_date, later.run_date
     union all
@@ -66,7 +66,7 @@ notices as (
         'Its run of ' || run_date || ' is taken to be corrected by a sheet with another name and other readings. '
             || 'If both were made, save the earlier one under another name.'
     from retired
-    where kind <> 'history' and run_id in (
+    where kind not in ('history', 'decision') and run_id in (
         select run_id from record.sheets join record.succession on old_sheet_id = sheet_id where rule = 'other sheet'
     )
     union all

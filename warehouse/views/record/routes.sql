@@ -63,7 +63,7 @@ chain as (
         uses.evaluation_id, uses.run_id, uses.instrument_key, uses.run_date, uses.kind,
         uses.gives_weights, uses.gives_the_rest, uses.reference_key as via_key, uses.role = 'reference' as only_named,
         uses.sign, uses.barometer_pa, uses.area_m2, uses.ratio, uses.full_load_pa, 1 as depth,
-        [uses.reference_key] as path, false as through_a_fit
+        [uses.reference_key] as path, false as through_a_fit, uses.run_date as used_on
     from record.moves as moves
     join uses on uses.reference_key = moves.instrument_key and uses.run_date >= moves.from_date
     where coalesce(uses.certificate_date < moves.to_date, uses.run_date <= moves.to_date)
@@ -82,7 +82,8 @@ chain as (
             else coalesce(chain.full_load_pa, uses.full_load_pa)
         end,
         chain.depth + 1, list_append(chain.path, uses.reference_key),
-        chain.through_a_fit or chain.kind in ('cross-float', 'divider') or uses.role in ('balance', 'divider')
+        chain.through_a_fit or chain.kind in ('cross-float', 'divider') or uses.role in ('balance', 'divider'),
+        chain.used_on
     from chain
     join uses on uses.reference_key = chain.instrument_key and uses.run_date >= chain.run_date
     left join calibrations

@@ -62,7 +62,7 @@ affected as (
             when electrical and moved_key in (
                 select instrument_key from record.runs join record.evaluations using (evaluation_id)
                 join record.manometer_results using (evaluation_id)
-                where superseded_night_id is null and characteristic <> 'nominal'
+                where superseded_night_id is null and characteristic not in ('nominal', 'square root')
             ) then 'the standard has a fitted characteristic'
             when has_gap then 'the standard was adjusted since its certificate'
             when marked and relative <> 0 then 'the area has changed under marked weights'
@@ -91,17 +91,26 @@ pressures as (
     select evaluation_id, rowid as point_id, reference_pressure_pa as pressure_pa, deviation_pa, acceptance_limit_pa
     from record.manometer_points
     union all select evaluation_id, rowid, reference_pressure_pa, null, null from record.cross_float_points
-    union all select evaluation_id, -1 - rowid, reference_pressure_pa, null, null from record.generated_pressure_points
+    union all select evaluation_id, -1 - rowid, reference_pressure_pa, deviation_pa, acceptance_limit_pa
+    from record.generated_pressure_points
     union all select evaluation_id, rowid, reference_pressure_pa, null, null from record.comparison_points
     union all select evaluation_id, rowid, reference_pressure_pa, null, null from record.certificate_points
     union all select evaluation_id, rowid, hydraulic_change_pa, null, null from record.divider_points
     union all select evaluation_id, rowid, pressure_pa, null, null from record.pressure_points
 ),
 
+clearances as materialized (from record.clearances),
+
 borne as (
-    select *, pressure_pa - barometer_pa as own_pa
+    -- A check clears the points within its range. A run with other points stays, as all of them make its verdict.
+    select affected.*, pressures.* exclude (evaluation_id), pressure_pa - barometer_pa as own_pa,
+        not (of_weights or through_a_fit or ratio is not null) and exists (
+            from clearances where clearances.instrument_key = moved_key and clearances.to_date = affected.to_date
+                and used_on < check_date and pressure_pa - barometer_pa between low_pa and high_pa
+        ) as cleared
     from affected
     left join pressures using (evaluation_id)
+    qualify not bool_and(cleared) over (partition by moved_key, to_date, evaluation_id)
 ),
 
 parts as (
@@ -138,7 +147,7 @@ select
     first(via_key order by depth, via_key) as via_key,
     min(unknown) as unknown,
     sum(sign * relative_error) as relative_error,
-    sum(sign * (certain_pa + sign(own_pa) * (by_initial_load_pa + by_losses_pa - by_gains_pa) / 2)) as middle_pa,
-    sum(abs(sign(own_pa)) * (abs(by_initial_load_pa) + by_losses_pa + by_gains_pa) / 2) as either_way_pa
+    sum((not cleared)::int * sign * (certain_pa + sign(own_pa) * (by_initial_load_pa + by_losses_pa - by_gains_pa) / 2)) as middle_pa,
+    sum((not cleared)::int * abs(sign(own_pa)) * (abs(by_initial_load_pa) + by_losses_pa + by_gains_pa) / 2) as either_way_pa
 from parts
 group by moved_key, to_date, evaluation_id, point_id, pressure_pa, deviation_pa, acceptance_limit_pa

@@ -1,0 +1,22 @@
+"""Adds to the record outside a night, and then shows the addition in the warehouse and the report."""
+
+from pathlib import Path
+
+from schemas.settings import Lab
+from warehouse import published
+from warehouse.database import Database
+from warehouse.store import store_path
+
+
+def show_addition(folder: Path, lab: Lab) -> list[str]:
+    """The caller holds the lock, and has committed. Returns a warning if the warehouse could not be replaced."""
+    try:
+        published.publish(folder, lab.settings.earlier_copies)
+    except OSError as error:
+        return [f"this is on record, but warehouse.duckdb could not be replaced ({error}): the next night does it"]
+    if (folder / "reports" / "index.html").exists():
+        from reports.site import write_site
+
+        with Database(store_path(folder), read_only=True) as store:
+            write_site(store, lab, folder / "reports")
+    return []

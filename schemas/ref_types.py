@@ -1,0 +1,62 @@
+"""crossfloat's own refTypes for Digital Calibration Certificates, where the `basic` vocabulary has none."""
+
+NAMESPACE = "crossfloat"
+MEANINGS = {
+    "instrument": "the instrument's name in the laboratory",
+    "draft": "nobody has approved this certificate",
+    "statement": "the laboratory's own statement",
+    "asFound": "results before any adjustment",
+    "asLeft": "results after an adjustment",
+    "asFoundAndLeft": "results without an adjustment",
+    "pressureMode": "gauge, absolute, negativeGauge or differential",
+    "condition": "a condition of the measurement, as text",
+    "meanValues": "means of increasing and decreasing pressure",
+    "increasingPressure": "values at increasing pressure",
+    "decreasingPressure": "values at decreasing pressure",
+    "measuredOutput": "the measured output of a transducer or transmitter",
+    "modelledIndication": "that output as a pressure",
+    "conformanceProbability": "probability that the true deviation is within its limits",
+    "transmission": "the straight line through the outputs",
+    "transmissionCoefficient": "its slope",
+    "offset": "its output at zero pressure",
+    "characteristic": "the output as a polynomial in the pressure",
+    **{f"coefficient{power}": f"its coefficient of power {power}" for power in range(6)},
+    "pistonCylinder": "the results of a cross-float",
+    "effectiveArea": "area at zero pressure and the reference temperature",
+    "distortionCoefficient": "relative change of the area with pressure",
+    "secondDistortionCoefficient": "the same with the square of the pressure",
+    "tare": "pressure of the parts that were not weighed, at standard gravity",
+    "referenceTemperature": "temperature that the results are stated at",
+    "thermalExpansion": "relative change of the area with temperature",
+    "useAsStandard": "what else is needed to use the item as a standard",
+    "tareForUse": "the tare, with an uncertainty that allows for its correlation with the area",
+    "circumference": "of the piston where it leaves the liquid",
+    "submergedVolume": "of the piston",
+    "surfaceTension": "of the liquid",
+    "tareIncludesSurfaceTension": "1 if no surface tension is to be added",
+    "absoluteModeUncertainty": "expanded uncertainty to add to that of the area in absolute mode",
+    "repeatabilityConstant": "a of the standard uncertainty a + b p of one later result",
+    "repeatabilityRelative": "b of the same",
+    "equilibria": "the single equilibria of a cross-float",
+    "load": "mass on the piston, or the names of its weights",
+    "areaAtPressure": "the effective area of one equilibrium",
+    "residual": "pressure by the fitted area minus reference pressure",
+    "generatedPressures": "the pressures that marked loads generate",
+    "gravity": "that those pressures are stated at",
+    "standardDeviation": "of the reference pressures",
+    "comparison": "two standards at the same pressures",
+    "normalizedError": "difference over its expanded uncertainty",
+    "divider": "the results for a pressure divider",
+    "dividingRatio": "hydraulic change over gas pressure",
+    "weight": "the results for one weight",
+    "weightName": "its name",
+    "conventionalMass": "its conventional mass",
+    "trueMass": "its mass",
+    "density": "its density",
+}
+
+
+def own(name: str) -> str:
+    """A name of the `basic` vocabulary stays as it is."""
+    assert name in MEANINGS or name.startswith("basic_"), name
+    return f"{NAMESPACE}_{name}" if name in MEANINGS else name
