@@ -1,7 +1,7 @@
 """Issues certificates. A draft comes from the warehouse, and an approval from the record itself."""
 
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
@@ -229,7 +229,7 @@ def issue(folder: Path, request: Request, target: Path) -> Issue:
     outcome = Issue()
     with the_record(folder) if request.approver or request.adopt else with_present_views(folder) as database:
         desk = _Desk(folder, database, request, target)
-        with committing(database) if request.approver else suppress():
+        with committing(database) if request.approver else nullcontext():
             files = _all_documents(desk, outcome)
         for name, content in files.items():
             write_file(target / name, content)

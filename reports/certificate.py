@@ -136,7 +136,7 @@ class Certificate:
         for each in self.others:
             verdict = {"pass": "conformed", "fail": "did not conform", None: "was calibrated"}[each["conformity"]]
             found.append(
-                f"{each['condition'].capitalize()} on {each['run_date']}, it {verdict}; those results are not given here."
+                f"{each['condition'].capitalize()} on {each['run_date']}, it {verdict}. See that run's results."
             )
         return found
 

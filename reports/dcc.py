@@ -202,12 +202,14 @@ def _measurement(parent: Element, data: RunData, certificate: Certificate) -> No
         _words(_named(equipment, "measuringEquipment", text), "description", role)
     _conditions(measurement, data)
     holder = _add(measurement, "results")
-    for each in (each for each in results(data, certificate.said.get(run["run_id"], {})) if each.rows):
-        values = _add(_named(holder, "result", each.name, each.ref_type), "data/list" if each.rows[1:] else "data")
-        if each.words:
-            _words(_named(values, "quantity", *each.words[:2]), "noQuantity", each.words[2])
-        for quantity in each.quantities:
-            _quantity(values, quantity, each.rows)
+    for result in (result for result in results(data, certificate.said.get(run["run_id"], {})) if result.rows):
+        values = _add(
+            _named(holder, "result", result.name, result.ref_type), "data/list" if result.rows[1:] else "data"
+        )
+        if result.words:
+            _words(_named(values, "quantity", *result.words[:2]), "noQuantity", result.words[2])
+        for quantity in result.quantities:
+            _quantity(values, quantity, result.rows)
     if verdict := verdict_of(data):
         _conformity(measurement, "measurementMetaData/metaData", verdict)
 

@@ -41,7 +41,8 @@ def fleet(database: Database) -> list[Row]:
     """Rows of the view `instruments`, with their drift and B12 as text."""
     rows = database.records(
         f"""
-        select *, (instrument, last_date) in (select (instrument, run_date) from ({DOUBTS})) as in_doubt from instruments
+        select *, (instrument, last_date) in (select (instrument, run_date) from ({DOUBTS})) as in_doubt
+        from instruments
         order by retired, list_position({list(ROLES)}, role), calibrations < 2, lower(instrument), instrument
         """
     )

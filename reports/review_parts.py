@@ -17,8 +17,11 @@ _LISTED = 25  # the most rows of a table; the workbook has all
 _COMPONENTS = {"effective area": "area", "deviation": "deviation", "dividing ratio": "dividing ratio"}
 _ASSUMED = """
     with used as (select distinct reference, run_id from run_references where year(run_date) = $year),
-    terms as (select distinct run_id, component, standard_uncertainty from uncertainty_budgets where component like '%B12%')
-    select reference, count(distinct run_id) as runs, count(distinct run_id) filter (where component is not null) as allowed,
+    terms as (
+        select distinct run_id, component, standard_uncertainty from uncertainty_budgets where component like '%B12%'
+    )
+    select reference, count(distinct run_id) as runs,
+        count(distinct run_id) filter (where component is not null) as allowed,
         max(standard_uncertainty) filter (where component like '%of the area') as area,
         max(standard_uncertainty) filter (where component like '%of the deviation') as deviation,
         max(standard_uncertainty) filter (where component like '%of the dividing ratio') as "dividing ratio"
@@ -141,14 +144,17 @@ def capability(database: Database, year: int, has_scope: bool) -> Section:
     rows = database.rows(
         """
         with results as (
-            select 'Pressure' as quantity, run_id, run_date, calculated_uncertainty_pa / cmc_pa as ratio from manometer_points
-            union all select 'Pressure', run_id, run_date, calculated_uncertainty_pa / cmc_pa from generated_pressure_points
-            union all select 'Effective area', run_id, run_date, a0_calculated_uncertainty_m2 / cmc_m2 from cross_float_results
+            select 'Pressure' as quantity, run_id, run_date, calculated_uncertainty_pa / cmc_pa as ratio
+            from manometer_points
+            union all select 'Pressure', run_id, run_date, calculated_uncertainty_pa / cmc_pa
+            from generated_pressure_points
+            union all select 'Effective area', run_id, run_date, a0_calculated_uncertainty_m2 / cmc_m2
+            from cross_float_results
             union all select 'Mass', run_id, run_date, calculated_uncertainty_kg / cmc_kg from weighing_results
         )
         select quantity, count(distinct run_id), count(distinct run_id) filter (where code = 'cmc_applied'),
             count(distinct run_id) filter (where code = 'outside_scope'), round(min(ratio), 2), round(median(ratio), 2)
-        from results left join (select run_id, code from findings where code in ('cmc_applied', 'outside_scope')) using (run_id)
+        from results left join (select run_id, code from findings) using (run_id)
         where year(run_date) = $year and $scoped group by quantity order by quantity
         """,
         year=year,

@@ -19,7 +19,8 @@ METHODS = {
     "method B": ("Cross-float against a reference, by Method B of EAL-G26.", _BALANCE),
     "method A": (
         "Cross-float against a reference, by Method A of EAL-G26.",
-        "The pressures hold at standard gravity, or at the one stated with them, gₙ, in air of 1.2 kg/m³ and at the reference temperature tᵣ. "
+        "The pressures hold at standard gravity gₙ, unless another stands with them, "
+        "in air of 1.2 kg/m³ and at the reference temperature tᵣ. "
         "At local gravity g, air density ρₐ and piston temperature t, a load generates its reference pressure times\n"
         "(g/gₙ) (1 − ρₐ/ρ) / [(1 − 1.2 kg/m³/ρ) (1 + α (t − tᵣ))]\n"
         "Here ρ is the weights' density, and α the thermal expansion of the area, "

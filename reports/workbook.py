@@ -24,7 +24,7 @@ class Tab(NamedTuple):
     choices: Mapping[str, Sequence[str]] | None = None  # by heading
 
 
-def _write(sheet: Any, line: int, column: int, value: object, formats: Mapping[type, Any]) -> None:
+def _write(sheet: Any, line: int, column: int, value: object, formats: Mapping[type[date], Any]) -> None:
     if isinstance(value, date):
         sheet.write_datetime(line, column, value, formats[type(value)])
     elif isinstance(value, bool):

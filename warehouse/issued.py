@@ -69,7 +69,8 @@ def every_file(store: Database) -> Iterator[tuple[str, bytes]]:
 def review_files(store: Database) -> list[tuple[str, str]]:
     """Gives the hash of each file of each review as it was written, and a name that is its own."""
     sql = """
-        select sha256, replace(file_name, 'review-' || year, 'review-' || year || strftime(written_at, '-of-%Y%m%d-%H%M%S'))
+        select sha256,
+            replace(file_name, 'review-' || year, 'review-' || year || strftime(written_at, '-of-%Y%m%d-%H%M%S'))
         from record.reviews order by written_at, file_name
     """
     return store.rows(sql)

@@ -14,7 +14,7 @@ standing as (
 
 issued as materialized (
     select issued.*, standing.* exclude (run_id), own.instrument, own.instrument_key, own.run_date,
-        own.superseded_at, own.superseded_reason, own.source_sha256,
+        own.superseded_at, own.superseded_reason,
         issued.number in (select replaces from record.issued where replaces is not null) as replaced
     from record.issued join record.evaluated as own using (evaluation_id, run_id) left join standing using (run_id)
 ),
@@ -32,8 +32,10 @@ altered as (
     join record.verdicts as found on found.evaluation_id = current_id
     where found.conformity is distinct from printed.conformity
     union
-    select issued.evaluation_id from issued join record.evaluations as found on found.evaluation_id = current_id
-    where current_id <> issued.evaluation_id and found.source_sha256 <> issued.source_sha256
+    select issued.evaluation_id from issued
+    join main.evaluations as printed using (evaluation_id)
+    join main.evaluations as found on found.evaluation_id = current_id
+    where found.source_sha256 <> printed.source_sha256
 ),
 
 doubts as (
@@ -49,11 +51,11 @@ doubts as (
     union all
     select issued.evaluation_id, to_date, reference || ' had moved, and the verdict ' || conformity
         || coalesce(' would be ' || conformity_if_corrected, ' is undecided')
-    from issued join impact using (run_id)
+    from issued join main.impact using (run_id)
     where verdict_changes or (conformity is not null and undecided_reason is not null and significant)
 )
 
-select issued.* exclude (superseded_at, superseded_reason, source_sha256, replaced, current_id),
+select issued.* exclude (superseded_at, superseded_reason, replaced, current_id),
     case when replaced then 'replaced' when doubt is not null then 'in doubt' else 'valid' end as status,
     case when not replaced then doubt end as doubt, since_date
 from issued

@@ -1,5 +1,5 @@
 -- One row per thing that needs a person, whether or not someone has decided on it.
-with fleet as materialized (select * from instruments where not retired),
+with fleet as materialized (select * from main.instruments where not retired),
 
 series as materialized (
     select
@@ -16,7 +16,7 @@ series as materialized (
             partition by instrument, case when stability.quantity like '% mass' then coalesce(stability.item, '') end
         ) as drifts,
         list(step_date) filter (where step_date is not null) over (partition by instrument) as step_dates
-    from stability
+    from main.stability
     join fleet using (instrument)
     where role <> 'customer'
 ),
@@ -28,7 +28,7 @@ refused as (
             order by line, column_number, message
         )
             || case when count(*) > 1 then ' (and ' || count(*) - 1 || ' more)' else '' end as reason
-    from quarantine
+    from main.quarantine
     where code <> 'register' or source_path like 'instruments.%'  -- its row is the one thing to mend
     group by source_path
 ),
@@ -40,7 +40,7 @@ not_analysed as (
     join record.names as names using (instrument_key)
 ),
 
-affected as materialized (select * from impact where significant),
+affected as materialized (select * from main.impact where significant),
 
 relied_on as (
     -- One that only seems to have moved, through its own reference, comes after that reference.
@@ -57,7 +57,7 @@ relied_on as (
 
 watched as materialized (
     -- Only since the reference's latest calibration, which has the last word on the time before it.
-    select reference_watch.* from reference_watch
+    select reference_watch.* from main.reference_watch
     join fleet on fleet.instrument = reference
     where suspect and since_date is not distinct from fleet.last_date
 ),
@@ -88,7 +88,7 @@ changed as (
         change * display_factor as size,
         printf(' %s (En %.1f).', display_unit, abs(normalized_error)) as ending
     from series
-    join recalibration_drift as pairs on pairs.instrument = series.instrument and pairs.quantity = series.quantity
+    join main.recalibration_drift as pairs on pairs.instrument = series.instrument and pairs.quantity = series.quantity
         and pairs.item is not distinct from series.item
     cross join record.today
     where significant and to_date >= least(latest_date, reviewed_from)
@@ -120,7 +120,7 @@ stepped as (
         ' ' || display_unit || case
             when behaviour = 'a step within a drift' then ', and it drifts besides.'
             when behaviour = 'a step' then ': one event, not a steady drift.'
-            when (instrument, step_date) in (select (instrument, trend_date) from trends where condition = 'as left')
+            when (instrument, step_date) in (select (instrument, trend_date) from main.trends where condition = 'as left')
                 then ': a step or a wrong value. It was adjusted that day.'
             else ': a step or a wrong value. Repeat it.'
         end as ending
@@ -150,7 +150,7 @@ too_long as (
 doubted as (
     select 3 as priority, 'check' as topic, instrument, max(run_date) as since_date,
         last('Its run of ' || run_date || ': ' || message || '.' order by run_date, run_id, code) as reason
-    from findings, record.today
+    from main.findings, record.today
     where instrument is not null
         and (code in ('adopted_run_retired', 'future_date')
             or (code in ('same_day_run', 'implausible') and run_date >= least(today - 89, reviewed_from)))
@@ -162,7 +162,7 @@ outdated as (
     select 3 as priority, 'check' as topic, min(instrument) as instrument, max(run_date) as since_date,
         'Results that an earlier version may have got wrong: ' || count(distinct run_id) || ' runs of '
             || count(distinct instrument) || ' instruments, this one among them. Run crossfloat rebuild.' as reason
-    from findings
+    from main.findings
     where code = 'outdated_result'
     having count(*) > 0
 ),
@@ -187,7 +187,7 @@ checked as (
     from (
         select checks.*, arg_max(trending, run_date) over (partition by instrument, checks.quantity, checks.item)
             and run_date >= coalesce(last_date, run_date) as current
-        from checks join fleet using (instrument)
+        from main.checks join fleet using (instrument)
     )
     where not passed or (trending and current)
     group by instrument
@@ -216,7 +216,7 @@ recalled as (
 -- A known drift is worse when a change goes beyond the rate of those before it.
 quickened as (
     select instrument, max(to_date) as quickened_on from (
-        select *, sum(change) over earlier / sum(to_date - from_date) over earlier as per_day from recalibration_drift
+        select *, sum(change) over earlier / sum(to_date - from_date) over earlier as per_day from main.recalibration_drift
         where instrument in (select instrument from fleet where role <> 'customer')
         window earlier as (
             partition by instrument, quantity, item order by to_date rows between unbounded preceding and 1 preceding
