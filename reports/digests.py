@@ -39,10 +39,8 @@ def of_runs(database: Database) -> dict[str, int]:
 
 
 def of_instruments(database: Database) -> dict[str, int]:
-    parts = " union all ".join(
-        f"select instrument, hash(part) as mark, {name == 'instruments'} as listed from ({sql}) as part"
+    marks = {
+        name: dict(database.rows(f"select instrument, sum(hash(part)) from ({sql}) as part group by instrument"))
         for name, (sql, _) in QUERIES.items()
-    )
-    return dict(
-        database.rows(f"select instrument, sum(mark) from ({parts}) group by instrument having bool_or(listed)")
-    )
+    }
+    return {name: sum(own.get(name, 0) for own in marks.values()) for name in marks["instruments"]}

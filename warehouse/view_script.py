@@ -93,3 +93,9 @@ def create_bare_views(database: Database, *wanted: Table) -> None:
     """Creates only these, without comments, which is enough for a database that lives for one command."""
     behind = _internal(*_BEHIND_FINDINGS) if views.FINDINGS in wanted else []
     database.execute(";\n".join([*behind, *_statements(wanted, commented=False)]))
+
+
+def freeze_views(copy: Database, *names: str) -> None:
+    """Computes these views once, in a scratch copy that no longer changes. A query can then name several of them."""
+    for name in names:
+        copy.execute(f"create table frozen as from {name}; drop view {name}; alter table frozen rename to {name}")

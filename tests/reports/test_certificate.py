@@ -13,7 +13,7 @@ from pypdf import PdfReader
 
 from crossfloat import CrossfloatError
 from schemas.text import run_file
-from tests.support import ROOT, Lab, Standards, codes, command, edited, example, one, results, template
+from tests.support import ROOT, Lab, Standards, codes, command, edited, example, one, refusal, results, template
 
 pytestmark = pytest.mark.xdist_group("certificates")
 SCHEMA = Path(os.environ.get("CROSSFLOAT_DCC_SCHEMA", ROOT.parent / "shared/reference/dcc/v3.3.0/dcc.xsd"))
@@ -81,7 +81,7 @@ def issue(lab, name, *options):
 
 
 def text_of(pdf):
-    return [" ".join(page.extract_text().replace("\u2060", "").split()) for page in PdfReader(pdf).pages]
+    return [" ".join(page.extract_text().split()) for page in PdfReader(pdf).pages]
 
 
 def test_a_balance_s_certificate(lab):
@@ -302,3 +302,81 @@ def test_adopted_weights_gauges_and_dividers(lab):
 def test_an_initial_check_is_not_adopted(lab):
     with pytest.raises(CrossfloatError, match="initial check cannot be adopted"):
         issue(lab, "check", "--adopt")
+
+
+def test_our_own_dccs_make_the_round_trip(lab):
+    for name, view, columns in (
+        ("commas", "certificates", ["effective_area_m2", "effective_area_uncertainty_m2", "submerged_volume_m3"]),
+        ("gauge", "certificate_points", ["reference_pressure_pa", "deviation_pa", "uncertainty_pa"]),
+        ("weights", "certificate_weights", ["true_mass_kg", "density_kg_m3"]),
+        ("divider", "certificates", ["dividing_ratio", "dividing_ratio_uncertainty"]),
+    ):
+        _, xml, adopted = issue(lab, name, "--adopt")
+        read, expected = results(xml.read_bytes()), results(adopted.read_text())
+        assert one(read["certificates"])["certificate_number"].endswith("(draft)")
+        for column in columns:
+            # A DCC gives U with its own k, which the adopted file leaves out.
+            tolerance = 0.2 if column == "effective_area_uncertainty_m2" else 1e-3 if "uncert" in column else 1e-8
+            assert list(read[view][column]) == pytest.approx(list(expected[view][column]), rel=tolerance, abs=0)
+    assert '"Output" [' in refusal(issue(lab, "transmitter")[1].read_bytes())
+
+
+def test_every_result_of_a_dcc_has_a_declared_ref_type(lab):
+    root = ElementTree.parse(issue(lab, "gauge")[1])
+    declared = "".join(root.find(".//{*}refTypeDefinitions").itertext())
+    for each in (*root.iterfind(".//{*}result"), *root.iterfind(".//{*}results//{*}quantity")):
+        assert all(name.startswith("basic_") or f"{name}:" in declared for name in each.attrib["refType"].split())
+    assert root.findtext(".//{*}usedSoftware//{*}release").startswith("v")
+    assert "fail" in root.findtext(".//{*}conformityXMLList")
+
+
+@pytest.mark.skipif(not SCHEMA.exists(), reason="PTB's examples are not part of this project")
+def test_the_examples_of_ptb():
+    weight = one(results((SCHEMA.parent.parent / "singleweight.xml").read_bytes())["certificate_weights"])
+    assert (weight["true_mass_kg"], weight["uncertainty_kg"]) == pytest.approx((0.999997191, 3e-8), rel=1e-12)
+    assert weight["density_kg_m3"] == pytest.approx(0.999997191 / 429.35318e-6)
+    gauge = (SCHEMA.parent.parent / "dcc-vacuumlab-CDG.xml").read_bytes()
+    assert '"calibration pressure" [Pa], "offset corrected indicated pressure" [Pa]' in refusal(gauge)
+    form = 'recognise = "Capacitance Diaphragm Gauge"\n[names]\n"calibration pressure" = "reference pressure"\n'
+    form += '"relative error of indication" = "deviation"\n'
+    first = Standards(forms={"cdg": form}).results(gauge)["certificate_points"].row(0, named=True)
+    assert (first["deviation_pa"], first["uncertainty_pa"]) == pytest.approx((0.0094 * 26.65, 0.006 * 26.65))
+
+
+def test_xml_is_never_resolved_and_other_xml_is_no_run(tmp_path):
+    lab = Lab(tmp_path)
+    lab.write("other.xml", "<settings/>")
+    entity = (
+        '<!DOCTYPE d [<!ENTITY x SYSTEM "lab.toml">]><digitalCalibrationCertificate>&x;</digitalCalibrationCertificate>'
+    )
+    lab.write("entity.xml", entity)
+    summary = lab.night()
+    assert summary.other_files == 1 and "DOCTYPE" in summary.refusals[0]
+
+
+def test_an_incomplete_certificate_is_barred_where_the_lab_asks_and_holds_no_other_up(tmp_path):
+    lab, gauge = Lab(tmp_path), template("manometer-reference-gauge")
+    settings = 'name = "Lab"\naddress = "Street"\n[certificates]\nrequire_complete = true\nnumber = "K{yy}/{n:03}"\n'
+    lab.write("lab.toml", settings + 'logo = "logo.svg"\nclauses = ["A standing clause."]\nbudgets = false')
+    (tmp_path / "logo.svg").write_text(
+        '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 9 9"><circle r="9"/></svg>'
+    )
+    lab.write("standard.csv", edited(template("certificate-gauge"), stability="0.001 bar"))
+    whole = edited(gauge, customer="A", ambient_temperature="20 degC", height_uncertainty="2 mm", fluid="nitrogen")
+    lab.write(
+        "whole.csv",
+        edited(
+            whole,
+            gravity="9.81 m/s2",
+            gravity_uncertainty="2 ppm",
+            air_density_uncertainty="1 %",
+            fluid_density_uncertainty="1 %",
+        ),
+    )
+    lab.write("bare.csv", edited(template("manometer-basic"), instrument="BARE"))
+    lab.night()
+    done = command("certificate", tmp_path, "--since", "2020-01-01", "--approver", "The approver")
+    assert done.exit_code == 1 and "Refused: BARE" in done.stderr and "No customer is named" in done.stderr
+    assert re.fullmatch(r"K\d\d/001", lab.value("select number from issued_certificates"))
+    text = " ".join(text_of(done.stdout.splitlines()[0]))
+    assert "A standing clause." in text and "Budget" not in text

@@ -24,7 +24,7 @@ MASSES = {
     ("QUARTERLY", "1"): {
         f"{year}-{month:02}-01": 60 * (year - 2024) for year in (2024, 2025) for month in (2, 5, 8, 11)
     },
-    (LONG, "1"): {"2025-06-01": 0},
+    (LONG, "1"): {"2020-06-01": 0},
 }
 
 
@@ -63,7 +63,7 @@ def reviewed(tmp_path_factory):
     lab.write("instruments.csv", f"instrument,interval,status,permissible error\n{register}")
     assert not lab.night().refusals
     _, pdf, table = write_review(lab.folder, 2025)
-    text = "\n".join(page.extract_text() for page in PdfReader(pdf).pages).replace("\u2060", "").replace("\xa0", " ")
+    text = "\n".join(page.extract_text() for page in PdfReader(pdf).pages)
     return lab, text, {row["instrument"]: row for row in csv.DictReader(table.read_text("utf-8-sig").splitlines())}
 
 
@@ -86,7 +86,7 @@ def test_who_is_outside_the_permissible_error(reviewed):
     failed = {name for name, row in fleet.items() if "outside the permissible error" in row["decision"]}
     assert failed == {"STILL OFF", "SENT OUT", "RETIRED", "IN PART"}
     assert (fleet["MENDED"]["conformity"], fleet["ADJUSTED"]["conformity"]) == ("", "pass")
-    assert "ADJUSTED 2025-04-01 as found pass" in text.partition("Runs that failed in 2025")[2]
+    assert "ADJUSTED own 2025-04-01 yes" in text.partition("Found out of tolerance in 2025")[2]
 
 
 def test_a_step_has_no_rate_in_the_spreadsheet(reviewed):
@@ -107,5 +107,5 @@ def test_an_initial_check_does_not_shorten_b12(reviewed):
 
 
 def test_a_long_name_is_broken(reviewed):
-    text = reviewed[1].replace("\u200b", "")
+    text = reviewed[1]
     assert LONG not in text and LONG in text.replace("\n", "")

@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+from datetime import date
 from urllib.parse import unquote
 
 import pytest
@@ -10,7 +11,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from reports.numbers import fixed, significant, with_uncertainty
 from reports.section import instrument_page, run_page
-from tests.support import edited, example, template
+from tests.support import edited, example, template, write_review
 
 pytestmark = pytest.mark.xdist_group("demo")
 OFFLINE = [
@@ -61,8 +62,8 @@ def test_search_sort_and_follow_the_links(page, demo):
     expect(rows).to_have_count(4)
     rows.first.get_by_role("link").click()
     expect(page.locator("h1")).to_have_text("PB-50")
-    page.locator(".chart svg .mark-symbol path").last.hover(force=True)
-    expect(page.locator("#vg-tooltip-element")).to_contain_text(re.compile(r"\[ppm"))
+    page.locator(".chart svg .mark-symbol path").first.hover(force=True)
+    expect(page.locator("#vg-tooltip-element")).to_contain_text(re.compile(r"\d{4}-\d\d-\d\d.* ppm"))
     page.locator("section:has(h2:text-is('Runs')) tbody a").first.click()
     expect(page.locator("dl").first).to_contain_text(re.compile(r"\(9\.80\d{3} ± 0\.000\d\d\) mm²"))
     expect(page.locator("section:has(h2:text-is('Equilibria')) tbody tr")).to_have_count(18)
@@ -74,7 +75,13 @@ def test_every_kind_of_chart_draws_and_fits_a_narrow_screen(page, demo):
     )
     page.set_viewport_size({"width": 380, "height": 700})
     drawn = set()
-    for name in ("index.html", *map(instrument_page, ("TX-25", "WS-10")), *(run_page(run_id) for (run_id,) in runs)):
+    review = write_review(demo.folder, date.today().year)[0].name
+    for name in (
+        "index.html",
+        review,
+        *map(instrument_page, ("TX-25", "WS-10", "PB-25")),
+        *(run_page(run_id) for (run_id,) in runs),
+    ):
         visit(page, demo, name)
         drawn |= set(page.eval_on_selector_all(".chart script", "all => all.map(each => JSON.parse(each.text).spec)"))
         assert page.evaluate("document.documentElement.scrollWidth") <= 380, name
@@ -86,7 +93,9 @@ def test_every_page_was_made_and_every_link_leads_somewhere(demo):
     assert len(site) > demo.value("select count(*) from runs")
     for path in site:
         text = path.read_text()
-        assert "could not be made" not in text and not re.search(r"\b(None|nan|NaN)\b", text), path
+        assert "could not be made" not in text and not re.search(r"\b(None(?! is on|\.)|nan|NaN)\b|[-−]0 bar", text), (
+            path
+        )
         for target in re.findall(r'(?:href|src)="(?!data:)([^"#]+)', text):
             assert (path.parent / unquote(target)).is_file(), (path, target)
 
@@ -150,3 +159,33 @@ def test_the_site_follows_a_revision_into_another_run_and_repairs_itself(lab):
     shutil.copy(page, page.with_name("of-a-withdrawn-run.html"))
     lab.night(reports=True)
     assert list((site / "runs").iterdir()) == [page]
+
+
+def test_the_list_is_the_same_on_the_way_back(page, demo):
+    visit(page, demo, "index.html")
+    rows = page.locator("#fleet tbody tr:visible td:first-child")
+    page.fill("#search", "dg400")
+    expect(rows).to_have_text(["DG-400"])
+    page.fill("#search", "gauge")
+    page.select_option("#model", "M-30")
+    page.get_by_role("button", name="Due").click()
+    before = rows.all_inner_texts()
+    rows.first.get_by_role("link").click()
+    page.go_back()
+    expect(rows).to_have_text(before)
+    assert len(before) == 12
+
+
+def test_a_tap_opens_a_tooltip_and_the_verdict_is_in_sight(browser, demo):
+    page = browser.new_page(viewport={"width": 390, "height": 800}, has_touch=True, is_mobile=True)
+    visit(page, demo, instrument_page("DG-16"))
+    expect(page.locator("dl").first).to_contain_text("pass, in doubt")
+    expect(page.locator("dl").first).to_contain_text("No advice")
+    page.locator(".chart svg .mark-symbol").nth(1).locator("path").first.tap(force=True)
+    expect(page.locator("#vg-tooltip-element")).to_contain_text(
+        re.compile(r"\d{4}-\d\d-\d\d.*\(−?[\d.]+ ± [\d.]+\) % FS")
+    )
+    visit(page, demo, "index.html")
+    due = page.locator("#fleet tbody tr").first.locator("td").last.bounding_box()
+    assert due["x"] + due["width"] <= 390
+    page.close()

@@ -62,12 +62,18 @@ def test_the_adjustment_is_marked_and_is_no_drift(demo):
 
 def test_the_bad_reference_and_what_relied_on_it(demo):
     rows = json.loads(command("impact", demo.folder, "dpg-ref", "--format", "json").stdout)
-    assert {row["instrument"]: (row["depth"], row["via"], row["conformity_if_corrected"]) for row in rows} == {
+    assert {
+        row["instrument"]: (row["depth"], row["via"], row["conformity_if_corrected"])
+        for row in rows
+        if not row["customer"]
+    } == {
         "DG-16": (1, "DPG-REF", "fail"),
         "DPG-10": (1, "DPG-REF", "pass"),
         "BG-6": (2, "DPG-10", "pass"),
     }
-    assert rows[0]["shift_pa"] == pytest.approx(12e-4 * 16e5, rel=0.05)
+    assert next(row for row in rows if row["instrument"] == "DG-16")["shift_pa"] == pytest.approx(
+        12e-4 * 16e5, rel=0.05
+    )
     assert "pass, would be fail" in command("impact", demo.folder, "DPG-REF").stdout
     assert "No run relied on PB-REF" in command("impact", demo.folder, "PB-REF").stdout
     assert "The cause may be DPG-REF" in demo.value(
@@ -76,12 +82,10 @@ def test_the_bad_reference_and_what_relied_on_it(demo):
 
 
 def test_what_needs_attention(demo):
-    topics = demo.rows("select topic, instrument from attention where topic in ('impact', 'failed', 'overdue')")
-    assert topics[:2] == [("impact", "DPG-REF"), ("failed", "BG-60")] and set(topics[2:]) == {
-        ("failed", "DPG-REF"),  # its certificate shows 0.12 %, and the register permits 0.025 %
-        ("overdue", "DG-40"),
-        ("impact", "DPG-10"),
-    }
+    items = demo.rows("select topic, instrument from attention")
+    assert items[0] == ("failed check", "DPG-REF") and ("drift", "WS-10") not in items
+    assert {("impact", "DPG-REF"), ("failed", "BG-60"), ("overdue", "DG-40"), ("drift", "PB-50")} <= set(items)
+    assert {topic for topic, name in items if name.startswith("C-")} <= {"impact"}
 
 
 def test_the_review_knows_nothing_of_later_years(demo):
@@ -96,7 +100,7 @@ def test_the_review_knows_nothing_of_later_years(demo):
         max(row["last_date"] for row in fleet.values()) <= f"{year}-12-31"
         and "drifts by +" in fleet["PB-50"]["decision"]
     )
-    first = " ".join(PdfReader(pdf).pages[0].extract_text().replace("\u2060", "").split())
+    first = " ".join(PdfReader(pdf).pages[0].extract_text().split())
     assert all(
         text in first
         for text in ("need a decision", "PB-50", "Technical manager", "Signature", "Simulated data", "Page 1 of")
@@ -160,21 +164,21 @@ def test_duckdb_1_0_reads_every_view(demo):
 def test_every_budget_sums_to_its_result(demo):
     sums = (
         "select run_id, result, point, direction, item, "
-        "2 * sqrt(sum(contribution ** 2)) as total from uncertainty_budgets group by all"
+        "sqrt(sum(contribution ** 2)) as total from uncertainty_budgets group by all"
     )
     for view, uncertainty, match in (
         (
             "manometer_points",
-            "calculated_uncertainty_pa",
+            "calculated_uncertainty_pa / 2",
             "result = 'deviation' and own.point = sums.point and own.direction = sums.direction",
         ),
-        ("cross_float_results", "a0_uncertainty_m2", "result = 'effective area'"),
-        ("pressure_points", "uncertainty_pa", "own.point = sums.point"),
-        ("generated_pressure_points", "uncertainty_pa", "own.point = sums.point"),
-        ("weighing_results", "uncertainty_kg", "result = 'conventional mass' and item = weight"),
+        ("cross_float_results", "a0_uncertainty_m2 / a0_coverage_factor", "result = 'effective area'"),
+        ("pressure_points", "uncertainty_pa / 2", "own.point = sums.point"),
+        ("generated_pressure_points", "calculated_uncertainty_pa / 2", "own.point = sums.point"),
+        ("weighing_results", "uncertainty_kg / coverage_factor", "result = 'conventional mass' and item = weight"),
     ):
         joined = f"{view} as own left join ({sums}) as sums on own.run_id = sums.run_id and {match}"
-        assert demo.value(f"select max(abs(coalesce(total, 0) / {uncertainty} - 1)) from {joined}") < 1e-9, view
+        assert demo.value(f"select max(abs(coalesce(total, 0) / ({uncertainty}) - 1)) from {joined}") < 1e-9, view
 
 
 QUERIES = re.findall(r"```sql\n(.*?)```", (ROOT / "docs" / "sql.md").read_text(), re.DOTALL)

@@ -226,7 +226,7 @@ quickened as (
     group by instrument
 ),
 
-items as (
+items as materialized (
     select * from refused
     union all by name select * from checked
     union all by name select * from certificates
