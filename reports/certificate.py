@@ -49,7 +49,7 @@ def conditions_of(data: RunData) -> dict[str, str]:
     if certified and "weight density" in stated and any(each["code"] == "not_used" for each in data["findings"]):
         stated["weight density"] = "as on the weights' certificate"
     if temperatures := [each["piston_temperature_c"] for each in data["cross_float_points"]]:
-        stated["piston temperature"] = f"{min(temperatures):.2f} to {max(temperatures):.2f} °C"
+        stated["piston temperature"] = " to ".join(_once([f"{end(temperatures):.2f}" for end in (min, max)])) + " °C"
     if kind != "weighing" and data.size != 1:
         stated["unit"] = f"1 {data.unit} = {data.size:.10g} Pa"
     for plain, symbol in _TYPESET.items():

@@ -114,7 +114,7 @@ def reliability(database: Database) -> Section:
     rows = database.records(
         """
         select *, concat_ws(' ', manufacturer, model) as series from reliability
-        qualify sum(calibrations) over (partition by manufacturer, model) >= 5 order by series, year
+        qualify max(calibrations) over (partition by manufacturer, model) >= 5 order by series, year
         """
     )
     latest = sorted({each["series"]: each for each in rows}.values(), key=lambda each: -each["calibrations"])[:8]
@@ -135,7 +135,7 @@ def reliability(database: Database) -> Section:
         rows=[[NOTHING if each[name] is None else str(each[name]) for name in columns] for each in latest],
         words=(0,),
         charts=[Chart("reliability", "Year", "In tolerance as found [%]", points)] * bool(points),
-        lead="No model has five calibrations with a verdict." * (not points),
+        lead="No model has five verdicts in one year." * (not points),
         note="Dashed: the lab's target. The advice is by method A3 of NCSLI RP-1." * bool(points),
     )
 
