@@ -272,7 +272,7 @@ def impact(
 )
 def certificate(
     lab: LabFolder,
-    runs: Annotated[list[str] | None, typer.Argument(metavar="RUN", help="Run ids, or their files in the lab.")] = None,
+    run_name: Annotated[list[str] | None, typer.Argument(metavar="RUN", help="Run ids, or their files.")] = None,
     number: Annotated[str | None, typer.Option(help="Default: by the lab's pattern, else the run id.")] = None,
     approver: Annotated[str | None, typer.Option(help="Who approves it; without one it is a draft.")] = None,
     adopt: Annotated[bool, typer.Option("--adopt", help="Also write it as a certificate file for runs/.")] = False,
@@ -289,11 +289,11 @@ def certificate(
     from flows.certificate import Request, issue
 
     number, approver, replaces, reason = ((each or "").strip() or None for each in (number, approver, replaces, reason))
-    if bool(runs) == bool(since):
+    if bool(run_name) == bool(since):
         raise CrossfloatError("name the runs, or give --since")
     if bool(replaces) != bool(reason):
         raise CrossfloatError("--replaces and --reason go together")
-    named, day = [_within(lab, each) for each in runs or ()], since.date() if since else None
+    named, day = [_within(lab, each) for each in run_name or ()], since.date() if since else None
     done = issue(
         lab, Request(named, day, number, approver, adopt, replaces, reason, again), out or lab / "certificates"
     )

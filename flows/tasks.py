@@ -13,7 +13,7 @@ from runfiles.folder import Listing, list_files
 from schemas.runs import Outcome, ParsedFile
 from schemas.settings import Lab
 from schemas.summary import Attention
-from warehouse import instruments, nights, overview, published
+from warehouse import instruments, nights, published
 from warehouse.database import Database
 from warehouse.store import store_path
 
@@ -75,8 +75,10 @@ def publish_warehouse(folder: Path, night: Night) -> list[str]:
 def report(folder: Path, lab: Lab, pages: bool) -> tuple[list[Attention], Path | None]:
     """Returns what needs attention and, if the pages are wanted, the first of them."""
     with Database(store_path(folder), read_only=True) as store:
+        items = store.records("from attention")
+        needs = [Attention(each["topic"], each["instrument"] or each["source_path"], each["reason"]) for each in items]
         if not pages:
-            return overview.attention(store), None
+            return needs, None
         from reports.site import write_site
 
-        return overview.attention(store), write_site(store, lab, folder / "reports")
+        return needs, write_site(store, lab, items, folder / "reports")

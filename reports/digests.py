@@ -1,12 +1,13 @@
 """A number for each page, which changes with anything that the page shows."""
 
 import hashlib
+import zlib
 from functools import cache
 
 from reports.instrument import QUERIES
 from reports.pages import FOLDER
 from schemas import __version__
-from warehouse.database import Database
+from warehouse.database import Database, Row
 from warehouse.overview import DOUBTS
 
 _OF_RUNS = f"""
@@ -38,9 +39,11 @@ def of_runs(database: Database) -> dict[str, int]:
     return dict(database.rows(_OF_RUNS))
 
 
-def of_instruments(database: Database) -> dict[str, int]:
+def of_instruments(database: Database, items: dict[str, list[Row]]) -> dict[str, int]:
+    """`items` has the rows of `attention` by instrument."""
     marks = {
         name: dict(database.rows(f"select instrument, sum(hash(part)) from ({sql}) as part group by instrument"))
         for name, (sql, _) in QUERIES.items()
     }
+    marks["attention"] = {name: zlib.crc32(repr(own).encode()) for name, own in items.items()}
     return {name: sum(own.get(name, 0) for own in marks.values()) for name in marks["instruments"]}

@@ -36,7 +36,6 @@ _HEADLINES = (
 # from day to day is left out, or every page would be written every night.
 QUERIES = {
     "instruments": ("select * exclude (out_of_tolerance_today) from instruments", "instrument"),
-    "attention": ("from attention", "priority, topic, reason"),
     "stability": (
         "select * exclude (out_of_tolerance_today) from stability",
         "quantity, nominal_pressure_pa, length(item), item",

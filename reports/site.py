@@ -5,12 +5,13 @@ import json
 import os
 import re
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 from reports import digests, instrument, overview, run, standards
 from reports.export import open_items
 from reports.pages import render, write_assets, write_file
-from reports.section import Section, instrument_page, run_page
+from reports.section import Row, Section, instrument_page, run_page
 from schemas.settings import Lab, Settings
 from warehouse import blobs, issued
 from warehouse.database import Database
@@ -43,11 +44,13 @@ def _run_pages(database: Database, run_ids: list[str], lab: Settings) -> Iterato
         yield page, render("run.html", page, lab, run=data.run, sections=_guarded(lambda: run.page_sections(data)))  # noqa: B023
 
 
-def _instrument_pages(database: Database, names: list[str], lab: Settings) -> Iterator[Page]:
+def _instrument_pages(
+    database: Database, names: list[str], lab: Settings, items: dict[str, list[Row]]
+) -> Iterator[Page]:
     for data in instrument.load_instruments(database, names):
         own, sections = data["instruments"][0], _guarded(lambda: instrument.page_sections(data))  # noqa: B023
         page = instrument_page(own["instrument"])
-        needs = [each | {"label": overview.TOPICS[each["topic"]]} for each in data["attention"]]
+        needs = [each | {"label": overview.TOPICS[each["topic"]]} for each in items.get(own["instrument"], ())]
         yield page, render("instrument.html", page, lab, instrument=own, needs=needs, sections=sections)
 
 
@@ -73,10 +76,10 @@ def _keep_reviews(database: Database, folder: Path) -> set[str]:
     return {page for path in folder.glob("review-*.html") for page in _LINK.findall(path.read_text(encoding="utf-8"))}
 
 
-def _write_front(database: Database, lab: Settings, folder: Path) -> None:
+def _write_front(database: Database, lab: Settings, items: list[Row], folder: Path) -> None:
     refused = overview.refused_sections(database)
     write_file(folder / "refused.html", render("refused.html", "refused.html", lab, sections=refused))
-    items, fleet = database.records("from attention"), overview.fleet(database)
+    fleet = overview.fleet(database)
     write_file(folder / "open-items.xlsx", open_items(database, items))
     content = {
         "attention": overview.attention(items),
@@ -93,16 +96,19 @@ def _write_front(database: Database, lab: Settings, folder: Path) -> None:
     write_file(folder / "index.html", render("index.html", "index.html", lab, **content))
 
 
-def write_site(database: Database, lab: Lab, folder: Path) -> Path:
-    """Writes the pages that are stale, and returns the first page, which is written last."""
+def write_site(database: Database, lab: Lab, items: list[Row], folder: Path) -> Path:
+    """Writes the pages that are stale, and returns the first page, which is written last.
+
+    `items` are the rows of `attention`.
+    """
     for name in ("runs", "instruments", "assets"):
         (folder / name).mkdir(parents=True, exist_ok=True)
-    settings, before = lab.settings, _written(folder)
+    settings, before, needs = lab.settings, _written(folder), run.grouped(items, "instrument")
     look = hashlib.sha256(f"{digests.of_design()} {settings.simulated} {settings.name}".encode()).hexdigest()[:8]
     wanted, work = dict.fromkeys(_ASSETS, digests.of_design()), []
     for by_key, page_of, pages in (
         (digests.of_runs(database), run_page, _run_pages),
-        (digests.of_instruments(database), instrument_page, _instrument_pages),
+        (digests.of_instruments(database, needs), instrument_page, partial(_instrument_pages, items=needs)),
     ):
         own = {page_of(key): (key, f"{look}{digest:x}") for key, digest in by_key.items()}
         wanted |= {page: digest for page, (_, digest) in own.items()}
@@ -124,7 +130,7 @@ def write_site(database: Database, lab: Lab, folder: Path) -> Path:
             write_file(folder / page, text)
             if f"<h2>{_NOT_MADE}" in text:
                 wanted[page] = ""  # the next night tries again
-    _write_front(database, settings, folder)
+    _write_front(database, settings, items, folder)
     if work[1:] or wanted != before:
         for page in before.keys() - wanted.keys():
             (folder / page).unlink(missing_ok=True)

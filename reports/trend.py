@@ -125,7 +125,12 @@ def watch_section(rows: list[Row]) -> Section:
         for row in rows
     ]
     sums = [
-        {"x": str(row["run_date"]), "y": sign * row[name], "segment": f"{name} {row['since_date']}", "role": "fit"}
+        {
+            "x": str(row["run_date"]),
+            "y": sign * row[name],
+            "segment": f"{name} {row['since_date'] or ''}",
+            "role": "fit",
+        }
         for row in rows
         for name, sign in (("sum_high", 1), ("sum_low", -1))
     ]

@@ -143,7 +143,8 @@ def _as_heading(cells: tuple[str, ...], kind: Kind, lab: Lab) -> tuple[Label, ..
         written[0].field and written[0].field.place is not Place.COLUMN and len(written) == 2
     )
     columns = [each.field for each in known if each.field and not (each.loose and (is_key or len(known) < 2))]
-    if not columns or (written[0].field and written[0].field.name in ("remark", "kind") and len(columns) < 3):
+    opening = written[0].field.name if written[0].field else fold(written[0].name)
+    if not columns or (opening in ("remark", "kind") and len(columns) < 3):
         return None
     values = (each.name for each in written[1:2] + written[3:4] if not each.field or each.loose)
     valued = any(map(NUMBER_LIKE.match, values)) and not (

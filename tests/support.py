@@ -5,7 +5,7 @@ import re
 import subprocess
 import sys
 from contextlib import contextmanager
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -21,6 +21,7 @@ from crossfloat.scaffold import TEMPLATES
 from flows import batches
 from flows.arrivals import Withdrawal
 from flows.bench import Bench
+from flows.certificate import Request, issue
 from flows.runtime import launch
 from runfiles.labfiles import parse_lab
 from schemas import views
@@ -200,11 +201,10 @@ class Lab:
         return self.sql(text).item()
 
     def pages(self):
-        """Without the time of evaluation, which is all that may differ."""
-        files = (self.folder / "reports").rglob("*.html")
-        return {
-            path.name: [line.partition("<dt>Evaluated")[0] for line in path.read_text().splitlines()] for path in files
-        }
+        """Without the time of evaluation, and with the charts' numbers to 9 digits."""
+        texts = {path.name: path.read_text() for path in (self.folder / "reports").rglob("*.html")}
+        rounded = partial(re.sub, r"\d+\.\d{10,}", lambda number: f"{float(number[0]):.9g}")
+        return {name: rounded(re.sub("<dt>Evaluated.*", "", text)).splitlines() for name, text in texts.items()}
 
     def current(self):
         """Every current result and all drift, to 9 digits, without what depends on when it arrived."""
@@ -244,3 +244,9 @@ def command(*arguments):
 def process(*arguments, **options):
     line = [sys.executable, "-m", "crossfloat", *map(str, arguments)]
     return subprocess.run(line, capture_output=True, text=True, timeout=240, check=False, **options)
+
+
+def certify(lab, run, approver="The approver", adopt=False, number=None):
+    """Returns the files of a run's certificate."""
+    request = Request([run], number=number, approver=approver, adopt=adopt)
+    return issue(lab.folder, request, lab.folder / "certificates").files

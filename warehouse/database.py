@@ -11,7 +11,8 @@ import polars as pl
 Row = dict[str, Any]
 _CONFIG: dict[str, Any] = {
     "autoinstall_known_extensions": False,
-    "disabled_optimizers": "common_subplan",  # it can mix up the columns of a self-join that a query has twice
+    # The first can mix up the columns of a self-join that a query has twice. The others take longer than they save.
+    "disabled_optimizers": "common_subplan, projection_pullup, projection_placement",
     "python_enable_replacements": False,
     "storage_compatibility_version": "v1.0.0",  # so that 1.x clients open the published copy
 }

@@ -1,8 +1,5 @@
 """Queries that both the commands and the reports show."""
 
-from schemas.summary import Attention
-from warehouse.database import Database
-
 IMPACT = """
     select impact.*, runs.pressure_unit, runs.pressure_unit_pa
     from impact join record.current_runs as runs using (run_id)
@@ -17,8 +14,3 @@ DOUBTS = """
     from impact where verdict_changes or (significant and conformity is not null and undecided_reason is not null)
     group by run_id, instrument, run_date
 """
-
-
-def attention(database: Database) -> list[Attention]:
-    rows = database.rows("select topic, coalesce(instrument, source_path), reason from attention")
-    return [Attention(*row) for row in rows]

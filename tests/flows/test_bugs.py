@@ -4,8 +4,7 @@ import pytest
 
 from crossfloat import CrossfloatError
 from flows import batches
-from flows.certificate import issue
-from tests.support import edited, example, rebuild
+from tests.support import certify, edited, example, rebuild
 from transforms.drift import stability
 from transforms.manometer import evaluation
 
@@ -48,7 +47,7 @@ def test_a_bug_in_a_few_runs_keeps_their_results_in_doubt(lab, monkeypatch, plac
         assert lab.current()["manometer_points"] == before["manometer_points"]
         assert lab.rows("select code, contains(traceback, 'in typo') from quarantine") == [("internal_error", True)] * 2
         with pytest.raises(CrossfloatError, match=r"cannot be approved.*earlier results"):
-            issue(lab.folder, "runs/0.csv", lab.folder / "certificates", None, "The approver", adopt=False)
+            certify(lab, "runs/0.csv")
     assert lab.night().superseded == [] and lab.current() == before
 
 

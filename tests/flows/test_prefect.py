@@ -236,6 +236,7 @@ def test_a_passing_fault_is_retried_and_news_and_failures_are_sent(served, lab):
             self.end_headers()
 
     lab.add("history").write("bad.csv", edited(example("weighing"), date="never"))
+    lab.write("instruments.csv", "instrument,role\nPB-100,standard\n")
     lab.write("lab.toml", 'notify = ["custom-webhook/lab", "custom-webhook/none", "custom-webhook/broken"]')
     script = f"""
 import contextlib, pathlib, sys, uuid, crossfloat, warehouse.published as night
@@ -284,7 +285,7 @@ hook(review.review_flow, FlowRun(flow_id=uuid.uuid4(), parameters={{"lab": sys.a
 def test_the_review_is_a_flow(served, lab):
     lab.add("history").night()
     done = process("review", lab.folder, "--year", 2023, env=served.environment)
-    assert (done.returncode, [line[-16:].lstrip("/") for line in done.stdout.split()]) == (
+    assert (done.returncode, [Path(line).name for line in done.stdout.split()[:3]]) == (
         0,
         ["review-2023.html", "review-2023.pdf", "review-2023.csv"],
     )

@@ -46,7 +46,12 @@ def test_every_run_revision_withdrawal_and_file_is_kept(released):
         both = lab.rows(f"select {columns} from {view} order by all"), rows.fetchall()
         now, then = ([row for row in each if again not in row] for each in both)
         assert now == then != [], view
-    assert lab.rows(DOUBTS) == [("BROKEN", "source_refused"), ("CONTINUED", "continued_elsewhere")]
+    assert lab.rows(DOUBTS) == [
+        ("BROKEN", "source_refused"),
+        ("CONTINUED", "continued_elsewhere"),
+        ("EX-PB-50", "adopted_run_retired"),  # these two rest on a cross-float that is outdated until a rebuild
+        ("USER", "adopted_run_retired"),
+    ]
 
 
 def test_a_rebuild_brings_back_nothing_that_was_retired(released):

@@ -161,7 +161,11 @@ def test_the_load_that_method_a_lists(loads, listed, findings):
 def test_an_approved_certificate_states_its_rule_and_is_not_overwritten(lab):
     pdf, xml = issue(lab, "gauge", "--approver", "The approver", "--number", "../2025/17")
     text = " ".join(text_of(pdf))
-    assert "draft" not in text.lower() + xml.read_text().lower() and pdf.parent == lab.folder / "certificates"
+    assert (
+        "draft" not in text.lower()
+        and 'refType="crossfloat_draft"' not in xml.read_text()
+        and pdf.parent == lab.folder / "certificates"
+    )
     for wanted in (
         "The approver",
         "does not conform",

@@ -171,6 +171,7 @@ def test_the_list_is_the_same_on_the_way_back(page, demo):
     page.get_by_role("button", name="Due").click()
     before = rows.all_inner_texts()
     rows.first.get_by_role("link").click()
+    page.wait_for_url("**/instruments/*")
     page.go_back()
     expect(rows).to_have_text(before)
     assert len(before) == 12

@@ -10,10 +10,9 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition, rule, run_state_machine_as_test
 
-from flows.certificate import issue
 from flows.pending import unsettled
 from runfiles.labfiles import read_lab
-from tests.support import Lab, assert_keys_hold, edited, template, withdraw
+from tests.support import Lab, assert_keys_hold, certify, edited, template, withdraw
 from warehouse import approval
 from warehouse.store import the_record
 
@@ -160,7 +159,7 @@ class Corrections(RuleBasedStateMachine):
         self.night()
         sound = [run for run in sorted(self.model.current) if not self.model.in_doubt(run)]
         if run := next((each for each in sound if each.instrument not in self.adopted), None):
-            *_, file = issue(self.lab.folder, self.ids[run], self.lab.folder / "out", None, None, adopt=True)
+            *_, file = certify(self.lab, self.ids[run], None, adopt=True)
             self.lab.write(f"adopted-{run.instrument}.csv", file.read_text())
             keys = {"instrument": f"USER{run.instrument}", "reference": f"G{run.instrument}", "date": "2025-12-01"}
             self.lab.write(f"user-{run.instrument}.csv", edited(GAUGE, **keys))

@@ -163,7 +163,7 @@ def test_castrup_s_time_to_limit():
         (0, "50 % of reading", "", 24, "twice the present interval"),
         (0, "50 % of reading", "[drift]\nmax_interval_months = 18", 18, "longest interval"),
         (0, "0.01 % of reading", "", 12, "too uncertain"),
-        (5, "50 % of reading", "", 12, "should not grow while it drifts"),
+        (5, "50 % of reading", "", 12, "should not grow while it may be drifting"),
         (5, "1 % of reading", "", 3, "after 2 months"),
     ],
 )

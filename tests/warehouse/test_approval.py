@@ -6,10 +6,9 @@ import os
 import pytest
 
 import crossfloat
-from flows.certificate import issue
 from runfiles.grid import MAX_FILE_BYTES
 from schemas.errors import CrossfloatError
-from tests.support import edited, template
+from tests.support import certify, edited, template
 from tests.workbooks import grid, xlsx
 from warehouse.database import Database
 
@@ -20,7 +19,7 @@ DOUBTED = "select cast(run_date as varchar) from findings where code = 'certific
 
 
 def approve(lab, file, adopt=False):
-    return issue(lab.folder, f"runs/{file}", lab.folder / "certificates", None, "The approver", adopt)
+    return certify(lab, f"runs/{file}", adopt=adopt)
 
 
 def with_runs(lab, *days):
@@ -118,7 +117,7 @@ def test_an_adopted_certificate_is_in_doubt_once_its_run_has_other_results(lab):
         assert [name for (name,) in lab.rows(doubted)] == names
     with pytest.raises(CrossfloatError, match=r"cannot be approved.*adopt it again"):
         approve(lab, "user.csv")
-    lab.write("adopted-float.csv", issue(lab.folder, "runs/float.csv", lab.folder, "2", "A", True)[-1].read_text())
+    lab.write("adopted-float.csv", certify(lab, "runs/float.csv", None, adopt=True)[-1].read_text())
     lab.night()
     assert lab.rows(doubted) == [("EX-DG-500",)]
 

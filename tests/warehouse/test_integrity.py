@@ -13,8 +13,7 @@ import duckdb
 import pytest
 
 from crossfloat import CrossfloatError
-from flows.certificate import issue
-from tests.support import DATA, edited, example, process, rebuild, run_night, withdraw
+from tests.support import DATA, certify, edited, example, process, rebuild, run_night, withdraw
 from warehouse import blobs, store
 
 GAUGE = example("cg17-1a-basic")
@@ -155,4 +154,4 @@ def test_approval_goes_by_the_record_when_the_warehouse_could_not_be_replaced(la
     monkeypatch.setattr(Path, "replace", replace)
     assert withdraw(lab.folder, "runs/cg17-1a-basic.csv", "a leak").warnings
     with pytest.raises(CrossfloatError, match="there is no current run"):
-        issue(lab.folder, lab.value("select run_id from runs"), lab.folder / "out", None, "The approver", adopt=False)
+        certify(lab, lab.value("select run_id from runs"))

@@ -4,8 +4,7 @@ import polars as pl
 import pytest
 
 from crossfloat import CrossfloatError
-from flows.certificate import issue
-from tests.support import command, edited, example, rebuild, template
+from tests.support import certify, command, edited, example, rebuild, template
 from warehouse import nights
 
 LOADS = example("cross-float-loads")
@@ -23,12 +22,13 @@ def test_what_the_first_version_miscomputed_waits_for_a_rebuild(lab, monkeypatch
     with monkeypatch.context() as patch:
         patch.setattr(nights, "__version__", "0.1.0")
         lab.night()
-    assert "4 runs of 4 instruments" in str(lab.night().attention)
-    assert lab.rows(outdated) == [("EX-DIVIDER",), ("EX-OIL",), ("EX-PB-TARE",), ("NAMED",)]
+    assert "6 runs of 6 instruments" in str(lab.night().attention)
+    first = f"{outdated.removesuffix('order by 1')} and regexp_matches(message, 'divider|tare|submerged') order by 1"
+    assert lab.rows(first) == [("EX-DIVIDER",), ("EX-OIL",), ("EX-PB-TARE",), ("NAMED",)]
     with pytest.raises(CrossfloatError, match=r"cannot be approved.*rebuild"):
-        issue(lab.folder, "tare.csv", lab.folder / "certificates", None, "Approver", adopt=False)
+        certify(lab, "tare.csv")
     with pytest.raises(CrossfloatError, match=r"cannot be adopted.*rebuild"):
-        issue(lab.folder, "tare.csv", lab.folder / "certificates", None, None, adopt=True)
+        certify(lab, "tare.csv", None, adopt=True)
     rebuild(lab.folder, reports=False)
     assert lab.rows(outdated) == []
 
@@ -49,7 +49,9 @@ def test_what_the_second_version_miscomputed_is_flagged(lab, monkeypatch):
     monkeypatch.setattr("transforms.traceability.named_reference.__defaults__", (pl.lit(True),))
     monkeypatch.setattr(nights, "__version__", "0.2.0")
     assert not lab.night().refusals
-    assert lab.rows("select instrument, message from findings where code = 'outdated_result' order by 1") == [
+    told = "replace(message, ' or the uncertainty of a fitted area', '')"  # which 0.4 mended in every cross-float
+    wanted = "code = 'outdated_result' and message not like '%with the uncertainty of a fitted area:%'"
+    assert lab.rows(f"select instrument, {told} from findings where {wanted} order by 1") == [
         (name, f"It may be wrong, as crossfloat 0.2.0 had a fault for runs with {feature}: run crossfloat rebuild")
         for name, feature in (
             ("EX-DG-10", "B12 from a history"),

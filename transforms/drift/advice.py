@@ -72,7 +72,7 @@ def with_advice(series: pl.DataFrame, limits: DriftSettings) -> pl.DataFrame:
         (from_the_start, "its drift or wander may take it to the permissible error after {} months"),
         (to_limit <= longest, "the prediction band reaches the permissible error after {} months"),
         (stepped, "the interval should not grow until the step is explained"),
-        (drifts, f"{stays} that long, but the interval should not grow while it drifts"),
+        (drifts, f"{stays} that long, but the interval should not grow while it may be drifting"),
         (longest == limits.max_interval_months, f"{stays} the lab's longest interval"),
         (pl.lit(True), f"{stays} twice the present interval"),
     )

@@ -1,4 +1,5 @@
--- One row per issued certificate and run on it, with the run that stands in its place now and any doubt about it.
+-- One row per issued certificate and run on it, with the run that stands in its place now.
+-- A doubt about one of its runs is a doubt about the whole certificate.
 with recursive successors as (
     select distinct run_id as certified_id, run_id, 0 as depth from record.issued
     union
@@ -60,6 +61,6 @@ select issued.* exclude (superseded_at, superseded_reason, replaced, current_id)
     case when not replaced then doubt end as doubt, since_date
 from issued
 left join (
-    select evaluation_id, max(since_date) as since_date, arg_max(doubt, (since_date, doubt)) as doubt from doubts
-    group by evaluation_id
-) using (evaluation_id)
+    select number, max(since_date) as since_date, arg_max(doubt, (since_date, doubt)) as doubt
+    from doubts join record.issued using (evaluation_id) group by number
+) using (number)

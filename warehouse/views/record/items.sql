@@ -147,13 +147,14 @@ too_long as (
     where recommended_interval_months < interval_months and role <> 'customer'
 ),
 
+remarks as materialized (from main.findings where instrument is not null),
+
 doubted as (
     select 3 as priority, 'check' as topic, instrument, max(run_date) as since_date,
         last('Its run of ' || run_date || ': ' || message || '.' order by run_date, run_id, code) as reason
-    from main.findings, record.today
-    where instrument is not null
-        and (code in ('adopted_run_retired', 'future_date')
-            or (code in ('same_day_run', 'implausible') and run_date >= least(today - 89, reviewed_from)))
+    from remarks, record.today
+    where code in ('adopted_run_retired', 'future_date')
+        or (code in ('same_day_run', 'implausible') and run_date >= least(today - 89, reviewed_from))
     group by instrument
 ),
 
@@ -162,7 +163,7 @@ outdated as (
     select 3 as priority, 'check' as topic, min(instrument) as instrument, max(run_date) as since_date,
         'Results that an earlier version may have got wrong: ' || count(distinct run_id) || ' runs of '
             || count(distinct instrument) || ' instruments, this one among them. Run crossfloat rebuild.' as reason
-    from main.findings
+    from remarks
     where code = 'outdated_result'
     having count(*) > 0
 ),
