@@ -16,6 +16,7 @@ lint: .venv/installed
 
 # Linux only.
 benchmark: .venv/installed
+	$(BIN)/python -m benchmarks.coverage
 	$(BIN)/python -m benchmarks.drift
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.storage

@@ -5,7 +5,7 @@ import math
 from pathlib import Path
 from typing import Any
 
-from GTC import type_a, ureal
+from GTC import reporting, type_a, ureal
 
 Table = list[list[float]]
 
@@ -50,4 +50,9 @@ def cross_float(table: Table) -> tuple[float, float, float]:
         area * (1 / len(areas) - mean * (each - mean) / spread) for each, area in zip(pressures, areas, strict=True)
     )
     a0, slope = type_a.line_fit(pressures, [area.x for area in areas]).a_b
-    return a0.x, 2 * math.hypot(a0.u, systematic.u), slope.x / a0.x
+    by_series: dict[float, list[tuple[float, float]]] = {}
+    for row, pressure, area in zip(table, pressures, areas, strict=True):
+        by_series.setdefault(row[0], []).append((pressure, area.x))
+    between = type_a.estimate([type_a.line_fit(*zip(*own, strict=True)).a_b.a.x for own in by_series.values()])
+    scatter = max(reporting.k_factor(each.df, 95.45) * each.u for each in (a0, between))
+    return a0.x, math.hypot(scatter, 2 * systematic.u), slope.x / a0.x

@@ -18,5 +18,5 @@ def show_addition(folder: Path, lab: Lab) -> list[str]:
         from reports.site import write_site
 
         with Database(store_path(folder), read_only=True) as store:
-            write_site(store, lab, folder / "reports")
+            write_site(store, lab, store.records("from attention"), folder / "reports")
     return []

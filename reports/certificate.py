@@ -195,10 +195,11 @@ class Certificate:
         standards.warning = " ".join(self.lacking("traceability"))
         verdicts = [verdict for each in self.runs if (verdict := verdict_of(each))]
         stated = [*(each[1] for each in verdicts), *self.adjustment, *self.texts("statement")]
-        rules = " ".join(_once([each[2] for each in verdicts]))
+        rules, doubt = " ".join(_once([each[2] for each in verdicts])), " ".join(self.lacking("conformity"))
+        title = "Conformity" if verdicts else "Statement"
         return [
             Section("", self._facts(), warning=self.amendment, compact=True),
-            *[Section("Conformity" if verdicts else "Statement", lead="\n".join(stated), note=rules)] * bool(stated),
+            *[Section(title, lead="\n".join(stated), warning=doubt, note=rules)] * bool(stated),
             Section("Uncertainty", lead=self.coverage, warning=" ".join(self.lacking("uncertainty"))),
             standards,
             Section("Conditions", self._conditions(), warning=" ".join(self.lacking("conditions")), compact=True),

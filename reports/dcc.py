@@ -138,7 +138,8 @@ def _item(data: Element, certificate: Certificate) -> None:
 
 def _statements(data: Element, certificate: Certificate) -> None:
     statements, lab = _add(data, "statements"), certificate.lab
-    lacking = (text for about in ("traceability", "conditions", "uncertainty") for text in certificate.lacking(about))
+    claims = ("traceability", "conditions", "uncertainty", "conformity")
+    lacking = (text for about in claims for text in certificate.lacking(about))
     for name, ref_type, texts in (
         ("Draft", "draft", ["This is a draft: nobody has approved it."] * (not certificate.approver)),
         ("Simulated data", "", ["No instrument or measurement in this certificate is real."] * lab.simulated),

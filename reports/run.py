@@ -31,8 +31,6 @@ _QUERIES = {
         "from history where run_id in (select run_id from runs where kind = 'history' and run_id in (from wanted))"
     ),
     "decisions": "from decisions where run_id in (from wanted)",
-    "doubts": f"from ({DOUBTS}) where run_id in (from wanted)",
-    "issued": "select run_id, number, issued_on, status from issued_certificates where run_id in (from wanted)",
     "contributions": """
         select run_id, result_unit, component, list(point order by point) as points,
             list(contribution order by point) as sizes
@@ -45,10 +43,6 @@ _QUERIES = {
         select used.*, certificates.run_date as certificate_date, certificate_number, issued_by
         from run_references as used left join certificates on certificates.run_id = used.certificate_run_id
         where used.run_id in (from wanted) order by role, reference
-    """,
-    "evaluations": """
-        select * replace (coalesce(superseded_by_run_id, run_id) as run_id) from evaluations
-        where coalesce(superseded_by_run_id, run_id) in (from wanted) order by evaluation_id
     """,
     # Only the point with the largest budget is shown.
     "uncertainty_budgets": f"""
@@ -64,6 +58,15 @@ _QUERIES = {
             and largest.point is not distinct from own.point and largest.item is not distinct from own.item
     """,
 }
+# What a run's page shows besides, and its certificate does not.
+_OF_THE_PAGE = {
+    "doubts": f"from ({DOUBTS}) where run_id in (from wanted)",
+    "issued": "select run_id, number, issued_on, status from issued_certificates where run_id in (from wanted)",
+    "evaluations": """
+        select * replace (coalesce(superseded_by_run_id, run_id) as run_id) from evaluations
+        where coalesce(superseded_by_run_id, run_id) in (from wanted) order by evaluation_id
+    """,
+}
 
 
 def grouped(rows: list[Row], key: str) -> dict[str, list[Row]]:
@@ -73,9 +76,9 @@ def grouped(rows: list[Row], key: str) -> dict[str, list[Row]]:
     return groups
 
 
-def load_runs(database: Database, run_ids: list[str]) -> Iterator[RunData]:
-    wanted = listed("run_id", run_ids, str)
-    found = {name: grouped(database.records(sql, wanted=wanted), "run_id") for name, sql in _QUERIES.items()}
+def load_runs(database: Database, run_ids: list[str], for_pages: bool = False) -> Iterator[RunData]:
+    wanted, queries = listed("run_id", run_ids, str), _QUERIES | _OF_THE_PAGE if for_pages else _QUERIES
+    found = {name: grouped(database.records(sql, wanted=wanted), "run_id") for name, sql in queries.items()}
     for run in database.records("from runs where run_id in (from wanted)", wanted=wanted):
         yield RunData(run, {name: rows.get(run["run_id"], []) for name, rows in found.items()})
 

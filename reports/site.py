@@ -39,7 +39,7 @@ def _guarded(sections: Callable[[], list[Section]]) -> list[Section]:
 
 
 def _run_pages(database: Database, run_ids: list[str], lab: Settings) -> Iterator[Page]:
-    for data in run.load_runs(database, run_ids):
+    for data in run.load_runs(database, run_ids, for_pages=True):
         page = run_page(data.run["run_id"])
         yield page, render("run.html", page, lab, run=data.run, sections=_guarded(lambda: run.page_sections(data)))  # noqa: B023
 

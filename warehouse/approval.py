@@ -4,6 +4,7 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from warehouse.database import Database, listed
+from warehouse.overview import DOUBTS
 
 
 def blockers(store: Database, run_ids: Collection[str]) -> dict[str, str]:
@@ -30,11 +31,11 @@ def standing(store: Database, run_ids: Collection[str]) -> dict[str, tuple[int, 
 class Gap(NamedTuple):
     """Something that a complete certificate has, and this one lacks."""
 
-    about: str  # customer, traceability, conditions or uncertainty
+    about: str  # customer, traceability, conditions, uncertainty or conformity
     text: str
 
 
-_GAPS = """
+_GAPS = f"""
     with runs as materialized (from record.current_runs where run_id in (from wanted)),
     required as (
         select *, unnest(case kind
@@ -56,6 +57,8 @@ _GAPS = """
     union
     select run_id, 'uncertainty', message from runs join record.findings using (evaluation_id)
     where code in ('uncertainty_not_stated', 'b12_unknown')
+    union
+    select run_id, 'conformity', 'The verdict is ' || doubt from ({DOUBTS}) where run_id in (from wanted)
     order by all
 """
 

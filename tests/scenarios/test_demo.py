@@ -39,7 +39,9 @@ def test_drifts_and_steps(demo):
     )
     rates = {
         row[:2]: row[2]
-        for row in demo.rows("select instrument, item, drift_per_year from instruments where pattern = 'drift'")
+        for row in demo.rows(
+            "select instrument, item, drift_per_year from instruments where pattern = 'drift' and role <> 'customer'"
+        )
     }
     assert rates == pytest.approx({("PB-50", None): 6, ("WS-10", "2"): -1.5, ("DG-400", "400 bar"): 0.012}, rel=0.1)
     size, later = demo.rows(

@@ -81,6 +81,13 @@ def test_a_job_goes_from_draft_through_approval_and_a_correction_to_an_amendment
     assert lab.rows(STATUS) == [("A-1", "replaced"), ("A-2", "valid")]
 
 
+def test_a_verdict_that_a_moved_reference_would_change_says_so_on_page_one(lab):
+    run = lab.value("select min(run_id) from impact where verdict_changes and conformity = 'pass'")
+    draft = command("certificate", lab.folder, run)
+    doubt = "The verdict is in doubt, as RG-700 had moved: it would be fail"
+    assert doubt in draft.stderr and doubt in pages(draft.stdout.splitlines()[0])[0]
+
+
 def test_week_51_in_one_command(lab):
     week = ("certificate", lab.folder, "--since", "2026-12-14", "--approver", "The approver")
     done = command(*week)
