@@ -21,6 +21,7 @@ _SLOPE = {0: 0.50, 1: 0.25, 3: 0.15, 10: 0.10}
 EVENT_CHANCE = 0.01  # of a jump, and of a wrong value, at each calibration
 _EVENT_SIZE = 6.0  # in standard deviations of a year's change
 _LEVEL = 0.95
+_NEGLIGIBLE = 1e-5  # a behaviour with less weight is left out of a band; most are
 
 # A "noise" is a pair of a scatter and a wander. Weights have the axes (slope, noise); the last slope is a fleet's.
 SCATTER, WANDER = (each.reshape(-1, 1) for each in np.meshgrid([*_SCATTER], [*_WANDER], indexing="ij"))
@@ -123,10 +124,6 @@ def weights_of(log_likelihood: Array, prior: Array) -> Array:
     return np.asarray(weights / weights.sum(axis=(0, 1)))
 
 
-def _mean(weights: Array, values: Array) -> Array:
-    return np.asarray(np.einsum("bns,bns->s", weights, values))
-
-
 def slope_priors(fleet_slope: Array) -> tuple[Array, Array]:
     """Returns the mean and the variance of b for each slope, with the axes (slope, 1, series)."""
     sizes: list[Array] = [*(np.full_like(fleet_slope, size) for size in _SLOPE), np.asarray(fleet_slope / 3)]
@@ -202,13 +199,23 @@ def _normal(z: Array) -> tuple[Array, Array]:
 def _half_width(weights: Array, offset: Array, variance: Array, of_event: Array, years: Array) -> Array:
     """Finds the h for which 95 % of the mixture lies within ±h, by Newton's method on log h. A new event may come."""
     event = np.minimum(EVENT_CHANCE * (1 + np.maximum(years, 1)), 0.5)  # a wrong value, or a jump in any of the years
+    counts = weights > _NEGLIGIBLE
+    series, weights, offset, variance, of_event = (
+        np.broadcast_to(each, counts.shape)[counts]
+        for each in (np.arange(len(years)), weights, offset, variance, of_event)
+    )
+
+    def mean(values: Array) -> Array:
+        return np.asarray(np.bincount(series, weights * values, len(years)))
+
     precision, with_event = 1 / np.sqrt(variance), 0.85 / np.sqrt(variance + of_event + offset**2)
-    half_width = 2 * np.exp(_mean(weights, np.log(variance + offset**2)) / 2)
+    half_width = 2 * np.exp(mean(np.log(variance + offset**2)) / 2)
     for _ in range(5):
-        (high, high_slope), (low, low_slope) = (_normal((half_width + each) * precision) for each in (-offset, offset))
+        own = half_width[series]
+        (high, high_slope), (low, low_slope) = (_normal((own + each) * precision) for each in (-offset, offset))
         # For so rare a case, tanh(0.85 z) is near enough to the normal distribution's share within ±z.
-        inside = (1 - event) * _mean(weights, high + low) / 2 + event * _mean(weights, np.tanh(half_width * with_event))
-        growth = half_width * _mean(weights, (high_slope + low_slope) * precision) / 2
+        inside = (1 - event) * mean(high + low) / 2 + event * mean(np.tanh(own * with_event))
+        growth = half_width * mean((high_slope + low_slope) * precision) / 2
         half_width = half_width * np.exp(np.clip((_LEVEL - inside) / (growth + 0.02), -0.7, 0.7))
     return np.asarray(half_width)
 
