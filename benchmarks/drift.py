@@ -120,10 +120,14 @@ def gauges_flagged(span_drift: float, common: float, count: int = INSTRUMENTS) -
     )
 
 
-def references_suspected(move: float, count: int = 200, gauges: int = 50) -> float:
-    """Returns the share of references that are suspect in the fifth year of their gauges. One moves a third into it."""
+def references_suspected(move: float, count: int = 200, gauges: int = 50, walk: float = 0.0) -> float:
+    """Returns the share of references that are suspect in the fifth year of their gauges. One moves a third into it.
+
+    Each gauge wanders by its own share of `walk` in a year.
+    """
     random, turn = np.random.default_rng(7), np.tile(np.arange(gauges), count)
     values = random.normal(size=(count * gauges, 5))
+    values += walk * random.uniform(size=(len(values), 1)) * random.normal(size=values.shape).cumsum(axis=1)
     values[:, -1] -= move * (turn >= gauges // 3)
     history = _as_deviations(_yearly(_U * values, 1).with_columns(item=pl.lit("1"))).with_columns(
         reference_key="R" + (pl.col("row") // gauges).cast(pl.String),
@@ -152,10 +156,9 @@ def gauges() -> None:
 
 
 def references() -> None:
-    for move in (0, 2):
-        print(
-            f"A reference that moves by {move} u is suspect in {100 * references_suspected(move, 400):.1f} % of years"
-        )
+    for move, walk in ((0, 0), (2, 0), (0, 10), (10, 10)):
+        share = 100 * references_suspected(move, 400, walk=walk)
+        print(f"Gauges that wander by up to {walk} u a year, a move of {move} u: suspect in {share:.1f} % of years")
 
 
 def speed() -> None:

@@ -40,7 +40,9 @@ def _pressure() -> alt.X:
 
 
 def _time() -> alt.X:
-    return alt.X("x:T", title=_X, scale=alt.Scale(type="utc", padding=16), axis=alt.Axis(tickCount=8, grid=False))
+    shown = "utcdate(datum.value) > 1 ? '%Y-%m-%d' : utcmonth(datum.value) ? '%Y-%m' : '%Y'"
+    axis = alt.Axis(tickCount=8, grid=False, labelExpr=f"utcFormat(datum.value, {shown})", labelSeparation=8)
+    return alt.X("x:T", title=_X, scale=alt.Scale(type="utc", padding=16), axis=axis)
 
 
 _TIP = alt.Tooltip("tip:N")  # the site's script words it, with units and rounded to U

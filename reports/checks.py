@@ -3,7 +3,7 @@
 from reports.run import grouped
 from reports.section import Chart, Row, Section
 
-_SHEWHART, _EWMA = 1.5, 0.5  # three sigma, and the limit of the moving average, in units of U
+_LIMITS = (0.5, 1.0, 1.5)  # in units of U: of the moving average, of a pass, and three sigma
 
 
 def checks_sentence(rows: list[Row]) -> str:
@@ -30,10 +30,10 @@ def checks_section(rows: list[Row]) -> Section:
         )
         points.append({"role": "fit", "x": day, "y": each["ewma"] / each["uncertainty"], "segment": each["item"]})
     for each in (rows[0], rows[-1]):
-        points += [{"x": str(each["run_date"]), "limit": size, "segment": size} for size in (_SHEWHART, _EWMA)]
+        points += [{"x": str(each["run_date"]), "limit": size, "segment": size} for size in _LIMITS]
     note = (
-        "Points: En against the last calibration; beyond ±1 a check fails. Lines: the moving average (EWMA) at each "
-        "point. Dashed: its limit at ±0.5, and Shewhart's at ±1.5."
+        "Points: En against the last calibration. Lines: the moving average (EWMA) at each point. Dashed: its limit "
+        "at ±0.5, the limit of a pass at ±1, and Shewhart's at ±1.5."
     )
     return Section(
         "Intermediate checks", lead=checks_sentence(rows), charts=[Chart("checks", "Date", "En", points)], note=note

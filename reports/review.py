@@ -67,7 +67,7 @@ def _conclusion(database: Database, fleet: list[Row], items: list[Row], last_day
     lead = (
         f"{len(standards) - len(sound)} of the lab's {len(standards)} standards need a decision." if standards else ""
     )
-    lead += f" {', '.join(sound)} can stay in service unchanged." * (0 < len(sound) <= 12)
+    lead += f" Nothing is open on {', '.join(sound)}." * (0 < len(sound) <= 12)
     roles = {"standard": "standards", "own": "of the lab's other equipment", "customer": "of its customers"}
     facts = [
         ("Data", f"dated up to {last_day}" + "; the year has not ended" * (last_day < date(last_day.year, 12, 31))),
@@ -100,7 +100,7 @@ def _method(lab: Lab) -> Section:
 def _sections(database: Database, lab: Lab, fleet: list[Row], items: list[Row], last_day: date) -> list[Section]:
     rows, year, headings = _decisions(items), last_day.year, ["Instrument", "Why", "To decide"]
     first, rest = rows[:_ON_PAGE_ONE], rows[_ON_PAGE_ONE:]
-    lead = "None." if not rows else f"{len(rest)} more follow overleaf." * bool(rest)
+    lead = "None." if not rows else f"These are the first {len(first)} of {len(rows)}." * bool(rest)
     moving = {each["instrument"] for each in items if each["topic"] != "overdue" and each["role"] == "own"}
     charted = [each["instrument"] for each in fleet if each["role"] == "standard" and not each["retired"]] + sorted(
         moving

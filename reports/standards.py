@@ -7,7 +7,8 @@ from reports.section import Chart, Section
 from warehouse.database import Database
 
 _DRIFTS = """
-    select instrument as label, 100 * drift_per_year / room as y, 100 * drift_uncertainty_per_year / room as u
+    select instrument || if(bool_or(pattern = 'step') over (partition by instrument), ' (has stepped)', '') as label,
+        100 * drift_per_year / room as y, 100 * drift_uncertainty_per_year / room as u
     from (
         select stability.*, coalesce(permissible_error, prediction_uncertainty) * 12 / interval_months as room
         from stability join record.profiles using (instrument) where role = 'standard' and not retired
@@ -36,7 +37,7 @@ def side_by_side(database: Database) -> Section:
     rows = [each | {"limit": 100} for each in database.records(_DRIFTS)]
     note = (
         "Each standard's drift over one interval, with its 95 % range, in the quantity that drifts most against its "
-        "limit. Dashed: the permissible error, or without one the band of its next result."
+        "limit. A step is not counted as drift. Dashed: the permissible error, or without one the band of its next result."
     )
     charts = [Chart("standards", "Standard", "Drift in one interval [% of its limit]", rows)] if rows else []
     return Section("The standards", charts=charts, note=note)

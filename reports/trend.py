@@ -14,7 +14,7 @@ _SLOPES = {
 _STEPS = {
     "a step": "It stepped once, by {step}, before its calibration of {day}. That is not a steady drift.",
     "a step within a drift": "It drifts, and it also stepped by {step} before its calibration of {day}.",
-    "a step or a wrong value": "On {day} it was off by {step}. That is a step or a wrong value: repeat it.",
+    "a step or a wrong value": "On {day} it had changed by {step}. That is a step or a wrong value: repeat it.",
 }
 CHART_KEY = (
     "Bars: expanded uncertainty. Line: the fit. Shaded: 95 % band for the next result. Dashed: the permissible error."

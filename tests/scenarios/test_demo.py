@@ -87,6 +87,7 @@ def test_what_needs_attention(demo):
     items = demo.rows("select topic, instrument from attention")
     assert items[0] == ("failed check", "DPG-REF") and ("drift", "WS-10") not in items
     assert {("impact", "DPG-REF"), ("failed", "BG-60"), ("overdue", "DG-40"), ("drift", "PB-50")} <= set(items)
+    assert ("impact", "DG-16") in items and "PB-25" not in {name for _, name in items}
     assert {topic for topic, name in items if name.startswith("C-")} <= {"impact"}
 
 

@@ -332,3 +332,14 @@ def test_the_band_widens_with_the_time_ahead():
         for months in (3, 12, 60, 240)
     ]
     assert bands == sorted(bands) and bands[3] > 2 * bands[1]
+
+
+def test_wandering_gauges_do_not_make_their_reference_suspect():
+    assert references_suspected(0, 80, walk=10) <= 0.05 and references_suspected(10, 40, walk=10) >= 0.9
+
+
+def test_b12_holds_the_way_back_from_a_latest_value_that_may_be_wrong():
+    """With u = 1, a value that is 20 off is as likely wrong as a step. Once repeated, it is a step."""
+    quiet = [0, 0.5, -0.5, 0.3, -0.3, 0]
+    odd, repeated = (one(analysed(yearly(quiet + own))["stability"]) for own in ([20], [20, 20.2, 19.9]))
+    assert 2 * odd["b12_standard_uncertainty"] > 20 and repeated["b12_standard_uncertainty"] < 2

@@ -14,6 +14,7 @@ from transforms.fitting import Floats, Groups, Indices, flags, floats, nullable
 _RESULTS_AT_ONCE = 600  # so that the arrays stay in the processor's cache
 _SERIES_AT_ONCE = 200
 _UNSTATED_U = 0.5  # in units
+_MAY_BE_WRONG = 0.1  # the probability from which B12 allows for a wrong latest value
 _DRIFT_ODDS = 9.0  # for a point of a curve that drifts as a whole
 
 
@@ -143,13 +144,20 @@ class Forecast:
         return np.asarray(found * own.unit)
 
     def b12(self, horizons: Sequence[Floats]) -> Floats:
-        """Gives B12² = (h/2)² − 2u², where ±h holds 95 % of the change between two results so many years apart."""
+        """Gives B12² = (h/2)² − 2u², where ±h holds 95 % of the change between two results so many years apart.
+
+        Where the latest value may be wrong, h also holds the way back from it: it is the one that runs are corrected by.
+        """
         own = self._series
+        may_be_wrong = floats(self.events, "wrong_probability")[own.groups.last] > _MAY_BE_WRONG
         found = np.full((len(horizons), len(own.unit)), np.nan)
         for members, answers, _, future in self._weighed():
             for row, horizon in zip(found, horizons, strict=True):
                 variance, years = own.own_variance[members], horizon[members]
                 half_width = behaviours.change(answers, future, variance, years)
+                if (odd := may_be_wrong[members]).any():
+                    from_the_latest = behaviours.band(answers, future, np.zeros_like(years), variance, years)
+                    half_width = np.maximum(half_width, from_the_latest * odd)
                 row[members] = np.sqrt(np.maximum((half_width / 2) ** 2 - 2 * variance * own.stated[members], 0))
         return np.asarray(found * own.unit)
 

@@ -15,6 +15,8 @@ from transforms.fitting import nullable
 _ALLOWANCE, ALARM = 0.5, 5.0
 _CLIPPED_AT = 3.0  # so that one instrument's own trouble raises no alarm
 _FEWEST_INSTRUMENTS = 3
+_WIDEST_SPREAD = 0.85  # of the errors; at 1, every tenth reference with 50 results a year would raise a false alarm
+_PRIOR_COUNT = 10  # that spread counts as so many results
 
 
 def prediction_errors(rows: pl.DataFrame) -> pl.DataFrame:
@@ -45,6 +47,17 @@ def prediction_errors(rows: pl.DataFrame) -> pl.DataFrame:
     return PREDICTION_ERRORS.conform(known.filter(pl.col("reference_key") != pl.col("instrument_key")))
 
 
+def _rescaled(errors: pl.DataFrame) -> pl.DataFrame:
+    """Scales a reference's errors down where they spread too widely, as those of short, wandering histories do.
+
+    The spread is taken from successive differences, which a move of the reference hardly changes.
+    """
+    error = pl.col("standardized_error")
+    steps = error.clip(-2 * _CLIPPED_AT, 2 * _CLIPPED_AT).diff() / _WIDEST_SPREAD
+    excess = (((steps**2).sum() / 2 + _PRIOR_COUNT) / (steps.count() + _PRIOR_COUNT)).sqrt()
+    return errors.with_columns(error / excess.clip(1).over("reference_key"))
+
+
 def _summed(errors: pl.DataFrame) -> pl.DataFrame:
     """Adds the two sums, which start anew at each calibration of the reference, and marks what led to an alarm."""
     window = ("reference_key", "since_date")
@@ -67,7 +80,7 @@ def reference_watch(errors: pl.DataFrame, calibrations: pl.DataFrame) -> pl.Data
 
     `calibrations` has each `reference_key` with a `since_date` on which it was calibrated, and whether it had `moved`.
     """
-    errors = errors.sort("run_date", "instrument_key").join_asof(
+    errors = _rescaled(errors.sort("run_date", "instrument_key")).join_asof(
         calibrations.sort("since_date").drop("moved"),
         left_on="run_date",
         right_on="since_date",

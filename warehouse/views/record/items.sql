@@ -204,12 +204,12 @@ certificates as (
 ),
 
 recalled as (
-    -- A customer must hear of it even where the certificate was not issued from here.
+    -- Its owner must hear of it even where the certificate was not issued from here.
     select 3 as priority, 'impact' as topic, instrument, max(to_date) as since_date,
         arg_max('Its pass of ' || run_date || ' would be a fail, as ' || reference || ' had moved.', (run_date, reference))
             as reason
     from affected join fleet using (instrument)
-    where role = 'customer' and conformity_if_corrected = 'fail' and verdict_changes and run_date >= last_date
+    where conformity_if_corrected = 'fail' and verdict_changes and run_date >= last_date
         and run_id not in (select run_id from certified)
     group by instrument
 ),
