@@ -37,7 +37,8 @@ def side_by_side(database: Database) -> Section:
     rows = [each | {"limit": 100} for each in database.records(_DRIFTS)]
     note = (
         "Each standard's drift over one interval, with its 95 % range, in the quantity that drifts most against its "
-        "limit. A step is not counted as drift. Dashed: the permissible error, or without one the band of its next result."
+        "limit. A step is not counted as drift. "
+        "Dashed: the permissible error, or without one the band of its next result."
     )
     charts = [Chart("standards", "Standard", "Drift in one interval [% of its limit]", rows)] if rows else []
     return Section("The standards", charts=charts, note=note)

@@ -146,7 +146,7 @@ class Forecast:
     def b12(self, horizons: Sequence[Floats]) -> Floats:
         """Gives B12² = (h/2)² − 2u², where ±h holds 95 % of the change between two results so many years apart.
 
-        Where the latest value may be wrong, h also holds the way back from it: it is the one that runs are corrected by.
+        Where the latest value may be wrong, h also holds the way back from it, since runs are corrected by it.
         """
         own = self._series
         may_be_wrong = floats(self.events, "wrong_probability")[own.groups.last] > _MAY_BE_WRONG
