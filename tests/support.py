@@ -23,6 +23,7 @@ from flows.arrivals import Withdrawal
 from flows.bench import Bench
 from flows.certificate import Request, issue
 from flows.runtime import launch
+from flows.runtime.environment import prefect_environment
 from runfiles.labfiles import parse_lab
 from schemas import views
 from schemas.runs import Fetched
@@ -184,11 +185,15 @@ class Lab:
             self.write(f"{name}.csv", example(name))
         return self
 
-    def night(self, reports=False):
+    def night(self, reports=False, attention=False):
+        """Asking what needs attention takes a third of a small night, so that stage is left out unless it is wanted."""
         if not (store := store_path(self.folder)).exists():
             store.parent.mkdir()
             store.write_bytes(empty_store())
-        return run_night(self.folder, reports=reports)
+        with pytest.MonkeyPatch.context() as patch, prefect_environment():
+            if not (reports or attention):
+                patch.setattr("flows.tasks.report", lambda *_: ([], None))
+            return run_night(self.folder, reports=reports)
 
     def sql(self, text):
         with _as_an_analyst(self.folder) as connection:

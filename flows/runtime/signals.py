@@ -7,6 +7,11 @@ from contextlib import contextmanager
 from schemas.errors import CrossfloatError
 
 
+def _interrupted(error: BaseException | None) -> bool:
+    """A library that is interrupted halfway can fail again as it cleans up, and so hide the interruption."""
+    return error is not None and (isinstance(error, KeyboardInterrupt) or _interrupted(error.__context__))
+
+
 @contextmanager
 def stopping_on_signals() -> Iterator[None]:
     """A signal that is ignored, as under `nohup`, stays ignored."""
@@ -18,7 +23,9 @@ def stopping_on_signals() -> Iterator[None]:
     }
     try:
         yield
-    except KeyboardInterrupt:
+    except BaseException as error:
+        if not _interrupted(error):
+            raise
         raise CrossfloatError("interrupted. The next night does what is left.") from None
     finally:
         for number, handler in before.items():

@@ -22,6 +22,8 @@ import pytest
 
 from benchmarks.labs import add_runs
 from flows.runtime.environment import prefect_environment
+from flows.runtime.signals import stopping_on_signals
+from schemas.errors import CrossfloatError
 from tests.support import ROOT, Lab, edited, example, process
 
 pytestmark = pytest.mark.xdist_group("prefect")
@@ -320,3 +322,13 @@ with LocalCluster(n_workers=1, threads_per_worker=2, processes=True, **loopback)
     assert int(served.python(script, lab.folder)) >= 3
     alone.night()
     assert lab.current() == alone.current()
+
+
+def test_an_interruption_is_told_even_if_cleaning_up_fails():
+    with pytest.raises(CrossfloatError, match="interrupted"), stopping_on_signals():
+        try:
+            raise KeyboardInterrupt
+        finally:
+            raise ValueError("Task run is not set")
+    with pytest.raises(ValueError, match="another"), stopping_on_signals():
+        raise ValueError("another")

@@ -99,9 +99,8 @@ def test_the_review_knows_nothing_of_later_years(demo):
     page, pdf, table = write_review(demo.folder, year)
     fleet = {row["instrument"]: row for row in csv.DictReader(table.read_text(encoding="utf-8-sig").splitlines())}
     assert (fleet["PB-100"]["pattern"], fleet["PB-50"]["pattern"]) == ("stable", "drift")
-    assert (
-        max(row["last_date"] for row in fleet.values()) <= f"{year}-12-31"
-        and "drifts by +" in fleet["PB-50"]["decision"]
+    assert max(row["last_date"] for row in fleet.values()) <= f"{year}-12-31" and re.search(
+        r"by \+[56]\.\d ppm a year", fleet["PB-50"]["decision"]
     )
     first = " ".join(PdfReader(pdf).pages[0].extract_text().split())
     assert all(

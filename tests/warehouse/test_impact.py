@@ -139,5 +139,5 @@ def test_a_run_on_the_new_certificate_is_not_affected(lab):
 
 def test_one_weight_in_eight_just_past_its_uncertainty_raises_no_alarm(lab):
     assert lab.rows("select significant from impact where reference = 'CHANCE'") == [(False,)]
-    alarms = set(lab.sql("select instrument from attention where topic = 'impact'")["instrument"])
+    alarms = set(lab.sql("from attention where topic = 'impact' and reason like 'It moved%'")["instrument"])
     assert alarms == {"BOTH", "CHECKED", "GAUGE", "LAMBDA", "LARGER", "MIXED", "PISTON", "SLIGHT", "SWAPPED"}

@@ -125,7 +125,7 @@ def test_a_bad_row_of_the_register_holds_back_only_what_rests_on_it(lab):
     lab.night()
     lab.write("instruments.csv", register.format("often", 0.2))
     lab.write("user.csv", edited(GAUGE, instrument="USER", reference="bad"))
-    summary = lab.night()
+    summary = lab.night(attention=True)
     assert summary.refusals[0].startswith('instruments.csv, line 2, column 2, "interval"')
     assert [each.subject for each in summary.attention if each.topic == "refused"] == ["instruments.csv"]
     limits = "select instrument, max(permissible_error_pa) from manometer_points group by all order by all"

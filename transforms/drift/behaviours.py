@@ -200,9 +200,9 @@ def _half_width(weights: Array, offset: Array, variance: Array, of_event: Array,
     """Finds the h for which 95 % of the mixture lies within ±h, by Newton's method on log h. A new event may come."""
     event = np.minimum(EVENT_CHANCE * (1 + np.maximum(years, 1)), 0.5)  # a wrong value, or a jump in any of the years
     counts = weights > _NEGLIGIBLE
-    series, weights, offset, variance, of_event = (
-        np.broadcast_to(each, counts.shape)[counts]
-        for each in (np.arange(len(years)), weights, offset, variance, of_event)
+    series = np.nonzero(counts)[-1]
+    weights, offset, variance, of_event = (
+        np.broadcast_to(each, counts.shape)[counts] for each in (weights, offset, variance, of_event)
     )
 
     def mean(values: Array) -> Array:

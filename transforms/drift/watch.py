@@ -13,10 +13,11 @@ from transforms.fitting import nullable
 
 # The CUSUM's constants, in standard deviations (NIST e-Handbook 6.3.2.3).
 _ALLOWANCE, ALARM = 0.5, 5.0
-_CLIPPED_AT = 3.0  # so that one instrument's own trouble raises no alarm
+_CLIPPED_AT = 2.0  # so that the own troubles of two or three instruments raise no alarm
 _FEWEST_INSTRUMENTS = 3
 _WIDEST_SPREAD = 0.85  # of the errors; at 1, every tenth reference with 50 results a year would raise a false alarm
 _PRIOR_COUNT = 10  # that spread counts as so many results
+_WILD = 6.0  # a larger error counts as this in the spread
 
 
 def prediction_errors(rows: pl.DataFrame) -> pl.DataFrame:
@@ -53,7 +54,7 @@ def _rescaled(errors: pl.DataFrame) -> pl.DataFrame:
     The spread is taken from successive differences, which a move of the reference hardly changes.
     """
     error = pl.col("standardized_error")
-    steps = error.clip(-2 * _CLIPPED_AT, 2 * _CLIPPED_AT).diff() / _WIDEST_SPREAD
+    steps = error.clip(-_WILD, _WILD).diff() / _WIDEST_SPREAD
     excess = (((steps**2).sum() / 2 + _PRIOR_COUNT) / (steps.count() + _PRIOR_COUNT)).sqrt()
     return errors.with_columns(error / excess.clip(1).over("reference_key"))
 
