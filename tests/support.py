@@ -149,16 +149,20 @@ def _as_an_analyst(folder):
         _ANALYST.execute("use memory; detach warehouse")
 
 
-def run_night(folder, reports=True):
-    return launch.run_night(folder, reports=reports, direct=True)
+def run_night(folder, reports=True, attention=True, **options):
+    """Asking what needs attention takes a third of a small night, so that last stage can be left out."""
+    with pytest.MonkeyPatch.context() as patch, prefect_environment():
+        if not (reports or attention):
+            patch.setattr("flows.tasks.report", lambda *_: ([], None))
+        return launch.run_night(folder, reports=reports, direct=True, **options)
 
 
-def rebuild(folder, reports=False):
-    return launch.run_night(folder, reports=reports, rebuild=True, direct=True)
+def rebuild(folder, reports=False, attention=False):
+    return run_night(folder, reports, attention, rebuild=True)
 
 
 def withdraw(folder, run, reason, undo=False):
-    return launch.run_night(folder, reports=False, withdrawal=Withdrawal(run, reason, undo), direct=True)
+    return run_night(folder, False, False, withdrawal=Withdrawal(run, reason, undo))
 
 
 def write_review(folder, year):
@@ -186,14 +190,10 @@ class Lab:
         return self
 
     def night(self, reports=False, attention=False):
-        """Asking what needs attention takes a third of a small night, so that stage is left out unless it is wanted."""
         if not (store := store_path(self.folder)).exists():
             store.parent.mkdir()
             store.write_bytes(empty_store())
-        with pytest.MonkeyPatch.context() as patch, prefect_environment():
-            if not (reports or attention):
-                patch.setattr("flows.tasks.report", lambda *_: ([], None))
-            return run_night(self.folder, reports=reports)
+        return run_night(self.folder, reports, attention)
 
     def sql(self, text):
         with _as_an_analyst(self.folder) as connection:

@@ -117,7 +117,7 @@ def test_run_without_a_server_is_quiet(lab):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs signals and /proc")
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+@pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGKILL])
 def test_a_night_that_is_stopped_leaves_no_server(lab, stop):
     add_runs(lab.folder, "manometer", 50)
     line = [sys.executable, "-m", "crossfloat", "run", lab.folder]

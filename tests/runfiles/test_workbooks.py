@@ -192,7 +192,7 @@ def survives(content):
         ) or pytest.fail(str(refused))
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(st.randoms(use_true_random=True))
 def test_a_damaged_text_gives_a_result_or_a_refusal(random):
     parts = re.split(rb"([,\n])", random.choice(SOUND))

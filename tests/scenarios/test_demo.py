@@ -107,7 +107,7 @@ def test_the_review_knows_nothing_of_later_years(demo):
         text in first
         for text in ("need a decision", "PB-50", "Technical manager", "Signature", "Simulated data", "Page 1 of")
     )
-    assert "PB-100" not in first and "PB-50" in page.read_text()
+    assert re.search("Nothing is open on [^.]*PB-100", first) and "PB-50" in page.read_text()
 
 
 def test_every_view_and_column_is_as_declared_and_commented(demo):

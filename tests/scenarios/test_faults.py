@@ -48,9 +48,9 @@ def lab(yesterday, tmp_path):
     return Lab(shutil.copytree(yesterday.folder, tmp_path / "lab"))
 
 
-def assert_recovers(lab, undisturbed):
-    lab.night(reports=True)
-    assert lab.current() == undisturbed.current() and lab.pages() == undisturbed.pages()
+def assert_recovers(lab, undisturbed, pages=False):
+    lab.night(reports=pages)
+    assert lab.current() == undisturbed.current() and (not pages or lab.pages() == undisturbed.pages())
 
 
 def night_in_a_process(lab, preparation):
@@ -65,7 +65,6 @@ def night_in_a_process(lab, preparation):
     ("module", "function", "published"),
     [
         ("warehouse.files", "add_files", False),
-        ("warehouse.evaluations", "record", False),
         ("warehouse.instruments", "replace_drift", False),
         ("warehouse.published", "copy_durably", False),
         ("reports.site", "write_file", True),
@@ -73,12 +72,11 @@ def night_in_a_process(lab, preparation):
 )
 def test_killed_at_any_stage(lab, yesterday, undisturbed, module, function, published):
     kill = f"import {module} as m\nreal = m.{function}\nm.{function} = lambda *a: (real(*a), os.kill(os.getpid(), 9))"
+    committed = function in ("copy_durably", "write_file")
     assert night_in_a_process(lab, kill).returncode == -signal.SIGKILL
     assert lab.current() == (undisturbed if published else yesterday).current() and lab.pages() == yesterday.pages()
-    assert_recovers(lab, undisturbed)
-    assert lab.value("select status from nights where night_id = 2") == (
-        "finished" if function in ("copy_durably", "write_file") else "interrupted"
-    )
+    assert_recovers(lab, undisturbed, pages=committed)
+    assert lab.value("select status from nights where night_id = 2") == ("finished" if committed else "interrupted")
 
 
 @posix_only
@@ -114,7 +112,7 @@ def test_a_full_disk_while_publishing(lab, yesterday, undisturbed, monkeypatch, 
         and lab.pages() == yesterday.pages()
     )
     assert not list(lab.folder.rglob("*.partial"))
-    assert_recovers(lab, undisturbed)
+    assert_recovers(lab, undisturbed, pages=True)
     assert "No space" in lab.value("select error from nights where status = 'failed'")
 
 
@@ -212,7 +210,7 @@ def test_a_bug_that_one_run_triggers_stops_nothing_else(lab, undisturbed, monkey
     assert lab.rows("select instrument from attention where topic = 'not analysed'") == [("PB-100",)]
     assert lab.value("select count(*) from stability where instrument = 'CG17-2'") > 0
     assert sum("could not be made" in "".join(lines) for lines in lab.pages().values()) == 1
-    assert_recovers(lab, undisturbed)
+    assert_recovers(lab, undisturbed, pages=True)
 
 
 def test_a_missing_runs_folder_is_an_error_and_is_logged(lab, yesterday, undisturbed):

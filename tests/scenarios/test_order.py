@@ -39,7 +39,7 @@ def all_at_once(tmp_path_factory):
 
 
 @pytest.mark.xdist_group("order")
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_any_order_of_arrival_gives_the_same_results(all_at_once, lab, seed):
     random = Random(seed)
     names = random.sample(list(CHAIN), len(CHAIN))

@@ -13,7 +13,7 @@ import duckdb
 import pytest
 
 from crossfloat import CrossfloatError
-from tests.support import DATA, certify, edited, example, process, rebuild, run_night, withdraw
+from tests.support import DATA, certify, command, edited, example, rebuild, run_night, withdraw
 from warehouse import blobs, store
 
 GAUGE = example("cg17-1a-basic")
@@ -32,7 +32,7 @@ def with_photographs(lab, count, size):
 
 def restore(lab, source):
     shutil.copyfile(source, store.store_path(lab.folder))
-    return run_night(lab.folder, reports=False)
+    return run_night(lab.folder, reports=False, attention=False)
 
 
 def test_the_stored_files_may_outgrow_the_memory(lab, monkeypatch):
@@ -74,9 +74,9 @@ def test_a_missing_or_truncated_store_changes_nothing_and_says_how_to_restore(la
     else:
         path.write_bytes(whole[: int(left_of_it if left_of_it >= 1 else left_of_it * len(whole))])
     before = state(lab)
-    done = process("run", lab.folder, "--direct")
-    assert done.returncode == 2 and "To restore it, copy" in done.stderr and state(lab) == before
-    assert ("on purpose" in done.stderr) == (left_of_it is None)
+    with pytest.raises(CrossfloatError, match="To restore it, copy") as stopped:
+        command("run", lab.folder)
+    assert ("on purpose" in str(stopped.value)) == (left_of_it is None) and state(lab) == before
     restore(lab, lab.folder / "warehouse.duckdb")
     assert lab.rows("select instrument from runs") == [("CG17-1A",)]
 
@@ -85,7 +85,7 @@ def test_a_lab_can_start_afresh_on_purpose(lab):
     lab.add("weighing").night()
     store.store_path(lab.folder).unlink()
     (lab.folder / "warehouse.duckdb").rename(lab.folder / "former.duckdb")
-    assert run_night(lab.folder, reports=False).new_runs == 1
+    assert run_night(lab.folder, reports=False, attention=False).new_runs == 1
 
 
 def test_damage_that_the_night_does_not_read_is_never_published(lab):

@@ -39,7 +39,7 @@ judged as (
         arg_max(error_pa, size_pa) as shift_pa,
         coalesce(
             -- Of points that shift alike, the one where that counts most.
-            arg_max(error_pa / nullif(pressure_pa, 0), (size_pa, -abs(pressure_pa))),
+            any_value(error_pa / nullif(pressure_pa, 0) order by size_pa desc, abs(pressure_pa)),
             nullif(max(relative_error) filter (where unknown is null), 0)
         ) as relative_shift,
         case conformity

@@ -61,6 +61,6 @@ select issued.* exclude (superseded_at, superseded_reason, replaced, current_id)
     case when not replaced then doubt end as doubt, since_date
 from issued
 left join (
-    select number, max(since_date) as since_date, arg_max(doubt, (since_date, doubt)) as doubt
+    select number, max(since_date) as since_date, any_value(doubt order by since_date desc, doubt desc) as doubt
     from doubts join record.issued using (evaluation_id) group by number
 ) using (number)

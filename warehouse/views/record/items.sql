@@ -180,8 +180,9 @@ checked as (
         greatest(max(run_date) filter (where not passed), min(run_date) filter (where trending and current)) as evidence_date,
         concat_ws(
             ' ',
-            'Its check of ' || max(run_date) filter (where not passed) || ' failed' || arg_max(
-                concat(' at ' || item, printf(' (En %.2f)', abs(normalized_error))), (run_date, abs(normalized_error))
+            'Its check of ' || max(run_date) filter (where not passed) || ' failed' || any_value(
+                concat(' at ' || item, printf(' (En %.2f)', abs(normalized_error)))
+                order by run_date desc, abs(normalized_error) desc
             ) filter (where not passed) || '.',
             'Its checks trend away from its calibration since ' || min(run_date) filter (where trending and current) || '.'
         ) as reason
@@ -206,8 +207,10 @@ certificates as (
 recalled as (
     -- Its owner must hear of it even where the certificate was not issued from here.
     select 3 as priority, 'impact' as topic, instrument, max(to_date) as since_date,
-        arg_max('Its pass of ' || run_date || ' would be a fail, as ' || reference || ' had moved.', (run_date, reference))
-            as reason
+        any_value(
+            'Its pass of ' || run_date || ' would be a fail, as ' || reference || ' had moved.'
+            order by run_date desc, reference desc
+        ) as reason
     from affected join fleet using (instrument)
     where conformity_if_corrected = 'fail' and verdict_changes and run_date >= last_date
         and run_id not in (select run_id from certified)

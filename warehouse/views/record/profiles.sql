@@ -2,11 +2,11 @@
 with said as (
     select
         instrument_key,
-        arg_max(value, (run_date, run_id)) filter (where key = 'description') as description,
-        arg_max(value, (run_date, run_id)) filter (where key = 'serial') as serial,
-        arg_max(value, (run_date, run_id)) filter (where key = 'customer') as owner,
-        arg_max(value, (run_date, run_id)) filter (where lower(key) = 'manufacturer') as manufacturer,
-        arg_max(value, (run_date, run_id)) filter (where lower(key) = 'model') as model
+        any_value(value order by run_date desc, run_id desc) filter (where key = 'description') as description,
+        any_value(value order by run_date desc, run_id desc) filter (where key = 'serial') as serial,
+        any_value(value order by run_date desc, run_id desc) filter (where key = 'customer') as owner,
+        any_value(value order by run_date desc, run_id desc) filter (where lower(key) = 'manufacturer') as manufacturer,
+        any_value(value order by run_date desc, run_id desc) filter (where lower(key) = 'model') as model
     from record.run_keys join record.evaluations using (evaluation_id) join record.runs using (evaluation_id)
     where superseded_night_id is null and lower(key) in ('description', 'serial', 'customer', 'manufacturer', 'model')
     group by instrument_key
