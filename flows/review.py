@@ -18,7 +18,7 @@ from warehouse import instruments, issued, nights
 from warehouse.database import Database
 from warehouse.published import scratch_copy
 from warehouse.store import committing, the_record
-from warehouse.view_script import freeze_views
+from warehouse.view_script import freeze_views, work_out_checks_and_impact
 
 
 @task()
@@ -34,6 +34,7 @@ def cut_off_the_record(copy: Database, lab: Lab, last_day: date) -> list[str]:
 @task()
 def analyse_drift(copy: Database, lab: Lab, keys: list[str]) -> None:
     update_drift(copy, lab, keys)
+    work_out_checks_and_impact(copy)
     freeze_views(copy, "instruments", "impact", "checks", "attention")
 
 

@@ -16,6 +16,7 @@ from schemas.summary import Attention
 from warehouse import instruments, nights, published
 from warehouse.database import Database
 from warehouse.store import store_path
+from warehouse.view_script import work_out_checks_and_impact
 
 
 @task(retries=2)
@@ -56,6 +57,7 @@ def analyse_drift(night: Night, everything: bool) -> None:
     drift.update_drift(
         night.store, night.lab, instruments.to_analyse(night.store, None if everything else night.night_id)
     )
+    work_out_checks_and_impact(night.store)
 
 
 @task(retries=2)

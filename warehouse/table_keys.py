@@ -42,6 +42,7 @@ KEYS: dict[str, tuple[str, ...]] = {
     "issued": ("number", "run_id"),
     "reviews": ("written_at", "file_name"),
     "decisions": ("evaluation_id", "line"),
+    "judged_shifts": ("moved_key", "from_date", "to_date", "evaluation_id", "depth", "via_key", "unknown"),
     "drift_failures": ("instrument_key",),
     "fleet_members": ("instrument_key",),
     **dict.fromkeys(("prediction_errors", "reference_watch"), ("instrument_key", "run_date")),
@@ -50,4 +51,4 @@ KEYS: dict[str, tuple[str, ...]] = {
     "certificate_changes": ("instrument_key", "to_date", "load"),
 }
 # These keep what a file says, and a file may say a thing twice. `trends` holds the points of a chart.
-WITHOUT_KEY = ("history", "run_keys", "trends")
+WITHOUT_KEY = ("history", "check_values", "run_keys", "trends")

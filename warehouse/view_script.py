@@ -1,4 +1,4 @@
-"""Creates the views from their .sql files and declarations. They hold no data, so a release may replace them all."""
+"""Creates the views from their .sql files and declarations. They hold no evidence, so a release may replace them."""
 
 import hashlib
 from collections.abc import Iterator
@@ -28,9 +28,13 @@ _BEHIND_ATTENTION = (
     "check_values",
     "clearances",
     "shifts",
+    "judged_shifts",
     "revision_notices",
     "as_found",
 )
+# These are tables, as clients before DuckDB 1.4 take minutes to plan the views on them otherwise. Only a night changes
+# what they hold, and no stage before the report reads them.
+_WORKED_OUT = ("check_values", "judged_shifts")
 _ON_PUBLIC_VIEWS = {"issued_certificates": ["certified"], "attention": ["items"]}  # each is made just before its view
 
 
@@ -53,7 +57,10 @@ def _view(schema: str, table: Table, query: str, commented: bool) -> Iterator[st
 
 
 def _internal(*names: str) -> list[str]:
-    return [f"create or replace view record.{name} as\n{_text(f'record/{name}')}" for name in names]
+    return [
+        f"create or replace {'table' if name in _WORKED_OUT else 'view'} record.{name} as\n{_text(f'record/{name}')}"
+        for name in names
+    ]
 
 
 def _statements(wanted: tuple[Table, ...], commented: bool) -> Iterator[str]:
@@ -83,6 +90,10 @@ def views_digest() -> str:
 
 def create_views(database: Database) -> None:
     database.execute(_script())
+
+
+def work_out_checks_and_impact(database: Database) -> None:
+    database.execute(";\n".join(_internal(*_WORKED_OUT)))
 
 
 def create_internal_views(database: Database) -> None:

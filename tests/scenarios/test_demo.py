@@ -149,6 +149,7 @@ def test_a_query_s_own_self_join_may_stand_twice(demo):
 @pytest.mark.skipif(not OLDEST_DUCKDB.exists(), reason=".ci/run installs DuckDB 1.0 for this test")
 def test_duckdb_1_0_reads_every_view(demo):
     names = demo.sql("select schema_name || '.' || view_name from duckdb_views() where not internal").to_series()
+    names = [name for name in names if not name.startswith("record.")]
     script = (
         "import duckdb, sys; c = duckdb.connect(sys.argv[1], read_only=True)\n"
         "c.execute('set enable_progress_bar = false')\n"

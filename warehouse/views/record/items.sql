@@ -1,5 +1,12 @@
 -- One row per thing that needs a person, whether or not someone has decided on it.
-with fleet as materialized (select * from main.instruments where not retired),
+-- Clients before DuckDB 1.4 plan a view anew wherever it is named, so the large ones are named seldom.
+with fleet as materialized (
+    select instrument, role, last_date from record.profiles
+    left join (select instrument_key, max(last_date) as last_date from record.stability group by all) using (instrument_key)
+    where in_use and not retired
+),
+
+own as materialized (from main.instruments where not retired and role <> 'customer'),
 
 series as materialized (
     select
@@ -9,7 +16,6 @@ series as materialized (
             when stability.quantity = 'deviation' then ' at ' || stability.item
             else ' of weight ' || stability.item
         end as subject,
-        stability.quantity = fleet.quantity and stability.item is not distinct from fleet.item as telling,
         fleet.last_date as latest_date,
         -- A gauge's points move together, where each weight has a fate of its own.
         bool_or(stability.pattern = 'drift') over (
@@ -20,6 +26,8 @@ series as materialized (
     join fleet using (instrument)
     where role <> 'customer'
 ),
+
+telling as (select instrument, quantity as telling_quantity, item as telling_item from own),
 
 refused as (
     select 1 as priority, 'refused' as topic, source_path, cast(min(first_seen_at) as date) as since_date,
@@ -76,8 +84,8 @@ suspected as (
 failed as (
     select 3 as priority, 'failed' as topic, instrument, last_date as since_date,
         'It was outside the permissible error when last judged, and no later result shows it mended.' as reason
-    from fleet
-    where conformity = 'fail' and role <> 'customer'
+    from own
+    where conformity = 'fail'
 ),
 
 changed as (
@@ -104,10 +112,12 @@ drifting as (
         drift_per_year * display_factor as size,
         ' ' || display_unit || case when drift_significant then ' a year.' else ' a year: it drifts or wanders.' end
             as ending
-    from series
+    from series join telling using (instrument)
     where pattern = 'drift'
     qualify row_number() over (
-        partition by instrument order by telling desc, abs(drift_per_year) / drift_uncertainty_per_year desc, subject
+        partition by instrument
+        order by quantity = telling_quantity and item is not distinct from telling_item desc,
+            abs(drift_per_year) / drift_uncertainty_per_year desc, subject
     ) = 1
 ),
 
@@ -124,9 +134,13 @@ stepped as (
                 then ': a step or a wrong value. It was adjusted that day.'
             else ': a step or a wrong value. Repeat it.'
         end as ending
-    from series, record.today
+    from series join telling using (instrument), record.today
     where pattern = 'step' and step_date >= least(latest_date - to_months(2 * interval_months + 1), reviewed_from)
-    qualify row_number() over (partition by instrument order by step_date desc, telling desc, abs(size) desc, subject) = 1
+    qualify row_number() over (
+        partition by instrument
+        order by step_date desc, quantity = telling_quantity and item is not distinct from telling_item desc,
+            abs(size) desc, subject
+    ) = 1
 ),
 
 due as (
@@ -135,26 +149,26 @@ due as (
         'Its calibration ' || case due_status when 'overdue' then 'was' else 'is' end || ' due on ' || next_due_date
             || '.'
             as reason
-    from fleet
-    where due_status in ('overdue', 'due soon') and role <> 'customer'
+    from own
+    where due_status in ('overdue', 'due soon')
 ),
 
 too_long as (
     select 6 as priority, 'interval' as topic, instrument, last_date as since_date,
         'An interval of ' || recommended_interval_months || ' months is advised in place of ' || interval_months || ': '
             || recommendation || '.' as reason
-    from fleet
-    where recommended_interval_months < interval_months and role <> 'customer'
+    from own
+    where recommended_interval_months < interval_months
 ),
-
-remarks as materialized (from main.findings where instrument is not null),
 
 doubted as (
     select 3 as priority, 'check' as topic, instrument, max(run_date) as since_date,
         last('Its run of ' || run_date || ': ' || message || '.' order by run_date, run_id, code) as reason
-    from remarks, record.today
-    where code in ('adopted_run_retired', 'future_date')
+    from main.findings, record.today
+    where instrument is not null and (
+        code in ('adopted_run_retired', 'future_date')
         or (code in ('same_day_run', 'implausible') and run_date >= least(today - 89, reviewed_from))
+    )
     group by instrument
 ),
 
@@ -163,8 +177,8 @@ outdated as (
     select 3 as priority, 'check' as topic, min(instrument) as instrument, max(run_date) as since_date,
         'Results that an earlier version may have got wrong: ' || count(distinct run_id) || ' runs of '
             || count(distinct instrument) || ' instruments, this one among them. Run crossfloat rebuild.' as reason
-    from remarks
-    where code = 'outdated_result'
+    from record.current_runs semi join record.outdated using (evaluation_id)
+    where instrument is not null
     having count(*) > 0
 ),
 
@@ -195,12 +209,11 @@ checked as (
     group by instrument
 ),
 
-certified as materialized (from record.certified where status = 'in doubt'),
-
 certificates as (
     select 2 as priority, 'certificate' as topic, instrument, max(since_date) as since_date,
         'Certificate ' || number || ' is in doubt. ' || max(doubt) || '.' as reason
-    from certified
+    from record.certified
+    where status = 'in doubt'
     group by instrument, number
 ),
 
@@ -212,8 +225,7 @@ recalled as (
             order by run_date desc, reference desc
         ) as reason
     from affected join fleet using (instrument)
-    where conformity_if_corrected = 'fail' and verdict_changes and run_date >= last_date
-        and run_id not in (select run_id from certified)
+    where conformity_if_corrected = 'fail' and verdict_changes and run_date >= last_date and certificate_number is null
     group by instrument
 ),
 
