@@ -149,16 +149,17 @@ def _as_an_analyst(folder):
         _ANALYST.execute("use memory; detach warehouse")
 
 
-def run_night(folder, reports=True, attention=True, **options):
-    """Asking what needs attention takes a third of a small night, so that last stage can be left out."""
+def run_night(folder, reports=True, whole=True, **options):
+    """Reading the copy back and asking what needs attention take half of a small night. Most tests can do without."""
     with pytest.MonkeyPatch.context() as patch, prefect_environment():
-        if not (reports or attention):
+        if not (reports or whole):
+            patch.setattr("warehouse.published.read_back", lambda _: None)
             patch.setattr("flows.tasks.report", lambda *_: ([], None))
         return launch.run_night(folder, reports=reports, direct=True, **options)
 
 
-def rebuild(folder, reports=False, attention=False):
-    return run_night(folder, reports, attention, rebuild=True)
+def rebuild(folder, reports=False, whole=False):
+    return run_night(folder, reports, whole, rebuild=True)
 
 
 def withdraw(folder, run, reason, undo=False):
@@ -189,11 +190,11 @@ class Lab:
             self.write(f"{name}.csv", example(name))
         return self
 
-    def night(self, reports=False, attention=False):
+    def night(self, reports=False, whole=False):
         if not (store := store_path(self.folder)).exists():
             store.parent.mkdir()
             store.write_bytes(empty_store())
-        return run_night(self.folder, reports, attention)
+        return run_night(self.folder, reports, whole)
 
     def sql(self, text):
         with _as_an_analyst(self.folder) as connection:

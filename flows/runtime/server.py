@@ -45,9 +45,9 @@ def _free_port(wanted: int) -> int:
         raise CrossfloatError(f"port {wanted} is in use: {advice}") from None
 
 
-def _is_up(url: str) -> bool:
+def _is_up(client: httpx.Client) -> bool:
     try:
-        return httpx.get(f"{url}/health", trust_env=False).is_success
+        return client.get("health").is_success
     except httpx.TransportError:
         return False
 
@@ -88,12 +88,13 @@ def start_server(login: str, log: IO[bytes], port: int = 0) -> Server:
     timeout_s = float(settings.get("PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS", _START_TIMEOUT_S))
     deadline = time.monotonic() + timeout_s
     try:
-        while not _is_up(url):
-            if process.poll() is not None:
-                raise _failure(log)
-            if time.monotonic() > deadline:
-                raise CrossfloatError(f"Prefect's server did not start within {timeout_s:g} s. {WITHOUT_PREFECT}")
-            time.sleep(0.2)
+        with httpx.Client(base_url=url, trust_env=False) as client:
+            while not _is_up(client):
+                if process.poll() is not None:
+                    raise _failure(log)
+                if time.monotonic() > deadline:
+                    raise CrossfloatError(f"Prefect's server did not start within {timeout_s:g} s. {WITHOUT_PREFECT}")
+                time.sleep(0.2)
     except BaseException:
         server.stop()
         raise

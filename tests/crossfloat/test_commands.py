@@ -39,7 +39,7 @@ def test_every_template_is_accepted_in_a_new_lab(tmp_path):
     command("init", tmp_path)
     assert (tmp_path / "lab.toml").read_text() == "name = 'Mine'" and not list((tmp_path / "runs").iterdir())
     shutil.copytree(tmp_path / "templates", tmp_path / "runs", dirs_exist_ok=True)
-    summary = run_night(tmp_path, reports=False, attention=False)
+    summary = run_night(tmp_path, reports=False, whole=False)
     assert (summary.refusals, summary.new_runs) == ([], len(list((tmp_path / "templates").iterdir())))
     assert crossfloat.query(tmp_path, "select count(distinct kind) from runs").item() == 9
     assert crossfloat.query(tmp_path, "from findings where code like 'unknown%'").is_empty()

@@ -28,6 +28,7 @@ from tests.support import ROOT, Lab, edited, example, process
 
 pytestmark = pytest.mark.xdist_group("prefect")
 COMPLETED = {"state": {"type": {"any_": ["COMPLETED"]}}}
+BEGUN = {"state": {"type": {"any_": ["PENDING", "RUNNING", "COMPLETED"]}}}
 ZONE = ZoneInfo("Pacific/Chatham")  # far from UTC, and not by whole hours
 
 
@@ -35,7 +36,7 @@ def until(condition, what, seconds=120):
     deadline = time.monotonic() + seconds
     while not (found := condition()):
         assert time.monotonic() < deadline, f"never happened: {what}"
-        time.sleep(0.5)
+        time.sleep(1)
     return found
 
 
@@ -148,13 +149,11 @@ def served(tmp_path_factory):
         try:
             assert ZONE.key in serving.stdout.readline()
             found = Served(lab, port)
-            until(
-                lambda: found.find("flow_runs", flow_runs=COMPLETED | {"deployment_id": {"is_null_": False}}),
-                "a night on schedule",
-            )
+            until(lambda: found.find("flow_runs", flow_runs=BEGUN), "a night on schedule")
             found.deployments = found.find("deployments")
             for each in found.deployments:  # enough nights; the other tests need the processor
                 found.client.post(f"deployments/{each['id']}/pause_deployment").raise_for_status()
+            until(lambda: found.find("flow_runs", flow_runs=COMPLETED), "the end of that night")
             yield found
         finally:
             serving.terminate()

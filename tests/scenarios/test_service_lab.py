@@ -71,7 +71,7 @@ def test_a_job_goes_from_draft_through_approval_and_a_correction_to_an_amendment
 
     left = lab.folder / JOB[1]
     left.write_text(edited(left.read_text(), ("3.200,3.200,3.204", "3.200,3.260,3.264")))
-    assert ("certificate", "AC-102") in [each[:2] for each in lab.night(attention=True).attention]
+    assert ("certificate", "AC-102") in [each[:2] for each in lab.night(whole=True).attention]
     assert lab.rows(STATUS) == [("A-1", "in doubt")]
     amended = command(*approve, "--number", "A-2", "--replaces", "A-1", "--reason", "A reading was miscopied.")
     first = pages(amended.stdout.splitlines()[0])[0]
