@@ -40,7 +40,10 @@ TOO_LARGE = (
 _KINDS = {fold(name): kind for name, kind in KINDS.items()}
 _KIND_LINE = re.compile(rb"kind\W+([a-z-]+)", re.IGNORECASE)
 _PARTICULARS = re.compile(r'"[^"]*"|[-+0-9.,e]*[0-9]')
-_KIND_ADVICE = f'add a first line such as "kind,manometer" (the kinds are {", ".join(KINDS)})'
+_KIND_ADVICE = (
+    f'add a first line such as "kind,manometer" (the kinds are {", ".join(KINDS)}), '
+    "or describe your own form with: crossfloat inspect FILE --draft-form"
+)
 
 
 def read_sheets(data: bytes, lab: Lab) -> list[Sheet]:
