@@ -20,11 +20,13 @@ from schemas.settings import Lab
 
 
 def _as_the_likeliest_kind(sheet: Sheet, folder: str, lab: Lab) -> ReadSheet:
-    """Reads a sheet that does not say its kind as each kind in turn, and takes the one that explains most."""
+    """Reads a sheet that does not say its kind as each kind in turn, and takes the one that explains most.
+
+    The kind is put on a line 0, so that a sheet without one known word is no sheet of notes.
+    """
     tried = []
     for kind in KINDS:
-        settings = lab.settings.model_copy(update={"defaults": lab.settings.defaults | {"kind": kind}})
-        read = read_sheet(sheet, folder, replace(lab, settings=settings))
+        read = read_sheet(replace(sheet, rows=[(0, ["kind", kind]), *sheet.rows]), folder, lab)._replace(sheet=sheet)
         understood = sum(role.use in ("used", "checked") for role in roles(sheet, read.readers).values())
         tried.append((understood, kind == "manometer", read))
     return max(tried, key=lambda each: each[:2])[2]
@@ -39,7 +41,7 @@ def _sheets(file: Fetched, lab: Lab) -> list[tuple[ReadSheet, bool]]:
     if any(each.readers for each in found):
         return [(each, False) for each in found]
     folder = file.path.rpartition("/")[0]
-    return [(_as_the_likeliest_kind(each.sheet, folder, lab), True) for each in found]
+    return [(_as_the_likeliest_kind(each.sheet, folder, lab) if each.sheet.rows else each, True) for each in found]
 
 
 def _inspected(read: ReadSheet, guessed: bool, lab: Lab) -> InspectedSheet:

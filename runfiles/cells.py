@@ -279,7 +279,10 @@ class CellReader:
             self.run.claims.append(claim)
             return
         near = nearest(label.name, self.kind)
-        if near and near.name not in self.run.key_places:
+        if self.lab.form and self.lab.form.tables and NUMBER.fullmatch(key.text) and NUMBER.match(key.cells[0]):
+            advice = "give the table its last row in the form's description, or ignore these cells there"
+            self.fault(f"these numbers stand outside the described table: {advice}", "table", line, column - 1)
+        elif near and near.name not in self.run.key_places:
             self.fault(f'unknown key: did you mean "{near.name}"? {_OR_IGNORE}', label.name, line, column - 1)
         elif _TELLING.search(label.name) and NUMBER.match(key.cells[0]) and re.match("[^ ]*[1-9]", key.cells[0]):
             self.fault(_COULD_COUNT, label.name, line, column - 1)

@@ -7,6 +7,7 @@ from difflib import get_close_matches
 
 from runfiles.cells import CellReader
 from runfiles.labels import IGNORED
+from runfiles.layout import NUMBER_LIKE, is_unit
 from schemas.errors import Fault, column_letters
 from schemas.fields import Field, Kind, Place, fold
 
@@ -41,7 +42,7 @@ def _likely(label: str, kind: Kind) -> str | None:
 def _recognised_by(reader: CellReader) -> list[str]:
     """A form's number outlasts its revisions. Without one, its titles serve, or else its first labels."""
     rows, first_key = dict(reader.sheet.rows), min((key.place[0] for key in reader.keys if key.field), default=5)
-    texts = [cell for line, cells in rows.items() if line < first_key for cell in cells if cell]
+    texts = [cell for line, cells in rows.items() if 0 < line < first_key for cell in cells if cell]
     numbers = [found[0] for text in texts if (found := _FORM_NUMBER.search(text))]
     titles = sorted((text for text in texts if not re.search(r"\d", text)), key=len, reverse=True)
     return numbers[:1] or titles[:2] or [key.text for key in reader.keys[:4]] or [reader.sheet.name]
@@ -50,6 +51,10 @@ def _recognised_by(reader: CellReader) -> list[str]:
 def _names(reader: CellReader) -> list[str]:
     refused = {(fault.line, fault.column) for fault in reader.faults}
     samples = {key.label.name: key.cells[0] for key in reader.keys if not key.field or key.place in refused}
+    for key in reader.keys:  # labels that are not known do not part the blocks of a row
+        for gap, text, value in zip(key.cells, key.cells[1:], (*key.cells[2:], ""), strict=False):
+            if text and not gap and not is_unit(text):
+                samples[text] = value
     for index, label in enumerate(reader.table.labels):
         if label.name and not label.field:
             samples[label.name] = next(filter(None, reader.cells_of(index)), "")
@@ -58,7 +63,7 @@ def _names(reader: CellReader) -> list[str]:
         own, shown = written.rstrip(": "), " ".join(sample.split())[:40]
         if (likely := _likely(own, reader.kind)) and fold(likely) != fold(own):
             lines.append(f'{_quoted(own)} = "{likely}"  # a guess: {shown}')
-        elif fold(own) != "kind":
+        elif fold(own) != "kind" and not NUMBER_LIKE.match(own):
             lines.append(f'# {_quoted(own)} = ""  # {shown}')
     return sorted(dict.fromkeys(lines), key=lambda line: line.startswith("#"))
 
@@ -97,6 +102,9 @@ def draft(reader: CellReader, faults: Iterable[Fault] = ()) -> str:
             "",
             "[names]  # the form's labels and headings, each with crossfloat's; others are kept as text",
             *_names(reader),
+            "",
+            "[values]  # its own words for up, down, as found, as left, pass, fail and the like",
+            '# "Aufwärts" = "up"',
             "",
             "[cells]  # for values that have no label beside them",
             '# instrument = "B5"',

@@ -142,6 +142,11 @@ def _series_by_direction(labels: list[Label]) -> list[Label]:
         for each in labels
     ) and not any(each.marks.cycle and not each.series for each in labels):
         return labels
+    cycles = [each.marks.cycle for each in labels]
+    if cycles == list(range(1, len(labels) + 1)) and all(
+        each.marks.direction == ("down", "up")[each.marks.cycle % 2] for each in labels
+    ):  # numbered straight through, as in "Reading 1 ↑" and "Reading 2 ↓"
+        return [each._replace(series=min(each.marks.cycle, MAX_SERIES)) for each in labels]
     counts, numbered = Counter[str](), []
     for label in labels:
         direction = label.marks.direction or ("down" if label.series and label.series % 2 == 0 else "up")

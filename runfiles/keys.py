@@ -46,7 +46,7 @@ def _text_and_unit(field: Field, unit: str, text: str, beside: tuple[str, ...], 
     comment = "# " if field.type is Type.TEXT else "#"
     extra = list(takewhile(lambda cell: not cell.startswith(comment), filter(None, beside)))
     if field.type is Type.RANGE and (
-        ends := [each for each in extra if each.lower() not in ("to", "-", "–", "…", "bis")]
+        ends := [each for each in extra if each.lower() not in ("to", "-", "–", "…", "bis", "à")]
     ):
         high = next((index for index, each in enumerate(ends[:2]) if NUMBER.match(tidy(each))), None)
         if (

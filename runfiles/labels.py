@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 from runfiles.terms import COVERAGE
 from runfiles.words import Marks
+from schemas.errors import BadValueError
 from schemas.fields import Field, Kind, Place, Type, fold
 from schemas.kinds import MAX_SERIES
 from schemas.settings import Lab
+from schemas.units import Dimension, parse_unit
 
 _WITH_UNIT = (r"(.*?)\[(.*)\]", r"(.*?)\((.*)\)", r"(.*?)/((?!\s*[0-9]{2}).*)", r"(.*)\sin\s(.*)", r"(.*?),(.*)")
 _SERIES = re.compile(r"(?:(.*?)m([0-9]{1,2})(up|down|dn|)|m([0-9]{1,2})(.+))")
@@ -83,6 +85,13 @@ def translate(text: str, lab: Lab) -> tuple[str, str]:
     return name, in_our_units(unit, lab)
 
 
+def _is_pressure(unit: str) -> bool:
+    try:
+        return bool(unit and parse_unit(unit, (Dimension.PRESSURE,), "20"))
+    except BadValueError:
+        return False
+
+
 @lru_cache(maxsize=65536)
 def resolve(text: str, kind: Kind, lab: Lab) -> Label:
     name, unit = translate(text, lab)
@@ -91,6 +100,8 @@ def resolve(text: str, kind: Kind, lab: Lab) -> Label:
         for ours in (mapped(text, lab), mapped(_split(text[:200])[0], lab))
     ):
         return Label(text, IGNORED)
+    if fold(name) in ("reference", "ref") and _is_pressure(unit) and "referencepressure" in kind.by_spelling:
+        return Label(name, kind.by_spelling["referencepressure"], unit)
     if field := kind.by_spelling.get(fold(name)) or kind.by_spelling.get(re.sub("^ref", "reference", fold(name))):
         return Label(name, field, unit)
     if "reading" in kind.by_column and (found := _SERIES.fullmatch(fold(name))):

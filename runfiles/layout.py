@@ -13,7 +13,7 @@ from runfiles.labels import IGNORED, Label, in_our_units, resolve, translate
 from runfiles.merged import fill_merged
 from runfiles.numbers import EMPTY
 from runfiles.terms import OF_SPAN
-from runfiles.words import Marks, marks_of_title
+from runfiles.words import Marks, marks_in, marks_of_title
 from schemas.claims import is_claim
 from schemas.errors import BadValueError, Fault
 from schemas.fields import Field, Kind, Place, Type, fold
@@ -71,6 +71,7 @@ class Layout:
     remarks: list[str] = dataclasses.field(default_factory=list)
     titles: dict[int, str] = dataclasses.field(default_factory=dict)  # by line, what stands alone around the table
     prose: list[tuple[int, int]] = dataclasses.field(default_factory=list)  # the cells of those two
+    titled: set[str | None] = dataclasses.field(default_factory=set)  # the conditions of its tables, empty ones too
     faults: list[Fault] = dataclasses.field(default_factory=list)
     findings: list[tuple[str, str]] = dataclasses.field(default_factory=list)
 
@@ -265,11 +266,20 @@ def _texts(row: Row) -> list[tuple[int, str]]:
     return [(index, cell) for index, cell in enumerate(row[1]) if cell]
 
 
+def _adjoins(upper: Row, line: int, kind: Kind, lab: Lab) -> bool:
+    """An empty row parts two rows of a heading, unless the upper one names conditions, directions or cycles."""
+    texts = [text for _, text in _texts(upper)]
+    words = (is_heading_word(text, kind, lab) and not NUMBER_LIKE.match(text) for text in texts)
+    return line == upper[0] + 1 or (all(words) and sum(any(marks_in(text, lab)[0]) for text in texts) > 1)
+
+
 def _is_band(row: Row, heading: Row, sheet: Sheet, kind: Kind, lab: Lab) -> bool:
     """Tells whether the row right above a heading belongs to it, and is no key or title."""
     texts = _texts(row)
     (first, text), words = texts[0], [is_heading_word(text, kind, lab) for _, text in texts]
-    if row[0] + 1 != heading[0] or any(NUMBER_LIKE.match(text) or ":" in text or text[0] == "#" for _, text in texts):
+    if not _adjoins(row, heading[0], kind, lab) or any(
+        NUMBER_LIKE.match(text) or ":" in text or text[0] == "#" for _, text in texts
+    ):
         return False
     indented, apart = first > _texts(heading)[0][0], all(b - a > 1 for (a, _), (b, _) in pairwise(texts))
     if len(texts) == 1:
@@ -284,7 +294,7 @@ def _is_band(row: Row, heading: Row, sheet: Sheet, kind: Kind, lab: Lab) -> bool
 def _is_subheading(row: Row, heading: Row, kind: Kind, lab: Lab) -> bool:
     texts, begins = [text for _, text in _texts(row)], _texts(heading)[0][0] in dict(_texts(row))
     counting = len(texts) > 1 and not begins and all(each in "123456789" for each in texts) and texts[0] == "1"
-    if row[0] != heading[0] + 1 or (any(map(NUMBER_LIKE.match, texts)) and not counting):
+    if not _adjoins(heading, row[0], kind, lab) or (any(map(NUMBER_LIKE.match, texts)) and not counting):
         return False
     if len(texts) == 1 and begins:  # a title within the table
         return False
@@ -474,5 +484,6 @@ def find_layout(sheet: Sheet, kind: Kind, lab: Lab, with_tables: bool = True) ->
             table.rows.pop()  # its rows are all words, so only a label tells a remark from them
         if sheet.merged:
             table.rows = fill_merged(table.rows, table.labels, sheet.merged)
+    layout.titled = {table.marks.condition for table in layout.tables}
     layout.tables = [table for table in layout.tables if table.rows] or layout.tables[:1]
     return layout

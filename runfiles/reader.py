@@ -15,12 +15,12 @@ from runfiles.dcc import is_dcc, read_dcc
 from runfiles.defaults import add_lab_defaults, add_register_defaults, folder_defaults, is_given, remark_other_gravity
 from runfiles.delimited import read_text
 from runfiles.directions import assign_series
-from runfiles.forms import form_of, lab_for, layout_by
+from runfiles.forms import form_of, ignored_cells, lab_for, layout_by
 from runfiles.frames import PRESSURES
 from runfiles.grid import MAX_FILE_BYTES, Row, Sheet, UnreadableError
 from runfiles.identity import identify
 from runfiles.layout import Key, Layout, Table, find_key
-from runfiles.sections import runs_in
+from runfiles.sections import refuse_stray_conditions, runs_in
 from runfiles.tolerances import take_pieces
 from runfiles.values import look_up
 from runfiles.wide_history import as_rows
@@ -28,7 +28,7 @@ from runfiles.words import Marks, marks_in, marks_of_title
 from runfiles.workbooks import is_workbook, read_workbook
 from schemas.errors import Fault
 from schemas.fields import Kind, Place, Terms, Type, fold
-from schemas.kinds import KINDS
+from schemas.kinds import KINDS, OF_MANY
 from schemas.runs import PART, ParsedFile, Run
 from schemas.settings import Lab
 
@@ -157,6 +157,8 @@ def _readers(sheet: Sheet, kind: Kind, folder: str, lab: Lab, lent: list[Key]) -
     """A sheet that is as found or as left, and names no instrument, takes the keys that it lacks from `lent`."""
     layout = layout_by(lab.form, sheet, kind, lab)
     tables, outside = runs_in(layout, kind, lab), _said_elsewhere(layout, lab)
+    if kind.name not in OF_MANY:
+        refuse_stray_conditions(sheet.without(ignored_cells(sheet, lab.form)) if lab.form else sheet, layout, lab)
     own = {key.field for key in layout.keys}
     if (outside.condition or tables[0].marks.condition) and kind.by_spelling["instrument"] not in own:
         layout.borrowed = [key for key in lent if key.field and key.field not in own and key.field.name != "condition"]
@@ -241,6 +243,8 @@ def _complete(reader: CellReader, folder: str) -> list[Fault]:
         return faults
     if run.keys.get("procedure") == "initial check":  # made before any adjustment (cg-17 §5.4.2.1)
         run.keys.setdefault("condition", "as found")
+    if "permissible_error" not in run.keys and any("verdict" in claim.quantity for claim in run.claims):
+        run.findings.append(("not_used", "The sheet's verdicts are not compared, as it has no permissible error"))
     identify(run, kind)
     apply_coverage(reader)
     remark_other_gravity(run, folder, lab)

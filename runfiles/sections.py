@@ -1,9 +1,9 @@
 """Divides a sheet's tables into its runs: as found and as left may stand side by side, or one below the other."""
 
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
-from runfiles.grid import Row
+from runfiles.grid import Row, Sheet
 from runfiles.headings import of_one_run
 from runfiles.labels import IGNORED, Label
 from runfiles.layout import NUMBER_LIKE, Layout, Table
@@ -103,6 +103,23 @@ def _refuse_unknown_bands(table: Table, layout: Layout) -> None:
                 table.line,
                 field.name,
             )
+
+
+def refuse_stray_conditions(sheet: Sheet, layout: Layout, lab: Lab) -> None:
+    """A condition that is named above the table, as beside a box to tick, must be that of some of the readings."""
+    labels = [label for table in layout.tables for label in table.labels]
+    stated = (*labels, *(key.label for key in layout.keys))
+    if not layout.titled or _index_of(stated, "condition") is not None:
+        return
+    known = layout.titled | {label.marks.condition for label in labels}
+    values = {(key.place[0], key.place[1] - 1) for key in layout.keys if not marks_in(key.text, lab)[0].condition}
+    for line, cells in takewhile(lambda row: row[0] < (layout.tables[0].line or 0), sheet.rows):
+        for index, cell in enumerate(cells):
+            marks, rest = marks_in(cell, lab)
+            if marks.condition and not rest and marks.condition not in known and (line, index) not in values:
+                advice = 'write it right above them, or give the key "condition" in place of any boxes to tick'
+                layout.fault(f'nothing says which readings are "{cell}": {advice}', line, "condition")
+                return
 
 
 def runs_in(layout: Layout, kind: Kind, lab: Lab) -> list[Table]:

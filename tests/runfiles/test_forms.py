@@ -150,3 +150,12 @@ def test_a_draft_goes_in_once_its_constants_are_filled_in(tmp_path):
     lines = [" ".join(line.split()) for line in command("inspect", file, "--lab", tmp_path).stdout.splitlines()]
     assert "E5 Asset No: AC-101 used instrument" in lines
     assert any(line.startswith("G16:G21") and line.endswith("checked error") for line in lines)
+
+
+def test_a_form_without_one_known_word_gets_a_draft(tmp_path):
+    (path := tmp_path / "de.csv").write_text(
+        "Kalibrierprotokoll\nPrüfling;MA-7;;Datum;11.12.2026\n\nNormal;Anzeige\n0;0\n5;5,02\n", encoding="utf-8"
+    )
+    draft = command("inspect", path, "--draft-form").stdout
+    assert tomllib.loads(draft)["recognise"] == ["Kalibrierprotokoll"]
+    assert all(f'"{label}" = ' in draft for label in ("Prüfling", "Datum", "Normal")) and '"5"' not in draft

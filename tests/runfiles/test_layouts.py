@@ -103,3 +103,52 @@ def test_any_layout_gives_the_same_result_or_a_refusal():
             own = found["manometer_points"].filter(run=conditions[condition.lower()], direction=direction.lower())
             assert list(own["deviation_pa"] / BAR) == pytest.approx(errors, abs=1e-9), seed
     assert len(refused) <= len(seeds) // 10, refused
+
+
+HEAD = (
+    "kind,manometer\ninstrument,G\ndate,2025-06-10\nprocedure,custom\nmode,gauge\nrange,0 à 10 bar\n"
+    "indication,digital\nresolution,0.001 bar\nreference uncertainty,0.002 bar\n"
+)
+UP_AND_DOWN = "0,0,0.004\n5,5.020,5.024\n10,10.040,10.044\n"
+TABLE = "Reference (bar),Up (bar),Down (bar)\n" + UP_AND_DOWN
+
+
+def at_the_top(tables):
+    points = tables["manometer_points"].filter(direction="mean", reference_pressure_pa=10 * BAR)
+    return [each / BAR for each in points.sort("run")["deviation_pa"]]
+
+
+def test_an_empty_row_does_not_part_the_conditions_from_their_columns():
+    table = ",As found,,As left\n\nReference (bar),Up (bar),Down (bar),Up (bar),Down (bar)\n"
+    table += "0,0,0.004,0,0.002\n5,5.020,5.024,5.002,5.004\n10,10.040,10.044,10.004,10.006\n"
+    assert at_the_top(Standards().results(HEAD + table)) == pytest.approx([0.042, 0.005])
+
+
+@pytest.mark.parametrize("boxes", ["As found,X\nAs left", "As found\nAs left,X", "As found,X,,As left"])
+def test_a_box_to_tick_is_refused(boxes):
+    assert "nothing says which readings are" in Standards().refusal(f"{HEAD}{boxes}\n\n{TABLE}")
+
+
+@pytest.mark.parametrize(
+    ("table", "deviation"),
+    [
+        ("Reference (bar),Reading (bar)\n0,0\n5,5.020\n10,10.040\n", 0.040),
+        ("Reference (bar),Reading 1 (bar),Reading 2 (bar)\n,↑,↓\n" + UP_AND_DOWN, 0.042),
+    ],
+)
+def test_ordinary_headings(table, deviation):
+    points = Standards().results(f"{HEAD}\n{table}")["manometer_points"].filter(reference_pressure_pa=10 * BAR)
+    assert points["deviation_pa"].mean() / BAR == pytest.approx(deviation)
+
+
+def test_readings_below_a_gap_in_a_described_table_are_not_lost():
+    form = 'recognise = "QF-26"\n[[tables]]\ncells = "A13:B{}"\ncolumns = ["reference pressure [bar]", "M1 [bar]"]'
+    sheet = HEAD + "Form,QF-26\n\nSoll,Ist\n0,0\n2.5,2.501\n5,5.002\n\n7.5,7.53\n10,10.04\n"
+    assert "outside the described table" in Standards(forms={"a": form.format("")}).refusal(sheet)
+    points = Standards(forms={"a": form.format(18)}).results(sheet)["manometer_points"]
+    assert points["deviation_pa"].max() / BAR == pytest.approx(0.04)
+
+
+def test_verdicts_that_cannot_be_compared_are_a_finding():
+    table = "Reference (bar),Reading (bar),Result\n0,0,Pass\n5,5.020,Pass\n10,10.040,Fail\n"
+    assert "verdicts are not compared" in "".join(Standards().results(f"{HEAD}\n{table}")["findings"]["message"])
