@@ -42,7 +42,9 @@ def _likely(label: str, kind: Kind) -> str | None:
 def _recognised_by(reader: CellReader) -> list[str]:
     """A form's number outlasts its revisions. Without one, its titles serve, or else its first labels."""
     rows, first_key = dict(reader.sheet.rows), min((key.place[0] for key in reader.keys if key.field), default=5)
+    filled_in = {cell for key in reader.keys for cell in key.cells if "form" not in f"{key.text} {cell}".lower()}
     texts = [cell for line, cells in rows.items() if 0 < line < first_key for cell in cells if cell]
+    texts = [text for text in texts if text not in filled_in]
     numbers = [found[0] for text in texts if (found := _FORM_NUMBER.search(text))]
     titles = sorted((text for text in texts if not re.search(r"\d", text)), key=len, reverse=True)
     return numbers[:1] or titles[:2] or [key.text for key in reader.keys[:4]] or [reader.sheet.name]

@@ -29,6 +29,7 @@ from tests.support import ROOT, Lab, edited, example, process
 pytestmark = pytest.mark.xdist_group("prefect")
 COMPLETED = {"state": {"type": {"any_": ["COMPLETED"]}}}
 BEGUN = {"state": {"type": {"any_": ["PENDING", "RUNNING", "COMPLETED"]}}}
+DEPLOYED = {"deployment_id": {"is_null_": False}}
 ZONE = ZoneInfo("Pacific/Chatham")  # far from UTC, and not by whole hours
 
 
@@ -149,11 +150,11 @@ def served(tmp_path_factory):
         try:
             assert ZONE.key in serving.stdout.readline()
             found = Served(lab, port)
-            until(lambda: found.find("flow_runs", flow_runs=BEGUN), "a night on schedule")
+            until(lambda: found.find("flow_runs", flow_runs=BEGUN | DEPLOYED), "a night on schedule")
             found.deployments = found.find("deployments")
             for each in found.deployments:  # enough nights; the other tests need the processor
                 found.client.post(f"deployments/{each['id']}/pause_deployment").raise_for_status()
-            until(lambda: found.find("flow_runs", flow_runs=COMPLETED), "the end of that night")
+            until(lambda: found.find("flow_runs", flow_runs=COMPLETED | DEPLOYED), "the end of that night")
             yield found
         finally:
             serving.terminate()
