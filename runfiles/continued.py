@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from runfiles.grid import Row, Sheet
 from runfiles.headings import of_one_run
-from runfiles.layout import find_layout
+from runfiles.tables import find_layout
 from schemas.claims import is_claim
 from schemas.errors import Fault
 from schemas.kinds import KINDS

@@ -7,7 +7,8 @@ from functools import lru_cache
 from runfiles.grid import Sheet, Stored, address
 from runfiles.headings import column_label
 from runfiles.labels import Label, resolve
-from runfiles.layout import NUMBER_LIKE, Key, Layout, Table, find_layout
+from runfiles.layout import NUMBER_LIKE, Key, Layout, Table
+from runfiles.tables import find_layout
 from runfiles.words import Marks, marks_in
 from schemas.errors import Fault
 from schemas.fields import Kind, Type, fold

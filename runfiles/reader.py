@@ -7,6 +7,7 @@ from dataclasses import replace
 from difflib import get_close_matches
 from typing import NamedTuple
 
+from runfiles.above import find_key
 from runfiles.accounting import doubts_that_matter, with_settings
 from runfiles.cells import CellReader
 from runfiles.continued import continued
@@ -19,7 +20,7 @@ from runfiles.forms import form_of, ignored_cells, lab_for, layout_by
 from runfiles.frames import PRESSURES
 from runfiles.grid import MAX_FILE_BYTES, Row, Sheet, UnreadableError
 from runfiles.identity import identify
-from runfiles.layout import Key, Layout, Table, find_key
+from runfiles.layout import Key, Layout, Table
 from runfiles.sections import refuse_stray_conditions, runs_in
 from runfiles.tolerances import take_pieces
 from runfiles.values import look_up

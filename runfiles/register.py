@@ -10,8 +10,9 @@ from runfiles.cells import CellReader
 from runfiles.grid import Sheet, UnreadableError
 from runfiles.headings import of_one_run
 from runfiles.labels import IGNORED
-from runfiles.layout import Layout, Table, find_layout
+from runfiles.layout import Layout, Table
 from runfiles.reader import in_order, read_sheets
+from runfiles.tables import find_layout
 from runfiles.values import look_up
 from schemas.errors import BadValueError, Fault, RefusedError
 from schemas.fields import Terms, name_key
