@@ -271,6 +271,10 @@ def test_findings(text, code):
             'line 14, column 4, "M3": M3 has no reading at 50.029 bar',
         ),
         (edited(BASIC, procedure="comprehensive"), "needs the series M4"),
+        (
+            gauge([(0, 0, 0, 0), (10, 10, 10, 10)], ("reference pressure [bar]", "M1 [bar]", "M2 [bar]", "M4 [bar]")),
+            "M3, which opens its cycle, is missing",
+        ),
         (BASIC.partition("reference pressure [")[0] + "reference pressure [bar],M2 [bar]\n0,\n50,\n", "needs readings"),
         (edited(BASIC, ("49.934", "499.34")), 'line 13, column 2, "M1": it is more than half the span'),
         (edited(BASIC, resolution=None), '"resolution": missing'),

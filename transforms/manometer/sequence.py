@@ -6,7 +6,7 @@ from schemas.expressions import absent, equals, given
 from transforms.common import attach, noting_order
 from transforms.fitting import Groups, floats
 from transforms.manometer.readings import of_run
-from transforms.notes import ALWAYS, Notes
+from transforms.notes import Notes
 from transforms.surroundings import remark_temperature
 
 FLOOR = {"basic": 0.002, "standard": 0.0005}  # of the span, §5.2.1 and §5.2.2
@@ -34,8 +34,12 @@ def _refuse_holes(points: pl.DataFrame, notes: Notes) -> None:
     )
     holes = holes.with_columns(series_column=pl.when("side_by_side").then("number").otherwise(0))
     never = ~includes("read_anywhere", pl.col("number"))
+    unread = holes.filter(never).unique(["run", "number"], maintain_order=True)
+    # No choice of procedure does without these.
+    opens_a_cycle = (_bit(pl.col("number")) & (_openers(pl.col("read_anywhere")) | _bit(1))) > 0
+    notes.refuse(unread, opens_a_cycle, "reading", "the series M{number}, which opens its cycle, is missing: add it")
     message = 'the {procedure} procedure needs the series M{number}: add it, or use "procedure,custom"'
-    notes.refuse(holes.filter(never).unique(["run", "number"], maintain_order=True), ALWAYS, "procedure", message)
+    notes.refuse(unread, ~opens_a_cycle, "procedure", message)
     notes.refuse(
         holes,
         ~never,
