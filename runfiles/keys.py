@@ -4,13 +4,13 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import takewhile
+from itertools import pairwise, takewhile
 from typing import Any
 
 from runfiles.grid import Stored, plain_cell, style_of
 from runfiles.layout import Key, is_unit
 from runfiles.numbers import EMPTY, NUMBER, Style, detect_style, tidy
-from runfiles.values import parse_value
+from runfiles.values import UP_TO, parse_value
 from schemas.errors import BadValueError
 from schemas.fields import Field, Place, Type
 from schemas.settings import Lab
@@ -42,12 +42,15 @@ def _parse(field: Field, text: str, unit: str, setting: Setting) -> tuple[Any, U
     return parse_value(field, text, unit, style_of(text, style), setting.water, setting.lab)
 
 
+def _joins_ends(cell: str, after: str) -> bool:
+    return bool(re.fullmatch(f"{UP_TO}|[-–…]", cell) and NUMBER.match(tidy(after)))
+
+
 def _text_and_unit(field: Field, unit: str, text: str, beside: tuple[str, ...], setting: Setting) -> tuple[str, str]:
     comment = "# " if field.type is Type.TEXT else "#"
     extra = list(takewhile(lambda cell: not cell.startswith(comment), filter(None, beside)))
-    if field.type is Type.RANGE and (
-        ends := [each for each in extra if each.lower() not in ("to", "-", "–", "…", "bis", "à")]
-    ):
+    if field.type is Type.RANGE:
+        ends = [each for each, after in pairwise([*extra, ""]) if not _joins_ends(each, after)]
         high = next((index for index, each in enumerate(ends[:2]) if NUMBER.match(tidy(each))), None)
         if (
             high is not None

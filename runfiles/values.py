@@ -19,9 +19,9 @@ from schemas.units import Unit, parse_unit
 _Choice = TypeVar("_Choice")
 _WITH_RANGE = re.compile(rf"^\(?\s*({NUMBER.pattern})[^±+()]*(?:±|\+/-)\s*{NUMBER.pattern}\s*\)?")
 _LOAD_JOINT = re.compile(r"[,;] |;|(?<![0-9]),|,(?![0-9])")  # but not the comma of a weight named 0,5
-_UP_TO = ("to", "bis", "à", "a", "tot", "til", "till", "do", "до")  # between the ends of a range
+UP_TO = "(?i:to|bis)|à|a|tot|til|till|do|до"  # between the ends of a range; a capital A is a unit
 _RANGE = re.compile(
-    rf"(.+?)\s*(?:\b(?:to|bis)\b|(?<=[0-9])to|(?<=\s)(?-i:{'|'.join(_UP_TO)})\s|\.{{2,3}}|…|(?<![eE])-|\s/\s)"
+    rf"(.+?)\s*(?:\b(?:to|bis)\b|(?<=[0-9])to|(?<=\s)(?-i:{UP_TO})\s|\.{{2,3}}|…|(?<![eE])-|\s/\s)"
     r"\s*([+-]?[0-9].*)",
     re.I,
 )

@@ -118,6 +118,18 @@ def at_the_top(tables):
     return [each / BAR for each in points.sort("run")["deviation_pa"]]
 
 
+@pytest.mark.parametrize("word", ["to", "Bis", "à", "tot", "до", "-"])
+@pytest.mark.parametrize("ends", ["2 {} 10 bar", "2,{},10,bar", "2,bar,{},10,bar"])
+def test_a_range_reads_alike_in_one_cell_and_in_several(ends, word):
+    head = HEAD.replace("0 à 10 bar", ends.format(word))
+    table = "Reference (bar),Reading (bar)\n2,2\n5,5.020\n10,10.040\n"
+    assert Standards().results(f"{head}\n{table}")["manometer_results"]["span_pa"].item() == pytest.approx(8 * BAR)
+
+
+def test_a_word_after_a_range_is_not_dropped():
+    assert "range" in Standards().refusal(HEAD.replace("0 à 10 bar", "0,10,bar,a") + "\n" + TABLE)
+
+
 def test_an_empty_row_does_not_part_the_conditions_from_their_columns():
     table = ",As found,,As left\n\nReference (bar),Up (bar),Down (bar),Up (bar),Down (bar)\n"
     table += "0,0,0.004,0,0.002\n5,5.020,5.024,5.002,5.004\n10,10.040,10.044,10.004,10.006\n"
