@@ -37,7 +37,7 @@ def _is_remark(filled: list[tuple[str, bool]], set_apart: bool) -> bool:
 
 
 def _keys_below(row: Row, labels: tuple[Label, ...], set_apart: bool, kind: Kind, lab: Lab) -> list[Key]:
-    """Returns None in a row of the table, where the name of a reference or a weight can look like a key."""
+    """Returns no keys in a row of the table, where the name of a reference or a weight can look like a key."""
     filled = _filled(row, labels)
     if not filled[0][0][0].isalpha():
         return []

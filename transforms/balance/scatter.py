@@ -18,7 +18,7 @@ def repeatability_envelope(levels: pl.DataFrame, pressure: str, deviation: str) 
     groups, p, s = Groups(levels["run"]), floats(levels, pressure), floats(levels, deviation)
     slopes = np.linspace(0, 1, 201) ** 2 * groups.max(s / p)[:, None]
     constants = np.maximum(groups.max(s[:, None] - slopes[groups.of_row] * p[:, None]), 0)
-    constants[constants < 1e-9 * groups.max(s)[:, None]] = 0
+    constants[constants < 1e-9 * groups.max(s)[:, None]] = 0  # what rounding leaves of a line through the origin
     middle = np.exp(groups.mean(np.log(p)))
     best = np.arange(len(middle)), np.argmin(constants + slopes * middle[:, None], axis=1)
     return levels[groups.first].select(
