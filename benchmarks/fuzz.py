@@ -13,10 +13,10 @@ from tempfile import mkdtemp
 import atheris
 
 with atheris.instrument_imports(include=["runfiles", "schemas"]):
-    from runfiles.labfiles import parse_lab
-    from runfiles.numbers import Style
+    from runfiles.lab.labfiles import parse_lab
     from runfiles.reader import read_file
-    from runfiles.values import parse_value
+    from runfiles.text.numbers import Style
+    from runfiles.text.values import parse_value
     from schemas.errors import BadValueError, RefusedError
     from schemas.kinds import MANOMETER
     from schemas.settings import Lab

@@ -6,7 +6,7 @@ from pathlib import Path
 from crossfloat.rows import show_rows, show_table
 from crossfloat.terminal import say
 from reports.impact import impact_section
-from runfiles.labfiles import parse_lab
+from runfiles.lab.labfiles import parse_lab
 from warehouse.lookup import instrument_name
 from warehouse.nights import last_settings
 from warehouse.overview import IMPACT

@@ -15,7 +15,7 @@ def show_addition(folder: Path, lab: Lab) -> list[str]:
     except OSError as error:
         return [f"this is on record, but warehouse.duckdb could not be replaced ({error}): the next night does it"]
     if (folder / "reports" / "index.html").exists():
-        from reports.site import write_site
+        from reports.site.build import write_site
 
         with Database(store_path(folder), read_only=True) as store:
             write_site(store, lab, store.records("from attention"), folder / "reports")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from flows import ingest
 from flows.ingest import Night
-from runfiles.folder import Listing, fetch_all, unmatched_folders
+from runfiles.lab.folder import Listing, fetch_all, unmatched_folders
 from runfiles.reader import guess_kind
 from schemas.runs import Fetched
 from transforms.kinds import stage_of

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import polars as pl
 
 from flows.bugs import isolate
-from runfiles.defaults import is_given
 from runfiles.frames import instrument_key, to_batch
+from runfiles.lab.defaults import is_given
 from runfiles.reader import in_order, read_file
 from schemas.errors import Code, Fault
 from schemas.kinds import KINDS

@@ -8,9 +8,9 @@ from pathlib import Path
 import polars as pl
 
 from flows import batches, ingest
-from runfiles.folder import fetch, fetch_all, list_files
 from runfiles.frames import instrument_key
-from runfiles.labfiles import read_lab
+from runfiles.lab.folder import fetch, fetch_all, list_files
+from runfiles.lab.labfiles import read_lab
 from schemas.errors import CrossfloatError, Fault, RefusedError
 from schemas.runs import Context, Fetched
 from schemas.settings import Lab

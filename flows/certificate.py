@@ -9,14 +9,14 @@ from pathlib import Path
 from flows import batches
 from flows.additions import show_addition
 from flows.pending import unsettled
-from reports.adoption import adopted_file
-from reports.certificate import Certificate
-from reports.dcc import to_dcc
+from reports.dcc.document import to_dcc
+from reports.documents.adoption import adopted_file
+from reports.documents.certificate import Certificate
+from reports.documents.pdf import logo_as_svg
 from reports.pages import write_file
-from reports.pdf import logo_as_svg
 from reports.run import grouped, item_of, load_runs
 from reports.section import RunData
-from runfiles.labfiles import parse_lab
+from runfiles.lab.labfiles import parse_lab
 from schemas.errors import CrossfloatError
 from schemas.settings import Lab
 from schemas.text import file_stem

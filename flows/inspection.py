@@ -6,10 +6,10 @@ from pathlib import Path
 from flows import batches
 from flows.bench import Bench
 from runfiles.accounting import roles
-from runfiles.drafting import draft
-from runfiles.forms import form_of
-from runfiles.grid import Sheet, UnreadableError
-from runfiles.labfiles import parse_lab
+from runfiles.formats.grid import Sheet, UnreadableError
+from runfiles.lab.labfiles import parse_lab
+from runfiles.layout.drafting import draft
+from runfiles.layout.forms import form_of
 from runfiles.reader import ReadSheet, read_all_sheets, read_sheet
 from schemas.errors import CrossfloatError, Fault, RefusedError
 from schemas.forms import Form

@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 from flows import batches
 from flows.batches import Job
-from runfiles.labfiles import parse_lab
+from runfiles.lab.labfiles import parse_lab
 from schemas.errors import Code, CrossfloatError, Fault
 from schemas.runs import Run
 from schemas.settings import Lab

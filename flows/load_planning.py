@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import polars as pl
 
 from flows.bench import Bench
-from runfiles.dates import parse_date
 from runfiles.frames import instrument_key
-from runfiles.values import look_up, parse_option
+from runfiles.text.dates import parse_date
+from runfiles.text.values import look_up, parse_option
 from schemas.conditions import NOMINAL
 from schemas.errors import BadValueError, CrossfloatError, RefusedError
 from schemas.kinds import KINDS

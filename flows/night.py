@@ -10,8 +10,8 @@ import duckdb
 
 from flows.arrivals import Arrivals
 from flows.ingest import Night
-from runfiles.folder import require_runs
-from runfiles.labfiles import parse_lab, read_lab, settings_files
+from runfiles.lab.folder import require_runs
+from runfiles.lab.labfiles import parse_lab, read_lab, settings_files
 from schemas.errors import CrossfloatError, Fault, InternalError
 from schemas.settings import Lab
 from schemas.summary import Summary

@@ -6,8 +6,8 @@ from pathlib import Path
 from flows import ingest
 from flows.arrivals import files_to_read, find_arrivals
 from flows.ingest import Night
-from runfiles.folder import list_files
-from runfiles.labfiles import settings_files
+from runfiles.lab.folder import list_files
+from runfiles.lab.labfiles import settings_files
 from schemas.settings import Lab
 from warehouse import approval, dependencies, nights
 from warehouse.database import Database

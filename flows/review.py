@@ -11,7 +11,7 @@ from flows.additions import show_addition
 from flows.drift import update_drift
 from flows.runtime.notices import failure_told, is_served, log, tell_crash
 from flows.runtime.stages import task
-from runfiles.labfiles import parse_lab
+from runfiles.lab.labfiles import parse_lab
 from schemas.errors import CrossfloatError
 from schemas.settings import Lab
 from warehouse import instruments, issued, nights
@@ -40,8 +40,8 @@ def analyse_drift(copy: Database, lab: Lab, keys: list[str]) -> None:
 
 @task(retries=2)
 def write_review(copy: Database, lab: Lab, last_day: date, folder: Path) -> dict[str, bytes]:
+    from reports.documents.review import documents
     from reports.pages import write_assets, write_file
-    from reports.review import documents
 
     files = documents(copy, lab, last_day)
     write_assets(folder / "reports")

@@ -9,7 +9,7 @@ from flows.batches import Job, Validated
 from flows.ingest import Due, Night
 from flows.night import log_error
 from flows.runtime.stages import task
-from runfiles.folder import Listing, list_files
+from runfiles.lab.folder import Listing, list_files
 from schemas.runs import Outcome, ParsedFile
 from schemas.settings import Lab
 from schemas.summary import Attention
@@ -81,6 +81,6 @@ def report(folder: Path, lab: Lab, pages: bool) -> tuple[list[Attention], Path |
         needs = [Attention(each["topic"], each["instrument"] or each["source_path"], each["reason"]) for each in items]
         if not pages:
             return needs, None
-        from reports.site import write_site
+        from reports.site.build import write_site
 
         return needs, write_site(store, lab, items, folder / "reports")

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from runfiles.cells import CellReader
-from runfiles.grid import Sheet
-from runfiles.labels import IGNORED, PROSE, Label
+from runfiles.formats.grid import Sheet
+from runfiles.text.labels import IGNORED, PROSE, Label
 from schemas.claims import is_claim
 from schemas.errors import Fault
 from schemas.settings import Settings

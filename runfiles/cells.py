@@ -7,20 +7,20 @@ from dataclasses import replace
 from itertools import zip_longest
 from typing import Any
 
-from runfiles.certificates import is_worked_in, read_as_printed
 from runfiles.claims import claims_in
-from runfiles.dates import parse_date
-from runfiles.delimited import ALIGNED
-from runfiles.grid import Measured, Sheet, Stored, plain_cell, style_of
-from runfiles.keys import beyond_the_dash, read_key, setting_for, words_beyond_the_dash
-from runfiles.labels import IGNORED, PROSE, Label, nearest, translate
-from runfiles.layout import DATE_LIKE, NUMBER_LIKE, Key, Layout, Table, is_unit
-from runfiles.numbers import EMPTY, NUMBER, Style, bare_numbers, detect_style, has_one_style
-from runfiles.terms import COVERAGE
-from runfiles.titles import SLIGHT, keys_in_prose
-from runfiles.tolerances import by_row
-from runfiles.values import parse_value
-from runfiles.words import VERDICTS, in_our_words, marks_in
+from runfiles.formats.delimited import ALIGNED
+from runfiles.formats.grid import Measured, Sheet, Stored, plain_cell, style_of
+from runfiles.kinds.certificate import is_worked_in, read_as_printed
+from runfiles.layout.keys import beyond_the_dash, read_key, setting_for, words_beyond_the_dash
+from runfiles.layout.parts import DATE_LIKE, NUMBER_LIKE, Key, Layout, Table, is_unit
+from runfiles.layout.titles import SLIGHT, keys_in_prose
+from runfiles.text.dates import parse_date
+from runfiles.text.labels import IGNORED, PROSE, Label, nearest, translate
+from runfiles.text.numbers import EMPTY, NUMBER, Style, bare_numbers, detect_style, has_one_style
+from runfiles.text.terms import COVERAGE
+from runfiles.text.tolerances import by_row
+from runfiles.text.values import parse_value
+from runfiles.text.words import VERDICTS, in_our_words, marks_in
 from schemas.claims import CALCULATED_REFERENCE, is_claim
 from schemas.errors import BadValueError, Fault
 from schemas.fields import Field, Kind, Place, Range, Type, fold

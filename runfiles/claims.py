@@ -4,11 +4,11 @@ import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from runfiles.grid import Stored, style_of
-from runfiles.labels import Label
-from runfiles.numbers import EMPTY, NUMBER, Style, split_number, tidy
-from runfiles.terms import OF_SPAN
-from runfiles.words import VERDICTS, in_our_words
+from runfiles.formats.grid import Stored, style_of
+from runfiles.text.labels import Label
+from runfiles.text.numbers import EMPTY, NUMBER, Style, split_number, tidy
+from runfiles.text.terms import OF_SPAN
+from runfiles.text.words import VERDICTS, in_our_words
 from schemas.errors import BadValueError
 from schemas.runs import Claim
 from schemas.units import Dimension, Unit, parse_unit

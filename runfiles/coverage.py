@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from runfiles.terms import COVERAGE
+from runfiles.text.terms import COVERAGE
 from schemas.fields import Terms, Type
 
 if TYPE_CHECKING:

@@ -7,26 +7,32 @@ from dataclasses import replace
 from difflib import get_close_matches
 from typing import NamedTuple
 
-from runfiles.above import find_key
 from runfiles.accounting import doubts_that_matter, with_settings
 from runfiles.cells import CellReader
-from runfiles.continued import continued
 from runfiles.coverage import apply_coverage
-from runfiles.dcc import is_dcc, read_dcc
-from runfiles.defaults import add_lab_defaults, add_register_defaults, folder_defaults, is_given, remark_other_gravity
-from runfiles.delimited import read_text
-from runfiles.directions import assign_series
-from runfiles.forms import form_of, ignored_cells, lab_for, layout_by
+from runfiles.formats.dcc import is_dcc, read_dcc
+from runfiles.formats.delimited import read_text
+from runfiles.formats.grid import MAX_FILE_BYTES, Row, Sheet, UnreadableError
+from runfiles.formats.workbooks import is_workbook, read_workbook
 from runfiles.frames import PRESSURES
-from runfiles.grid import MAX_FILE_BYTES, Row, Sheet, UnreadableError
 from runfiles.identity import identify
-from runfiles.layout import Key, Layout, Table
-from runfiles.sections import refuse_stray_conditions, runs_in
-from runfiles.tolerances import take_pieces
-from runfiles.values import look_up
-from runfiles.wide_history import as_rows
-from runfiles.words import Marks, marks_in, marks_of_title
-from runfiles.workbooks import is_workbook, read_workbook
+from runfiles.kinds.directions import assign_series
+from runfiles.kinds.wide_history import as_rows
+from runfiles.lab.defaults import (
+    add_lab_defaults,
+    add_register_defaults,
+    folder_defaults,
+    is_given,
+    remark_other_gravity,
+)
+from runfiles.layout.above import find_key
+from runfiles.layout.continued import continued
+from runfiles.layout.forms import form_of, ignored_cells, lab_for, layout_by
+from runfiles.layout.parts import Key, Layout, Table
+from runfiles.layout.sections import refuse_stray_conditions, runs_in
+from runfiles.text.tolerances import take_pieces
+from runfiles.text.values import look_up
+from runfiles.text.words import Marks, marks_in, marks_of_title
 from schemas.errors import Fault
 from schemas.fields import Kind, Place, Terms, Type, fold
 from schemas.kinds import KINDS, OF_MANY

@@ -24,7 +24,7 @@ from flows.bench import Bench
 from flows.certificate import Request, issue
 from flows.runtime import launch
 from flows.runtime.environment import prefect_environment
-from runfiles.labfiles import parse_lab
+from runfiles.lab.labfiles import parse_lab
 from schemas import views
 from schemas.runs import Fetched
 from warehouse import instruments

@@ -17,7 +17,7 @@ from prefect.blocks.core import Block
 from prefect.client.schemas.objects import FlowRun, State
 from prefect.context import FlowRunContext
 
-from runfiles.labfiles import read_lab
+from runfiles.lab.labfiles import read_lab
 from schemas.errors import CrossfloatError
 from schemas.summary import Summary
 from schemas.text import printable

@@ -21,8 +21,8 @@ from flows.review import review_flow
 from flows.runtime.notices import load_block, mark_served
 from flows.runtime.server import start_server
 from flows.runtime.session import our_defaults, require_answer, using
-from runfiles.folder import require_runs
-from runfiles.labfiles import read_lab
+from runfiles.lab.folder import require_runs
+from runfiles.lab.labfiles import read_lab
 from schemas.errors import CrossfloatError
 from schemas.settings import Settings
 from schemas.text import file_stem

@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from runfiles.dates import parse_date, stated_order
+from runfiles.text.dates import parse_date, stated_order
 from schemas.errors import RefusedError
 from tests.support import Standards, assert_same, edited, lab_of, one, refusal, results, template
 

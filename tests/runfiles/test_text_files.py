@@ -4,9 +4,9 @@ import re
 
 import pytest
 
-from runfiles import grid
-from runfiles.dates import parse_date
-from runfiles.numbers import Style, split_number, tidy
+from runfiles.formats import grid
+from runfiles.text.dates import parse_date
+from runfiles.text.numbers import Style, split_number, tidy
 from schemas.errors import BadValueError, RefusedError
 from schemas.units import Dimension, parse_unit
 from tests.support import Standards, assert_same, edited, example, lab_of, one, refusal, results

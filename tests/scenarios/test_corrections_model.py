@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition, rule, run_state_machine_as_test
 
 from flows.pending import unsettled
-from runfiles.labfiles import read_lab
+from runfiles.lab.labfiles import read_lab
 from tests.support import Lab, assert_keys_hold, certify, edited, template, withdraw
 from warehouse import approval
 from warehouse.store import the_record

@@ -14,7 +14,7 @@ import pytest
 
 from crossfloat import CrossfloatError, query
 from reports import run as run_sections
-from runfiles import folder
+from runfiles.lab import folder
 from schemas import drift, results
 from tests.support import DATA, Lab, example, process, run_night
 from transforms import kinds
@@ -67,7 +67,7 @@ def night_in_a_process(lab, preparation):
         ("warehouse.files", "add_files", False),
         ("warehouse.instruments", "replace_drift", False),
         ("warehouse.published", "copy_durably", False),
-        ("reports.site", "write_file", True),
+        ("reports.site.build", "write_file", True),
     ],
 )
 def test_killed_at_any_stage(lab, yesterday, undisturbed, module, function, published):

@@ -6,7 +6,7 @@ import os
 import pytest
 
 import crossfloat
-from runfiles.grid import MAX_FILE_BYTES
+from runfiles.formats.grid import MAX_FILE_BYTES
 from schemas.errors import CrossfloatError
 from tests.support import certify, edited, template
 from tests.workbooks import grid, xlsx

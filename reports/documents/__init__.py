@@ -1,0 +1,1 @@
+"""What is printed and signed: certificates and the annual review."""

@@ -1,0 +1,1 @@
+"""What one kind of run needs before and after its cells are read."""

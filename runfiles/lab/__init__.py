@@ -1,0 +1,1 @@
+"""The lab's folder: its run files, its settings, its register and its defaults."""
