@@ -16,8 +16,8 @@ from runfiles.frames import instrument_key, to_batch
 from runfiles.lab.defaults import is_given
 from runfiles.reader import in_order, read_file
 from schemas.errors import Code, Fault
+from schemas.findings.table import FINDINGS
 from schemas.kinds import KINDS
-from schemas.results import FINDINGS
 from schemas.runs import Batch, Context, Fetched, Outcome, ParsedFile, Run
 from schemas.settings import Lab
 from schemas.validation import failures, result_schema

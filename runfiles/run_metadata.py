@@ -9,9 +9,10 @@ import polars as pl
 from runfiles.frames import instrument_key
 from schemas.conditions import AIR
 from schemas.fields import Type
+from schemas.findings.table import FINDINGS
 from schemas.idle import idle_keys
 from schemas.kinds import KINDS, OF_MANY
-from schemas.results import FINDINGS, RUN_KEYS, RUNS, SPELLINGS
+from schemas.results import RUN_KEYS, RUNS, SPELLINGS
 from schemas.runs import Batch, Results, Run
 from schemas.settings import Lab
 from schemas.tables import Table

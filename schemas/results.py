@@ -1,6 +1,7 @@
 """What evaluating a run yields. Each table is stored per evaluation and shown by a view of the same name."""
 
 from schemas.fields import TERMS
+from schemas.findings.table import FINDINGS
 from schemas.tables import COUNT, DAY, FLAG, TEXT, Column, Table, appended, column, maybe
 
 POINT = column("point", "Number of the point within its run", COUNT)
@@ -347,11 +348,6 @@ SHEET_CHECKS = Table(
         column("unit", "An SI unit, or what the values are a fraction of", TEXT),
         column("agrees", "Whether the two are the same, to the sheet's printed digits", FLAG),
     ),
-)
-FINDINGS = Table(
-    "findings",
-    "remark on an accepted run",
-    (column("code", "Kind of remark, stable across releases", TEXT), column("message", "The remark", TEXT)),
 )
 UNCERTAINTY_BUDGETS = Table(
     "uncertainty_budgets",

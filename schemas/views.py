@@ -2,6 +2,7 @@
 
 from schemas import drift, results
 from schemas.errors import Code
+from schemas.findings import table as findings
 from schemas.kinds import TOPICS
 from schemas.tables import BYTES, COUNT, DAY, FLAG, MOMENT, TEXT, Column, Table, column, maybe
 
@@ -354,7 +355,7 @@ NIGHTS = Table(
 )
 
 PLAIN_RESULTS = tuple(map(_of_run, (*results.PLAIN_RESULTS, results.RUN_KEYS)))
-BUDGETS, FINDINGS = _of_run(results.UNCERTAINTY_BUDGETS), _of_run(results.FINDINGS)
+BUDGETS, FINDINGS = _of_run(results.UNCERTAINTY_BUDGETS), _of_run(findings.FINDINGS)
 # Each of these is also in the schema `revisions`, with superseded rows and the columns of SUPERSESSION.
 RESULTS = (*PLAIN_RESULTS, BUDGETS, HISTORY, RUN_REFERENCES)
 PLAIN_DRIFT = tuple(map(_of_instrument, (drift.RECALIBRATION_DRIFT, drift.TRENDS, drift.CERTIFICATE_CHANGES)))

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import polars as pl
 
 from schemas.fields import name_key
-from schemas.results import FINDINGS, HISTORY, RUN_REFERENCES, SHEET_CHECKS
+from schemas.findings.table import FINDINGS
+from schemas.results import HISTORY, RUN_REFERENCES, SHEET_CHECKS
 from schemas.runs import Batch, Context, Results, Run
 from schemas.settings import Lab
 from transforms.notes import Notes, Refusal

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from schemas.errors import Code
-from schemas.results import FINDINGS, RUN_REFERENCES
+from schemas.findings.table import FINDINGS
+from schemas.results import RUN_REFERENCES
 from transforms.influences import Influence, in_words, influence_of
 
 ALWAYS = pl.lit(True)

@@ -1,0 +1,1 @@
+"""What crossfloat remarks on a run that it has accepted."""
