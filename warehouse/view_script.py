@@ -1,8 +1,14 @@
-"""Creates the views from their .sql files and declarations. They hold no evidence, so a release may replace them."""
+"""Creates the views from their .sql files and declarations. They hold no evidence, so a release may replace them.
+
+views/NAME.sql is the public view main.NAME, which schemas/views/ declares. views/record/NAME.sql is the internal view
+record.NAME. The order of creation follows from the views that each query names.
+"""
 
 import hashlib
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
 from functools import cache
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 from schemas import views
@@ -10,78 +16,111 @@ from schemas.tables import Table
 from warehouse.database import Database, quoted
 
 _FOLDER = Path(__file__).parent / "views"
-_INTERNAL: tuple[str, ...] = (
-    "live_sheets",
-    "refused_sheets",
-    "evaluated",
-    "current_runs",
-    "standards",
-    "today",
-    "profiles",
-)
-_INTERNAL += ("verdicts", "check_runs", "people")
-_BEHIND_FINDINGS = ("outdated", "contradicted", "depends_on", "rests_on", "adoptions", "approval_blockers")
-_BEHIND_ATTENTION = (
-    "restated",
-    "moves",
-    "routes",
-    "check_values",
-    "clearances",
-    "shifts",
-    "judged_shifts",
-    "revision_notices",
-    "as_found",
+_PUBLIC = {f"main.{view.name}": view for view in views.VIEWS}
+_QUALIFIED_NAME = re.compile(r"\b(?:main|record)\.\w+")
+_BARE_NAME = re.compile(r"\b(?:from|join) (\w+)")  # in a public view, this may be another public view
+_COMMENT = re.compile(r"--.*")
+# What reading and evaluating a file ask for. A store in memory gets only these, as each view takes time to create.
+_FOR_EVALUATING = (
+    "record.refused_sheets",
+    "record.current_runs",
+    "record.profiles",
+    "record.check_runs",
+    "record.today",
 )
 # These are tables, as clients before DuckDB 1.4 take minutes to plan the views on them otherwise. Only a night changes
 # what they hold, and no stage before the report reads them.
-_WORKED_OUT = ("check_values", "judged_shifts")
-_ON_PUBLIC_VIEWS = {"issued_certificates": ["certified"], "attention": ["items"]}  # each is made just before its view
+_WORKED_OUT = ("record.check_values", "record.judged_shifts")
 
 
-def _text(name: str) -> str:
-    return (_FOLDER / f"{name}.sql").read_text(encoding="utf-8")
+def _read(path: Path) -> str:
+    return path.read_text(encoding="utf-8")
 
 
-def _declared(table: Table, query: str) -> str:
-    columns = ", ".join(f'"{each.name}"' for each in table.columns)
+def _template(view: Table) -> str:
+    """A public view's query, in which {runs} stands for the evaluations that it shows."""
+    if view in views.PLAIN_RESULTS:
+        return _plain("plain_result", view)
+    if view in views.PLAIN_DRIFT:
+        return _plain("plain_drift", view)
+    return _read(_FOLDER / f"{view.name}.sql")
+
+
+def _plain(file_stem: str, view: Table) -> str:
+    """The query of a view that shows the stored table of its own name."""
+    return _read(_FOLDER / f"{file_stem}.sql").replace("{table}", view.name)
+
+
+def _with_declared_columns(view: Table, query: str) -> str:
+    columns = ", ".join(f'"{column.name}"' for column in view.columns)
     return f"select {columns} from (\n{query})"
 
 
-def _view(schema: str, table: Table, query: str, commented: bool) -> Iterator[str]:
-    name = f"{schema}.{table.name}"
-    yield f"create or replace view {name} as {_declared(table, query)}"
-    if commented:
-        yield f"comment on view {name} is {quoted(f'One row per {table.grain}')}"
-        for each in table.columns:
-            yield f'comment on column {name}."{each.name}" is {quoted(each.comment)}'
+@cache
+def queries() -> dict[str, str]:
+    """The query of every view in the schemas record and main, by its name with the schema."""
+    by_name = {f"record.{path.stem}": _read(path) for path in sorted((_FOLDER / "record").glob("*.sql"))}
+    for name, view in _PUBLIC.items():
+        by_name[name] = _with_declared_columns(view, _template(view).replace("{runs}", "record.current_runs"))
+    return by_name
 
 
-def _internal(*names: str) -> list[str]:
-    return [
-        f"create or replace {'table' if name in _WORKED_OUT else 'view'} record.{name} as\n{_text(f'record/{name}')}"
-        for name in names
-    ]
+@cache
+def views_read_by(name: str) -> list[str]:
+    """The views that this one names. Stored tables are left out."""
+    query = _COMMENT.sub("", queries()[name])
+    named = _QUALIFIED_NAME.findall(query)
+    if name in _PUBLIC:
+        named += [f"main.{bare}" for bare in _BARE_NAME.findall(query)]
+    return sorted(queries().keys() & named)
 
 
-def _statements(wanted: tuple[Table, ...], commented: bool) -> Iterator[str]:
-    for table in wanted:
-        shared = (
-            "plain_result" if table in views.PLAIN_RESULTS else "plain_drift" if table in views.PLAIN_DRIFT else None
-        )
-        query = _text(shared or table.name).replace("{table}", table.name)
-        yield from _internal(*_ON_PUBLIC_VIEWS.get(table.name, ()))
-        yield from _view("main", table, query.replace("{runs}", "record.current_runs"), commented)
-        if commented and table in (*views.RESULTS, views.FINDINGS):
-            stored = _text("plain_result").replace("{table}", table.name) if table is views.FINDINGS else query
-            columns = sorted(table.columns + views.SUPERSESSION, key=lambda each: each.appended)
-            revisions = Table(table.name, f"{table.grain}, current or superseded", tuple(columns))
-            yield from _view("revisions", revisions, stored.replace("{runs}", "record.evaluated"), commented)
+def in_order(names: Iterable[str]) -> list[str]:
+    """These views and all that they read, each after those that it reads."""
+    graph: dict[str, list[str]] = {}
+    waiting = list(names)
+    while waiting:
+        name = waiting.pop()
+        if name not in graph:
+            graph[name] = views_read_by(name)
+            waiting += graph[name]
+    return list(TopologicalSorter(graph).static_order())
+
+
+def _creation(name: str) -> str:
+    kind = "table" if name in _WORKED_OUT else "view"
+    return f"create or replace {kind} {name} as\n{queries()[name]}"
+
+
+def _comments(name: str, view: Table) -> Iterator[str]:
+    yield f"comment on view {name} is {quoted(f'One row per {view.grain}')}"
+    for column in view.columns:
+        yield f'comment on column {name}."{column.name}" is {quoted(column.comment)}'
+
+
+def _revisions(view: Table, template: str) -> Iterator[str]:
+    """Creates the twin of a result view that has the superseded rows too."""
+    columns = sorted(view.columns + views.SUPERSESSION, key=lambda column: column.appended)
+    twin = Table(view.name, f"{view.grain}, current or superseded", tuple(columns))
+    query = _with_declared_columns(twin, template.replace("{runs}", "record.evaluated"))
+    yield f"create or replace view revisions.{view.name} as\n{query}"
+    yield from _comments(f"revisions.{view.name}", twin)
 
 
 @cache
 def _script() -> str:
-    internal = _internal(*_INTERNAL, *_BEHIND_FINDINGS, *_BEHIND_ATTENTION)
-    return ";\n".join([*internal, *_statements(views.VIEWS, commented=True)])
+    statements = [_creation(name) for name in in_order(queries())]
+    for name, view in _PUBLIC.items():
+        statements += _comments(name, view)
+    for view in views.RESULTS:
+        statements += _revisions(view, _template(view))
+    # Of a superseded evaluation there are only the findings that were stored with it.
+    statements += _revisions(views.FINDINGS, _plain("plain_result", views.FINDINGS))
+    return ";\n".join(statements)
+
+
+def _create(database: Database, names: Iterable[str]) -> None:
+    database.execute(";\n".join(_creation(name) for name in names))
 
 
 def views_digest() -> str:
@@ -93,17 +132,18 @@ def create_views(database: Database) -> None:
 
 
 def work_out_checks_and_impact(database: Database) -> None:
-    database.execute(";\n".join(_internal(*_WORKED_OUT)))
+    _create(database, [name for name in in_order(_WORKED_OUT) if name in _WORKED_OUT])
 
 
 def create_internal_views(database: Database) -> None:
-    database.execute(";\n".join(_internal(*_INTERNAL)))
+    """Creates the views that reading and evaluating a file need."""
+    _create(database, in_order(_FOR_EVALUATING))
 
 
 def create_bare_views(database: Database, *wanted: Table) -> None:
-    """Creates only these, without comments, which is enough for a database that lives for one command."""
-    behind = _internal(*_BEHIND_FINDINGS) if views.FINDINGS in wanted else []
-    database.execute(";\n".join([*behind, *_statements(wanted, commented=False)]))
+    """Adds these public views, without comments, to a database that has those of `create_internal_views`."""
+    present = in_order(_FOR_EVALUATING)
+    _create(database, [name for name in in_order(f"main.{view.name}" for view in wanted) if name not in present])
 
 
 def freeze_views(copy: Database, *names: str) -> None:

@@ -1,6 +1,6 @@
 -- An item leaves with a decision on it, and returns when that lapses or there is worse evidence of a later date.
 select items.* from record.items as items
-anti join (from decisions where in_force) as decided
+anti join (from main.decisions where in_force) as decided
     on decided.instrument = items.instrument and decided.topic = items.topic and decided.date >= evidence_date
 order by priority > 1, topic <> 'failed check', list_position(['standard', 'own', 'customer'], role) nulls first, priority,
     since_date desc, items.instrument, source_path, topic, reason
