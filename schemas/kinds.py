@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from schemas import conditions as shared
+from schemas import gauge_budget
 from schemas.conditions import ANY_AREA, ANY_PRESSURE, COLUMN, EITHER, SOLID
 from schemas.fields import Field, Kind, Type, choice, number, text, uncertainty
 from schemas.units import SIGNALS
@@ -69,12 +70,8 @@ CERTIFICATE = Kind(
         number("reading", D.PRESSURE, "Of the gauge", ANY_PRESSURE, COLUMN).also("indication"),
         number("deviation", D.PRESSURE, "Reading minus reference pressure", None, COLUMN).also("error"),
         number("correction", D.PRESSURE, "Reference pressure minus reading", None, COLUMN),
-        *(
-            number(
-                f"deviation {each}", D.PRESSURE, "Likewise `reading` and `correction` by direction", None, COLUMN
-            ).new()
-            for each in ("up", "down")
-        ),
+        number("deviation up", D.PRESSURE, "Likewise `reading` and `correction` by direction", None, COLUMN).new(),
+        number("deviation down", D.PRESSURE, "Likewise `reading` and `correction` by direction", None, COLUMN).new(),
     ),
     needs_table=False,
 )
@@ -99,7 +96,7 @@ CROSS_FLOAT = Kind(
         .also("customer gravity")
         .new(),
         shared.PERMISSIBLE_ERROR.new(),
-        *(each.new() for each in shared.DECISION),
+        *(field.new() for field in shared.DECISION),
         shared.ABSOLUTE_MODE,
         number("spin time", D.TIME, "Free rotation time (§4.5.1 d)", (0.0, 1e5)).also("free rotation time"),
         number("fall time", D.TIME, "From top to bottom of the stroke (§4.5.1 e)", (0.0, 1e6)),
@@ -116,8 +113,15 @@ CROSS_FLOAT = Kind(
     ),
 )
 
-# A gauge has no piston of its own, so the word "reference" may be left out of the balance's columns.
-_PLAIN = ("reference load", "reference trim", "reference piston temperature", "reference weights", "reference setup")
+
+def _with_short_name(field: Field) -> Field:
+    """A gauge has no piston of its own, so the word "reference" may be left out of the balance's columns."""
+    short_name = field.name.removeprefix("reference ")
+    if short_name != field.name and short_name in ("load", "trim", "piston temperature", "weights", "setup"):
+        return field.also(short_name)
+    return field
+
+
 MANOMETER = Kind(
     "manometer",
     "A gauge, transducer or transmitter against a reference (EURAMET cg-17)",
@@ -143,7 +147,7 @@ MANOMETER = Kind(
         text("meter", "The instrument that read the output, with its certificate (§5.4.2.3)").new(),
         text("resistor", "The standard resistor, with its certificate").new(),
         text("power supply", "The supply of the transducer").new(),
-        uncertainty("influence uncertainty", D.PRESSURE, "From temperature, supply and the like (§6.1)").new(),
+        *gauge_budget.KEYS,
         choice("include modelling", "Whether U holds the scatter about the fitted line (§6.1)", "yes", "no").new(),
         choice(
             "repeatability from", "Default: differences; see the note to table 5", "differences", "standard deviation"
@@ -152,19 +156,17 @@ MANOMETER = Kind(
         choice(
             "characteristic",
             "Of an electrical output",
-            *("through origin|origin|proportional", "with offset|offset|linear", "polynomial", "nominal"),
+            "through origin|origin|proportional",
+            "with offset|offset|linear",
+            "polynomial",
+            "nominal",
         ),
         number("polynomial degree", D.NUMBER, "2 if absent", (2.0, 5.0)),
         Field("output range", Type.RANGE, "Nominal output over the range, such as `4 to 20 mA`", _READINGS).also(
             "nominal output", "output"
         ),
         Field("signal uncertainty", Type.UNCERTAINTY, "Of the instrument that reads the output", _READINGS),
-        number("standard resistor", D.RESISTANCE, "Turns the voltage read into a current", (1e-3, 1e6)),
-        uncertainty("standard resistor uncertainty", D.RESISTANCE, "Of its resistance"),
-        number("supply voltage", D.VOLTAGE, "Of a bridge: turns the voltage read into mV/V", (1e-3, 100.0)),
-        uncertainty("supply voltage uncertainty", D.VOLTAGE, "Of the bridge's supply"),
-        number("amplifier gain", D.NUMBER, "The voltage read is divided by it", (1e-3, 1e7)),
-        uncertainty("amplifier gain uncertainty", D.NUMBER, "Of the gain"),
+        *(key for factor in gauge_budget.OUTPUT_FACTORS for key in (factor.key, factor.uncertainty_key)),
         text("direction", "`up` or `down`, where a column of readings has both", EITHER).new(),
         replace(shared.SERIES, meaning="M1, M2, …: odd series go up, even ones down"),
         shared.NOMINAL,
@@ -178,10 +180,7 @@ MANOMETER = Kind(
             per_series=True,
         ),
         *shared.SURROUNDINGS,
-        *(
-            each.also(each.name.removeprefix("reference ")) if each.name in _PLAIN else each
-            for each in shared.REFERENCE_SIDE
-        ),
+        *map(_with_short_name, shared.REFERENCE_SIDE),
     ),
 )
 
@@ -250,15 +249,10 @@ WEIGHING = Kind(
         uncertainty("volume uncertainty", D.VOLUME, "Of that volume", EITHER),
         number("immersed reading", D.MASS, "The balance's reading with the weight in liquid", (0.0, 1e3), COLUMN),
         uncertainty("immersed reading uncertainty", D.MASS, "Of that reading", EITHER),
-        *(
-            each.new()
-            for each in (
-                number("second reference mass", D.MASS, "Conventional; it is compared in air", (1e-9, 1e3), EITHER),
-                number("second reference reading", D.MASS, "The balance's reading with it", (0.0, 1e3), COLUMN),
-                number("second reference density", D.DENSITY, "8000 kg/m3 if absent", SOLID, EITHER),
-                uncertainty("second reference uncertainty", D.MASS, "Of its mass", EITHER),
-            )
-        ),
+        number("second reference mass", D.MASS, "Conventional; it is compared in air", (1e-9, 1e3), EITHER).new(),
+        number("second reference reading", D.MASS, "The balance's reading with it", (0.0, 1e3), COLUMN).new(),
+        number("second reference density", D.DENSITY, "8000 kg/m3 if absent", SOLID, EITHER).new(),
+        uncertainty("second reference uncertainty", D.MASS, "Of its mass", EITHER).new(),
         number("liquid density", D.DENSITY, "Of the liquid", (500.0, 2500.0), EITHER),
         uncertainty("liquid density uncertainty", D.DENSITY, "Of that density"),
         number("reference mass", D.MASS, "Conventional mass of the reference", (1e-9, 1e3), EITHER).needed(),
@@ -355,7 +349,7 @@ REGISTER = Kind(
             place=COLUMN,
         ).also("in service"),
         shared.REMARK.at(COLUMN),
-        *(each.at(COLUMN) for each in shared.MAKE),
+        *(field.at(COLUMN) for field in shared.MAKE),
         text("role", "`standard`, `own` for the lab's other equipment, or `customer`", COLUMN),
         choice(
             "extrapolate",

@@ -57,6 +57,6 @@ MEANINGS = {
 
 
 def own(name: str) -> str:
-    """A name of the `basic` vocabulary stays as it is."""
+    """Puts our namespace before one of our names. A name of the `basic` vocabulary stays as it is."""
     assert name in MEANINGS or name.startswith("basic_"), name
     return f"{NAMESPACE}_{name}" if name in MEANINGS else name

@@ -1,5 +1,6 @@
 """What evaluating a run yields. Each table is stored per evaluation and shown by a view of the same name."""
 
+from schemas import gauge_budget
 from schemas.fields import TERMS
 from schemas.findings.table import FINDINGS
 from schemas.tables import COUNT, DAY, FLAG, TEXT, Column, Table, appended, column, maybe
@@ -12,7 +13,7 @@ _EXPANSION = (
     column("reference_temperature_c", "Temperature that the result is stated at"),
     column("thermal_expansion_per_k", "Thermal expansion of the area, as used"),
 )
-_OF_THE_SCATTER = (
+_SCATTER = (
     appended("repeatability_constant_pa", "a of the envelope a + b·p of the standard deviations (EAL-G26 B1)"),
     appended("repeatability_relative", "b of that envelope [1]"),
     appended("rotation_effect", "Relative pressure clockwise minus anticlockwise, if both were measured [1]"),
@@ -21,8 +22,8 @@ _PROBABILITY = appended("conformance_probability", "That the true deviation is w
 _CMC = "The lab's accredited capability, below which U is not reported"
 
 
-def _factor(name: str, of: str) -> Column:
-    return appended(f"{name}coverage_factor", f"k of the uncertainty of {of}; 2 if null [1]")
+def _coverage_factor(name: str, quantity: str) -> Column:
+    return appended(name, f"k of the uncertainty of {quantity}; 2 if null [1]")
 
 
 CROSS_FLOAT_POINTS = Table(
@@ -79,11 +80,11 @@ CROSS_FLOAT_RESULTS = Table(
         column("min_pressure_pa", "Lowest reference pressure"),
         column("max_pressure_pa", "Highest reference pressure"),
         *_EXPANSION,
-        _factor("a0_", "A0"),
-        _factor("lambda_", "λ"),
-        _factor("lambda2_", "λ′"),
-        _factor("tare_", "the tare"),
-        *_OF_THE_SCATTER,
+        _coverage_factor("a0_coverage_factor", "A0"),
+        _coverage_factor("lambda_coverage_factor", "λ"),
+        _coverage_factor("lambda2_coverage_factor", "λ′"),
+        _coverage_factor("tare_coverage_factor", "the tare"),
+        *_SCATTER,
         appended("a0_absolute_uncertainty_m2", "Expanded uncertainty of A0 for use in absolute mode (EAL-G26 §4.4.2)"),
         appended("a0_calculated_uncertainty_m2", "Expanded uncertainty of A0, as calculated"),
         appended("cmc_m2", _CMC),
@@ -110,15 +111,23 @@ GENERATED_PRESSURE_POINTS = Table(
         appended("conformity", "pass or fail", TEXT),
         appended("decision_rule", "The rule behind the verdict", TEXT),
         _PROBABILITY,
-        *_OF_THE_SCATTER,
+        *_SCATTER,
         appended("calculated_uncertainty_pa", "Expanded uncertainty of the deviation, as calculated"),
         appended("cmc_pa", _CMC),
     ),
 )
+
+
+def _with_further_components(*columns: Column) -> tuple[Column, ...]:
+    """A released column keeps its place. A component of the gauge's budget that has no place yet comes last."""
+    further = [component for component in gauge_budget.COLUMNS.values() if component not in columns]
+    return (*columns, *further)
+
+
 MANOMETER_POINTS = Table(
     "manometer_points",
     "pressure and direction of a manometer run",
-    (
+    _with_further_components(
         POINT,
         column("direction", "up, down or mean", TEXT),
         _NOMINAL,
@@ -126,13 +135,13 @@ MANOMETER_POINTS = Table(
         column("indication_pa", "Mean reading; for an electrical output, through its characteristic"),
         column("deviation_pa", "Indication minus reference pressure"),
         maybe("standard_deviation_pa", "Of the readings in one direction, where there are three or more (§5.4.3)"),
-        maybe("zero_error_pa", "Zero error f0 (cg-17 eq. 21)"),
-        maybe("repeatability_pa", "Repeatability b′ (eq. 22 to 24)"),
-        maybe("reproducibility_pa", "Reproducibility b after remounting (eq. 25 to 27)"),
-        maybe("hysteresis_pa", "Hysteresis h (eq. 28), in the mean rows"),
-        maybe("resolution_pa", "Width of the interval that the resolution leaves: r if digital, 2r if analogue"),
-        column("reference_uncertainty_pa", "Expanded uncertainty of the reference pressure"),
-        maybe("signal_uncertainty_pa", "Expanded uncertainty of measuring the output, as a pressure"),
+        gauge_budget.COLUMNS["zero_error_pa"],
+        gauge_budget.COLUMNS["repeatability_pa"],
+        gauge_budget.COLUMNS["reproducibility_pa"],
+        gauge_budget.COLUMNS["hysteresis_pa"],
+        gauge_budget.COLUMNS["resolution_pa"],
+        gauge_budget.COLUMNS["reference_uncertainty_pa"],
+        gauge_budget.COLUMNS["signal_uncertainty_pa"],
         column("calculated_uncertainty_pa", "Expanded uncertainty of the deviation, as calculated"),
         column("uncertainty_pa", "Expanded uncertainty to report, after the procedure's floor"),
         column("error_span_pa", "Uncertainty plus the size of the deviation (eq. 12, 14)"),
@@ -146,9 +155,9 @@ MANOMETER_POINTS = Table(
         maybe("transmission_relative_uncertainty", "Relative expanded uncertainty W of S (eq. 18, 19) [1]"),
         maybe("transmission_error_span_per_pa", "Uncertainty of S plus its distance from S0 [signal_unit/Pa]"),
         _PROBABILITY,
-        appended("repeatability_deviation_pa", "Repeatability as a standard deviation, where it stands in for b′"),
-        appended("influence_uncertainty_pa", "Expanded uncertainty from the instrument's influence quantities"),
-        appended("modelling_uncertainty_pa", "Expanded uncertainty from modelling, where it is included"),
+        gauge_budget.COLUMNS["repeatability_deviation_pa"],
+        gauge_budget.COLUMNS["influence_uncertainty_pa"],
+        gauge_budget.COLUMNS["modelling_uncertainty_pa"],
         appended("cmc_pa", _CMC),
     ),
 )
@@ -261,15 +270,15 @@ WEIGHING_RESULTS = Table(
         maybe("meets_20_percent_rule", "Whether the uncertainty is within 20 % of the pressure balance's", FLAG),
         maybe("class_by_permissible_error", "Coarsest class whose permissible error meets that rule", TEXT),
         maybe("class_by_uncertainty", "Coarsest class whose calibration uncertainty meets that rule", TEXT),
-        _factor("", "the conventional mass"),
-        _factor("true_mass_", "the true mass"),
+        _coverage_factor("coverage_factor", "the conventional mass"),
+        _coverage_factor("true_mass_coverage_factor", "the true mass"),
         appended("adjustment_tolerance", "To which OIML R 110 has the weights of such a balance adjusted [1]"),
         appended("class_by_adjustment", "The class that goes with that tolerance (MetAs table 1)", TEXT),
         appended("calculated_uncertainty_kg", "Expanded uncertainty of the conventional mass, as calculated"),
         appended("cmc_kg", _CMC),
     ),
 )
-_SUM = "constant + relative·p + quadratic·p² in Pa; over divisor it is a standard uncertainty"
+_SUM_OF_TERMS = "constant + relative·p + quadratic·p² in Pa; over divisor it is a standard uncertainty"
 CERTIFICATES = Table(
     "certificates",
     "certificate",
@@ -298,9 +307,9 @@ CERTIFICATES = Table(
         maybe("surface_tension_n_m", "Surface tension, if the certificate states it"),
         column("tare_includes_surface_tension", "Whether surface tension is part of the tare", FLAG),
         maybe("marked_gravity_m_s2", "Gravity that weights marked in pressure were made for"),
-        maybe("pressure_uncertainty", f"Covers area and masses: {_SUM}", TERMS),
-        maybe("repeatability", f"B1: {_SUM}", TERMS),
-        maybe("stability", f"B12 as stated: {_SUM}", TERMS),
+        maybe("pressure_uncertainty", f"Covers area and masses: {_SUM_OF_TERMS}", TERMS),
+        maybe("repeatability", f"B1: {_SUM_OF_TERMS}", TERMS),
+        maybe("stability", f"B12 as stated: {_SUM_OF_TERMS}", TERMS),
         maybe("dividing_ratio", "Of a divider [1]"),
         maybe("dividing_ratio_uncertainty", "Its expanded uncertainty [1]"),
         appended("calibration_mode", "gauge or absolute, if it says in which the area was found", TEXT),
@@ -445,9 +454,21 @@ DECISIONS = Table(
 
 # Their views are the stored rows of current evaluations, behind run_id, instrument and run_date.
 PLAIN_RESULTS = (
-    *(CROSS_FLOAT_POINTS, CROSS_FLOAT_PRESSURES, CROSS_FLOAT_RESULTS, GENERATED_PRESSURE_POINTS),
-    *(MANOMETER_POINTS, MANOMETER_RESULTS, PRESSURE_POINTS, PRESSURE_RESULTS, COMPARISON_POINTS),
-    *(DIVIDER_POINTS, DIVIDER_RESULTS, WEIGHING_RESULTS, CERTIFICATES, CERTIFICATE_WEIGHTS, CERTIFICATE_POINTS),
+    CROSS_FLOAT_POINTS,
+    CROSS_FLOAT_PRESSURES,
+    CROSS_FLOAT_RESULTS,
+    GENERATED_PRESSURE_POINTS,
+    MANOMETER_POINTS,
+    MANOMETER_RESULTS,
+    PRESSURE_POINTS,
+    PRESSURE_RESULTS,
+    COMPARISON_POINTS,
+    DIVIDER_POINTS,
+    DIVIDER_RESULTS,
+    WEIGHING_RESULTS,
+    CERTIFICATES,
+    CERTIFICATE_WEIGHTS,
+    CERTIFICATE_POINTS,
     SHEET_CHECKS,
 )
 RESULTS = (*PLAIN_RESULTS, UNCERTAINTY_BUDGETS, HISTORY, FINDINGS, RUN_KEYS, RUN_REFERENCES, SPELLINGS, RUNS, DECISIONS)

@@ -36,7 +36,7 @@ class Rule(NamedTuple):
 
 
 def _needs(field: str, where: pl.Expr, advice: str) -> Rule:
-    return Rule(field, where, f"missing: {advice}", True, Code.MISSING)
+    return Rule(field, where, f"missing: {advice}", once=True, code=Code.MISSING)
 
 
 def _in_some_row(where: pl.Expr) -> pl.Expr:
@@ -60,15 +60,20 @@ _GUARD_BAND = Rule(
 )
 
 
-def _ball(prefix: str = "") -> Rule:
-    liquid = equals("fluid", "oil", "sebacate", "water", "liquid")
-    broken = equals(f"{prefix}setup".replace(" ", "_"), "floating ball") & (liquid | ~equals("mode", "gauge"))
-    return Rule(f"{prefix}setup", broken, "a floating ball works only with gas, in gauge mode (EAL-G26 §3.4)", True)
+def _floating_ball(field: str, column: str) -> Rule:
+    is_liquid = equals("fluid", "oil", "sebacate", "water", "liquid")
+    broken = equals(column, "floating ball") & (is_liquid | ~equals("mode", "gauge"))
+    return Rule(field, broken, "a floating ball works only with gas, in gauge mode (EAL-G26 §3.4)", once=True)
+
+
+_BALL = _floating_ball("setup", "setup")
+_REFERENCE_BALL = _floating_ball("reference setup", "reference_setup")
 
 
 def _manometer() -> list[Rule]:
     lowest_pa = pl.min_horizontal(term("range", "low"), term("range", "high"))
-    remounted, side_by_side = series_number("remounted_before"), pl.col("series_column") > 0
+    remounted = series_number("remounted_before")
+    side_by_side = pl.col("series_column") > 0  # each series has a column of its own
     opens_a_later_cycle = ((remounted % 2 == 1) & (remounted > 1)).fill_null(False)
     square_root = equals("transfer_function", "square root")
     is_a_series = series_number("series").is_between(1, MAX_SERIES).fill_null(False)
@@ -89,7 +94,7 @@ def _manometer() -> list[Rule]:
             "give that of the instrument that reads the output",
         ),
         _STATED_REFERENCE,
-        _ball("reference "),
+        _REFERENCE_BALL,
         Rule(
             "remounted before",
             given("remounted_before") & ~opens_a_later_cycle,
@@ -176,8 +181,8 @@ def _cross_float() -> list[Rule]:
             given("absolute_mode_uncertainty") & equals("mode", "absolute"),
             "it is for a calibration in gauge mode: remove it",
         ),
-        _ball(),
-        _ball("reference "),
+        _BALL,
+        _REFERENCE_BALL,
         _GUARD_BAND,
         _in_all_rows_or_none("piston range", "piston_range"),
         _in_all_rows_or_none("series", "series"),
@@ -214,10 +219,13 @@ def _weighing() -> list[Rule]:
         "density": pl.col("density_kg_m3"),
         "volume": pl.col("volume_m3"),
     }
-    second = (given(f"second_reference_{name}_kg").any().over("run", "weight") for name in ("mass", "reading"))
+    has_second_mass = given("second_reference_mass_kg").any().over("run", "weight")
+    has_second_reading = given("second_reference_reading_kg").any().over("run", "weight")
     return [
         _needs(
-            "second reference reading", next(second) != next(second), "a second reference and its reading go together"
+            "second reference reading",
+            has_second_mass != has_second_reading,
+            "a second reference and its reading go together",
         ),
         Rule(
             "second reference mass",
@@ -246,8 +254,10 @@ def _weighing() -> list[Rule]:
 
 
 def _certificate() -> list[Rule]:
-    weights, marked, pressure = lists_weights(), given("marked_pressure_pa"), pl.col("reference_pressure_pa")
-    point = ~weights & pressure.is_not_null()
+    is_weight = lists_weights()
+    marked = given("marked_pressure_pa")
+    pressure = pl.col("reference_pressure_pa")
+    is_point = ~is_weight & pressure.is_not_null()
     return [
         Rule(
             "valid until",
@@ -260,7 +270,7 @@ def _certificate() -> list[Rule]:
             'add it, or a "pressure uncertainty" that covers it',
         ),
         _needs("dividing ratio uncertainty", given("dividing_ratio") & absent("dividing_ratio_uncertainty"), "add it"),
-        Rule("weight", weights & absent("weight"), "the cell is empty: name the weight"),
+        Rule("weight", is_weight & absent("weight"), "the cell is empty: name the weight"),
         Rule(
             "weight",
             given("weight") & ~weight_key(pl.col("weight")).is_first_distinct().over("run"),
@@ -271,7 +281,7 @@ def _certificate() -> list[Rule]:
             pl.col("weight").str.contains("+", literal=True),
             '"+" joins the weights of a load: rename "{weight}"',
         ),
-        Rule("mass", weights & absent("mass_kg") & ~marked, EMPTY),
+        Rule("mass", is_weight & absent("mass_kg") & ~marked, EMPTY),
         Rule("mass", given("mass_kg") & _in_some_row(marked), "give masses or marked pressures, not both", once=True),
         Rule(
             "uncertainty",
@@ -282,21 +292,21 @@ def _certificate() -> list[Rule]:
         _needs("pressure uncertainty", marked & absent("pressure_uncertainty"), "weights marked in pressure need it"),
         Rule(
             "reference pressure",
-            ~weights & pressure.is_null(),
+            ~is_weight & pressure.is_null(),
             'the cell is empty: a row needs it, or a "weight" and its "mass"',
         ),
         Rule(
             "reference pressure",
-            point & ~pressure.is_first_distinct().over("run"),
+            is_point & ~pressure.is_first_distinct().over("run"),
             "this pressure is listed twice: give one mean deviation for it",
         ),
         Rule(
             "deviation",
-            point & absent("deviation_pa") & absent("correction_pa") & absent("reading_pa"),
+            is_point & absent("deviation_pa") & absent("correction_pa") & absent("reading_pa"),
             "give a reading, a deviation or a correction",
         ),
         _needs(
-            "uncertainty", point & absent("uncertainty") & absent("pressure_uncertainty"), "each deviation needs one"
+            "uncertainty", is_point & absent("uncertainty") & absent("pressure_uncertainty"), "each deviation needs one"
         ),
     ]
 
@@ -331,6 +341,6 @@ RULES = {
     "divider": _divider(),
     "manometer": _manometer(),
     "comparison": [_DIFFERENTIAL, _STATED_REFERENCE],
-    "pressure": [_ball()],
+    "pressure": [_BALL],
     "decision": [Rule("until", pl.col("until") < pl.col("date"), "it is before the decision's date: mend one of them")],
 }
