@@ -24,6 +24,13 @@ from schemas.validation import failures, result_schema
 from transforms import kinds
 
 
+class Files(NamedTuple):
+    """A portion of stored files, with the lab under whose settings they are read."""
+
+    by_id: dict[int, Fetched]
+    lab: Lab
+
+
 class Job(NamedTuple):
     """Runs of one kind with all that their evaluation needs. The run numbered n in a frame is `runs[n]`."""
 
@@ -42,6 +49,10 @@ def parse(file: Fetched, lab: Lab) -> ParsedFile:
         return ParsedFile.refused(Fault(file.problem or ""))
     parsed, bugs = isolate(lambda contents: read_file(file.path, contents[0], lab), [file.content])
     return parsed[0] if parsed else ParsedFile.refused(*bugs.values())
+
+
+def parse_files(files: Files) -> dict[int, ParsedFile]:
+    return {file_id: parse(file, files.lab) for file_id, file in files.by_id.items()}
 
 
 def _holds_anyway(run: Run, known: list[Fault], fault: Fault) -> bool:

@@ -12,10 +12,11 @@ from typing import NamedTuple, TypeVar
 from flows import batches, lapses
 from flows.batches import Job
 from flows.bugs import stop_if_general
+from flows.runner import Map
 from runfiles.frames import instrument_key
 from schemas.errors import Fault, bugs_in
 from schemas.kinds import OF_MANY
-from schemas.runs import PART, Outcome, ParsedFile, Run, SheetEntry
+from schemas.runs import PART, Fetched, Outcome, ParsedFile, Run, SheetEntry
 from schemas.settings import Lab
 from transforms.kinds import needs, stage_of
 from warehouse import evaluations, files, instruments, sheets, succession
@@ -25,6 +26,8 @@ T = TypeVar("T")
 # These bound the memory.
 FILES_AT_ONCE = 10_000
 RUNS_PER_BATCH = 5_000
+_FILES_PER_PORTION = 1_000
+_BYTES_PER_PORTION = 8_000_000
 _NO_RUN = Fault("this sheet is no longer read as a run: mend it, or withdraw its run")
 
 
@@ -74,9 +77,23 @@ def entries(file_id: int, file: ParsedFile, lab: Lab) -> list[SheetEntry]:
     return [*(_entry(file_id, run, lab) for run in file.runs), *refused.values()]
 
 
-def read(night: Night, file_ids: Collection[int]) -> dict[int, ParsedFile]:
-    stored = files.stored_files(night.store, file_ids)
-    parsed = dict(sorted((file_id, batches.parse(file, night.lab)) for file_id, file in stored))
+def _portions_to_parse(night: Night, file_ids: Collection[int]) -> Iterator[batches.Files]:
+    portion: dict[int, Fetched] = {}
+    size = 0
+    for file_id, file in files.stored_files(night.store, file_ids):
+        portion[file_id] = file
+        size += len(file.content or b"")
+        if len(portion) >= _FILES_PER_PORTION or size >= _BYTES_PER_PORTION:
+            yield batches.Files(portion, night.lab)
+            portion, size = {}, 0
+    if portion:
+        yield batches.Files(portion, night.lab)
+
+
+def read(night: Night, file_ids: Collection[int], map_over: Map = map) -> dict[int, ParsedFile]:
+    """Parses these stored files, and returns them in the order of their ids."""
+    portions = map_over(batches.parse_files, _portions_to_parse(night, file_ids))
+    parsed = dict(sorted(entry for portion in portions for entry in portion.items()))
     batches.add_further_faults(parsed.values(), night.lab)
     known = sheets.files_with_bugs(night.store)
     bugs = [bug for file_id, file in parsed.items() if file_id not in known for bug in bugs_in(file.faults.values())]
@@ -120,7 +137,7 @@ def _job(store: Database, lab: Lab, runs: Sequence[Run]) -> Job:
     )
 
 
-def due_runs(night: Night, parsed: Mapping[int, ParsedFile], reason: str) -> Iterator[Due]:
+def due_runs(night: Night, parsed: Mapping[int, ParsedFile], reason: str, map_over: Map = map) -> Iterator[Due]:
     """Yields the parsed runs, certificates first, and then the stored runs that their results can change.
 
     The caller stores the results of each before it asks for the next. `reason` is why earlier results of the parsed
@@ -131,7 +148,7 @@ def due_runs(night: Night, parsed: Mapping[int, ParsedFile], reason: str) -> Ite
         first = min(stage_of(sheet.kind) for sheet in waiting)
         due = [sheet for sheet in waiting if stage_of(sheet.kind) == first][:FILES_AT_ONCE]
         if unread := {sheet.file_id for sheet in due if sheet.sheet_id not in runs}:
-            runs |= _note(night, read(night, unread), None)
+            runs |= _note(night, read(night, unread, map_over), None)
             continue
         by_kind = defaultdict(list)
         for sheet in due:

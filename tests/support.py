@@ -23,7 +23,6 @@ from flows.arrivals import Withdrawal
 from flows.bench import Bench
 from flows.certificate import Request, issue
 from flows.runtime import launch
-from flows.runtime.environment import prefect_environment
 from runfiles.lab.labfiles import parse_lab
 from schemas import views
 from schemas.runs import Fetched
@@ -150,20 +149,15 @@ def _as_an_analyst(folder):
 
 
 def run_night(folder, reports=True, whole=True, **options):
-    """Reading the copy back and asking what needs attention take half of a small night. Most tests can do without."""
-    with pytest.MonkeyPatch.context() as patch, prefect_environment():
-        if not (reports or whole):
-            patch.setattr("warehouse.published.read_back", lambda _: None)
-            patch.setattr("flows.tasks.report", lambda *_: ([], None))
-        return launch.run_night(folder, reports=reports, direct=True, **options)
+    return launch.run_night(folder, reports=reports, direct=True, **options)
 
 
-def rebuild(folder, reports=False, whole=False):
-    return run_night(folder, reports, whole, rebuild=True)
+def rebuild(folder, reports=False, whole=True):
+    return run_night(folder, reports, rebuild=True)
 
 
 def withdraw(folder, run, reason, undo=False):
-    return run_night(folder, False, False, withdrawal=Withdrawal(run, reason, undo))
+    return run_night(folder, reports=False, withdrawal=Withdrawal(run, reason, undo))
 
 
 def write_review(folder, year):
@@ -190,11 +184,11 @@ class Lab:
             self.write(f"{name}.csv", example(name))
         return self
 
-    def night(self, reports=False, whole=False):
+    def night(self, reports=False, whole=True):
         if not (store := store_path(self.folder)).exists():
             store.parent.mkdir()
             store.write_bytes(empty_store())
-        return run_night(self.folder, reports, whole)
+        return run_night(self.folder, reports)
 
     def sql(self, text):
         with _as_an_analyst(self.folder) as connection:

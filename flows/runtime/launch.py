@@ -1,44 +1,40 @@
-"""Runs a flow for a command or for the Python API. Prefect is imported only once its environment is set."""
+"""Runs a night or a review for a command or for the Python API. Prefect is imported only if it is to be used."""
 
 import logging
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
 
+from flows import night_stages, review_stages
 from flows.arrivals import Withdrawal
 from flows.night import can_begin
+from flows.runner import PROGRESS, Runner
 from flows.runtime.environment import prefect_environment
 from schemas.summary import Summary
-
-if TYPE_CHECKING:
-    from prefect import Flow
-
-R = TypeVar("R")
 
 
 @contextmanager
 def _progress(shown: bool) -> Iterator[None]:
-    logger = logging.getLogger("crossfloat.progress")
     handler = logging.StreamHandler(sys.stderr) if shown else logging.NullHandler()
-    logger.setLevel(logging.INFO)
-    logger.propagate = False
-    logger.addHandler(handler)
+    PROGRESS.setLevel(logging.INFO)
+    PROGRESS.propagate = False
+    PROGRESS.addHandler(handler)
     try:
-        logger.info("Start ...")
+        PROGRESS.info("Start ...")
         yield
     finally:
-        logger.removeHandler(handler)
+        PROGRESS.removeHandler(handler)
 
 
-def _call(flow: "Flow[..., R]", direct: bool, *arguments: Any) -> R:
-    if direct:
-        return flow.fn(*arguments)
-    from flows.runtime.session import prefect_session
+@contextmanager
+def _prefect() -> Iterator[None]:
+    """Prefect reads its environment as it is imported, so a flow is imported within this."""
+    with prefect_environment():
+        from flows.runtime.session import prefect_session
 
-    with prefect_session():
-        return flow(*arguments)
+        with prefect_session():
+            yield
 
 
 def run_night(
@@ -51,15 +47,20 @@ def run_night(
     progress: bool = False,
 ) -> Summary:
     """A night that would fail at once does not wait for a server: it is run directly, which logs the failure."""
-    direct = direct or not can_begin(folder, "withdraw" if withdrawal else "rebuild" if rebuild else "run")
-    with _progress(progress), prefect_environment():
-        from flows.nightly import night_flow
+    with _progress(progress):
+        if direct or not can_begin(folder, night_stages.command_of(rebuild, withdrawal)):
+            return night_stages.run_stages(Runner(), folder, reports, rebuild, withdrawal)
+        with _prefect():
+            from flows.nightly import night_flow
 
-        return _call(night_flow, direct, str(folder), reports, rebuild, withdrawal)
+            return night_flow(str(folder), reports, rebuild, withdrawal)
 
 
 def run_review(folder: Path, year: int | None, *, direct: bool = False, progress: bool = False) -> list[Path]:
-    with _progress(progress), prefect_environment():
-        from flows.review import review_flow
+    with _progress(progress):
+        if direct:
+            return review_stages.run_stages(Runner(), folder, year)
+        with _prefect():
+            from flows.review import review_flow
 
-        return _call(review_flow, direct, str(folder), year)
+            return review_flow(str(folder), year)

@@ -15,7 +15,6 @@ from prefect.artifacts import create_markdown_artifact
 from prefect.blocks.abstract import NotificationBlock
 from prefect.blocks.core import Block
 from prefect.client.schemas.objects import FlowRun, State
-from prefect.context import FlowRunContext
 
 from runfiles.lab.labfiles import read_lab
 from schemas.errors import CrossfloatError
@@ -78,12 +77,10 @@ def _tell_failure(folder: Path, what: str, lines: list[str]) -> None:
 
 @contextmanager
 def failure_told(folder: Path, what: str) -> Iterator[None]:
-    """Blocks are kept by a Prefect server, so `--direct` tells nobody but the person at the terminal."""
     try:
         yield
     except Exception as error:
-        if FlowRunContext.get():
-            _tell_failure(folder, what, [*str(error).splitlines()[: _LISTED // 2], *getattr(error, "__notes__", ())])
+        _tell_failure(folder, what, [*str(error).splitlines()[: _LISTED // 2], *getattr(error, "__notes__", ())])
         raise
 
 
@@ -99,8 +96,6 @@ def _markdown(lines: Iterable[str]) -> str:
 
 def tell_summary(folder: Path, summary: Summary) -> list[str]:
     """Sends a night's news to the lab's blocks, and its summary to Prefect. Returns a warning per block that failed."""
-    if not FlowRunContext.get():
-        return []
     needs = summary.attention
     news = [f"Refused: {each.subject}: {each.reason}" for each in needs if each.subject in summary.newly_refused]
     moving = (each for each in needs if each.topic in ("drift", "step") and each.subject in summary.newly_moving)

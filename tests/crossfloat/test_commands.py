@@ -39,7 +39,7 @@ def test_every_template_is_accepted_in_a_new_lab(tmp_path):
     command("init", tmp_path)
     assert (tmp_path / "lab.toml").read_text() == "name = 'Mine'" and not list((tmp_path / "runs").iterdir())
     shutil.copytree(tmp_path / "templates", tmp_path / "runs", dirs_exist_ok=True)
-    summary = run_night(tmp_path, reports=False, whole=False)
+    summary = run_night(tmp_path, reports=False)
     assert (summary.refusals, summary.new_runs) == ([], len(list((tmp_path / "templates").iterdir())))
     assert crossfloat.query(tmp_path, "select count(distinct kind) from runs").item() == 9
     assert crossfloat.query(tmp_path, "from findings where code like 'unknown%'").is_empty()
@@ -179,6 +179,18 @@ def test_the_demo_never_mixes_with_real_data(lab):
     lab.add("weighing")
     with pytest.raises(crossfloat.CrossfloatError, match="not empty"):
         command("demo", lab.folder)
+
+
+def test_a_direct_night_and_review_import_no_prefect(lab):
+    script = """
+import sys
+from crossfloat.cli import app
+app(["run", sys.argv[1], "--direct"], standalone_mode=False)
+app(["review", sys.argv[1], "--direct", "--year", "2023"], standalone_mode=False)
+print("prefect" in sys.modules)
+"""
+    printed = subprocess.check_output([sys.executable, "-c", script, lab.add("history").folder], text=True)
+    assert printed.endswith("\nFalse\n") and (lab.folder / "reports" / "review-2023.pdf").exists()
 
 
 def test_a_night_with_nothing_new_loads_no_arithmetic(lab):

@@ -288,7 +288,8 @@ def test_a_folder_that_duckdb_misreads_is_refused(tmp_path, name, told):
 
 def test_a_store_with_larger_row_groups_takes_more_rows(tmp_path):
     """Stores up to 0.3.2 have DuckDB's own size."""
-    path, adding = tmp_path / "it's ?.duckdb", "insert into record.findings select range, 'c', range from range({}, {})"
+    path = tmp_path / "it's ?.duckdb"
+    adding = "insert into record.findings (evaluation_id, code, message) select range, 'c', range from range({}, {})"
     with Database(path) as older:
         store.migrate(older, 0)
         older.execute(adding.format(0, 50_000))
