@@ -62,6 +62,8 @@ def _entry(file_id: int, run: Run, lab: Lab) -> SheetEntry:
         *(subjects, defaults, sorted(needed.certificates), sorted(needed.history)),
         instrument_key=None if run.kind in OF_MANY else instrument_key(run.keys["instrument"], lab),
         condition=run.keys.get("condition"),
+        content_id=run.content_id,
+        prose_id=run.prose_id,
     )
 
 

@@ -15,7 +15,7 @@ from runfiles.formats.delimited import read_text
 from runfiles.formats.grid import MAX_FILE_BYTES, Row, Sheet, UnreadableError
 from runfiles.formats.workbooks import is_workbook, read_workbook
 from runfiles.frames import PRESSURES
-from runfiles.identity import identify
+from runfiles.identity import fingerprint, identify
 from runfiles.kinds.directions import assign_series
 from runfiles.kinds.wide_history import as_rows
 from runfiles.lab.defaults import (
@@ -298,6 +298,7 @@ def parsed_from(path: str, found: list[ReadSheet], lab: Lab) -> ParsedFile:
                 parsed.faults[reader.run.sheet] = in_order(faults)
                 parsed.flawed.extend([reader.run] * (len(faults) <= MAX_FAULTS))
             else:
+                fingerprint(reader.run, reader.kind)
                 parsed.runs.append(reader.run)
         if not readers and (faults := own or ([] if sheet.hidden or lends else continued(sheet, sheets, parsed, lab))):
             parsed.faults[sheet.name] = faults

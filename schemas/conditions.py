@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from schemas.fields import Field, Place, Type, choice, number, text, uncertainty
+from schemas.fields import Field, Place, Type, choice, number, prose, text, uncertainty
 from schemas.units import Dimension as D
 
 COLUMN, EITHER = Place.COLUMN, Place.EITHER
@@ -39,31 +39,31 @@ ABSOLUTE_MODE = uncertainty(
     "absolute mode uncertainty", D.AREA, "Added to that of A0 in absolute mode, after a calibration in gauge mode"
 ).new()
 WATER_TEMPERATURE = text("water column temperature", "For units such as mmH2O: 4 degC, 20 degC or 60 degF")
-REMARK = text("remark", "Free text", EITHER).also("remarks", "note", "notes", "comment", "comments")
+REMARK = prose("remark", "Free text", EITHER).also("remarks", "note", "notes", "comment", "comments")
 COVERAGE_FACTOR = (
     number("coverage factor", D.NUMBER, "Of the file's uncertainties that state none; 2 if absent", (1, 15), EITHER)
     .also("k", "k factor")
     .new()
 )
-NOTES = (COVERAGE_FACTOR, WATER_TEMPERATURE, REMARK, text("operator", "Who measured").also("technician"))
-MAKE = (text("manufacturer", "Who made it"), text("model", "Instruments of one model form a fleet"))
+NOTES = (COVERAGE_FACTOR, WATER_TEMPERATURE, REMARK, prose("operator", "Who measured").also("technician"))
+MAKE = (prose("manufacturer", "Who made it"), prose("model", "Instruments of one model form a fleet"))
 IDENTITY = (
     INSTRUMENT,
     DATE,
     CONDITION,
-    text("description", "What the instrument is"),
+    prose("description", "What the instrument is"),
     *MAKE,
-    text("serial", "Its serial number").also("serial number"),
-    text("customer", "Whose it is").also("owner"),
-    text("customer address", "Printed on the certificate"),
-    text("order number", "The customer's order"),
-    text("date received", "When the instrument came in"),
-    text("place", "Where it was calibrated, if not at the lab's address"),
-    text("work instruction", "The lab's own method"),
+    prose("serial", "Its serial number").also("serial number"),
+    prose("customer", "Whose it is").also("owner"),
+    prose("customer address", "Printed on the certificate"),
+    prose("order number", "The customer's order"),
+    prose("date received", "When the instrument came in"),
+    prose("place", "Where it was calibrated, if not at the lab's address"),
+    prose("work instruction", "The lab's own method"),
     text("equipment", "Other instruments that were used"),
-    text("statement", "Printed on the certificate as it is written"),
+    prose("statement", "Printed on the certificate as it is written"),
     text("purpose", "`check` for an intermediate check; default: `calibration`").new(),
-    text("reference level", "Where the instrument's pressure reference level is"),
+    prose("reference level", "Where the instrument's pressure reference level is"),
     *NOTES,
 )
 

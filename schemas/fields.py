@@ -82,6 +82,7 @@ class Field:
     synonyms: tuple[str, ...] = ()
     per_series: bool = False  # its heading may name a series, as in "M1"
     later: bool = False  # added after 0.3.7: a name that is merely like it was accepted then, and still is
+    prose: bool = False  # it only describes, so two files that differ in it alone are copies of one run
 
     @cached_property
     def column(self) -> str:
@@ -128,6 +129,11 @@ def uncertainty(name: str, dimension: Dimension, meaning: str, place: Place = Pl
 
 def text(name: str, meaning: str, place: Place = Place.KEY) -> Field:
     return Field(name, Type.TEXT, meaning, place=place)
+
+
+def prose(name: str, meaning: str, place: Place = Place.KEY) -> Field:
+    """Text that is kept or printed, and on which no result depends."""
+    return Field(name, Type.TEXT, meaning, place=place, prose=True)
 
 
 def choice(name: str, meaning: str, *options: str, place: Place = Place.KEY) -> Field:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from schemas import conditions as shared
 from schemas import gauge_budget
 from schemas.conditions import ANY_AREA, ANY_PRESSURE, COLUMN, EITHER, SOLID
-from schemas.fields import Field, Kind, Type, choice, number, text, uncertainty
+from schemas.fields import Field, Kind, Type, choice, number, prose, text, uncertainty
 from schemas.units import SIGNALS
 from schemas.units import Dimension as D
 
@@ -91,7 +91,7 @@ CROSS_FLOAT = Kind(
         choice("setup", "A ball has no surface tension or spin (§3.4)", "upright", "floating ball|ball").new(),
         text("piston range", "Which range of a twin-range tester the row is of, in Method A (§5.2.1)", EITHER).new(),
         text("rotation", "`clockwise` or `anticlockwise`; a column with both compares them (§4.5.1 k)", EITHER).new(),
-        text("mass certificate", "Number of the certificate that the stated masses come from (§6.1.2)").new(),
+        prose("mass certificate", "Number of the certificate that the stated masses come from (§6.1.2)").new(),
         number("marked gravity", D.ACCELERATION, "That Method A reports for; else standard (§6.2.2)", (9.75, 9.84))
         .also("customer gravity")
         .new(),
@@ -142,11 +142,11 @@ MANOMETER = Kind(
         shared.PERMISSIBLE_ERROR,
         number("accuracy class", D.NUMBER, "A permissible error in % of the span", (0.0, 10.0)),
         *shared.DECISION,
-        text("mounting position", "Such as `vertical, port down`").new(),
-        text("preloading", "Such as `twice to full scale` (cg-17 §5.4.2)").new(),
+        prose("mounting position", "Such as `vertical, port down`").new(),
+        prose("preloading", "Such as `twice to full scale` (cg-17 §5.4.2)").new(),
         text("meter", "The instrument that read the output, with its certificate (§5.4.2.3)").new(),
         text("resistor", "The standard resistor, with its certificate").new(),
-        text("power supply", "The supply of the transducer").new(),
+        prose("power supply", "The supply of the transducer").new(),
         *gauge_budget.KEYS,
         choice("include modelling", "Whether U holds the scatter about the fitted line (§6.1)", "yes", "no").new(),
         choice(
@@ -314,7 +314,7 @@ DECISION = Kind(
         text("reason", "Why", COLUMN).needed(),
         text("by", "Who decided", EITHER).needed(),
         Field("until", Type.DATE, "After this day the item returns", place=EITHER),
-        text("finding", "The item as it was shown", COLUMN),
+        prose("finding", "The item as it was shown", COLUMN),
         shared.REMARK,
     ),
     of_words=True,

@@ -63,6 +63,8 @@ class Run:
     tolerance: list[Piece] = field(default_factory=list)  # unless the permissible error is one sum of terms
     run_id: str = ""
     readings_id: str = ""
+    content_id: str = ""
+    prose_id: str = ""
 
     def values(self, column: str) -> list[Any]:
         """A field's value in each row, whether the file gives it as a key or as a column."""
@@ -111,6 +113,8 @@ class SheetEntry(NamedTuple):
     needs_history: Sequence[str] = ()
     instrument_key: str | None = None  # a history has none
     condition: str | None = None
+    content_id: str | None = None
+    prose_id: str | None = None
 
     @property
     def instruments(self) -> set[str]:

@@ -4,6 +4,7 @@ from collections import defaultdict
 
 import polars as pl
 
+from schemas.findings.table import FINDINGS
 from schemas.results import RESULTS
 from schemas.runs import Outcome
 from warehouse import dependencies, sheets, succession
@@ -42,6 +43,8 @@ def _differences(store: Database, outcome: Outcome, again: pl.DataFrame) -> dict
         after = before.clear()
         if table.name in outcome.tables:
             after = table.conform(outcome.tables[table.name].join(again, on="run"), "evaluation_id")
+        if table is FINDINGS:  # its message says all; earlier formats stored no more, and its values have noise
+            before, after = (rows.select("evaluation_id", "code", "message") for rows in (before, after))
         if len(before) or len(after):
             for evaluation_id in _unequal(before, after):
                 differing[evaluation_id].append(table.name)

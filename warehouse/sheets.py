@@ -13,7 +13,7 @@ _NAMES = pl.List(pl.String)
 _ENTRY = pl.Schema(
     zip(
         SheetEntry._fields,
-        (pl.Int32, *[pl.String] * 4, pl.Date, _NAMES, pl.String, _NAMES, _NAMES, pl.String, pl.String),
+        (pl.Int32, *[pl.String] * 4, pl.Date, _NAMES, pl.String, _NAMES, _NAMES, *[pl.String] * 4),
         strict=True,
     )
 )

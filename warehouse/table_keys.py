@@ -43,6 +43,7 @@ KEYS: dict[str, tuple[str, ...]] = {
     "reviews": ("written_at", "file_name"),
     "decisions": ("evaluation_id", "line"),
     "judged_shifts": ("moved_key", "from_date", "to_date", "evaluation_id", "depth", "via_key", "unknown"),
+    "b12_taken": ("evaluation_id", "reference_key"),
     "drift_failures": ("instrument_key",),
     "fleet_members": ("instrument_key",),
     **dict.fromkeys(("prediction_errors", "reference_watch"), ("instrument_key", "run_date")),
