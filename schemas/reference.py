@@ -7,6 +7,7 @@ from pydantic import BaseModel
 
 from schemas import conditions, views
 from schemas.fields import Field, Type
+from schemas.findings.codes import Bearing, Code
 from schemas.forms import Form, FormTable
 from schemas.kinds import KINDS, REGISTER
 from schemas.settings import CertificateSettings, DriftSettings, ScopeLine, Settings
@@ -101,7 +102,26 @@ def views_page() -> str:
     return "\n".join(parts)
 
 
+def findings_page() -> str:
+    on_certificate = {Bearing.LAB: "no", Bearing.REMARK: "as a remark", Bearing.UNCERTAINTY: "with the uncertainty"}
+    remarks = [code for code in Code if code.bearing is not Bearing.DOUBT]
+    doubts = [code for code in Code if code.bearing is Bearing.DOUBT]
+    remark_rows = [(f"`{code.stored}`", code.meaning, on_certificate[code.bearing]) for code in remarks]
+    parts = [
+        f"{_NOTICE}# Findings\n",
+        "A finding is a remark on a run that was accepted. Findings are in the view `findings` and on the run's page.\n"
+        "If one is about a key or a column, `field` names it. The certificate has those that concern the customer,\n"
+        "without their advice to the lab.\n",
+        _table(("Code", "Means", "On the certificate"), remark_rows),
+        "## In doubt\n",
+        "A run with one of these findings cannot be approved or adopted.\n",
+        _table(("Code", "Means"), [(f"`{code.stored}`", code.meaning) for code in doubts]),
+    ]
+    return "\n".join(parts)
+
+
 GENERATED = {
+    "docs/findings.md": findings_page,
     "docs/keys.md": keys_page,
     "docs/settings.md": settings_page,
     "docs/views.md": views_page,

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 import polars as pl
 
 from schemas.errors import Code
-from schemas.findings.table import FINDINGS
+from schemas.findings.finding import Finding, Phrase, StoredFinding
+from schemas.findings.table import findings_frame
 from schemas.results import RUN_REFERENCES
 from transforms.influences import Influence, in_words, influence_of
 
@@ -37,6 +38,12 @@ class _Wording(Formatter):
         return super().format_field(value, format_spec)
 
 
+def phrase_column(phrase: Phrase, **values: pl.Expr) -> pl.Expr:
+    """`Phrase.of` for each row. A value that is not given is the column of that name."""
+    columns = {name: pl.col(name) for name in sorted(phrase.placeholders)}
+    return pl.struct(phrase=pl.lit(phrase.name), **(columns | values))
+
+
 class Notes:
     """A message is a template over the columns of the rows that it is about."""
 
@@ -46,7 +53,7 @@ class Notes:
         self.offered: list[pl.DataFrame] = []
         self._claimed = claimed
         self.refusals: list[Refusal] = []
-        self._findings: dict[tuple[int, str, str], None] = {}
+        self._findings: list[tuple[int, StoredFinding | tuple[str, str]]] = []
         self._omitted: dict[tuple[int, str], dict[str, tuple[Influence, float, float]]] = defaultdict(dict)
         self._pressures: dict[int, tuple[float, float]] = {}
         self._references: list[pl.DataFrame] = []
@@ -84,9 +91,40 @@ class Notes:
         """Refuses runs that lack something."""
         self.refuse(frame, where, field, f"missing: {advice}", once=True)
 
-    def remark(self, frame: pl.DataFrame, where: pl.Expr, code: str, message: str, once_per: str = "run") -> None:
-        for row, text in self._worded(frame, where, message, once_per):
-            self._findings[row["run"], code, text] = None
+    def remark(
+        self,
+        frame: pl.DataFrame,
+        where: pl.Expr,
+        finding: Finding | str,
+        message: str = "",
+        /,
+        once_per: str = "run",
+        **values: Any,
+    ) -> None:
+        """Makes the finding of the first row that matches in each run, or for each value of `once_per` in it.
+
+        `values` are constants or expressions. Any other value that the finding needs is the column of that name.
+        """
+        if isinstance(finding, str):
+            for row, text in self._worded(frame, where, message, once_per):
+                self._findings.append((row["run"], (finding, text)))
+            return
+        if frame.is_empty() or not frame.select(where.any()).item():
+            return
+        computed = {name: value for name, value in values.items() if isinstance(value, pl.Expr)}
+        constants = {name: value for name, value in values.items() if name not in computed}
+        varying = sorted(finding.placeholders - set(constants))
+        is_first = pl.struct(*{"run", once_per}).is_first_distinct()
+        rows = frame.lazy().with_columns(_matches=where, **computed).filter("_matches").filter(is_first)
+        for row in rows.select(*{"run", *varying}).collect().iter_rows(named=True):
+            row_values = constants | {name: row[name] for name in varying}
+            if finding.shows_pressure:
+                row_values |= self._unit_of(row["run"])
+            self._findings.append((row["run"], finding.of(**row_values)))
+
+    def _unit_of(self, run: int) -> dict[str, Any]:
+        name, size_pa = self._units.get(run, ("Pa", 1.0))
+        return {"pressure_unit": name, "pressure_unit_pa": size_pa}
 
     def default(self, frame: pl.DataFrame, where: pl.Expr, message: str) -> None:
         self.remark(frame, where, "default_used", message)
@@ -135,8 +173,10 @@ class Notes:
         omitted = []
         for (run, code), fields in self._omitted.items():
             listed = (f"{field} ({in_words(*fields[field], self._pressures.get(run))})" for field in sorted(fields))
-            omitted.append((run, code, f"{_OPENINGS[code]}: {'; '.join(listed)}"))
-        return pl.DataFrame([*self._findings, *omitted], {"run": pl.Int32, **FINDINGS.dtypes}, orient="row")
+            omitted.append((run, (code, f"{_OPENINGS[code]}: {'; '.join(listed)}")))
+        return findings_frame([*self._findings, *omitted]).unique(
+            ["run", "code", "message"], keep="first", maintain_order=True
+        )
 
     def references(self) -> pl.DataFrame:
         empty = pl.DataFrame(schema={"run": pl.Int32, **RUN_REFERENCES.dtypes})

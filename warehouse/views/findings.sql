@@ -29,14 +29,14 @@ other_defaults as (
 ),
 
 remarks as (
-    select evaluation_id, code, message from record.findings
+    select * from record.findings
     where code <> 'continued_elsewhere'  -- stored by 0.3.5, and now among the doubts
-    union all select * from same_day
-    union all select * from contradicted
-    union all select * from other_defaults
-    union all select evaluation_id, code, message from record.approval_blockers
+    union all by name select * from same_day
+    union all by name select * from contradicted
+    union all by name select * from other_defaults
+    union all by name select evaluation_id, code, message from record.approval_blockers
 )
 
-select runs.run_id, runs.instrument, runs.run_date, remarks.code, remarks.message
+select runs.run_id, runs.instrument, runs.run_date, remarks.* exclude (evaluation_id)
 from remarks
 join record.current_runs as runs using (evaluation_id)
