@@ -8,6 +8,7 @@ import pytest
 import crossfloat
 from reports.run import _SECTIONS
 from schemas import reference
+from schemas.findings.codes import Bearing, Code, codes_with
 from schemas.kinds import KINDS
 from tests.support import ROOT
 from transforms.kinds import TRANSFORMS
@@ -69,19 +70,10 @@ def test_the_manual_s_links_lead_somewhere():
             assert (page.parent / target).exists(), (page.name, target)
 
 
-def test_the_manual_explains_every_finding():
-    source = "".join(
-        path.read_text() for package in ("runfiles", "transforms") for path in (ROOT / package).rglob("*.py")
+def test_the_codes_that_views_give_are_declared():
+    views = ROOT / "warehouse" / "views"
+    sql = "".join(
+        (views / name).read_text(encoding="utf-8") for name in ("findings.sql", "record/approval_blockers.sql")
     )
-    calls = [
-        node
-        for node in ast.walk(ast.parse(source))
-        if isinstance(node, ast.Call) and getattr(node.func, "attr", "") == "remark"
-    ]
-    codes = {call.args[2].value for call in calls} | set(
-        re.findall(r"'(\w+)' as code", (ROOT / "warehouse/views/findings.sql").read_text())
-    )
-    assert (
-        len(codes) > 20
-        and {code for code in codes if f"`{code}`" not in (ROOT / "docs" / "findings.md").read_text()} == set()
-    )
+    given = set(re.findall(r"'(\w+)' as code", sql)) | set(re.findall(r"select .*, '([a-z]+_[a-z_]+)',", sql))
+    assert set(codes_with(Bearing.DOUBT)) < given <= {code.stored for code in Code}

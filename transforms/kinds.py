@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import polars as pl
 
+from schemas.b12 import B12_TAKEN
 from schemas.fields import name_key
 from schemas.findings.table import FINDINGS
 from schemas.results import HISTORY, RUN_REFERENCES, SHEET_CHECKS
@@ -68,7 +69,7 @@ def evaluate(kind: str, batch: Batch, context: Context) -> tuple[Results, list[R
         from transforms.sheet_checks import compare
 
         results[SHEET_CHECKS] = compare(batch.claims, notes)
-    results |= {FINDINGS: notes.findings(), RUN_REFERENCES: notes.references()}
+    results |= {FINDINGS: notes.findings(), RUN_REFERENCES: notes.references(), B12_TAKEN: notes.b12_taken()}
     results = {table: notes.accepted(table.conform(frame, "run")) for table, frame in results.items()}
     if HISTORY in results:  # an uncertainty is shared only with a source that has a name
         shared = pl.when(pl.col("shared_source").is_not_null()).then("reference_uncertainty")

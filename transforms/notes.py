@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
+from schemas.b12 import B12_TAKEN
 from schemas.errors import Code
 from schemas.findings.finding import Finding, Phrase, StoredFinding
 from schemas.findings.table import findings_frame
@@ -57,6 +58,7 @@ class Notes:
         self._omitted: dict[tuple[int, str], dict[str, tuple[Influence, float, float]]] = defaultdict(dict)
         self._pressures: dict[int, tuple[float, float]] = {}
         self._references: list[pl.DataFrame] = []
+        self._b12_taken = [pl.DataFrame(schema={"run": pl.Int32, **B12_TAKEN.dtypes})]
         self._barometers = [pl.DataFrame(schema={"run": pl.Int32, "barometer_pa": pl.Float64})]
 
     def _worded(
@@ -150,6 +152,13 @@ class Notes:
         """Records the standard in column `key`, and its certificate, as behind each run of `frame`."""
         used = frame.select("run", role=pl.lit(role), reference_key=key, certificate_run_id="certificate_id")
         self._references.append(RUN_REFERENCES.conform(used.drop_nulls("reference_key"), "run"))
+
+    def take_b12(self, rows: pl.DataFrame) -> None:
+        """Records the B12 that each run's budget took from each standard."""
+        self._b12_taken.append(B12_TAKEN.conform(rows, "run"))
+
+    def b12_taken(self) -> pl.DataFrame:
+        return pl.concat(self._b12_taken)
 
     def bridge(self, frame: pl.DataFrame) -> None:
         """Records what the barometer added to the standard's pressures."""
