@@ -2,14 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from string import Formatter
 from typing import Any, NamedTuple
 
 import polars as pl
 
 from schemas.b12 import B12_TAKEN
 from schemas.errors import Code
-from schemas.findings.finding import Finding, Phrase, StoredFinding
+from schemas.findings.finding import Finding, Phrase, StoredFinding, Wording
+from schemas.findings.general import DATED_CERTIFICATE, NUMBERED_CERTIFICATE
 from schemas.findings.table import findings_frame
 from schemas.results import RUN_REFERENCES
 from transforms.influences import Influence, in_words, influence_of
@@ -28,21 +28,21 @@ class Refusal(NamedTuple):
     code: Code
 
 
-class _Wording(Formatter):
-    """`str.format`, where `{name:p}` shows a pressure in the run's own unit."""
-
-    unit: tuple[str, float] = ("Pa", 1.0)
-
-    def format_field(self, value: Any, format_spec: str) -> Any:
-        if format_spec == "p":
-            return f"{value / self.unit[1] + 0.0:.6g} {self.unit[0]}"
-        return super().format_field(value, format_spec)
-
-
 def phrase_column(phrase: Phrase, **values: pl.Expr) -> pl.Expr:
     """`Phrase.of` for each row. A value that is not given is the column of that name."""
     columns = {name: pl.col(name) for name in sorted(phrase.placeholders)}
     return pl.struct(phrase=pl.lit(phrase.name), **(columns | values))
+
+
+def certificate_phrase(number: pl.Expr, date: pl.Expr, instrument: pl.Expr) -> pl.Expr:
+    """Names a certificate by its number, or else by its date. It is null where there is no certificate."""
+    values = {"number": number, "date": date, "instrument": instrument}
+    return (
+        pl.when(number.is_not_null())
+        .then(phrase_column(NUMBERED_CERTIFICATE, **values))
+        .when(date.is_not_null())
+        .then(phrase_column(DATED_CERTIFICATE, **values))
+    )
 
 
 class Notes:
@@ -66,14 +66,14 @@ class Notes:
     ) -> Iterator[tuple[dict[str, Any], str]]:
         if frame.is_empty() or not frame.select(where.any()).item():
             return
-        wording = _Wording()
+        wording = Wording()
         named = {name for _, name, _, _ in wording.parse(message) if name}
         place = {"run", "line", "series_column"} & set(frame.columns)
         rows = frame.filter(where).select(named | place | {once_per or "run"})
         if once_per:
             rows = rows.unique(list({"run", once_per}), keep="first", maintain_order=True)
         for row in rows.iter_rows(named=True):
-            wording.unit = self._units.get(row["run"], ("Pa", 1.0))
+            wording.unit, wording.unit_pa = self._units.get(row["run"], ("Pa", 1.0))
             yield row, wording.vformat(message, (), row) if named else message
 
     def refuse(

@@ -1,7 +1,7 @@
 """Findings that runs of several kinds can have."""
 
 from schemas.findings.codes import Code
-from schemas.findings.finding import Finding
+from schemas.findings.finding import Finding, Phrase
 
 SAME_HEIGHT = Finding(
     "same_height",
@@ -9,3 +9,6 @@ SAME_HEIGHT = Finding(
     "The two reference levels are taken to be at one height",
     field="height above reference",
 )
+
+NUMBERED_CERTIFICATE = Phrase("numbered_certificate", "certificate {number} of {instrument}")
+DATED_CERTIFICATE = Phrase("dated_certificate", "certificate dated {date:date} of {instrument}")

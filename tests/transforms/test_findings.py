@@ -40,7 +40,7 @@ def test_values_are_kept_as_data_and_shown_in_each_run_s_unit():
     runs = pl.DataFrame({"run": [0, 1, 2], "pressure_unit": ["bar", None, "bar"], "pressure_unit_pa": [1e5, None, 1e5]})
     rows = pl.DataFrame({"run": [0, 0, 0, 1, 2], "used_pa": [1e5, 3e5, 4e5, 5e5, 1e5], "issued": date(2024, 3, 1)})
     notes, used = Notes(runs), pl.col("used_pa")
-    notes.remark(rows, used > 2e5, beyond, times=used / 2e5, paper=phrase_column(paper))
+    notes.remark(rows, used > 2e5, beyond, times=(used / 2e5).round(6), paper=phrase_column(paper))
     findings = notes.findings()
     assert findings["run", "message"].rows() == [
         (0, "3 bar is 1.5 times the top of the certificate of 2024-03-01"),
