@@ -14,6 +14,7 @@ from pathlib import Path
 from schemas import views
 from schemas.tables import Table
 from warehouse.database import Database, quoted
+from warehouse.gauge_components import gauge_components_sql
 
 _FOLDER = Path(__file__).parent / "views"
 _PUBLIC = {f"main.{view.name}": view for view in views.VIEWS}
@@ -23,10 +24,10 @@ _COMMENT = re.compile(r"--.*")
 # What reading and evaluating a file ask for. A store in memory gets only these, as each view takes time to create.
 _FOR_EVALUATING = (
     "record.refused_sheets",
-    "record.current_runs",
+    "record.counted_runs",
+    "record.counted_history",
     "record.profiles",
     "record.check_runs",
-    "record.today",
 )
 # These are tables, as clients before DuckDB 1.4 take minutes to plan the views on them otherwise. Only a night changes
 # what they hold, and no stage before the report reads them.
@@ -43,7 +44,7 @@ def _template(view: Table) -> str:
         return _plain("plain_result", view)
     if view in views.PLAIN_DRIFT:
         return _plain("plain_drift", view)
-    return _read(_FOLDER / f"{view.name}.sql")
+    return _read(_FOLDER / f"{view.name}.sql").replace("{gauge_components}", gauge_components_sql())
 
 
 def _plain(file_stem: str, view: Table) -> str:
