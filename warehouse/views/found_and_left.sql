@@ -1,17 +1,25 @@
 -- A value as found goes with the next one as left, within 60 days.
-with sides as materialized (
+with conditioned as materialized (
     select instrument, run_id, run_date, condition, quantity, item, unit, value, uncertainty, permissible_error
-    from history where condition is not null
+    from history
+    where condition is not null
 )
 
 select
-    found.instrument, found.quantity, found.item, found.unit, found.run_date as found_date, later.run_date as left_date,
-    found.value as found_value, later.value as left_value, later.value - found.value as adjustment,
-    found.uncertainty as found_uncertainty, later.uncertainty as left_uncertainty, found.permissible_error,
-    found.run_id as found_run_id, later.run_id as left_run_id
-from sides as found
-left join sides as later on later.condition = 'as left' and later.instrument = found.instrument
-    and later.quantity = found.quantity and later.item is not distinct from found.item
-    and later.run_date - found.run_date between 0 and 60
-where found.condition = 'as found'
-qualify rank() over (partition by found.run_id, found.instrument, found.run_date, found.quantity, found.item order by later.run_date, later.run_id) = 1
+    as_found.instrument, as_found.quantity, as_found.item, as_found.unit,
+    as_found.run_date as found_date, as_left.run_date as left_date,
+    as_found.value as found_value, as_left.value as left_value,
+    as_left.value - as_found.value as adjustment,
+    as_found.uncertainty as found_uncertainty, as_left.uncertainty as left_uncertainty,
+    as_found.permissible_error,
+    as_found.run_id as found_run_id, as_left.run_id as left_run_id
+from conditioned as as_found
+left join conditioned as as_left
+    on as_left.condition = 'as left' and as_left.instrument = as_found.instrument
+    and as_left.quantity = as_found.quantity and as_left.item is not distinct from as_found.item
+    and as_left.run_date - as_found.run_date between 0 and 60
+where as_found.condition = 'as found'
+qualify rank() over (
+    partition by as_found.run_id, as_found.instrument, as_found.run_date, as_found.quantity, as_found.item
+    order by as_left.run_date, as_left.run_id
+) = 1
