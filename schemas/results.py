@@ -1,6 +1,7 @@
 """What evaluating a run yields. Each table is stored per evaluation and shown by a view of the same name."""
 
 from schemas import gauge_budget
+from schemas.b12 import B12_TAKEN
 from schemas.fields import TERMS
 from schemas.findings.table import FINDINGS
 from schemas.tables import COUNT, DAY, FLAG, TEXT, Column, Table, appended, column, maybe
@@ -471,4 +472,15 @@ PLAIN_RESULTS = (
     CERTIFICATE_POINTS,
     SHEET_CHECKS,
 )
-RESULTS = (*PLAIN_RESULTS, UNCERTAINTY_BUDGETS, HISTORY, FINDINGS, RUN_KEYS, RUN_REFERENCES, SPELLINGS, RUNS, DECISIONS)
+RESULTS = (
+    *PLAIN_RESULTS,
+    UNCERTAINTY_BUDGETS,
+    HISTORY,
+    FINDINGS,
+    RUN_KEYS,
+    RUN_REFERENCES,
+    SPELLINGS,
+    RUNS,
+    DECISIONS,
+    B12_TAKEN,
+)
