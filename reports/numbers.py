@@ -1,7 +1,7 @@
 """Numbers for people: an uncertainty has two significant digits, and its value is rounded to match."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -10,11 +10,18 @@ _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 NOTHING = "–"
 
 
+def in_unit(value: float | None, size: float) -> float | None:
+    """Turns an SI value, which may be missing, into a unit of that `size`."""
+    return None if value is None else value / size
+
+
 def decimals_of(uncertainty: float | None, digits: int = 2) -> int | None:
     """The decimal places that show it to so many significant digits."""
     if not uncertainty:
         return None
-    return digits - 1 - int(f"{abs(uncertainty) * _HALF_UP:.{digits - 1}e}".partition("e")[2])
+    rounded = f"{abs(uncertainty) * _HALF_UP:.{digits - 1}e}"  # 0.0996 gives 1.0e-01, and so has one place less
+    exponent = int(rounded.partition("e")[2])
+    return digits - 1 - exponent
 
 
 def fixed(value: float | None, decimals: int | None, signed: bool = False) -> str:
@@ -27,9 +34,18 @@ def fixed(value: float | None, decimals: int | None, signed: bool = False) -> st
         text = f"{value * _HALF_UP:.{decimals}f}"
     else:
         text = f"{round(value * _HALF_UP, decimals):.0f}"
-    if not text.strip("-0."):
-        return text.lstrip("-")
-    return "−" + text[1:] if value < 0 else "+" * signed + text
+    size = text.removeprefix("-")
+    if not size.strip("0."):  # zero has no sign
+        return size
+    if value < 0:
+        return f"−{size}"
+    return f"+{size}" if signed else size
+
+
+def range_text(values: Sequence[float], decimals: int) -> str:
+    """Such as "20.60 to 21.30", or one number if both ends read the same."""
+    low, high = f"{min(values):.{decimals}f}", f"{max(values):.{decimals}f}"
+    return low if low == high else f"{low} to {high}"
 
 
 def _power(exponent: int) -> str:
@@ -49,24 +65,29 @@ def with_uncertainty(value: float | None, uncertainty: float | None, unit: str =
     if value is None:
         return NOTHING
     if not uncertainty:
-        return f"{significant(value, 7) if 0 < abs(value) < 1e-4 else fixed(value, None)} {unit}".strip()
+        number = significant(value, 7) if 0 < abs(value) < 1e-4 else fixed(value, None)
+        return f"{number} {unit}".strip()
     size = max(abs(value), uncertainty)
     exponent = 0 if 1e-4 <= size < 1e9 else math.floor(math.log10(size))
     value, uncertainty = value / 10.0**exponent, uncertainty / 10.0**exponent
-    pair = f"{fixed(value, decimals_of(uncertainty))} ± {fixed(uncertainty, decimals_of(uncertainty))}"
-    return f"({pair}){_power(exponent) if exponent else ''} {unit}".strip() if unit or exponent else pair
+    decimals = decimals_of(uncertainty)
+    pair = f"{fixed(value, decimals)} ± {fixed(uncertainty, decimals)}"
+    if exponent:
+        return f"({pair}){_power(exponent)} {unit}".strip()
+    return f"({pair}) {unit}" if unit else pair
 
 
 @lru_cache(maxsize=1024)
 def _formatter(decimals: int | None, size: float) -> Callable[..., str]:
     """`fixed` for a whole column, by a short cut where the number is plainly not zero."""
-    least, scale = math.inf if decimals is None or decimals < 0 else size * 10.0**-decimals, _HALF_UP / size
+    last_digit = math.inf if decimals is None or decimals < 0 else size * 10.0**-decimals
+    scale = _HALF_UP / size
     pattern = f"%.{decimals}f"
 
     def show(value: float | None, signed: bool = False) -> str:
         if value is None:
             return NOTHING
-        if value >= least:
+        if value >= last_digit:
             return "+" + pattern % (value * scale) if signed else pattern % (value * scale)
         return fixed(value / size, decimals, signed)
 
@@ -75,7 +96,7 @@ def _formatter(decimals: int | None, size: float) -> Callable[..., str]:
 
 def matched(uncertainty: float | None, size: float = 1.0) -> Callable[..., str]:
     """Formats SI values in a unit of that `size`, to the last digit of `uncertainty`."""
-    return _formatter(decimals_of(uncertainty and uncertainty / size), size)
+    return _formatter(decimals_of(in_unit(uncertainty, size)), size)
 
 
 @lru_cache(maxsize=256)
@@ -91,7 +112,11 @@ def probability(row: Mapping[str, Any]) -> str:
     """Never shows certainty, which a normal distribution does not give."""
     if (share := row["conformance_probability"]) is None:
         return NOTHING
-    return "> 99.9" if share > 0.999 else "< 0.1" if share < 0.001 else f"{100 * share:.1f}"
+    if share > 0.999:
+        return "> 99.9"
+    if share < 0.001:
+        return "< 0.1"
+    return f"{100 * share:.1f}"
 
 
 def coverage_note(factor: float | None) -> str:

@@ -69,7 +69,8 @@ class Section:
         ]
         if self.rows and len(kept) < len(self.headings):
             self.words = tuple(new for new, old in enumerate(kept) if old in self.words)
-            self.headings, *self.rows = ([row[index] for index in kept] for row in (self.headings, *self.rows))
+            self.headings = [self.headings[index] for index in kept]
+            self.rows = [[row[index] for index in kept] for row in self.rows]
         return self
 
 
@@ -86,18 +87,23 @@ class RunData:
     @property
     def unit(self) -> str:
         """The unit of pressure is that of the run's file, or else one that suits its largest pressure."""
-        return unit_text(self.run["pressure_unit"] or self._fallback()[0])
+        return unit_text(self.run["pressure_unit"] or self._suitable_unit()[0])
 
     @property
     def size(self) -> float:
-        size: float = self.run["pressure_unit_pa"] or self._fallback()[1]
+        """The size of that unit, in Pa."""
+        size: float = self.run["pressure_unit_pa"] or self._suitable_unit()[1]
         return size
 
-    def _fallback(self) -> tuple[str, float]:
+    def _suitable_unit(self) -> tuple[str, float]:
         pressures = [row["pressure_pa"] for row in self["pressure_points"]]
         pressures += [row["reference_pressure_pa"] for row in self["cross_float_points"]]
         largest = max(map(abs, pressures), default=0.0)
-        return ("MPa", 1e6) if largest >= 2e6 else ("kPa", 1e3) if largest >= 2e3 else ("Pa", 1.0)
+        if largest >= 2e6:
+            return "MPa", 1e6
+        if largest >= 2e3:
+            return "kPa", 1e3
+        return "Pa", 1.0
 
     def keys(self, name: str) -> list[str]:
         """Returns the texts as written, less the apostrophe that keeps a spreadsheet from seeing a formula."""

@@ -70,7 +70,7 @@ def _quantity(parent: Element, quantity: Quantity, rows: Sequence[Row]) -> None:
     if quantity.uncertainty and all(row.get(quantity.uncertainty) for row in rows):
         expanded = _add(real, f"measurementUncertaintyUnivariate{suffix}/expandedMU{suffix}", prefix="si")
         _add(expanded, f"valueExpandedMU{suffix}", " ".join(f"{row[quantity.uncertainty]:.4g}" for row in rows), "si")
-        _add(expanded, f"coverageFactor{suffix}", f"{rows[0].get(quantity.factor) or 2:.4g}", "si")
+        _add(expanded, f"coverageFactor{suffix}", f"{rows[0].get(quantity.coverage_factor) or 2:.4g}", "si")
         _add(expanded, f"coverageProbability{suffix}", 0.95, "si")
     if quantity is DEVIATION and all(row["conformity"] for row in rows):
         _limits(element, rows)
@@ -199,16 +199,16 @@ def _measurement(parent: Element, data: RunData, certificate: Certificate) -> No
         on_file += [f", issued by {each['issued_by']}"] * bool(each["issued_by"])
         standard = _named(equipment, "measuringEquipment", each["reference"], "basic_normalUsed")
         _words(standard, "description", each["role"] + "".join(on_file) * bool(each["certificate_run_id"]))
-    for role, text in certificate.equipment:
-        _words(_named(equipment, "measuringEquipment", text), "description", role)
+    for role, name in certificate.equipment:
+        _words(_named(equipment, "measuringEquipment", name), "description", role)
     _conditions(measurement, data)
     holder = _add(measurement, "results")
     for result in (result for result in results(data, certificate.said.get(run["run_id"], {})) if result.rows):
         values = _add(
             _named(holder, "result", result.name, result.ref_type), "data/list" if result.rows[1:] else "data"
         )
-        if result.words:
-            _words(_named(values, "quantity", *result.words[:2]), "noQuantity", result.words[2])
+        if text := result.text:
+            _words(_named(values, "quantity", text.name, text.ref_type), "noQuantity", text.content)
         for quantity in result.quantities:
             _quantity(values, quantity, result.rows)
     if verdict := verdict_of(data):

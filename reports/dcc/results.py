@@ -1,11 +1,11 @@
 """The results of each kind of run, as the tagged quantities of a Digital Calibration Certificate."""
 
 from collections.abc import Iterator, Sequence
-from operator import itemgetter
 from typing import NamedTuple
 
-from reports.documents.adoption import covering_tare, of_a_later_reading
-from reports.results.manometer import fitted_offset
+from reports.results import as_standard, cross_float
+from reports.results.manometer import coefficients_of, fitted_offset
+from reports.results.points import by_point, by_weight, gauge_points
 from reports.section import Row, RunData
 from schemas.fields import Terms
 from schemas.units import SIGNALS, Dimension, parse_unit
@@ -23,161 +23,197 @@ class Quantity(NamedTuple):
     column: str
     unit: str
     uncertainty: str | None = None
-    factor: str = ""
+    coverage_factor: str = ""
+
+
+class Text(NamedTuple):
+    """A part of a result that is no number."""
+
+    name: str
+    ref_type: str
+    content: str
 
 
 class Result(NamedTuple):
+    """A quantity that some row has no value for is left out of it."""
+
     name: str
     ref_type: str
     rows: Sequence[Row]
     quantities: Sequence[Quantity]
-    words: tuple[str, str, str] | None = None  # a name, a refType and a text
+    text: Text | None = None
+
+
+def _fitted(name: str, ref_type: str, parameter: cross_float.Parameter, unit: str) -> Quantity:
+    return Quantity(name, ref_type, parameter.value, unit, parameter.uncertainty, parameter.coverage_factor)
 
 
 _REFERENCE = Quantity("Reference pressure", "basic_referenceValue", "reference_pressure_pa", PASCAL)
+_INDICATION = Quantity("Indication", "basic_measuredValue", "indication_pa", PASCAL)
 DEVIATION = Quantity("Deviation", "basic_measurementError", "deviation_pa", PASCAL, "uncertainty_pa")
 _PROBABILITY = Quantity("Probability of conformity", "conformanceProbability", "conformance_probability", ONE)
 _EXPANSION = (
     Quantity("Reference temperature", "referenceTemperature", "reference_temperature_c", CELSIUS),
     Quantity(
-        "Thermal expansion of the area", "thermalExpansion", "thermal_expansion_per_k", r"\kelvin\tothe{-1}", "of_alpha"
+        "Thermal expansion of the area",
+        "thermalExpansion",
+        "thermal_expansion_per_k",
+        r"\kelvin\tothe{-1}",
+        uncertainty="expansion_uncertainty_per_k",
     ),
 )
 _REPEATABILITY = (
     Quantity("Repeatability, constant part", "repeatabilityConstant", "repeatability_constant_pa", PASCAL),
     Quantity("Repeatability, relative part", "repeatabilityRelative", "repeatability_relative", ONE),
 )
-_FOR_USE = "For use as a standard", "useAsStandard"
-_BY_POINT = itemgetter("point")
+_FITTED = (
+    _fitted("Effective area at zero pressure", "effectiveArea", cross_float.AREA, _AREA),
+    _fitted("Distortion coefficient", "distortionCoefficient", cross_float.DISTORTION, _PER_PASCAL),
+    _fitted(
+        "Second-order distortion coefficient",
+        "secondDistortionCoefficient",
+        cross_float.SECOND_DISTORTION,
+        r"\pascal\tothe{-2}",
+    ),
+    _fitted("Tare at standard gravity", "tare", cross_float.TARE, PASCAL),
+)
+_BALANCE_AS_STANDARD = (
+    Quantity("Lowest pressure", "basic_validityRangeMin", "min_pressure_pa", PASCAL),
+    Quantity("Highest pressure", "basic_validityRangeMax", "max_pressure_pa", PASCAL),
+    Quantity("Tare, for use with the area", "tareForUse", "tare_pa", PASCAL, "tare_uncertainty_for_use_pa"),
+    Quantity("Circumference", "circumference", "circumference_m", r"\metre"),
+    Quantity("Submerged volume", "submergedVolume", "submerged_volume_m3", r"\metre\tothe{3}"),
+    Quantity("Surface tension", "surfaceTension", "surface_tension_n_m", r"\newton\metre\tothe{-1}"),
+    Quantity("Tare includes surface tension", "tareIncludesSurfaceTension", "tare_includes_surface_tension", ONE),
+    Quantity("Added uncertainty in absolute mode", "absoluteModeUncertainty", "absolute_mode_uncertainty_m2", _AREA),
+    *_REPEATABILITY,
+)
+_EQUILIBRIUM = (
+    _REFERENCE,
+    Quantity("Mass", "load", "mass_kg", _KILOGRAM),
+    Quantity("Effective area", "areaAtPressure", "effective_area_m2", _AREA),
+    Quantity("Residual", "residual", "residual_pa", PASCAL),
+)
+_GENERATED_PRESSURE = (
+    _REFERENCE,
+    Quantity("Indicated pressure", "basic_nominalValue", "indicated_pressure_pa", PASCAL),
+    Quantity("Standard deviation of the reference pressure", "standardDeviation", "standard_deviation_pa", PASCAL),
+    Quantity("Gravity", "gravity", "gravity_m_s2", r"\metre\second\tothe{-2}"),
+    DEVIATION,
+    _PROBABILITY,
+    *_EXPANSION,
+)
+_COMPARED_PRESSURE = (
+    _REFERENCE,
+    DEVIATION._replace(column="difference_pa"),
+    Quantity("En", "normalizedError", "normalized_error", ONE),
+)
+_RATIO = Quantity("Dividing ratio", "dividingRatio", "dividing_ratio", ONE, "dividing_ratio_uncertainty")
+_WEIGHT = (
+    Quantity(
+        "Conventional mass", "conventionalMass", "conventional_mass_kg", _KILOGRAM, "uncertainty_kg", "coverage_factor"
+    ),
+    Quantity(
+        "True mass", "trueMass", "true_mass_kg", _KILOGRAM, "true_mass_uncertainty_kg", "true_mass_coverage_factor"
+    ),
+    Quantity("Density", "density", "density_kg_m3", r"\kilogram\metre\tothe{-3}", "density_uncertainty_kg_m3"),
+)
 
 
-def _of_an_output(result: Row, points: list[Row], signal: str, factor: float) -> Iterator[Result]:
+def _for_use_as_standard(row: Row, quantities: Sequence[Quantity]) -> Result:
+    return Result("For use as a standard", "useAsStandard", [row], quantities)
+
+
+def _deviations(data: RunData, direction: str, read: list[Quantity], output_factor: float | None = None) -> Result:
+    """`output_factor` turns an electrical output into SI."""
+    name, ref_type = {
+        "mean": ("Mean values", "meanValues"),
+        "up": ("Increasing pressure", "increasingPressure"),
+        "down": ("Decreasing pressure", "decreasingPressure"),
+    }[direction]
+    points = gauge_points(data, direction)
+    if output_factor is not None:
+        points = [point | {"output": point["signal"] * output_factor} for point in points]
+    return Result(name, ref_type, points, [_REFERENCE, *read, DEVIATION, _PROBABILITY])
+
+
+def _gauge(data: RunData) -> Iterator[Result]:
+    yield _deviations(data, "mean", [_INDICATION])
+    if repeatability := as_standard.gauge_repeatability(gauge_points(data, "mean")):
+        yield _for_use_as_standard({"repeatability_constant_pa": repeatability}, _REPEATABILITY)
+    yield _deviations(data, "up", [_INDICATION])
+    yield _deviations(data, "down", [_INDICATION])
+
+
+def _transmission(data: RunData, result: Row, output_unit: str, factor: float) -> Result:
+    line = {
+        "s0": result["transmission_per_pa"] * factor,
+        "s0_uncertainty": result["transmission_uncertainty_per_pa"] * factor,
+        "offset": fitted_offset(by_point(data["manometer_points"])) * factor or None,
+    }
+    slope = Quantity("S0", "transmissionCoefficient", "s0", output_unit + _PER_PASCAL, "s0_uncertainty")
+    offset = Quantity("Offset of the fitted line", "offset", "offset", output_unit)
+    return Result("Transmission coefficient", "transmission", [line], [slope, offset])
+
+
+def _characteristic(result: Row, output_unit: str, factor: float) -> Result:
+    row, quantities = {}, []
+    for power, coefficient in coefficients_of(result).items():
+        name = f"c{power}"
+        unit = rf"{output_unit}\pascal\tothe{{-{power}}}" if power else output_unit
+        row[name] = coefficient * factor
+        quantities.append(Quantity(name, f"coefficient{power}", name, unit))
+    title = f"Characteristic, {result['characteristic']}: output = sum of cn p^n"
+    return Result(title, "characteristic", [row], quantities)
+
+
+def _transducer(data: RunData, result: Row) -> Iterator[Result]:
+    unit = parse_unit(result["signal_unit"], (*SIGNALS, Dimension.PRESSURE), "20")
+    output_unit = _SIGNAL_UNITS[unit.dimension.si]
     if result["transmission_per_pa"] is not None:
-        line = {"s0": result["transmission_per_pa"], "u": result["transmission_uncertainty_per_pa"]}
-        line = {name: value * factor for name, value in line.items()} | {
-            "offset": fitted_offset(points) * factor or None
-        }
-        slope = Quantity("S0", "transmissionCoefficient", "s0", signal + _PER_PASCAL, "u")
-        offset = Quantity("Offset of the fitted line", "offset", "offset", signal)
-        yield Result("Transmission coefficient", "transmission", [line], [slope, offset])
-    if terms := {f"c{n}": value * factor for n in range(6) if (value := result[f"characteristic_c{n}"])}:
-        powers = [
-            Quantity(name, f"coefficient{name[1]}", name, signal + rf"\pascal\tothe{{-{name[1]}}}" * (name != "c0"))
-            for name in terms
-        ]
-        name = f"Characteristic, {result['characteristic']}: output = sum of cn p^n"
-        yield Result(name, "characteristic", [terms], powers)
-
-
-def _manometer(data: RunData) -> Iterator[Result]:
-    result, points = data["manometer_results"][0], sorted(data["manometer_points"], key=_BY_POINT)
-    read = [Quantity("Indication", "basic_measuredValue", "indication_pa", PASCAL)]
-    if result["signal_unit"]:
-        unit = parse_unit(result["signal_unit"], (*SIGNALS, Dimension.PRESSURE), "20")
-        signal, points = (
-            _SIGNAL_UNITS[unit.dimension.si],
-            [row | {"output": row["signal"] * unit.factor} for row in points],
-        )
-        output = Quantity("Output", "basic_measuredValue measuredOutput", "output", signal)
-        read = [output, read[0]._replace(ref_type="modelledIndication")]
-        yield from _of_an_output(result, points, signal, unit.factor)
-    for direction, name, ref_type in (
-        ("mean", "Mean values", "meanValues"),
-        ("up", "Increasing pressure", "increasingPressure"),
-        ("down", "Decreasing pressure", "decreasingPressure"),
-    ):
-        rows = [row for row in points if row["direction"] == direction]
-        yield Result(name, ref_type, rows, [_REFERENCE, *read, DEVIATION, _PROBABILITY])
-        if direction == "mean" and not result["signal_unit"] and (later := of_a_later_reading(rows)):
-            yield Result(*_FOR_USE, [{"repeatability_constant_pa": later}], _REPEATABILITY)
-
-
-def _balance(data: RunData, said: Row) -> Iterator[Result]:
-    result = said | data["cross_float_results"][0]
-    if isinstance(terms := said.get("thermal_expansion_uncertainty"), Terms):
-        result["of_alpha"] = 2 * (terms.constant + terms.relative * result["thermal_expansion_per_k"]) / terms.divisor
-    fitted = [
-        Quantity(label, ref_type, name + suffix, unit, f"{name}_uncertainty{suffix}", f"{name}_coverage_factor")
-        for label, ref_type, name, suffix, unit in (
-            ("Effective area at zero pressure", "effectiveArea", "a0", "_m2", _AREA),
-            ("Distortion coefficient", "distortionCoefficient", "lambda", "_per_pa", _PER_PASCAL),
-            (
-                "Second-order distortion coefficient",
-                "secondDistortionCoefficient",
-                "lambda2",
-                "_per_pa2",
-                r"\pascal\tothe{-2}",
-            ),
-            ("Tare at standard gravity", "tare", "tare", "_pa", PASCAL),
-        )
+        yield _transmission(data, result, output_unit, unit.factor)
+    if coefficients_of(result):
+        yield _characteristic(result, output_unit, unit.factor)
+    read = [
+        Quantity("Output", "basic_measuredValue measuredOutput", "output", output_unit),
+        _INDICATION._replace(ref_type="modelledIndication"),
     ]
-    yield Result("Effective area", "pistonCylinder", [result], [*fitted, *_EXPANSION])
-    in_tare = said.get("tare_includes_surface_tension") == "yes" or not data.key("surface tension")
-    in_vacuum = result["a0_absolute_uncertainty_m2"]
-    result |= {"in_tare": float(in_tare), "of_tare": result["tare_pa"] and covering_tare(result)}
-    result["added"] = in_vacuum and max(in_vacuum**2 - result["a0_uncertainty_m2"] ** 2, 0) ** 0.5
-    for_use = (
-        Quantity("Lowest pressure", "basic_validityRangeMin", "min_pressure_pa", PASCAL),
-        Quantity("Highest pressure", "basic_validityRangeMax", "max_pressure_pa", PASCAL),
-        Quantity("Tare, for use with the area", "tareForUse", "tare_pa", PASCAL, "of_tare"),
-        Quantity("Circumference", "circumference", "circumference_m", r"\metre"),
-        Quantity("Submerged volume", "submergedVolume", "submerged_volume_m3", r"\metre\tothe{3}"),
-        Quantity("Surface tension", "surfaceTension", "surface_tension_n_m", r"\newton\metre\tothe{-1}"),
-        Quantity("Tare includes surface tension", "tareIncludesSurfaceTension", "in_tare", ONE),
-        Quantity("Added uncertainty in absolute mode", "absoluteModeUncertainty", "added", _AREA),
-    )
-    yield Result(*_FOR_USE, [result], [*for_use, *_REPEATABILITY])
-    single = (
-        Quantity("Mass", "load", "mass_kg", _KILOGRAM),
-        Quantity("Effective area", "areaAtPressure", "effective_area_m2", _AREA),
-        Quantity("Residual", "residual", "residual_pa", PASCAL),
-    )
-    yield Result("Equilibria", "equilibria", sorted(data["cross_float_points"], key=_BY_POINT), [_REFERENCE, *single])
+    for direction in ("mean", "up", "down"):
+        yield _deviations(data, direction, read, unit.factor)
 
 
-def _generated(points: list[Row]) -> Iterator[Result]:
-    own = (
-        Quantity("Indicated pressure", "basic_nominalValue", "indicated_pressure_pa", PASCAL),
-        Quantity("Standard deviation of the reference pressure", "standardDeviation", "standard_deviation_pa", PASCAL),
-        Quantity("Gravity", "gravity", "gravity_m_s2", r"\metre\second\tothe{-2}"),
-    )
-    yield Result(
-        "Generated pressures", "generatedPressures", points, [_REFERENCE, *own, DEVIATION, _PROBABILITY, *_EXPANSION]
-    )
+def _method_b(data: RunData, keys_as_read: Row) -> Iterator[Result]:
+    result = keys_as_read | data["cross_float_results"][0]
+    if isinstance(terms := keys_as_read.get("thermal_expansion_uncertainty"), Terms):
+        stated = terms.constant + terms.relative * result["thermal_expansion_per_k"]
+        result["expansion_uncertainty_per_k"] = 2 * stated / terms.divisor
+    if result["tare_pa"]:
+        result["tare_uncertainty_for_use_pa"] = as_standard.tare_uncertainty(result)
+    result["tare_includes_surface_tension"] = float(as_standard.tare_includes_surface_tension(data, keys_as_read))
+    result["absolute_mode_uncertainty_m2"] = as_standard.absolute_mode_uncertainty(result)
+    yield Result("Effective area", "pistonCylinder", [result], [*_FITTED, *_EXPANSION])
+    yield _for_use_as_standard(result, _BALANCE_AS_STANDARD)
+    yield Result("Equilibria", "equilibria", by_point(data["cross_float_points"]), _EQUILIBRIUM)
+
+
+def _method_a(data: RunData) -> Iterator[Result]:
+    points = by_point(data["generated_pressure_points"])
+    yield Result("Generated pressures", "generatedPressures", points, _GENERATED_PRESSURE)
     loads = "; ".join(f"{row['indicated_pressure_pa']:.12g} Pa: {row['load'] or 'not stated'}" for row in points)
-    yield Result("Load at each indicated pressure", "load", points[:1], [], ("Loads", "load", loads))  # EAL-G26 §6.2.3
+    # EAL-G26 §6.2.3
+    yield Result("Load at each indicated pressure", "load", points[:1], [], Text("Loads", "load", loads))
 
 
-def results(data: RunData, said: Row) -> Iterator[Result]:
-    """`said` has the keys of a cross-float as they were read."""
-    if data["manometer_results"]:
-        yield from _manometer(data)
+def results(data: RunData, keys_as_read: Row) -> Iterator[Result]:
+    """A result may have no rows, and is then left out. Only a cross-float needs `keys_as_read`."""
+    for result in data["manometer_results"]:
+        yield from _transducer(data, result) if result["signal_unit"] else _gauge(data)
     if data["cross_float_results"]:
-        yield from _balance(data, said)
-    yield from _generated(sorted(data["generated_pressure_points"], key=_BY_POINT))
-    compared = (
-        _REFERENCE,
-        DEVIATION._replace(column="difference_pa"),
-        Quantity("En", "normalizedError", "normalized_error", ONE),
-    )
-    yield Result("Comparison", "comparison", sorted(data["comparison_points"], key=_BY_POINT), compared)
-    ratio = Quantity("Dividing ratio", "dividingRatio", "dividing_ratio", ONE, "dividing_ratio_uncertainty")
-    for row in data["divider_results"]:
-        scatter = row["dividing_ratio_type_a"] * len(data["divider_points"]) ** 0.5 / row["dividing_ratio"]
-        yield Result("Dividing ratio", "divider", [row | {"repeatability_relative": scatter}], [ratio, *_REPEATABILITY])
-    weighed = (
-        Quantity(
-            "Conventional mass",
-            "conventionalMass",
-            "conventional_mass_kg",
-            _KILOGRAM,
-            "uncertainty_kg",
-            "coverage_factor",
-        ),
-        Quantity(
-            "True mass", "trueMass", "true_mass_kg", _KILOGRAM, "true_mass_uncertainty_kg", "true_mass_coverage_factor"
-        ),
-        Quantity("Density", "density", "density_kg_m3", r"\kilogram\metre\tothe{-3}", "density_uncertainty_kg_m3"),
-    )
-    for row in sorted(data["weighing_results"], key=lambda row: (len(row["weight"]), row["weight"])):
-        yield Result(f"Weight {row['weight']}", "weight", [row], weighed, ("Name", "weightName", row["weight"]))
+        yield from _method_b(data, keys_as_read)
+    yield from _method_a(data)
+    yield Result("Comparison", "comparison", by_point(data["comparison_points"]), _COMPARED_PRESSURE)
+    for result in data["divider_results"]:
+        row = result | {"repeatability_relative": as_standard.divider_repeatability(data)}
+        yield Result("Dividing ratio", "divider", [row], [_RATIO, *_REPEATABILITY])
+    for row in by_weight(data["weighing_results"]):
+        yield Result(f"Weight {row['weight']}", "weight", [row], _WEIGHT, Text("Name", "weightName", row["weight"]))

@@ -2,88 +2,132 @@
 
 import math
 from collections import defaultdict
+from typing import NamedTuple
 
 from reports.numbers import matched, significant, unit_text
 from reports.results.entered import readable_unit
+from reports.results.points import by_point
 from reports.section import Chart, Row, RunData, Section
 
 MAIN_RESULTS = ("effective area", "deviation", "pressure", "difference", "dividing ratio", "conventional mass")
-_POINTS = ("manometer_points", "generated_pressure_points", "comparison_points", "pressure_points")
+# The views of points, with the column by which a point's pressure is named.
+_POINTS = {
+    "manometer_points": "reference_pressure_pa",
+    "generated_pressure_points": "reference_pressure_pa",
+    "comparison_points": "reference_pressure_pa",
+    "pressure_points": "pressure_pa",
+}
 
 
-def _place(data: RunData, row: Row) -> str:
-    if row["item"]:
-        return f" of weight {row['item']}"
-    means = (each for view in _POINTS for each in data[view] if each.get("direction", "mean") == "mean")
-    for point in (each for each in means if each["point"] == row["point"]):
-        pressure = point["reference_pressure_pa" if "reference_pressure_pa" in point else "pressure_pa"]
-        return f" at {pressure / data.size + 0.0:.5g} {data.unit}"
-    return ""
+class _Subject(NamedTuple):
+    """What a budget is of."""
+
+    result: str
+    point: int = 0
+    weight: str = ""
 
 
-def _section(data: RunData, rows: list[Row], largest: bool) -> Section:
-    rows = sorted(rows, key=lambda row: (-row["contribution"], row["component"]))
-    unit, size = readable_unit(rows[0]["result_unit"], data.unit, data.size)
-    combined = math.hypot(*(row["contribution"] for row in rows))
-    table = []
-    for row in rows:
-        own_unit, own_size = (data.unit, data.size) if row["unit"] == "Pa" else (unit_text(row["unit"]), 1.0)
-        source = f"{significant(row['standard_uncertainty'] / own_size)} {own_unit}".strip()
-        share = f"{100 * (row['contribution'] / combined) ** 2:.0f}"
-        table.append([row["component"], row["distribution"], source, significant(row["contribution"] / size), share])
-    totals = {"Combined standard uncertainty": combined}
+def _pressures(data: RunData) -> dict[int, float]:
+    """Gives the pressure of each point, by its number. A gauge's is that of its mean values."""
+    return {
+        point["point"]: point[column]
+        for view, column in _POINTS.items()
+        for point in by_point(data[view])
+        if point.get("direction", "mean") == "mean"
+    }
+
+
+def _combined(budget: list[Row]) -> float:
+    return math.hypot(*(row["contribution"] for row in budget))
+
+
+def _title(data: RunData, subject: _Subject) -> str:
+    title = f"Budget of the {subject.result}"
+    if subject.weight:
+        return f"{title} of weight {subject.weight}"
+    if (pressure := _pressures(data).get(subject.point)) is not None:
+        return f"{title} at {pressure / data.size + 0.0:.5g} {data.unit}"
+    return title
+
+
+def _totals(data: RunData, subject: _Subject, combined: float) -> dict[str, float]:
     for point in data["comparison_points"]:
-        if point["point"] == rows[0]["point"] and not math.isclose(net := point["uncertainty_pa"] / 2, combined):
-            totals = {"Root sum of squares": combined, "Combined, once the shared uncertainty cancels": net}
-    heading = f"Contribution [{unit or 1}]"
+        net = point["uncertainty_pa"] / 2
+        if point["point"] == subject.point and not math.isclose(net, combined):
+            return {"Root sum of squares": combined, "Combined, once the shared uncertainty cancels": net}
+    return {"Combined standard uncertainty": combined}
+
+
+def _standard_uncertainty(data: RunData, row: Row) -> str:
+    unit, size = (data.unit, data.size) if row["unit"] == "Pa" else (unit_text(row["unit"]), 1.0)
+    return f"{significant(row['standard_uncertainty'] / size)} {unit}".strip()
+
+
+def _section(data: RunData, subject: _Subject, budget: list[Row]) -> Section:
+    ranked = sorted(budget, key=lambda row: (-row["contribution"], row["component"]))
+    unit, size = readable_unit(ranked[0]["result_unit"], data.unit, data.size)
+    combined = _combined(ranked)
+    totals = _totals(data, subject, combined)
+    rows = [
+        [
+            row["component"],
+            row["distribution"],
+            _standard_uncertainty(data, row),
+            significant(row["contribution"] / size),
+            f"{100 * (row['contribution'] / combined) ** 2:.0f}",
+        ]
+        for row in ranked
+    ]
     bars = [
         {"x": row["contribution"] / size, "label": row["component"]}
-        for row in rows
+        for row in ranked
         if row["contribution"] > combined / 100
     ]
+    contribution = f"Contribution [{unit or 1}]"
     return Section(
-        f"Budget of the {rows[0]['result']}{_place(data, rows[0])}",
-        [(name, f"{significant(total / size)} {unit}".strip()) for name, total in totals.items()],
-        ["Component", "Distribution", "Standard uncertainty", heading, "Share of variance [%]"],
-        table,
-        (0, 1),
-        [Chart("budget", heading, "", bars)],
-        note="This is the largest of the run's budgets; the view uncertainty_budgets holds them all." * largest,
+        _title(data, subject),
+        facts=[(label, f"{significant(total / size)} {unit}".strip()) for label, total in totals.items()],
+        headings=["Component", "Distribution", "Standard uncertainty", contribution, "Share of variance [%]"],
+        rows=rows,
+        words=(0, 1),
+        charts=[Chart("budget", contribution, "", bars)],
     )
 
 
 def at_every_point(data: RunData) -> Section:
     """Gives a row for each pressure, and a column for each component that counts anywhere."""
-    largest = max((max(each["sizes"]) for each in data["contributions"]), default=0.0)
+    largest = max((max(row["sizes"]) for row in data["contributions"]), default=0.0)
     columns = {
-        each["component"]: dict(zip(each["points"], each["sizes"], strict=True))
-        for each in data["contributions"]
-        if max(each["sizes"]) > largest / 20
+        row["component"]: dict(zip(row["points"], row["sizes"], strict=True))
+        for row in data["contributions"]
+        if max(row["sizes"]) > largest / 20
     }
-    means = [each for view in _POINTS for each in data[view] if each.get("direction", "mean") == "mean"]
-    show, rows = matched(largest, data.size), []
-    for each in sorted(means, key=lambda each: each["point"]) if columns and means[1:] else ():
-        pressure = each["reference_pressure_pa" if "reference_pressure_pa" in each else "pressure_pa"]
-        rows.append([show(pressure), *(show(own.get(each["point"])) for own in columns.values())])
-    note = f"Each is a contribution to the standard uncertainty, in {data.unit}. Small ones are left out."
-    return Section("The budget at each pressure", [], [f"Pressure [{data.unit}]", *columns], rows, note=note)
+    section = Section(
+        "The budget at each pressure",
+        headings=[f"Pressure [{data.unit}]", *columns],
+        note=f"Each is a contribution to the standard uncertainty, in {data.unit}. Small ones are left out.",
+    )
+    pressures = _pressures(data)
+    if columns and len(pressures) > 1:
+        show = matched(largest, data.size)
+        for point, pressure in pressures.items():
+            section.rows.append([show(pressure), *(show(sizes.get(point)) for sizes in columns.values())])
+    return section
 
 
 def sections(data: RunData) -> list[Section]:
-    """Beside it stand the budgets of λ, and of the reference pressure at the same point."""
-    groups = defaultdict(list)
+    """Gives the largest budget of the main result, then those of the reference pressure there, and of λ."""
+    budgets: dict[_Subject, list[Row]] = defaultdict(list)
     for row in data["uncertainty_budgets"]:
         if row["direction"] in (None, "mean") and row["contribution"]:
-            groups[row["result"], row["point"] or 0, row["item"] or ""].append(row)
-    main = {
-        key: math.hypot(*(row["contribution"] for row in rows))
-        for key, rows in sorted(groups.items())
-        if key[0] in MAIN_RESULTS
-    }
-    if not main:
+            budgets[_Subject(row["result"], row["point"] or 0, row["item"] or "")].append(row)
+    main_subjects = sorted(subject for subject in budgets if subject.result in MAIN_RESULTS)
+    if not main_subjects:
         return []
-    key = max(main, key=main.__getitem__)
-    reference = groups.get(("reference pressure", *key[1:]), [])
-    several = (bool(key[1]) and sum(len(data[view]) for view in _POINTS) > 1) or len(data["weighing_results"]) > 1
-    others = (each for each in (reference, groups["distortion coefficient", 0, ""]) if len(each) > 1)
-    return [_section(data, groups[key], several), *(_section(data, each, False) for each in others)]
+    largest = max(main_subjects, key=lambda subject: _combined(budgets[subject]))
+    main = _section(data, largest, budgets[largest])
+    has_other_points = largest.point > 0 and sum(len(data[view]) for view in _POINTS) > 1
+    if has_other_points or len(data["weighing_results"]) > 1:
+        main.note = "This is the largest of the run's budgets; the view uncertainty_budgets holds them all."
+    further = (largest._replace(result="reference pressure"), _Subject("distortion coefficient"))
+    return [main, *(_section(data, subject, budgets[subject]) for subject in further if len(budgets[subject]) > 1)]
