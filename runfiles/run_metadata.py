@@ -9,7 +9,7 @@ import polars as pl
 from runfiles.frames import instrument_key
 from schemas.conditions import AIR
 from schemas.fields import Type
-from schemas.findings.table import FINDINGS
+from schemas.findings.table import FINDINGS, findings_frame
 from schemas.idle import idle_keys
 from schemas.kinds import KINDS, OF_MANY
 from schemas.results import RUN_KEYS, RUNS, SPELLINGS
@@ -88,6 +88,6 @@ def run_metadata(runs: Sequence[Run], batch: Batch, lab: Lab) -> Results:
     return {
         RUNS: RUNS.conform(described.with_columns(kind=pl.lit(kind), run_date="date"), "run"),
         RUN_KEYS: _listed(RUN_KEYS, {n: runs[n].written + _room(runs[n]) for n in numbers}),
-        FINDINGS: _listed(FINDINGS, {n: runs[n].findings + idle.get(n, []) for n in numbers}),
+        FINDINGS: findings_frame((n, finding) for n in numbers for finding in runs[n].findings + idle.get(n, [])),
         SPELLINGS: SPELLINGS.conform(_spellings(kind, batch.rows if kind in OF_MANY else batch.runs), "run"),
     }
