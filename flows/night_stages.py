@@ -14,6 +14,7 @@ from schemas.runs import Outcome, ParsedFile
 from schemas.settings import Lab
 from schemas.summary import Attention, Summary
 from warehouse import instruments, nights, published
+from warehouse.counting import count_up_to_today
 from warehouse.database import Database
 from warehouse.store import store_path
 from warehouse.view_script import work_out_checks_and_impact
@@ -86,10 +87,11 @@ def store_results(night: Night, due: Due, outcomes: Sequence[Outcome]) -> None:
 
 
 def analyse_drift(night: Night, map_over: Map, everything: bool) -> None:
-    """Analyses the instruments whose calibrations changed tonight, or all. A new version analyses all."""
+    """Analyses the instruments whose calibrations changed or began to count tonight, or all. A new version analyses all."""
     everything = everything or nights.is_first_of_its_version(night.store)
-    keys = instruments.to_analyse(night.store, None if everything else night.night_id)
-    drift.update_drift(night.store, night.lab, keys, map_over)
+    newly_counted = count_up_to_today(night.store)
+    changed = instruments.to_analyse(night.store, None if everything else night.night_id)
+    drift.update_drift(night.store, night.lab, sorted({*newly_counted, *changed}), map_over)
     work_out_checks_and_impact(night.store)
 
 
