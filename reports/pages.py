@@ -11,6 +11,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 from pydantic_core import to_json
 
+from reports.charts import script
 from reports.section import Chart, Link, Section, instrument_page
 from schemas.settings import Settings
 
@@ -36,11 +37,13 @@ def _cell(text: str, root: str) -> str:
 
 def _table_body(section: Section, root: str) -> Markup:
     """This is Python, as a template's loop over every cell of a large lab takes several times as long."""
-    line = "<tr>" + "".join('<td class="n">{}' if numeric else "<td>{}" for numeric in section.numeric) + "\n"
+    row_template = "<tr>" + "".join('<td class="n">{}' if numeric else "<td>{}" for numeric in section.numeric) + "\n"
     cells = list(chain.from_iterable(section.rows))
-    if Link in map(type, cells) or _MARKUP.search("".join(cells)):
+    is_plain_text = Link not in map(type, cells) and not _MARKUP.search("".join(cells))
+    if not is_plain_text:
         cells = [_cell(text, root) for text in cells]
-    return Markup(_FAILING.sub('<td class="flagged">', (line * len(section.rows)).format(*cells)))
+    body = (row_template * len(section.rows)).format(*cells)
+    return Markup(_FAILING.sub('<td class="flagged">', body))
 
 
 class _Environment(Environment):
@@ -89,8 +92,6 @@ def write_file(path: Path, content: str | bytes) -> None:
 
 
 def write_assets(folder: Path) -> None:
-    from reports.charts import script  # Altair is slow to load, and most nights need none of it
-
     (folder / "assets").mkdir(parents=True, exist_ok=True)
     write_file(folder / "assets" / "charts.js", script())
     for source in (FOLDER / "static").iterdir():
