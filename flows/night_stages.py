@@ -87,7 +87,7 @@ def store_results(night: Night, due: Due, outcomes: Sequence[Outcome]) -> None:
 
 
 def analyse_drift(night: Night, map_over: Map, everything: bool) -> None:
-    """Analyses the instruments whose calibrations changed or began to count tonight, or all. A new version analyses all."""
+    """Analyses the instruments whose calibrations changed or began to count tonight. A new version analyses all."""
     everything = everything or nights.is_first_of_its_version(night.store)
     newly_counted = count_up_to_today(night.store)
     changed = instruments.to_analyse(night.store, None if everything else night.night_id)
