@@ -81,6 +81,7 @@ def _listed(table: Table, rows_by_run: dict[int, Sequence[tuple[str, ...]]]) -> 
 def run_metadata(runs: Sequence[Run], batch: Batch, lab: Lab) -> Results:
     kind, numbers = runs[0].kind, batch.runs["run"].to_list()
     idle = _idle(runs, batch)
+    findings = findings_frame((n, finding) for n in numbers for finding in runs[n].findings + idle.get(n, []))
     described = _of_histories(runs, batch, lab) if kind in OF_MANY else batch.runs
     if room := [name for name in RUNS.dtypes if (name, 0) in _ROOM and name in batch.rows]:
         means = batch.rows.group_by("run").agg(pl.col(room).mean().round_sig_figs(12))
@@ -88,6 +89,6 @@ def run_metadata(runs: Sequence[Run], batch: Batch, lab: Lab) -> Results:
     return {
         RUNS: RUNS.conform(described.with_columns(kind=pl.lit(kind), run_date="date"), "run"),
         RUN_KEYS: _listed(RUN_KEYS, {n: runs[n].written + _room(runs[n]) for n in numbers}),
-        FINDINGS: findings_frame((n, finding) for n in numbers for finding in runs[n].findings + idle.get(n, [])),
+        FINDINGS: FINDINGS.conform(findings, "run"),
         SPELLINGS: SPELLINGS.conform(_spellings(kind, batch.rows if kind in OF_MANY else batch.runs), "run"),
     }
