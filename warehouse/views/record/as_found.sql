@@ -2,7 +2,7 @@
 with by_verdict as (
     select instrument_key, run_date, bool_and(conformity = 'pass') as in_tolerance
     from record.verdicts
-    join record.current_runs using (evaluation_id)
+    join record.counted_runs using (evaluation_id)
     anti join record.check_runs using (evaluation_id)
     where conformity is not null and condition is distinct from 'as left'
     group by instrument_key, run_date

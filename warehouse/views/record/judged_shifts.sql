@@ -1,5 +1,6 @@
 -- One row per run and move of a standard behind it, with what the shift does to its verdict.
 -- `changes` says that this move alone gives the other verdict, and `may_change` that the other verdict is possible.
+-- A run that checks have `cleared` is listed too, with no shift.
 with worst_shifts as (
     -- The end of each range that is further from zero. A shift that cannot be sized could be any.
     select
@@ -54,13 +55,16 @@ select
         any_value(worst_pa / nullif(pressure_pa, 0) order by size_pa desc, abs(pressure_pa)),
         nullif(max(relative_error) filter (where unknown is null), 0)
     ) as relative_shift,
-    case conformity
-        when 'pass' then max(beyond_limit_pa + by_load_pa) > 0
-        when 'fail' then max(beyond_limit_pa - by_load_pa) <= 0
+    case
+        when cleared then false
+        when conformity = 'pass' then max(beyond_limit_pa + by_load_pa) > 0
+        when conformity = 'fail' then max(beyond_limit_pa - by_load_pa) <= 0
     end as changes,
-    case conformity
-        when 'pass' then max(beyond_limit_pa + by_load_pa + unresolved_pa) > 0
-        when 'fail' then max(beyond_limit_pa - by_load_pa - unresolved_pa) <= 0
-    end as may_change
+    case
+        when cleared then false
+        when conformity = 'pass' then max(beyond_limit_pa + by_load_pa + unresolved_pa) > 0
+        when conformity = 'fail' then max(beyond_limit_pa - by_load_pa - unresolved_pa) <= 0
+    end as may_change,
+    cleared
 from margins
-group by moved_key, from_date, to_date, significant, evaluation_id, depth, via_key, conformity, unknown, fitted
+group by moved_key, from_date, to_date, significant, evaluation_id, depth, via_key, conformity, unknown, fitted, cleared

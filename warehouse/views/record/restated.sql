@@ -8,7 +8,7 @@ with successive as (
         condition,
         lag(run_date) over in_turn as from_date,
         run_date as to_date
-    from record.current_runs
+    from record.counted_runs
     join record.certificates using (evaluation_id)
     where has_piston and instrument_key in (select reference_key from record.run_references)
     window in_turn as (partition by instrument_key order by run_date, condition is not distinct from 'as left', run_id)

@@ -17,10 +17,8 @@ with recursive runs as materialized (
         evaluation_id, run_id, instrument_key, run_date, kind,
         coalesce(has_weights, kind = 'weighing') as gives_weights,
         coalesce(has_piston or has_points or dividing_ratio is not null, kind <> 'weighing') as gives_the_rest
-    from record.evaluations
-    join record.runs using (evaluation_id)
+    from record.counted_runs
     left join record.certificates using (evaluation_id)
-    where superseded_night_id is null
 ),
 
 weight_sets as (

@@ -1,6 +1,7 @@
 -- One row per move, and point of a run that it reaches: by how much the reference pressure was stated too high.
 -- Nobody knows which weights were on, so the shift is a range: middle_pa, give or take either_way_pa.
 -- Where `unknown` gives a reason, the shift cannot be sized and these two mean nothing.
+-- A run is `cleared` if checks have cleared all of its points on all routes. Its shift is then zero.
 with routes as materialized (from record.routes),
 
 -- Step 1: what has changed in the standard, since the values that a run used.
@@ -117,7 +118,6 @@ clearances as materialized (from record.clearances),
 
 affected_points as (
     -- A later check clears the points within its range, where the standard's own pressure was passed on as it was.
-    -- A run with other points stays, as all of them make its verdict.
     select
         affected_routes.*,
         points.* exclude (evaluation_id),
@@ -126,10 +126,9 @@ affected_points as (
             from clearances
             where clearances.instrument_key = moved_key and clearances.to_date = affected_routes.to_date
                 and used_on < check_date and pressure_pa - barometer_pa between low_pa and high_pa
-        ) as cleared
+        ) as point_is_cleared
     from affected_routes
     left join record.run_points as points using (evaluation_id)
-    qualify not bool_and(cleared) over (partition by moved_key, to_date, evaluation_id)
 ),
 
 -- Step 3: the shift by each route. A balance gives p = F / (A0 (1 + λp + λ′p²)) + tare, so the old values gave too
@@ -167,7 +166,8 @@ route_shifts as (
     -- anything from nothing to by_initial_load_pa.
     select
         moved_key, from_date, to_date, significant, depth, via_key, unknown,
-        evaluation_id, point_id, pressure_pa, deviation_pa, acceptance_limit_pa, cleared,
+        evaluation_id, point_id, pressure_pa, deviation_pa, acceptance_limit_pa, point_is_cleared,
+        bool_and(point_is_cleared) over (partition by moved_key, to_date, evaluation_id) as run_is_cleared,
         terms.sign as route_sign,
         by_scale_pa + by_lambda_pa + by_lambda2_pa + by_tare_pa + by_deviation_pa as certain_pa,
         coalesce(by_exchange_pa, by_gains_pa) as too_low_pa,
@@ -189,9 +189,10 @@ select
     bool_or(significant) as significant,
     min(depth) as depth,
     first(via_key order by depth, via_key) as via_key,
-    min(unknown) as unknown,
-    sum(route_sign * relative_shift) as relative_error,
-    sum(case when cleared then 0 else route_sign * (certain_pa + load_midpoint_pa) end) as middle_pa,
-    sum(case when cleared then 0 else load_half_width_pa end) as either_way_pa
+    min(unknown) filter (where not run_is_cleared) as unknown,
+    sum(case when run_is_cleared then 0 else route_sign * relative_shift end) as relative_error,
+    sum(case when point_is_cleared then 0 else route_sign * (certain_pa + load_midpoint_pa) end) as middle_pa,
+    sum(case when point_is_cleared then 0 else load_half_width_pa end) as either_way_pa,
+    bool_and(run_is_cleared) as cleared
 from route_shifts
 group by moved_key, to_date, evaluation_id, point_id, pressure_pa, deviation_pa, acceptance_limit_pa
