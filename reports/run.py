@@ -27,6 +27,10 @@ _QUERIES = {
         for view in views.PLAIN_RESULTS
     },
     "findings": "from findings where run_id in (from wanted) order by code, message",
+    "stored_findings": """
+        select run_id, findings.* from record.findings join record.current_runs using (evaluation_id)
+        where run_id in (from wanted) order by code, message
+    """,
     "history": (
         "from history where run_id in (select run_id from runs where kind = 'history' and run_id in (from wanted))"
     ),

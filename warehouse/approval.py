@@ -55,7 +55,7 @@ _GAPS = f"""
     select run_id, 'conditions', 'The ' || replace(key, 'fluid', 'pressure medium') || ' was not recorded'
     from required anti join record.run_keys using (evaluation_id, key)
     union
-    select run_id, 'uncertainty', message from runs join record.findings using (evaluation_id)
+    select run_id, 'uncertainty', coalesce(fact, message) from runs join record.findings using (evaluation_id)
     where code in ('uncertainty_not_stated', 'b12_unknown')
     union
     select run_id, 'conformity', 'The verdict is ' || doubt from ({DOUBTS}) where run_id in (from wanted)

@@ -13,6 +13,7 @@ from pathlib import Path
 
 from schemas import views
 from schemas.tables import Table
+from warehouse.attention_items import topics_sql
 from warehouse.database import Database, quoted
 from warehouse.gauge_components import gauge_components_sql
 
@@ -32,10 +33,16 @@ _FOR_EVALUATING = (
 # These are tables, as clients before DuckDB 1.4 take minutes to plan the views on them otherwise. Only a night changes
 # what they hold, and no stage before the report reads them.
 _WORKED_OUT = ("record.check_values", "record.judged_shifts")
+# Parts of queries that follow from declarations, by the placeholder that stands for them.
+_GENERATED = {"{gauge_components}": gauge_components_sql, "{topics}": topics_sql}
 
 
 def _read(path: Path) -> str:
-    return path.read_text(encoding="utf-8")
+    query = path.read_text(encoding="utf-8")
+    for placeholder, generate in _GENERATED.items():
+        if placeholder in query:
+            query = query.replace(placeholder, generate())
+    return query
 
 
 def _template(view: Table) -> str:
@@ -44,7 +51,7 @@ def _template(view: Table) -> str:
         return _plain("plain_result", view)
     if view in views.PLAIN_DRIFT:
         return _plain("plain_drift", view)
-    return _read(_FOLDER / f"{view.name}.sql").replace("{gauge_components}", gauge_components_sql())
+    return _read(_FOLDER / f"{view.name}.sql")
 
 
 def _plain(file_stem: str, view: Table) -> str:

@@ -7,13 +7,13 @@ from reports.numbers import NOTHING, significant, unit_text, with_uncertainty
 from reports.run import grouped
 from reports.section import Row, Section
 from reports.trend import subject
-from schemas import kinds
+from schemas import topics as declared
 from schemas.settings import ROLES
 from warehouse.database import Database
 from warehouse.nights import refusals
 from warehouse.overview import DOUBTS
 
-TOPICS = {name: name.capitalize() for name in ("refused", *kinds.TOPICS)} | {"impact": "Reference moved"}
+TOPICS = {name: topic.label for name, topic in declared.TOPICS.items()}
 _SHOWN = 25
 
 

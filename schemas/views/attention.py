@@ -1,8 +1,8 @@
 """The views of what needs a person, and of what was decided on it."""
 
 from schemas import results
-from schemas.kinds import TOPICS
 from schemas.tables import COUNT, DAY, FLAG, TEXT, Table, column, maybe
+from schemas.topics import TOPICS
 from schemas.views.columns import INSTRUMENT, RUN_ID, shown_columns
 
 ATTENTION = Table(
@@ -12,7 +12,7 @@ ATTENTION = Table(
         column("priority", "1 is the most urgent", COUNT),
         column(
             "topic",
-            ", ".join(("refused", *TOPICS)),
+            ", ".join(TOPICS),
             TEXT,
         ),
         maybe("instrument", "The instrument, unless it is about a file", TEXT),

@@ -41,8 +41,12 @@ INSTRUMENTS = Table(
             TEXT,
         ),
         maybe("interval_months", "The interval in force [months]", COUNT),
-        maybe("recommended_interval_months", "The shortest that any of its quantities advises [months]", COUNT),
-        maybe("recommendation", "The reason for that advice", TEXT),
+        maybe(
+            "recommended_interval_months",
+            "The shortest that any of its quantities advises; null while its verdict is in doubt [months]",
+            COUNT,
+        ),
+        maybe("recommendation", "The reason for that advice, or why there is none", TEXT),
         maybe("quantity", "The quantity that says most about its drift", TEXT),
         maybe("item", "That quantity's weight or nominal pressure", TEXT),
         maybe("drift_per_year", "That quantity's drift [display_unit/year]"),
@@ -54,6 +58,7 @@ INSTRUMENTS = Table(
         maybe("other_columns", "What else instruments.csv says of it, as a JSON object", TEXT),
         maybe("behaviour", "That quantity's pattern in more words; see stability", TEXT),
         *OUT_OF_TOLERANCE,
+        maybe("doubt", "Why its verdict is in doubt, if a standard behind that run had moved", TEXT),
     ),
 )
 _OF_A_DUE_LIST = (

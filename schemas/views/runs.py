@@ -74,7 +74,7 @@ SHEET_AGREEMENT = Table(
     (*OF_RUN, column("compared", "Number of such cells", COUNT), column("agreed", "How many are as ours", COUNT)),
 )
 PLAIN_RESULTS = tuple(map(_of_run, (*results.PLAIN_RESULTS, results.RUN_KEYS)))
-BUDGETS, FINDINGS = _of_run(results.UNCERTAINTY_BUDGETS), _of_run(findings.FINDINGS)
+BUDGETS, FINDINGS = _of_run(results.UNCERTAINTY_BUDGETS), _of_run(findings.PUBLIC_FINDINGS)
 # Each of these is also in the schema `revisions`, with superseded rows and the columns of SUPERSESSION.
 RESULTS = (*PLAIN_RESULTS, BUDGETS, HISTORY, RUN_REFERENCES)
 

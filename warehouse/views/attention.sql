@@ -2,5 +2,9 @@
 select items.* from record.items as items
 anti join (from main.decisions where in_force) as decided
     on decided.instrument = items.instrument and decided.topic = items.topic and decided.date >= evidence_date
-order by priority > 1, topic <> 'failed check', list_position(['standard', 'own', 'customer'], role) nulls first, priority,
-    since_date desc, items.instrument, source_path, topic, reason
+-- What cannot wait comes first, and a failed check before all. Then the standards, as other results rest on them.
+order by
+    priority > 1,
+    topic <> 'failed check',
+    list_position(['standard', 'own', 'customer'], role) nulls first,
+    priority, since_date desc, items.instrument, source_path, topic, reason

@@ -1,26 +1,21 @@
-with calibrated as (
+with calibration_counts as (
     select instrument_key, cast(count(distinct run_date) as integer) as calibrations
     from (
-        select evaluation_id, instrument_key, run_date from record.history
+        select evaluation_id, instrument_key, run_date from record.counted_history
         union all
-        select evaluation_id, instrument_key, run_date from record.runs join record.certificates using (evaluation_id)
+        -- A certificate that gives only the pressures marked on the weights has no values in the history.
+        select evaluation_id, instrument_key, run_date from record.counted_runs join record.certificates using (evaluation_id)
         where marked_gravity_m_s2 is not null
     )
-    where evaluation_id in (select evaluation_id from record.current_runs except from record.check_runs)
+    anti join record.check_runs using (evaluation_id)
     group by instrument_key
 ),
 
-verdicts as (
-    -- Of the latest day's runs, the one as left speaks last; between equals, a failure does.
-    select evaluation_id, runs.instrument_key, runs.run_date, results.conformity, results.span_pa
-    from record.verdicts as results
-    join record.current_runs as runs using (evaluation_id)
-    anti join record.check_runs using (evaluation_id)
-    qualify row_number() over (
-        partition by runs.instrument_key
-        order by runs.run_date desc, coalesce(runs.condition, 'both') = 'as found', runs.condition nulls last,
-            results.conformity
-    ) = 1
+-- Materialized, as the time that DuckDB takes to order joins grows steeply with their number.
+verdicts as materialized (
+    select latest.instrument_key, latest.conformity, doubts.doubt, doubts.run_date as doubted_on
+    from record.latest_verdicts as latest
+    left join record.doubts as doubts using (run_id)
 ),
 
 series as (
@@ -29,10 +24,11 @@ series as (
         last_date = max(last_date) over (partition by instrument)
             or next_due_date = max(next_due_date) over (partition by instrument) as is_latest,
         list_position(['step', 'drift', 'stable', 'too little history'], pattern) as severity
-    from stability
+    from main.stability
 ),
 
-telling as (
+-- The series that says most about each instrument's drift.
+headline as (
     select * from series
     qualify row_number() over (
         partition by instrument
@@ -48,7 +44,8 @@ telling as (
     ) = 1
 ),
 
-advised as (
+-- The series that advises the shortest interval. One that can be judged against a limit comes first.
+strictest as (
     select * from series
     where is_latest
     qualify row_number() over (
@@ -57,49 +54,6 @@ advised as (
             permissible_error is null or predicted_value is null,
             recommended_interval_months, limit_date nulls last, severity, recommendation
     ) = 1
-),
-
-deviations as (
-    select instrument_key, last_date, nominal_pressure_pa, abs(last_value) as size, permissible_error
-    from record.stability
-    where quantity = 'deviation'
-),
-
-outside as (
-    -- Beyond the limit is a failure by any decision rule. Without a range, "% FS" would be a guess.
-    select deviations.instrument_key, max(last_date) as last_date
-    from deviations
-    join record.current_runs as runs on runs.instrument_key = deviations.instrument_key and run_date = last_date
-    join record.certificates using (evaluation_id)
-    where range_high_pa is not null and size > permissible_error * (1 + 1e-9)
-    group by deviations.instrument_key
-),
-
-failed_points as (
-    -- Each with whether the nearest later values on both sides of it are within the run's own limit.
-    select verdicts.instrument_key,
-        arg_max(size, later.nominal_pressure_pa) filter (where later.nominal_pressure_pa <= at_pa + 0.02 * span_pa)
-            <= min(acceptance_limit_pa)
-        and arg_min(size, later.nominal_pressure_pa) filter (where later.nominal_pressure_pa >= at_pa - 0.02 * span_pa)
-            <= min(acceptance_limit_pa) as mended
-    from verdicts
-    join deviations as later on later.instrument_key = verdicts.instrument_key and later.last_date > verdicts.run_date
-    join (
-        select evaluation_id, nominal_pressure_pa as at_pa, acceptance_limit_pa
-        from record.manometer_points where conformity = 'fail'
-    ) using (evaluation_id)
-    group by verdicts.instrument_key, at_pa
-),
-
-mended as (select instrument_key from failed_points group by instrument_key having bool_and(coalesce(mended, false))),
-
--- Materialized, as the time that DuckDB takes to order joins grows steeply with their number.
-judged as materialized (
-    select instrument_key, case
-        when outside.last_date > coalesce(verdicts.run_date, date '0001-01-01') then 'fail'
-        when instrument_key not in (from mended) then verdicts.conformity
-    end as conformity
-    from verdicts full join outside using (instrument_key)
 ),
 
 due as (
@@ -111,35 +65,38 @@ due as (
 )
 
 select
-    names.*,
-    coalesce(calibrated.calibrations, 0) as calibrations,
+    profiles.*,
+    coalesce(calibration_counts.calibrations, 0) as calibrations,
     due.last_date,
     due.next_due_date,
     case
-        when names.retired then 'retired'
+        when profiles.retired then 'retired'
         when due.next_due_date < today then 'overdue'
         when due.next_due_date <= today + due_soon_days then 'due soon'
         when due.next_due_date is not null then 'in date'
     end as due_status,
-    telling.pattern,
-    judged.conformity,
-    advised.interval_months,
-    advised.recommended_interval_months,
-    advised.recommendation,
-    telling.quantity,
-    telling.item,
-    telling.drift_per_year * telling.display_factor as drift_per_year,
-    telling.drift_uncertainty_per_year * telling.display_factor as drift_uncertainty_per_year,
-    telling.b12_standard_uncertainty * telling.display_factor as b12_standard_uncertainty,
-    telling.display_unit,
-    telling.behaviour,
-    due.out_of_tolerance_today,
-    due.out_of_tolerance_when_due
-from record.profiles as names
+    verdicts.conformity,
+    verdicts.doubt,
+    headline.pattern,
+    headline.behaviour,
+    headline.quantity,
+    headline.item,
+    headline.drift_per_year * headline.display_factor as drift_per_year,
+    headline.drift_uncertainty_per_year * headline.display_factor as drift_uncertainty_per_year,
+    headline.b12_standard_uncertainty * headline.display_factor as b12_standard_uncertainty,
+    headline.display_unit,
+    strictest.interval_months,
+    -- The advice and the probabilities are forecast from the latest calibration, so they are withheld while it is in doubt.
+    coalesce(verdicts.doubted_on >= due.last_date, false) as is_withheld,
+    case when not is_withheld then strictest.recommended_interval_months end as recommended_interval_months,
+    case when is_withheld then 'its verdict is in doubt' else strictest.recommendation end as recommendation,
+    case when not is_withheld then due.out_of_tolerance_today end as out_of_tolerance_today,
+    case when not is_withheld then due.out_of_tolerance_when_due end as out_of_tolerance_when_due
+from record.profiles as profiles
 cross join record.today
-left join calibrated on calibrated.instrument_key = names.instrument_key
-left join judged on judged.instrument_key = names.instrument_key
-left join due on due.instrument = names.instrument
-left join telling on telling.instrument = names.instrument
-left join advised on advised.instrument = names.instrument
-where names.in_use
+left join calibration_counts on calibration_counts.instrument_key = profiles.instrument_key
+left join verdicts on verdicts.instrument_key = profiles.instrument_key
+left join due on due.instrument = profiles.instrument
+left join headline on headline.instrument = profiles.instrument
+left join strictest on strictest.instrument = profiles.instrument
+where profiles.in_use

@@ -2,13 +2,13 @@
 -- A run is cleared if a later check of the standard would have seen the move, and passed. All others are recalled.
 with judged as (
     select
-        * replace (coalesce(cleared, false) as cleared),
+        *,
         case
             when unknown is not null then unknown
             when may_change and not changes and fitted then 'its characteristic must be fitted again'
             when may_change and not changes then 'with another move, it could change'
         end as undecided_reason
-    from (from record.judged_shifts union all by name select false as cleared where false)
+    from record.judged_shifts
 )
 
 select
