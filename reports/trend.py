@@ -104,6 +104,8 @@ def trend_sentence(series: Row) -> str:
 def interval_sentence(instrument: Row) -> str:
     """Describes a row of the view `instruments`."""
     current, advised = instrument["interval_months"], instrument["recommended_interval_months"]
+    if advised is None:
+        return f"No advice: {instrument['recommendation']}."
     advice = (
         f"Keep the interval of {current} months"
         if advised == current

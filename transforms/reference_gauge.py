@@ -1,68 +1,91 @@
 """A reference gauge's readings, corrected by its certificate."""
 
-from typing import Literal
-
 import numpy as np
 import polars as pl
 
-from schemas.expressions import absent, equals
+from schemas.expressions import absent, equals, given
+from schemas.findings import standards as findings
 from schemas.runs import Context
 from transforms.common import K, attach
 from transforms.drift.b12 import b12_of_certificates
+from transforms.drift.series import SIDES
 from transforms.notes import Notes
-from transforms.traceability import applicable, check_range, shared_source
+from transforms.traceability import applicable, check_range, shared_source, with_range_of_points
 
-_BEYOND = 0.02  # of the span that has a history
+_BEYOND = 0.02  # of the span that has a history: how far outside it a pressure may lie without a finding
+# By whether the pressure is rising. A run without directions uses the mean.
+_DEVIATIONS = {None: "deviation_pa", True: "deviation_up_pa", False: "deviation_down_pa"}
 
 
 def _remark_adjustment(certificates: pl.DataFrame, context: Context, notes: Notes) -> None:
-    left = context.history.filter(equals("condition", "as left")).select(key="instrument_key", left="run_date").unique()
+    left = context.history.filter(equals("condition", "as left"))
+    adjustments = left.select(key="instrument_key", adjusted_on="run_date").unique()
     used = attach(certificates, context.certificates.select("certificate_id", "condition"), "certificate_id")
-    day, certified = pl.col("left"), pl.col("certificate_date")
-    since = (day > certified) | ((day == certified) & equals("condition", "as found"))
-    message = "The {label} may no longer hold: the gauge was adjusted on {left}, and that calibration is not adopted"
-    notes.remark(used.join(left, on="key").sort("left"), since & (day < pl.col("date")), "certificate_overdue", message)
+    adjusted_on, certified_on = pl.col("adjusted_on"), pl.col("certificate_date")
+    after_certificate = (adjusted_on > certified_on) | ((adjusted_on == certified_on) & equals("condition", "as found"))
+    notes.remark(
+        used.join(adjustments, on="key").sort(adjusted_on),
+        after_certificate & (adjusted_on < pl.col("date")),
+        findings.ADJUSTED_SINCE_CERTIFICATE,
+    )
 
 
-def _with_b12(points: pl.DataFrame, certificates: pl.DataFrame, context: Context, notes: Notes) -> pl.DataFrame:
-    """Like the deviation, B12 and any extrapolation are interpolated between pressures, and held beyond them."""
-    drift = b12_of_certificates(certificates, context, notes, "deviation").sort("nominal_pressure_pa")
-    pressure, nominal = pl.col("stated_pa"), pl.col("nominal_pressure_pa")
-    points = points.sort(pressure)
-    sides: dict[str, Literal["backward", "forward"]] = {"below": "backward", "above": "forward"}
-    for side, strategy in sides.items():
-        points = points.join_asof(
-            drift.select(
-                "run",
-                nominal.alias(f"{side}_pa"),
-                pl.col("b12").alias(f"{side}_u"),
-                pl.col("correction").alias(f"{side}_correction"),
-            ),
+def interpolated(points: pl.DataFrame, curves: pl.DataFrame, *names: str) -> pl.DataFrame:
+    """Adds these columns of each run's curve, straight between its `nominal_pressure_pa` and level beyond them."""
+    pressure = pl.col("stated_pa")
+    curves = curves.select("run", "nominal_pressure_pa", *names).sort("nominal_pressure_pa")
+    between = points.select("run", "row", pressure).sort(pressure)
+    for side, strategy in SIDES.items():
+        between = between.join_asof(
+            curves.select("run", pl.exclude("run").name.suffix(side)),
             left_on="stated_pa",
-            right_on=f"{side}_pa",
+            right_on=f"nominal_pressure_pa{side}",
             by="run",
             strategy=strategy,
             check_sortedness=False,
         )
-    share = ((pressure - pl.col("below_pa")) / (pl.col("above_pa") - pl.col("below_pa"))).fill_nan(0.0)
+    low, high = pl.col("nominal_pressure_pa_below"), pl.col("nominal_pressure_pa_above")
+    share = ((pressure - low) / (high - low)).fill_nan(0.0)
 
-    def between(name: str) -> pl.Expr:
-        below, above = pl.col(f"below_{name}"), pl.col(f"above_{name}")
-        return pl.coalesce(below + share * (above - below), below, above)
+    def value_of(name: str) -> pl.Expr:
+        below, above = pl.col(f"{name}_below"), pl.col(f"{name}_above")
+        return pl.coalesce(below + share * (above - below), below, above).alias(name)
 
-    points = points.with_columns(
-        stated_pa=pressure - between("correction").fill_null(0.0),
-        gauge_b12_u=pl.when(absent("stability") | between("correction").is_not_null()).then(between("u")),
+    return attach(points, between.select("row", *map(value_of, names)), "row")
+
+
+def with_gauge_b12(points: pl.DataFrame, drift: pl.DataFrame, notes: Notes) -> pl.DataFrame:
+    """Sets `gauge_b12_u` and applies any extrapolation. `drift` has the runs' rows of `b12_of_certificates`."""
+    points = interpolated(points, drift, "b12", "correction")
+    from_history = absent("stability")
+    notes.remark(
+        points, from_history & absent("b12"), findings.B12_UNKNOWN, part=pl.col("standard"), field="reference stability"
     )
-    advice = 'it takes three earlier calibrations, or "reference stability"'
-    message = f"B12 of {{standard}} is unknown and not in the budget: {advice}"
-    notes.remark(points, absent("stability") & absent("gauge_b12_u"), "b12_unknown", message)
-    tracked = attach(points, drift.group_by("run").agg(lowest=nominal.min(), highest=nominal.max()))
-    margin = _BEYOND * (pl.col("highest") - pl.col("lowest"))
-    beyond = ~pressure.is_between(pl.col("lowest") - margin, pl.col("highest") + margin)
-    message = f"B12 of {{standard}} is known only from {{lowest:p}} to {{highest:p}}, and held beyond that: {advice}"
-    notes.remark(tracked, absent("stability") & beyond, "b12_unknown", message)
-    return points.sort("row")
+    nominal, lowest, highest = pl.col("nominal_pressure_pa"), pl.col("lowest_pa"), pl.col("highest_pa")
+    ends = drift.group_by("run").agg(lowest_pa=nominal.min(), highest_pa=nominal.max())
+    points = points.with_columns(
+        stated_pa=pl.col("stated_pa") - pl.col("correction").fill_null(0.0),
+        # A stated stability does not cover the uncertainty of an extrapolation.
+        gauge_b12_u=pl.when(from_history | given("correction")).then("b12"),
+    ).drop("b12", "correction")
+    margin = _BEYOND * (highest - lowest)
+    beyond = ~pl.col("stated_pa").is_between(lowest - margin, highest + margin)
+    notes.remark(attach(points, ends), from_history & beyond, findings.B12_HELD_BEYOND_HISTORY)
+    return points
+
+
+def _with_certified_deviation(points: pl.DataFrame, context: Context) -> pl.DataFrame:
+    curves = context.points.sort("reference_pressure_pa").partition_by("certificate_id", as_dict=True)
+    readings = points["gauge_reading_pa"].to_numpy()
+    deviation, uncertainty = np.zeros(len(points)), np.zeros(len(points))
+    groups = points.with_row_index("index").group_by("certificate_id", "rising").agg("index")
+    for certificate_id, rising, rows in groups.iter_rows():
+        curve = curves[certificate_id,]
+        applied, mean_deviations = curve["reference_pressure_pa"], curve["deviation_pa"]
+        deviations = curve[_DEVIATIONS[rising]].fill_null(mean_deviations)
+        deviation[rows] = np.interp(readings[rows], applied + deviations, deviations)
+        uncertainty[rows] = np.interp(readings[rows], applied + mean_deviations, curve["uncertainty_pa"])
+    return points.with_columns(stated_pa=readings - deviation, gauge_u=uncertainty / K)
 
 
 def corrected_readings(points: pl.DataFrame, context: Context, notes: Notes) -> pl.DataFrame:
@@ -74,29 +97,10 @@ def corrected_readings(points: pl.DataFrame, context: Context, notes: Notes) -> 
         "run", "certificate_id", certified_repeatability="repeatability", certified_stability="stability"
     )
     points = notes.accepted(attach(attach(points, certified), shared_source(certificates))).with_columns(
-        pl.coalesce(name, f"certified_{name}") for name in ("repeatability", "stability")
+        pl.coalesce("repeatability", "certified_repeatability"), pl.coalesce("stability", "certified_stability")
     )
-    curves = context.points.sort("reference_pressure_pa").partition_by("certificate_id", as_dict=True)
-    readings, rising = points["gauge_reading_pa"].to_numpy(), points["rising"].to_list()
-    deviation, uncertainty = np.zeros(len(points)), np.zeros(len(points))
-    for certificate, rows in points.with_row_index("index").group_by("certificate_id").agg("index").iter_rows():
-        curve = curves[certificate,]
-        indicated = curve["reference_pressure_pa"] + curve["deviation_pa"]
-        for direction, name in ((None, "deviation_pa"), (True, "deviation_up_pa"), (False, "deviation_down_pa")):
-            own, deviations = (
-                [row for row in rows if rising[row] is direction],
-                curve[name].fill_null(curve["deviation_pa"]),
-            )
-            deviation[own] = np.interp(readings[own], curve["reference_pressure_pa"] + deviations, deviations)
-        uncertainty[rows] = np.interp(readings[rows], indicated, curve["uncertainty_pa"])
-    points = points.with_columns(stated_pa=readings - deviation, gauge_u=uncertainty / K)
-
-    pressure = pl.col("reference_pressure_pa")
-    ends = context.points.group_by("certificate_id").agg(range_low_pa=pressure.min(), range_high_pa=pressure.max())
-    check_range(
-        points, attach(certificates.drop("range_low_pa", "range_high_pa"), ends, "certificate_id"), "stated_pa", notes
-    )
-
+    points = _with_certified_deviation(points, context)
+    check_range(points, with_range_of_points(certificates, context), "stated_pa", notes)
     notes.omit(points, absent("repeatability"), "reference repeatability")
     _remark_adjustment(certificates, context, notes)
-    return _with_b12(points, certificates, context, notes)
+    return with_gauge_b12(points, b12_of_certificates(certificates, context, notes, "deviation"), notes)

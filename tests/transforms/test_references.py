@@ -104,6 +104,34 @@ def test_each_standard_brings_its_own_b12():
     assert "b12_unknown" in codes(found)
 
 
+def test_a_run_records_the_stated_b12_of_each_standard_apart():
+    """2 ppm and 80 ppm at k = 2. The weight set has neither a history nor a stated stability."""
+    keys = {"kind": "certificate", "date": "2025-01-01"}
+    masses = (("weight", "mass [kg]", "uncertainty [mg]", "density [kg/m3]"), [("P", 1, 2, 7900), ("2", 5, 10, 7900)])
+    ratio = {"dividing ratio": 100, "dividing ratio uncertainty": 0.004, "stability": "80 ppm"}
+    standards = Standards(
+        certificate("OIL", 4.9, stability="2 ppm"),
+        run_file(keys | {"instrument": "SET", "mass basis": "true"}, *masses),
+        run_file(keys | {"instrument": "DIV"} | ratio),
+    )
+    keys = {"kind": "pressure", "instrument": "OIL", "mode": "gauge", "piston temperature": "20 degC"}
+    keys |= {"weights": "SET", "divider": "DIV", "initial load": "P"}
+    taken = standards.results(run_file(keys | SURROUNDINGS, ["load"], [["P+2"]]))["b12_taken"].sort("reference_key")
+    assert taken.select("reference_key", "source", "relative_b12").rows() == [
+        ("div", "stated", pytest.approx(40e-6, rel=1e-4)),
+        ("oil", "stated", pytest.approx(1e-6, rel=1e-4)),
+        ("set", "unknown", None),
+    ]
+
+
+def test_the_recorded_b12_is_that_at_the_highest_pressure():
+    keys = MANOMETER | {"range": "0 to 20 bar", "reference": "R", "reference uncertainty": "1 mbar"}
+    keys |= {"reference stability": "40 Pa + 1e-4 * p"}
+    found = results(run_file(keys, ("reference pressure [bar]", "M1 [bar]"), [(0, 0), (10, 10), (20, 20)]))
+    taken = one(found["b12_taken"])
+    assert (taken["pressure_pa"], taken["b12_pa"], taken["relative_b12"]) == pytest.approx((20 * BAR, 120, 60e-6))
+
+
 def test_a_reference_s_scale_error_does_not_cancel_across_zero():
     scale = ureal(1, 5e-5)
     span = (ureal(1, 1e-5) - scale) - (ureal(-1, 1e-5) + scale)

@@ -22,7 +22,7 @@ def test_what_the_first_version_miscomputed_waits_for_a_rebuild(lab, monkeypatch
     with monkeypatch.context() as patch:
         patch.setattr(nights, "__version__", "0.1.0")
         lab.night()
-    assert "6 runs of 6 instruments" in str(lab.night(whole=True).attention)
+    assert "6 runs of 6 instruments" in str(lab.night().attention)
     first = f"{outdated.removesuffix('order by 1')} and regexp_matches(message, 'divider|tare|submerged') order by 1"
     assert lab.rows(first) == [("EX-DIVIDER",), ("EX-OIL",), ("EX-PB-TARE",), ("NAMED",)]
     with pytest.raises(CrossfloatError, match=r"cannot be approved.*rebuild"):
@@ -71,7 +71,7 @@ def test_a_tester_with_marked_pressures_alone_falls_due(lab, monkeypatch):
     with monkeypatch.context() as patch:  # a store of 0.3.1 has not analysed it
         patch.setattr("flows.drift.update_drift", lambda *_: None)
         lab.night()
-    assert [each[:2] for each in lab.night(whole=True).attention] == [("overdue", "EX-MARKED")]
+    assert [each[:2] for each in lab.night().attention] == [("overdue", "EX-MARKED")]
     assert lab.rows(due) == [(1, "2020-01-15", "2023-01-15", "overdue")]
     lab.write("second.csv", edited(first, date="2023-02-01", valid_until="2099-01-01"))
     lab.night(reports=True)

@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 
 from schemas.expressions import absent, equals, given, term
+from schemas.findings.standards import EXTRAPOLATED
 from schemas.runs import Context
 from transforms.common import K, terms_literal
 from transforms.drift.forecast import after, as_quadratic, knots
@@ -70,8 +71,7 @@ def _extrapolated(found: pl.DataFrame, rows: pl.DataFrame, context: Context, not
         correction=pl.when(established).then(predicted - pl.col("certified")),
         b12=pl.when(established).then(of_prediction).otherwise("b12"),
     )
-    message = "The {quantity} of {name} is extrapolated from its history to the run's date (EAL-G26 B12)"
-    notes.remark(found.sort("run", "series"), given("correction"), "extrapolated", message)
+    notes.remark(found.sort("run", "series"), given("correction"), EXTRAPOLATED)
     return found
 
 

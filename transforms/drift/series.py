@@ -14,7 +14,8 @@ NEAR_DAYS = 60
 _ROUNDED = 0.25  # of U: how far a value may move when it is copied onto a certificate
 _DENSE = 24  # days with a value: a longer history is thinned
 _QUARTERS = 40  # that a thinned history reaches back
-_SIDES: dict[Literal["backward", "forward"], str] = {"backward": "_below", "forward": "_above"}
+# The suffix for a neighbour on each side, and the direction in which a join looks for it.
+SIDES: dict[str, Literal["backward", "forward"]] = {"_below": "backward", "_above": "forward"}
 _BLENDED = ("value", "uncertainty", "reference_uncertainty", "permissible_error")
 
 
@@ -62,7 +63,7 @@ def _on_latest_points(deviations: pl.DataFrame) -> pl.DataFrame:
         .sort(nominal)
     )
     known = curves.select("curve", *_BLENDED, "shared_source", at=nominal).sort("at")
-    for strategy, suffix in _SIDES.items():
+    for suffix, strategy in SIDES.items():
         side = known.rename({name: name + suffix for name in known.columns if name != "curve"})
         wanted = wanted.join_asof(
             side,
