@@ -2,6 +2,7 @@
 
 from reports.numbers import significant, unit_text, with_uncertainty
 from reports.section import Chart, Row, Section
+from schemas.drift import DEVIATIONS
 
 _LIMIT_IN_VIEW = 8  # a limit further off than so many times the data's extent would flatten it
 _ALARM = 5.0  # as the view `reference_watch` has it
@@ -24,53 +25,44 @@ CHART_KEY = (
 def subject(series: Row) -> str:
     if not series["item"]:
         return str(series["quantity"])
-    return f"{series['quantity']} {'at' if series['quantity'] == 'deviation' else 'of weight'} {series['item']}"
+    joint = "at" if series["quantity"] == "deviation" else "of weight"
+    return f"{series['quantity']} {joint} {series['item']}"
 
 
 def origin(series: Row) -> float:
     """A deviation is shown as it is; anything else as the change from its latest value."""
-    return 0.0 if series["quantity"].endswith("deviation") else float(series["last_value"])
+    return 0.0 if series["quantity"] in DEVIATIONS else float(series["last_value"])
+
+
+def _chart_rows(point: Row, zero: float, factor: float) -> list[Row]:
+    """What the chart draws for one row of the view `trends`."""
+    day, value, fitted = str(point["trend_date"]), point["value"], point["fitted_value"]
+    if value is None:
+        band = point["prediction_uncertainty"] * factor
+        return [{"role": "ahead", "x": day, "y": (fitted - zero) * factor, "u": band}]
+    uncertainty = point["uncertainty"] and point["uncertainty"] * factor
+    label = point["condition"] or "unadjusted"
+    rows: list[Row] = [{"role": "value", "x": day, "y": (value - zero) * factor, "u": uncertainty, "label": label}]
+    if fitted is not None:
+        rows.append({"role": "fit", "x": day, "y": (fitted - zero) * factor, "segment": point["segment"]})
+    if point["condition"] == "as left":
+        rows.append({"role": "mark", "x": day, "label": "adjusted"})
+    return rows
 
 
 def trend_chart(series: Row, points: list[Row]) -> Chart:
     """`points` are the series' rows of the view `trends`, in order."""
-    factor, zero = series["display_factor"], origin(series)
-    rows: list[Row] = []
-    for point in points:
-        day, value, fitted = str(point["trend_date"]), point["value"], point["fitted_value"]
-        if value is None:
-            rows.append(
-                {
-                    "role": "ahead",
-                    "x": day,
-                    "y": (fitted - zero) * factor,
-                    "u": point["prediction_uncertainty"] * factor,
-                }
-            )
-            continue
-        uncertainty = point["uncertainty"] and point["uncertainty"] * factor
-        rows.append(
-            {
-                "role": "value",
-                "x": day,
-                "y": (value - zero) * factor,
-                "u": uncertainty,
-                "label": point["condition"] or "unadjusted",
-            }
-        )
-        if fitted is not None:
-            rows.append({"role": "fit", "x": day, "y": (fitted - zero) * factor, "segment": point["segment"]})
-        if point["condition"] == "as left":
-            rows.append({"role": "mark", "x": day, "label": "adjusted"})
+    factor = series["display_factor"]
+    rows = [row for point in points for row in _chart_rows(point, origin(series), factor)]
     extent = max(abs(row["y"]) + (row.get("u") or 0) for row in rows if "y" in row)
     if series["step_date"]:
         rows.append({"role": "mark", "x": str(series["step_date"]), "label": "step"})
-    if (limit := (series["permissible_error"] or 0) * factor) and limit <= _LIMIT_IN_VIEW * extent:
-        start = (
-            "first_date" if series["quantity"] == "deviation" else "last_date"
-        )  # else it limits the change from now on
+    limit = (series["permissible_error"] or 0) * factor
+    if 0 < limit <= _LIMIT_IN_VIEW * extent:
+        # The limit is on a deviation itself, and on any other quantity's change from now on.
+        start = "first_date" if series["quantity"] == "deviation" else "last_date"
         rows += [{"x": str(series[day]), "limit": limit} for day in (start, "next_due_date")]
-    name = series["quantity"].capitalize() if series["quantity"].endswith("deviation") else "Change from latest"
+    name = series["quantity"].capitalize() if series["quantity"] in DEVIATIONS else "Change from latest"
     return Chart("trend", "Date", f"{name} [{unit_text(series['display_unit'])}]", rows)
 
 
@@ -79,7 +71,8 @@ def trend_sentence(series: Row) -> str:
     if series["quantity"] == "marked pressure":
         return "Its certificates give only the pressures marked on its weights, which cannot show drift."
     if series["pattern"] == "too little history":
-        text = f"The history, of {count} calibration{'s' * (count > 1)}, is too short or too flat to judge drift."
+        calibrations = "1 calibration" if count == 1 else f"{count} calibrations"
+        text = f"The history, of {calibrations}, is too short or too flat to judge drift."
     elif series["pattern"] == "step":
         step, day = f"{significant(series['step_size'] * factor, signed=True)} {unit}", series["step_date"]
         text = _STEPS[series["behaviour"]].format(step=step, day=day)
@@ -116,7 +109,11 @@ def interval_sentence(instrument: Row) -> str:
 
 def probability_text(probability: float) -> str:
     """The normal distribution's far tails say nothing about a real instrument."""
-    return "below 1 %" if probability < 0.01 else "above 99 %" if probability > 0.99 else f"{100 * probability:.0f} %"
+    if probability < 0.01:
+        return "below 1 %"
+    if probability > 0.99:
+        return "above 99 %"
+    return f"{100 * probability:.0f} %"
 
 
 def watch_section(rows: list[Row]) -> Section:
@@ -138,11 +135,12 @@ def watch_section(rows: list[Row]) -> Section:
     ]
     alarm = [{"x": str(row["run_date"]), "limit": _ALARM} for row in (rows[0], rows[-1])]
     suspects = [row["run_date"] for row in rows if row["suspect"]]
+    lead = "They show no common move."
+    if suspects:
+        lead = f"From {suspects[0]} to {suspects[-1]} they moved together, which points to this reference."
     return Section(
         "What the instruments calibrated against it say",
-        lead=f"From {suspects[0]} to {suspects[-1]} they moved together, which points to this reference."
-        if suspects
-        else "They show no common move.",
+        lead=lead,
         charts=[Chart("watch", "Date", "Standard deviations", [*points, *sums, *alarm])],
         note="Points: each result against its own prediction; above zero, this reference seems too high. "
         "Lines: their cumulative sums, which start anew at each of its calibrations. Dashed: the alarm.",

@@ -3,6 +3,9 @@
 from schemas.results import INSTRUMENT_KEY
 from schemas.tables import COUNT, DAY, FLAG, TEXT, Table, column, maybe
 
+# These are pressures, and are compared with a gauge's span. Any other quantity is compared with its own size.
+DEVIATIONS = ("deviation", "zero deviation", "span deviation")
+
 _SERIES = (
     INSTRUMENT_KEY,
     column("quantity", "What is tracked", TEXT),
@@ -48,7 +51,7 @@ STABILITY = Table(
         maybe("drift_significant", "Whether it drifts steadily; null with too little history", FLAG),
         maybe("scatter_ratio", "Observed scatter about the line over the stated uncertainty [1]"),
         maybe("step_date", "First calibration after a step", DAY),
-        maybe("step_size", "Size of that step [unit]"),
+        maybe("step_size", "Size of that step; until a later value confirms it, the measured change [unit]"),
         maybe("b12_standard_uncertainty", "B12 at the next due date; null if unknown [unit]"),
         maybe("b12_source", "history, or stated by the lab", TEXT),
         column("interval_months", "The interval in force [months]", COUNT),

@@ -1,6 +1,6 @@
 """What the store holds per instrument: its name, the certificates and history that runs look up, and its drift."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from datetime import date
 
 import polars as pl
@@ -10,6 +10,7 @@ from schemas.errors import Fault
 from schemas.results import CERTIFICATE_POINTS, CERTIFICATE_WEIGHTS, CERTIFICATES, HISTORY
 from schemas.runs import Context
 from schemas.settings import Lab
+from schemas.tables import Table
 from warehouse.database import Database, listed
 
 _REGISTER = pl.Schema(
@@ -30,30 +31,47 @@ _REGISTER = pl.Schema(
     | {"retired": pl.Boolean}
 )
 _PROFILE = pl.Schema(dict.fromkeys(("instrument_key", "role", "fleet_name"), pl.String))
-_OF_A_CERTIFICATE = """
-    runs.run_id as certificate_id, runs.run_date as certificate_date, runs.instrument_key, runs.instrument,
-    runs.condition
+_CERTIFICATE_ID = {"certificate_id": pl.String()}
+_OF_A_CERTIFICATE: dict[str, pl.DataType] = {
+    **dict.fromkeys(("certificate_id", "instrument_key", "instrument", "condition"), pl.String()),
+    "certificate_date": pl.Date(),
+}
+_OF_A_VALUE = {"run_id": pl.String(), "measured": pl.Boolean(), "initial_check": pl.Boolean()}
+_CERTIFIED = """
+    select stored.*, runs.run_id as certificate_id, runs.run_date as certificate_date, runs.instrument_key,
+        runs.instrument, runs.condition
+    from record.{table} as stored join record.{runs} as runs using (evaluation_id)
+    where runs.instrument_key in (from wanted)
 """
-_OF_A_VALUE = """
-    runs.run_id, runs.kind not in ('certificate', 'history') as measured,
-    evaluation_id in (select evaluation_id from record.manometer_results where procedure = 'initial check')
-        as initial_check
+_TRACKED = """
+    select stored.* replace (coalesce(calculated_uncertainty, uncertainty) as uncertainty),
+        runs.run_id, runs.kind not in ('certificate', 'history') as measured,
+        evaluation_id in (select evaluation_id from record.manometer_results where procedure = 'initial check')
+            as initial_check
+    from record.{table} as stored join record.current_runs as runs using (evaluation_id)
+    where stored.instrument_key in (from wanted) and evaluation_id not in (from record.check_runs)
 """
+_ORDER = ("certificate_id", "run_id", "point", "quantity", "item", "value")
 
 
 def set_register(store: Database, lab: Lab, night_id: int) -> None:
-    rows = [[getattr(each, name) for name in _REGISTER] for each in lab.instruments.values()]
+    rows = [[getattr(entry, name) for name in _REGISTER] for entry in lab.instruments.values()]
     store.execute("delete from record.register")
     store.insert("register", pl.DataFrame(rows, _REGISTER, orient="row"))
-    faults = [(each.line, each.column, each.field, each.message) for own in lab.held_back.values() for each in own]
+    faults = [
+        (fault.line, fault.column, fault.field, fault.message) for of_row in lab.held_back.values() for fault in of_row
+    ]
     held_back = pl.DataFrame(faults, ("line", "column_number", "field", "message"), orient="row")
     store.execute("delete from record.register_faults")
     store.insert(
         "register_faults",
         held_back.with_row_index("position").with_columns(night_id=night_id, source_path=pl.lit(lab.register)),
     )
-    drift, sql = lab.settings.drift, "update record.meta set due_soon_days = $days, reliability_target = $target"
-    store.execute(sql, days=drift.due_soon_days, target=drift.reliability_target)
+    store.execute(
+        "update record.meta set due_soon_days = $days, reliability_target = $target",
+        days=lab.settings.drift.due_soon_days,
+        target=lab.settings.drift.reliability_target,
+    )
 
 
 def refresh_names(store: Database) -> None:
@@ -73,36 +91,44 @@ def refresh_names(store: Database) -> None:
     )
 
 
+def _of_instruments(
+    store: Database, sql: str, keys: Collection[str], columns: Mapping[str, pl.DataType]
+) -> pl.DataFrame:
+    """The rows come in one order whatever the order of arrival, so that sums come out the same to the last digit."""
+    if not keys:
+        return pl.DataFrame(schema=columns)
+    rows = store.frame(sql, wanted=listed("key", keys, pl.String))
+    return rows.select(list(columns)).sort([name for name in columns if name in _ORDER])
+
+
+def _context(
+    store: Database, lab: Lab, certified: Collection[str], tracked: Collection[str], runs: str, history: str
+) -> Context:
+    """`runs` and `history` name the views that the certificates and the tracked values are read from."""
+
+    def of_certificates(table: Table, added: Mapping[str, pl.DataType], keys: Collection[str]) -> pl.DataFrame:
+        return _of_instruments(store, _CERTIFIED.format(table=table.name, runs=runs), keys, {**added, **table.dtypes})
+
+    certificates = of_certificates(CERTIFICATES, _OF_A_CERTIFICATE, certified)
+    with_certificate = set(certificates["instrument_key"])
+    return Context(
+        lab=lab,
+        certificates=certificates,
+        weights=of_certificates(CERTIFICATE_WEIGHTS, _CERTIFICATE_ID, with_certificate),
+        points=of_certificates(CERTIFICATE_POINTS, _CERTIFICATE_ID, with_certificate),
+        history=_of_instruments(store, _TRACKED.format(table=history), tracked, {**_OF_A_VALUE, **HISTORY.dtypes}),
+        profiles=pl.DataFrame(schema=_PROFILE),
+    )
+
+
 def context(store: Database, lab: Lab, certified: Collection[str], tracked: Collection[str]) -> Context:
     """The current certificates of the instruments with the keys `certified`, and the history of those `tracked`."""
-    of_run = {"certificate_id": pl.String(), "instrument_key": pl.String(), "instrument": pl.String()}
-    of_run |= {"condition": pl.String()}
-    frames: list[pl.DataFrame] = []
-    for table, added in (
-        (CERTIFICATES, of_run | {"certificate_date": pl.Date()}),
-        (CERTIFICATE_WEIGHTS, {"certificate_id": pl.String()}),
-        (CERTIFICATE_POINTS, {"certificate_id": pl.String()}),
-        (HISTORY, {"run_id": pl.String(), "measured": pl.Boolean(), "initial_check": pl.Boolean()}),
-    ):
-        schema = pl.Schema({**added, **table.dtypes})
-        keys, owner = (tracked, "stored") if table is HISTORY else (certified, "runs")
-        sql = (
-            f"""
-            select stored.*, {_OF_A_VALUE if table is HISTORY else _OF_A_CERTIFICATE}
-            from record.{table.name} as stored join record.current_runs as runs using (evaluation_id)
-            where {owner}.instrument_key in (from wanted)
-        """
-            + " and evaluation_id not in (from record.check_runs)" * (table is HISTORY)
-        )
-        found = store.frame(sql, wanted=listed("key", keys, pl.String)) if keys else schema.to_frame()
-        # In one order whatever the order of arrival, so that sums come out the same to the last digit.
-        order = [name for name in schema if name in ("certificate_id", "run_id", "point", "quantity", "item", "value")]
-        frames.append(found.select(schema.names()).sort(order))
-        if frames[0].is_empty():  # so there are neither weights nor points
-            certified = ()
-    frames[-1] = frames[-1].with_columns(uncertainty=pl.coalesce("calculated_uncertainty", "uncertainty"))
-    certificates, weights, points, history = frames
-    return Context(lab, certificates, weights, points, history, pl.DataFrame(schema=_PROFILE))
+    return _context(store, lab, certified, tracked, runs="current_runs", history="history")
+
+
+def drift_context(store: Database, lab: Lab, keys: Collection[str]) -> Context:
+    """Like `context`, but without what is dated in the future."""
+    return _context(store, lab, keys, keys, runs="counted_runs", history="counted_history")
 
 
 def known_keys(store: Database) -> frozenset[str]:

@@ -24,7 +24,7 @@ _LEVEL = 0.95
 _NEGLIGIBLE = 1e-5  # a behaviour with less weight is left out of a band; most are
 
 # A "noise" is a pair of a scatter and a wander. Weights have the axes (slope, noise); the last slope is a fleet's.
-SCATTER, WANDER = (each.reshape(-1, 1) for each in np.meshgrid([*_SCATTER], [*_WANDER], indexing="ij"))
+SCATTER, WANDER = (grid.reshape(-1, 1) for grid in np.meshgrid([*_SCATTER], [*_WANDER], indexing="ij"))
 PRIOR = np.outer([*_SLOPE.values(), 0], np.outer([*_SCATTER.values()], [*_WANDER.values()]))
 # Without a stated u, no size is likelier than another.
 UNSCALED_PRIOR = np.outer([*_SLOPE.values(), 0], np.full(len(SCATTER), 1 / len(SCATTER)))
@@ -99,7 +99,8 @@ def _event_evidence(filtered: Filtered) -> tuple[Array, Array, Array, Array]:
     """
     count = len(filtered.gain)
     score, time_score, information, effect = (np.zeros((2 * count, *filtered.value.shape)) for _ in range(4))
-    later, later_time, later_information, remaining = (np.full_like(filtered.value, each) for each in (0, 0, 0, 1))
+    later = later_time = later_information = np.zeros_like(filtered.value)
+    remaining = np.ones_like(filtered.value)
     for jump in reversed(range(count)):
         wrong, gain, precision = count + jump, filtered.gain[jump], filtered.precision[jump]
         score[wrong] = filtered.surprise[jump] * precision - gain * later
@@ -149,13 +150,21 @@ def sums_of(filtered: Filtered) -> Array:
     ).cumsum(1)
 
 
+def _over_events(weights: Array, values: Array) -> Array:
+    """The weighted sum over the first axis, without the large array of products."""
+    return np.asarray(np.einsum("e...,e...->...", weights, values))
+
+
 def answer(histories: Histories, fleet_slope: Array, prior: Array) -> tuple[Answers, Events]:
     """Solves each behaviour, with at most one event. The events' probabilities go by `prior`."""
     filtered = kalman_filter(histories)
-    slope, slope_variance, log_likelihood = with_slope(sums_of(filtered)[:, -1], *slope_priors(fleet_slope))
+    # A fleet's slope of zero is the first slope again, so it is not worked out twice.
+    slopes = np.arange(len(PRIOR)) if fleet_slope.any() else np.arange(len(PRIOR)) % len(_SLOPE)
+    slope_mean, slope_prior_variance = (moment[: slopes.max() + 1] for moment in slope_priors(fleet_slope))
+    slope, slope_variance, log_likelihood = with_slope(sums_of(filtered)[:, -1], slope_mean, slope_prior_variance)
 
     # The axes are now (event, slope, noise, series).
-    score, time_score, information, effect = (each[:, None] for each in _event_evidence(filtered))
+    score, time_score, information, effect = (array[:, None] for array in _event_evidence(filtered))
     chance = np.concatenate([histories.event_chance * ~histories.restarts, histories.event_chance])[:, None, None]
     prior_variance = event_variance(histories.own_variance[-1])
     score = score - time_score * slope
@@ -170,21 +179,27 @@ def answer(histories: Histories, fleet_slope: Array, prior: Array) -> tuple[Answ
 
     on_value = effect - filtered.time * on_slope
     mean_size, mean_square = probability * size, probability * (size**2 + prior_variance * shrinkage)
-    value_shift, slope_shift = (mean_size * on_value).sum(axis=0), (mean_size * on_slope).sum(axis=0)
+    value_shift, slope_shift = _over_events(mean_size, on_value), _over_events(mean_size, on_slope)
     square_on_value = mean_square * on_value
-    answers = Answers(
-        log_likelihood + most + np.log(total),
-        filtered.value - filtered.time * slope + value_shift,
-        slope + slope_shift,
-        filtered.variance
-        + filtered.time**2 * slope_variance
-        + (square_on_value * on_value).sum(axis=0)
-        - value_shift**2,
-        -filtered.time * slope_variance + (square_on_value * on_slope).sum(axis=0) - value_shift * slope_shift,
-        slope_variance + (mean_square * on_slope**2).sum(axis=0) - slope_shift**2,
+    # Not knowing whether there was an event, or its size, adds these to the variances.
+    value_spread = _over_events(square_on_value, on_value) - value_shift**2
+    joint_spread = _over_events(square_on_value, on_slope) - value_shift * slope_shift
+    slope_spread = _over_events(mean_square * on_slope, on_slope) - slope_shift**2
+    distinct = Answers(
+        log_likelihood=log_likelihood + most + np.log(total),
+        value=filtered.value - filtered.time * slope + value_shift,
+        slope=slope + slope_shift,
+        value_variance=filtered.variance + filtered.time**2 * slope_variance + value_spread,
+        covariance=-filtered.time * slope_variance + joint_spread,
+        slope_variance=slope_variance + slope_spread,
     )
-    weights, count = weights_of(answers.log_likelihood, prior), len(histories.years)
-    probabilities, sizes = (np.einsum("ebns,bns->es", each, weights) for each in (probability, mean_size))
+    answers = Answers._make(array[slopes] for array in distinct)
+    weights = np.zeros_like(total)
+    for row, slope_weights in zip(slopes, weights_of(answers.log_likelihood, prior), strict=True):
+        weights[row] += slope_weights
+    probabilities = np.einsum("ebns,bns->es", probability, weights)
+    sizes = np.einsum("ebns,bns->es", mean_size, weights)
+    count = len(histories.years)
     jump_size = sizes[:count] / np.maximum(probabilities[:count], 1e-30)
     return answers, Events(probabilities[:count], jump_size, probabilities[count:])
 
@@ -202,7 +217,7 @@ def _half_width(weights: Array, offset: Array, variance: Array, of_event: Array,
     counts = weights > _NEGLIGIBLE
     series = np.nonzero(counts)[-1]
     weights, offset, variance, of_event = (
-        np.broadcast_to(each, counts.shape)[counts] for each in (weights, offset, variance, of_event)
+        np.broadcast_to(array, counts.shape)[counts] for array in (weights, offset, variance, of_event)
     )
 
     def mean(values: Array) -> Array:
@@ -211,10 +226,11 @@ def _half_width(weights: Array, offset: Array, variance: Array, of_event: Array,
     precision, with_event = 1 / np.sqrt(variance), 0.85 / np.sqrt(variance + of_event + offset**2)
     half_width = 2 * np.exp(mean(np.log(variance + offset**2)) / 2)
     for _ in range(5):
-        own = half_width[series]
-        (high, high_slope), (low, low_slope) = (_normal((own + each) * precision) for each in (-offset, offset))
+        trial = half_width[series]
+        high, high_slope = _normal((trial - offset) * precision)
+        low, low_slope = _normal((trial + offset) * precision)
         # For so rare a case, tanh(0.85 z) is near enough to the normal distribution's share within ±z.
-        inside = (1 - event) * mean(high + low) / 2 + event * mean(np.tanh(own * with_event))
+        inside = (1 - event) * mean(high + low) / 2 + event * mean(np.tanh(trial * with_event))
         growth = half_width * mean((high_slope + low_slope) * precision) / 2
         half_width = half_width * np.exp(np.clip((_LEVEL - inside) / (growth + 0.02), -0.7, 0.7))
     return np.asarray(half_width)

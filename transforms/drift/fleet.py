@@ -3,6 +3,7 @@
 import numpy as np
 import polars as pl
 
+from schemas.drift import DEVIATIONS
 from schemas.expressions import equals, given
 from transforms.common import attach
 from transforms.drift.behaviours import PRIOR, Array
@@ -23,9 +24,7 @@ def with_fleets(series: pl.DataFrame, changes: pl.DataFrame, profiles: pl.DataFr
     span = pl.max_horizontal(nominal.max() - nominal.min(), nominal.abs().max()).over("instrument_key")
     members = (
         series.with_columns(
-            size=pl.when(pl.col("quantity").str.ends_with("deviation"))
-            .then(span)
-            .otherwise(pl.col("last_value").abs()),
+            size=pl.when(equals("quantity", *DEVIATIONS)).then(span).otherwise(pl.col("last_value").abs()),
             part=pl.when(equals("quantity", "deviation")).then((10 * nominal / span).round().cast(pl.Int32)),
         )
         .join(profiles.filter(given("fleet_name"), pl.col("role") != "standard"), on="instrument_key")
@@ -53,7 +52,8 @@ def with_fleets(series: pl.DataFrame, changes: pl.DataFrame, profiles: pl.DataFr
 def learned_prior(log_likelihood: Array, has_common_slope: bool) -> Array:
     """Finds the weights of the behaviours that explain a fleet's histories best, by expectation-maximisation."""
     start = PRIOR.astype(np.float64)
-    start[-1] = start[0] * has_common_slope
+    if has_common_slope:
+        start[-1] = start[0]
     start = (start / start.sum()).ravel()
     by_behaviour = log_likelihood.reshape(len(start), -1).astype(np.float64)
     likelihood, prior = np.exp(by_behaviour - by_behaviour.max(axis=0)), start

@@ -18,27 +18,23 @@ _MAY_BE_WRONG = 0.1  # the probability from which B12 allows for a wrong latest 
 _DRIFT_ODDS = 9.0  # for a point of a curve that drifts as a whole
 
 
-def _uncertainties(rows: pl.DataFrame) -> pl.DataFrame:
+def _variances(rows: pl.DataFrame) -> pl.DataFrame:
     """What a result shares with its neighbours counts only where the reference changes."""
     source, shared = pl.col("shared_source"), pl.col("shared_u")
-    as_before = ((source == source.shift()) & (pl.col("series") == pl.col("series").shift())).fill_null(False)
-    lasting = pl.when(as_before | as_before.shift(-1, fill_value=False)).then(shared).otherwise(0.0)
+    same_source = ((source == source.shift()) & ~pl.col("starts")).fill_null(False)
+    lasting = pl.when(same_source | same_source.shift(-1, fill_value=False)).then(shared).otherwise(0.0)
+    # A value that is all shared keeps a hundredth as its own, as the filter divides by that.
     own = pl.col("own_u") ** 2 + pl.max_horizontal(shared**2 - lasting**2, (1e-2 * shared) ** 2)
-    return rows.select(
-        own=pl.when(own > 0).then(own),
-        reference=pl.when(as_before)
-        .then(lasting.diff() ** 2)
-        .otherwise(lasting**2 + lasting.shift() ** 2)
-        .fill_null(0),
-    )
+    reference = pl.when(same_source).then(lasting.diff() ** 2).otherwise(lasting**2 + lasting.shift() ** 2)
+    return rows.select(own=pl.when(own > 0).then(own), reference=reference.fill_null(0))
 
 
-class Series:
+class ScaledSeries:
     """Holds the rows of `observations` in units, beside a row for each series from `summarised` and `with_fleets`."""
 
     def __init__(self, rows: pl.DataFrame, series: pl.DataFrame) -> None:
         self.groups = groups = Groups(rows["series"])
-        variances = _uncertainties(rows)
+        variances = _variances(rows)
         own = floats(variances, "own")
         largest = groups.max(np.nan_to_num(own))
         self.stated = largest > 0
@@ -51,16 +47,16 @@ class Series:
         unit, last = np.where(self.unit > 0, self.unit, 1.0)[groups.of_row], groups.last[groups.of_row]
         missing = np.where(self.stated[groups.of_row], largest[groups.of_row] / unit**2, _UNSTATED_U**2)
         days, values = floats(rows, pl.col("run_date").cast(pl.Int32)), floats(rows, "value")
-        self._columns = (
-            (days - days[last]) / DAYS_PER_YEAR,
-            (values - values[last]) / unit,
-            np.maximum(np.where(np.isnan(own), missing, own / unit**2), 1e-4),
-            floats(variances, "reference") / unit**2,
+        self._rows = Histories(
+            years=(days - days[last]) / DAYS_PER_YEAR,
+            values=(values - values[last]) / unit,
+            own_variance=np.maximum(np.where(np.isnan(own), missing, own / unit**2), 1e-4),
+            reference_variance=floats(variances, "reference") / unit**2,
+            restarts=flags(rows, pl.col("starts") | pl.col("adjusted")),
+            event_chance=floats(rows, "event_chance" if "event_chance" in rows else pl.lit(behaviours.EVENT_CHANCE)),
         )
-        self._restarts = flags(rows, pl.col("starts") | pl.col("adjusted"))
-        self._event_chance = floats(rows, "event_chance" if "event_chance" in rows else pl.lit(behaviours.EVENT_CHANCE))
         self._drift_odds = np.where(flags(series, "curve_drifts"), _DRIFT_ODDS, 1) if "curve_drifts" in series else None
-        self.own_variance = self._columns[2][groups.last]
+        self.own_variance = self._rows.own_variance[groups.last]
         self.fleet_slope = np.nan_to_num(floats(series, "fleet_slope") / unit[groups.last])
 
     def in_blocks(self) -> Iterator[tuple[Indices, Indices, Histories]]:
@@ -69,9 +65,7 @@ class Series:
             alike = np.flatnonzero(self.answerable & (self.groups.sizes == size))
             for members in np.array_split(alike, min(len(alike), 1 + len(alike) * size // _RESULTS_AT_ONCE)):
                 index = self.groups.first[members] + np.arange(size)[:, None]
-                years, values, own, reference = (each[index] for each in self._columns)
-                chance = self._event_chance[index]
-                yield members, index, Histories(years, values, own, reference, self._restarts[index], chance)
+                yield members, index, Histories._make(column[index] for column in self._rows)
 
     def own_prior(self, members: Indices) -> Array:
         scaled = self.stated[members] | ~np.isnan(self.fleet[members])
@@ -87,33 +81,35 @@ class Forecast:
     """Weighs the behaviours of each series. A series with too little history has nulls in every result."""
 
     def __init__(self, rows: pl.DataFrame, series: pl.DataFrame) -> None:
-        self._series = own = Series(rows, series)
+        self._series = scaled = ScaledSeries(rows, series)
         self._answers = Answers(*np.zeros((len(Answers._fields), *PRIOR.shape, len(series))))
         events = np.zeros((len(behaviours.Events._fields), len(rows)))
-        for members, index, histories in own.in_blocks():
-            answers, events[:, index] = behaviours.answer(histories, own.fleet_slope[members], own.own_prior(members))
+        for members, index, histories in scaled.in_blocks():
+            answers, events[:, index] = behaviours.answer(
+                histories, scaled.fleet_slope[members], scaled.own_prior(members)
+            )
             for whole, part in zip(self._answers, answers, strict=True):
                 whole[:, :, members] = part
         self.events = pl.DataFrame(dict(zip(behaviours.Events._fields, events, strict=True))).with_columns(
-            pl.col("jump_size") * own.unit[own.groups.of_row]
+            pl.col("jump_size") * scaled.unit[scaled.groups.of_row]
         )
         self._fleet_priors = {}
-        for number in np.unique(own.fleet[own.answerable & ~np.isnan(own.fleet)]):
-            members = np.flatnonzero(own.answerable & (own.fleet == number))
+        for number in np.unique(scaled.fleet[scaled.answerable & ~np.isnan(scaled.fleet)]):
+            members = np.flatnonzero(scaled.answerable & (scaled.fleet == number))
             log_likelihood = self._answers.log_likelihood[:, :, members]
-            self._fleet_priors[number] = fleet.learned_prior(log_likelihood, bool(own.fleet_slope[members].any()))
+            self._fleet_priors[number] = fleet.learned_prior(log_likelihood, bool(scaled.fleet_slope[members].any()))
 
     def _weighed(self) -> Iterator[tuple[Indices, Answers, Array, Array]]:
         """Yields some series, their answers, the weights of how they have behaved, and of how they will."""
-        own = self._series
-        answerable = np.flatnonzero(own.answerable)
+        scaled = self._series
+        answerable = np.flatnonzero(scaled.answerable)
         for start in range(0, len(answerable), _SERIES_AT_ONCE):
             members = answerable[start : start + _SERIES_AT_ONCE]
-            answers, prior = Answers(*(each[:, :, members] for each in self._answers)), own.own_prior(members)
-            borrows = ~np.isnan(own.fleet[members])
+            answers, prior = Answers._make(array[:, :, members] for array in self._answers), scaled.own_prior(members)
+            borrows = ~np.isnan(scaled.fleet[members])
             if borrows.any():
-                learned = np.stack([self._fleet_priors[number] for number in own.fleet[members[borrows]]], axis=2)
-                prior[:, :, borrows] = own.favouring_drift(learned, members[borrows])
+                learned = np.stack([self._fleet_priors[number] for number in scaled.fleet[members[borrows]]], axis=2)
+                prior[:, :, borrows] = scaled.favouring_drift(learned, members[borrows])
             past = behaviours.weights_of(answers.log_likelihood, prior)
             share = np.where(borrows, fleet.OWN_SHARE, 1)
             yield members, answers, past, share * past + (1 - share) * prior
@@ -121,45 +117,46 @@ class Forecast:
     @cached_property
     def means(self) -> pl.DataFrame:
         """Gives the true value's `offset` from the last result, its `rate`, and what its own history makes probable."""
-        own = self._series
-        offset, rate, drift, wander = np.full((4, len(own.unit)), np.nan)
+        scaled = self._series
+        offset, rate, drift, wander = np.full((4, len(scaled.unit)), np.nan)
         for members, answers, past, _ in self._weighed():
-            offset[members], rate[members] = ((past * each).sum(axis=(0, 1)) for each in (answers.value, answers.slope))
-            alone = behaviours.weights_of(answers.log_likelihood, own.own_prior(members))
+            offset[members] = (past * answers.value).sum(axis=(0, 1))
+            rate[members] = (past * answers.slope).sum(axis=(0, 1))
+            alone = behaviours.weights_of(answers.log_likelihood, scaled.own_prior(members))
             drift[members], wander[members] = alone[1:].sum(axis=(0, 1)), alone[0, WANDER[:, 0] > 0].sum(axis=0)
-        next_u = np.where(own.answerable, np.sqrt(own.own_variance) * own.stated, np.nan)
-        sizes = {"offset": offset * own.unit, "rate": rate * own.unit, "next_u": next_u * own.unit}
+        next_u = np.where(scaled.answerable, np.sqrt(scaled.own_variance) * scaled.stated, np.nan)
+        sizes = {"offset": offset * scaled.unit, "rate": rate * scaled.unit, "next_u": next_u * scaled.unit}
         probabilities = {"drift_probability": np.minimum(drift, 1), "wander_probability": np.minimum(wander, 1)}
-        return pl.DataFrame({name: nullable(each) for name, each in (sizes | probabilities).items()})
+        return pl.DataFrame({name: nullable(column) for name, column in (sizes | probabilities).items()})
 
     def bands(self, horizons: Sequence[Floats]) -> Floats:
         """Gives the 95 % half-width of each series' next result, at each horizon in years from its last."""
-        own = self._series
-        found = np.full((len(horizons), len(own.unit)), np.nan)
+        scaled = self._series
+        half_widths = np.full((len(horizons), len(scaled.unit)), np.nan)
         for members, answers, past, future in self._weighed():
-            for row, horizon in zip(found, horizons, strict=True):
+            for row, horizon in zip(half_widths, horizons, strict=True):
                 years = horizon[members]
                 centre = (past * (answers.value + answers.slope * years)).sum(axis=(0, 1))
-                row[members] = behaviours.band(answers, future, centre, own.own_variance[members], years)
-        return np.asarray(found * own.unit)
+                row[members] = behaviours.band(answers, future, centre, scaled.own_variance[members], years)
+        return np.asarray(half_widths * scaled.unit)
 
     def b12(self, horizons: Sequence[Floats]) -> Floats:
         """Gives B12² = (h/2)² − 2u², where ±h holds 95 % of the change between two results so many years apart.
 
         Where the latest value may be wrong, h also holds the way back from it, since runs are corrected by it.
         """
-        own = self._series
-        may_be_wrong = floats(self.events, "wrong_probability")[own.groups.last] > _MAY_BE_WRONG
-        found = np.full((len(horizons), len(own.unit)), np.nan)
+        scaled = self._series
+        may_be_wrong = floats(self.events, "wrong_probability")[scaled.groups.last] > _MAY_BE_WRONG
+        half_widths = np.full((len(horizons), len(scaled.unit)), np.nan)
         for members, answers, _, future in self._weighed():
-            for row, horizon in zip(found, horizons, strict=True):
-                variance, years = own.own_variance[members], horizon[members]
+            for row, horizon in zip(half_widths, horizons, strict=True):
+                variance, years = scaled.own_variance[members], horizon[members]
                 half_width = behaviours.change(answers, future, variance, years)
                 if (odd := may_be_wrong[members]).any():
                     from_the_latest = behaviours.band(answers, future, np.zeros_like(years), variance, years)
                     half_width = np.maximum(half_width, from_the_latest * odd)
-                row[members] = np.sqrt(np.maximum((half_width / 2) ** 2 - 2 * variance * own.stated[members], 0))
-        return np.asarray(found * own.unit)
+                row[members] = np.sqrt(np.maximum((half_width / 2) ** 2 - 2 * variance * scaled.stated[members], 0))
+        return np.asarray(half_widths * scaled.unit)
 
 
 def knots(years: Floats) -> list[Floats]:

@@ -73,14 +73,16 @@ def _likeliest_step(block: _Block) -> Indices:
 
 def _scatter_ratio(block: _Block, fit: _Fit) -> Floats:
     """Without stated uncertainties the scale is the values' rounding, and the scatter cannot be less than that."""
-    return np.maximum(np.sqrt(fit.chi_square / block.freedom), ~block.stated)
+    ratio = np.sqrt(fit.chi_square / block.freedom)
+    return np.where(block.stated, ratio, np.maximum(ratio, 1))
 
 
 def _interval(block: _Block, fit: _Fit, risk: Floats | float) -> Floats:
     """Returns the larger of the coefficient's interval by the stated uncertainties and that by Student's t."""
     risks, index = np.unique(np.broadcast_to(risk, block.stated.shape), return_inverse=True)
     by_scatter = coverage_factor(risks, block.freedom)[index] * _scatter_ratio(block, fit)
-    return np.asarray(np.maximum(block.stated * coverage_factor(risks)[index], by_scatter) * np.sqrt(fit.variance))
+    by_uncertainties = np.where(block.stated, coverage_factor(risks)[index], 0)
+    return np.asarray(np.maximum(by_uncertainties, by_scatter) * np.sqrt(fit.variance))
 
 
 def _tested(block: _Block, risk: Floats) -> tuple[dict[str, Floats], Floats]:
@@ -91,7 +93,7 @@ def _tested(block: _Block, risk: Floats) -> tuple[dict[str, Floats], Floats]:
     step = _fit(block, (np.arange(block.values.shape[1]) >= first_after[:, None]).astype(np.float64))
     sloped = np.abs(line.coefficient) > _interval(block, line, risk)
     step_is_significant = np.abs(step.coefficient) > _interval(block, step, _STEP_RISK * risk / (block.freedom + 1))
-    margin = _STEP_MARGIN * np.maximum(block.stated, _scatter_ratio(block, step) ** 2)
+    margin = _STEP_MARGIN * np.maximum(_scatter_ratio(block, step) ** 2, 1)
     stepped = (line.chi_square - step.chi_square > margin) & (block.freedom > 1) & (sloped | step_is_significant)
     columns = {
         "slope": line.coefficient,
@@ -104,7 +106,8 @@ def _tested(block: _Block, risk: Floats) -> tuple[dict[str, Floats], Floats]:
     return columns, line.fitted
 
 
-def _alike(sizes: Indices, segments: Indices, wanted: Flags) -> Iterator[Indices]:
+def _of_one_shape(sizes: Indices, segments: Indices, wanted: Flags) -> Iterator[Indices]:
+    """Yields the wanted series in groups that have the same number of results and of segments."""
     shapes = sizes * (sizes.max(initial=0) + 1) + segments
     for shape in np.unique(shapes[wanted]):
         members = np.flatnonzero(wanted & (shapes == shape))
@@ -124,12 +127,14 @@ def fit_lines(rows: pl.DataFrame, risks: Floats) -> tuple[pl.DataFrame, Floats]:
     largest = groups.max(np.nan_to_num(own))
     steps = np.abs(np.diff(values, prepend=0.0))
     steps[groups.first] = 0
+    # Without uncertainties, the smallest change shows to what the values were rounded.
     scale = np.where(largest > 0, largest, groups.min(np.where(steps > 0, steps, np.inf)) / np.sqrt(12))
     own, shared = np.where(own > 0, own / scale[groups.of_row], 1.0), shared / scale[groups.of_row]
 
     segments = (segment[groups.last] + 1).astype(np.intp)
-    found, fitted = {name: np.full(len(scale), np.nan) for name in _COLUMNS}, np.full(len(rows), np.nan)
-    for members in _alike(groups.sizes, segments, (groups.sizes > segments) & np.isfinite(scale)):
+    results = {name: np.full(len(scale), np.nan) for name in _COLUMNS}
+    fitted = np.full(len(rows), np.nan)
+    for members in _of_one_shape(groups.sizes, segments, (groups.sizes > segments) & np.isfinite(scale)):
         index = groups.first[members, None] + np.arange(groups.sizes[members[0]])
         same_source = source[index][:, :, None] == source[index][:, None, :]
         covariance = same_source * shared[index][:, :, None] * shared[index][:, None, :]
@@ -144,7 +149,7 @@ def fit_lines(rows: pl.DataFrame, risks: Floats) -> tuple[pl.DataFrame, Floats]:
         )
         columns, on_the_line = _tested(block, risks[members])
         for name, column in columns.items():
-            found[name][members] = column * (scale[members] if name in _IN_THE_UNIT else 1)
+            results[name][members] = column * (scale[members] if name in _IN_THE_UNIT else 1)
         fitted[index] = on_the_line * scale[members, None] + values[index[:, -1:]]
-    lines = pl.DataFrame({name: nullable(column) for name, column in found.items()})
+    lines = pl.DataFrame({name: nullable(column) for name, column in results.items()})
     return lines.with_columns(pl.col("line_is_significant") == 1, pl.col("step_index").cast(pl.Int64)), fitted

@@ -12,6 +12,14 @@ from transforms.surroundings import STANDARD_AIR_DENSITY, STANDARD_GRAVITY
 
 _FRACTIONS = (0.2, 0.4, 0.6, 0.8, 1.0)
 _USUAL_FULL_LOAD_KG = 50.0
+_OF_THE_PISTON = (
+    "effective_area_m2",
+    "lambda_per_pa",
+    "lambda2_per_pa2",
+    "reference_temperature_c",
+    "thermal_expansion_per_k",
+    "tare_pressure_pa",
+)
 
 
 def recalibration_drift(rows: pl.DataFrame, risk: float) -> pl.DataFrame:
@@ -42,38 +50,46 @@ def recalibration_drift(rows: pl.DataFrame, risk: float) -> pl.DataFrame:
     return pairs.with_columns(significant=pl.col("normalized_error").abs() > critical)
 
 
-def _loads(pairs: pl.DataFrame, weights: pl.DataFrame) -> pl.DataFrame:
-    """Per pair and side, growing stacks of the weights that both certificates list; without any, plain masses."""
+def _loads(pairs: pl.DataFrame, weights: pl.DataFrame, side: str) -> pl.DataFrame:
+    """Gives growing stacks of the weights that both certificates of a pair list; without any, plain masses.
+
+    The masses are those of the certificate on this `side`, which is "earlier" or "later".
+    """
     weights = weights.filter(given("true_mass_kg"), ~given("parts")).with_columns(item=weight_key(pl.col("weight")))
-    listed = ("item", "weight", "point", "true_mass_kg", "density_kg_m3")
+    listed = weights.select("certificate_id", "item", "weight", "point", "true_mass_kg", "density_kg_m3")
     both = (
-        pairs.select("pair", "certificate_id", "earlier_id")
-        .join(weights.select("certificate_id", *listed), on="certificate_id")
-        .join(weights.select(*listed, earlier_id="certificate_id"), on=["earlier_id", "item"], suffix="_earlier")
+        pairs.select("pair", "later_id", "earlier_id")
+        .join(listed.rename({"certificate_id": "later_id"}), on="later_id")
+        .join(listed.select("item", earlier_id="certificate_id"), on=["earlier_id", "item"])
+        .select("pair", "item", "weight", "point", certificate_id=f"{side}_id")
+        .join(listed.drop("weight", "point"), on=["certificate_id", "item"])
         .sort("pair", "point")
     )
     first, count = pl.col("weight").first().over("pair"), pl.int_range(1, pl.len() + 1).over("pair")
     name = pl.when(count == 1).then("weight").otherwise(pl.format("{} to {}", first, "weight"))
     full = pl.coalesce(pl.col("range_high_pa") * pl.col("effective_area_m2") / STANDARD_GRAVITY, _USUAL_FULL_LOAD_KG)
-    plain = pairs.join(both, on="pair", how="anti").join(pl.DataFrame({"fraction": _FRACTIONS}), how="cross")
+    plain = (
+        pairs.join(both, on="pair", how="anti")
+        .join(pl.DataFrame({"fraction": _FRACTIONS}), how="cross")
+        .sort("pair", "fraction")
+    )
     plain = plain.select("pair", true_mass_kg=(full * pl.col("fraction")).round_sig_figs(3)).with_columns(
         load=pl.format("{} kg", "true_mass_kg"), volume_m3=pl.col("true_mass_kg") / CONVENTIONAL_DENSITY
     )
-    sides = []
-    for side, suffix in (("certificate_id", ""), ("earlier_id", "_earlier")):
-        mass = pl.col(f"true_mass_kg{suffix}")
-        stacks = both.select(
-            "pair",
-            load=name,
-            true_mass_kg=mass.cum_sum().over("pair"),
-            volume_m3=(mass / pl.col(f"density_kg_m3{suffix}")).cum_sum().over("pair"),
-        )
-        sides.append(
-            attach(stack([stacks, plain]), pairs.select("pair", certificate_id=side), "pair").with_columns(
-                later=not suffix
-            )
-        )
-    return pl.concat(sides)
+    mass = pl.col("true_mass_kg")
+    stacks = both.select(
+        "pair",
+        load=name,
+        true_mass_kg=mass.cum_sum().over("pair"),
+        volume_m3=(mass / pl.col("density_kg_m3")).cum_sum().over("pair"),
+    )
+    return attach(stack([stacks, plain]), pairs.select("pair", certificate_id=f"{side}_id"), "pair")
+
+
+def _with_pressures(loads: pl.DataFrame, certificates: pl.DataFrame) -> pl.DataFrame:
+    loads = attach(loads, certificates.select("certificate_id", *_OF_THE_PISTON), "certificate_id")
+    loads = with_neutral_inputs(loads.with_columns(weights_in_air=1.0, air_density_kg_m3=STANDARD_AIR_DENSITY))
+    return loads.with_columns(pressure_pa=piston_pressure(loads.to_dict()))
 
 
 def certificate_changes(certificates: pl.DataFrame, weights: pl.DataFrame) -> pl.DataFrame:
@@ -82,26 +98,16 @@ def certificate_changes(certificates: pl.DataFrame, weights: pl.DataFrame) -> pl
         "instrument_key", "certificate_date", pl.col("condition").eq_missing("as left"), "certificate_id"
     )
     pairs = balances.with_columns(
+        later_id="certificate_id",
         earlier_id=pl.col("certificate_id").shift().over("instrument_key"),
         from_date=pl.col("certificate_date").shift(),
         to_date="certificate_date",
     )
     pairs = pairs.filter(given("earlier_id"), pl.col("from_date") < pl.col("to_date")).with_row_index("pair")
-    piston = (
-        "effective_area_m2",
-        "lambda_per_pa",
-        "lambda2_per_pa2",
-        "reference_temperature_c",
-        "thermal_expansion_per_k",
-        "tare_pressure_pa",
-    )
-    loads = attach(_loads(pairs, weights), balances.select("certificate_id", *piston), "certificate_id")
-    loads = with_neutral_inputs(loads.with_columns(weights_in_air=1.0, air_density_kg_m3=STANDARD_AIR_DENSITY))
-    loads = loads.with_columns(pressure=piston_pressure(loads.to_dict()))
-    later = loads.filter("later").select(
-        "pair", "load", to_pressure_pa="pressure", from_pressure_pa=loads.filter(~pl.col("later"))["pressure"]
-    )
+    earlier = _with_pressures(_loads(pairs, weights, "earlier"), balances)
+    later = _with_pressures(_loads(pairs, weights, "later"), balances)
+    loads = later.select("pair", "load", from_pressure_pa=earlier["pressure_pa"], to_pressure_pa="pressure_pa")
     change = pl.col("to_pressure_pa") - pl.col("from_pressure_pa")
-    return attach(later, pairs.select("pair", "instrument_key", "from_date", "to_date"), "pair").with_columns(
+    return attach(loads, pairs.select("pair", "instrument_key", "from_date", "to_date"), "pair").with_columns(
         change_pa=change, relative_change=change / pl.col("from_pressure_pa")
     )

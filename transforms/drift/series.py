@@ -30,8 +30,8 @@ def _without_twins(grid: pl.DataFrame) -> pl.DataFrame:
     return grid.join(twins, on=["instrument_key", "nominal_pressure_pa"], how="anti").drop("rank")
 
 
-def _on_latest_points(deviations: pl.DataFrame) -> pl.DataFrame:
-    """Each calibration's curve at the nominal pressures of the latest, so that other points and units still compare."""
+def _latest_points(deviations: pl.DataFrame) -> pl.DataFrame:
+    """Gives each gauge's nominal pressures: those of its latest calibration, and any earlier ones beyond its ends."""
     nominal = pl.col("nominal_pressure_pa")
     span = (nominal.max() - nominal.min()).over("instrument_key")
     # A check at a few points adds its own, but does not take the place of a whole curve.
@@ -47,19 +47,24 @@ def _on_latest_points(deviations: pl.DataFrame) -> pl.DataFrame:
     reach = _SNAP * pl.col("span")
     # A run has round nominal pressures, and the certificate adopted from it has the measured ones.
     rank = pl.struct("whole", "run_date", "measured", "condition", "run_id").rank("dense")
-    grid = _without_twins(
+    return _without_twins(
         deviations.filter(pl.col("latest") | ~nominal.is_between(low - reach, high + reach))
         .with_columns(rank=rank)
         .sort("instrument_key", nominal, "rank", "item")
         .unique(["instrument_key", "nominal_pressure_pa"], keep="last", maintain_order=True)
         .select("instrument_key", "item", nominal, "span", "rank")
     )
+
+
+def _on_latest_points(deviations: pl.DataFrame) -> pl.DataFrame:
+    """Each calibration's curve at the nominal pressures of the latest, so that other points and units still compare."""
+    nominal, reach = pl.col("nominal_pressure_pa"), _SNAP * pl.col("span")
     curve = ["instrument_key", "run_date", "condition", "run_id"]
     curves = deviations.with_columns(curve=pl.struct(curve).rank("dense"))
     wanted = (
         curves.select("curve", *curve, "quantity", "unit", "measured", "reference_key")
         .unique("curve")
-        .join(grid, on="instrument_key")
+        .join(_latest_points(deviations), on="instrument_key")
         .sort(nominal)
     )
     known = curves.select("curve", *_BLENDED, "shared_source", at=nominal).sort("at")
@@ -98,11 +103,8 @@ def _on_latest_points(deviations: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def observations(history: pl.DataFrame) -> pl.DataFrame:
-    """Rows sorted by `series` and date. `adjusted` marks a value that starts a new `segment`.
-
-    `own_u` and `shared_u` are standard uncertainties; `own_u` is null where none was stated.
-    """
+def _in_series(history: pl.DataFrame) -> pl.DataFrame:
+    """Gives the history's values at points that compare over time."""
     columns = [*SERIES, "run_date", "condition", "measured", "reference_key", "shared_source", *_BLENDED]
     deviation, nominal = equals("quantity", "deviation"), pl.col("nominal_pressure_pa")
     others = history.filter(~deviation).sort("run_date", "item")
@@ -112,35 +114,45 @@ def observations(history: pl.DataFrame) -> pl.DataFrame:
     others = others.filter(((nominal / latest_extent - 1).abs() <= _SNAP).fill_null(True)).with_columns(
         item=pl.col("item").last().over(*same, pl.col("item").str.to_lowercase()), nominal_pressure_pa=latest_extent
     )
-    rows = pl.concat([others.select(columns), _on_latest_points(history.filter(deviation)).select(columns)])
-    names = (
-        rows.select(SERIES)
-        .unique()
-        .sort("instrument_key", "quantity", nominal, "item", "unit")
-        .with_row_index("series")
-    )
-    rows = rows.join(names, on=SERIES, nulls_equal=True).drop(SERIES)
+    return pl.concat([others.select(columns), _on_latest_points(history.filter(deviation)).select(columns)])
 
-    found, left = equals("condition", "as found"), equals("condition", "as left")
-    day = pl.col("series").cast(pl.Int64) * 2**20 + pl.col("run_date").cast(pl.Int64) + 2**19
-    rows = rows.with_columns(day=day, found=found).with_columns(
-        adjusted=left | (~pl.col("found") & pl.col("found").any().over("day"))
-    )
+
+def _one_value_a_day(rows: pl.DataFrame) -> pl.DataFrame:
+    """Keeps a value before and one after any adjustment. `slot` numbers them, in the order of series and time."""
+    day = pl.col("series").cast(pl.Int64) * 2**20 + pl.col("run_date").cast(pl.Int64) + 2**19  # one number for both
+    rows = rows.with_columns(day=day, as_found=equals("condition", "as found"))
+    follows_as_found = ~pl.col("as_found") & pl.col("as_found").any().over("day")
+    rows = rows.with_columns(adjusted=equals("condition", "as left") | follows_as_found)
     rows = rows.with_columns(slot=2 * pl.col("day") + pl.col("adjusted")).sort("slot", "value")
-    if rows["slot"].n_unique() < len(rows):
-        # Values of one day are no independent calibrations: their mean counts once, with their mean uncertainty.
-        # A certificate of the day of a run only repeats that run.
-        rows = rows.filter(pl.col("measured") | ~pl.col("measured").any().over("slot"))
-        source = pl.col("shared_source")
-        rows = rows.group_by("slot", maintain_order=True).agg(
-            pl.col("series", "run_date", "adjusted", "measured", "reference_key").first(),
-            pl.col(_BLENDED).mean(),
-            shared_source=pl.when(source.n_unique() == 1).then(source.first()),
-        )
-    # So does one that is dated a little later and has the run's value.
+    if rows["slot"].n_unique() == len(rows):
+        return rows
+    # Values of one day are no independent calibrations: their mean counts once, with their mean uncertainty.
+    # A certificate of the day of a run only repeats that run.
+    rows = rows.filter(pl.col("measured") | ~pl.col("measured").any().over("slot"))
+    source = pl.col("shared_source")
+    return rows.group_by("slot", maintain_order=True).agg(
+        pl.col("series", "run_date", "adjusted", "measured", "reference_key").first(),
+        pl.col(_BLENDED).mean(),
+        shared_source=pl.when(source.n_unique() == 1).then(source.first()),
+    )
+
+
+def _without_copies(rows: pl.DataFrame) -> pl.DataFrame:
+    """A certificate that is dated a little after a run, and has its value, only repeats that run."""
     soon = (pl.col("series") == pl.col("series").shift()) & (pl.col("run_date").diff().dt.total_days() <= NEAR_DAYS)
     alike = pl.col("value").diff().abs() <= _ROUNDED * pl.col("uncertainty")
-    rows = rows.filter(~(soon & alike & pl.col("measured").shift() & ~pl.col("measured")).fill_null(False))
+    return rows.filter(~(soon & alike & pl.col("measured").shift() & ~pl.col("measured")).fill_null(False))
+
+
+def observations(history: pl.DataFrame) -> pl.DataFrame:
+    """Rows sorted by `series` and date. `adjusted` marks a value that starts a new `segment`.
+
+    `own_u` and `shared_u` are standard uncertainties; `own_u` is null where none was stated.
+    """
+    rows = _in_series(history)
+    names = rows.select(SERIES).unique().sort("instrument_key", "quantity", "nominal_pressure_pa", "item", "unit")
+    names = names.with_row_index("series")
+    rows = _without_copies(_one_value_a_day(rows.join(names, on=SERIES, nulls_equal=True).drop(SERIES)))
     shared = pl.when(given("shared_source") & given("uncertainty")).then("reference_uncertainty").fill_null(0.0) / K
     rows = rows.with_columns(shared_u=shared).with_columns(
         own_u=((pl.col("uncertainty") / K) ** 2 - pl.col("shared_u") ** 2).clip(0).sqrt()
@@ -163,8 +175,8 @@ def years_between(start: pl.Expr, end: pl.Expr) -> pl.Expr:
 def changes(rows: pl.DataFrame) -> pl.DataFrame:
     """Lists each change from as left to as found."""
     gap = years_between(pl.col("run_date").shift(), pl.col("run_date"))
-    found = rows.select("series", "run_date", "starts", "adjusted", change=pl.col("value").diff(), gap_years=gap)
-    return found.filter(~pl.col("starts"), ~pl.col("adjusted"))
+    steps = rows.select("series", "run_date", "starts", "adjusted", change=pl.col("value").diff(), gap_years=gap)
+    return steps.filter(~pl.col("starts"), ~pl.col("adjusted"))
 
 
 def summarised(rows: pl.DataFrame) -> pl.DataFrame:

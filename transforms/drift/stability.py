@@ -5,7 +5,9 @@ import polars as pl
 from schemas.drift import CERTIFICATE_CHANGES, PREDICTION_ERRORS, RECALIBRATION_DRIFT, STABILITY, TRENDS
 from schemas.expressions import absent, equals, given, term
 from schemas.fields import TERMS, Terms
+from schemas.rules import MASSES
 from schemas.runs import Context, Results
+from schemas.settings import Lab
 from transforms.common import K, amount, attach
 from transforms.drift.advice import with_advice
 from transforms.drift.forecast import Forecast, after, as_quadratic, knots
@@ -19,78 +21,62 @@ from transforms.traceability import add_months, interval_months
 
 _TREND_STEPS = 4  # from the last calibration to the due date
 # A relative error in one of these is the same relative error in pressure.
-_PROPORTIONAL = (
-    "effective area",
-    "true mass",
-    "conventional mass",
-    "apparent mass",
-    "dividing ratio",
-    "transmission coefficient",
-)
+_PROPORTIONAL = ("effective area", *MASSES, "dividing ratio", "transmission coefficient")
+
+
+def _register(lab: Lab) -> pl.DataFrame:
+    def as_row(terms: object) -> dict[str, object] | None:
+        return terms._asdict() if isinstance(terms, Terms) else None
+
+    rows = [
+        {"instrument_key": key, "limit": as_row(entry.permissible_error), "stability": as_row(entry.stability)}
+        for key, entry in lab.instruments.items()
+    ]
+    return pl.DataFrame(rows, schema={"instrument_key": pl.String, "limit": TERMS, "stability": TERMS})
+
+
+def _in_unit_of_series(terms: str) -> pl.Expr:
+    """What the terms of a pressure in this column amount to in the tracked quantity; null if they say nothing of it."""
+    nominal = pl.col("nominal_pressure_pa")
+    extent = pl.max_horizontal(nominal.max() - nominal.min(), nominal.abs().max()).over("instrument_key", "quantity")
+    span = pl.max_horizontal("certified_span", extent)
+    total = (
+        pl.when(equals("quantity", "deviation"))
+        .then(amount(terms, nominal) + term(terms, "of_span") * span)
+        .when(equals("quantity", *_PROPORTIONAL))
+        .then((term(terms, "relative") + term(terms, "of_span")) * pl.col("last_value").abs())
+    )
+    return pl.when(total > 0).then(total)
 
 
 def _with_register(series: pl.DataFrame, context: Context) -> pl.DataFrame:
-    """The interval, the limit and the stated B12 of each series."""
-    lab = context.lab
-    register = pl.DataFrame(
-        [
-            {
-                "instrument_key": key,
-                **{
-                    name: terms._asdict()
-                    for name, terms in (("limit", each.permissible_error), ("stability", each.stability))
-                    if isinstance(terms, Terms)
-                },
-            }
-            for key, each in lab.instruments.items()
-        ],
-        schema={"instrument_key": pl.String, "limit": TERMS, "stability": TERMS},
-    )
-    stated_span = pl.col("range_high_pa") - pl.col("range_low_pa")
-    certified = context.certificates.sort("certificate_date", "certificate_id").unique("instrument_key", keep="last")
-    series = attach(
-        attach(series, register, "instrument_key"),
-        certified.select("instrument_key", "certificate_date", "valid_until", certified="stability", span=stated_span),
+    """Adds the interval, the limit and the stated B12 of each series, from the register or the latest certificate."""
+    latest = context.certificates.sort("certificate_date", "certificate_id").unique("instrument_key", keep="last")
+    certified = latest.select(
         "instrument_key",
+        "certificate_date",
+        "valid_until",
+        certified_stability="stability",
+        certified_span=pl.col("range_high_pa") - pl.col("range_low_pa"),
     )
-    series = series.with_columns(
-        pl.coalesce("stability", "certified"), interval_months=interval_months(pl.col("instrument_key"), lab)
-    )
-    nominal, size, deviation = (
-        pl.col("nominal_pressure_pa"),
-        pl.col("last_value").abs(),
-        equals("quantity", "deviation"),
-    )
-    extent = pl.max_horizontal(nominal.max() - nominal.min(), nominal.abs().max()).over("instrument_key", "quantity")
-    span = pl.max_horizontal("span", extent)
-
-    def of_series(column: str) -> pl.Expr:
-        relative = (term(column, "relative") + term(column, "of_span")) * size
-        total = (
-            pl.when(deviation)
-            .then(amount(column, nominal) + term(column, "of_span") * span)
-            .when(equals("quantity", *_PROPORTIONAL))
-            .then(relative)
-        )
-        return pl.when(total > 0).then(total)
-
-    # An initial check is no calibration, and does not put off the next one.
-    calibrated = (
-        context.history.filter(~pl.col("initial_check"))
-        .group_by("instrument_key")
-        .agg(calibrated=pl.col("run_date").max())
-    )
-    series, since = attach(series, calibrated, "instrument_key"), pl.min_horizontal("last_date", "calibrated")
-    repeats_it = (pl.col("certificate_date") - since).dt.total_days().is_between(0, NEAR_DAYS)
-    own_validity = pl.when(repeats_it).then("valid_until")
+    series = attach(attach(series, _register(context.lab), "instrument_key"), certified, "instrument_key")
+    series = series.with_columns(pl.coalesce("stability", "certified_stability"))
+    limit_of_run = pl.when(pl.col("permissible_error") > 0).then("permissible_error")
     return series.with_columns(
-        permissible_error=pl.coalesce(
-            pl.when(pl.col("permissible_error") > 0).then("permissible_error"), of_series("limit")
-        ),
-        stated_b12=of_series("stability") / term("stability", "divisor"),
-        calibrated=since,
-        next_due_date=pl.coalesce(own_validity, add_months(since, pl.col("interval_months"))),
+        interval_months=interval_months(pl.col("instrument_key"), context.lab),
+        permissible_error=pl.coalesce(limit_of_run, _in_unit_of_series("limit")),
+        stated_b12=_in_unit_of_series("stability") / term("stability", "divisor"),
     )
+
+
+def _with_due_date(series: pl.DataFrame, history: pl.DataFrame) -> pl.DataFrame:
+    """An initial check is no calibration, and does not put off the next one."""
+    latest = history.filter(~pl.col("initial_check")).group_by("instrument_key").agg(calibrated=pl.max("run_date"))
+    series = attach(series, latest, "instrument_key")
+    series = series.with_columns(calibrated=pl.min_horizontal("last_date", "calibrated"))
+    is_certified = (pl.col("certificate_date") - pl.col("calibrated")).dt.total_days().is_between(0, NEAR_DAYS)
+    end_of_interval = add_months(pl.col("calibrated"), pl.col("interval_months"))
+    return series.with_columns(next_due_date=pl.coalesce(pl.when(is_certified).then("valid_until"), end_of_interval))
 
 
 def _with_exact_steps(series: pl.DataFrame, pairs: pl.DataFrame) -> pl.DataFrame:
@@ -117,21 +103,28 @@ def _with_exact_steps(series: pl.DataFrame, pairs: pl.DataFrame) -> pl.DataFrame
     )
 
 
+def _with_measured_steps(series: pl.DataFrame, pairs: pl.DataFrame) -> pl.DataFrame:
+    """Until a later value confirms a step, its size is the measured change. That of a few days is mostly scatter."""
+    spans_months = (pl.col("to_date") - pl.col("from_date")).dt.total_days() > NEAR_DAYS
+    measured = pairs.filter(spans_months).select("series", step_date="to_date", measured_step="change")
+    series = attach(series, measured, ["series", "step_date"])
+    return series.with_columns(step_size=pl.coalesce(pl.when(~pl.col("confirmed")).then("measured_step"), "step_size"))
+
+
 def _with_verdict(series: pl.DataFrame, profiles: pl.DataFrame) -> pl.DataFrame:
     """A standard whose line has a slope needs a look, even if wander could explain that slope."""
     standard = pl.col("instrument_key").is_in(profiles.filter(role="standard")["instrument_key"].implode())
+    stepped = given("step_date")
+    may_move = pl.col("sloped") | (pl.col("drift_probability") + pl.col("wander_probability") > PROBABLE)
+    # The first that holds gives the pattern and the behaviour.
     verdicts = (
         (~pl.col("testable") | absent("offset"), "too little history", "too little history"),
-        (given("step_date") & ~pl.col("confirmed"), "step", "a step or a wrong value"),
-        (given("step_date") & pl.col("drifts"), "step", "a step within a drift"),
-        (given("step_date"), "step", "a step"),
+        (stepped & ~pl.col("confirmed"), "step", "a step or a wrong value"),
+        (stepped & pl.col("drifts"), "step", "a step within a drift"),
+        (stepped, "step", "a step"),
         (pl.col("drifts"), "drift", "drifts"),
         (pl.col("sloped") & standard, "drift", "drifts or wanders"),
-        (
-            pl.col("sloped") | (pl.col("drift_probability") + pl.col("wander_probability") > PROBABLE),
-            "stable",
-            "may wander",
-        ),
+        (may_move, "stable", "may wander"),
         (pl.lit(True), "stable", "stable"),
     )
     return series.with_columns(
@@ -190,7 +183,7 @@ def _trends(rows: pl.DataFrame, series: pl.DataFrame) -> pl.DataFrame:
     future = pl.concat(ahead.with_columns(trend_date=day) for day in dates).with_columns(
         fitted_value=_predicted(years), prediction_uncertainty=after("band", years)
     )
-    return pl.concat(TRENDS.conform(each) for each in (past, future))
+    return pl.concat([TRENDS.conform(past), TRENDS.conform(future)])
 
 
 def _of_history(context: Context) -> Results:
@@ -206,7 +199,9 @@ def _of_history(context: Context) -> Results:
     )
     series = attach(attach(series.drop("first_date"), whole, "series"), kept.group_by("series").len(), "series")
     series = _with_exact_steps(series.with_columns(thinned=pl.col("len") < pl.col("count")), pairs)
-    series = _with_forecast(_with_register(_with_verdict(series, context.profiles), context), forecast)
+    series = _with_verdict(_with_measured_steps(series, pairs), context.profiles)
+    series = _with_due_date(_with_register(series, context), context.history)
+    series = _with_forecast(series, forecast)
     series = with_advice(series, context.lab.settings.drift)
     fitted = attach(rows, judged.select("slot", "fitted_value"), "slot")
     tables = {

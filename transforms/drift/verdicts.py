@@ -27,6 +27,13 @@ class Judged(NamedTuple):
     forecast: Forecast
 
 
+class _Lines(NamedTuple):
+    """What `fit_lines` has found."""
+
+    of_series: pl.DataFrame
+    fitted_values: pl.Series
+
+
 def _likeliest_events(rows: pl.DataFrame, forecast: Forecast) -> pl.DataFrame:
     """Gives a row for each series. Nothing can tell a jump from a wrong value in a segment's last result."""
     ends = (pl.col("starts") | pl.col("adjusted")).shift(-1, fill_value=True)
@@ -35,7 +42,8 @@ def _likeliest_events(rows: pl.DataFrame, forecast: Forecast) -> pl.DataFrame:
         forecast.events
     )
     events = events.with_columns(
-        jump_probability=jump + wrong * pl.col("ends"), wrong_probability=wrong * ~pl.col("ends")
+        jump_probability=pl.when("ends").then(jump + wrong).otherwise(jump),
+        wrong_probability=pl.when("ends").then(0.0).otherwise(wrong),
     )
     return events.group_by("series", maintain_order=True).agg(
         jump_date=pl.col("run_date").get(jump.arg_max()),
@@ -69,24 +77,28 @@ def _with_lines_beside_steps(series: pl.DataFrame, rows: pl.DataFrame) -> tuple[
     """Fits the line of each stepped series again, with a level of its own after the step."""
     if (stepped := series.filter(given("step_date"))).is_empty():
         return series.with_columns(confirmed=pl.lit(None, pl.Boolean)), rows
-    own = rows.with_row_index("row").join(stepped.select("series", "step_date"), on="series", maintain_order="left")
+    stepped_rows = rows.with_row_index("row").join(
+        stepped.select("series", "step_date"), on="series", maintain_order="left"
+    )
     is_step = (pl.col("run_date") == pl.col("step_date")) & ~pl.col("adjusted")
     later = ~(pl.col("starts") | pl.col("adjusted")).shift(-1, fill_value=True)
-    confirmed = own.with_columns(repeated=is_step & later).group_by("series").agg(confirmed=pl.col("repeated").any())
-    own = own.with_columns(segment=pl.col("segment") + is_step.cum_sum().over("series"))
-    lines, fitted = fit_lines(own, floats(stepped, "risk"))
-    anew = lines.select("slope", "slope_interval", "line_is_significant", "scatter_ratio").with_columns(
+    confirmed = (
+        stepped_rows.with_columns(repeated=is_step & later).group_by("series").agg(confirmed=pl.col("repeated").any())
+    )
+    stepped_rows = stepped_rows.with_columns(segment=pl.col("segment") + is_step.cum_sum().over("series"))
+    lines, fitted = fit_lines(stepped_rows, floats(stepped, "risk"))
+    refitted = lines.select("slope", "slope_interval", "line_is_significant", "scatter_ratio").with_columns(
         stepped["series"]
     )
-    series = attach(series.update(anew, on="series", include_nulls=True), confirmed, "series")
-    return series, rows.with_columns(rows["fitted_value"].clone().scatter(own["row"], nullable(fitted)))
+    series = attach(series.update(refitted, on="series", include_nulls=True), confirmed, "series")
+    return series, rows.with_columns(rows["fitted_value"].clone().scatter(stepped_rows["row"], nullable(fitted)))
 
 
-def _judged(rows: pl.DataFrame, series: pl.DataFrame, lines: tuple[pl.DataFrame, pl.Series]) -> Judged:
+def _judged(rows: pl.DataFrame, series: pl.DataFrame, lines: _Lines) -> Judged:
     forecast = Forecast(rows, series)
-    series = series.hstack(lines[0]).hstack(forecast.means)
+    series = series.hstack(lines.of_series).hstack(forecast.means)
     series = _with_steps(series.with_columns(pl.col("testable") & given("slope_interval")), rows, forecast)
-    series, rows = _with_lines_beside_steps(series, rows.with_columns(fitted_value=lines[1]))
+    series, rows = _with_lines_beside_steps(series, rows.with_columns(fitted_value=lines.fitted_values))
     sloped = pl.col("line_is_significant").fill_null(False) & pl.col("testable")
     drifts = sloped & (pl.col("drift_probability") > PROBABLE)
     if "curve_drifts" in series:
@@ -94,12 +106,10 @@ def _judged(rows: pl.DataFrame, series: pl.DataFrame, lines: tuple[pl.DataFrame,
     return Judged(series.with_columns(drifts=drifts, sloped=sloped), rows, forecast)
 
 
-def _prepared(
-    rows: pl.DataFrame, risk: float, profiles: pl.DataFrame
-) -> tuple[pl.DataFrame, tuple[pl.DataFrame, pl.Series]]:
+def _series_and_lines(rows: pl.DataFrame, risk: float, profiles: pl.DataFrame) -> tuple[pl.DataFrame, _Lines]:
     series = with_fleets(with_risk(summarised(rows), pl.col("testable"), risk), changes(rows), profiles)
     lines, fitted = fit_lines(rows, floats(series, "risk"))
-    return series, (lines, nullable(fitted))
+    return series, _Lines(lines, nullable(fitted))
 
 
 def _with_curves(
@@ -109,7 +119,8 @@ def _with_curves(
     if (curves := levels_and_tilts(rows)).is_empty():
         return rows, series
     curves = in_segments(curves)
-    verdicts = _judged(curves, *_prepared(curves, risk / 2, _NO_FLEETS)).series
+    curve_series, lines = _series_and_lines(curves, risk / 2, _NO_FLEETS)
+    verdicts = _judged(curves, curve_series, lines).series
     verdicts = verdicts.group_by("instrument_key").agg(
         pl.col("drifts", "sloped").any(), pl.col("step_date").max().alias("run_date")
     )
@@ -137,5 +148,6 @@ def _with_curves(
 
 def judge(rows: pl.DataFrame, risk: float, profiles: pl.DataFrame = _NO_FLEETS) -> Judged:
     """Judges the rows of `observations`. `risk` is that of a false alarm for each instrument."""
-    series, lines = _prepared(rows, risk, profiles)
-    return _judged(*_with_curves(rows, series, lines[0]["slope"], risk), lines)
+    series, lines = _series_and_lines(rows, risk, profiles)
+    rows, series = _with_curves(rows, series, lines.of_series["slope"], risk)
+    return _judged(rows, series, lines)

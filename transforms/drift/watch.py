@@ -7,7 +7,7 @@ from schemas.drift import PREDICTION_ERRORS, REFERENCE_WATCH
 from schemas.expressions import equals, given
 from transforms.common import attach
 from transforms.drift import behaviours
-from transforms.drift.forecast import Series
+from transforms.drift.forecast import ScaledSeries
 from transforms.drift.series import summarised
 from transforms.fitting import nullable
 
@@ -28,11 +28,13 @@ def prediction_errors(rows: pl.DataFrame) -> pl.DataFrame:
     rows = rows.with_columns(order=order).filter(pl.col("order") == pl.col("order").max().over("instrument_key"))
     if rows.is_empty():
         return PREDICTION_ERRORS.conform(pl.DataFrame(schema=PREDICTION_ERRORS.dtypes))
-    alone = dict.fromkeys(("fleet", "fleet_unit", "fleet_slope"), pl.lit(None, pl.Float64))
-    series, errors, deviations = Series(rows, summarised(rows).with_columns(**alone)), *np.full((2, len(rows)), np.nan)
+    no_fleet = dict.fromkeys(("fleet", "fleet_unit", "fleet_slope"), pl.lit(None, pl.Float64))
+    series = ScaledSeries(rows, summarised(rows).with_columns(**no_fleet))
+    errors, deviations = np.full((2, len(rows)), np.nan)
     for members, index, histories in series.in_blocks():
-        found = behaviours.prediction_errors(histories, series.own_prior(members))
-        errors[index], deviations[index] = (each * series.unit[members] for each in found)
+        errors_in_units, deviations_in_units = behaviours.prediction_errors(histories, series.own_prior(members))
+        errors[index] = errors_in_units * series.unit[members]
+        deviations[index] = deviations_in_units * series.unit[members]
     shared, source = pl.col("shared_u"), pl.col("shared_source")
     # A reference that gives too high a pressure lowers a gauge's deviation and a balance's area alike.
     of_pressure = -pl.coalesce(pl.when(size > 0).then("nominal_pressure_pa"), "value")

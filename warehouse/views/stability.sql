@@ -1,7 +1,7 @@
 with stated_spans as (
     select runs.instrument_key, last(results.span_pa order by runs.run_date, runs.run_id) as span_pa
     from record.manometer_results as results
-    join record.current_runs as runs using (evaluation_id)
+    join record.counted_runs as runs using (evaluation_id)
     group by runs.instrument_key
 ),
 
@@ -12,18 +12,19 @@ scaled as (
         coalesce(
             stated_spans.span_pa,
             nullif(greatest(
-                max(nominal_pressure_pa) over own - min(nominal_pressure_pa) over own,
-                max(abs(nominal_pressure_pa)) over own
+                max(nominal_pressure_pa) over of_instrument - min(nominal_pressure_pa) over of_instrument,
+                max(abs(nominal_pressure_pa)) over of_instrument
             ), 0)
         ) as span_pa,
         case
-            when quantity like '%deviation' then 'span'
+            when quantities.is_deviation then 'span'
             when quantity = 'distortion coefficient' then 'distortion'
             when quantity <> 'zero signal' and last_value <> 0 then 'value'
         end as basis
     from record.stability as stability
     left join stated_spans using (instrument_key)
-    window own as (partition by instrument_key)
+    left join record.quantities as quantities using (quantity)
+    window of_instrument as (partition by instrument_key)
 ),
 
 -- Today and on the due date, how many standard deviations the true value lies beyond each limit.
