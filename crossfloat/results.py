@@ -1,5 +1,7 @@
 """Prints what `evaluate` and `pressure` find."""
 
+from typing import Any
+
 import polars as pl
 
 from crossfloat.rows import show_json, show_table
@@ -13,31 +15,37 @@ def _as_json(results: dict[str, pl.DataFrame]) -> dict[str, object]:
     return {name: rows.drop("run_id").to_dicts() for name, rows in results.items() if name != "runs"}
 
 
+def _show_run(run: dict[str, Any], tables: dict[str, list[dict[str, Any]]]) -> None:
+    data = RunData(run, tables)
+    say(", ".join(str(run[name]) for name in ("instrument", "kind", "run_date", "condition") if run[name]))
+    for section in sections(data):
+        say()
+        say(section.title)
+        for name, value in section.facts:
+            say(f"  {name}: {value}")
+        if section.rows:
+            show_table(section.headings, section.rows, section.numeric)
+    if data["findings"]:
+        say()
+        say("Findings")
+        for finding in data["findings"]:
+            say(f"  {finding['message']}")
+    say()
+
+
 def show_results(results: dict[str, pl.DataFrame], as_json: bool) -> None:
     if as_json:
         show_json(_as_json(results))
         return
     for run in results["runs"].to_dicts():
-        data = RunData(run, {name: rows.filter(run_id=run["run_id"]).to_dicts() for name, rows in results.items()})
-        say(", ".join(str(run[name]) for name in ("instrument", "kind", "run_date", "condition") if run[name]))
-        for section in sections(data):
-            say()
-            say(section.title)
-            for name, value in section.facts:
-                say(f"  {name}: {value}")
-            if section.rows:
-                show_table(section.headings, section.rows, section.numeric)
-        for number, finding in enumerate(data["findings"]):
-            if not number:
-                say()
-                say("Findings")
-            say(f"  {finding['message']}")
-        say()
+        tables = {name: rows.filter(run_id=run["run_id"]).to_dicts() for name, rows in results.items()}
+        _show_run(run, tables)
 
 
 def show_load(results: dict[str, pl.DataFrame], trim: str, as_json: bool) -> None:
+    load = results["pressure_points"]["load"][0]
     if as_json:
-        show_json({"load": results["pressure_points"]["load"][0], "trim": trim or None} | _as_json(results))
+        show_json({"load": load, "trim": trim or None} | _as_json(results))
         return
-    say(f"Load: {results['pressure_points']['load'][0]}" + (f", with a trim of {trim}" if trim else ""))
+    say(f"Load: {load}, with a trim of {trim}" if trim else f"Load: {load}")
     show_results(results, as_json=False)

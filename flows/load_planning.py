@@ -26,45 +26,51 @@ class Balance:
 
     def generate(self, loads: Sequence[tuple[str, str]]) -> dict[str, pl.DataFrame]:
         """Each load is weight names and a trim with its unit."""
+        text = run_file({"kind": "pressure", **self.keys}, ("load", "trim"), loads)
         try:
-            return self.bench.evaluate_text(run_file({"kind": "pressure", **self.keys}, ("load", "trim"), loads), "")
+            return self.bench.evaluate_text(text, "")
         except RefusedError as refusal:
-            lines = dict.fromkeys(replace(fault, line=None).describe("") for fault in refusal.faults)
-            raise CrossfloatError(
-                "\n".join([*lines, 'Any key of a pressure run can be given as --set "key=value".'])
-            ) from None
+            # The user wrote no file, so its lines mean nothing, and a fault of several loads is told once.
+            faults = dict.fromkeys(replace(fault, line=None).describe("") for fault in refusal.faults)
+            advice = 'Any key of a pressure run can be given as --set "key=value".'
+            raise CrossfloatError("\n".join([*faults, advice])) from None
 
     def _points(self, loads: Sequence[list[str]], trims_kg: Sequence[float]) -> pl.DataFrame:
-        return self.generate([("+".join(load), f"{trim:.10f} kg") for load in loads for trim in trims_kg])[
-            "pressure_points"
-        ]
+        """One row for each load with each trim."""
+        rows = [("+".join(load), f"{trim:.10f} kg") for load in loads for trim in trims_kg]
+        return self.generate(rows)["pressure_points"]
 
     @property
-    def _owner(self) -> str:
+    def _weight_set(self) -> str:
+        """The instrument whose certificate lists the weights."""
         return self.keys.get("weights", self.keys["instrument"])
 
-    def _weights(self) -> list[str]:
-        context = self.bench.certificates(instrument_key(self._owner, self.bench.lab))
+    def _weight_names(self) -> list[str]:
+        context = self.bench.certificates(instrument_key(self._weight_set, self.bench.lab))
         try:
             day = parse_date(self.keys["date"], self.bench.lab.settings.date_order)
         except BadValueError as error:
             raise CrossfloatError(str(error)) from None
-        if not (names := weights_on(context, day)):
+        names = weights_on(context, day)
+        if not names:
             raise CrossfloatError(
-                f"no certificate of {self._owner} dated on or before {self.keys['date']} lists weights: "
+                f"no certificate of {self._weight_set} dated on or before {self.keys['date']} lists weights: "
                 "add one, or name a set with --weights"
             )
         return names
 
     def always_on(self) -> str:
-        """Where no name tells, it is the first on the balance's own certificate. A lent set may have no piston."""
-        names = self._weights()
-        own, used = (instrument_key(name, self.bench.lab) for name in (self.keys["instrument"], self._owner))
-        if not (parts := floating_parts(names)) and used != own:
+        """The weights that are named like a piston or a carrier, or else the first on the balance's certificate."""
+        names = self._weight_names()
+        if parts := floating_parts(names):
+            return "+".join(parts)
+        lab = self.bench.lab
+        is_lent = instrument_key(self._weight_set, lab) != instrument_key(self.keys["instrument"], lab)
+        if is_lent:  # such a set may have no piston
             raise CrossfloatError(
-                f"no weight of {self._owner} is named like a piston: say with --base which are always on"
+                f"no weight of {self._weight_set} is named like a piston: say with --base which are always on"
             )
-        return "+".join(parts or names[:1])
+        return names[0]
 
     def _target(self, wanted: str) -> tuple[float, Unit]:
         try:
@@ -78,10 +84,12 @@ class Balance:
 
     def load_for(self, wanted: str, base: str) -> tuple[str, str]:
         """Returns the load and trim that give the pressure `wanted`. `base` is what is always on the piston."""
-        (target_pa, unit), always = self._target(wanted), [name.strip() for name in base.split("+")]
+        target_pa, unit = self._target(wanted)
+        always_on = [name.strip() for name in base.split("+")]
         try:
-            load, trim_kg = plan_load(self._points, self._weights(), always, target_pa)
+            load, trim_kg = plan_load(self._points, self._weight_names(), always_on, target_pa)
         except OutOfReachError as limit:
             reach = f"{limit.pressure_pa / unit.factor:.7g} {unit.name}"
             raise CrossfloatError(f"{wanted} is out of reach: {limit.what} {reach}") from None
-        return "+".join(load), "" if trim_kg is None else f"{1e3 * trim_kg:.4f} g"
+        trim = "" if trim_kg is None else f"{1e3 * trim_kg:.4f} g"
+        return "+".join(load), trim

@@ -10,7 +10,8 @@ from typing import NamedTuple
 from warehouse.database import Database, listed
 
 # One row per sheet and way in which the evaluations in the table `changed` can change its results.
-_BEARING = """
+# A certificate applies from its own day, and a value of the history from the day after.
+_AFFECTED_SHEETS = """
     select sheet_id, 'a certificate that it relies on has changed' as reason, true as by_certificate
     from (select sheet_id, run_date, unnest(needs_certificates) as instrument_key from record.sheets)
     join (
@@ -19,7 +20,7 @@ _BEARING = """
     ) using (instrument_key)
     where run_date >= since
     union all
-    select sheet_id, 'the earlier history of a standard has changed', false
+    select sheet_id, 'the earlier history of a standard has changed' as reason, false as by_certificate
     from (select sheet_id, run_date, unnest(needs_history) as instrument_key from record.sheets)
     join (
         select instrument_key, min(run_date) as since from record.history
@@ -27,7 +28,6 @@ _BEARING = """
     ) using (instrument_key)
     where run_date > since
 """
-_TONIGHT = "select evaluation_id from record.evaluations where $night in (night_id, superseded_night_id)"
 
 
 class KnownFile(NamedTuple):
@@ -42,10 +42,15 @@ class KnownFile(NamedTuple):
 
 def files_needed(known: Sequence[KnownFile], keys: set[str]) -> list[KnownFile]:
     """Picks the files about these instruments, about those that these need, and so on; and their other versions."""
-    while more := set().union(*(each.needs for each in known if keys & (each.about or set()))) - keys:
-        keys = keys | more
-    paths = {each.path for each in known if keys & (each.about or set())}
-    return [each for each in known if each.path in paths]
+    wanted_keys = set(keys)
+    while True:
+        picked = [file for file in known if file.about and file.about & wanted_keys]
+        needed_keys = {key for file in picked for key in file.needs}
+        if needed_keys <= wanted_keys:
+            break
+        wanted_keys |= needed_keys
+    paths = {file.path for file in picked}
+    return [file for file in known if file.path in paths]
 
 
 def paths_behind(store: Database, run_ids: Collection[str]) -> list[tuple[str, str]]:
@@ -64,7 +69,7 @@ def queue_dependents(store: Database, evaluation_ids: Iterable[int]) -> None:
     store.execute(
         f"""
         update record.sheets as sheets set pending = queued.reason
-        from (select sheet_id, min(reason) as reason from ({_BEARING}) group by sheet_id) as queued
+        from (select sheet_id, min(reason) as reason from ({_AFFECTED_SHEETS}) group by sheet_id) as queued
         where queued.sheet_id = sheets.sheet_id and sheets.readable and sheets.pending is null
         """,
         changed=listed("evaluation_id", evaluation_ids),
@@ -74,12 +79,19 @@ def queue_dependents(store: Database, evaluation_ids: Iterable[int]) -> None:
 def with_other_certificates(store: Database, night_id: int) -> set[int]:
     """Lists the sheets for which a certificate has come or gone tonight, and was not only recomputed."""
     sql = f"""
-        with changed as ({_TONIGHT} and run_id in (
-            select run_id from record.evaluations group by run_id
-            having bool_or(superseded_night_id is null)
-                <> bool_or(night_id < $night and coalesce(superseded_night_id = $night, true))
-        ))
-        select sheet_id from ({_BEARING}) where by_certificate
+        with runs as (
+            select
+                run_id,
+                bool_or(night_id < $night and coalesce(superseded_night_id = $night, true)) as was_current,
+                bool_or(superseded_night_id is null) as is_current
+            from record.evaluations
+            group by run_id
+        ),
+        changed as (
+            select evaluation_id from record.evaluations join runs using (run_id)
+            where $night in (night_id, superseded_night_id) and was_current <> is_current
+        )
+        select sheet_id from ({_AFFECTED_SHEETS}) where by_certificate
     """
     return set(store.column(sql, night=night_id))
 
@@ -87,11 +99,16 @@ def with_other_certificates(store: Database, night_id: int) -> set[int]:
 def with_changed_standards(store: Database, night_id: int) -> set[str]:
     """Lists the runs that rest on certificates or history that have changed tonight, or were saved over."""
     sql = f"""
-        with changed as ({_TONIGHT} or run_id in (
+        with saved_over as (
             select run_id from record.live_sheets
             where night_id < $night and source_path in (select source_path from record.files where night_id = $night)
-        ))
-        select rests_on.run_id from ({_BEARING}) join record.sheets using (sheet_id)
+        ),
+        changed as (
+            select evaluation_id from record.evaluations
+            where $night in (night_id, superseded_night_id) or run_id in (from saved_over)
+        )
+        select rests_on.run_id from ({_AFFECTED_SHEETS})
+        join record.sheets using (sheet_id)
         join record.rests_on on on_run_id = sheets.run_id
     """
     return set(store.column(sql, night=night_id))

@@ -1,14 +1,13 @@
 """Ten years of a simulated lab, with faults planted for the pipeline to find."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from pathlib import Path
 from random import Random
 
 from crossfloat.demo.balances import CONDITIONS, WEIGHTS_KG, Balance, certificate, cross_float, weighing
-from crossfloat.demo.gauges import Gauge, calibration, gauge_certificate
-from crossfloat.demo.service import service_files
+from crossfloat.demo.gauges import Gauge, Reference, calibration, gauge_certificate, reference_gauge
+from crossfloat.demo.service import DPG_REF_MOVE, Files, service_files
 from schemas.errors import CrossfloatError
 from schemas.text import csv_text
 
@@ -77,110 +76,159 @@ _REGISTER = (
     ("TX-25", "Transmitter, 25 bar, 4 to 20 mA", "", "0.25 % FS", "", ""),
 )
 
-Files = Iterator[tuple[str, date, str]]  # name, day and text
-Calendar = Callable[[int], date]  # the day in the year that lies so many days before its end
+_PB_REF = Balance("PB-REF", area_m2=9.80512e-6, lambda_per_pa=7.5e-13)
+_PB_25 = Balance("PB-25", area_m2=19.6121e-6, lambda_per_pa=6.0e-13)
 
 
-def _balances(year: int, on: Calendar, random: Random) -> Files:
-    reference = Balance("PB-REF", 9.80512e-6, 7.5e-13)
-    if year % 2 == 0:
-        yield (
-            "pb-ref-certificate",
-            on(340),
-            certificate(reference, on(340), random, 14e-6, {"issued by": "Simulated national institute"}),
-        )
-    working = Balance("PB-25", 19.6121e-6, 6.0e-13)
-    yield "pb-25", on(320), cross_float(working, reference, on(320), random, by_loads=False)
-    yield "pb-25-certificate", on(320), certificate(working, on(320), random, 18e-6, {"reference": "PB-REF"})
-    drifting = Balance("PB-50", 9.80391e-6 * (1 + 6e-6 * year), 9.3e-13)
-    yield "pb-50", on(90), cross_float(drifting, reference, on(90), random, by_loads=True)
-    stepped = Balance("PB-100", 4.90272e-6 * (1 + 45e-6 * (year >= YEARS - 1)), 8.1e-13)
-    yield "pb-100", on(150), cross_float(stepped, replace(reference, name="PB-200"), on(150), random, by_loads=False)
-    masses = {"1": 1.0000021, "2": 2.0000064 * (1 - 1.5e-6 * year), "3": 1.9999957, "4": 5.0000112}
-    yield "ws-10", on(200), weighing("WS-10", masses, on(200), random)
+@dataclass(frozen=True)
+class _Year:
+    """One of the lab's years, numbered from 0. The last ends today."""
+
+    number: int
+    today: date
+
+    @property
+    def is_last(self) -> bool:
+        return self.number == YEARS
+
+    def day(self, days_before_end: int) -> date:
+        return self.today - timedelta(days=days_before_end + 364 * (YEARS - self.number))
 
 
-def _on_the_balance(nominal_bar: float) -> tuple[str, float]:
-    """PB-25 makes 5 bar a kilogram."""
-    load = {0: 0, 50: 4, 100: 5, 150: 6, 200: 7, 250: 8}[round(nominal_bar)]
-    balance, names = Balance("PB-25", 19.6121e-6, 6.0e-13), list(WEIGHTS_KG)[:load]
-    return ("+".join(names), balance.pressure(balance.mass(names), 20.5) / 1e5) if load else ("vented", 0.0)
+def _balances(year: _Year, random: Random) -> Files:
+    if year.number % 2 == 0:
+        day = year.day(340)
+        issuer = {"issued by": "Simulated national institute"}
+        yield "pb-ref-certificate", day, certificate(_PB_REF, day, random, uncertainty=14e-6, keys=issuer)
+
+    day = year.day(320)
+    yield "pb-25", day, cross_float(_PB_25, _PB_REF, day, random, by_loads=False)
+    yield "pb-25-certificate", day, certificate(_PB_25, day, random, uncertainty=18e-6, keys={"reference": "PB-REF"})
+
+    day = year.day(90)
+    drifting = Balance("PB-50", area_m2=9.80391e-6 * (1 + 6e-6 * year.number), lambda_per_pa=9.3e-13)
+    yield "pb-50", day, cross_float(drifting, _PB_REF, day, random, by_loads=True)
+
+    day = year.day(150)
+    step = 45e-6 if year.number >= YEARS - 1 else 0.0
+    stepped = Balance("PB-100", area_m2=4.90272e-6 * (1 + step), lambda_per_pa=8.1e-13)
+    yield "pb-100", day, cross_float(stepped, replace(_PB_REF, name="PB-200"), day, random, by_loads=False)
+
+    day = year.day(200)
+    masses_kg = {"1": 1.0000021, "2": 2.0000064 * (1 - 1.5e-6 * year.number), "3": 1.9999957, "4": 5.0000112}
+    yield "ws-10", day, weighing("WS-10", masses_kg, day, random)
 
 
-def _chain(year: int, on: Calendar, random: Random) -> Files:
+def _chain(year: _Year, random: Random) -> Files:
     """DPG-REF and what relies on it. It goes wrong just after its last calibration but one."""
-    moved = 12e-4 * (year == YEARS)
-    yield "dpg-ref-certificate", on(40), gauge_certificate("DPG-REF", 20, on(40), 1e-4 + moved, random)
-    if year == 0:
+    move = DPG_REF_MOVE if year.is_last else 0.0
+    day = year.day(40)
+    yield "dpg-ref-certificate", day, gauge_certificate("DPG-REF", 20, day, slope=1e-4 + move, random=random)
+    if year.number == 0:
         return
-    read = ("reference reading [bar]", lambda nominal: (f"{nominal * (1 + 1e-4):.4f}", nominal * (1 - moved)))
-    by_gauge = {"reference": "DPG-REF"}
-    yield (
-        "dpg-10",
-        on(300),
-        calibration(
-            Gauge("DPG-10", 10, "standard", 0.001, dict(by_gauge)), on(300), random, slope=3e-4, reference=read
-        ),
-    )
+    dpg_ref = reference_gauge(unknown_error=move)
+
+    day = year.day(300)
+    transfer = Gauge("DPG-10", span=10, procedure="standard", step=0.001, keys={"reference": "DPG-REF"})
+    yield "dpg-10", day, calibration(transfer, day, random, slope=3e-4, reference=dpg_ref)
+
     # It reads 0.28 % high in the last year, which the reference's own error hides.
-    worn = Gauge("DG-16", 16, "standard", 0.001, dict(by_gauge))
-    yield "dg-16", on(250), calibration(worn, on(250), random, slope=16e-4 + moved, reference=read)
-    dial = Gauge("BG-6", 6, "basic", 0.01, {"indication": "analogue"}, noise=8e-4, hysteresis=2e-3)
-    stated = {"reference": "DPG-10", "reference uncertainty": "0.006 bar"}
-    yield "bg-6", on(120), calibration(replace(dial, keys=dial.keys | stated), on(120), random, zero=1e-3)
+    day = year.day(250)
+    worn = Gauge("DG-16", span=16, procedure="standard", step=0.001, keys={"reference": "DPG-REF"})
+    yield "dg-16", day, calibration(worn, day, random, slope=16e-4 + move, reference=dpg_ref)
+
+    day = year.day(120)
+    keys: dict[str, object] = {"indication": "analogue", "reference": "DPG-10", "reference uncertainty": "0.006 bar"}
+    dial = Gauge("BG-6", span=6, procedure="basic", step=0.01, keys=keys, noise=8e-4, hysteresis=2e-3)
+    yield "bg-6", day, calibration(dial, day, random, zero=1e-3)
 
 
-def _gauges(year: int, on: Calendar, random: Random) -> Files:
-    by_loads = {
+def _load_on_pb_25(nominal_bar: float) -> tuple[str, float]:
+    """The load for a nominal pressure, and the pressure that it gives. PB-25 makes 5 bar a kilogram."""
+    if nominal_bar == 0:
+        return "vented", 0.0
+    count = {50: 4, 100: 5, 150: 6, 200: 7, 250: 8}[round(nominal_bar)]
+    load = list(WEIGHTS_KG)[:count]
+    return "+".join(load), _PB_25.pressure(_PB_25.mass(load), temperature_c=20.5) / 1e5
+
+
+def _gauges_on_balances(year: _Year, random: Random) -> Files:
+    day = year.day(180)
+    keys: dict[str, object] = {
         "reference": "PB-25",
         "piston temperature": "20.5 degC",
         **CONDITIONS,
         "decision rule": "simple acceptance",
     }
-    gauge = Gauge("DG-250", 250, "basic", 0.001, dict(by_loads))
-    yield (
-        "dg-250",
-        on(180),
-        calibration(gauge, on(180), random, zero=-1e-4, slope=1.5e-4, reference=("reference load", _on_the_balance)),
-    )
-    gauge = Gauge("DG-400", 400, "comprehensive", 0.01, {"reference": "PB-REF", "decision rule": "guard band"})
-    yield "dg-400", on(60), calibration(gauge, on(60), random, slope=1.2e-4 * year)
+    by_loads = Reference("reference load", _load_on_pb_25)
+    steady = Gauge("DG-250", span=250, procedure="basic", step=0.001, keys=keys)
+    yield "dg-250", day, calibration(steady, day, random, zero=-1e-4, slope=1.5e-4, reference=by_loads)
+
+    day = year.day(60)
+    keys = {"reference": "PB-REF", "decision rule": "guard band"}
+    drifting = Gauge("DG-400", span=400, procedure="comprehensive", step=0.01, keys=keys)
+    yield "dg-400", day, calibration(drifting, day, random, slope=1.2e-4 * year.number)
+
+
+def _electrical_gauges(year: _Year, random: Random) -> Files:
+    day = year.day(220)
+    keys: dict[str, object] = {"remounted before": "M5", "characteristic": "through origin"}
     transducer = Gauge(
-        "PT-200",
-        200,
-        "comprehensive",
-        1e-5,
-        {"remounted before": "M5", "characteristic": "through origin"},
-        unit="mV/V",
-        output=(0, 2.0003),
+        "PT-200", span=200, procedure="comprehensive", step=1e-5, keys=keys, unit="mV/V", output=(0, 2.0003)
     )
-    yield "pt-200", on(220), calibration(transducer, on(220), random)
-    transmitter = Gauge("TX-25", 25, "standard", 1e-4, {"output range": "4 to 20 mA"}, 5e-5, 3e-4, "mA", (4, 20))
-    if year <= 5:
-        found = {"condition": "as found"} if year == 5 else {}
-        yield "tx-25", on(110), calibration(transmitter, on(110), random, 6e-4, 12e-4, None, **found)
-    if year >= 5:
-        left = {"condition": "as left"} if year == 5 else {}
-        yield "tx-25" + "-as-left" * bool(left), on(110), calibration(transmitter, on(110), random, 0, 0, None, **left)
-    dial = Gauge("BG-60", 60, "basic", 0.1, {"indication": "analogue"}, noise=6e-4, hysteresis=15e-4)
-    yield "bg-60", on(12), calibration(dial, on(12), random, zero=75e-4 * (year == YEARS))
-    if year < YEARS:
-        yield "dg-40", on(45), calibration(Gauge("DG-40", 40, "standard", 0.001), on(45), random, slope=-2e-4)
-    if year < 6:
-        yield "dg-100", on(270), calibration(Gauge("DG-100", 100, "standard", 0.01), on(270), random, slope=3e-4)
+    yield "pt-200", day, calibration(transducer, day, random)
+
+    day = year.day(110)
+    keys = {"output range": "4 to 20 mA"}
+    transmitter = Gauge(
+        "TX-25",
+        span=25,
+        procedure="standard",
+        step=1e-4,
+        keys=keys,
+        noise=5e-5,
+        hysteresis=3e-4,
+        unit="mA",
+        output=(4, 20),
+    )
+    year_of_adjustment = 5
+    if year.number < year_of_adjustment:
+        yield "tx-25", day, calibration(transmitter, day, random, zero=6e-4, slope=12e-4)
+    elif year.number == year_of_adjustment:
+        yield "tx-25", day, calibration(transmitter, day, random, zero=6e-4, slope=12e-4, condition="as found")
+        yield "tx-25-as-left", day, calibration(transmitter, day, random, condition="as left")
+    else:
+        yield "tx-25", day, calibration(transmitter, day, random)
+
+
+def _workshop_gauges(year: _Year, random: Random) -> Files:
+    """One fails in the end, one is overdue, and one was retired."""
+    day = year.day(12)
+    keys: dict[str, object] = {"indication": "analogue"}
+    failing = Gauge("BG-60", span=60, procedure="basic", step=0.1, keys=keys, noise=6e-4, hysteresis=15e-4)
+    yield "bg-60", day, calibration(failing, day, random, zero=75e-4 if year.is_last else 0.0)
+    if not year.is_last:
+        day = year.day(45)
+        overdue = Gauge("DG-40", span=40, procedure="standard", step=0.001)
+        yield "dg-40", day, calibration(overdue, day, random, slope=-2e-4)
+    if year.number < 6:
+        day = year.day(270)
+        retired = Gauge("DG-100", span=100, procedure="standard", step=0.01)
+        yield "dg-100", day, calibration(retired, day, random, slope=3e-4)
+
+
+def _run_files(today: date, random: Random) -> Files:
+    for number in range(YEARS + 1):
+        for simulate in (_balances, _chain, _gauges_on_balances, _electrical_gauges, _workshop_gauges):
+            yield from simulate(_Year(number, today), random)
+    yield from service_files(today, random)
 
 
 def demo_files(seed: int, today: date) -> dict[str, str]:
     files = {"lab.toml": _SETTINGS, "instruments.csv": csv_text(_REGISTER), "README.txt": _README}
-    random = Random(seed)
-    for year in range(YEARS + 1):
-
-        def on(days_before: int, years_ago: int = YEARS - year) -> date:
-            return today - timedelta(days=days_before + 364 * years_ago)
-
-        for part in (_balances, _chain, _gauges):
-            files |= {f"runs/{day.year}/{day}-{name}.csv": text for name, day, text in part(year, on, random)}
-    return files | {f"runs/{day.year}/{day}-{name}.csv": text for name, day, text in service_files(today, random)}
+    for name, day, text in _run_files(today, Random(seed)):
+        files[f"runs/{day.year}/{day}-{name}.csv"] = text
+    return files
 
 
 def write_demo(folder: Path, seed: int, today: date) -> None:
@@ -192,6 +240,8 @@ def write_demo(folder: Path, seed: int, today: date) -> None:
         raise CrossfloatError(
             f"{folder} is not empty: choose a new folder, so that simulated data never mixes with real data"
         )
-    for name, text in sorted(demo_files(seed, today).items(), key=lambda file: file[0] == "lab.toml"):
+    files = demo_files(seed, today)
+    files["lab.toml"] = files.pop("lab.toml")  # last, as it marks the demo as complete
+    for name, text in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_text(text, encoding="utf-8", newline="\n")
