@@ -5,6 +5,11 @@ with recursive recent_nights as materialized (
     where started_at > today - 30 and (reviewed_from is null or started_at < today + 1)
 ),
 
+withdrawn_runs as (
+    -- A withdrawal with a content_id is of one of two rival files, and leaves the run.
+    select run_id, reason, withdrawn_at from record.withdrawals where reinstated_at is null and content_id is null
+),
+
 runs_now as materialized (
     select evaluation_id, run_id, runs.kind, instrument_key, runs.run_date, readings_id, file_id
     from record.evaluations
@@ -72,7 +77,7 @@ withdrawn_corrections as (
     join record.sheets as later on later.run_id = retired.superseded_by_run_id
     where is_single_run
         and (later.run_date <> retired.run_date or later.instrument_key <> retired.instrument_key)
-        and later.run_id in (select run_id from record.withdrawals where reinstated_at is null)
+        and later.run_id in (select run_id from withdrawn_runs)
     group by retired.instrument_key, since_date, retired.run_date, later.run_date
 ),
 
@@ -112,12 +117,12 @@ accepted_after_removal as (
 withdrawn_readings as (
     select arrived.instrument_key, since_date,
         'Its run of ' || arrived.run_date || ' counts, though it has the readings of one that was withdrawn ("'
-            || withdrawals.reason || '"). Unless that is mended, withdraw run ' || arrived.run_id || ' too.' as reason
-    from record.withdrawals as withdrawals
+            || withdrawn_runs.reason || '"). Unless that is mended, withdraw run ' || arrived.run_id || ' too.' as reason
+    from withdrawn_runs
     join record.sheets as sheets using (run_id)
     join arrived on arrived.readings_id = sheets.readings_id
         and sheets.run_date = arrived.run_date and sheets.instrument_key = arrived.instrument_key
-    where reinstated_at is null and started_at >= withdrawn_at
+    where started_at >= withdrawn_at
 ),
 
 unfilled_copies as (
