@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import polars as pl
 
 from schemas.expressions import term
-from transforms.common import K, amount, standard
+from transforms.common import K, amount, as_expression, standard
 
 Inputs = Mapping[str, pl.Series]
 Equation = Callable[[Inputs], pl.Series]
@@ -52,12 +53,21 @@ def stated(name: str, unit: str, column: str, of: str, constant: bool = False) -
 
 
 def pressure_terms(name: str, column: str, at: str, shifts: str, shared: bool = False) -> Component:
-    """An uncertainty that is stated as a function of the pressure `at`."""
+    """An uncertainty that is stated as a function of the pressure `at`. It acts on the input `shifts`."""
     total = amount(column, pl.col(at))
-    constant, quadratic = term(column, "constant") / total, term(column, "quadratic") * pl.col(at) ** 2 / total
     return Component(
-        name, "Pa", {shifts: standard(column, pl.col(at))}, term(column, "distribution"), shared, constant, quadratic
+        name,
+        "Pa",
+        {shifts: standard(column, pl.col(at))},
+        term(column, "distribution"),
+        shared=shared,
+        constant_share=term(column, "constant") / total,
+        quadratic_share=term(column, "quadratic") * pl.col(at) ** 2 / total,
     )
+
+
+def _shifted(inputs: Inputs, shifts: Inputs, step: float) -> Inputs:
+    return {**inputs, **{name: inputs[name] + step * shift for name, shift in shifts.items()}}
 
 
 def propagate(equation: Equation, points: pl.DataFrame, components: Iterable[Component]) -> pl.DataFrame:
@@ -66,19 +76,17 @@ def propagate(equation: Equation, points: pl.DataFrame, components: Iterable[Com
     rows = [BUDGET.to_frame()]
     for component in components:
         shifts = points.select("row", **component.shifts).drop("row").fill_null(0.0).to_dict()
-        size = next(iter(shifts.values()))
-        if not (size != 0).any():
+        standard_uncertainty = next(iter(shifts.values()))
+        if not (standard_uncertainty != 0).any():
             continue
-        above, below = (
-            equation(inputs | {name: inputs[name] + step * shift for name, shift in shifts.items()})
-            for step in (_STEP, -_STEP)
-        )
+        above = equation(_shifted(inputs, shifts, _STEP))
+        below = equation(_shifted(inputs, shifts, -_STEP))
         budget = points.select(
             "row",
             component=pl.lit(component.name),
             distribution=component.distribution,
             unit=pl.lit(component.unit),
-            standard_uncertainty=size,
+            standard_uncertainty=standard_uncertainty,
             effect=(above - below) / (2 * _STEP),
             shared=component.shared,
             constant_share=component.constant_share,
@@ -97,35 +105,43 @@ def combined(budget: pl.DataFrame, name: str, shared_name: str) -> pl.DataFrame:
     )
 
 
-def expanded_with_t() -> tuple[pl.Expr, pl.Expr, pl.Expr]:
+class Expanded(NamedTuple):
+    uncertainty: pl.Expr
+    coverage_factor: pl.Expr
+    shared: pl.Expr  # the part of the uncertainty that other runs have too
+
+
+def expanded_with_t() -> Expanded:
     """Aggregates a budget into U, its coverage factor, and its shared part.
 
     A component that rests on few values is expanded by Student's `t`, and the others by 2. With two or three values,
     this covers better than one factor by Welch and Satterthwaite.
     """
     effect = pl.col("effect")
-    total = ((pl.col("t").fill_null(K) * effect) ** 2).sum().sqrt()
-    return total, (total / (effect**2).sum().sqrt()).fill_nan(K), K * (effect**2).filter("shared").sum().sqrt()
+    uncertainty = ((pl.col("t").fill_null(K) * effect) ** 2).sum().sqrt()
+    combined_u = (effect**2).sum().sqrt()
+    shared_u = (effect**2).filter("shared").sum().sqrt()
+    return Expanded(uncertainty, coverage_factor=(uncertainty / combined_u).fill_nan(K), shared=K * shared_u)
 
 
 def budget_rows(budget: pl.DataFrame, result: str, result_unit: str | pl.Expr) -> pl.DataFrame:
     """A budget in the columns of the `uncertainty_budgets` view."""
     return budget.filter(pl.col("standard_uncertainty") > 0).with_columns(
         result=pl.lit(result),
-        result_unit=pl.lit(result_unit) if isinstance(result_unit, str) else result_unit,
+        result_unit=as_expression(result_unit),
         sensitivity=pl.col("effect") / pl.col("standard_uncertainty"),
         contribution=pl.col("effect").abs(),
     )
 
 
-def type_a(frame: pl.DataFrame, column: str | pl.Expr, unit: str, name: str = TYPE_A) -> pl.DataFrame:
-    """A component that acts directly on the result, for each row of `frame`."""
+def direct_component(frame: pl.DataFrame, name: str, unit: str, uncertainty: str | pl.Expr) -> pl.DataFrame:
+    """A component whose standard uncertainty acts directly on the result, for each row of `frame`."""
     return frame.with_columns(
         component=pl.lit(name),
         distribution=pl.lit("normal"),
         unit=pl.lit(unit),
-        standard_uncertainty=column,
-        effect=column,
+        standard_uncertainty=uncertainty,
+        effect=uncertainty,
         shared=False,
         pieces=pl.lit(None, PIECES),
     )

@@ -3,11 +3,21 @@
 import polars as pl
 
 from schemas.expressions import absent, equals, given, lists_weights, term
+from schemas.findings import balances
 from schemas.results import CERTIFICATE_POINTS, CERTIFICATE_WEIGHTS, CERTIFICATES, HISTORY
 from schemas.runs import Batch, Context, Results
 from schemas.units import Dimension, unit_names
-from transforms.common import attach, expanded, pressure_label, stack, tracked, with_keys
-from transforms.materials import with_density, with_thermal_expansion, with_true_mass
+from transforms.common import (
+    attach,
+    expanded,
+    expanded_relative,
+    number_in_run,
+    pressure_label,
+    stack,
+    tracked,
+    with_keys,
+)
+from transforms.materials import area_at_20_c, with_density, with_thermal_expansion, with_true_mass
 from transforms.notes import Notes
 from transforms.plausibility import check_distortion, remark_stray_deviations
 from transforms.surroundings import STANDARD_GRAVITY
@@ -17,34 +27,35 @@ _TRIM_KG = 1e-3  # one uncertainty for a whole set may exceed the mass of its sm
 
 def _shared_part(uncertainty: pl.Expr, size: pl.Expr) -> pl.Expr:
     """The part of an uncertainty that comes from the certificate's own reference, which is stated of pressure."""
-    relative = 2 * term("reference_uncertainty", "relative") / term("reference_uncertainty", "divisor")
+    relative = expanded_relative("reference_uncertainty")
     return pl.when(given("reference_key") & uncertainty.is_not_null()).then(
         (relative * size).clip(upper_bound=uncertainty)
     )
 
 
 def _weights(rows: pl.DataFrame, notes: Notes) -> pl.DataFrame:
+    """A weight's own density or material goes before what the certificate states for the whole set."""
     marked = given("marked_pressure_pa")
-    notes.default(
-        rows, marked & absent("marked_gravity_m_s2"), "The weights are taken to be marked for standard gravity"
-    )
+    notes.remark(rows, marked & absent("marked_gravity_m_s2"), balances.MARKED_FOR_STANDARD_GRAVITY)
 
     rows = with_density(rows, "density_kg_m3", "material", notes).with_columns(
         pl.coalesce("density_kg_m3", "weight_density_kg_m3")
     )
-    rows = with_true_mass(with_density(rows, "density_kg_m3", "weight_material", notes), "density_kg_m3", notes)
+    rows = with_density(rows, "density_kg_m3", "weight_material", notes)
+    rows = with_true_mass(rows, "density_kg_m3", notes)
     mass, density = pl.col("mass_kg"), pl.col("density_kg_m3")
     rows = rows.with_columns(
-        point=pl.int_range(1, pl.len() + 1).over("run"),
+        point=number_in_run(),
         stated_mass_kg=mass,
         uncertainty_kg=pl.coalesce(expanded("uncertainty", mass), expanded("mass_uncertainty", mass)),
         density_uncertainty_kg_m3=pl.coalesce(
             expanded("density_uncertainty", density), expanded("weight_density_uncertainty", density)
         ),
     )
-    for field, own in (("uncertainty", given("uncertainty")), ("mass uncertainty", absent("uncertainty"))):
-        beyond = own & (pl.col("uncertainty_kg") > mass.clip(_TRIM_KG))
-        notes.refuse(rows, beyond, field, 'it is larger than the mass of weight "{weight}": check the unit', once=True)
+    too_large = pl.col("uncertainty_kg") > mass.clip(lower_bound=_TRIM_KG)
+    message = 'it is larger than the mass of weight "{weight}": check the unit'
+    notes.refuse(rows, too_large & given("uncertainty"), "uncertainty", message, once=True)
+    notes.refuse(rows, too_large & absent("uncertainty"), "mass uncertainty", message, once=True)
     return rows
 
 
@@ -68,12 +79,11 @@ def _check_uncertainty_unit(rows: pl.DataFrame, of_weights: pl.Expr, notes: Note
 
 
 def _history(runs: pl.DataFrame, weights: pl.DataFrame, points: pl.DataFrame) -> pl.DataFrame:
-    runs, weights, points = (each.with_columns(shared_source="reference_key") for each in (runs, weights, points))
+    runs, weights, points = (rows.with_columns(shared_source="reference_key") for rows in (runs, weights, points))
     area = pl.col("effective_area_m2")
     # A pressure uncertainty covers the area's, and so bounds it.
-    covering = 2 * term("pressure_uncertainty", "relative") / term("pressure_uncertainty", "divisor") * area
+    covering = expanded_relative("pressure_uncertainty") * area
     area_uncertainty = pl.coalesce("effective_area_uncertainty_m2", pl.when(covering > 0).then(covering))
-    to_20 = 1 + pl.col("thermal_expansion_per_k") * (20 - pl.col("reference_temperature_c"))  # as the history is kept
     convertible = weights.filter(~equals("mass_basis", "true"), ~pl.col("density_assumed"))
     reference = pl.col("reference_pressure_pa")
     return stack(
@@ -82,7 +92,7 @@ def _history(runs: pl.DataFrame, weights: pl.DataFrame, points: pl.DataFrame) ->
                 runs,
                 "effective area",
                 "m2",
-                value=area * to_20,
+                value=area_at_20_c(area),
                 uncertainty=area_uncertainty,
                 reference_uncertainty=_shared_part(area_uncertainty, area),
             ),
@@ -115,17 +125,16 @@ def _history(runs: pl.DataFrame, weights: pl.DataFrame, points: pl.DataFrame) ->
     )
 
 
-def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
-    rows = with_keys(batch)
-    of_weights = lists_weights()
-    _check_uncertainty_unit(rows, of_weights, notes)
-    weights, points = _weights(rows.filter(of_weights), notes), _gauge_points(rows.filter(~of_weights), notes)
+def _with_contents(runs: pl.DataFrame, weights: pl.DataFrame, points: pl.DataFrame) -> pl.DataFrame:
+    """Says which parts each certificate has."""
     listed = weights.group_by("run").agg(has_weights=True, marked=given("marked_pressure_pa").any())
-    runs = attach(batch.runs, listed).with_columns(
+    runs = attach(runs, listed).with_columns(
         pl.col("has_weights", "marked").fill_null(False), has_points=pl.col("run").is_in(points["run"].implode())
     )
-    runs = runs.with_columns(has_piston=given("effective_area_m2") | pl.col("marked"))
+    return runs.with_columns(has_piston=given("effective_area_m2") | pl.col("marked"))
 
+
+def _check_contents(runs: pl.DataFrame, notes: Notes) -> None:
     area, ratio = pl.col("effective_area_m2"), pl.col("dividing_ratio")
     nothing = ~pl.any_horizontal("has_piston", "has_weights", "has_points", ratio.is_not_null())
     notes.require(
@@ -133,12 +142,13 @@ def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
     )
     beyond = expanded("effective_area_uncertainty", area) > area
     notes.refuse(runs, beyond, "effective area uncertainty", "it is larger than the area: check the unit")
-    notes.default(
-        runs,
-        area.is_not_null() & absent("distortion_coefficient_per_pa"),
-        "The distortion coefficient is taken as zero",
-    )
-    runs = with_thermal_expansion(runs, pl.col("has_piston"), notes).with_columns(
+    notes.remark(runs, area.is_not_null() & absent("distortion_coefficient_per_pa"), balances.NO_DISTORTION)
+
+
+def _as_stored(runs: pl.DataFrame) -> pl.DataFrame:
+    """Brings every uncertainty to k = 2, in the unit of its quantity."""
+    area, ratio = pl.col("effective_area_m2"), pl.col("dividing_ratio")
+    return runs.with_columns(
         range_low_pa=pl.min_horizontal(term("range", "low"), term("range", "high")),
         range_high_pa=pl.max_horizontal(term("range", "low"), term("range", "high")),
         effective_area_uncertainty_m2=expanded("effective_area_uncertainty", area),
@@ -159,6 +169,17 @@ def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
         marked_gravity_m_s2=pl.when("marked").then(pl.col("marked_gravity_m_s2").fill_null(STANDARD_GRAVITY)),
         dividing_ratio_uncertainty=expanded("dividing_ratio_uncertainty", ratio),
     )
+
+
+def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
+    rows = with_keys(batch)
+    of_weights = lists_weights()
+    _check_uncertainty_unit(rows, of_weights, notes)
+    weights = _weights(rows.filter(of_weights), notes)
+    points = _gauge_points(rows.filter(~of_weights), notes)
+    runs = _with_contents(batch.runs, weights, points)
+    _check_contents(runs, notes)
+    runs = _as_stored(with_thermal_expansion(runs, pl.col("has_piston"), notes))
     top = pl.max_horizontal(pl.col("range_low_pa", "range_high_pa").abs())
     check_distortion(runs, top, "distortion coefficient", notes)
     notes.rely(runs.with_columns(certificate_id=None), "reference", "reference_key")

@@ -23,6 +23,7 @@ def amount(column: str, of: pl.Expr) -> pl.Expr:
 
 
 def standard(column: str, of: pl.Expr) -> pl.Expr:
+    """The standard uncertainty that `column` states, at the value `of`."""
     return amount(column, of) / term(column, "divisor")
 
 
@@ -31,9 +32,14 @@ def expanded(column: str, of: pl.Expr) -> pl.Expr:
     return K * standard(column, of)
 
 
+def expanded_relative(column: str) -> pl.Expr:
+    """The relative term alone, at k = 2."""
+    return K * term(column, "relative") / term(column, "divisor")
+
+
 def root_sum_square(*contributions: pl.Expr) -> pl.Expr:
     """Nulls, which are terms that do not apply, count as zero."""
-    return pl.sum_horizontal(each**2 for each in contributions).sqrt()
+    return pl.sum_horizontal(contribution**2 for contribution in contributions).sqrt()
 
 
 def attach(frame: pl.DataFrame, other: pl.DataFrame, on: str | list[str] = "run") -> pl.DataFrame:
@@ -51,22 +57,38 @@ def with_keys(batch: Batch) -> pl.DataFrame:
     return attach(batch.rows, batch.runs).with_row_index("row")
 
 
+def number_in_run() -> pl.Expr:
+    """Counts each run's rows from 1."""
+    return pl.int_range(1, pl.len() + 1).over("run")
+
+
 def stack(frames: Iterable[pl.DataFrame]) -> pl.DataFrame:
+    """One frame below the other. A column that a frame lacks is null in its rows."""
     return pl.concat(list(frames), how="diagonal_relaxed")
 
 
 def pressure_label(pressure_pa: pl.Expr) -> pl.Expr:
     """Such as "50 bar", in the run's own unit."""
     number = (pressure_pa / pl.col("pressure_unit_pa").fill_null(1.0)).round_sig_figs(7)
-    return (
-        number.cast(pl.String).str.strip_suffix(".0").replace("-0", "0") + " " + pl.col("pressure_unit").fill_null("Pa")
-    )
+    digits = number.cast(pl.String).str.strip_suffix(".0").replace("-0", "0")
+    return digits + " " + pl.col("pressure_unit").fill_null("Pa")
+
+
+def as_expression(text: str | pl.Expr) -> pl.Expr:
+    """Takes a string as itself, where polars would take it for a column's name."""
+    return pl.lit(text) if isinstance(text, str) else text
 
 
 def tracked(frame: pl.DataFrame, quantity: str | pl.Expr, unit: str | pl.Expr, **columns: Any) -> pl.DataFrame:
     """Rows for `history`. `columns` gives value and uncertainty, and whichever of the others apply."""
     present = [name for name in ("reference_key", "shared_source") if name in frame.columns]
-    quantity, unit = (pl.lit(each) if isinstance(each, str) else each for each in (quantity, unit))
     return frame.select(
-        "run", "instrument_key", "condition", *present, run_date="date", quantity=quantity, unit=unit, **columns
+        "run",
+        "instrument_key",
+        "condition",
+        *present,
+        run_date="date",
+        quantity=as_expression(quantity),
+        unit=as_expression(unit),
+        **columns,
     ).drop_nulls("value")

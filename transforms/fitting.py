@@ -18,10 +18,12 @@ def floats(frame: pl.DataFrame, column: str | pl.Expr) -> Floats:
 
 
 def flags(frame: pl.DataFrame, column: str | pl.Expr) -> Flags:
+    """A column of truth values as an array, with false for null."""
     return np.equal(floats(frame, column), 1)
 
 
 def nullable(values: Floats) -> pl.Series:
+    """An array as a column, with null for NaN."""
     return pl.Series(values, dtype=pl.Float64, nan_to_null=True)
 
 
@@ -76,11 +78,13 @@ def least_squares(groups: Groups, design: Floats, values: Floats) -> Fit:
     weights = np.einsum("nij,nj->ni", inverse[groups.of_row], design)
     coefficients = groups.sum(weights * values[:, None])
     residuals = values - (design * coefficients[groups.of_row]).sum(axis=1)
-    freedom = (groups.sizes - np.count_nonzero(np.diagonal(normal, axis1=1, axis2=2), axis=1)).astype(np.float64)
+    terms = np.count_nonzero(np.diagonal(normal, axis1=1, axis2=2), axis=1)
+    freedom = (groups.sizes - terms).astype(np.float64)
     freedom[freedom < 1] = np.nan
     variance = groups.sum(residuals**2) / freedom
     leverage = (weights * design).sum(axis=1)
-    return Fit(groups, coefficients, weights, residuals, leverage, freedom, variance, inverse * variance[:, None, None])
+    covariance = inverse * variance[:, None, None]
+    return Fit(groups, coefficients, weights, residuals, leverage, freedom, variance, covariance)
 
 
 def first_crossing(has_crossed: Callable[[Floats], Flags], low: Floats, high: Floats, halvings: int = 40) -> Floats:

@@ -52,18 +52,19 @@ class Needs(NamedTuple):
 def needs(run: Run, lab: Lab) -> Needs:
     named = {column: name_key(run.keys[column]) for column in TRANSFORMS[run.kind].standards if column in run.keys}
     keys = {column: lab.aliases.get(key, key) for column, key in named.items()}
+    certificates = set(keys.values())
     if run.kind == "pressure":
-        return Needs(set(keys.values()), set(keys.values()))
-    computed = keys and any(column in _COMPUTED_REFERENCE for column, _ in run.table)
-    return Needs(set(keys.values()), {key for column, key in keys.items() if computed and column in _REFERENCE_SIDE})
+        return Needs(certificates, history=set(certificates))
+    # A reference's B12 enters only a pressure that is computed here, and not one that the file states.
+    if keys and any(column in _COMPUTED_REFERENCE for column, _ in run.table):
+        return Needs(certificates, history={key for column, key in keys.items() if column in _REFERENCE_SIDE})
+    return Needs(certificates, history=set())
 
 
 def evaluate(kind: str, batch: Batch, context: Context) -> tuple[Results, list[Refusal]]:
     """The results of the batch's accepted runs, each table keyed by `run`, and the reasons against the others."""
-    notes, transform = (
-        Notes(batch.runs, bool(len(batch.claims))),
-        import_module(f"transforms.{TRANSFORMS[kind].module}"),
-    )
+    notes = Notes(batch.runs, claimed=len(batch.claims) > 0)
+    transform = import_module(f"transforms.{TRANSFORMS[kind].module}")
     results: Results = transform.evaluate(batch, context, notes) if len(batch.runs) else {}
     if len(batch.claims):
         from transforms.sheet_checks import compare

@@ -4,6 +4,7 @@ import polars as pl
 
 from schemas.expressions import absent, equals, given
 from schemas.fields import Terms
+from schemas.findings import general
 from transforms.common import terms_literal
 from transforms.notes import Notes
 from transforms.surroundings import STANDARD_AIR_DENSITY
@@ -20,7 +21,8 @@ DENSITY = {  # kg/m3; MetAs paper, tables 2 and 3
     "aluminum": 2710.0,
     "tungsten carbide": 13_300.0,
 }
-_OTHER_MATERIAL = 1.5  # a factor; it allows for any grade, and for a carbide piston with a steel head
+# How far a density may be from its material's. It allows for any grade, and for a carbide piston with a steel head.
+_DENSITY_FACTOR = 1.5
 AREA_EXPANSION = {  # 1/K; MSL guide, table 1
     "martensitic stainless steel": 21e-6,
     "stainless steel": 21e-6,
@@ -30,6 +32,7 @@ AREA_EXPANSION = {  # 1/K; MSL guide, table 1
     "stellite": 21e-6,
     "bronze": 32e-6,
 }
+USUAL_REFERENCE_C = 20.0  # EAL-G26 §5.1.4
 UNKNOWN_EXPANSION = 16.5e-6  # MSL guide, eq. 7
 UNKNOWN_EXPANSION_UNCERTAINTY = Terms(constant=8.9e-6, divisor=1.0)
 
@@ -40,6 +43,7 @@ def _by_name(column: str, table: dict[str, float]) -> pl.Expr:
 
 
 def _look_up(frame: pl.DataFrame, column: str, where: pl.Expr, table: dict[str, float], notes: Notes) -> pl.Expr:
+    """Gives the table's value for the material in `column`, and refuses a material that the table lacks."""
     value = _by_name(column, table)
     message = f'"{{{column}}}" is not a known material: state the value itself, or use one of {", ".join(table)}'
     notes.refuse(frame, where & given(column) & value.is_null(), column.replace("_", " "), message)
@@ -49,8 +53,15 @@ def _look_up(frame: pl.DataFrame, column: str, where: pl.Expr, table: dict[str, 
 def with_density(frame: pl.DataFrame, density: str, material: str, notes: Notes) -> pl.DataFrame:
     """Fills the column `density` from the column `material`."""
     frame = frame.with_columns(by_name=_look_up(frame, material, absent(density), DENSITY, notes))
-    message = f"The density of {{{material}}} is taken as {{by_name:g}} kg/m3 (MetAs paper, tables 2 and 3)"
-    notes.remark(frame, given("by_name"), "default_used", message, once_per=material)
+    notes.remark(
+        frame,
+        given("by_name"),
+        general.DENSITY_OF_MATERIAL,
+        once_per=material,
+        key=material.replace("_", " "),
+        material=pl.col(material),
+        density_kg_m3=pl.col("by_name"),
+    )
     return frame.with_columns(pl.coalesce(density, "by_name")).drop("by_name")
 
 
@@ -58,30 +69,23 @@ def check_density(frame: pl.DataFrame, notes: Notes) -> None:
     """A lab's default for its steel weights must not pass for the density of an aluminium one."""
     frame = frame.with_columns(by_name=_by_name("material", DENSITY))
     message = "{density_kg_m3:g} kg/m3 does not go with {material}, which has about {by_name:g}: mend or remove one"
-    alike = (pl.col("density_kg_m3") / pl.col("by_name")).is_between(1 / _OTHER_MATERIAL, _OTHER_MATERIAL)
+    alike = (pl.col("density_kg_m3") / pl.col("by_name")).is_between(1 / _DENSITY_FACTOR, _DENSITY_FACTOR)
     notes.refuse(frame, ~alike, "density", message)
 
 
 def with_thermal_expansion(frame: pl.DataFrame, needed: pl.Expr, notes: Notes) -> pl.DataFrame:
-    """Also fills the reference temperature, which EAL-G26 §5.1.4 sets at 20 °C."""
-    open_ = needed & absent("thermal_expansion_per_k")
-    piston, cylinder = (
-        _look_up(frame, f"{part}_material", open_, AREA_EXPANSION, notes) for part in ("piston", "cylinder")
-    )
+    """Fills the thermal expansion of the area where it is not stated, and the reference temperature too."""
+    unstated = needed & absent("thermal_expansion_per_k")
+    of_piston = _look_up(frame, "piston_material", unstated, AREA_EXPANSION, notes)
+    of_cylinder = _look_up(frame, "cylinder_material", unstated, AREA_EXPANSION, notes)
     for part, other in (("piston", "cylinder"), ("cylinder", "piston")):
-        half = open_ & absent(f"{part}_material") & given(f"{other}_material")
-        notes.require(frame, half, f"{part} material", "the thermal expansion needs both materials")
-    frame = frame.with_columns(by_name=(piston + cylinder) / 2)  # MSL guide, example 2
-    unknown = open_ & absent("by_name")
-    notes.default(
-        frame,
-        given("by_name"),
-        "Thermal expansion is taken from the materials as {by_name:.3g} /K (MSL guide, table 1)",
-    )
-    notes.default(
-        frame, unknown, "Thermal expansion is unknown and taken as 16.5e-6 /K, with u = 8.9e-6 /K (MSL guide, eq. 7)"
-    )
-    notes.default(frame, needed & absent("reference_temperature_c"), "The reference temperature is taken as 20 °C")
+        only_other = unstated & absent(f"{part}_material") & given(f"{other}_material")
+        notes.require(frame, only_other, f"{part} material", "the thermal expansion needs both materials")
+    frame = frame.with_columns(by_name=(of_piston + of_cylinder) / 2)  # MSL guide, example 2
+    unknown = unstated & absent("by_name")
+    notes.remark(frame, given("by_name"), general.EXPANSION_OF_MATERIALS, expansion_per_k=pl.col("by_name"))
+    notes.remark(frame, unknown, general.EXPANSION_UNKNOWN)
+    notes.remark(frame, needed & absent("reference_temperature_c"), general.USUAL_REFERENCE_TEMPERATURE)
     return frame.with_columns(
         thermal_expansion_per_k=pl.coalesce(
             "thermal_expansion_per_k", "by_name", pl.when(unknown).then(UNKNOWN_EXPANSION)
@@ -89,8 +93,13 @@ def with_thermal_expansion(frame: pl.DataFrame, needed: pl.Expr, notes: Notes) -
         thermal_expansion_uncertainty=pl.when(unknown)
         .then(terms_literal(UNKNOWN_EXPANSION_UNCERTAINTY))
         .otherwise("thermal_expansion_uncertainty"),
-        reference_temperature_c=pl.col("reference_temperature_c").fill_null(pl.when(needed).then(20.0)),
+        reference_temperature_c=pl.col("reference_temperature_c").fill_null(pl.when(needed).then(USUAL_REFERENCE_C)),
     ).drop("by_name")
+
+
+def area_at_20_c(area_m2: pl.Expr) -> pl.Expr:
+    """Reduces an area from its reference temperature to that at which the history is kept (EAL-G26 §3.7)."""
+    return area_m2 * (1 + pl.col("thermal_expansion_per_k") * (USUAL_REFERENCE_C - pl.col("reference_temperature_c")))
 
 
 def true_mass(stated_kg: pl.Expr, basis_density: pl.Expr, density: pl.Expr) -> pl.Expr:
@@ -104,16 +113,12 @@ def with_true_mass(frame: pl.DataFrame, density: str, notes: Notes) -> pl.DataFr
     advice = "say whether the masses are true, conventional or apparent; it is never guessed"
     notes.require(frame, weighed & absent("mass_basis"), "mass basis", advice)
     apparent = equals("mass_basis", "apparent")
-    notes.default(
-        frame,
-        weighed & apparent & absent("basis_density_kg_m3"),
-        "Apparent masses are taken to be stated against 8400 kg/m3",
-    )
-    basis = (
+    notes.remark(frame, weighed & apparent & absent("basis_density_kg_m3"), general.USUAL_BASIS_DENSITY)
+    basis_density = (
         pl.when(apparent)
         .then(pl.col("basis_density_kg_m3").fill_null(APPARENT_DENSITY))
         .otherwise(CONVENTIONAL_DENSITY)
     )
-    frame = frame.with_columns(pl.coalesce(density, basis), density_assumed=absent(density))
-    converted = true_mass(pl.col("mass_kg"), basis, pl.col(density))
+    frame = frame.with_columns(pl.coalesce(density, basis_density), density_assumed=absent(density))
+    converted = true_mass(pl.col("mass_kg"), basis_density, pl.col(density))
     return frame.with_columns(true_mass_kg=pl.when(equals("mass_basis", "true")).then("mass_kg").otherwise(converted))

@@ -4,6 +4,7 @@ import polars as pl
 
 from schemas.expressions import absent, equals, given
 from schemas.fields import Terms
+from schemas.findings import general
 from transforms.common import terms_literal
 from transforms.notes import Notes
 
@@ -34,12 +35,8 @@ def air_density(temperature_c: pl.Expr, pressure_pa: pl.Expr, humidity: pl.Expr)
     )
     compressibility = 1 - p / kelvin * first_virial + (p / kelvin) ** 2 * (1.83e-11 - 0.765e-8 * vapour**2)
     dry_air_kg_mol, water_kg_mol, gas_constant = 0.02896546, 0.01801528, 8.314472
-    return (
-        p
-        * dry_air_kg_mol
-        / (compressibility * gas_constant * kelvin)
-        * (1 - vapour * (1 - water_kg_mol / dry_air_kg_mol))
-    )
+    as_dry_air = p * dry_air_kg_mol / (compressibility * gas_constant * kelvin)
+    return as_dry_air * (1 - vapour * (1 - water_kg_mol / dry_air_kg_mol))
 
 
 def gravity_at(latitude_rad: pl.Expr, altitude_m: pl.Expr) -> pl.Expr:
@@ -66,13 +63,10 @@ def _or_default(column: str, where: pl.Expr, terms: Terms) -> pl.Expr:
 
 
 def with_gravity(points: pl.DataFrame, needed: pl.Expr, notes: Notes) -> pl.DataFrame:
+    """Gravity is as stated, else estimated from the position."""
     estimate = gravity_at(pl.col("latitude_rad"), pl.col("altitude_m"))
     estimated = needed & absent("gravity_m_s2") & estimate.is_not_null()
-    notes.default(
-        points.with_columns(estimate=estimate),
-        estimated,
-        "Gravity is estimated from the position as {estimate:.6f} m/s2; a measured value is far more certain",
-    )
+    notes.remark(points, estimated, general.GRAVITY_ESTIMATED, gravity_m_s2=estimate)
     points = points.with_columns(
         _or_default("gravity_uncertainty", estimated, ESTIMATED_GRAVITY),
         gravity_m_s2=pl.when(estimated).then(estimate).otherwise("gravity_m_s2"),
@@ -84,18 +78,15 @@ def with_gravity(points: pl.DataFrame, needed: pl.Expr, notes: Notes) -> pl.Data
 
 
 def with_air_density(points: pl.DataFrame, needed: pl.Expr, notes: Notes) -> pl.DataFrame:
-    open_ = needed & absent("air_density_kg_m3")
+    """The density is as stated, else computed from the room's conditions, else that of standard air."""
+    unstated = needed & absent("air_density_kg_m3")
     computed = air_density(
         pl.col("ambient_temperature_c"), pl.col("ambient_pressure_pa"), pl.col("relative_humidity").fill_null(0.5)
     )
-    points = points.with_columns(computed_air=pl.when(open_).then(computed))
-    assumed = open_ & absent("computed_air")
-    notes.default(points, given("computed_air") & absent("relative_humidity"), "Relative humidity is taken as 50 %")
-    notes.default(
-        points,
-        assumed,
-        'Air density is taken as 1.2 kg/m3; give "air density", or the ambient temperature and pressure',
-    )
+    points = points.with_columns(computed_air=pl.when(unstated).then(computed))
+    assumed = unstated & absent("computed_air")
+    notes.remark(points, given("computed_air") & absent("relative_humidity"), general.USUAL_HUMIDITY)
+    notes.remark(points, assumed, general.STANDARD_AIR)
     points = points.with_columns(
         _or_default("air_density_uncertainty", assumed, ASSUMED_AIR),
         air_density_kg_m3=pl.coalesce("air_density_kg_m3", "computed_air", pl.when(assumed).then(STANDARD_AIR_DENSITY)),
@@ -110,19 +101,20 @@ def is_liquid() -> pl.Expr:
 
 
 def with_fluid_density(points: pl.DataFrame, needed: pl.Expr, absolute_pa: pl.Expr, notes: Notes) -> pl.DataFrame:
+    """The density is as stated, else that of the fluid named. A gas's depends on `absolute_pa`."""
     light = equals("fluid", *LIQUIDS) & (pl.col("fluid_density_kg_m3") < LIGHTEST_LIQUID)
     notes.refuse(
         points, light, "fluid density", "{fluid_density_kg_m3:g} kg/m3 is no liquid: g/cm3 entered as kg/m3?", once=True
     )
-    open_ = needed & absent("fluid_density_kg_m3")
+    unstated = needed & absent("fluid_density_kg_m3")
     points = points.with_columns(
-        liquid=pl.when(open_).then(
+        liquid=pl.when(unstated).then(
             pl.col("fluid").replace_strict(LIQUID_DENSITY, default=None, return_dtype=pl.Float64)
         ),
-        gas=gas_density(points, open_, absolute_pa),
+        gas=gas_density(points, unstated, absolute_pa),
     )
-    notes.default(points, given("liquid"), "The density of {fluid} is taken as {liquid:g} kg/m3 (MSL guide, table 3)")
-    notes.default(points, open_ & equals("fluid", "gas"), "The gas is taken to be nitrogen")
+    notes.remark(points, given("liquid"), general.DENSITY_OF_LIQUID, density_kg_m3=pl.col("liquid"))
+    notes.remark(points, unstated & equals("fluid", "gas"), general.GAS_IS_NITROGEN)
     points = points.with_columns(fluid_density_kg_m3=pl.coalesce("fluid_density_kg_m3", "liquid", "gas"))
     advice = 'the head and the piston\'s buoyancy need it, or a "fluid" such as oil or nitrogen'
     notes.require(points, needed & absent("fluid_density_kg_m3"), "fluid density", advice)
@@ -131,9 +123,11 @@ def with_fluid_density(points: pl.DataFrame, needed: pl.Expr, absolute_pa: pl.Ex
 
 def remark_temperature(rows: pl.DataFrame, band_c: tuple[int, int], stable_k: int, source: str, notes: Notes) -> None:
     """Remarks where the column `room` leaves a guide's band, or swings by more than ±`stable_k` within a run."""
-    rows, room, (low, high) = rows.drop_nulls("room"), pl.col("room"), band_c
-    outside = f"{{room:.1f}} °C is outside {low} °C to {high} °C ({source})"
-    notes.remark(rows, ~room.is_between(low, high), "room_conditions", outside)
+    rows, room = rows.drop_nulls("room"), pl.col("room")
+    low_c, high_c = band_c
+    outside = ~room.is_between(low_c, high_c)
+    notes.remark(
+        rows, outside, general.TEMPERATURE_OUTSIDE_BAND, temperature_c=room, low_c=low_c, high_c=high_c, source=source
+    )
     swing = (room.max() - room.min()).over("run")
-    unstable = f"The temperature was not stable within ±{stable_k} °C ({source})"
-    notes.remark(rows, swing > 2 * stable_k, "room_conditions", unstable)
+    notes.remark(rows, swing > 2 * stable_k, general.TEMPERATURE_UNSTABLE, stable_k=stable_k, source=source)

@@ -47,29 +47,31 @@ _ADJUSTMENT = {
 }
 
 
-def adjustment(balance_uncertainty: pl.Expr) -> dict[str, pl.Expr]:
-    """A balance between two accuracy classes takes the finer."""
-    return {
-        name: pl.coalesce(
-            pl.when(balance_uncertainty >= grade * (1 - 1e-9)).then(pl.lit(row[index]))
-            for grade, row in _ADJUSTMENT.items()
-        )
-        for index, name in enumerate(("adjustment_tolerance", "class_by_adjustment"))
-    }
+def _finer_grade(balance_uncertainty: pl.Expr, by_grade: dict[float, float] | dict[float, str]) -> pl.Expr:
+    """Looks up a balance's accuracy class. A balance between two classes takes the finer."""
+    return pl.coalesce(
+        pl.when(balance_uncertainty >= grade * (1 - 1e-9)).then(pl.lit(value)) for grade, value in by_grade.items()
+    )
+
+
+def adjustment_tolerance(balance_uncertainty: pl.Expr) -> pl.Expr:
+    return _finer_grade(balance_uncertainty, {grade: tolerance for grade, (tolerance, _) in _ADJUSTMENT.items()})
+
+
+def class_by_adjustment(balance_uncertainty: pl.Expr) -> pl.Expr:
+    return _finer_grade(balance_uncertainty, {grade: name for grade, (_, name) in _ADJUSTMENT.items()})
 
 
 def _relative_errors(mass_kg: pl.Expr) -> dict[str, pl.Expr]:
     """Per class, the relative permissible error at the nominal mass nearest to `mass_kg`."""
-    nominals = list(_PERMISSIBLE_MG)
-    index = pl.sum_horizontal(1000 * mass_kg > math.sqrt(low * high) for low, high in pairwise(nominals))
-    return {
-        name: index.replace_strict(
-            range(len(nominals)),
-            [(error := row[column]) and error / 1000 / grams for grams, row in _PERMISSIBLE_MG.items()],
-            return_dtype=pl.Float64,
-        )
-        for column, name in enumerate(CLASSES)
-    }
+    boundaries_g = [math.sqrt(low * high) for low, high in pairwise(_PERMISSIBLE_MG)]
+    table_row = pl.sum_horizontal(1000 * mass_kg > boundary for boundary in boundaries_g)
+    errors = {}
+    for table_column, name in enumerate(CLASSES):
+        in_mg = {grams: row[table_column] for grams, row in _PERMISSIBLE_MG.items()}
+        relative = [None if mg is None else mg / 1000 / grams for grams, mg in in_mg.items()]
+        errors[name] = table_row.replace_strict(range(len(relative)), relative, return_dtype=pl.Float64)
+    return errors
 
 
 def best_class(mass_kg: pl.Expr, relative_uncertainty: pl.Expr) -> pl.Expr:

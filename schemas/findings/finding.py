@@ -6,6 +6,7 @@ A sentence is a template in the manner of `str.format`. Its values are data, so 
     {used_pa:p}            a pressure in pascals, which is shown in the run's unit
     {due:date}             a date
     {field:key}            the name of one of our keys or columns
+    {fluid:choice}         one of the words that a key takes
     {names}, {names:; }    a list, joined by commas or by what follows the colon
     {certificate}          a `Phrase` with its own values
 """
@@ -116,7 +117,7 @@ class Wording(Formatter):
             return (format_spec or ", ").join(self.format_field(item, "") for item in value)
         if format_spec == "p":
             return f"{value / self.unit_pa + 0.0:.6g} {self.unit}"  # adding zero turns -0 into 0
-        if format_spec in ("date", "key"):
+        if format_spec in ("date", "key", "choice"):
             return str(value)
         return super().format_field(value, format_spec)
 

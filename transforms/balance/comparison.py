@@ -2,11 +2,12 @@
 
 import polars as pl
 
+from schemas.findings import balances
 from schemas.results import COMPARISON_POINTS, UNCERTAINTY_BUDGETS
 from schemas.runs import Batch, Context, Results
 from transforms.balance.equilibria import through_reference, with_differential
-from transforms.budget import BUDGET, budget_rows, combined, type_a
-from transforms.common import K, attach, stack, standard, with_keys
+from transforms.budget import BUDGET, budget_rows, combined, direct_component
+from transforms.common import K, attach, number_in_run, stack, standard, with_keys
 from transforms.notes import Notes
 from transforms.reference import with_reference
 from transforms.traceability import check_reference_span
@@ -23,10 +24,14 @@ def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
         "pressure",
         "{pressure_pa:p} is far from the reference's {reference_pressure_pa:p}: check the sign and the unit",
     )
-    own = type_a(points.select("row", u=standard("uncertainty", pressure)), "u", "Pa", "instrument's pressure")
-    budget = stack([own, through_reference(budget, BUDGET.to_frame(), points.select("row", sensitivity=-1.0))])
+    of_instrument = direct_component(
+        points.select("row", u=standard("uncertainty", pressure)), "instrument's pressure", "Pa", "u"
+    )
+    of_reference = through_reference(budget, BUDGET.to_frame(), points.select("row", sensitivity=-1.0))
+    budget = stack([of_instrument, of_reference])
+    points = attach(points, combined(budget, "total_u", "total_shared_u"), "row")
+    # What the two standards share is in the uncertainty of each, and cancels in their difference.
     variance = pl.col("total_u") ** 2 - 2 * standard("shared_uncertainty", pressure).fill_null(0.0) ** 2
-    points = attach(points, combined(budget, "total_u", "unused"), "row")
     notes.refuse(
         points,
         variance <= 0,
@@ -34,13 +39,12 @@ def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
         "nothing is left of the two uncertainties once the shared one cancels: mend them",
     )
     points = points.with_columns(
-        point=pl.int_range(1, pl.len() + 1).over("run"),
+        point=number_in_run(),
         difference_pa=pressure - reference,
         uncertainty_pa=K * variance.sqrt(),
     ).with_columns(normalized_error=pl.col("difference_pa") / pl.col("uncertainty_pa"))
     notes.offer(points, "error", "difference_pa")
     notes.offer(points, "En", "normalized_error")
-    message = "En is {normalized_error:.2f} at {reference_pressure_pa:p}: the two standards disagree"
-    notes.remark(points, pl.col("normalized_error").abs() > 1, "standards_disagree", message, once_per="point")
+    notes.remark(points, pl.col("normalized_error").abs() > 1, balances.STANDARDS_DISAGREE, once_per="point")
     budget = budget.join(points.select("row", "run", "point"), on="row", maintain_order="left")
     return {COMPARISON_POINTS: points, UNCERTAINTY_BUDGETS: budget_rows(budget, "difference", "Pa")}

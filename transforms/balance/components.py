@@ -1,6 +1,7 @@
-"""The sources of uncertainty in the balance's equation. B1 to B12 are as in EAL-G26 Appendix B."""
+"""The sources of uncertainty in the balance's equation. B1 to B11 are as in EAL-G26 Appendix B."""
 
 import math
+from typing import NamedTuple
 
 import polars as pl
 
@@ -9,23 +10,37 @@ from transforms.budget import Component, pressure_terms, stated
 from transforms.common import K, standard
 from transforms.surroundings import STANDARD_AIR_DENSITY
 
+
+class Scatter(NamedTuple):
+    """A scatter of the pressure, which `column` states as a function of that pressure."""
+
+    name: str
+    column: str
+
+
+REPEATABILITY = Scatter("B1 repeatability", "repeatability")
+DISCRIMINATION = Scatter("B11 discrimination", "discrimination")
+SPIN = Scatter("spin", "spin_uncertainty")
+SCATTERS = (REPEATABILITY, DISCRIMINATION, SPIN)
+DISTORTION = "B3 distortion coefficient"
+DIFFERENTIAL_PRESSURE = "differential pressure"
+
+_AIR_DENSITY_U = standard("air_density_uncertainty", pl.col("air_density_kg_m3"))
 # One value acts on both balances of a cross-float, so its two effects are added with their signs.
-COMMON = ("B7 gravity", "B8 air density", "surface tension", "fluid density")
-
-
-def of_surroundings() -> list[Component]:
-    air = standard("air_density_uncertainty", pl.col("air_density_kg_m3"))
-    return [
-        stated("B7 gravity", "m/s2", "gravity_uncertainty", "gravity_m_s2"),
-        Component(
-            "B8 air density",
-            "kg/m3",
-            {"air_density_kg_m3": air, "initial_air_density_kg_m3": air},
-            term("air_density_uncertainty", "distribution"),
-        ),
-        stated("fluid density", "kg/m3", "fluid_density_uncertainty", "fluid_density_kg_m3", constant=True),
-        stated("surface tension", "N/m", "surface_tension_uncertainty", "surface_tension_n_m", constant=True),
-    ]
+OF_SURROUNDINGS = (
+    stated("B7 gravity", "m/s2", "gravity_uncertainty", "gravity_m_s2"),
+    Component(
+        "B8 air density",
+        "kg/m3",
+        {"air_density_kg_m3": _AIR_DENSITY_U, "initial_air_density_kg_m3": _AIR_DENSITY_U},
+        term("air_density_uncertainty", "distribution"),
+    ),
+    stated("fluid density", "kg/m3", "fluid_density_uncertainty", "fluid_density_kg_m3", constant=True),
+    stated("surface tension", "N/m", "surface_tension_uncertainty", "surface_tension_n_m", constant=True),
+)
+_HEIGHT = stated("B9 height", "m", "height_uncertainty", "height_m", constant=True)
+# Where two standards are compared, these belong to neither.
+OF_THE_COMPARISON = (*(component.name for component in OF_SURROUNDINGS), _HEIGHT.name, DIFFERENTIAL_PRESSURE)
 
 
 def of_loaded_piston(at: str, error: str) -> list[Component]:
@@ -62,65 +77,48 @@ def of_loaded_piston(at: str, error: str) -> list[Component]:
         ),
         Component("B6 thermal expansion", "1/K", {"thermal_expansion_per_k": pl.col("thermal_expansion_u")}),
         Component("B10 tilt", "1", {"cos_tilt": tilt.sin() * tilt / math.sqrt(3)}, pl.lit("rectangular")),
-        pressure_terms("B11 discrimination", "discrimination", at, error),
-        pressure_terms("spin", "spin_uncertainty", at, error),
+        pressure_terms(DISCRIMINATION.name, DISCRIMINATION.column, at, error),
+        pressure_terms(SPIN.name, SPIN.column, at, error),
         stated("residual pressure", "Pa", "residual_pressure_uncertainty", "residual_pressure_pa", constant=True),
     ]
 
 
-def of_certified_balance() -> list[Component]:
-    def certified(
-        name: str, unit: str, of: str, uncertainty: str, constant: float = 0, quadratic: float = 0
-    ) -> Component:
-        shifts = {of: pl.when(absent("pressure_uncertainty")).then(pl.col(uncertainty) / K)}
-        return Component(name, unit, shifts, shared=True, constant_share=constant, quadratic_share=quadratic)
+def _certified(name: str, unit: str, of: str, uncertainty: str, constant: float = 0, quadratic: float = 0) -> Component:
+    """A certificate's U of the input `of`. It does not count where that certificate gives the U of the pressure."""
+    shifts = {of: pl.when(absent("pressure_uncertainty")).then(pl.col(uncertainty) / K)}
+    return Component(name, unit, shifts, shared=True, constant_share=constant, quadratic_share=quadratic)
 
-    at, error = "balance_pa", "balance_error_pa"
-    # Each of a divider's two equilibria has the scatter of its whole pressure (CMI paper eq. 7).
-    scatter = {"B1 repeatability": "repeatability", "B11 discrimination": "discrimination", "spin": "spin_uncertainty"}
+
+def of_certified_balance() -> list[Component]:
+    error = "balance_error_pa"
     return [
-        pressure_terms("B1 repeatability", "repeatability", "piston_pa", error),
-        *(pressure_terms(f"{name}, initial load", column, "initial_pa", error) for name, column in scatter.items()),
-        pressure_terms("B2 to B4 certified pressure", "pressure_uncertainty", at, error, shared=True),
-        certified("B2 effective area", "m2", "effective_area_m2", "effective_area_uncertainty_m2"),
+        pressure_terms(REPEATABILITY.name, REPEATABILITY.column, "piston_pa", error),
+        # Each of a divider's two equilibria has the scatter of its whole pressure (CMI paper eq. 7).
+        *(pressure_terms(f"{name}, initial load", column, "initial_pa", error) for name, column in SCATTERS),
+        pressure_terms("B2 to B4 certified pressure", "pressure_uncertainty", "balance_pa", error, shared=True),
+        _certified("B2 effective area", "m2", "effective_area_m2", "effective_area_uncertainty_m2"),
         Component("B2 use in absolute mode", "m2", {"effective_area_m2": pl.col("absolute_u")}, shared=True),
-        certified("B3 distortion coefficient", "1/Pa", "lambda_per_pa", "lambda_uncertainty_per_pa", quadratic=1),
-        certified(
+        _certified(DISTORTION, "1/Pa", "lambda_per_pa", "lambda_uncertainty_per_pa", quadratic=1),
+        _certified(
             "B3 second distortion coefficient", "1/Pa2", "lambda2_per_pa2", "lambda2_uncertainty_per_pa2", quadratic=1
         ),
-        certified("tare", "Pa", "tare_pressure_pa", "tare_pressure_uncertainty_pa", constant=1),
+        _certified("tare", "Pa", "tare_pressure_pa", "tare_pressure_uncertainty_pa", constant=1),
         *of_loaded_piston("piston_pa", error),
         stated("bell gas density", "kg/m3", "bell_gas_density_uncertainty", "bell_gas_density_kg_m3"),
         Component("dividing ratio", "1", {"dividing_ratio": pl.col("dividing_ratio_uncertainty") / K}, shared=True),
         pressure_terms("B1 repeatability of the divider", "divider_repeatability", "own_level_pa", "stated_pa"),
-        pressure_terms("B12 stability, as stated", "stability", at, error),
-        pressure_terms("B12 stability of the weights, as stated", "weights_stability", at, error),
-        pressure_terms("B12 stability of the divider, as stated", "divider_stability", "own_level_pa", "stated_pa"),
-        Component("B12 stability of the area", "m2", {"effective_area_m2": pl.col("area_b12_u")}),
-        Component(
-            "B12 stability of the masses",
-            "kg",
-            {"true_mass_kg": pl.col("mass_b12_u"), "initial_mass_kg": pl.col("initial_mass_b12_u")},
-        ),
-        Component("B12 stability of the dividing ratio", "1", {"dividing_ratio": pl.col("ratio_b12_u")}),
     ]
 
 
 def of_stated_pressure() -> list[Component]:
     """Lists what a file may state besides the `reference uncertainty`."""
-    return [
-        pressure_terms("B1 repeatability", "repeatability", "stated_pa", "stated_pa"),
-        pressure_terms("B11 discrimination", "discrimination", "stated_pa", "stated_pa"),
-        pressure_terms("spin", "spin_uncertainty", "stated_pa", "stated_pa"),
-        pressure_terms("B12 stability, as stated", "stability", "stated_pa", "stated_pa"),
-    ]
+    return [pressure_terms(name, column, "stated_pa", "stated_pa") for name, column in SCATTERS]
 
 
 def of_certified_gauge() -> list[Component]:
     return [
         Component("certified deviation", "Pa", {"stated_pa": pl.col("gauge_u")}, shared=True),
         *of_stated_pressure(),
-        Component("B12 stability of the deviation", "Pa", {"stated_pa": pl.col("gauge_b12_u")}),
     ]
 
 
@@ -128,8 +126,8 @@ def of_any_standard() -> list[Component]:
     barometer = pl.when(pl.col("barometer_pa") != 0).then(standard("barometer_uncertainty", pl.col("barometer_pa")))
     return [
         pressure_terms("stated uncertainty", "stated_uncertainty", "own_level_pa", "stated_pa", shared=True),
-        *of_surroundings(),
-        stated("B9 height", "m", "height_uncertainty", "height_m", constant=True),
+        *OF_SURROUNDINGS,
+        _HEIGHT,
         Component(
             "barometer",
             "Pa",

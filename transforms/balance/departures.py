@@ -3,18 +3,21 @@
 import polars as pl
 
 from schemas.expressions import absent, equals, given
+from schemas.findings import balances
+from schemas.findings.general import SAME_HEIGHT
 from transforms.notes import NEGLIGIBLE, Notes
 from transforms.surroundings import remark_temperature
 
-SAME_HEIGHT = "The two reference levels are taken to be at one height"
 _LEAST_TIME_S = 180.0
 _FEWEST_ALIKE = 3  # pressures; at fewer, two series may agree by chance
 _MEASURED = ("reference_pressure_pa", "load", "mass_kg", "trim_kg", "residual_pressure_pa", "piston_temperature_c")
 
 
 def check_nominal(points: pl.DataFrame, pressure: str, notes: Notes) -> None:
+    """Refuses a pressure that is off its nominal value by over 10 %, and by over 2 % of the highest too."""
     nominal = pl.col("nominal_pressure_pa").abs()
-    far = (pl.col(pressure).abs() - nominal).abs() > pl.max_horizontal(0.1 * nominal, 0.02 * nominal.max().over("run"))
+    allowed = pl.max_horizontal(0.1 * nominal, 0.02 * nominal.max().over("run"))
+    far = (pl.col(pressure).abs() - nominal).abs() > allowed
     message = (
         f"the pressure is {{{pressure}:p}}, far from the nominal {{nominal_pressure_pa:p}}: "
         "check the load and the units"
@@ -25,14 +28,11 @@ def check_nominal(points: pl.DataFrame, pressure: str, notes: Notes) -> None:
 def remark_room(points: pl.DataFrame, notes: Notes) -> None:
     """EAL-G26 §4.1.1. A measured humidity meets the guide, but outside its band it is still worth a word."""
     room = pl.coalesce("ambient_temperature_c", "piston_temperature_c")
-    remark_temperature(points.select("run", room=room), (15, 25), 2, "EAL-G26 §4.1.1", notes)
-    humid = ~pl.col("relative_humidity").is_between(0.40 - 1e-9, 0.65 + 1e-9)
-    notes.remark(
-        points,
-        humid,
-        "room_conditions",
-        "A humidity of {relative_humidity:.0%} is outside 40 % to 65 % (EAL-G26 §4.1.1)",
+    remark_temperature(
+        points.select("run", room=room), band_c=(15, 25), stable_k=2, source="EAL-G26 §4.1.1", notes=notes
     )
+    within_band = pl.col("relative_humidity").is_between(0.40 - 1e-9, 0.65 + 1e-9)
+    notes.remark(points, ~within_band, balances.HUMIDITY_OUTSIDE_BAND)
 
 
 def remark_negligible(points: pl.DataFrame, prefix: str, notes: Notes) -> None:
@@ -49,12 +49,8 @@ def _remark_copies(points: pl.DataFrame, notes: Notes) -> None:
     alike = pairs.group_by("run", "series", "series_other").agg(
         same=(pl.col("values") == pl.col("values_other")).all(), shared=pl.len()
     )
-    notes.remark(
-        alike.sort("run", "series", "series_other"),
-        pl.col("same") & (pl.col("shared") >= _FEWEST_ALIKE),
-        "not_determined",
-        "The series {series} and {series_other} are alike in every value, as if copied, and show no repeatability",
-    )
+    copied = pl.col("same") & (pl.col("shared") >= _FEWEST_ALIKE)
+    notes.remark(alike.sort("run", "series", "series_other"), copied, balances.SERIES_ALIKE)
 
 
 def remark_procedure(points: pl.DataFrame, notes: Notes) -> None:
@@ -66,37 +62,15 @@ def remark_procedure(points: pl.DataFrame, notes: Notes) -> None:
         .group_by("run")
         .agg(
             pl.col("spin_time_s", "fall_rate_m_s", "stroke_m", "height_above_reference_m").first(),
-            fall_time=pl.coalesce("fall_time_s", pl.col("stroke_m") / pl.col("fall_rate_m_s")).first(),
-            levels=pl.col("in_range").min(),
-            repeats=pl.col("repeats").min(),
+            fall_time_s=pl.coalesce("fall_time_s", pl.col("stroke_m") / pl.col("fall_rate_m_s")).first(),
+            pressures=pl.col("in_range").min(),
+            series=pl.col("repeats").min(),
             wanted=pl.when(equals("method", "A")).then(5).otherwise(6).first(),
         )
     )
-    notes.remark(
-        runs,
-        pl.col("levels") < pl.col("wanted"),
-        "too_few_points",
-        "Pressures: {levels}, where EAL-G26 §5 asks for {wanted}",
-    )
-    notes.remark(
-        runs, pl.col("repeats") < 3, "too_few_series", "A pressure has {repeats} series, where EAL-G26 §5 asks for 3"
-    )
-    notes.remark(
-        runs,
-        pl.col("spin_time_s") < _LEAST_TIME_S,
-        "spin_time",
-        "The piston spun for {spin_time_s:.0f} s, less than 3 min (EAL-G26 §4.5.1 d)",
-    )
-    notes.remark(
-        runs,
-        pl.col("fall_time") < _LEAST_TIME_S,
-        "fall_rate",
-        "The piston falls through its stroke in {fall_time:.0f} s, less than 3 min (EAL-G26 §4.5.1 e)",
-    )
-    notes.remark(
-        runs,
-        given("fall_rate_m_s") & absent("fall_time"),
-        "fall_rate",
-        'The fall rate cannot be judged without the "stroke"',
-    )
-    notes.default(runs, absent("height_above_reference_m"), SAME_HEIGHT)
+    notes.remark(runs, pl.col("pressures") < pl.col("wanted"), balances.TOO_FEW_PRESSURES)
+    notes.remark(runs, pl.col("series") < 3, balances.TOO_FEW_SERIES)
+    notes.remark(runs, pl.col("spin_time_s") < _LEAST_TIME_S, balances.SHORT_SPIN)
+    notes.remark(runs, pl.col("fall_time_s") < _LEAST_TIME_S, balances.FAST_FALL)
+    notes.remark(runs, given("fall_rate_m_s") & absent("fall_time_s"), balances.FALL_RATE_WITHOUT_STROKE)
+    notes.remark(runs, absent("height_above_reference_m"), SAME_HEIGHT)

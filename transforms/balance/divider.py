@@ -3,15 +3,20 @@
 import numpy as np
 import polars as pl
 
+from schemas.findings import balances
 from schemas.results import DIVIDER_POINTS, DIVIDER_RESULTS, HISTORY, UNCERTAINTY_BUDGETS
 from schemas.runs import Batch, Context, Results
 from transforms.balance.equilibria import through_reference
-from transforms.budget import BUDGET, T_RISK, budget_rows, type_a
+from transforms.budget import BUDGET, T_RISK, TYPE_A, budget_rows, direct_component
 from transforms.cmc import capability
-from transforms.common import K, attach, stack, standard, tracked, with_keys
+from transforms.common import K, attach, number_in_run, stack, standard, tracked, with_keys
 from transforms.fitting import Groups, coverage_factor, floats, least_squares, nullable
 from transforms.notes import Notes
-from transforms.reference import with_reference
+from transforms.reference import Pressures, with_reference
+
+_FAR = 0.02  # a point's ratio that is further from the median, relatively, is a slip
+_LEAST_SPREAD = 1.1  # the highest gas pressure over the lowest, for a slope to be fitted
+_SIGNIFICANT_SLOPE = 1.5  # times its U
 
 
 def _with_slope(results: pl.DataFrame, points: pl.DataFrame, notes: Notes) -> pl.DataFrame:
@@ -19,67 +24,77 @@ def _with_slope(results: pl.DataFrame, points: pl.DataFrame, notes: Notes) -> pl
     if points.is_empty():
         return results
     groups, gas = Groups(points["run"]), floats(points, "gas_pressure_pa")
-    top, spread = groups.max(gas), groups.max(gas) > 1.1 * groups.min(gas)
+    top = groups.max(gas)
     design = np.column_stack([np.ones_like(gas), gas / top[groups.of_row]])
     line = least_squares(groups, design, floats(points, "dividing_ratio"))
-    uncertainty = np.where(spread, coverage_factor(T_RISK, line.freedom) * line.standard_deviations[:, 1], np.nan)
+    uncertainty = coverage_factor(T_RISK, line.freedom) * line.standard_deviations[:, 1]
+    has_slope = (top > _LEAST_SPREAD * groups.min(gas)) & ~np.isnan(uncertainty)
     results = results.with_columns(
-        slope_per_pa=nullable((line.coefficients[:, 1] + 0 * uncertainty) / top),
-        slope_uncertainty_per_pa=nullable(uncertainty / top),
+        slope_per_pa=nullable(np.where(has_slope, line.coefficients[:, 1] / top, np.nan)),
+        slope_uncertainty_per_pa=nullable(np.where(has_slope, uncertainty / top, np.nan)),
     )
-    depends = pl.col("slope_per_pa").abs() > 1.5 * pl.col("slope_uncertainty_per_pa")
-    message = "The dividing ratio changes with the pressure; its mean holds only near the middle of the range"
-    notes.remark(results, depends, "ratio_depends_on_pressure", message)
+    significant = pl.col("slope_per_pa").abs() > _SIGNIFICANT_SLOPE * pl.col("slope_uncertainty_per_pa")
+    notes.remark(results, significant, balances.RATIO_DEPENDS_ON_PRESSURE)
     return results
 
 
-def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
-    points = with_keys(batch).with_columns(
+def _ratios(batch: Batch, context: Context, notes: Notes) -> Pressures:
+    """Gives each point's ratio, and the budget of the hydraulic pressure's change."""
+    points = with_keys(batch)
+    points = points.with_columns(
         pl.col("gas_pressure_pa").abs(),
         gas_mode=pl.col("mode").fill_null("gauge"),
         mode=pl.lit("gauge"),  # that of the hydraulic balance
+        height_uncertainty=pl.lit(None, points.schema["height_uncertainty"]),
     )
-    gas, change, ratio = pl.col("gas_pressure_pa"), pl.col("reference_pressure_pa"), pl.col("dividing_ratio")
-    points, budget = with_reference(
-        points.with_columns(height_uncertainty=pl.lit(None, points.schema["height_uncertainty"])),
-        context,
-        notes,
-        ratio_sought=True,
-    )
+    points, budget = with_reference(points, context, notes, ratio_sought=True)
+    change, ratio = pl.col("reference_pressure_pa"), pl.col("dividing_ratio")
     points = points.with_columns(
-        point=pl.int_range(1, pl.len() + 1).over("run"), hydraulic_change_pa=change, dividing_ratio=change / gas
+        point=number_in_run(), hydraulic_change_pa=change, dividing_ratio=change / pl.col("gas_pressure_pa")
     )
-    astray = (ratio < 1) | ((ratio / ratio.median().over("run") - 1).abs() > 0.02)
-    notes.refuse(
-        points, astray, "gas pressure", "this row gives a ratio of {dividing_ratio:.6g}: check its load and the units"
-    )
+    astray = (ratio < 1) | ((ratio / ratio.median().over("run") - 1).abs() > _FAR)
+    message = "this row gives a ratio of {dividing_ratio:.6g}: check its load and the units"
+    notes.refuse(points, astray, "gas pressure", message)
+    return Pressures(points, budget)
 
-    own = type_a(
-        points.with_columns(u=standard("gas_pressure_uncertainty", gas)), "u", "Pa", "gas pressure"
-    ).with_columns(effect=-pl.col("u") * ratio / gas, constant_share=0.0, quadratic_share=0.0)
-    budget = through_reference(budget, own.select(BUDGET.names()), points.select("row", sensitivity=1 / gas))
-    # Each component is common to all points, so its mean effect does not shrink with their number.
-    budget = budget.join(points.select("row", "run", count=pl.len().over("run")), on="row", maintain_order="left")
-    budget = budget.group_by("run", "component", maintain_order=True).agg(
+
+def _type_b_budget(points: pl.DataFrame, hydraulic_budget: pl.DataFrame) -> pl.DataFrame:
+    """That of each run's mean ratio. A component is common to all points, so it does not shrink with their number."""
+    gas = pl.col("gas_pressure_pa")
+    gas_u = standard("gas_pressure_uncertainty", gas)
+    of_gas = direct_component(points, "gas pressure", "Pa", gas_u).with_columns(
+        effect=-gas_u * pl.col("dividing_ratio") / gas, constant_share=0.0, quadratic_share=0.0
+    )
+    by_point = through_reference(
+        hydraulic_budget, of_gas.select(BUDGET.names()), points.select("row", sensitivity=1 / gas)
+    )
+    by_point = by_point.join(points.select("row", "run", count=pl.len().over("run")), on="row", maintain_order="left")
+    return by_point.group_by("run", "component", maintain_order=True).agg(
         pl.col("distribution", "unit", "shared").first(),
         pl.col("standard_uncertainty").mean(),
         (pl.col("effect") / pl.col("count")).sum(),
     )
+
+
+def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
+    points, hydraulic_budget = _ratios(batch, context, notes)
+    ratio = pl.col("dividing_ratio")
     results = points.group_by("run", maintain_order=True).agg(
         pl.col("instrument_key", "date", "condition", "reference_key", "shared_source", "line_pressure_pa").first(),
         pl.col("fluid", "fluid_density_kg_m3").first(),
         ratio.mean(),
         dividing_ratio_type_a=ratio.std() / pl.len().sqrt(),
         mode=pl.col("gas_mode").first(),
-        top=gas.max(),
+        top=pl.col("gas_pressure_pa").max(),
     )
     results = _with_slope(results, points, notes)
-    budget = stack([type_a(results.select("run", "dividing_ratio_type_a"), "dividing_ratio_type_a", "1"), budget])
+    type_a = direct_component(results.select("run", "dividing_ratio_type_a"), TYPE_A, "1", "dividing_ratio_type_a")
+    budget = stack([type_a, _type_b_budget(points, hydraulic_budget)])
     variance = pl.col("effect") ** 2
     totals = budget.group_by("run").agg(
-        dividing_ratio_uncertainty=K * variance.sum().sqrt(), common=K * variance.filter("shared").sum().sqrt()
+        calculated_uncertainty=K * variance.sum().sqrt(), shared_uncertainty=K * variance.filter("shared").sum().sqrt()
     )
-    results, calculated = attach(results, totals.rename({"dividing_ratio_uncertainty": "own"})), pl.col("own")
+    results, calculated = attach(results, totals), pl.col("calculated_uncertainty")
     cmc = capability(results, "dividing ratio", pl.col("top"), ratio, calculated, context.lab, notes)
     results = results.with_columns(dividing_ratio_uncertainty=pl.max_horizontal(calculated, cmc))
     history = tracked(
@@ -89,7 +104,7 @@ def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
         value=ratio,
         uncertainty="dividing_ratio_uncertainty",
         calculated_uncertainty=calculated,
-        reference_uncertainty="common",
+        reference_uncertainty="shared_uncertainty",
     )
     return {
         DIVIDER_POINTS: points,

@@ -5,6 +5,7 @@ import re
 import polars as pl
 
 from schemas.expressions import absent, equals, given, term, weight_key
+from schemas.findings import balances
 from schemas.runs import Context
 from transforms.balance.planning import PISTON
 from transforms.common import K, amount, attach, expanded, standard
@@ -14,17 +15,25 @@ from transforms.notes import ALWAYS, Notes
 from transforms.surroundings import STANDARD_AIR_DENSITY, UNUSUAL_AIR
 from transforms.traceability import applicable
 
-_OF_A_PISTON = r"^piston[ -](carrier|adapt[eo]r|cap|extension|table)$"
-_A_MASS = r"^[0-9]*[.,][0-9]+$"
+_PISTON_ACCESSORY = r"^piston[ -](carrier|adapt[eo]r|cap|extension|table)$"
+_LIKE_A_MASS = r"^[0-9]*[.,][0-9]+$"
+
+
+def _follows(name: str, previous: str) -> bool:
+    return re.fullmatch("[0-9]+", name) is not None and previous == str(int(name) - 1)
 
 
 def _abridged(names: list[str]) -> str:
     """P, C, 1, 2, 3, 4 as "P, C, 1 to 4"."""
     stretches: list[list[str]] = []
     for name in names:
-        follows = stretches and re.fullmatch("[0-9]+", name) and stretches[-1][-1] == str(int(name) - 1)
-        stretches[-1:] = [[*stretches[-1], name]] if follows else [*stretches[-1:], [name]]
-    return ", ".join(f"{each[0]} to {each[-1]}" if len(each) > 2 else ", ".join(each) for each in stretches)
+        if stretches and _follows(name, stretches[-1][-1]):
+            stretches[-1].append(name)
+        else:
+            stretches.append([name])
+    return ", ".join(
+        f"{stretch[0]} to {stretch[-1]}" if len(stretch) > 2 else ", ".join(stretch) for stretch in stretches
+    )
 
 
 def _with_what_the_run_adds(pieces: pl.DataFrame, notes: Notes) -> pl.DataFrame:
@@ -35,7 +44,7 @@ def _with_what_the_run_adds(pieces: pl.DataFrame, notes: Notes) -> pl.DataFrame:
         "mass uncertainty": given("mass_uncertainty") & given("uncertainty_kg"),
     }
     for field, where in overruled.items():
-        notes.remark(pieces, where, "not_used", f'The "{field}" is not used where {{label}} gives its own')
+        notes.remark(pieces, where, balances.CERTIFIED_VALUE_PREVAILS, key=field, certificate=pl.col("label"))
     filled = assumed & given("stated_density")
     converted = true_mass(mass, density, pl.col("stated_density"))
     return pieces.with_columns(
@@ -48,88 +57,85 @@ def _with_what_the_run_adds(pieces: pl.DataFrame, notes: Notes) -> pl.DataFrame:
     )
 
 
+def _refuse_unknown_names(pieces: pl.DataFrame, field: str, context: Context, notes: Notes) -> None:
+    unknown = pieces.filter(absent("weight"))
+    if unknown.is_empty():
+        return
+    listed = context.weights.sort("point").group_by("certificate_id").agg("weight")
+    listing = {certificate: _abridged(names) for certificate, names in listed.iter_rows()}
+    unknown = unknown.with_columns(listing=pl.col("certificate_id").replace_strict(listing))
+    message = 'weight "{name}" is not on {label} (it lists {listing})'
+    like_a_mass = pl.col("load").str.contains(_LIKE_A_MASS)
+    notes.refuse(unknown, ~like_a_mass, field, message)
+    notes.refuse(unknown, like_a_mass, field, f'{message}: a load names weights, and "mass" takes a number', once=True)
+
+
+def _pistons(weights: pl.DataFrame) -> pl.DataFrame:
+    """The parts of each certificate that are named like its piston. An accessory counts only for want of another."""
+    name = weight_key(pl.col("weight"))
+    like_a_piston = pl.col("weight").str.contains(f"(?i)^({PISTON})$")
+    only_a_letter = (name == "p") & (name == "n").any().over("certificate_id")  # where the weights are A, B, C…
+    pistons = weights.filter(like_a_piston, ~only_a_letter).with_columns(accessory=name.str.contains(_PISTON_ACCESSORY))
+    pistons = pistons.filter(~pl.col("accessory") | pl.col("accessory").all().over("certificate_id"))
+    return pistons.select("certificate_id", "weight")
+
+
 def _check_names(pieces: pl.DataFrame, field: str, context: Context, notes: Notes) -> None:
-    if len(unknown := pieces.filter(absent("weight"))):
-        listed = context.weights.sort("point").group_by("certificate_id").agg("weight")
-        listing = {certificate: _abridged(names) for certificate, names in listed.iter_rows()}
-        unknown = unknown.with_columns(listing=pl.col("certificate_id").replace_strict(listing))
-        message, a_mass = 'weight "{name}" is not on {label} (it lists {listing})', pl.col("load").str.contains(_A_MASS)
-        notes.refuse(unknown, ~a_mass, field, message)
-        notes.refuse(unknown, a_mass, field, f'{message}: a load names weights, and "mass" takes a number', once=True)
-    notes.refuse(
-        pieces,
-        ~pl.struct("row", "item").is_first_distinct(),
-        field,
-        'weight "{name}" is in the load twice: name it once',
-    )
+    """A load names weights of its certificate, each once, and the piston among them."""
+    _refuse_unknown_names(pieces, field, context, notes)
+    repeated = ~pl.struct("row", "item").is_first_distinct()
+    notes.refuse(pieces, repeated, field, 'weight "{name}" is in the load twice: name it once')
+
     parts = pieces.drop_nulls("parts").with_columns(part=pl.col("parts").str.split("+")).explode("part")
     parts = parts.with_columns(item=weight_key(pl.col("part")))
-    twice = parts.join(pieces, on=["row", "item"], how="semi")
-    notes.refuse(
-        twice, ALWAYS, field, '"{name}" is a total that includes "{part}": name the total or its parts', once=True
-    )
-    is_piston = pl.col("weight").str.contains(f"(?i)^({PISTON})$")
-    name = weight_key(pl.col("weight"))
-    lettered = (name == "p") & (name == "n").any().over("certificate_id")
-    pistons = context.weights.filter(is_piston, ~lettered).with_columns(accessory=name.str.contains(_OF_A_PISTON))
-    pistons = pistons.filter(~pl.col("accessory") | pl.col("accessory").all().over("certificate_id"))
-    pistons = pistons.select("certificate_id", "weight")
+    named_too = parts.join(pieces, on=["row", "item"], how="semi")
+    message = '"{name}" is a total that includes "{part}": name the total or its parts'
+    notes.refuse(named_too, ALWAYS, field, message, once=True)
+
+    pistons = _pistons(context.weights)
     loaded = pl.concat([pieces.select("row", *pistons.columns), parts.select("row", "certificate_id", weight="part")])
-    without = pieces.join(loaded.join(pistons, on=pistons.columns).select("row"), on="row", how="anti")
-    notes.remark(
-        without.drop("weight").join(pistons.sort("weight"), on="certificate_id", maintain_order="left_right"),
-        ALWAYS,
-        "piston_not_in_load",
-        f'The {field} {{load}} lacks "{{weight}}" of the {{label}}, so that mass is not added',
-    )
+    with_piston = loaded.join(pistons, on=pistons.columns).select("row")
+    without_piston = pieces.join(with_piston, on="row", how="anti").drop("weight")
+    lacking = without_piston.join(pistons.sort("weight"), on="certificate_id", maintain_order="left_right")
+    notes.remark(lacking, ALWAYS, balances.PISTON_NOT_IN_LOAD, key=field, certificate=pl.col("label"))
 
 
-def _sum_of_weights(
-    points: pl.DataFrame, field: str, weights_field: str, role: str, context: Context, notes: Notes, with_b12: bool
-) -> pl.DataFrame:
-    """Per row with a load, the sums over its weights. Uncertainties within one set add linearly."""
-    named = points.filter(given("load")).with_columns(
-        owner=pl.coalesce("weights", "standard"), owner_key=pl.coalesce("weights_key", "standard_key")
+def _pieces(loads: pl.DataFrame, certificates: pl.DataFrame, context: Context) -> pl.DataFrame:
+    """One row for each weight of each load, with what its certificate says of it."""
+    loads = loads.select(
+        "run",
+        "row",
+        "line",
+        "load",
+        "mass_uncertainty",
+        "weight_density_uncertainty",
+        final_load="final_load" if "final_load" in loads else "load",
+        stated_density=pl.when(~pl.col("density_assumed")).then("weight_density_kg_m3"),
     )
-    certificates = applicable(named, "owner", pl.col("has_weights"), "the weights", role, weights_field, context, notes)
-    of_a_set = named.filter(with_b12, pl.col("owner_key") != pl.col("standard_key"))
-    stated = with_stated_stability(certificates.join(of_a_set, on="run", how="semi"), weights_field, context, notes)
-    pieces = (
-        attach(
-            notes.accepted(named).select(
-                *("run", "row", "line", "load", "mass_uncertainty", "weight_density_uncertainty"),
-                final_load="final_load" if "final_load" in points else "load",
-                stated_density=pl.when(~pl.col("density_assumed")).then("weight_density_kg_m3"),
-            ),
-            certificates.select("run", "certificate_id", "label", "marked_gravity_m_s2"),
-        )
-        .with_columns(name=pl.col("load").str.split("+"))
-        .explode("name")
-        .with_columns(pl.col("name").str.strip_chars(), item=weight_key(pl.col("name")))
-    )
-    pieces = attach(pieces, context.weights.with_columns(item=weight_key(pl.col("weight"))), ["certificate_id", "item"])
-    _check_names(pieces, field, context, notes)
+    loads = attach(loads, certificates.select("run", "certificate_id", "label", "marked_gravity_m_s2"))
+    pieces = loads.with_columns(name=pl.col("load").str.split("+")).explode("name")
+    pieces = pieces.with_columns(pl.col("name").str.strip_chars(), item=weight_key(pl.col("name")))
+    certified = context.weights.with_columns(item=weight_key(pl.col("weight")))
+    return attach(pieces, certified, ["certificate_id", "item"])
 
-    pieces = _with_what_the_run_adds(pieces, notes)
-    drift = b12_of_certificates(
-        certificates if with_b12 else certificates.clear(),
-        context,
-        notes,
-        "true mass",
-        "conventional mass",
-        "apparent mass",
-    )
-    pieces = attach(
-        pieces, drift.unique(["run", "item"], keep="first").select("run", "item", "b12", "correction"), ["run", "item"]
-    )
-    pieces = pieces.with_columns(pl.col("true_mass_kg") + pl.col("correction").fill_null(0.0))
+
+def _with_drift(pieces: pl.DataFrame, certificates: pl.DataFrame, context: Context, notes: Notes) -> pl.DataFrame:
+    """Adds each weight's B12, and corrects its mass where that is extrapolated."""
+    drift = b12_of_certificates(certificates, context, notes, "true mass", "conventional mass", "apparent mass")
+    drift = drift.unique(["run", "item"], keep="first").select("run", "item", "b12", "correction")
+    pieces = attach(pieces, drift, ["run", "item"])
+    return pieces.with_columns(pl.col("true_mass_kg") + pl.col("correction").fill_null(0.0))
+
+
+def _summed(pieces: pl.DataFrame) -> pl.DataFrame:
+    """One row for each load. Uncertainties within one set add linearly."""
     # A divider's initial load is subtracted: the B12 of a weight that stays cancels, and that of one taken off adds.
     stays = pl.col("item").is_in(pl.col("final_load").str.split("+").list.eval(weight_key(pl.element())))
     density = pl.col("density_kg_m3")
     # MetAs paper eq. 3: a marked weight is the mass that gives its pressure under marked gravity, here per m² of area.
     per_area = pl.col("marked_pressure_pa") / (pl.col("marked_gravity_m_s2") * (1 - STANDARD_AIR_DENSITY / density))
     mass = pl.coalesce("true_mass_kg", per_area)
-    sums = (
+    return (
         pieces.sort("row", "item")
         .group_by("row")
         .agg(
@@ -148,7 +154,23 @@ def _sum_of_weights(
             marked=given("marked_pressure_pa").any(),
         )
     )
-    return attach(sums, stated.select("run", load_stability="stability")).drop("run")
+
+
+def _sum_of_weights(
+    points: pl.DataFrame, field: str, weights_field: str, role: str, context: Context, notes: Notes, with_b12: bool
+) -> pl.DataFrame:
+    """Per row with a load, the sums over its weights."""
+    named = points.filter(given("load")).with_columns(
+        owner=pl.coalesce("weights", "standard"), owner_key=pl.coalesce("weights_key", "standard_key")
+    )
+    certificates = applicable(named, "owner", pl.col("has_weights"), "the weights", role, weights_field, context, notes)
+    of_a_set = named.filter(with_b12, pl.col("owner_key") != pl.col("standard_key"))
+    stated = with_stated_stability(certificates.join(of_a_set, on="run", how="semi"), weights_field, context, notes)
+    pieces = _pieces(notes.accepted(named), certificates, context)
+    _check_names(pieces, field, context, notes)
+    pieces = _with_what_the_run_adds(pieces, notes)
+    pieces = _with_drift(pieces, certificates if with_b12 else certificates.clear(), context, notes)
+    return attach(_summed(pieces), stated.select("run", load_stability="stability")).drop("run")
 
 
 def _force_cell_mass() -> pl.Expr:
@@ -167,8 +189,8 @@ def with_force_cell(points: pl.DataFrame, prefix: str, notes: Notes) -> pl.DataF
         f"{prefix}force reading uncertainty",
         "the budget needs it",
     )
-    half = given("calibration_mass_kg") != given("calibration_reading_kg")
-    notes.require(points, half, f"{prefix}calibration reading", "a calibration mass and its reading go together")
+    only_one = given("calibration_mass_kg") != given("calibration_reading_kg")
+    notes.require(points, only_one, f"{prefix}calibration reading", "a calibration mass and its reading go together")
     below = digital & (pl.col("calibration_reading_kg") <= pl.col("force_zero_kg"))
     notes.refuse(points, below, f"{prefix}calibration reading", "it is not above the zero: mend one", once=True)
     constant = term("force_reading_uncertainty", "constant") / amount("force_reading_uncertainty", _force_cell_mass())
@@ -192,8 +214,8 @@ def with_load(
 ) -> pl.DataFrame:
     """Adds `true_mass_kg` and `volume_m3`, trim included, and their standard uncertainties.
 
-    `standard` names the balance, `weights_in_air` says where the weights are, and
-    `effective_area_m2` scales marked weights.
+    The column `standard` names the balance, `weights_in_air` says where the weights are, and `effective_area_m2`
+    scales marked weights. `prefix` turns a field's name into the one that the file uses.
     """
     notes.refuse(points, given("load") & given("mass_kg"), prefix + field, "give the load or its mass, not both")
     notes.refuse(
@@ -203,10 +225,9 @@ def with_load(
         "missing: give the weights on the piston, such as P+C+1",
     )
     unused = given("weights") & pl.all_horizontal(absent("^(initial_)?load$")).all().over("run")
-    notes.remark(points, unused, "not_used", f'The key "{prefix}weights" is not used without a "{prefix}load"')
-    points = with_true_mass(
-        with_density(points, "weight_density_kg_m3", "weight_material", notes), "weight_density_kg_m3", notes
-    )
+    notes.remark(points, unused, balances.WEIGHTS_WITHOUT_LOAD, key=f"{prefix}weights", load_key=f"{prefix}load")
+    points = with_density(points, "weight_density_kg_m3", "weight_material", notes)
+    points = with_true_mass(points, "weight_density_kg_m3", notes)
     sums = _sum_of_weights(points, prefix + field, f"{prefix}weights", role, context, notes, with_b12)
     points = attach(points, sums, "row").with_columns(
         pl.col("marked").fill_null(False),
@@ -214,16 +235,19 @@ def with_load(
         density_assumed=pl.coalesce("load_density_assumed", "density_assumed"),
     )
     points = notes.accepted(points)
-    assumed, true, in_air = pl.col("density_assumed"), equals("basis", "true"), pl.col("weights_in_air") == 1
+    assumed, in_air = pl.col("density_assumed"), pl.col("weights_in_air") == 1
+    is_true_mass = equals("basis", "true")
+    # A true mass says what a weight weighs without air, and any other mass what it weighs in air.
+    needs_density = (is_true_mass & in_air) | (~is_true_mass & ~in_air)
     advice = "{basis} masses need the weights' real densities here: add them to the certificate"
-    notes.require(points, assumed & ~pl.col("marked") & (true == in_air), f"{prefix}weight density", advice)
-    notes.default(
-        points, assumed & in_air & ~true, "The weights' density is not stated and taken as that of their mass basis"
+    notes.require(points, assumed & ~pl.col("marked") & needs_density, f"{prefix}weight density", advice)
+    notes.remark(
+        points, assumed & in_air & ~is_true_mass, balances.DENSITY_OF_MASS_BASIS, key=f"{prefix}weight density"
     )
 
     mass, density, trim = pl.col("true_mass_kg"), pl.col("weight_density_kg_m3"), pl.col("trim_kg").fill_null(0.0)
     # A true mass needs its volume in any gas. Any other needs it as far as its surroundings differ from standard air.
-    buoyed = pl.when(true).then(in_air | ~pl.col("in_vacuum")).otherwise(~in_air | UNUSUAL_AIR)
+    buoyed = pl.when(is_true_mass).then(in_air | ~pl.col("in_vacuum")).otherwise(~in_air | UNUSUAL_AIR)
     scale = pl.when("marked").then("effective_area_m2").otherwise(1.0)
     return points.with_columns(
         true_mass_kg=pl.coalesce(scale * pl.col("load_kg"), mass) + trim,
@@ -239,10 +263,9 @@ def with_load(
 def with_piston_temperature(points: pl.DataFrame, prefix: str, notes: Notes) -> pl.DataFrame:
     missing = absent("piston_temperature_c")
     stands_in = missing & given("ambient_temperature_c")
-    notes.default(points, stands_in, f"The room's temperature stands in for the {prefix}piston temperature")
-    of_air = stands_in | equals("temperature_source", "air")
-    message = f"The {prefix}piston's temperature is that of the air around it, for want of a probe (EAL-G26 §5.4.1 f)"
-    notes.remark(points, of_air, "air_temperature", message)
+    notes.remark(points, stands_in, balances.ROOM_FOR_PISTON_TEMPERATURE, key=f"{prefix}piston temperature")
+    at_air_temperature = balances.REFERENCE_PISTON_AT_AIR_TEMPERATURE if prefix else balances.PISTON_AT_AIR_TEMPERATURE
+    notes.remark(points, stands_in | equals("temperature_source", "air"), at_air_temperature)
     points = points.with_columns(pl.coalesce("piston_temperature_c", "ambient_temperature_c"))
     notes.refuse(
         points, missing, f"{prefix}piston temperature", "missing: give it for each row, or as one key for the run"

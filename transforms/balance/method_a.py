@@ -3,6 +3,7 @@
 import polars as pl
 
 from schemas.expressions import absent, given, term, weight_key
+from schemas.findings import balances
 from schemas.results import GENERATED_PRESSURE_POINTS, HISTORY, UNCERTAINTY_BUDGETS
 from schemas.runs import Context, Results
 from transforms.balance import components
@@ -10,7 +11,7 @@ from transforms.balance.certified import check_residual_pressure
 from transforms.balance.equation import piston_pressure, with_neutral_inputs
 from transforms.balance.equilibria import through_reference
 from transforms.balance.scatter import repeatability_envelope, rotation_effect
-from transforms.budget import PIECES, Inputs, budget_rows, combined, propagate, type_a
+from transforms.budget import PIECES, TYPE_A, Inputs, budget_rows, combined, direct_component, propagate
 from transforms.cmc import capability
 from transforms.common import K, attach, pressure_label, stack, standard, tracked
 from transforms.conformity import guard, permissible_errors, rule_in_words, with_verdicts
@@ -22,7 +23,7 @@ from transforms.surroundings import STANDARD_AIR_DENSITY, STANDARD_GRAVITY, UNUS
 
 def _at_standard_conditions(q: Inputs) -> pl.Series:
     """Returns the load's pressure at the marked gravity, in standard air and at the reference temperature."""
-    ones = q["cos_tilt"] * 0 + 1
+    ones = pl.ones(len(q["stated_pa"]), eager=True)
     standard_conditions = {
         "gravity_m_s2": q["marked_gravity_m_s2"],
         "true_mass_kg": ones,
@@ -30,42 +31,27 @@ def _at_standard_conditions(q: Inputs) -> pl.Series:
         "piston_temperature_c": q["reference_temperature_c"],
         "cos_tilt": ones,
     }
-    return (
-        (q["stated_pa"] - q["residual_pressure_pa"])
-        * piston_pressure({**q, **standard_conditions})
-        / piston_pressure(q)
-    )
+    measured = q["stated_pa"] - q["residual_pressure_pa"]
+    return measured * piston_pressure({**q, **standard_conditions}) / piston_pressure(q)
+
+
+def _in_any_order(load: str) -> pl.Expr:
+    """Spells a load so that two with the same weights are equal."""
+    return pl.col(load).str.split("+").list.eval(weight_key(pl.element())).list.sort().list.join("+")
 
 
 def _with_listed_load(points: pl.DataFrame, notes: Notes) -> pl.DataFrame:
     """The certificate lists one load for each pressure (EAL-G26 §6.2.3): the first that a series names."""
-
-    def weights(column: str) -> pl.Expr:
-        return pl.col(column).str.split("+").list.eval(weight_key(pl.element())).list.sort().list.join("+")
-
-    points = points.with_columns(listed=pl.col("load").drop_nulls().first().over("run", "level"))
-    notes.remark(
-        points,
-        absent("listed"),
-        "load_not_stated",
-        "The weights applied are not stated for every pressure, though EAL-G26 §6.2.3 asks for them",
-    )
-    notes.remark(
-        points,
-        weights("load") != weights("listed"),
-        "loads_differ",
-        "At {nominal_pressure_pa:p}, series {series} has the load {load} in place of {listed}; "
-        "the mean is of all series",
-        once_per="point",
-    )
-    return points.with_columns(load="listed").drop("listed")
+    points = points.with_columns(listed_load=pl.col("load").drop_nulls().first().over("run", "level"))
+    notes.remark(points, absent("listed_load"), balances.LOAD_NOT_STATED)
+    notes.remark(points, _in_any_order("load") != _in_any_order("listed_load"), balances.LOADS_DIFFER, once_per="point")
+    return points.with_columns(load="listed_load").drop("listed_load")
 
 
 def _relative_mass_u(points: pl.DataFrame, notes: Notes) -> pl.Expr:
     """EAL-G26 §7.2.2 a. The weights are part of the item, so a lab may count their masses as exact."""
-    mass, constant = pl.col("mass_kg"), term("mass_uncertainty", "constant") > 0
-    message = 'Only the relative part of the "mass uncertainty" is used: the rest needs a column "mass"'
-    notes.remark(points, constant & absent("mass_kg"), "not_used", message)
+    mass, has_constant = pl.col("mass_kg"), term("mass_uncertainty", "constant") > 0
+    notes.remark(points, has_constant & absent("mass_kg"), balances.ONLY_RELATIVE_MASS_UNCERTAINTY)
     notes.omit(points, absent("mass_uncertainty"), "mass uncertainty", NEGLIGIBLE)
     relative = term("mass_uncertainty", "relative") / term("mass_uncertainty", "divisor")
     return pl.coalesce(standard("mass_uncertainty", mass) / mass, relative)
@@ -76,7 +62,9 @@ def _judged(levels: pl.DataFrame, tolerances: pl.DataFrame, context: Context, no
     levels = levels.with_columns(
         cmc_pa=capability(levels, "pressure", pressure, pressure, calculated, context.lab, notes),
         full_scale_pa=(term("range", "high") - term("range", "low")).abs(),
-        **dict.fromkeys(("digit_pa", "pa_per_signal"), pl.lit(None, pl.Float64)),
+        # A tolerance may speak of a display or an output, and a balance has neither.
+        digit_pa=pl.lit(None, pl.Float64),
+        pa_per_signal=pl.lit(None, pl.Float64),
         signal_si=pl.lit(None, pl.String),
     ).with_columns(uncertainty_pa=pl.max_horizontal(calculated, "cmc_pa"))
     levels = levels.with_columns(permissible_error_pa=permissible_errors(levels, tolerances, notes))
@@ -84,8 +72,8 @@ def _judged(levels: pl.DataFrame, tolerances: pl.DataFrame, context: Context, no
     return levels.with_columns(decision_rule=pl.when(given("conformity")).then(rule_in_words()))
 
 
-def evaluate(found: Pressures, tolerances: pl.DataFrame, context: Context, notes: Notes) -> Results:
-    points = with_density(found.points, "weight_density_kg_m3", "weight_material", notes)
+def _checked(points: pl.DataFrame, notes: Notes) -> pl.DataFrame:
+    points = with_density(points, "weight_density_kg_m3", "weight_material", notes)
     check_residual_pressure(points, "", notes)
     notes.refuse(
         points,
@@ -93,15 +81,14 @@ def evaluate(found: Pressures, tolerances: pl.DataFrame, context: Context, notes
         "nominal pressure",
         "measured once only: its repeatability needs more series",
     )
-    notes.default(
-        points, absent("weight_density_kg_m3") & ~pl.col("in_vacuum"), "The weights' density is taken as 8000 kg/m3"
-    )
-    unsure = UNUSUAL_AIR & ~pl.col("in_vacuum") & absent("weight_density_uncertainty")
-    notes.omit(points, unsure, "weight density uncertainty")
-    if (points := notes.accepted(points)).is_empty():
-        return {}
-    points = _with_listed_load(points, notes)
-    # Only ratios are formed, so a kilogram on a square metre stands for the load.
+    in_air = ~pl.col("in_vacuum")
+    notes.remark(points, in_air & absent("weight_density_kg_m3"), balances.CONVENTIONAL_WEIGHT_DENSITY)
+    notes.omit(points, in_air & UNUSUAL_AIR & absent("weight_density_uncertainty"), "weight density uncertainty")
+    return notes.accepted(points)
+
+
+def _with_formal_load(points: pl.DataFrame, notes: Notes) -> pl.DataFrame:
+    """Only ratios are formed, so a kilogram on a square metre stands for the load."""
     density = pl.col("weight_density_kg_m3").fill_null(CONVENTIONAL_DENSITY)
     points = points.drop("circumference_m", "submerged_volume_m3").with_columns(
         true_mass_kg=1.0,
@@ -112,39 +99,38 @@ def evaluate(found: Pressures, tolerances: pl.DataFrame, context: Context, notes
         volume_u=standard("weight_density_uncertainty", density) / density**2,
         basis=pl.lit("true"),
     )
-    points = with_neutral_inputs(points)
-    points = points.with_columns(reduced=_at_standard_conditions(points.to_dict()))
-    own = propagate(
-        _at_standard_conditions,
-        points,
-        [*components.of_loaded_piston("stated_pa", "stated_pa"), *components.of_surroundings()],
-    )
-    reduced = pl.col("reduced")
-    budget = through_reference(found.budget, own, points.select("row", sensitivity=reduced / pl.col("stated_pa")))
+    return with_neutral_inputs(points)
 
-    # The type B terms are the same in every series, so the first speaks for them all.
+
+def _type_b_budget(points: pl.DataFrame, reference_budget: pl.DataFrame) -> pl.DataFrame:
+    """That of each point's deviation, which falls as the pressure generated rises."""
+    sources = [*components.of_loaded_piston("stated_pa", "stated_pa"), *components.OF_SURROUNDINGS]
+    of_instrument = propagate(_at_standard_conditions, points, sources)
+    sensitivity = points.select("row", sensitivity=pl.col("reduced_pa") / pl.col("stated_pa"))
+    return through_reference(reference_budget, of_instrument, sensitivity).with_columns(-pl.col("effect"))
+
+
+def _per_pressure(points: pl.DataFrame) -> pl.DataFrame:
+    """The type B terms are the same in every series, so the row of the first speaks for them all."""
     levels = points.group_by("run", "level", maintain_order=True).agg(
         pl.all().exclude("reference_pressure_pa", "point").first(),
         points=pl.len(),
         lines=pl.col("line"),
-        reference_pressure_pa=reduced.mean(),
-        standard_deviation_pa=reduced.std(),
+        reference_pressure_pa=pl.col("reduced_pa").mean(),
+        standard_deviation_pa=pl.col("reduced_pa").std(),
     )
-    repeatability = type_a(levels.select("row", "standard_deviation_pa"), "standard_deviation_pa", "Pa")
-    budget = stack([repeatability, budget.with_columns(-pl.col("effect"))])
     deviation = pl.col("nominal_pressure_pa") - pl.col("reference_pressure_pa")
-    levels = attach(levels, combined(budget, "total_u", "total_shared_u"), "row").with_columns(
+    return levels.with_columns(
         point="level",
         indicated_pressure_pa="nominal_pressure_pa",
         deviation_pa=deviation,
         relative_deviation=deviation / pl.col("reference_pressure_pa"),
-        calculated_uncertainty_pa=K * pl.col("total_u"),
         gravity_m_s2="marked_gravity_m_s2",
     )
-    levels = attach(levels, repeatability_envelope(levels, "reference_pressure_pa", "standard_deviation_pa"))
-    turned = points.with_columns(relative=reduced / reduced.mean().over("run", "level") - 1)
-    levels = _judged(attach(levels, rotation_effect(turned, pl.col("relative"), notes)), tolerances, context, notes)
-    history = tracked(
+
+
+def _history(levels: pl.DataFrame) -> pl.DataFrame:
+    return tracked(
         levels.unique(["run", "nominal_pressure_pa"], keep="first", maintain_order=True),  # twin ranges may overlap
         "deviation",
         "Pa",
@@ -156,9 +142,29 @@ def evaluate(found: Pressures, tolerances: pl.DataFrame, context: Context, notes
         permissible_error="permissible_error_pa",
         reference_uncertainty=pl.when(given("shared_source")).then(K * pl.col("total_shared_u")),
     )
+
+
+def evaluate(reference: Pressures, tolerances: pl.DataFrame, context: Context, notes: Notes) -> Results:
+    points = _checked(reference.points, notes)
+    if points.is_empty():
+        return {}
+    points = _with_formal_load(_with_listed_load(points, notes), notes)
+    points = points.with_columns(reduced_pa=_at_standard_conditions(points.to_dict()))
+    levels = _per_pressure(points)
+
+    type_a = direct_component(levels.select("row", "standard_deviation_pa"), TYPE_A, "Pa", "standard_deviation_pa")
+    budget = stack([type_a, _type_b_budget(points, reference.budget)])
+    levels = attach(levels, combined(budget, "total_u", "total_shared_u"), "row")
+    levels = levels.with_columns(calculated_uncertainty_pa=K * pl.col("total_u"))
+
+    levels = attach(levels, repeatability_envelope(levels, "reference_pressure_pa", "standard_deviation_pa"))
+    reduced = pl.col("reduced_pa")
+    about_mean = points.with_columns(relative=reduced / reduced.mean().over("run", "level") - 1)
+    levels = attach(levels, rotation_effect(about_mean, pl.col("relative"), notes))
+    levels = _judged(levels, tolerances, context, notes)
     budget = budget.join(levels.select("row", "run", "point"), on="row", maintain_order="left")
     return {
         GENERATED_PRESSURE_POINTS: levels,
-        HISTORY: history,
+        HISTORY: _history(levels),
         UNCERTAINTY_BUDGETS: budget_rows(budget, "deviation", "Pa"),
     }

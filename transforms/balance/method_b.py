@@ -4,11 +4,12 @@ import polars as pl
 
 from schemas.conditions import ANY_AREA
 from schemas.expressions import absent, equals, given
+from schemas.findings import balances
 from schemas.results import CROSS_FLOAT_POINTS, CROSS_FLOAT_PRESSURES, CROSS_FLOAT_RESULTS, HISTORY, UNCERTAINTY_BUDGETS
 from schemas.runs import Context, Results
 from transforms.balance import components
-from transforms.balance.area_budget import NAMES, parameter_budgets, totals
-from transforms.balance.area_fit import AreaFit, fit_areas
+from transforms.balance.area_budget import parameter_budgets, totals
+from transforms.balance.area_fit import PARAMETERS, AreaFit, fit_areas
 from transforms.balance.certified import (
     check_residual_pressure,
     remark_residual_pressure,
@@ -22,16 +23,18 @@ from transforms.balance.scatter import repeatability_envelope, rotation_effect
 from transforms.budget import budget_rows, propagate
 from transforms.cmc import capability
 from transforms.common import K, attach, expanded, stack, tracked
+from transforms.materials import area_at_20_c
 from transforms.notes import Notes
 from transforms.plausibility import check_distortion, remark_scatter
 from transforms.reference import Pressures
 from transforms.surroundings import STANDARD_ATMOSPHERE, STANDARD_GRAVITY, with_fluid_density
 
-_FAR = 0.02
+_FAR = 0.02  # an area that is further from what it should be, relatively, is a slip
+_LIKELY_SLIPS = "g entered as kg, bar as MPa, or a weight missing from the loads?"
 
 
-def _areas(points: pl.DataFrame, context: Context, notes: Notes) -> pl.DataFrame:
-    """Each point's area from the load that is known (eq. A.2)."""
+def _with_inputs(points: pl.DataFrame, context: Context, notes: Notes) -> pl.DataFrame:
+    """Adds the load, the fluid's density and `piston_pa`, the pressure across the piston."""
     check_residual_pressure(points, "", notes)
     points = with_load(points.with_columns(effective_area_m2=1.0), "", "test weights", context, notes)
     notes.refuse(points, pl.col("marked"), "load", 'weights marked in pressure give no area: use "method,A"', once=True)
@@ -45,26 +48,33 @@ def _areas(points: pl.DataFrame, context: Context, notes: Notes) -> pl.DataFrame
         piston_pa=pl.col("stated_pa") - pl.col("residual_pressure_pa").fill_null(0.0)
     )
     remark_residual_pressure(points, "piston_pa", notes)
+    return points
+
+
+def _with_areas(points: pl.DataFrame, notes: Notes) -> pl.DataFrame:
+    """Each point's area from the load that is known (eq. A.2)."""
     in_tare = equals("tare_includes_surface_tension", "yes")
     remark_unnamed_fluid(points, ~in_tare, notes)
+    area_at_top = pl.col("area_m2").get(pl.col("piston_pa").arg_max()).over("run").abs()
     trial = points.with_columns(circumference_m=0.0)
     for _ in range(2):  # the circumference follows from the area; the highest pressure gives that best
         trial = points.with_columns(area_m2=effective_area(with_neutral_inputs(trial).to_dict()))
-        trial = with_surface_tension(
-            trial, pl.col("area_m2").get(pl.col("piston_pa").arg_max()).over("run").abs(), in_tare, notes
-        )
+        trial = with_surface_tension(trial, area_at_top, in_tare, notes)
     points = with_neutral_inputs(trial)
     inputs = points.to_dict()
     per_tare = inputs["gravity_m_s2"] / STANDARD_GRAVITY / (inputs["piston_pa"] * thermal_factor(inputs))
     return points.with_columns(area_m2=effective_area(inputs), tare_slope=per_tare)
 
 
-def _check_areas(points: pl.DataFrame, area: str, context: Context, notes: Notes) -> None:
+def _check_areas(points: pl.DataFrame, context: Context, notes: Notes) -> None:
+    """Refuses a run whose area is far from the nominal or certified one, or has a point far from the others."""
+    area = pl.when(equals("tare", "unknown")).then("point_area_m2").otherwise("area_m2")
+    points = points.with_columns(point_mm2=1e6 * area)
     certified = context.certificates.drop_nulls("effective_area_m2").select(
         "instrument_key", "certificate_date", certified_m2="effective_area_m2"
     )
     runs = points.group_by("run").agg(
-        pl.col("instrument_key", "date", "nominal_area_m2").first(), usual=pl.col(area).median()
+        pl.col("instrument_key", "date", "nominal_area_m2").first(), median_mm2=pl.col("point_mm2").median()
     )
     runs = (
         runs.sort("date")
@@ -75,28 +85,20 @@ def _check_areas(points: pl.DataFrame, area: str, context: Context, notes: Notes
             by="instrument_key",
             check_sortedness=False,
         )
-        .with_columns(usual_mm2=1e6 * pl.col("usual"), nominal_mm2=1e6 * pl.coalesce("nominal_area_m2", "certified_m2"))
+        .with_columns(nominal_mm2=1e6 * pl.coalesce("nominal_area_m2", "certified_m2"))
     )
-    likely = "g entered as kg, bar as MPa, or a weight missing from the loads?"
-    notes.refuse(
-        runs,
-        ~pl.col("usual").is_between(*ANY_AREA),
-        "mass",
-        f"no piston has an area of {{usual_mm2:.6g}} mm2: {likely}",
-    )
-    far = (pl.col("usual_mm2") / pl.col("nominal_mm2") - 1).abs() > _FAR
-    notes.refuse(
-        runs,
-        far,
-        "nominal area",
-        f"the area comes out as {{usual_mm2:.6g}} mm2, "
-        f"far from the nominal or certified {{nominal_mm2:.6g}} mm2: {likely}",
-    )
-    points = attach(points, runs.select("run", "usual", "usual_mm2")).with_columns(own_mm2=1e6 * pl.col(area))
+    median = pl.col("median_mm2")
+    impossible = ~(median / 1e6).is_between(*ANY_AREA)
+    notes.refuse(runs, impossible, "mass", "no piston has an area of {median_mm2:.6g} mm2: " + _LIKELY_SLIPS)
+    far = (median / pl.col("nominal_mm2") - 1).abs() > _FAR
+    message = "the area comes out as {median_mm2:.6g} mm2, far from the nominal or certified {nominal_mm2:.6g} mm2: "
+    notes.refuse(runs, far, "nominal area", message + _LIKELY_SLIPS)
+
+    points = attach(points, runs.select("run", "median_mm2"))
+    astray = (pl.col("point_mm2") / median - 1).abs() > _FAR
     message = (
-        "this row gives an area of {own_mm2:.6g} mm2 and the others {usual_mm2:.6g} mm2: check its load and pressure"
+        "this row gives an area of {point_mm2:.6g} mm2 and the others {median_mm2:.6g} mm2: check its load and pressure"
     )
-    astray = (pl.col(area) / pl.col("usual") - 1).abs() > _FAR
     notes.refuse(points, astray & given("load"), "load", message)
     notes.refuse(points, astray & absent("load"), "mass", message)
 
@@ -129,7 +131,10 @@ def _results(points: pl.DataFrame, fit: AreaFit, budgets: pl.DataFrame) -> pl.Da
                 "shared_source",
                 "reference_temperature_c",
                 "thermal_expansion_per_k",
-                *("absolute_mode_uncertainty", "mode", "fluid", "fluid_density_kg_m3"),
+                "absolute_mode_uncertainty",
+                "mode",
+                "fluid",
+                "fluid_density_kg_m3",
             ).first(),
             points=pl.len(),
             min_pressure_pa=pressure.min(),
@@ -137,41 +142,36 @@ def _results(points: pl.DataFrame, fit: AreaFit, budgets: pl.DataFrame) -> pl.Da
             relative_repeatability=pl.coalesce(pl.col("scatter").max(), relative.std()),
         )
     )
-    for name, (_, _, suffix) in NAMES.items():
-        own = fit.results.select(
+    for parameter in PARAMETERS:
+        name, suffix = parameter.name, parameter.suffix
+        fitted = fit.results.select(
             "run", pl.col(name).alias(name + suffix), pl.col(f"{name}_type_a").alias(f"{name}_type_a{suffix}")
         )
-        runs = attach(attach(runs, own), totals(budgets, name))
+        runs = attach(attach(runs, fitted), totals(budgets, parameter))
     return attach(runs, fit.results.select("run", "area_model"))
 
 
 def _as_reported(results: pl.DataFrame, context: Context, notes: Notes) -> pl.DataFrame:
+    """U of the area is no less than the lab's capability. For use in absolute mode it has a further term."""
     area, calculated = pl.col("a0_m2"), pl.col("a0_calculated_uncertainty_m2")
     results = results.with_columns(a0_calculated_uncertainty_m2="a0_uncertainty_m2")
     cmc = capability(results, "effective area", pl.col("max_pressure_pa"), area, calculated, context.lab, notes)
     results = results.with_columns(cmc_m2=cmc).with_columns(a0_uncertainty_m2=pl.max_horizontal(calculated, "cmc_m2"))
-    in_vacuum = pl.col("a0_uncertainty_m2") ** 2 + expanded("absolute_mode_uncertainty", area) ** 2
+    variance_in_vacuum = pl.col("a0_uncertainty_m2") ** 2 + expanded("absolute_mode_uncertainty", area) ** 2
     return results.with_columns(
-        a0_absolute_uncertainty_m2=in_vacuum.sqrt(),
+        a0_absolute_uncertainty_m2=variance_in_vacuum.sqrt(),
         a0_coverage_factor=pl.when(pl.col("cmc_m2") > calculated).then(K).otherwise("a0_coverage_factor"),
     )
 
 
 def _remark_distortion(fit: AreaFit, reference_budget: pl.DataFrame, points: pl.DataFrame, notes: Notes) -> None:
-    message = "The distortion coefficient λ is not significant and is left out; U of the area allows for it"
-    notes.remark(fit.results, given("left_out"), "distortion_left_out", message)
-    with_lambda = reference_budget.filter(pl.col("quadratic_share") > 0).join(points.select("row", "run"), on="row")
-    message = (
-        "U of the distortion coefficient λ has no part from the reference, whose uncertainty has no term in p² "
-        "(EAL-G26 B3 has 4e-7 /MPa)"
-    )
-    without = fit.results.join(with_lambda, on="run", how="anti")
-    notes.remark(without, given("lambda_type_a"), "distortion_not_traced", message)
+    notes.remark(fit.results, given("left_out"), balances.DISTORTION_LEFT_OUT)
+    traced = reference_budget.filter(pl.col("quadratic_share") > 0).join(points.select("row", "run"), on="row")
+    untraced = fit.results.join(traced, on="run", how="anti")
+    notes.remark(untraced, given("lambda_type_a"), balances.DISTORTION_NOT_TRACED)
 
 
 def _history(results: pl.DataFrame) -> pl.DataFrame:
-    # The history is kept at 20 °C by certificates and cross-floats alike.
-    to_20 = 1 + pl.col("thermal_expansion_per_k") * (20 - pl.col("reference_temperature_c"))
     measured = results.filter(given("lambda_type_a_per_pa"))
     return stack(
         [
@@ -179,7 +179,7 @@ def _history(results: pl.DataFrame) -> pl.DataFrame:
                 results,
                 "effective area",
                 "m2",
-                value=pl.col("a0_m2") * to_20,
+                value=area_at_20_c(pl.col("a0_m2")),
                 uncertainty="a0_uncertainty_m2",
                 calculated_uncertainty="a0_calculated_uncertainty_m2",
                 reference_uncertainty="a0_shared",
@@ -196,54 +196,52 @@ def _history(results: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def evaluate(found: Pressures, context: Context, notes: Notes) -> Results:
-    points, held = found.points, given("distortion_coefficient_per_pa")
-    notes.omit(points, held & absent("distortion_coefficient_uncertainty"), "distortion coefficient uncertainty")
-    if (points := _areas(points, context, notes)).is_empty():
-        return {}
-    fit = fit_areas(points)
-    points = points.hstack(fit.points)
-    notes.offer(points, "effective area", "point_area_m2")
-    _check_areas(
-        points.with_columns(checked=pl.when(equals("tare", "unknown")).then("point_area_m2").otherwise("area_m2")),
-        "checked",
-        context,
-        notes,
-    )
+def _check_fit(points: pl.DataFrame, fit: AreaFit, notes: Notes) -> None:
     notes.refuse(
         fit.results,
         pl.col("underdetermined"),
         "area model",
         "too few points or pressures for a {area_model} model and its scatter: measure more, or choose a simpler model",
     )
-    notes.remark(
-        fit.results,
-        pl.col("curved"),
-        "second_order_term",
-        "The area has a significant second-order term: "
-        "check the height between the reference levels (EAL-G26 Appendix A)",
-    )
-    notes.remark(
-        points,
-        pl.col("outlier"),
-        "outlier",
-        "Series {series} at {nominal_pressure_pa:p} stands out from the fit; it is used all the same",
-        once_per="point",
-    )
+    notes.remark(fit.results, pl.col("curved"), balances.SECOND_ORDER_TERM)
+    notes.remark(points, pl.col("outlier"), balances.AREA_OUTLIER, once_per="point")
 
-    model = fit.results.select(
-        "run", effective_area_m2="a0", lambda_per_pa="lambda", lambda2_per_pa2="lambda2", tare_pressure_pa="tare"
-    ).with_columns(pl.col(pl.Float64).fill_null(0.0))
-    points = attach(points.drop(model.columns[1:]), model)
-    # A fitted tare is now part of the force, as an error acts on the whole load and not on its known masses alone.
-    own = propagate(
-        effective_area, points, [*components.of_loaded_piston("piston_pa", "stated_pa"), *components.of_surroundings()]
+
+def _with_fitted_parameters(points: pl.DataFrame, fit: AreaFit) -> pl.DataFrame:
+    """Makes them the equation's inputs. A fitted tare is then part of the force, so an error acts on it too."""
+    inputs = {
+        "effective_area_m2": "a0",
+        "lambda_per_pa": "lambda",
+        "lambda2_per_pa2": "lambda2",
+        "tare_pressure_pa": "tare",
+    }
+    fitted = fit.results.select("run", **inputs).with_columns(pl.col(*inputs).fill_null(0.0))
+    return attach(points.drop(*inputs), fitted)
+
+
+def _budget_of_areas(points: pl.DataFrame, reference_budget: pl.DataFrame) -> pl.DataFrame:
+    sources = [*components.of_loaded_piston("piston_pa", "stated_pa"), *components.OF_SURROUNDINGS]
+    sensitivity = points.select("row", sensitivity=-pl.col("point_area_m2") / pl.col("piston_pa"))
+    return through_reference(reference_budget, propagate(effective_area, points, sources), sensitivity)
+
+
+def evaluate(reference: Pressures, context: Context, notes: Notes) -> Results:
+    points, lambda_is_held = reference.points, given("distortion_coefficient_per_pa")
+    notes.omit(
+        points, lambda_is_held & absent("distortion_coefficient_uncertainty"), "distortion coefficient uncertainty"
     )
-    budget = through_reference(
-        found.budget, own, points.select("row", sensitivity=-pl.col("point_area_m2") / pl.col("piston_pa"))
-    )
-    budgets = parameter_budgets(points, fit, budget)
-    _remark_distortion(fit, found.budget, points, notes)
+    points = _with_areas(_with_inputs(points, context, notes), notes)
+    if points.is_empty():
+        return {}
+    fit = fit_areas(points)
+    points = points.hstack(fit.points)
+    notes.offer(points, "effective area", "point_area_m2")
+    _check_areas(points, context, notes)
+    _check_fit(points, fit, notes)
+
+    points = _with_fitted_parameters(points, fit)
+    budgets = parameter_budgets(points, fit, _budget_of_areas(points, reference.budget))
+    _remark_distortion(fit, reference.budget, points, notes)
 
     measured = piston_pressure(points.to_dict()) + points["residual_pressure_pa"]
     points = points.with_columns(
@@ -252,7 +250,8 @@ def evaluate(found: Pressures, context: Context, notes: Notes) -> Results:
         effective_area_m2="point_area_m2",
         mass_kg="true_mass_kg",
     )
-    levels, results = _per_pressure(points), _as_reported(_results(points, fit, budgets), context, notes)
+    levels = _per_pressure(points)
+    results = _as_reported(_results(points, fit, budgets), context, notes)
     results = attach(results, repeatability_envelope(levels, "reference_pressure_pa", "residual_standard_deviation_pa"))
     results = attach(results, rotation_effect(points, -pl.col("residual_pa") / pl.col("piston_pa"), notes))
     remark_scatter(results, notes)
@@ -263,6 +262,7 @@ def evaluate(found: Pressures, context: Context, notes: Notes) -> Results:
         CROSS_FLOAT_RESULTS: results,
         HISTORY: _history(results),
         UNCERTAINTY_BUDGETS: stack(
-            budget_rows(budgets.filter(parameter=name), result, unit) for name, (result, unit, _) in NAMES.items()
+            budget_rows(budgets.filter(parameter=parameter.name), parameter.result, parameter.unit)
+            for parameter in PARAMETERS
         ),
     }

@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 
 from schemas.expressions import given
+from schemas.findings import balances
 from transforms.fitting import Groups, floats
 from transforms.notes import Notes
 
@@ -13,16 +14,21 @@ def repeatability_envelope(levels: pl.DataFrame, pressure: str, deviation: str) 
 
     Mid-range is the geometric mean of the pressures, so that the low end counts as much as the top.
     """
-    if (levels := levels.filter(given(deviation)).sort("run", pressure)).is_empty():
+    levels = levels.filter(given(deviation)).sort("run", pressure)
+    if levels.is_empty():
         return levels.select("run", repeatability_constant_pa=deviation, repeatability_relative=deviation)
-    groups, p, s = Groups(levels["run"]), floats(levels, pressure), floats(levels, deviation)
-    slopes = np.linspace(0, 1, 201) ** 2 * groups.max(s / p)[:, None]
-    constants = np.maximum(groups.max(s[:, None] - slopes[groups.of_row] * p[:, None]), 0)
-    constants[constants < 1e-9 * groups.max(s)[:, None]] = 0  # what rounding leaves of a line through the origin
-    middle = np.exp(groups.mean(np.log(p)))
-    best = np.arange(len(middle)), np.argmin(constants + slopes * middle[:, None], axis=1)
-    return levels[groups.first].select(
-        "run", repeatability_constant_pa=pl.Series(constants[best]), repeatability_relative=pl.Series(slopes[best])
+    runs, p, s = Groups(levels["run"]), floats(levels, pressure), floats(levels, deviation)
+    # Each run tries slopes from none to the steepest that it could need, each with the least constant that will do.
+    slopes = np.linspace(0, 1, 201) ** 2 * runs.max(s / p)[:, None]
+    constants = np.maximum(runs.max(s[:, None] - slopes[runs.of_row] * p[:, None]), 0)
+    constants[constants < 1e-9 * runs.max(s)[:, None]] = 0  # what rounding leaves of a line through the origin
+    middle = np.exp(runs.mean(np.log(p)))
+    every_run = np.arange(len(middle))
+    lowest = np.argmin(constants + slopes * middle[:, None], axis=1)
+    return levels[runs.first].select(
+        "run",
+        repeatability_constant_pa=pl.Series(constants[every_run, lowest]),
+        repeatability_relative=pl.Series(slopes[every_run, lowest]),
     )
 
 
@@ -31,13 +37,13 @@ def rotation_effect(points: pl.DataFrame, relative: pl.Expr, notes: Notes) -> pl
 
     `relative` is each equilibrium's pressure over the usual one for its load, less 1.
     """
-    word = pl.col("rotation").str.to_lowercase()
-    against, with_the_clock = word.str.contains(r"^(anti|counter|ccw|acw)"), word.str.contains(r"^(clockwise|cw)$")
-    one, other = relative.filter(with_the_clock), relative.filter(against)
-    found = points.group_by("run", maintain_order=True).agg(
-        rotation_effect=one.mean() - other.mean(), u=(one.var() / one.len() + other.var() / other.len()).sqrt()
+    direction = pl.col("rotation").str.to_lowercase()
+    clockwise = relative.filter(direction.str.contains(r"^(clockwise|cw)$"))
+    anticlockwise = relative.filter(direction.str.contains(r"^(anti|counter|ccw|acw)"))
+    runs = points.group_by("run", maintain_order=True).agg(
+        rotation_effect=clockwise.mean() - anticlockwise.mean(),
+        u=(clockwise.var() / clockwise.len() + anticlockwise.var() / anticlockwise.len()).sqrt(),
     )
-    message = "Clockwise, a load generates {ppm:+.2g} ppm against anticlockwise; the scatter holds that difference"
-    matters = pl.col("rotation_effect").abs() > 3 * pl.col("u")
-    notes.remark(found.with_columns(ppm=1e6 * pl.col("rotation_effect")), matters, "rotation", message)
-    return found.drop("u")
+    effect = pl.col("rotation_effect")
+    notes.remark(runs, effect.abs() > 3 * pl.col("u"), balances.ROTATION_MATTERS, ppm=1e6 * effect)
+    return runs.drop("u")
