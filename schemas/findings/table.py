@@ -17,7 +17,7 @@ PUBLIC_FINDINGS = Table(
     ),
 )
 # What was stored before format 3 has its fact. It may lack its name and values until the run is evaluated again.
-_WITH_VALUES = Table(
+FINDINGS = Table(
     PUBLIC_FINDINGS.name,
     PUBLIC_FINDINGS.grain,
     (
@@ -27,7 +27,6 @@ _WITH_VALUES = Table(
         appended("values", "What its sentence was made from, as a JSON object", TEXT),
     ),
 )
-FINDINGS = Table(PUBLIC_FINDINGS.name, PUBLIC_FINDINGS.grain, PUBLIC_FINDINGS.columns[:2])
 
 
 def findings_frame(findings: Iterable[tuple[int, StoredFinding | tuple[str, str]]]) -> pl.DataFrame:
@@ -36,4 +35,4 @@ def findings_frame(findings: Iterable[tuple[int, StoredFinding | tuple[str, str]
         (run, *finding) if len(finding) > 2 else (run, *finding, None, None, finding[1], None)
         for run, finding in findings
     ]
-    return pl.DataFrame(rows, {"run": pl.Int32, **_WITH_VALUES.dtypes}, orient="row")
+    return pl.DataFrame(rows, {"run": pl.Int32, **FINDINGS.dtypes}, orient="row")
