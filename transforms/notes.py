@@ -8,15 +8,15 @@ import polars as pl
 
 from schemas.b12 import B12_TAKEN
 from schemas.errors import Code
+from schemas.findings import omissions
 from schemas.findings.finding import Finding, Phrase, StoredFinding, Wording
 from schemas.findings.general import DATED_CERTIFICATE, NUMBERED_CERTIFICATE
 from schemas.findings.table import findings_frame
 from schemas.results import RUN_REFERENCES
-from transforms.influences import Influence, in_words, influence_of
+from transforms.influences import Omission, Span, influence_of, rough_size
 
 ALWAYS = pl.lit(True)
-NOT_STATED, NEGLIGIBLE = "uncertainty_not_stated", "taken_as_negligible"
-_OPENINGS = {NOT_STATED: "Not stated, and so not in the budget", NEGLIGIBLE: "Not stated, and taken as negligible"}
+NEGLIGIBLE = omissions.NEGLIGIBLE
 
 
 class Refusal(NamedTuple):
@@ -26,6 +26,17 @@ class Refusal(NamedTuple):
     line: int | None
     series: int
     code: Code
+
+
+class _Lack(NamedTuple):
+    """Where nobody stated an influence."""
+
+    field: str
+    on_reference_certificate: bool
+
+
+def _holds_anywhere(frame: pl.DataFrame, where: pl.Expr) -> bool:
+    return not frame.is_empty() and frame.select(where.any()).item()
 
 
 def phrase_column(phrase: Phrase, **values: pl.Expr) -> pl.Expr:
@@ -55,8 +66,8 @@ class Notes:
         self._claimed = claimed
         self.refusals: list[Refusal] = []
         self._findings: list[tuple[int, StoredFinding | tuple[str, str]]] = []
-        self._omitted: dict[tuple[int, str], dict[str, tuple[Influence, float, float]]] = defaultdict(dict)
-        self._pressures: dict[int, tuple[float, float]] = {}
+        self._omitted: dict[tuple[int, Finding], dict[_Lack, Omission]] = defaultdict(dict)
+        self._spans: dict[int, Span] = {}
         self._references: list[pl.DataFrame] = []
         self._b12_taken = [pl.DataFrame(schema={"run": pl.Int32, **B12_TAKEN.dtypes})]
         self._barometers = [pl.DataFrame(schema={"run": pl.Int32, "barometer_pa": pl.Float64})]
@@ -64,7 +75,7 @@ class Notes:
     def _worded(
         self, frame: pl.DataFrame, where: pl.Expr, message: str, once_per: str | None
     ) -> Iterator[tuple[dict[str, Any], str]]:
-        if frame.is_empty() or not frame.select(where.any()).item():
+        if not _holds_anywhere(frame, where):
             return
         wording = Wording()
         named = {name for _, name, _, _ in wording.parse(message) if name}
@@ -111,7 +122,7 @@ class Notes:
             for row, text in self._worded(frame, where, message, once_per):
                 self._findings.append((row["run"], (finding, text)))
             return
-        if frame.is_empty() or not frame.select(where.any()).item():
+        if not _holds_anywhere(frame, where):
             return
         computed = {name: value for name, value in values.items() if isinstance(value, pl.Expr)}
         constants = {name: value for name, value in values.items() if name not in computed}
@@ -131,22 +142,33 @@ class Notes:
     def default(self, frame: pl.DataFrame, where: pl.Expr, message: str) -> None:
         self.remark(frame, where, "default_used", message)
 
-    def omit(self, frame: pl.DataFrame, where: pl.Expr, field: str, code: str = NOT_STATED) -> None:
+    def omit(
+        self,
+        frame: pl.DataFrame,
+        where: pl.Expr,
+        field: str,
+        finding: Finding = omissions.NOT_STATED,
+        on_reference_certificate: bool = False,
+    ) -> None:
         """Records that the budget lacks a term because nobody stated `field`, and how large that term might be."""
-        if frame.is_empty() or not frame.select(where.any()).item():
+        if not _holds_anywhere(frame, where):
             return
-        influence = influence_of(field, frame)
+        if field.endswith(" on the reference's certificate"):
+            field, on_reference_certificate = field.removesuffix(" on the reference's certificate"), True
+        influence, lack = influence_of(field, frame), _Lack(field, on_reference_certificate)
         sizes = frame.filter(where).with_columns(_relative=influence.relative, _pa=influence.pascals)
-        for run, *own in sizes.group_by("run").agg(pl.col("_relative", "_pa").max().fill_null(0.0)).iter_rows():
-            _, *before = self._omitted[run, code].get(field, (influence, 0.0, 0.0))
-            self._omitted[run, code][field] = (influence, max(own[0], before[0]), max(own[1], before[1]))
+        largest = sizes.group_by("run").agg(pl.col("_relative", "_pa").max().fill_null(0.0))
+        for run, relative, pascals in largest.iter_rows():
+            of_run = self._omitted[run, finding]
+            before = of_run.get(lack, Omission(influence, 0.0, 0.0))
+            of_run[lack] = Omission(influence, max(relative, before.relative), max(pascals, before.pascals))
 
     def measure_by(self, frame: pl.DataFrame, pressure: str) -> None:
         """Records the pressures with which the sizes of omitted terms are compared."""
         size = pl.col(pressure).abs()
         under_pressure = frame.select("run", pressure).filter(size > 1e-3 * size.max().over("run"))
         ends = under_pressure.group_by("run").agg(low=size.min(), high=size.max())
-        self._pressures |= {run: (low, high) for run, low, high in ends.iter_rows()}
+        self._spans |= {run: Span(low, high) for run, low, high in ends.iter_rows()}
 
     def rely(self, frame: pl.DataFrame, role: str, key: str) -> None:
         """Records the standard in column `key`, and its certificate, as behind each run of `frame`."""
@@ -178,14 +200,19 @@ class Notes:
         refused = list({refusal.run for refusal in self.refusals})
         return frame.filter(~pl.col("run").is_in(refused)) if refused else frame
 
+    def _omissions(self) -> Iterator[tuple[int, StoredFinding]]:
+        """One finding lists all that a run lacks, and one all that is taken as negligible."""
+        for (run, finding), omitted in self._omitted.items():
+            influences = []
+            for lack, omission in sorted(omitted.items()):
+                phrase = omissions.INFLUENCE_OF_REFERENCE if lack.on_reference_certificate else omissions.INFLUENCE
+                size = rough_size(omission, self._spans.get(run))
+                influences.append(phrase.of(key=lack.field, typical=omission.influence.typical, size=size))
+            yield run, finding.of(influences=influences)
+
     def findings(self) -> pl.DataFrame:
-        omitted = []
-        for (run, code), fields in self._omitted.items():
-            listed = (f"{field} ({in_words(*fields[field], self._pressures.get(run))})" for field in sorted(fields))
-            omitted.append((run, (code, f"{_OPENINGS[code]}: {'; '.join(listed)}")))
-        return findings_frame([*self._findings, *omitted]).unique(
-            ["run", "code", "message"], keep="first", maintain_order=True
-        )
+        findings = findings_frame([*self._findings, *self._omissions()])
+        return findings.unique(["run", "code", "message"], keep="first", maintain_order=True)
 
     def references(self) -> pl.DataFrame:
         empty = pl.DataFrame(schema={"run": pl.Int32, **RUN_REFERENCES.dtypes})

@@ -1,3 +1,4 @@
+-- The stored findings of the current runs, and those that follow from the record as it is today.
 with same_day as (
     select run.evaluation_id, 'same_day_run' as code,
         'Run ' || min(other.run_id) || ' has the same instrument, date and condition; the history counts their mean. '
@@ -29,7 +30,7 @@ other_defaults as (
 ),
 
 remarks as (
-    select * from record.findings
+    select evaluation_id, code, message, field from record.findings
     where code <> 'continued_elsewhere'  -- stored by 0.3.5, and now among the doubts
     union all by name select * from same_day
     union all by name select * from contradicted
@@ -37,6 +38,6 @@ remarks as (
     union all by name select evaluation_id, code, message from record.approval_blockers
 )
 
-select runs.run_id, runs.instrument, runs.run_date, remarks.* exclude (evaluation_id)
+select runs.run_id, runs.instrument, runs.run_date, remarks.code, remarks.message, remarks.field
 from remarks
 join record.current_runs as runs using (evaluation_id)
