@@ -50,6 +50,38 @@ def test_shared_reference_uncertainty_cancels_in_en():
     assert one(analysed(history(other))["recalibration_drift"])["normalized_error"] == pytest.approx(0.277, abs=5e-4)
 
 
+def test_only_the_difference_of_two_shares_of_one_reference_counts():
+    """The own parts are 4 and 12, and the shared ones 3 and 5 differ by 2."""
+    rows = [(2020, 100, 10, "", "A", 6), (2021, 104, 26, "", "A", 10)]
+    pair = one(analysed(history(rows))["recalibration_drift"])
+    assert pair["change_uncertainty"] == pytest.approx(2 * math.sqrt(4**2 + 12**2 + 2**2))
+
+
+@pytest.mark.parametrize(("en", "significant"), [(1.35, False), (1.45, True)])
+def test_one_of_ten_weights_needs_a_larger_en_to_be_significant(en, significant):
+    """At a risk of 5 % / 10, the normal quantile is 2.807, which is an En of 1.40."""
+    rows = [(year, 100, 3 + year % 2, "", "", "", weight) for year in (2020, 2021) for weight in "BCDEFGHIJ"]
+    rows += [(2020, 100, 3, "", "", "", "A"), (2021, 100 + 5 * en, 4, "", "", "", "A")]
+    pair = one(analysed(history(rows, "true mass", unit="g"))["recalibration_drift"], item="A")
+    assert (pair["normalized_error"], pair["significant"]) == (pytest.approx(en), significant)
+
+
+def test_a_stated_stability_is_shown_as_a_standard_uncertainty():
+    series = one(analysed(yearly([0]), register="instrument,stability\nX,30 ppm\n")["stability"])
+    assert (series["b12_standard_uncertainty"], series["b12_source"]) == (pytest.approx(15e-4), "stated by the lab")
+
+
+def test_a_value_that_drifts_away_from_zero_reaches_its_limit_sooner():
+    """From 2, with a band of 1, a limit of 6 is 3 away upwards and 7 downwards."""
+    two, band = np.ones(2), (np.ones(2), np.zeros(2), np.zeros(2))
+    assert time_to_limit(2 * two, np.array([1.0, -1.0]), band, 6 * two, 50.0) == pytest.approx([3, 7])
+
+
+def test_an_unconfirmed_step_is_as_large_as_the_measured_change():
+    series = one(analysed(yearly([0.3, -0.5, 0.1, 0.4, -0.9, 12]))["stability"])
+    assert (series["behaviour"], series["step_size"]) == ("a step or a wrong value", pytest.approx(12.9))
+
+
 def test_an_adjustment_is_not_drift():
     rows = [
         (2018, 110, 2),

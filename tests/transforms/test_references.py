@@ -132,6 +132,19 @@ def test_the_recorded_b12_is_that_at_the_highest_pressure():
     assert (taken["pressure_pa"], taken["b12_pa"], taken["relative_b12"]) == pytest.approx((20 * BAR, 120, 60e-6))
 
 
+def test_a_reference_gauge_is_corrected_by_the_deviation_of_its_direction():
+    keys = {"kind": "certificate", "instrument": "G", "date": "2025-01-01"}
+    headings = ("reference pressure [bar]", "deviation up [Pa]", "deviation down [Pa]", "uncertainty [Pa]")
+    standards = Standards(run_file(keys, headings, [(0, 100, 300, 40), (20, 100, 300, 40)]))
+    keys = MANOMETER | {"range": "0 to 20 bar", "reference": "G"}
+    rows = [(0, 0, 0), (10, 10, 10), (20, 20, 20)]
+    points = standards.results(run_file(keys, ("reference reading [bar]", "M1 [bar]", "M2 [bar]"), rows))[
+        "manometer_points"
+    ]
+    at_ten = [one(points, point=2, direction=direction)["reference_pressure_pa"] for direction in ("up", "down")]
+    assert at_ten == pytest.approx([10 * BAR - 100, 10 * BAR - 300], abs=1e-3)
+
+
 def test_a_reference_s_scale_error_does_not_cancel_across_zero():
     scale = ureal(1, 5e-5)
     span = (ureal(1, 1e-5) - scale) - (ureal(-1, 1e-5) + scale)
