@@ -57,30 +57,42 @@ def parse_files(files: Files) -> dict[int, ParsedFile]:
 
 def _holds_anyway(run: Run, known: list[Fault], fault: Fault) -> bool:
     """A key that could not be read is not missing too. Nor is what a gauge needs, while its unit is unknown."""
-    given = is_given(run, fault.field or "") or any(each.field == fault.field for each in known)
-    undecided = run.kind == "manometer" and "reading" not in run.units
-    return fault.code is Code.IMPOSSIBLE_VALUE or (fault.code is Code.MISSING and not given and not undecided)
+    if fault.code is not Code.MISSING:
+        return fault.code is Code.IMPOSSIBLE_VALUE
+    is_written = is_given(run, fault.field or "") or any(other.field == fault.field for other in known)
+    unit_is_unknown = run.kind == "manometer" and "reading" not in run.units
+    return not is_written and not unit_is_unknown
 
 
 def add_further_faults(files: Iterable[ParsedFile], lab: Lab) -> None:
     """A run whose text has faults is never validated, so what it lacks or cannot be is told with them."""
-    flawed = defaultdict(list)
+    by_kind = defaultdict(list)
     for file in files:
         for run in file.flawed:
-            flawed[run.kind].append((run, file.faults[run.sheet]))
-    for own in flawed.values():
-        for number, more in _to_batches([run for run, _ in own], lab)[1].items():
-            faults = own[number][1]
-            faults[:] = in_order(faults + list(filter(partial(_holds_anyway, own[number][0], faults), more)))
+            by_kind[run.kind].append((run, file))
+    for flawed in by_kind.values():
+        _, faults_by_run = _to_batches([run for run, _ in flawed], lab)
+        for number, faults in faults_by_run.items():
+            run, file = flawed[number]
+            known = file.faults[run.sheet]
+            further = [fault for fault in faults if _holds_anyway(run, known, fault)]
+            file.faults[run.sheet] = in_order(known + further)
 
 
 def _to_batches(
     runs: Sequence[Run], lab: Lab, left_out: Container[int] = ()
 ) -> tuple[list[Batch], dict[int, list[Fault]]]:
-    kind, wanted = KINDS[runs[0].kind], [number for number in range(len(runs)) if number not in left_out]
-    parts, bugs = isolate(lambda numbers: to_batch(kind, {n: runs[n] for n in numbers}, lab), wanted)
-    faults = {number: own for _, found in parts for number, own in found.items()}
-    return [batch for batch, _ in parts], faults | {number: [bug] for number, bug in bugs.items()}
+    kind = KINDS[runs[0].kind]
+    wanted = [number for number in range(len(runs)) if number not in left_out]
+    parts, bugs = isolate(lambda numbers: to_batch(kind, {number: runs[number] for number in numbers}, lab), wanted)
+    faults = {}
+    for _, faults_of_part in parts:
+        faults |= faults_of_part
+    return [batch for batch, _ in parts], faults | _as_lists(bugs)
+
+
+def _as_lists(bugs: dict[int, Fault]) -> dict[int, list[Fault]]:
+    return {number: [bug] for number, bug in bugs.items()}
 
 
 def held_back(lab: Lab, keys: Iterable[str]) -> Fault | None:
@@ -91,56 +103,70 @@ def held_back(lab: Lab, keys: Iterable[str]) -> Fault | None:
     return None
 
 
-def validate(job: Job) -> Validated:
-    """Certificates and histories take nothing from the register, so they never wait for it."""
-    lab, waiting = job.context.lab, {}
-    for number, run in enumerate(job.runs if lab.held_back and kinds.stage_of(job.runs[0].kind) else ()):
+def _waiting_for_the_register(runs: Sequence[Run], lab: Lab) -> dict[int, list[Fault]]:
+    """Certificates and histories, which come first, take nothing from the register. So they never wait for it."""
+    if not lab.held_back or kinds.stage_of(runs[0].kind) == 0:
+        return {}
+    waiting = {}
+    for number, run in enumerate(runs):
         if fault := held_back(lab, {instrument_key(run.keys["instrument"], lab), *kinds.needs(run, lab).certificates}):
             waiting[number] = [fault]
-    batches, faults = _to_batches(job.runs, lab, waiting)
+    return waiting
+
+
+def validate(job: Job) -> Validated:
+    waiting = _waiting_for_the_register(job.runs, job.context.lab)
+    batches, faults = _to_batches(job.runs, job.context.lab, left_out=waiting)
     return Validated(job, batches, faults | waiting)
 
 
-def _transform(job: Job, batch: Batch) -> Outcome:
+def _evaluate_some(job: Job, whole_batch: Batch, numbers: Sequence[int]) -> Outcome:
     from runfiles.run_metadata import run_metadata
 
-    runs, faults = job.runs, defaultdict(list)
-    results, refusals = kinds.evaluate(runs[0].kind, batch, job.context)
-    for each in refusals:
-        fault = runs[each.run].locate(each.message, each.field, each.line, each.series)
-        faults[each.run].append(replace(fault, code=each.code))
+    batch = whole_batch.only(numbers)
+    results, refusals = kinds.evaluate(job.runs[0].kind, batch, job.context)
+    faults = defaultdict(list)
+    for refusal in refusals:
+        fault = job.runs[refusal.run].locate(refusal.message, refusal.field, refusal.line, refusal.series)
+        faults[refusal.run].append(replace(fault, code=refusal.code))
     for table, rows in results.items():
-        for number in rows["run"].gather(failures(result_schema(table), rows)["index"]).unique() if len(rows) else ():
+        if rows.is_empty():
+            continue
+        for number in rows["run"].gather(failures(result_schema(table), rows)["index"]).unique():
             message = f"a result in {table.name} is not a finite number: check the run for extreme or repeated values"
             faults[number].append(Fault(message, code=Code.INTERNAL_ERROR))
-    metadata = run_metadata(runs, batch, job.context.lab)
+    metadata = run_metadata(job.runs, batch, job.context.lab)
     metadata[FINDINGS] = pl.concat([metadata[FINDINGS], results[FINDINGS]])
-    accepted = ~pl.col("run").is_in(list(faults))
-    return Outcome({table.name: rows.filter(accepted) for table, rows in (results | metadata).items()}, faults)
+    is_accepted = ~pl.col("run").is_in(list(faults))
+    return Outcome({table.name: rows.filter(is_accepted) for table, rows in (results | metadata).items()}, faults)
 
 
 def evaluate(validated: Validated) -> Outcome:
-    job, outcomes = validated.job, [Outcome({}, validated.faults)]
+    job = validated.job
+    outcomes = [Outcome({}, validated.faults)]
     for batch in validated.batches:
-        if numbers := batch.runs["run"].to_list():
-            parts, bugs = isolate(lambda own, batch=batch: _transform(job, batch.only(own)), numbers)  # type: ignore[misc]
-            outcomes += [*parts, Outcome({}, {number: [bug] for number, bug in bugs.items()})]
-    tables, faults = Outcome.merged(outcomes)
-    located = {n: in_order([replace(each, sheet=job.runs[n].sheet) for each in own]) for n, own in faults.items()}
-    return Outcome(tables, located)
+        parts, bugs = isolate(partial(_evaluate_some, job, batch), batch.runs["run"].to_list())
+        outcomes += [*parts, Outcome({}, _as_lists(bugs))]
+    merged = Outcome.merged(outcomes)
+    with_their_sheets = {
+        number: in_order([replace(fault, sheet=job.runs[number].sheet) for fault in faults])
+        for number, faults in merged.faults.items()
+    }
+    return Outcome(merged.tables, with_their_sheets)
+
+
+def _analyse_some(context: Context, keys: Sequence[str]) -> Outcome:
+    from transforms.drift.stability import analyse
+
+    results = analyse(context.only(keys))
+    for table, rows in results.items():
+        if len(rows) and len(failures(result_schema(table), rows)):
+            raise ArithmeticError(f"a value in {table.name} is not a finite number")
+    return Outcome({table.name: rows for table, rows in results.items()}, {})
 
 
 def drift(context: Context, keys: Sequence[str]) -> tuple[dict[str, pl.DataFrame], dict[str, Fault]]:
     """Returns the drift tables of these instruments by name, and a fault for each whose analysis failed."""
-    from transforms.drift.stability import analyse
-
-    def analysed(own: Sequence[str]) -> Outcome:
-        results = analyse(context.only(own))
-        for table, rows in results.items():
-            if len(rows) and len(failures(result_schema(table), rows)):
-                raise ArithmeticError(f"a value in {table.name} is not a finite number")
-        return Outcome({table.name: rows for table, rows in results.items()}, {})
-
     waiting = {key: fault for key in keys if (fault := held_back(context.lab, [key]))}
-    parts, bugs = isolate(analysed, [key for key in keys if key not in waiting])
+    parts, bugs = isolate(partial(_analyse_some, context), [key for key in keys if key not in waiting])
     return Outcome.merged(parts).tables, bugs | waiting

@@ -44,7 +44,7 @@ def update_drift(store: Database, lab: Lab, keys: Sequence[str], map_over: Map =
     profiles = instruments.profiles(store)
     fleet_members = profiles.filter(pl.col("role") != "standard").select("instrument_key", "fleet_name").drop_nulls()
     portions = list(_in_portions(instruments.with_their_fleets(store, keys), fleet_members))
-    contexts = (instruments.context(store, lab, portion, portion)._replace(profiles=profiles) for portion in portions)
+    contexts = (instruments.drift_context(store, lab, portion)._replace(profiles=profiles) for portion in portions)
     analyses = map_over(analyse_instruments, zip(contexts, portions, strict=True))
     for portion, (tables, faults) in zip(portions, analyses, strict=True):
         new_bugs = bugs_in([fault] for key, fault in faults.items() if key not in failed_before)

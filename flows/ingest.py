@@ -9,10 +9,11 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple, TypeVar
 
-from flows import batches, lapses
+from flows import batches
 from flows.batches import Job
 from flows.bugs import stop_if_general
 from flows.runner import Map
+from flows.upholding import sheets_to_uphold
 from runfiles.frames import instrument_key
 from schemas.errors import Fault, bugs_in
 from schemas.kinds import OF_MANY
@@ -51,15 +52,22 @@ def in_parts(items: Sequence[T], most: int) -> list[Sequence[T]]:
 
 
 def _entry(file_id: int, run: Run, lab: Lab) -> SheetEntry:
-    pairs = [(run.keys.get("date"), run.keys.get("instrument"))]
     if run.kind in OF_MANY:
-        pairs = list(zip(run.values("date"), run.values("instrument"), strict=True))
-    subjects = sorted({f"{day} {instrument_key(name, lab)}" for day, name in pairs if day and name})
-    defaults = "\n".join([f"{key}={text}" for key, text, origin in run.written if origin == "lab.toml"])
+        dates_and_names = list(zip(run.values("date"), run.values("instrument"), strict=True))
+    else:
+        dates_and_names = [(run.keys.get("date"), run.keys.get("instrument"))]
     needed = needs(run, lab)
     return SheetEntry(
-        *(file_id, run.sheet, run.run_id, run.readings_id or None, run.kind, run.run_date),
-        *(subjects, defaults, sorted(needed.certificates), sorted(needed.history)),
+        file_id=file_id,
+        sheet=run.sheet,
+        run_id=run.run_id,
+        readings_id=run.readings_id or None,
+        kind=run.kind,
+        run_date=run.run_date,
+        subjects=sorted({f"{day} {instrument_key(name, lab)}" for day, name in dates_and_names if day and name}),
+        defaults="\n".join(f"{key}={text}" for key, text, origin in run.written if origin == "lab.toml"),
+        needs_certificates=sorted(needed.certificates),
+        needs_history=sorted(needed.history),
         instrument_key=None if run.kind in OF_MANY else instrument_key(run.keys["instrument"], lab),
         condition=run.keys.get("condition"),
         content_id=run.content_id,
@@ -97,46 +105,58 @@ def read(night: Night, file_ids: Collection[int], map_over: Map = map) -> dict[i
     portions = map_over(batches.parse_files, _portions_to_parse(night, file_ids))
     parsed = dict(sorted(entry for portion in portions for entry in portion.items()))
     batches.add_further_faults(parsed.values(), night.lab)
-    known = sheets.files_with_bugs(night.store)
-    bugs = [bug for file_id, file in parsed.items() if file_id not in known for bug in bugs_in(file.faults.values())]
-    stop_if_general(bugs, any(file.runs for file in parsed.values()), "files")
+    failed_before = sheets.files_with_bugs(night.store)
+    new_bugs = [
+        bug for file_id, file in parsed.items() if file_id not in failed_before for bug in bugs_in(file.faults.values())
+    ]
+    stop_if_general(new_bugs, any_succeeded=any(file.runs for file in parsed.values()), what="files")
     return parsed
 
 
-def _lapsed(night: Night, parsed: Mapping[int, ParsedFile]) -> dict[int, list[Fault]]:
+def _why_no_run(file: ParsedFile, sheet: str) -> list[Fault]:
+    """Returns the faults of the sheet itself, else of the whole file, else of another part of the same worksheet."""
+    if faults := file.faults.get(sheet) or file.faults.get(""):
+        return faults
+    worksheet = sheet.partition(PART)[0]
+    for name, faults in file.faults.items():
+        if name.partition(PART)[0] == worksheet:
+            return faults
+    return [_NO_RUN]
+
+
+def _no_longer_runs(night: Night, parsed: Mapping[int, ParsedFile]) -> dict[int, list[Fault]]:
     """Gives the faults of the accepted sheets that no longer parse as a run, by sheet id."""
-    lapsed = {}
-    for each in sheets.accepted(night.store, "file_id", parsed):
-        file = parsed[each.file_id]
-        if not any(run.sheet == each.sheet for run in file.runs):
-            of_its_parts = (
-                own for name, own in file.faults.items() if name.partition(PART)[0] == each.sheet.partition(PART)[0]
-            )
-            lapsed[each.sheet_id] = file.faults.get(each.sheet) or file.faults.get("") or next(of_its_parts, [_NO_RUN])
-    return lapsed
+    faults = {}
+    for accepted in sheets.accepted(night.store, "file_id", parsed):
+        file = parsed[accepted.file_id]
+        if not any(run.sheet == accepted.sheet for run in file.runs):
+            faults[accepted.sheet_id] = _why_no_run(file, accepted.sheet)
+    return faults
 
 
-def _note(night: Night, parsed: Mapping[int, ParsedFile], reason: str | None) -> dict[int, Run]:
+def _put_on_record(night: Night, parsed: Mapping[int, ParsedFile], reason: str | None) -> dict[int, Run]:
     """Tells the store what these files hold, and returns their runs by sheet id."""
-    lapsed = _lapsed(night, parsed)
-    upheld = lapses.upheld(night.store, night.night_id, lapsed)
-    found = [entry for file_id, file in parsed.items() for entry in entries(file_id, file, night.lab)]
-    ids = sheets.note_sheets(night.store, parsed, found, reason)
-    faults = {ids[file_id, sheet]: own for file_id, file in parsed.items() for sheet, own in file.faults.items()}
-    sheets.set_faults(night.store, faults)
-    sheets.uphold(night.store, {sheet_id: lapsed[sheet_id] for sheet_id in upheld})
+    no_longer_runs = _no_longer_runs(night, parsed)
+    upheld = sheets_to_uphold(night.store, night.night_id, no_longer_runs)
+    all_entries = [entry for file_id, file in parsed.items() for entry in entries(file_id, file, night.lab)]
+    sheet_ids = sheets.note_sheets(night.store, parsed, all_entries, reason)
+    faults_by_sheet = {
+        sheet_ids[file_id, sheet]: faults for file_id, file in parsed.items() for sheet, faults in file.faults.items()
+    }
+    sheets.set_faults(night.store, faults_by_sheet)
+    sheets.uphold(night.store, {sheet_id: no_longer_runs[sheet_id] for sheet_id in upheld})
     evaluations.settle(night.store, night.night_id, [])
-    return {ids[file_id, run.sheet]: run for file_id, file in parsed.items() for run in file.runs}
+    return {sheet_ids[file_id, run.sheet]: run for file_id, file in parsed.items() for run in file.runs}
 
 
 def _job(store: Database, lab: Lab, runs: Sequence[Run]) -> Job:
-    needed = [needs(run, lab) for run in runs]
-    certified = {key for each in needed for key in each.certificates}
-    tracked = {key for each in needed for key in each.history}
-    context = instruments.context(store, lab, certified, tracked)
-    return Job(
-        runs, context._replace(known_keys=instruments.known_keys(store)) if runs[0].kind == "decision" else context
-    )
+    all_needs = [needs(run, lab) for run in runs]
+    with_certificates = {key for needed in all_needs for key in needed.certificates}
+    with_history = {key for needed in all_needs for key in needed.history}
+    context = instruments.context(store, lab, with_certificates, with_history)
+    if runs[0].kind == "decision":
+        context = context._replace(known_keys=instruments.known_keys(store))
+    return Job(runs, context)
 
 
 def due_runs(night: Night, parsed: Mapping[int, ParsedFile], reason: str, map_over: Map = map) -> Iterator[Due]:
@@ -145,31 +165,37 @@ def due_runs(night: Night, parsed: Mapping[int, ParsedFile], reason: str, map_ov
     The caller stores the results of each before it asks for the next. `reason` is why earlier results of the parsed
     runs would be superseded. It ends because a run depends only on certificates and on earlier history.
     """
-    runs = _note(night, parsed, reason)
+    runs = _put_on_record(night, parsed, reason)
     while waiting := sheets.pending(night.store):
-        first = min(stage_of(sheet.kind) for sheet in waiting)
-        due = [sheet for sheet in waiting if stage_of(sheet.kind) == first][:FILES_AT_ONCE]
+        earliest_stage = min(stage_of(sheet.kind) for sheet in waiting)
+        due = [sheet for sheet in waiting if stage_of(sheet.kind) == earliest_stage][:FILES_AT_ONCE]
         if unread := {sheet.file_id for sheet in due if sheet.sheet_id not in runs}:
-            runs |= _note(night, read(night, unread, map_over), None)
+            runs |= _put_on_record(night, read(night, unread, map_over), None)
             continue
         by_kind = defaultdict(list)
         for sheet in due:
             by_kind[sheet.kind].append(sheet)
-        parts = [part for own in by_kind.values() for part in in_parts(own, RUNS_PER_BATCH)]
+        parts = [part for of_kind in by_kind.values() for part in in_parts(of_kind, RUNS_PER_BATCH)]
         jobs = [_job(night.store, night.lab, [runs.pop(sheet.sheet_id) for sheet in part]) for part in parts]
         yield Due([sheet for part in parts for sheet in part], jobs)
 
 
 def store(night: Night, due: Due, outcomes: Sequence[Outcome]) -> None:
-    known, first, renumbered = sheets.files_with_bugs(night.store), 0, []
-    for job, outcome in zip(due.jobs, outcomes, strict=True):
-        new = (own for number, own in outcome.faults.items() if due.sheets[first + number].file_id not in known)
-        stop_if_general(bugs_in(new), len(outcome.faults) < len(job.runs), f"{job.runs[0].kind} runs")
-        renumbered.append(outcome.from_number(first))
-        first += len(job.runs)
-    sheet_ids, merged = [sheet.sheet_id for sheet in due.sheets], Outcome.merged(renumbered)
-    faults = {sheet_ids[number]: own for number, own in merged.faults.items()}
-    upheld = lapses.upheld(night.store, night.night_id, faults, partial(_job, night.store))
+    failed_before = sheets.files_with_bugs(night.store)
+    renumbered = []  # each job numbers its runs from 0, and these are numbered as `due.sheets`
+    first_number = 0
+    for job, job_outcome in zip(due.jobs, outcomes, strict=True):
+        outcome = job_outcome.from_number(first_number)
+        new_bugs = bugs_in(
+            faults for number, faults in outcome.faults.items() if due.sheets[number].file_id not in failed_before
+        )
+        stop_if_general(new_bugs, any_succeeded=len(outcome.faults) < len(job.runs), what=f"{job.runs[0].kind} runs")
+        renumbered.append(outcome)
+        first_number += len(job.runs)
+    merged = Outcome.merged(renumbered)
+    sheet_ids = [sheet.sheet_id for sheet in due.sheets]
+    faults_by_sheet = {sheet_ids[number]: faults for number, faults in merged.faults.items()}
+    upheld = sheets_to_uphold(night.store, night.night_id, faults_by_sheet, partial(_job, night.store))
     changed = evaluations.record(night.store, night.night_id, sheet_ids, merged, upheld)
     evaluations.settle(night.store, night.night_id, changed)
 

@@ -11,7 +11,7 @@ from flows.runtime.tasks import PrefectRunner
 from schemas.summary import Summary
 
 
-@flow(name="crossfloat night", persist_result=False, on_crashed=[tell_crash])
+@flow(name="crossfloat night", persist_result=False, on_crashed=[tell_crash("night")])
 def night_flow(lab: str, reports: bool = True, rebuild: bool = False, withdrawal: Withdrawal | None = None) -> Summary:
     """Reads what is new in the lab's runs/, evaluates it, publishes the warehouse and writes the report.
 

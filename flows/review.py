@@ -10,7 +10,7 @@ from flows.runtime.notices import failure_told, is_served, log, tell_crash
 from flows.runtime.tasks import PrefectRunner
 
 
-@flow(name="crossfloat review", persist_result=False, on_crashed=[tell_crash])
+@flow(name="crossfloat review", persist_result=False, on_crashed=[tell_crash("review")])
 def review_flow(lab: str, year: int | None = None) -> list[Path]:
     """Writes the annual drift review of `year`, by default the past one. A year that has not ended ends today."""
     folder = Path(lab)

@@ -64,7 +64,9 @@ class Database:
     def table(self, sql: str) -> tuple[list[str], list[tuple[Any, ...]]]:
         """Column names and rows. The values are Python's, so every type that DuckDB has can be shown."""
         result = self.connection.execute(sql)
-        return ([each[0] for each in result.description], result.fetchall()) if result else ([], [])
+        if not result:
+            return [], []
+        return [column[0] for column in result.description], result.fetchall()
 
     def execute(self, sql: str, /, **arguments: Any) -> None:
         self.rows(sql, **arguments)
@@ -79,15 +81,16 @@ class Database:
     def frame(self, sql: str, /, **arguments: Any) -> pl.DataFrame:
         with self._bound(arguments) as parameters:
             rows = self.connection.sql(sql, params=parameters)
-            repeated = rows is not None and len(set(rows.columns)) < len(rows.columns)
-            return pl.DataFrame(rows.select("*") if repeated else rows)  # selecting numbers the repeated names
+            if rows is not None and len(set(rows.columns)) < len(rows.columns):
+                rows = rows.select("*")  # this numbers the repeated names
+            return pl.DataFrame(rows)
 
     def records(self, sql: str, /, **arguments: Any) -> list[Row]:
         return self.frame(sql, **arguments).to_dicts()
 
     def insert(self, table: str, frame: pl.DataFrame) -> None:
         if len(frame):
-            filled = [each.name for each in frame if each.null_count() < len(each)]
+            filled = [column.name for column in frame if column.null_count() < len(column)]
             self.execute(f"insert into record.{table} by name from added", added=frame[filled])
 
     @contextmanager
@@ -100,7 +103,10 @@ class Database:
             with suppress(duckdb.Error):  # after a fatal error there is nothing left to roll back
                 self.connection.rollback()
             raise
-        self.connection.commit() if keep else self.connection.rollback()
+        if keep:
+            self.connection.commit()
+        else:
+            self.connection.rollback()
 
 
 def quoted(text: str) -> str:

@@ -29,8 +29,11 @@ def _proxies_but_for_loopback() -> dict[str, str]:
     Once `no_proxy` is set, Python no longer asks the system. So its proxies are copied too, for the notifications.
     """
     proxies = urllib.request.getproxies()
-    if (exempt := proxies.get("no", "")) != "*":
-        proxies["no"] = ",".join(dict.fromkeys(filter(None, [*exempt.split(","), LOOPBACK, "localhost", "::1"])))
+    exempt = proxies.get("no", "")
+    if exempt != "*":
+        hosts = [host for host in exempt.split(",") if host]
+        hosts += [host for host in (LOOPBACK, "localhost", "::1") if host not in hosts]
+        proxies["no"] = ",".join(hosts)
     return {f"{scheme}_proxy": address for scheme, address in proxies.items()}
 
 

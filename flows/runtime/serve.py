@@ -41,33 +41,41 @@ def _schedule(settings: Settings, name: str) -> CronSchedule:
 
 def _login(path: Path) -> str:
     """The password is made once, and only its owner can read the file."""
-    if not (path.exists() and path.read_text().strip()):
+    if not (path.exists() and path.read_text(encoding="utf-8").strip()):
         path.touch(0o600)
-        path.write_text(f"crossfloat:{secrets.token_urlsafe()}\n")
-    return path.read_text().strip()
+        path.write_text(f"crossfloat:{secrets.token_urlsafe()}\n", encoding="utf-8")
+    return path.read_text(encoding="utf-8").strip()
 
 
 @contextmanager
 def _own_server(port: int, folder: Path) -> Iterator[Path | None]:
     """Yields the file with the login, unless the user's Prefect settings give one."""
-    log, login, over = folder / "prefect-server.log", _login(folder / "prefect-login"), Event()
+    log, login_file = folder / "prefect-server.log", folder / "prefect-login"
+    login = _login(login_file)
+    stopping = Event()
     with log.open("w+b") as output:
         server = start_server(login, output, port)
 
     def watch() -> None:
         """Without its server, Prefect's runner would try on for minutes, even to stop."""
         server.process.wait()
-        if not over.is_set():
+        if not stopping.is_set():
             print(f"crossfloat: Prefect's server has stopped: see {log}", file=sys.stderr, flush=True)
             os._exit(2)
 
     Thread(target=watch, daemon=True).start()
     try:
         with using(server):
-            yield folder / "prefect-login" if server.login == login else None
+            yield login_file if server.login == login else None
     finally:
-        over.set()
+        stopping.set()
         server.stop()
+
+
+def _stop_on_signals() -> None:
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # until Prefect's runner sets its own
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        signal.signal(signal.SIGHUP, lambda *_: os.kill(os.getpid(), signal.SIGTERM))
 
 
 def serve_lab(folder: Path, port: int, announce: Callable[[str], None]) -> None:
@@ -76,25 +84,24 @@ def serve_lab(folder: Path, port: int, announce: Callable[[str], None]) -> None:
     require_runs(folder)
     settings = read_lab(folder).settings
     deployments = [
-        each.to_deployment(
-            file_stem(str(folder))[-40:].lstrip("-"),
-            schedules=[_schedule(settings, name)],
+        flow.to_deployment(
+            name=file_stem(str(folder))[-40:].lstrip("-"),
+            schedules=[_schedule(settings, setting)],
             paused=False,
             parameters={"lab": str(folder)},
             entrypoint_type=EntrypointType.MODULE_PATH,
         )
-        for each, name in ((night_flow, "schedule"), (review_flow, "review_schedule"))
+        for flow, setting in ((night_flow, "schedule"), (review_flow, "review_schedule"))
     ]
-    store = store_path(folder).parent
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # until Prefect's runner sets its own
-    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
-        signal.signal(signal.SIGHUP, lambda *_: os.kill(os.getpid(), signal.SIGTERM))
+    store_folder = store_path(folder).parent
+    _stop_on_signals()
     mark_served(settings.notify)
     # A second one would share the deployments of the first, and pause them when it ends.
-    alone = holding(store / "serve.lock", f"{folder} is served already: stop that crossfloat first")
-    server = nullcontext() if get_current_settings().api.url else _own_server(port, store)
+    alone = holding(store_folder / "serve.lock", f"{folder} is served already: stop that crossfloat first")
+    starts_server = not get_current_settings().api.url
+    server = _own_server(port, store_folder) if starts_server else nullcontext()
     with alone, our_defaults(), server as login_file:
-        require_answer()
+        require_answer(started_by_us=starts_server)
         url = str(get_current_settings().api.url)
         announce(
             f'Nights run at "{settings.schedule}" and reviews at "{settings.review_schedule}" ({settings.timezone}).'

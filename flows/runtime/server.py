@@ -15,7 +15,7 @@ from prefect.settings import get_current_settings
 from flows.runtime.environment import LOOPBACK
 from schemas.errors import CrossfloatError
 
-_START_TIMEOUT_S = 180  # its first start compiles and migrates
+PATIENCE_S = 180  # its first start compiles and migrates, and the machine may be busy
 _NEW_PROCESS_GROUP = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
 WITHOUT_PREFECT = "To do without Prefect for now, add --direct"
 
@@ -55,17 +55,30 @@ def _is_up(client: httpx.Client) -> bool:
 def _failure(log: IO[bytes]) -> CrossfloatError:
     log.seek(0)
     errors = re.findall(r"^[\w.]+(?:Error|Exception): .*", log.read().decode(errors="replace"), re.MULTILINE)
+    cause = errors[-1].strip() if errors else "it gave no reason"
     database = get_current_settings().home / "prefect.db"
     return CrossfloatError(
-        f"Prefect's server did not start ({errors[-1].strip() if errors else 'it gave no reason'}). "
+        f"Prefect's server did not start ({cause}). "
         f"If {database} is damaged, move it away: it holds Prefect's logs and blocks, and none of the lab's record. "
         f"{WITHOUT_PREFECT}"
     )
 
 
+def _wait_until_up(server: Server, log: IO[bytes], timeout_s: float) -> None:
+    deadline = time.monotonic() + timeout_s
+    with httpx.Client(base_url=server.url, trust_env=False) as client:
+        while not _is_up(client):
+            if server.process.poll() is not None:
+                raise _failure(log)
+            if time.monotonic() > deadline:
+                raise CrossfloatError(f"Prefect's server did not start within {timeout_s:g} s. {WITHOUT_PREFECT}")
+            time.sleep(0.2)
+
+
 def start_server(login: str, log: IO[bytes], port: int = 0) -> Server:
     """Returns once the server answers. Without a port, it is a temporary one on any free port."""
-    lifetime, port = "lasting" if port else "temporary", _free_port(port)
+    lifetime = "lasting" if port else "temporary"
+    port = _free_port(port)
     url = f"http://{LOOPBACK}:{port}/api"
     defaults = {
         "PREFECT_SERVER_API_AUTH_STRING": login,
@@ -85,16 +98,9 @@ def start_server(login: str, log: IO[bytes], port: int = 0) -> Server:
         creationflags=_NEW_PROCESS_GROUP,
     )
     server = Server(process, url, settings["PREFECT_SERVER_API_AUTH_STRING"])
-    timeout_s = float(settings.get("PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS", _START_TIMEOUT_S))
-    deadline = time.monotonic() + timeout_s
+    timeout_s = float(settings.get("PREFECT_SERVER_EPHEMERAL_STARTUP_TIMEOUT_SECONDS", PATIENCE_S))
     try:
-        with httpx.Client(base_url=url, trust_env=False) as client:
-            while not _is_up(client):
-                if process.poll() is not None:
-                    raise _failure(log)
-                if time.monotonic() > deadline:
-                    raise CrossfloatError(f"Prefect's server did not start within {timeout_s:g} s. {WITHOUT_PREFECT}")
-                time.sleep(0.2)
+        _wait_until_up(server, log, timeout_s)
     except BaseException:
         server.stop()
         raise

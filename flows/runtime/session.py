@@ -17,10 +17,10 @@ from prefect.logging.handlers import APILogWorker
 from prefect.settings import get_current_settings, temporary_settings
 
 from flows.runtime.environment import with_variables
-from flows.runtime.server import WITHOUT_PREFECT, Server, start_server, user_settings
+from flows.runtime.server import PATIENCE_S, WITHOUT_PREFECT, Server, start_server, user_settings
 from schemas.errors import CrossfloatError
 
-_PATIENCE_S = 5
+_CONFIGURED_SERVER_TIMEOUT_S = 5
 
 
 @contextmanager
@@ -42,18 +42,24 @@ def using(server: Server) -> AbstractContextManager[object]:
     return temporary_settings({"api.url": server.url, "api.auth_string": server.login})
 
 
-def require_answer() -> None:
-    """Raises CrossfloatError within seconds if the configured server is down or wants another login."""
+def require_answer(*, started_by_us: bool) -> None:
+    """Raises CrossfloatError if the server is down or wants another login.
+
+    One that the user has configured gets a few seconds. Ours has answered before, so it is most likely only slow.
+    """
     url = get_current_settings().api.url
+    timeout_s = PATIENCE_S if started_by_us else _CONFIGURED_SERVER_TIMEOUT_S
     try:
         with (
             temporary_settings({"client.max_retries": 0, "client.server_version_check_enabled": False}),
-            get_client({"timeout": _PATIENCE_S}, sync_client=True) as client,
+            get_client({"timeout": timeout_s}, sync_client=True) as client,
         ):
             client.hello()
     except httpx.HTTPError as error:
         if isinstance(error, httpx.HTTPStatusError) and error.response.status_code in (401, 403):
             problem = "refuses the login: set PREFECT_API_AUTH_STRING, or PREFECT_API_KEY for Prefect Cloud"
+        elif started_by_us:
+            problem = f"was started by crossfloat, but no longer answers ({type(error).__name__}): try again"
         else:
             problem = f"does not answer ({type(error).__name__}): start it, or unset PREFECT_API_URL"
         raise CrossfloatError(f"Prefect's server at {url} {problem}. {WITHOUT_PREFECT}") from None
@@ -73,13 +79,16 @@ def _temporary_server() -> Server:
 @contextmanager
 def prefect_session() -> Iterator[None]:
     """Flows can be called within this. Inside the user's own flow, they report to that flow's server."""
+    if FlowRunContext.get():
+        yield
+        return
     with ExitStack() as stack:
-        if not FlowRunContext.get():
-            stack.enter_context(our_defaults())
-            if not get_current_settings().api.url:
-                stack.enter_context(using(_temporary_server()))
-            require_answer()
-            # A server that stops while events and logs are queued for it makes Prefect print tracebacks.
-            stack.callback(APILogWorker.drain_all, timeout=30, at_exit=False)
-            stack.callback(EventsWorker.drain_all, timeout=30, at_exit=False)
+        stack.enter_context(our_defaults())
+        needs_server = not get_current_settings().api.url
+        if needs_server:
+            stack.enter_context(using(_temporary_server()))
+        require_answer(started_by_us=needs_server)
+        # A server that stops while events and logs are queued for it makes Prefect print tracebacks.
+        stack.callback(APILogWorker.drain_all, timeout=30, at_exit=False)
+        stack.callback(EventsWorker.drain_all, timeout=30, at_exit=False)
         yield

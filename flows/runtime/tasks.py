@@ -2,8 +2,9 @@
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
-from functools import cache, partial
+from contextlib import ExitStack, closing, contextmanager
+from contextvars import copy_context
+from functools import cached_property, partial
 from typing import Any
 
 from prefect import Task
@@ -23,10 +24,10 @@ def _is_io_fault(_task: Any, _run: Any, state: Any) -> bool:
     return isinstance(state.data, OSError)
 
 
-def _task(function: Callable[..., Any], name: str, retries: int = 0) -> Task[..., Any]:
+def _task(function: Callable[..., Any], retries: int = 0) -> Task[..., Any]:
     return Task(
         function,
-        name=name,
+        name=title(function),
         cache_policy=NO_CACHE,
         persist_result=False,
         retries=retries,
@@ -38,30 +39,9 @@ def _task(function: Callable[..., Any], name: str, retries: int = 0) -> Task[...
 def _run_as_task(stage: Callable[..., R], retries: int, arguments: tuple[Any, ...], named: dict[str, Any]) -> R:
     """The arguments are opaque, or Prefect would search every frame and reading for futures."""
     PROGRESS.info("%s ...", title(stage))
-    task = _task(stage, title(stage), retries)
+    task = _task(stage, retries)
     result: R = task(*map(opaque, arguments), **{name: opaque(value) for name, value in named.items()})
     return result
-
-
-def _do(call: Callable[[], R]) -> R:
-    """Takes a portion and its work as one object. Dask would take a batch apart, and lose its types."""
-    return call()
-
-
-def _map(
-    task_runner: Callable[[], TaskRunner[Any]], work: Callable[[Portion], R], portions: Iterable[Portion]
-) -> Iterator[R]:
-    task = _task(_do, title(work))
-    under_way: deque[PrefectFuture[R]] = deque()
-    for portion in portions:
-        try:
-            under_way.append(task_runner().submit(task, {"call": partial(work, portion)}))
-        except OSError as error:
-            raise CrossfloatError(f"the Dask scheduler does not answer ({error}): start it, or mend lab.toml") from None
-        if len(under_way) == _PORTIONS_UNDER_WAY:
-            yield under_way.popleft().result()
-    while under_way:
-        yield under_way.popleft().result()
 
 
 def _task_runner(dask_scheduler: str | None) -> TaskRunner[Any]:
@@ -75,6 +55,45 @@ def _task_runner(dask_scheduler: str | None) -> TaskRunner[Any]:
     return cluster
 
 
+class _Workers:
+    """Its task runner starts with the first portion, so a night with nothing new needs no cluster."""
+
+    def __init__(self, dask_scheduler: str | None) -> None:
+        self._dask_scheduler = dask_scheduler
+        self._to_close = ExitStack()
+        # Work is submitted from the flow's context. From a stage's, Prefect would send its arguments along: the store.
+        self._flow_context = copy_context()
+
+    @cached_property
+    def _started(self) -> TaskRunner[Any]:
+        return self._to_close.enter_context(_task_runner(self._dask_scheduler))
+
+    def _submit(self, task: Task[..., R], call: Callable[[], R]) -> PrefectFuture[R]:
+        try:
+            future: PrefectFuture[R] = self._started.submit(task, {"call": call})
+        except OSError as error:
+            raise CrossfloatError(f"the Dask scheduler does not answer ({error}): start it, or mend lab.toml") from None
+        return future
+
+    def map(self, work: Callable[[Portion], R], portions: Iterable[Portion]) -> Iterator[R]:
+        def do(call: Callable[[], R]) -> R:
+            """Takes the work and its portion as one object. Dask would take a batch apart, and lose its types."""
+            return call()
+
+        do.__name__ = work.__name__  # for Dask's dashboard
+        task = _task(do)
+        under_way: deque[PrefectFuture[R]] = deque()
+        for portion in portions:
+            under_way.append(self._flow_context.run(self._submit, task, partial(work, portion)))
+            if len(under_way) == _PORTIONS_UNDER_WAY:
+                yield under_way.popleft().result()
+        while under_way:
+            yield under_way.popleft().result()
+
+    def close(self) -> None:
+        self._flow_context.run(self._to_close.close)
+
+
 class PrefectRunner(Runner):
     """Use this within a flow."""
 
@@ -86,7 +105,5 @@ class PrefectRunner(Runner):
 
     @contextmanager
     def workers(self, dask_scheduler: str | None) -> Iterator[Map]:
-        """The task runner starts with the first portion, so a night with nothing new needs no cluster."""
-        with ExitStack() as stack:
-            started = cache(lambda: stack.enter_context(_task_runner(dask_scheduler)))
-            yield partial(_map, started)
+        with closing(_Workers(dask_scheduler)) as workers:
+            yield workers.map

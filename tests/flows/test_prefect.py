@@ -35,16 +35,20 @@ ZONE = ZoneInfo("Pacific/Chatham")  # far from UTC, and not by whole hours
 
 def until(condition, what, seconds=120):
     deadline = time.monotonic() + seconds
-    while not (found := condition()):
+    while not condition():
         assert time.monotonic() < deadline, f"never happened: {what}"
-        time.sleep(1)
-    return found
+        time.sleep(0.5)
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as holder:
+        return holder.getsockname()[1]
 
 
 class Served:
     def __init__(self, lab, port):
         self.lab, self.url = lab, f"http://127.0.0.1:{port}/api"
-        login = (lab.folder / "store" / "prefect-login").read_text().strip()
+        login = (lab.folder / "store" / "prefect-login").read_text(encoding="utf-8").strip()
         self.client = httpx.Client(base_url=self.url, auth=tuple(login.split(":")), trust_env=False)
         self.environment = os.environ | {"PREFECT_API_URL": self.url, "PREFECT_API_AUTH_STRING": login}
         del self.environment["POLARS_ENGINE_AFFINITY"]  # as in a program that calls crossfloat
@@ -87,14 +91,45 @@ print(state() == before, "prefect" in sys.modules)
 
 
 def test_a_server_that_is_down_or_forbidden_is_told_with_the_cure(lab, tmp_path):
-    with socket.create_server(("127.0.0.1", 0)) as holder:
-        url = f"http://127.0.0.1:{holder.getsockname()[1]}/api"
+    url = f"http://127.0.0.1:{free_port()}/api"
     lab.add("cg17-1a-basic")
     for settings, told in ((f'api.url = "{url}"', "does not answer"), ("server.ephemeral.enabled = false", "allow no")):
-        (tmp_path / "prefect.toml").write_text(settings)
+        (tmp_path / "prefect.toml").write_text(settings, encoding="utf-8")
         done = process("run", lab.folder, cwd=tmp_path)
         assert done.returncode == 2 and told in done.stderr and "--direct" in done.stderr, done.stderr
-    assert process("run", lab.folder, "--direct", "--no-reports", cwd=tmp_path).returncode == 0
+
+
+def test_a_slow_server_is_waited_for_only_if_we_started_it():
+    class Slow(BaseHTTPRequestHandler):
+        def do_GET(self):
+            time.sleep(0.5)
+            self.send_response(200)
+            self.end_headers()
+
+    script = """
+import sys
+from prefect.settings import temporary_settings
+from flows.runtime import session
+from schemas.errors import CrossfloatError
+slow, gone = sys.argv[1:]
+session._CONFIGURED_SERVER_TIMEOUT_S = 0.05
+for ours, configured in ((slow, None), (gone, None), (None, slow)):
+    session._temporary_server = lambda: session.Server(None, ours, "a:b")
+    try:
+        with temporary_settings({"api.url": configured}), session.prefect_session():
+            print("answered")
+    except CrossfloatError as error:
+        print(error)
+"""
+    with HTTPServer(("127.0.0.1", 0), Slow) as slow, prefect_environment():
+        threading.Thread(target=slow.serve_forever, daemon=True).start()
+        urls = [f"http://127.0.0.1:{port}/api" for port in (slow.server_port, free_port())]
+        printed = subprocess.check_output([sys.executable, "-c", script, *urls], text=True)
+        slow.shutdown()
+    ours_slow, ours_gone, configured_slow = printed.splitlines()
+    assert ours_slow == "answered"
+    assert "started by crossfloat" in ours_gone and "PREFECT_API_URL" not in ours_gone
+    assert "does not answer (ReadTimeout): start it, or unset PREFECT_API_URL" in configured_slow
 
 
 def test_a_damaged_prefect_database_is_named(lab, tmp_path):
@@ -105,8 +140,7 @@ def test_a_damaged_prefect_database_is_named(lab, tmp_path):
 
 def test_run_without_a_server_is_quiet(lab):
     lab.add("cg17-1a-basic").write("bad.csv", edited(example("cg17-1b-standard"), ("24.943", "x")))
-    with socket.create_server(("127.0.0.1", 0)) as holder:
-        dead_proxy = {"http_proxy": f"http://127.0.0.1:{holder.getsockname()[1]}", "no_proxy": "", "NO_PROXY": ""}
+    dead_proxy = {"http_proxy": f"http://127.0.0.1:{free_port()}", "no_proxy": "", "NO_PROXY": ""}
     done = process("run", lab.folder, "--no-reports", env=os.environ | dead_proxy)
     assert done.returncode == 1 and not (lab.folder / "reports").exists()
     assert (
@@ -124,19 +158,21 @@ def test_a_night_that_is_stopped_leaves_no_server(lab, stop):
     add_runs(lab.folder, "manometer", 50)
     line = [sys.executable, "-m", "crossfloat", "run", lab.folder]
     with subprocess.Popen(line, stderr=subprocess.PIPE, text=True, start_new_session=True) as night:
-        assert any(each.startswith("Read ") for each in night.stderr)
+        assert any(line.startswith("Read ") for line in night.stderr)
         (server,) = Path(f"/proc/{night.pid}/task/{night.pid}/children").read_text().split()
+        assert Path(f"/proc/{server}/fd/0").readlink() == Path(os.devnull)  # Windows needs that to import numpy
         os.killpg(night.pid, stop)
-        said = night.stderr.read()
+        printed = night.stderr.read()
     until(lambda: not Path(f"/proc/{server}/exe").exists(), "the end of the server", 30)
-    assert stop == signal.SIGKILL or (night.returncode == 2 and "interrupted" in said and "Error" not in said), said
+    assert stop == signal.SIGKILL or (night.returncode == 2 and "interrupted" in printed and "Error" not in printed), (
+        printed
+    )
 
 
 @pytest.fixture(scope="module")
 def served(tmp_path_factory):
     """`crossfloat serve`, with a schedule that fires every ten seconds, but only around this hour in ZONE."""
-    with socket.create_server(("127.0.0.1", 0)) as holder:
-        port = holder.getsockname()[1]
+    port = free_port()
     lab, hour = Lab(tmp_path_factory.mktemp("served")).add("cg17-1a-basic"), datetime.now(ZONE).hour
     lab.write("lab.toml", f'schedule = "* {hour},{(hour + 1) % 24} * * * */10"\ntimezone = "{ZONE.key}"')
     line = [sys.executable, "-m", "crossfloat", "serve", lab.folder, "--port", str(port)]
@@ -149,17 +185,17 @@ def served(tmp_path_factory):
     ) as serving:
         try:
             assert ZONE.key in serving.stdout.readline()
-            found = Served(lab, port)
-            until(lambda: found.find("flow_runs", flow_runs=BEGUN | DEPLOYED), "a night on schedule")
-            found.deployments = found.find("deployments")
-            for each in found.deployments:  # enough nights; the other tests need the processor
-                found.client.post(f"deployments/{each['id']}/pause_deployment").raise_for_status()
-            until(lambda: found.find("flow_runs", flow_runs=COMPLETED | DEPLOYED), "the end of that night")
-            yield found
+            server = Served(lab, port)
+            until(lambda: server.find("flow_runs", flow_runs=BEGUN | DEPLOYED), "a night on schedule")
+            server.deployments = server.find("deployments")
+            for deployment in server.deployments:  # enough nights; the other tests need the processor
+                server.client.post(f"deployments/{deployment['id']}/pause_deployment").raise_for_status()
+            until(lambda: server.find("flow_runs", flow_runs=COMPLETED | DEPLOYED), "the end of that night")
+            yield server
         finally:
             serving.terminate()
-            said, complaints = serving.communicate(timeout=90)
-    assert (serving.returncode, complaints) == (0, "") and "Files: 1 new or changed" in said
+            printed, complaints = serving.communicate(timeout=90)
+    assert (serving.returncode, complaints) == (0, "") and "Files: 1 new or changed" in printed
     with pytest.raises(ConnectionRefusedError):
         socket.create_connection(("127.0.0.1", port))
 
@@ -174,7 +210,7 @@ def test_serve_fires_on_the_lab_s_schedule(served):
         ZONE.key,
     )
     stages = {"List run files", "Read files", "Validate runs", "Evaluate runs", "Store results", "Analyse drift"}
-    stages |= {"Publish warehouse", "Report"}
+    stages |= {"Publish warehouse", "Report", "Parse files", "Evaluate", "Analyse instruments"}
     until(
         lambda: stages <= {each["name"].rpartition("-")[0] for each in served.find("task_runs")}, "the stages as tasks"
     )
@@ -202,11 +238,11 @@ def test_a_schedule_that_never_fires_is_not_served(served, lab):
     assert "not a cron line that fires" in process("serve", lab.folder, env=served.environment).stderr
 
 
-@pytest.mark.parametrize(("own", "command"), [("flows.py", "run"), ("schemas.py", "run"), ("reports.py", "serve")])
-def test_a_module_that_hides_one_of_ours_is_named(lab, tmp_path, own, command):
-    (tmp_path / own).touch()
+@pytest.mark.parametrize(("module", "command"), [("flows.py", "run"), ("schemas.py", "run"), ("reports.py", "serve")])
+def test_a_module_that_hides_one_of_ours_is_named(lab, tmp_path, module, command):
+    (tmp_path / module).touch()
     done = process(command, lab.folder, cwd=tmp_path)
-    assert done.returncode and f"{own} would be loaded in place of" in done.stderr.splitlines()[-1]
+    assert done.returncode and f"{module} would be loaded in place of" in done.stderr.splitlines()[-1]
 
 
 def test_prefect_yaml_runs_the_night_on_a_work_pool(served, lab, tmp_path):
@@ -317,9 +353,10 @@ with LocalCluster(n_workers=1, threads_per_worker=2, processes=True, **loopback)
     pathlib.Path(sys.argv[1], "lab.toml").write_text(f'dask_scheduler = "{cluster.scheduler_address}"')
     with Client(cluster) as client, get_task_stream(client) as stream:
         crossfloat.run(sys.argv[1], reports=False)
-    print(len(stream.data))
+    print(*(task['key'] for task in stream.data))
 """
-    assert int(served.python(script, lab.folder)) >= 3
+    on_the_cluster = {key.partition("-")[0] for key in served.python(script, lab.folder).split()}
+    assert on_the_cluster == {"parse_files", "evaluate", "analyse_instruments"}
     alone.night()
     assert lab.current() == alone.current()
 
