@@ -1,200 +1,192 @@
-"""The uncertainty of a deviation and of a transmission coefficient (cg-17 §6.2), and conformity."""
+"""The uncertainty of a deviation and of a transmission coefficient (cg-17 §6.2).
 
-import math
+The components are declared in schemas/gauge_budget.py. Each has a column in the points, which holds it as a pressure.
+"""
 
 import polars as pl
 
 from schemas.expressions import equals, given, term
+from schemas.gauge_budget import COMPONENTS, OUTPUT, OUTPUT_FACTORS, REFERENCE, GaugeComponent
 from schemas.settings import Lab
 from transforms.budget import budget_rows
 from transforms.cmc import capability
-from transforms.common import K, attach, root_sum_square, stack, standard
-from transforms.conformity import guard, permissible_errors, with_verdicts
-from transforms.manometer.readings import of_run
+from transforms.common import K, root_sum_square, stack, standard
+from transforms.manometer.characteristic import modelled
+from transforms.manometer.per_run import amount_at, of_run
 from transforms.manometer.sequence import FLOOR
-from transforms.manometer.signals import SQUARE_ROOT, modelled
 from transforms.notes import Notes
 
-# Widths 2a of rectangular distributions (tables 5 and 7). The view `uncertainty_budgets` lists them for other gauges.
-_INTERVALS = {
-    "resolution": "resolution_pa",
-    "zero error": "zero_error_pa",
-    "repeatability": "repeatability_pa",
-    "reproducibility": "reproducibility_pa",
-    "hysteresis": "hysteresis_pa",
-}
-_OF_A_LIMIT = ("permissible_error", "range", "upper_range_limit_pa", "signal_si")
-_NORMAL = {
-    "repeatability (type A)": pl.col("repeatability_deviation_pa"),
-    "influence quantities": pl.col("influence_uncertainty_pa") / K,
-    "modelling": pl.col("modelling_uncertainty_pa") / K,
-}
-_FACTORS = {
-    "standard resistor": "standard_resistor_ohm",
-    "supply voltage": "supply_voltage_v",
-    "amplifier gain": "amplifier_gain",
-}
+_NONE = pl.lit(None, pl.Float64)
+_PRESSURE = pl.col("reference_pressure_pa")
+_SLOPE = pl.col("slope")  # of the characteristic at the point: signal per pascal, or 1 for a gauge that shows pressure
 
 
-def _at(runs: pl.DataFrame, column: str, value: pl.Expr) -> pl.Expr:
-    """A run's sum of terms at each point's value."""
-    if not runs[column].count():
-        return pl.lit(None, pl.Float64)
-    constant, relative, quadratic = (of_run(runs, term(column, name)) for name in ("constant", "relative", "quadratic"))
-    return constant + relative * value.abs() + quadratic * value**2
+def _standard_pa(component: GaugeComponent) -> pl.Expr:
+    return pl.col(component.column.name) / component.measure.divisor
 
 
-def _of_the_output(runs: pl.DataFrame) -> dict[str, pl.Expr]:
-    """Standard uncertainties of measuring the signal, in its unit."""
-    signal, scale = pl.col("signal"), of_run(runs, pl.when("electrical").then("scale"))
-    measured = (
-        _at(runs, "signal_uncertainty", signal / scale) / of_run(runs, term("signal_uncertainty", "divisor")) * scale
+def _stated_components(runs: pl.DataFrame) -> dict[str, pl.Expr]:
+    """Gives the column of every component that a key states."""
+    columns = {}
+    for component in COMPONENTS:
+        if key := component.key:
+            standard_pa = amount_at(runs, key.column, _PRESSURE) / of_run(runs, term(key.column, "divisor"))
+            columns[component.column.name] = component.measure.divisor * standard_pa
+    return columns
+
+
+def _resolution_interval() -> pl.Expr:
+    """§6.3: a digit step, or twice the interpolated division of a dial, with the flicker added. It is a signal."""
+    step = (pl.col("resolution").fill_null(0.0) + pl.col("fluctuation").fill_null(0.0)) * pl.col("scale")
+    interval = pl.when(equals("indication", "analogue")).then(2 * step).otherwise(step)
+    return pl.when(step > 0).then(interval)
+
+
+def _output_parts(runs: pl.DataFrame) -> dict[str, pl.Expr]:
+    """Gives the standard uncertainties of measuring the signal, in its unit, by their names in the budget."""
+    signal = pl.col("signal")
+    scale = of_run(runs, pl.when("electrical").then("scale"))
+    of_meter = amount_at(runs, "signal_uncertainty", signal / scale)
+    parts = {OUTPUT.name: of_meter / of_run(runs, term("signal_uncertainty", "divisor")) * scale}
+    for factor in OUTPUT_FACTORS:
+        value = pl.col(factor.key.column)
+        relative = standard(factor.uncertainty_key.column, value) / value
+        parts[factor.key.name] = signal.abs() * of_run(runs, pl.when("electrical").then(relative))
+    return parts
+
+
+def _output_uncertainty_pa(runs: pl.DataFrame) -> pl.Expr:
+    if not runs["electrical"].any():
+        return _NONE
+    return pl.when("electrical").then(K * root_sum_square(*_output_parts(runs).values()) / _SLOPE.abs())
+
+
+def _model_standard_deviation_pa(runs: pl.DataFrame) -> pl.Expr:
+    """§6.1: the scatter of the mean values about a fitted characteristic."""
+    if runs["fitted_terms"].is_null().all():
+        return _NONE
+    is_mean = equals("direction", "mean")
+    sum_of_squares = (pl.col("error_pa") ** 2 * is_mean).sum().over("run")
+    freedom = is_mean.cast(pl.Int32).sum().over("run") - of_run(runs, "fitted_terms")
+    return pl.when(freedom > 0).then((sum_of_squares / freedom).sqrt())
+
+
+def _with_components(points: pl.DataFrame, runs: pl.DataFrame) -> pl.DataFrame:
+    """Fills the components' columns. Those that come from the series are there already (intervals.py)."""
+    points = points.with_columns(
+        slope=modelled(runs, _PRESSURE).slope,
+        electrical=of_run(runs, "electrical"),
+        model_standard_deviation_pa=_model_standard_deviation_pa(runs),
     )
-    factors = {
-        name: signal.abs()
-        * of_run(
-            runs,
-            pl.when("electrical").then(
-                standard(f"{name.replace(' ', '_')}_uncertainty", pl.col(value)) / pl.col(value)
-            ),
-        )
-        for name, value in _FACTORS.items()
-    }
-    return {"output signal": measured, **factors}
-
-
-def _with_further_terms(points: pl.DataFrame, runs: pl.DataFrame) -> pl.DataFrame:
-    """Adds the influence quantities and the modelling of cg-17 §6.1."""
-    squares, count = ((each * equals("direction", "mean")).sum().over("run") for each in (pl.col("error_pa") ** 2, 1))
-    freedom = count - of_run(runs, "fitted_terms")
-    fitted = runs["fitted_terms"].is_not_null().any()
-    scatter = pl.when(freedom > 0).then((squares / freedom).sqrt()) if fitted else pl.lit(None, pl.Float64)
-    influence = _at(runs, "influence_uncertainty", pl.col("reference_pressure_pa"))
+    includes_modelling = of_run(runs, equals("include_modelling", "yes"))
     return points.with_columns(
-        model_standard_deviation_pa=scatter,
-        modelling_uncertainty_pa=pl.when(of_run(runs, equals("include_modelling", "yes"))).then(K * scatter),
-        influence_uncertainty_pa=K * influence / of_run(runs, term("influence_uncertainty", "divisor")),
+        reference_uncertainty_pa=K * pl.col("reference_u"),
+        resolution_pa=of_run(runs, _resolution_interval()) / _SLOPE.abs(),
+        signal_uncertainty_pa=_output_uncertainty_pa(runs),
+        modelling_uncertainty_pa=pl.when(includes_modelling).then(K * pl.col("model_standard_deviation_pa")),
+        **_stated_components(runs),
     )
+
+
+def _with_reported_uncertainty(points: pl.DataFrame, runs: pl.DataFrame, lab: Lab, notes: Notes) -> pl.DataFrame:
+    """U is never below the procedure's floor, the run's own floor, or the lab's accredited capability."""
+    floor_of_procedure = pl.col("procedure").replace_strict(FLOOR, default=0.0) * pl.col("span_pa")
+    of_instrument = (_standard_pa(component) for component in COMPONENTS if component is not REFERENCE)
+    points = points.with_columns(
+        instrument_u=root_sum_square(*of_instrument),
+        floor_pa=pl.max_horizontal(of_run(runs, floor_of_procedure), amount_at(runs, "uncertainty_floor", _PRESSURE)),
+    ).with_columns(
+        calculated_uncertainty_pa=K * root_sum_square(pl.col("reference_u"), pl.col("instrument_u"))  # eq. 11, 13
+    )
+    floored = pl.max_horizontal("calculated_uncertainty_pa", "floor_pa")
+    with_medium = points.with_columns(
+        mode=of_run(runs, "mode"), fluid=of_run(runs, "fluid"), fluid_density_kg_m3=of_run(runs, "medium_kg_m3")
+    )
+    in_scope_at = pl.when(~pl.col("is_zero")).then(_PRESSURE)
+    cmc_pa = capability(
+        with_medium, "pressure", at=in_scope_at, value=_PRESSURE, calculated=floored, lab=lab, notes=notes
+    )
+    points = points.with_columns(cmc_pa=cmc_pa).with_columns(floor_pa=pl.max_horizontal("floor_pa", "cmc_pa"))
+    return points.with_columns(uncertainty_pa=floored)
+
+
+def _with_transmission(points: pl.DataFrame, runs: pl.DataFrame) -> pl.DataFrame:
+    """Adds the transmission coefficient S of an electrical output. It has none at the zero point."""
+    output = pl.col("signal") - of_run(runs, "offset")
+    has_coefficient = of_run(runs, given("s0")) & ~pl.col("is_zero")
+    coefficient = pl.when(has_coefficient).then(output / _PRESSURE)  # eq. 16, 17
+    relative_uncertainty = pl.max_horizontal(
+        K * root_sum_square(pl.col("reference_u") / _PRESSURE, pl.col("instrument_u") * _SLOPE / output),  # eq. 18, 19
+        pl.col("floor_pa") / _PRESSURE.abs(),
+    )
+    points = points.with_columns(
+        output=output,
+        transmission_per_pa=coefficient,
+        transmission_relative_uncertainty=pl.when(coefficient.is_not_null()).then(relative_uncertainty),
+    )
+    uncertainty = pl.col("transmission_per_pa").abs() * pl.col("transmission_relative_uncertainty")
+    distance_from_s0 = (pl.col("transmission_per_pa") - of_run(runs, "s0")).abs()
+    return points.with_columns(transmission_error_span_per_pa=uncertainty + distance_from_s0)
 
 
 def with_uncertainty(points: pl.DataFrame, runs: pl.DataFrame, lab: Lab, notes: Notes) -> pl.DataFrame:
-    reference, slope, electrical = pl.col("reference_pressure_pa"), pl.col("slope"), pl.col("electrical")
-    step = (pl.col("resolution").fill_null(0.0) + pl.col("fluctuation").fill_null(0.0)) * pl.col("scale")  # §6.3
-    interval = pl.when(step > 0).then(pl.when(equals("indication", "analogue")).then(2 * step).otherwise(step))
-    points = (
-        _with_further_terms(points, runs)
-        .with_columns(slope=modelled(runs, reference)[1], electrical=of_run(runs, "electrical"))
-        .with_columns(
-            deviation_pa="error_pa",
-            indication_pa=reference + pl.col("error_pa"),
-            resolution_pa=of_run(runs, interval) / slope.abs(),
-            reference_uncertainty_pa=K * pl.col("reference_u"),
-            signal_uncertainty_pa=pl.when(electrical).then(
-                K * root_sum_square(*_of_the_output(runs).values()) / slope.abs()
-            )
-            if runs["electrical"].any()
-            else pl.lit(None, pl.Float64),
-        )
-    )
-    own = root_sum_square(
-        pl.col("signal_uncertainty_pa") / K,
-        *(pl.col(column) / math.sqrt(12) for column in _INTERVALS.values()),
-        *_NORMAL.values(),
-    )
-    floor = pl.max_horizontal(
-        of_run(runs, pl.col("procedure").replace_strict(FLOOR, default=0.0) * pl.col("span_pa")),
-        _at(runs, "uncertainty_floor", reference),
-    )
-    points = points.with_columns(own_u=own, floor=floor).with_columns(
-        calculated_uncertainty_pa=K * root_sum_square(pl.col("reference_u"), pl.col("own_u"))  # eq. 11, 13
-    )
-    scoped = points.with_columns(
-        mode=of_run(runs, "mode"), fluid=of_run(runs, "fluid"), fluid_density_kg_m3=of_run(runs, "medium_kg_m3")
-    )
-    at, before = pl.when(~pl.col("is_zero")).then(reference), pl.max_horizontal("calculated_uncertainty_pa", "floor")
-    points = points.with_columns(cmc_pa=capability(scoped, "pressure", at, reference, before, lab, notes))
-    points = points.with_columns(floor=pl.max_horizontal("floor", "cmc_pa")).with_columns(uncertainty_pa=before)
-
-    output = pl.col("signal") - of_run(runs, "offset")
-    transmission = pl.when(of_run(runs, given("s0")) & ~pl.col("is_zero")).then(
-        output / reference
-    )  # eq. 16, 17; the zero is no point here
-    relative = pl.max_horizontal(
-        K * root_sum_square(pl.col("reference_u") / reference, pl.col("own_u") * slope / output),
-        pl.col("floor") / reference.abs(),
-    )
-    points = points.with_columns(
-        error_span_pa=pl.col("uncertainty_pa") + pl.col("deviation_pa").abs(),  # eq. 12, 14
-        output=output,
-        transmission_per_pa=transmission,
-        transmission_relative_uncertainty=pl.when(transmission.is_not_null()).then(relative),  # eq. 18, 19
-        slope_per_pa=pl.when(electrical).then(slope),
-        signal_unit=of_run(runs, "signal_unit"),
-    )
-    coefficient = pl.col("transmission_per_pa")
+    points = _with_components(points, runs)
+    points = _with_reported_uncertainty(points, runs, lab, notes)
+    points = _with_transmission(points, runs)
     return points.with_columns(
-        transmission_error_span_per_pa=coefficient.abs() * pl.col("transmission_relative_uncertainty")
-        + (coefficient - of_run(runs, "s0")).abs(),
-        signal=pl.when(electrical).then("signal"),
+        deviation_pa="error_pa",
+        indication_pa=_PRESSURE + pl.col("error_pa"),
+        error_span_pa=pl.col("uncertainty_pa") + pl.col("error_pa").abs(),  # eq. 12, 14
+        signal=pl.when("electrical").then("signal"),
+        signal_unit=of_run(runs, "signal_unit"),
+        slope_per_pa=pl.when("electrical").then(_SLOPE),
     )
-
-
-def with_conformity(
-    points: pl.DataFrame, runs: pl.DataFrame, readings: pl.DataFrame, tolerances: pl.DataFrame, notes: Notes
-) -> pl.DataFrame:
-    stated = _at(runs, "permissible_error", pl.col("reference_pressure_pa"))
-    per_signal = 1 / pl.col("slope").abs()
-    output_span = (term("output_range", "high") - term("output_range", "low")).abs() / pl.col("signal_factor")
-    full_scale = (
-        pl.when(of_run(runs, SQUARE_ROOT))
-        .then(of_run(runs, output_span) * per_signal)
-        .otherwise(of_run(runs, "span_pa"))
-    )
-    if len(tolerances):
-        own = points.select(
-            *("run", "reference_pressure_pa", "nominal_pressure_pa", "place"),
-            *(of_run(runs, name).alias(name) for name in _OF_A_LIMIT),
-            full_scale_pa=full_scale,
-            digit_pa=of_run(runs, pl.col("resolution") * pl.col("scale")) * per_signal,
-            pa_per_signal=per_signal / of_run(runs, "signal_factor"),
-        )
-        lines = readings.group_by("place").agg(lines="line")
-        stated = pl.lit(permissible_errors(attach(own, lines, "place"), tolerances, notes))
-    by_class = of_run(runs, pl.col("accuracy_class") / 100) * full_scale
-    points = points.with_columns(permissible_error_pa=pl.coalesce(stated, by_class))
-    return with_verdicts(points, of_run(runs, guard()), of_run(runs, "span_pa"))
 
 
 def electrical_budgets(points: pl.DataFrame, runs: pl.DataFrame) -> pl.DataFrame:
-    """Tables E2a.2 and E2b.3 for every point of the electrical outputs."""
-    slope, pressure, unit = pl.col("slope"), pl.col("reference_pressure_pa"), pl.col("signal_unit")
-    place = ("run", "point", "direction", "transmission_per_pa")
-    in_signal = [(name, "normal", size) for name, size in _of_the_output(runs).items()]
-    in_signal += [
-        (name, "rectangular", pl.col(column) * slope.abs() / math.sqrt(12)) for name, column in _INTERVALS.items()
-    ]
-    in_signal += [(name, "normal", size * slope.abs()) for name, size in _NORMAL.items()]
-    reference = points.select(
-        *place,
-        component=pl.lit("reference pressure"),
-        distribution=pl.lit("normal"),
-        unit=pl.lit("Pa"),
-        standard_uncertainty="reference_u",
-        effect=-pl.col("reference_u"),
-        relative=-pl.col("reference_u") / pressure.abs(),
-    )
-    others = (
-        points.select(
-            *place,
+    """Gives tables E2a.2 and E2b.3 for every point of the electrical outputs.
+
+    The budget of a gauge that shows pressure is not stored: the view `uncertainty_budgets` takes it from the points.
+    """
+
+    def rows_of(name: str, distribution: str, **columns: pl.Expr) -> pl.DataFrame:
+        return points.select(
+            "run",
+            "point",
+            "direction",
+            "transmission_per_pa",
             component=pl.lit(name),
-            distribution=pl.lit(shape),
-            unit=unit,
-            standard_uncertainty=size,
-            effect=size / slope,
-            relative=size / pl.col("output").abs(),
+            distribution=pl.lit(distribution),
+            **columns,
         )
-        for name, shape, size in in_signal
-    )
-    budget = stack([reference, *others])
-    relative = budget.filter(given("transmission_per_pa")).with_columns(effect="relative")
+
+    def rows_in_signal(name: str, distribution: str, size: pl.Expr) -> pl.DataFrame:
+        return rows_of(
+            name,
+            distribution,
+            unit=pl.col("signal_unit"),
+            standard_uncertainty=size,
+            effect=size / _SLOPE,
+            relative_effect=size / pl.col("output").abs(),
+        )
+
+    effect_of_reference = REFERENCE.sensitivity * _standard_pa(REFERENCE)
+    parts = [
+        rows_of(
+            REFERENCE.name,
+            REFERENCE.measure.distribution,
+            unit=pl.lit("Pa"),
+            standard_uncertainty=_standard_pa(REFERENCE),
+            effect=effect_of_reference,
+            relative_effect=effect_of_reference / _PRESSURE.abs(),
+        )
+    ]
+    for name, size in _output_parts(runs).items():
+        parts.append(rows_in_signal(name, OUTPUT.measure.distribution, size))
+    for component in COMPONENTS:
+        if component is not REFERENCE and component is not OUTPUT:
+            size = _standard_pa(component) * _SLOPE.abs()
+            parts.append(rows_in_signal(component.name, component.measure.distribution, size))
+    budget = stack(parts)
+    relative = budget.filter(given("transmission_per_pa")).with_columns(effect="relative_effect")
     return stack([budget_rows(budget, "deviation", "Pa"), budget_rows(relative, "transmission coefficient", "1")])
