@@ -6,6 +6,7 @@ from schemas import conditions as shared
 from schemas import gauge_budget
 from schemas.conditions import ANY_AREA, ANY_PRESSURE, COLUMN, EITHER, SOLID
 from schemas.fields import Field, Kind, Type, choice, number, prose, text, uncertainty
+from schemas.topics import DECIDABLE_TOPICS
 from schemas.units import SIGNALS
 from schemas.units import Dimension as D
 
@@ -298,17 +299,13 @@ HISTORY = Kind(
     ),
 )
 
-TOPICS = (
-    *("failed check", "not analysed", "impact", "certificate", "suspect reference", "failed", "check"),
-    *("changed", "drift", "step", "overdue", "interval", "due soon"),
-)
 DECISIONS = ("accept", "recalibrate", "change interval", "repair", "retire", "customer informed")
 DECISION = Kind(
     "decision",
     "What was decided about items that need attention; a row without a decision or a reason is passed over",
     (
         shared.INSTRUMENT.at(EITHER),
-        choice("topic", "As in the view `attention`", *TOPICS, place=COLUMN).needed(),
+        choice("topic", "As in the view `attention`", *DECIDABLE_TOPICS, place=COLUMN).needed(),
         replace(shared.DATE, meaning="Evidence up to this day is covered", place=EITHER),
         choice("decision", "What is to happen", *DECISIONS, place=COLUMN).needed(),
         text("reason", "Why", COLUMN).needed(),
