@@ -8,7 +8,7 @@ from reports.pages import write_file
 from reports.workbook import Tab, workbook
 from schemas.kinds import DECISION, DECISIONS
 from schemas.text import csv_text
-from warehouse.database import Database
+from warehouse.database import Database, Row
 
 _MEANINGS = r"""
     select table_name as view, column_name as "column", regexp_replace(comment, ' ?\[[^\[]*\]$', '') as meaning,
@@ -23,15 +23,30 @@ def as_tab(frame: pl.DataFrame, hints: dict[str, str] | None = None) -> Tab:
     return Tab(frame.columns, frame.rows(), hints=hints)
 
 
-def _written(path: Path, frame: pl.DataFrame) -> Path:
+def csv_for_excel(frame: pl.DataFrame) -> str:
+    """By the byte order mark, Excel knows it for UTF-8."""
+    return "\ufeff" + csv_text([frame.columns, *frame.rows()])
+
+
+def _write_table(path: Path, frame: pl.DataFrame) -> Path:
     if path.suffix == ".parquet":
         frame.write_parquet(path)
     else:
-        flat = frame.with_columns(
-            pl.col(name).struct.json_encode() for name, kind in frame.schema.items() if kind == pl.Struct
-        )
-        write_file(path, "\ufeff" + csv_text([flat.columns, *flat.rows()]))  # by the mark, Excel knows it for UTF-8
+        structs = [name for name, dtype in frame.schema.items() if dtype == pl.Struct]
+        write_file(path, csv_for_excel(frame.with_columns(pl.col(name).struct.json_encode() for name in structs)))
     return path
+
+
+def _all_views(database: Database, meanings: pl.DataFrame) -> dict[str, pl.DataFrame]:
+    frames = {}
+    for view, columns in meanings.group_by("view", maintain_order=True).agg("column").iter_rows():
+        selected = ", ".join(f'"{column}"' for column in columns)
+        frames[view] = database.frame(f"select {selected} from {view}")
+    return frames
+
+
+def _hints(meanings: pl.DataFrame) -> dict[str, str]:
+    return {column: f"{meaning} [{unit}]" if unit else meaning for _, column, meaning, unit in meanings.iter_rows()}
 
 
 def export_views(database: Database, target: Path, kind: str, query: str | None) -> list[Path]:
@@ -42,30 +57,34 @@ def export_views(database: Database, target: Path, kind: str, query: str | None)
         meanings = meanings.filter(pl.col("column").is_in(frames["query"].columns)).unique(
             "column", maintain_order=True
         )
+        hints = {"query": _hints(meanings)}
     else:
-        by_view = meanings.group_by("view", maintain_order=True).agg(pl.format('"{}"', "column").str.join(", "))
-        frames = {view: database.frame(f"select {columns} from {view}") for view, columns in by_view.iter_rows()}
-    (target.parent if kind == "xlsx" else target).mkdir(parents=True, exist_ok=True)
-    if kind != "xlsx":
-        return [_written(target / f"{name}.{kind}", frame) for name, frame in (frames | {"meanings": meanings}).items()]
-    hints: dict[str, dict[str, str]] = {name: {} for name in frames}
-    for view, column, meaning, unit in meanings.iter_rows():
-        hints["query" if query else view][column] = meaning + f" [{unit}]" * bool(unit)
-    tabs = {name: as_tab(frame, hints[name]) for name, frame in frames.items()}
-    write_file(target, workbook(tabs | {"meanings": as_tab(meanings)}))
-    return [target]
+        frames = _all_views(database, meanings)
+        hints = {view: _hints(meanings.filter(view=view)) for view in frames}
+    frames["meanings"] = meanings
+    if kind == "xlsx":
+        target.parent.mkdir(parents=True, exist_ok=True)
+        write_file(target, workbook({name: as_tab(frame, hints.get(name)) for name, frame in frames.items()}))
+        return [target]
+    target.mkdir(parents=True, exist_ok=True)
+    return [_write_table(target / f"{name}.{kind}", frame) for name, frame in frames.items()]
 
 
-def open_items(database: Database, items: list[dict[str, object]]) -> bytes:
-    """A `decision` file with a row for each item. It is dated as of the evidence that it shows."""
+def open_items(database: Database, items: list[Row]) -> bytes:
+    """A `decision` file with a row for each instrument and topic. It is dated as of the evidence that it shows."""
     today = database.value("select today from record.today")
-    by_subject: dict[tuple[object, object], list[object]] = {}
-    for each in (each for each in items if each["instrument"]):
-        by_subject.setdefault((each["instrument"], each["topic"]), []).append(each["reason"])
-    rows = [[*subject, today, None, None, None, None, " ".join(map(str, own))] for subject, own in by_subject.items()]
+    reasons: dict[tuple[str, str], list[str]] = {}
+    for item in items:
+        if item["instrument"]:
+            reasons.setdefault((item["instrument"], item["topic"]), []).append(item["reason"])
+    to_fill_in = ("decision", "reason", "by", "until")
+    blanks = [None for _ in to_fill_in]
     advice = "# Fill in decision, reason and by. Save this under a new name into runs/. Other rows stay open."
-    headings = ("instrument", "topic", "date", "decision", "reason", "by", "until", "finding")
-    hints = {each.name: each.meaning for each in DECISION.fields}
-    return workbook(
-        {"Decisions": Tab(headings, rows, [["kind", "decision"], [advice], []], hints, {"decision": DECISIONS})}
+    tab = Tab(
+        headings=("instrument", "topic", "date", *to_fill_in, "finding"),
+        rows=[[instrument, topic, today, *blanks, " ".join(texts)] for (instrument, topic), texts in reasons.items()],
+        above=[["kind", "decision"], [advice], []],
+        hints={field.name: field.meaning for field in DECISION.fields},
+        choices={"decision": DECISIONS},
     )
+    return workbook({"Decisions": tab})

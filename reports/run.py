@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator
 from reports.numbers import unit_text
 from reports.results import budget, cross_float, entered, manometer, standards
 from reports.section import Link, Row, RunData, Section, instrument_link, run_page
+from reports.verdicts import verdict_text
 from schemas import views
 from warehouse.database import Database, listed
-from warehouse.overview import DOUBTS
 
 _SECTIONS: dict[str, Callable[[RunData], list[Section]]] = {
     "certificate": entered.certificate,
@@ -43,28 +43,24 @@ _QUERIES = {
             and result in ('deviation', 'pressure', 'difference')
         group by run_id, result_unit, component order by component
     """,
-    "run_references": """
-        select used.*, certificates.run_date as certificate_date, certificate_number, issued_by
-        from run_references as used left join certificates on certificates.run_id = used.certificate_run_id
-        where used.run_id in (from wanted) order by role, reference
-    """,
+    "run_references": "from record.standards_used where run_id in (from wanted) order by role, reference",
     # Only the point with the largest budget is shown.
     "uncertainty_budgets": f"""
-        with own as materialized (
+        with budgets as materialized (
             from uncertainty_budgets where run_id in (from wanted) and coalesce(direction, 'mean') = 'mean'
         ),
         largest as (
-            select run_id, point, item from own where result in {budget.MAIN_RESULTS}
+            select run_id, point, item from budgets where result in {budget.MAIN_RESULTS}
             group by run_id, point, item
             qualify row_number() over (partition by run_id order by sum(contribution ** 2) desc, point, item) = 1
         )
-        select own.* from own join largest on largest.run_id = own.run_id
-            and largest.point is not distinct from own.point and largest.item is not distinct from own.item
+        select budgets.* from budgets join largest on largest.run_id = budgets.run_id
+            and largest.point is not distinct from budgets.point and largest.item is not distinct from budgets.item
     """,
 }
 # What a run's page shows besides, and its certificate does not.
 _OF_THE_PAGE = {
-    "doubts": f"from ({DOUBTS}) where run_id in (from wanted)",
+    "doubts": "from record.doubts where run_id in (from wanted)",
     "issued": "select run_id, number, issued_on, status from issued_certificates where run_id in (from wanted)",
     "evaluations": """
         select * replace (coalesce(superseded_by_run_id, run_id) as run_id) from evaluations
@@ -81,98 +77,131 @@ def grouped(rows: list[Row], key: str) -> dict[str, list[Row]]:
 
 
 def load_runs(database: Database, run_ids: list[str], for_pages: bool = False) -> Iterator[RunData]:
-    wanted, queries = listed("run_id", run_ids, str), _QUERIES | _OF_THE_PAGE if for_pages else _QUERIES
-    found = {name: grouped(database.records(sql, wanted=wanted), "run_id") for name, sql in queries.items()}
+    wanted = listed("run_id", run_ids, str)
+    queries = _QUERIES | _OF_THE_PAGE if for_pages else _QUERIES
+    by_query = {name: grouped(database.records(sql, wanted=wanted), "run_id") for name, sql in queries.items()}
     for run in database.records("from runs where run_id in (from wanted)", wanted=wanted):
-        yield RunData(run, {name: rows.get(run["run_id"], []) for name, rows in found.items()})
+        yield RunData(run, {name: rows.get(run["run_id"], []) for name, rows in by_query.items()})
 
 
 def sections(data: RunData, budgets: bool = True) -> list[Section]:
-    return _SECTIONS[data.run["kind"]](data) + (budget.sections(data) if budgets else [])
+    results = _SECTIONS[data.run["kind"]](data)
+    return results + budget.sections(data) if budgets else results
+
+
+def _certificate_of(standard: Row) -> str:
+    if not standard["certificate_run_id"]:
+        return "none on file"
+    text = f"{standard['certificate_number'] or ''} dated {standard['certificate_date']}".strip()
+    return Link(text, run_page(standard["certificate_run_id"]))
 
 
 def traceability(data: RunData) -> Section:
-    rows = []
-    for each in data["run_references"]:
-        certificate = "none on file"
-        if each["certificate_run_id"]:
-            text = " ".join(filter(None, [each["certificate_number"], f"dated {each['certificate_date']}"]))
-            certificate = Link(text, run_page(each["certificate_run_id"]))
-        rows.append([instrument_link(each["reference"]), each["role"], certificate, each["issued_by"] or ""])
-    return Section(
-        "Standards used", [], ["Standard", "Role", "Certificate", "Issued by"], rows, (0, 1, 2, 3)
-    ).without_empty_columns("")
+    rows = [
+        [
+            instrument_link(standard["reference"]),
+            standard["role"],
+            _certificate_of(standard),
+            standard["issued_by"] or "",
+        ]
+        for standard in data["run_references"]
+    ]
+    headings = ["Standard", "Role", "Certificate", "Issued by"]
+    return Section("Standards used", headings=headings, rows=rows, words=(0, 1, 2, 3)).without_empty_columns("")
+
+
+def _our_value(check: Row) -> str:
+    """Our result for a cell of the sheet, in that cell's unit. A cell without a unit is a verdict."""
+    value, unit = check["own_value"], check["unit"]
+    if not unit:
+        return verdict_text("pass" if value else "fail")
+    if unit.startswith(("span", "reading")):
+        return f"{100 * value:.4g} %"
+    return f"{value:.8g} {unit_text(unit)}"
 
 
 def _sheet_checks(data: RunData) -> Section:
-    checks = sorted(data["sheet_checks"], key=lambda each: (each["line"], each["column_number"] or 0))
-    rows = [
-        [str(each["line"]), each["heading"], each["written"], _as_on_the_sheet(each)]
-        for each in checks
-        if not each["agrees"]
+    checks = sorted(data["sheet_checks"], key=lambda check: (check["line"], check["column_number"] or 0))
+    differing = [
+        [str(check["line"]), check["heading"], check["written"], _our_value(check)]
+        for check in checks
+        if not check["agrees"]
     ]
-    facts = [("Results that agree", f"{len(checks) - len(rows)} of {len(checks)}")] if checks else []
-    return Section("The sheet's own arithmetic", facts, ["Line", "Heading", "On the sheet", "Here"], rows, (1,))
+    facts = [("Results that agree", f"{len(checks) - len(differing)} of {len(checks)}")] if checks else []
+    headings = ["Line", "Heading", "On the sheet", "Here"]
+    return Section("The sheet's own arithmetic", facts, headings=headings, rows=differing, words=(1,))
 
 
-def _as_on_the_sheet(check: Row) -> str:
-    if not check["unit"]:
-        return "pass" if check["own_value"] else "fail"
-    relative = check["unit"].startswith(("span", "reading"))
-    return f"{100 * check['own_value']:.4g} %" if relative else f"{check['own_value']:.8g} {unit_text(check['unit'])}"
+def _findings(data: RunData) -> Section:
+    rows = [[finding["message"], finding["code"]] for finding in data["findings"]]
+    return Section("Findings", headings=["Finding", "Code"], rows=rows, words=(0, 1))
+
+
+def _as_entered(data: RunData) -> Section:
+    rows = sorted([key["key"], key["value"], key["origin"]] for key in data["run_keys"])
+    return Section("As entered", headings=["Key", "Value", "From"], rows=rows, words=(0, 1, 2))
+
+
+def _provenance(data: RunData) -> Section:
+    run = data.run
+    source = run["source_path"]
+    if run["sheet"]:
+        source += f", sheet {run['sheet']}"
+    if not run["source_present"]:
+        source += " (no longer there as it was)"
+    facts = [("Run id", run["run_id"]), ("File", source), ("SHA-256", run["source_sha256"])]
+    for issued in data["issued"]:
+        facts.append(("Certificate", f"{issued['number']} of {issued['issued_on']}, {issued['status']}"))
+    superseded = []
+    for evaluation in data["evaluations"]:
+        evaluated_at, superseded_at = evaluation["evaluated_at"], evaluation["superseded_at"]
+        if superseded_at:
+            superseded.append(
+                [f"{evaluated_at:%Y-%m-%d}", f"{superseded_at:%Y-%m-%d}", evaluation["superseded_reason"]]
+            )
+        else:
+            by = f"crossfloat {evaluation['program_version']}, with settings {evaluation['settings_sha256'][:12]}"
+            facts.append(("Evaluated", f"{evaluated_at:%Y-%m-%d %H:%M} UTC by {by}"))
+    headings = ["Earlier result of", "Superseded", "Why"]
+    return Section("Provenance", facts, headings=headings, rows=superseded, words=(0, 1, 2))
 
 
 def page_sections(data: RunData) -> list[Section]:
     """The results, and then where they came from."""
-    run, found = data.run, sections(data)
-    for each in data["doubts"]:
-        found[0].warning = f"The verdict is {each['doubt']}."
-    found += [budget.at_every_point(data)]
-    remarks = [[each["message"], each["code"]] for each in data["findings"]]
-    found.insert(1, Section("Findings", [], ["Finding", "Code"], remarks, (0, 1)))
-    keys = sorted([each["key"], each["value"], each["origin"]] for each in data["run_keys"])
-    source = (
-        run["source_path"]
-        + (f", sheet {run['sheet']}" if run["sheet"] else "")
-        + " (no longer there as it was)" * (not run["source_present"])
-    )
-    facts = [("Run id", run["run_id"]), ("File", source), ("SHA-256", run["source_sha256"])]
-    facts += [("Certificate", f"{each['number']} of {each['issued_on']}, {each['status']}") for each in data["issued"]]
-    earlier = []
-    for each in data["evaluations"]:
-        if each["superseded_at"]:
-            earlier.append(
-                [f"{each['evaluated_at']:%Y-%m-%d}", f"{each['superseded_at']:%Y-%m-%d}", each["superseded_reason"]]
-            )
-        else:
-            facts.append(
-                (
-                    "Evaluated",
-                    f"{each['evaluated_at']:%Y-%m-%d %H:%M} UTC by crossfloat "
-                    f"{each['program_version']}, with settings {each['settings_sha256'][:12]}",
-                )
-            )
-    found += [
+    summary, *details = sections(data)
+    for doubt in data["doubts"]:
+        summary.warning = f"The verdict is {doubt['doubt']}."
+    page = [
+        summary,
+        _findings(data),
+        *details,
+        budget.at_every_point(data),
         _sheet_checks(data),
         traceability(data),
-        Section("As entered", [], ["Key", "Value", "From"], keys, (0, 1, 2)),
-        Section("Provenance", facts, ["Earlier result of", "Superseded", "Why"], earlier, (0, 1, 2)),
+        _as_entered(data),
+        _provenance(data),
     ]
-    return [section for section in found if section.facts or section.rows]
+    return [section for section in page if section.facts or section.rows]
 
 
-_OF_THE_ITEM = {"description": "description", "serial": "serial", "customer": "owner"}
-_OF_THE_ITEM |= {"manufacturer": "manufacturer", "model": "model"}
+# The keys of a run that describe the item, each with its column of the register.
+_OF_THE_ITEM = {
+    "description": "description",
+    "serial": "serial",
+    "customer": "owner",
+    "manufacturer": "manufacturer",
+    "model": "model",
+}
 
 
 def item_of(database: Database, runs: list[RunData]) -> dict[str, str | None]:
     """Describes the instrument from the runs' own files, else from the register or a run that is not later."""
     name, day = runs[-1].run["instrument"], runs[-1].run["run_date"]
     (registered,) = database.records("from record.register where instrument = $name", name=name) or [{}]
-    earlier = database.rows(
-        "select key, value from run_keys where instrument = $name and run_date <= $day order by run_date, run_id",
-        name=name,
-        day=day,
-    )
-    own = {key: next(filter(None, (each.key(key) for each in runs[::-1])), None) for key in _OF_THE_ITEM}
-    return {key: own[key] or registered.get(column) or dict(earlier).get(key) for key, column in _OF_THE_ITEM.items()}
+    sql = "select key, value from run_keys where instrument = $name and run_date <= $day order by run_date, run_id"
+    in_earlier_runs = dict(database.rows(sql, name=name, day=day))
+    item = {}
+    for key, column in _OF_THE_ITEM.items():
+        in_these_runs = next((text for data in reversed(runs) if (text := data.key(key))), None)
+        item[key] = in_these_runs or registered.get(column) or in_earlier_runs.get(key)
+    return item

@@ -17,14 +17,18 @@ _DRIFTS = """
     qualify row_number() over (partition by instrument order by abs(y) desc, quantity, item) = 1
     order by instrument limit 40
 """
+# What calibrated each instrument in service, within a year of its latest calibration.
 _CHAIN = """
-    with links as (
-        select distinct reference, instrument from run_references where reference <> instrument
+    with latest as (
+        select distinct reference, instrument from record.calibrations
         qualify run_date > max(run_date) over (partition by instrument) - 365
     )
-    select reference, instrument, role, retired from links join record.profiles using (instrument) order by all
+    select reference, instrument, role from latest join record.profiles using (instrument)
+    where reference is not null and not retired
+    order by role <> 'standard', instrument, reference
 """
-_NAMED = 12
+_MOST_NAMED = 12  # below one reference
+_DEEPEST = 12
 
 
 class Node(NamedTuple):
@@ -34,7 +38,7 @@ class Node(NamedTuple):
 
 
 def side_by_side(database: Database) -> Section:
-    rows = [each | {"limit": 100} for each in database.records(_DRIFTS)]
+    rows = [standard | {"limit": 100} for standard in database.records(_DRIFTS)]
     note = (
         "Each standard's drift over one interval, with its 95 % range, in the quantity that drifts most against its "
         "limit. A step is not counted as drift. "
@@ -45,18 +49,19 @@ def side_by_side(database: Database) -> Section:
 
 
 def chain(database: Database) -> list[Node]:
-    """Goes by each instrument's latest year. An instrument is opened up only where it first appears."""
-    links = grouped([each for each in database.records(_CHAIN) if not each["retired"]], "reference")
-    calibrated, opened = {each["instrument"] for own in links.values() for each in own}, set[str]()
+    """Who calibrated whom. An instrument is opened up only where it first appears, and customers' are only counted."""
+    links = database.records(_CHAIN)
+    by_reference = grouped(links, "reference")
+    opened: set[str] = set()
 
-    def node(name: str, depth: int = 0) -> Node:
-        own = [] if name in opened or depth > _NAMED else links.get(name, [])
+    def node(name: str, depth: int) -> Node:
+        if name in opened or depth > _DEEPEST:
+            return Node(name, below=[], others=0)
         opened.add(name)
-        named = sorted(
-            (each for each in own if each["role"] != "customer"), key=lambda each: each["role"] != "standard"
-        )
-        return Node(
-            name, [node(each["instrument"], depth + 1) for each in named[:_NAMED]], len(own) - len(named[:_NAMED])
-        )
+        calibrated = by_reference.get(name, [])
+        named = [link["instrument"] for link in calibrated if link["role"] != "customer"][:_MOST_NAMED]
+        return Node(name, below=[node(lower, depth + 1) for lower in named], others=len(calibrated) - len(named))
 
-    return [node(name) for name in sorted(links, key=lambda name: name in calibrated) if name not in opened]
+    calibrated_here = {link["instrument"] for link in links}
+    highest_first = sorted(by_reference, key=lambda name: (name in calibrated_here, name))
+    return [node(name, depth=0) for name in highest_first if name not in opened]

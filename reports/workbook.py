@@ -13,18 +13,22 @@ from schemas.errors import CrossfloatError
 from schemas.text import printable
 
 _MOST_ROWS = 1_048_575
-_WIDEST = 70
+_NARROWEST, _WIDEST = 12, 70  # of a column, in characters
+_ROWS_MEASURED = 200  # for a column's width
+_SPARE_ROWS = 50  # below the table, which offer the choices too
+_LONGEST_HINT = 255  # Excel's limit
+_DATE_FORMATS = {date: "yyyy-mm-dd", datetime: "yyyy-mm-dd hh:mm:ss"}
 
 
 class Tab(NamedTuple):
     headings: Sequence[str]
     rows: Sequence[Sequence[Any]]
-    above: Sequence[Sequence[str]] = ()
+    above: Sequence[Sequence[str]] = ()  # rows that stand above the headings
     hints: Mapping[str, str] | None = None  # by heading, shown when its cell is selected
     choices: Mapping[str, Sequence[str]] | None = None  # by heading
 
 
-def _write(sheet: Any, line: int, column: int, value: object, formats: Mapping[type[date], Any]) -> None:
+def _write_cell(sheet: Any, line: int, column: int, value: object, formats: Mapping[type[date], Any]) -> None:
     if isinstance(value, date):
         sheet.write_datetime(line, column, value, formats[type(value)])
     elif isinstance(value, bool):
@@ -36,27 +40,35 @@ def _write(sheet: Any, line: int, column: int, value: object, formats: Mapping[t
         sheet.write_string(line, column, printable(text, keep="\n"))
 
 
+def _write_heading(sheet: Any, tab: Tab, column: int, bold: Any) -> None:
+    """Also gives the column its width, its hint and its choices."""
+    heading, line = tab.headings[column], len(tab.above)
+    sheet.write_string(line, column, heading, bold)
+    texts = [heading, *(str(row[column] or "") for row in tab.rows[:_ROWS_MEASURED])]
+    width = max(map(len, texts)) + 2
+    sheet.set_column(column, column, min(max(width, _NARROWEST), _WIDEST))
+    if tab.hints and (hint := tab.hints.get(heading)):
+        sheet.data_validation(line, column, line, column, {"validate": "any", "input_message": hint[:_LONGEST_HINT]})
+    if tab.choices and (choices := tab.choices.get(heading)):
+        last_line = line + len(tab.rows) + _SPARE_ROWS
+        sheet.data_validation(line + 1, column, last_line, column, {"validate": "list", "source": list(choices)})
+
+
 def workbook(tabs: Mapping[str, Tab]) -> bytes:
-    with xlsxwriter.Workbook(file := io.BytesIO(), {"in_memory": True, "remove_timezone": True}) as book:
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file, {"in_memory": True, "remove_timezone": True}) as book:
         book.set_properties({"created": datetime(2000, 1, 1)})
-        bold, shown = book.add_format({"bold": True}), {date: "yyyy-mm-dd", datetime: "yyyy-mm-dd hh:mm:ss"}
-        formats = {kind: book.add_format({"num_format": text}) for kind, text in shown.items()}
-        for name, (headings, rows, above, hints, choices) in tabs.items():
-            if len(rows) > _MOST_ROWS:
+        bold = book.add_format({"bold": True})
+        formats = {kind: book.add_format({"num_format": text}) for kind, text in _DATE_FORMATS.items()}
+        for name, tab in tabs.items():
+            if len(tab.rows) > _MOST_ROWS:
                 raise CrossfloatError(f"{name} has more rows than a sheet holds: export it with --format parquet")
-            sheet, top = book.add_worksheet(name), len(above)
-            for line, cells in enumerate([*above, (), *rows]):
+            sheet = book.add_worksheet(name)
+            left_for_headings = ()
+            for line, cells in enumerate([*tab.above, left_for_headings, *tab.rows]):
                 for column, value in enumerate(cells):
-                    _write(sheet, line, column, value, formats)
-            for column, heading in enumerate(headings):
-                sheet.write_string(top, column, heading, bold)
-                longest = max(len(str(each)) for each in (heading, *(row[column] or "" for row in rows[:200])))
-                sheet.set_column(column, column, min(max(longest + 2, 12), _WIDEST))
-                if hint := (hints or {}).get(heading):
-                    sheet.data_validation(top, column, top, column, {"validate": "any", "input_message": hint[:255]})
-                if own := (choices or {}).get(heading):
-                    sheet.data_validation(
-                        top + 1, column, top + len(rows) + 50, column, {"validate": "list", "source": list(own)}
-                    )
-            sheet.freeze_panes(top + 1, 0)
+                    _write_cell(sheet, line, column, value, formats)
+            for column in range(len(tab.headings)):
+                _write_heading(sheet, tab, column, bold)
+            sheet.freeze_panes(len(tab.above) + 1, 0)
     return file.getvalue()

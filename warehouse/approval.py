@@ -4,7 +4,6 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from warehouse.database import Database, listed
-from warehouse.overview import DOUBTS
 
 
 def blockers(store: Database, run_ids: Collection[str]) -> dict[str, str]:
@@ -23,9 +22,8 @@ def standing(store: Database, run_ids: Collection[str]) -> dict[str, tuple[int, 
         from record.current_runs left join findings using (run_id)
         where run_id in (from wanted) group by run_id, evaluation_id
     """
-    return {
-        run_id: (evaluation, said) for run_id, evaluation, said in store.rows(sql, wanted=listed("id", run_ids, str))
-    }
+    rows = store.rows(sql, wanted=listed("run_id", run_ids, str))
+    return {run_id: (evaluation_id, findings) for run_id, evaluation_id, findings in rows}
 
 
 class Gap(NamedTuple):
@@ -35,14 +33,14 @@ class Gap(NamedTuple):
     text: str
 
 
-_GAPS = f"""
+_GAPS = """
     with runs as materialized (from record.current_runs where run_id in (from wanted)),
     required as (
-        select *, unnest(case kind
-            when 'cross-float' then ['fluid', 'reference level']
-            when 'manometer' then ['ambient temperature']
-        end) as key
-        from runs
+        from runs join (values
+            ('cross-float', 'fluid', 'pressure medium'),
+            ('cross-float', 'reference level', 'reference level'),
+            ('manometer', 'ambient temperature', 'ambient temperature')
+        ) as conditions (kind, key, in_words) using (kind)
     )
     select run_id, 'traceability', 'No reference standard is named in the run'
     from runs anti join (from record.run_references where role <> 'test weights') using (evaluation_id)
@@ -52,20 +50,20 @@ _GAPS = f"""
     join record.standards as standards on standards.instrument_key = used.reference_key
     where certificate_run_id is null
     union
-    select run_id, 'conditions', 'The ' || replace(key, 'fluid', 'pressure medium') || ' was not recorded'
+    select run_id, 'conditions', 'The ' || in_words || ' was not recorded'
     from required anti join record.run_keys using (evaluation_id, key)
     union
     select run_id, 'uncertainty', coalesce(fact, message) from runs join record.findings using (evaluation_id)
     where code in ('uncertainty_not_stated', 'b12_unknown')
     union
-    select run_id, 'conformity', 'The verdict is ' || doubt from ({DOUBTS}) where run_id in (from wanted)
+    select run_id, 'conformity', 'The verdict is ' || doubt from record.doubts where run_id in (from wanted)
     order by all
 """
 
 
 def gaps(store: Database, run_ids: Collection[str]) -> dict[str, list[Gap]]:
     """Gives what each of these runs lacks for a complete certificate (ISO/IEC 17025 §7.8.4.1)."""
-    found: dict[str, list[Gap]] = {run_id: [] for run_id in run_ids}
+    by_run: dict[str, list[Gap]] = {run_id: [] for run_id in run_ids}
     for run_id, about, text in store.rows(_GAPS, wanted=listed("run_id", run_ids, str)):
-        found[run_id].append(Gap(about, text))
-    return found
+        by_run[run_id].append(Gap(about, text))
+    return by_run

@@ -1,30 +1,25 @@
 """An instrument's page."""
 
-from collections.abc import Iterator
-from itertools import groupby
-
+from reports import instrument_drift
 from reports.checks import checks_section
-from reports.impact import impact_section
-from reports.numbers import NOTHING, fixed, matched, significant, unit_text, with_uncertainty
+from reports.impact import recall_section, runs_of
+from reports.instrument_data import InstrumentData
 from reports.results import entered
-from reports.results.entered import readable_unit, unit_of_items
 from reports.run import grouped
-from reports.section import Chart, Link, Row, RunData, Section, instrument_link, run_page
-from reports.trend import (
-    CHART_KEY,
-    interval_sentence,
-    probability_text,
-    subject,
-    trend_chart,
-    trend_sentence,
-    watch_section,
-)
-from warehouse.database import Database, listed
-from warehouse.overview import DOUBTS, IMPACT
+from reports.section import Link, Row, RunData, Section, instrument_link, run_page
+from reports.trend import CHART_KEY, interval_sentence, probability_text, subject, watch_section
+from reports.verdicts import verdict_text
 
-_CURVES = 12
-_WATCHED = 3  # fewer results can raise no alarm
-_HEADLINES = (
+_LEAST_WATCHED = 3  # fewer results can raise no alarm
+_DESCRIPTION = {
+    "Manufacturer": "manufacturer",
+    "Model": "model",
+    "Serial number": "serial",
+    "Owner": "owner",
+    "Role": "role",
+}
+# These get a chart of their own, besides the quantity that says most about the instrument.
+_ALWAYS_CHARTED = (
     "effective area",
     "distortion coefficient",
     "dividing ratio",
@@ -32,320 +27,138 @@ _HEADLINES = (
     "zero deviation",
     "span deviation",
 )
-# Everything that the page shows, each with a column `instrument`, and the order of its rows. What changes
-# from day to day is left out, or every page would be written every night.
-QUERIES = {
-    "instruments": ("select * exclude (out_of_tolerance_today) from instruments", "instrument"),
-    "stability": (
-        "select * exclude (out_of_tolerance_today) from stability",
-        "quantity, nominal_pressure_pa, length(item), item",
-    ),
-    "trends": ("from trends", "trend_date, value is null, segment, quantity, nominal_pressure_pa, item"),
-    "watch": (
-        "select reference as instrument, instrument as tested, * exclude (instrument) from reference_watch "
-        "qualify row_number() over (partition by reference order by run_date desc, tested) <= 400",
-        "run_date, tested",
-    ),
-    "checks": ("from checks", "run_date, nominal_pressure_pa, item"),
-    "decisions": ("from decisions", "date desc, topic"),
-    "doubts": (DOUBTS, "run_date desc"),
-    "issued": ("select instrument, run_id, number, status from issued_certificates", "number"),
-    "pairs": ("from recalibration_drift", "to_date desc"),
-    "changes": ("from certificate_changes", "to_date desc, from_pressure_pa"),
-    "runs": (
-        """
-        select runs.* replace (coalesce(runs.instrument, listed.instrument) as instrument), conformity
-        from runs left join record.verdicts using (evaluation_id)
-        left join (
-            select distinct evaluation_id, instrument from record.history join record.names using (instrument_key)
-            where evaluation_id in (select evaluation_id from record.runs where instrument_key is null)
-        ) as listed on listed.evaluation_id = runs.evaluation_id
-        """,
-        "run_date desc, condition desc, kind, run_id",
-    ),
-    "standards": (
-        "select instrument, reference as other, count(distinct run_id) as runs, "
-        "max(run_date) as latest from run_references group by 1, 2",
-        "latest desc, other",
-    ),
-    "dependents": (
-        "select reference as instrument, run_references.instrument as other, "
-        "count(distinct run_id) as runs, max(run_date) as latest "
-        "from run_references where reference <> run_references.instrument group by 1, 2",
-        "latest desc, other",
-    ),
-    "impact": (
-        f"select reference as instrument, instrument as tested, * exclude (instrument) from ({IMPACT})",
-        "to_date desc, verdict_changes desc, depth, run_date, tested, run_id",
-    ),
-}
-Data = dict[str, list[Row]]
 
 
-def load_instruments(database: Database, names: list[str]) -> Iterator[Data]:
-    wanted = listed("instrument", names, str)
-    found = {
-        name: grouped(
-            database.records(f"from ({sql}) where instrument in (from wanted) order by {order}", wanted=wanted),
-            "instrument",
-        )
-        for name, (sql, order) in QUERIES.items()
-    }
-    for name in filter(found["instruments"].get, names):  # one that has lost its last value is not among them
-        yield {part: rows.get(name, []) for part, rows in found.items()}
+def _latest_calibration(data: InstrumentData) -> str:
+    """Its date, which leads to its run or to the history that holds it."""
+    day = data.instrument["last_date"]
+    for run in data["runs"]:
+        if (run["run_date"] == day and not run["is_check"]) or run["kind"] == "history":
+            return Link(day, run_page(run["run_id"]))
+    return str(day)
 
 
-def _pressure_unit(data: Data) -> tuple[str, float]:
-    units = ((unit_text(run["pressure_unit"]), run["pressure_unit_pa"]) for run in data["runs"] if run["pressure_unit"])
-    return next(units, None) or unit_of_items(data["stability"])
+def _outlook(instrument: Row) -> list[tuple[str, str]]:
+    if instrument["retired"]:
+        facts = [("Next calibration", "none: it is retired")]
+    else:
+        facts = [
+            ("Next calibration", f"{instrument['next_due_date']} ({instrument['due_status']})"),
+            ("Interval", interval_sentence(instrument)),
+        ]
+    if (probability := instrument["out_of_tolerance_when_due"]) is not None:
+        facts.append(("Out of tolerance when due", f"The probability is {probability_text(probability)}."))
+    return facts
 
 
-def same_series(series: Row, rows: list[Row]) -> list[Row]:
-    return [
-        row
-        for row in rows
-        if row["item"] == series["item"] and row["quantity"] == series["quantity"] and row["unit"] == series["unit"]
-    ]
+def _summary(data: InstrumentData) -> Section:
+    instrument = data.instrument
+    facts = [(label, str(instrument[column])) for label, column in _DESCRIPTION.items() if instrument[column]]
+    if instrument["last_date"]:
+        facts.append(("Latest calibration", _latest_calibration(data)))
+    if instrument["conformity"]:
+        facts.append(("Latest verdict", verdict_text(instrument["conformity"], instrument["doubt"])))
+    if not data.headline:
+        return Section("", facts, lead="It has no calibration on record.")
+    return Section("", facts + _outlook(instrument))
 
 
-def telling_series(data: Data) -> Row | None:
-    instrument = data["instruments"][0]
-    return next(
-        (
-            each
-            for each in data["stability"]
-            if (each["quantity"], each["item"]) == (instrument["quantity"], instrument["item"])
-        ),
-        None,
-    )
-
-
-def trend_section(data: Data, series: Row) -> Section:
+def _trend(data: InstrumentData, series: Row) -> Section:
     name = subject(series)
-    points = same_series(series, data["trends"])
-    charts = [trend_chart(series, points)] if points and series["calibrations"] > 1 else []
-    return Section(name[0].upper() + name[1:], lead=trend_sentence(series), charts=charts)
+    return instrument_drift.trend_section(data, series, title=name[0].upper() + name[1:])
 
 
-def _curves(data: Data) -> Section:
-    unit, size = _pressure_unit(data)
-    points = [each for each in data["trends"] if each["quantity"] == "deviation" and each["value"] is not None]
-    days = sorted({each["trend_date"] for each in points})[-_CURVES:]
-    limits = {each["item"]: each["permissible_error"] for each in data["stability"] if each["quantity"] == "deviation"}
+def _drift_and_checks(data: InstrumentData) -> list[Section]:
+    checks = checks_section(data["checks"])
+    if not (headline := data.headline):
+        return [checks]
+    main_trend = _trend(data, headline)
+    if main_trend.charts:
+        main_trend.note = CHART_KEY
+    other_trends = [
+        _trend(data, series)
+        for series in data["stability"]
+        if series["quantity"] in _ALWAYS_CHARTED and series is not headline and series["calibrations"] > 1
+    ]
+    return [
+        main_trend,
+        checks,
+        instrument_drift.error_curves(data),
+        instrument_drift.weights_over_time(data),
+        *other_trends,
+        instrument_drift.every_quantity(data),
+        instrument_drift.between_calibrations(data, headline),
+        instrument_drift.latest_certificate_change(data),
+    ]
+
+
+def _as_a_reference(data: InstrumentData) -> list[Section]:
+    sections = []
+    if len(data["watch"]) >= _LEAST_WATCHED:
+        sections.append(watch_section(data["watch"]))
+    for event in data["recall_events"]:
+        sections.append(recall_section(event, runs_of(event, data["recalled_runs"])))
+    return sections
+
+
+def _runs(data: InstrumentData) -> Section:
+    certificates = grouped(data["issued"], "run_id")
     rows = [
-        {
-            "x": each["nominal_pressure_pa"] / size,
-            "y": each["value"] / size,
-            "u": each["uncertainty"] and each["uncertainty"] / size,
-            "series": f"{each['trend_date']} {each['condition'] or ''}".strip(),
-            **(
-                {"limit": limits[each["item"]] / size}
-                if each["trend_date"] == days[-1] and limits[each["item"]]
-                else {}
-            ),
-        }
-        for each in points
-        if each["trend_date"] >= days[0]
-    ]
-    return Section(
-        "Error curves by year",
-        charts=[Chart("curves", f"Pressure [{unit}]", f"Deviation [{unit}]", rows)] if rows else [],
-    )
-
-
-def _weights(data: Data) -> Section:
-    masses = grouped(
-        [each for each in data["stability"] if each["quantity"].endswith(" mass") and each["calibrations"] > 1],
-        "quantity",
-    )
-    chosen = max(masses.values(), key=lambda own: sum(each["calibrations"] for each in own), default=[])
-    rows = [
-        {
-            "x": str(point["trend_date"]),
-            "y": (point["value"] - series["last_value"]) * series["display_factor"],
-            "u": point["uncertainty"] and point["uncertainty"] * series["display_factor"],
-            "series": series["item"] or "weight",
-        }
-        for series in chosen
-        for point in same_series(series, data["trends"])
-        if point["value"] is not None
-    ]
-    return Section(
-        "Each weight over time", charts=[Chart("weights", "Date", "Change from latest [ppm]", rows)] if rows else []
-    )
-
-
-def _stability(data: Data) -> Section:
-    rows = []
-    for each in data["stability"]:
-        (unit, size), factor, shown_in = (
-            readable_unit(each["unit"], *_pressure_unit(data)),
-            each["display_factor"],
-            unit_text(each["display_unit"]),
-        )
-        drift, spread, b12 = (
-            each[name] and each[name] * factor
-            for name in ("drift_per_year", "drift_uncertainty_per_year", "b12_standard_uncertainty")
-        )
-        predicted, band = (each[name] and each[name] / size for name in ("predicted_value", "prediction_uncertainty"))
-        steady = spread is not None and each["pattern"] != "step"
-        rows.append(
-            [
-                *(
-                    subject(each).replace(" ", "\N{NO-BREAK SPACE}"),
-                    str(each["calibrations"]),
-                    each["behaviour"],
-                    with_uncertainty(drift, spread, shown_in) if steady else NOTHING,
-                ),
-                NOTHING if b12 is None else f"{significant(b12)} {shown_in}",
-                *(with_uncertainty(predicted, band, unit), str(each["limit_date"] or NOTHING)),
-            ]
-        )
-    headings = [
-        "Quantity",
-        "Calibrations",
-        "Pattern",
-        "Drift a year",
-        "B12",
-        "Predicted at the due date",
-        "Band reaches the limit",
-    ]
-    return Section(
-        "Every tracked quantity",
-        [],
-        headings,
-        rows,
-        (0, 2),
-        note="Each ± is a 95 % interval; B12 is a standard uncertainty.",
-    ).without_empty_columns(NOTHING)
-
-
-def _recalibrations(data: Data, series: Row) -> Section:
-    rows, size = [], 1 / series["display_factor"]
-    for each in same_series(series, data["pairs"]):
-        show = matched(each["change_uncertainty"] or abs(each["change"]), size)
-        changes = [show(each["change"], True), show(each["change_uncertainty"]), show(each["change_per_year"], True)]
-        rows.append(
-            [
-                str(each["from_date"]),
-                str(each["to_date"]),
-                *changes,
-                fixed(each["normalized_error"], 2, True),
-                "significant" * bool(each["significant"]),
-            ]
-        )
-    headings = [
-        "From",
-        "To",
-        *(f"{name} [{unit_text(series['display_unit'])}]" for name in ("Change", "U", "A year")),
-        "En",
-        "Remark",
-    ]
-    note = "From as left to as found. What two calibrations share through one reference is not in U."
-    return Section(
-        f"Between calibrations: {subject(series)}", [], headings, rows, (0, 1, 6), note=note
-    ).without_empty_columns(NOTHING)
-
-
-def _certificate_change(data: Data) -> Section:
-    latest = [each for each in data["changes"] if each["to_date"] == data["changes"][0]["to_date"]]
-    unit, size = _pressure_unit(data)
-    rows = [
-        [
-            each["load"],
-            *(significant(each[name] / size, 7) for name in ("from_pressure_pa", "to_pressure_pa")),
-            fixed(1e6 * each["relative_change"], 1, True),
-        ]
-        for each in latest
-    ]
-    days = [f"By that of {each[name]} [{unit}]" for each in latest[:1] for name in ("from_date", "to_date")]
-    return Section(
-        "The same loads under the old and the new certificate",
-        [],
-        ["Load", *days, "Change [ppm]"],
-        rows,
-        (0,),
-        note="At standard gravity and 20 °C.",
-    )
-
-
-def _related(title: str, rows: list[Row]) -> Section:
-    table = [
-        [instrument_link(row["other"]), str(row["runs"]), str(row["latest"])]
-        for row in rows
-        if row["other"] != row["instrument"]
-    ]
-    return Section(title, [], ["Instrument", "Runs", "Latest"], table, (0,))
-
-
-def page_sections(data: Data) -> list[Section]:
-    instrument, telling = data["instruments"][0], telling_series(data)
-    named = {
-        "Manufacturer": "manufacturer",
-        "Model": "model",
-        "Serial number": "serial",
-        "Owner": "owner",
-        "Role": "role",
-    }
-    facts = [(label, str(instrument[name])) for label, name in named.items() if instrument[name]]
-    if last := instrument["last_date"]:
-        earlier = (run for run in data["runs"] if run["run_date"] == last or run["kind"] == "history")
-        page = next((run_page(run["run_id"]) for run in earlier), "")
-        facts.append(("Latest calibration", Link(last, page) if page else str(last)))
-    doubts = {each["run_id"]: f", {each['doubt']}" for each in data["doubts"]}
-    doubt = next((doubts[each["run_id"]] for each in data["doubts"] if each["run_date"] == last), "")
-    facts += [("Latest verdict", instrument["conformity"] + doubt)] if instrument["conformity"] else []
-    found = [Section("", facts, lead="It has no calibration on record." * (not telling))]
-    if telling:
-        facts.append(
-            (
-                "Next calibration",
-                "none: it is retired"
-                if instrument["retired"]
-                else f"{instrument['next_due_date']} ({instrument['due_status']})",
-            )
-        )
-        advice = "No advice while its verdict is in doubt." if doubt else interval_sentence(instrument)
-        facts += [] if instrument["retired"] else [("Interval", advice)]
-        if (risk := instrument["out_of_tolerance_when_due"]) is not None and not doubt:
-            facts.append(("Out of tolerance when due", f"The probability is {probability_text(risk)}."))
-        others = [
-            each
-            for each in data["stability"]
-            if each["quantity"] in _HEADLINES and each is not telling and each["calibrations"] > 1
-        ]
-        found.append(trend_section(data, telling))
-        found[-1].note = CHART_KEY * bool(found[-1].charts)
-        found += [_curves(data), _weights(data), *(trend_section(data, each) for each in others)]
-        found += [_stability(data), _recalibrations(data, telling), _certificate_change(data)]
-    found.insert(2, checks_section(data["checks"]))
-    found += entered.decisions(RunData({}, data))
-    if len(data["watch"]) >= _WATCHED:
-        found.append(watch_section([row | {"instrument": row["tested"]} for row in data["watch"]]))
-    for _, window in groupby(data["impact"], lambda row: row["to_date"]):
-        found.append(impact_section([row | {"instrument": row["tested"]} for row in window]))
-    runs = [
         [
             Link(run["run_date"], run_page(run["run_id"])),
             run["kind"],
             run["condition"] or "",
             instrument_link(run["reference"]),
-            (run["conformity"] or "") + doubts.get(run["run_id"], ""),
-            ", ".join(
-                f"{each['number']} ({each['status']})" for each in data["issued"] if each["run_id"] == run["run_id"]
-            ),
+            verdict_text(run["conformity"], run["doubt"]),
+            ", ".join(f"{issued['number']} ({issued['status']})" for issued in certificates.get(run["run_id"], [])),
             run["source_path"],
         ]
         for run in data["runs"]
     ]
-    found.append(
-        Section(
-            "Runs",
-            [],
-            ["Date", "Kind", "Condition", "Reference", "Verdict", "Certificate", "File"],
-            runs,
-            tuple(range(7)),
-        ).without_empty_columns("")
+    headings = ["Date", "Kind", "Condition", "Reference", "Verdict", "Certificate", "File"]
+    return Section("Runs", headings=headings, rows=rows, words=tuple(range(len(headings)))).without_empty_columns("")
+
+
+def _calibrated_by(data: InstrumentData) -> Section:
+    rows = [
+        [
+            source["laboratory"] or instrument_link(source["reference"]),
+            str(source["calibrations"]),
+            str(source["latest"]),
+        ]
+        for source in data["calibrated_by"]
+    ]
+    return Section(
+        "What calibrated it", headings=["Standard or laboratory", "Calibrations", "Latest"], rows=rows, words=(0,)
     )
-    found += [_related("Calibrated against", data["standards"]), _related("What relies on it", data["dependents"])]
-    return [section for section in found if section.facts or section.rows or section.charts or section.lead]
+
+
+def _checked_against(data: InstrumentData) -> Section:
+    rows = []
+    for reference, values in grouped(data["checks"], "reference").items():
+        if reference and reference != data.instrument["instrument"]:
+            checks = {value["run_id"] for value in values}
+            rows.append([instrument_link(reference), str(len(checks)), str(values[-1]["run_date"])])
+    return Section("What it was checked against", headings=["Standard", "Checks", "Latest"], rows=rows, words=(0,))
+
+
+def _dependents(data: InstrumentData) -> Section:
+    rows = [
+        [instrument_link(dependent["instrument"]), str(dependent["runs"]), str(dependent["latest"])]
+        for dependent in data["dependents"]
+    ]
+    return Section("What relies on it", headings=["Instrument", "Runs", "Latest"], rows=rows, words=(0,))
+
+
+def page_sections(data: InstrumentData) -> list[Section]:
+    sections = [
+        _summary(data),
+        *_drift_and_checks(data),
+        *entered.decisions(RunData({}, {"decisions": data["decisions"]})),
+        *_as_a_reference(data),
+        _runs(data),
+        _calibrated_by(data),
+        _checked_against(data),
+        _dependents(data),
+    ]
+    return [section for section in sections if section.facts or section.rows or section.charts or section.lead]

@@ -3,69 +3,88 @@
 from itertools import zip_longest
 from typing import NamedTuple
 
+from reports.instrument_drift import PATTERNS_WITH_A_RATE
 from reports.numbers import NOTHING, significant, unit_text, with_uncertainty
 from reports.run import grouped
 from reports.section import Row, Section
 from reports.trend import subject
-from schemas import topics as declared
 from schemas.settings import ROLES
+from schemas.topics import TOPICS
 from warehouse.database import Database
 from warehouse.nights import refusals
-from warehouse.overview import DOUBTS
 
-TOPICS = {name: topic.label for name, topic in declared.TOPICS.items()}
-_SHOWN = 25
+_MOST_SHOWN = 25
+_PPM_PER_UNIT = {"% FS": 1e4}  # so that gauges and balances can be sorted in one column
+_SORTS_LAST = "-1"
 
 
 class Attention(NamedTuple):
     first: list[Row]
     rest: list[Row]
-    counts: dict[str, int]
+    counts: dict[str, int]  # by label
 
 
-def attention(rows: list[Row]) -> Attention:
-    """Gives one item for each file or instrument, under its most urgent topic. No topic's many hide another's few."""
-    subjects = grouped([row | {"subject": (row["instrument"], row["source_path"])} for row in rows], "subject")
-    items = [own[0] | {"label": TOPICS[own[0]["topic"]], "also": own[1:]} for own in subjects.values()]
-    topics = grouped(items, "label")
-    by_turns = [each["subject"] for turn in zip_longest(*topics.values()) for each in turn if each]
-    shown = set(by_turns[:_SHOWN])
+def labelled(item: Row) -> Row:
+    """A row of `attention`, with its topic's label."""
+    return item | {"label": TOPICS[item["topic"]].label}
+
+
+def attention(items: list[Row]) -> Attention:
+    """Gives one entry for each file or instrument, under its most urgent topic. Its other items are in `also`."""
+    by_subject = grouped([item | {"subject": (item["instrument"], item["source_path"])} for item in items], "subject")
+    entries = [labelled(most_urgent) | {"also": others} for most_urgent, *others in by_subject.values()]
+    by_topic = grouped(entries, "topic")
+    # The topics take turns, so that one with many entries does not hide another's few.
+    by_turns = [entry["subject"] for turn in zip_longest(*by_topic.values()) for entry in turn if entry]
+    shown = set(by_turns[:_MOST_SHOWN])
     return Attention(
-        [each for each in items if each["subject"] in shown],
-        [each for each in items if each["subject"] not in shown],
-        {label: len(own) for label, own in topics.items()},
+        first=[entry for entry in entries if entry["subject"] in shown],
+        rest=[entry for entry in entries if entry["subject"] not in shown],
+        counts={TOPICS[topic].label: len(of_topic) for topic, of_topic in by_topic.items()},
     )
+
+
+def _as_listed(instrument: Row) -> Row:
+    """Adds its drift and B12 as text, and the numbers by which they are sorted."""
+    unit = unit_text(instrument["display_unit"] or "")
+    to_ppm = _PPM_PER_UNIT.get(instrument["display_unit"], 1)
+    cells = {"drift": NOTHING, "drift_order": _SORTS_LAST, "b12": NOTHING, "b12_order": _SORTS_LAST, "subject": ""}
+    if instrument["pattern"] in PATTERNS_WITH_A_RATE:
+        cells["drift"] = with_uncertainty(instrument["drift_per_year"], instrument["drift_uncertainty_per_year"], unit)
+        cells["drift_order"] = f"{to_ppm * abs(instrument['drift_per_year']):.3g}"
+    if (b12 := instrument["b12_standard_uncertainty"]) is not None:
+        cells["b12"] = f"{significant(b12)} {unit}"
+        cells["b12_order"] = f"{to_ppm * b12:.3g}"
+    if instrument["quantity"]:
+        cells["subject"] = subject(instrument)
+    return instrument | cells | {"search_words": _search_words(instrument)}
+
+
+def _search_words(instrument: Row) -> str:
+    """What the search finds it by, besides the text of its row."""
+    words = [instrument[column] for column in ("description", "serial", "owner", "manufacturer", "model", "role")]
+    if instrument["conformity"]:
+        words.append(f"{instrument['conformity']}ed")
+    if instrument["pattern"] == "drift":
+        words.append("drifts drifting")
+    return " ".join(word for word in words if word)
 
 
 def fleet(database: Database) -> list[Row]:
-    """Rows of the view `instruments`, with their drift and B12 as text."""
-    rows = database.records(
-        f"""
-        select *, (instrument, last_date) in (select (instrument, run_date) from ({DOUBTS})) as in_doubt
+    sql = """
         from instruments
-        order by retired, list_position({list(ROLES)}, role), calibrations < 2, lower(instrument), instrument
-        """
-    )
-    for row in rows:
-        unit = unit_text(row["display_unit"] or "")
-        steady = row["pattern"] in ("stable", "drift")
-        row["drift"] = (
-            with_uncertainty(row["drift_per_year"], row["drift_uncertainty_per_year"], unit) if steady else NOTHING
-        )
-        row["b12"] = (
-            NOTHING
-            if row["b12_standard_uncertainty"] is None
-            else f"{significant(row['b12_standard_uncertainty'])} {unit}"
-        )
-        row["subject"] = subject(row) if row["quantity"] else ""
-    return rows
+        order by retired, list_position($roles, role), calibrations < 2, lower(instrument), instrument
+    """
+    return [_as_listed(instrument) for instrument in database.records(sql, roles=list(ROLES))]
 
 
-def refused_sections(database: Database) -> list[Section]:
-    found: dict[str, Section] = {}
+def refused_sections(database: Database) -> dict[str, Section]:
+    """A section for each refused file, by its path."""
+    sections: dict[str, Section] = {}
     for path, fault in refusals(database):
-        section = found.setdefault(
-            path, Section(path, [], ["Where", "Field", "What is wrong, and what to do"], [], (0, 1, 2))
-        )
-        section.rows.append([fault.place.replace(" ", "\N{NO-BREAK SPACE}"), fault.field or "", fault.message])
-    return [section.without_empty_columns("") for section in found.values()]
+        if path not in sections:
+            sections[path] = Section(
+                path, headings=["Where", "Field", "What is wrong, and what to do"], words=(0, 1, 2)
+            )
+        sections[path].rows.append([fault.place.replace(" ", "\N{NO-BREAK SPACE}"), fault.field or "", fault.message])
+    return {path: section.without_empty_columns("") for path, section in sections.items()}

@@ -7,7 +7,7 @@ with files as (
         ) as first_fault
     from main.quarantine
     -- A run that waits for a faulty row of the register is not listed, as that row is the one thing to mend.
-    where code <> 'register' or source_path like 'instruments.%'
+    where code <> 'register' or source_path in (select source_path from record.register_faults)
     group by source_path
 )
 

@@ -1,0 +1,65 @@
+"""The annual drift review: a page, a PDF to sign, and the fleet and the open items as spreadsheets.
+
+Each module of this package makes one part of it. They select from the views, and work out no fact of their own.
+"""
+
+from datetime import date
+
+from reports.documents.pdf import Cover, to_pdf
+from reports.documents.review import events, front, spreadsheets, standards, statistics
+from reports.export import csv_for_excel, open_items
+from reports.pages import render
+from reports.section import Row, Section
+from reports.standards import side_by_side
+from schemas import __version__
+from schemas.settings import Lab
+from schemas.topics import TOPICS
+from warehouse.database import Database
+
+
+def _method(lab: Lab) -> Section:
+    return Section(
+        "Method",
+        lead="Each history is explained as scatter, wander, steady drift, a jump or a wrong value, and these are "
+        "weighed against each other. Adjustments are taken out, and what calibrations share through one reference is "
+        "allowed for. A drift is told only if the slope of a least-squares line is significant too, at a risk of "
+        f"{100 * lab.settings.drift.significance:g} % for each instrument. B12 is the standard uncertainty from a "
+        "standard's change since its calibration. Recommended intervals are advice: none has been changed. "
+        f"Computed by crossfloat {__version__}.",
+    )
+
+
+def _after_the_signature(database: Database, lab: Lab, fleet: list[Row], items: list[Row], year: int) -> list[Section]:
+    sections = [
+        front.further_decisions(items),
+        side_by_side(database),
+        *standards.one_by_one(database, fleet, items, year),
+        events.out_of_tolerance(database, year),
+        *events.recalls(database, year),
+        statistics.reliability(database),
+        statistics.capability(database, year, has_scope=bool(lab.capabilities)),
+        events.earlier_decisions(database, year),
+        _method(lab),
+    ]
+    return [section for section in sections if section.rows or section.charts or section.lead or section.facts]
+
+
+def documents(database: Database, lab: Lab, last_day: date) -> dict[str, bytes]:
+    """Gives the review's files by name. `database` holds only what is dated up to `last_day`."""
+    year = last_day.year
+    items = [item for item in database.records("from attention") if TOPICS[item["topic"]].advice]
+    fleet_table = spreadsheets.fleet_table(database)
+    fleet = fleet_table.to_dicts()
+    signed = [front.conclusion(database, fleet, items, last_day), front.first_decisions(items)]
+    sections = signed + _after_the_signature(database, lab, fleet, items, year)
+
+    title, stem = f"Annual drift review {year}", f"review-{year}"
+    cover = Cover(title, reference=title, signatures=(("Technical manager", ""),), sign_after=len(signed))
+    page = render("review.html", "review.html", lab.settings, title=title, sections=sections, stem=stem)
+    return {
+        f"{stem}.html": page.encode(),
+        f"{stem}.pdf": to_pdf(cover, lab.settings, sections),
+        f"{stem}.csv": csv_for_excel(fleet_table).encode(),
+        f"{stem}.xlsx": spreadsheets.review_workbook(database, fleet_table, year),
+        f"{stem}-decisions.xlsx": open_items(database, items),
+    }

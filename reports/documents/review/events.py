@@ -1,0 +1,102 @@
+"""What happened in the year: instruments found out of tolerance, recalls and decisions."""
+
+from collections.abc import Iterator
+
+from reports.impact import recall_section, runs_of
+from reports.section import Row, Section, instrument_link
+from reports.verdicts import verdict_text
+from warehouse.database import Database
+from warehouse.recalls import EVENTS, RECALLED_RUNS
+
+_MOST_ROWS = 25  # of a table; the workbook has all
+# Also those that were adjusted at once, which neither the drift nor the latest verdict shows.
+OUT_OF_TOLERANCE = """
+    select instrument, role, owner, run_date, exists (
+        from history
+        where history.instrument = profiles.instrument and condition = 'as left'
+            and history.run_date - as_found.run_date between 0 and 60
+    ) as adjusted
+    from record.as_found as as_found join record.profiles as profiles using (instrument_key)
+    where not in_tolerance and year(run_date) = $year
+    order by role <> 'standard', run_date, instrument
+"""
+# The moves of the year, and the earlier ones that are still open.
+_RECALLS = f"""
+    from ({EVENTS})
+    where significant and (
+        year(to_date) = $year
+        or (reference, to_date) in (select (instrument, since_date) from attention where topic = 'impact')
+    )
+    order by reference, to_date desc
+"""
+_DECISIONS = """
+    select decisions.*, last_date, conformity, doubt,
+        (instrument, topic) in (select (instrument, topic) from attention) as open_again
+    from decisions left join instruments using (instrument)
+    where year(date) between $year - 1 and $year
+    order by date desc, instrument, topic
+"""
+
+
+def out_of_tolerance(database: Database, year: int) -> Section:
+    failures = database.records(OUT_OF_TOLERANCE, year=year)
+    of_the_lab = [
+        [instrument_link(row["instrument"]), row["role"], str(row["run_date"]), "yes" if row["adjusted"] else "no"]
+        for row in failures
+        if row["role"] != "customer"
+    ]
+    of_customers = len(failures) - len(of_the_lab)
+    return Section(
+        f"Found out of tolerance in {year}",
+        lead=f"Of the lab's own: {len(of_the_lab)}. Of its customers': {of_customers}; the workbook lists those.",
+        headings=["Instrument", "Role", "Date", "Adjusted"],
+        rows=of_the_lab,
+        words=(0, 1, 2, 3),
+    )
+
+
+def recalls(database: Database, year: int) -> Iterator[Section]:
+    """Lists only the runs whose verdict would change, or that a person must work out."""
+    to_act_on = [run for run in database.records(RECALLED_RUNS) if run["verdict_changes"] or run["undecided_reason"]]
+    for event in database.records(_RECALLS, year=year):
+        section = recall_section(event, runs_of(event, to_act_on)[:_MOST_ROWS])
+        section.title = f"Recall: {section.title}"
+        section.note = f"{section.note} The workbook lists every run.".strip()
+        yield section
+
+
+def _what_came_of(decision: Row) -> str:
+    if decision["open_again"]:
+        state = "Open again"
+    elif decision["in_force"]:
+        state = "In force"
+    else:
+        state = "Ended"
+    if not decision["last_date"] or decision["last_date"] <= decision["date"]:
+        return f"{state}; not calibrated since"
+    outcome = [f"calibrated on {decision['last_date']}", verdict_text(decision["conformity"], decision["doubt"])]
+    return f"{state}; {', '.join(part for part in outcome if part)}"
+
+
+def earlier_decisions(database: Database, year: int) -> Section:
+    decisions = database.records(_DECISIONS, year=year)
+    section = Section(
+        "Decisions of this year and the last",
+        headings=["Instrument", "Date", "Topic", "Decision", "What came of it"],
+        rows=[
+            [
+                instrument_link(decision["instrument"]),
+                str(decision["date"]),
+                decision["topic"],
+                f"{decision['decision']}: {decision['reason']} ({decision['by']})",
+                _what_came_of(decision),
+            ]
+            for decision in decisions[:_MOST_ROWS]
+        ],
+        words=(0, 1, 2, 3, 4),
+    )
+    if not decisions:
+        section.lead = "None is on record."
+    elif len(decisions) > _MOST_ROWS:
+        section.lead = f"The workbook has all {len(decisions)}."
+    return section

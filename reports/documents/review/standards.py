@@ -1,0 +1,87 @@
+"""A section for each standard, and for each other instrument of the lab that has moved."""
+
+from collections.abc import Iterator
+
+from reports.checks import checks_section
+from reports.instrument_data import InstrumentData, load_instruments
+from reports.instrument_drift import trend_section
+from reports.numbers import significant, unit_text
+from reports.section import Row, Section, instrument_link
+from reports.trend import CHART_KEY, interval_sentence, subject
+from warehouse.database import Database
+
+_MOST_CHARTED = 40
+_B12_IN_BUDGETS = """
+    select standard, count(*) as budgets,
+        count(*) filter (where source in ('history', 'stated')) as with_b12,
+        count(*) filter (where source = 'within the stated uncertainty') as within_stated,
+        count(*) filter (where source = 'unknown') as unknown,
+        max(relative_b12) as relative_b12, max(b12_pa) as b12_pa
+    from b12_in_budgets where year(run_date) = $year group by standard
+"""
+# A pressure changes by the same share as one of these, or as a mass.
+_PROPORTIONAL = ("effective area", "dividing ratio", "transmission coefficient")
+
+
+def _largest_b12(series: Row, taken: Row) -> float | None:
+    """The largest B12 that a budget took, in the unit of this tracked quantity, if it can be put into that."""
+    if series["is_deviation"]:
+        b12_pa: float | None = taken["b12_pa"]
+        return b12_pa
+    if taken["relative_b12"] is not None and (series["is_mass"] or series["quantity"] in _PROPORTIONAL):
+        return float(taken["relative_b12"] * abs(series["last_value"]))
+    return None
+
+
+def b12_sentence(series: Row, latest_pair: Row | None, taken: Row | None) -> str:
+    """Sets what the year's budgets allowed for beside what the standard then did."""
+    if not taken:
+        return "No budget of the year relies on it."
+    counts = [f"Budgets of the year that rely on it: {taken['budgets']}", f"with its B12: {taken['with_b12']}"]
+    if taken["within_stated"]:
+        counts.append(f"with a stated uncertainty, which must cover it: {taken['within_stated']}")
+    if taken["unknown"]:
+        counts.append(f"with its B12 unknown: {taken['unknown']}")
+    text = "; ".join(counts) + "."
+    if (b12 := _largest_b12(series, taken)) is None:
+        return text
+    factor, unit = series["display_factor"], unit_text(series["display_unit"])
+    text += f" The largest B12 was {significant(b12 * factor)} {unit}."
+    if latest_pair:
+        allowed = 2 * b12 + (latest_pair["change_uncertainty"] or 0)
+        judgement = "more than that allows for" if abs(latest_pair["change"]) > allowed else "consistent with that"
+        text += (
+            f" Its latest change, {significant(latest_pair['change'] * factor, signed=True)} {unit}, is {judgement}."
+        )
+    return text
+
+
+def _section(data: InstrumentData, series: Row, taken: Row | None, explained: set[str]) -> Section:
+    """`explained` has the keys to charts that earlier sections gave. Each is given once."""
+    name = data.instrument["instrument"]
+    section = trend_section(data, series, title=f"{name}: {subject(series)}")
+    checks = checks_section(data["checks"])
+    section.facts = [("Instrument", instrument_link(name)), ("Interval", interval_sentence(data.instrument))]
+    if data.instrument["role"] == "standard":
+        latest_pair = next(iter(data.of_series(series, "recalibrations")), None)
+        section.facts.append(("B12 in the budgets", b12_sentence(series, latest_pair, taken)))
+        section.facts.append(("Checks", checks.lead or "None is on record."))
+    chart_keys = [CHART_KEY, checks.note] if section.charts else [checks.note]
+    section.note = " ".join(key for key in chart_keys if key and key not in explained)
+    explained.update(chart_keys)
+    section.charts += checks.charts
+    section.abreast = True
+    return section
+
+
+def one_by_one(database: Database, fleet: list[Row], items: list[Row], year: int) -> Iterator[Section]:
+    standards = [row["instrument"] for row in fleet if row["role"] == "standard" and not row["retired"]]
+    moving = {item["instrument"] for item in items if item["role"] == "own" and item["topic"] != "overdue"}
+    names = standards + sorted(moving)
+    taken = {row["standard"]: row for row in database.records(_B12_IN_BUDGETS, year=year)}
+    explained: set[str] = set()
+    for data in load_instruments(database, names[:_MOST_CHARTED]):
+        if series := data.headline:
+            yield _section(data, series, taken.get(data.instrument["instrument"]), explained)
+    if len(names) > _MOST_CHARTED:
+        yield Section("", lead=f"Only the first {_MOST_CHARTED} of {len(names)} are shown: see the others' own pages.")
