@@ -31,8 +31,14 @@ _FOR_EVALUATING = (
     "record.check_runs",
 )
 # These are tables, as clients before DuckDB 1.4 take minutes to plan the views on them otherwise. Only a night changes
-# what they hold, and no stage before the report reads them.
-_WORKED_OUT = ("record.check_values", "record.judged_shifts")
+# what they hold, and no stage before the report reads them. Each needs its key in table_keys.py.
+_WORKED_OUT = (
+    "record.check_values",
+    "record.judged_shifts",
+    "record.doubts",
+    "record.recall_events",
+    "record.latest_verdicts",
+)
 # Parts of queries that follow from declarations, by the placeholder that stands for them.
 _GENERATED = {"{gauge_components}": gauge_components_sql, "{topics}": topics_sql}
 

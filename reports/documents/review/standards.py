@@ -46,7 +46,7 @@ def b12_sentence(series: Row, latest_pair: Row | None, taken: Row | None) -> str
     if (b12 := _largest_b12(series, taken)) is None:
         return text
     factor, unit = series["display_factor"], unit_text(series["display_unit"])
-    text += f" The largest B12 was {significant(b12 * factor)} {unit}."
+    text += f" At their highest pressures it was up to {significant(b12 * factor)} {unit}."
     if latest_pair:
         allowed = 2 * b12 + (latest_pair["change_uncertainty"] or 0)
         judgement = "more than that allows for" if abs(latest_pair["change"]) > allowed else "consistent with that"
