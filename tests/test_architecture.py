@@ -25,7 +25,11 @@ MAY_IMPORT = {
 
 
 def imported(package):
-    nodes = (node for path in (ROOT / package).rglob("*.py") for node in ast.walk(ast.parse(path.read_text())))
+    nodes = (
+        node
+        for path in (ROOT / package).rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+    )
     names = (
         [node.module] if isinstance(node, ast.ImportFrom) else [each.name for each in node.names]
         for node in nodes
@@ -61,12 +65,12 @@ def test_the_public_api():
 
 @pytest.mark.parametrize("name", reference.GENERATED)
 def test_what_is_generated_is_current(name):
-    assert (ROOT / name).read_text() == reference.GENERATED[name](), "run: make reference"
+    assert (ROOT / name).read_text(encoding="utf-8") == reference.GENERATED[name](), "run: make reference"
 
 
 def test_the_manual_s_links_lead_somewhere():
     for page in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")):
-        for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
+        for target in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8")):
             assert (page.parent / target).exists(), (page.name, target)
 
 

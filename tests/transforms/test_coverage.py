@@ -9,10 +9,10 @@ from tests.support import DATA, Standards, codes, edited, one, refusal, results,
 
 
 def case(name):
-    return (DATA / "uncertainty" / f"{name}.csv").read_text()
+    return (DATA / "uncertainty" / f"{name}.csv").read_text(encoding="utf-8")
 
 
-def said(found, code):
+def messages(found, code):
     return " ".join(found["findings"].filter(code=code)["message"])
 
 
@@ -49,14 +49,16 @@ def test_a_lambda_that_is_left_out_is_in_u():
 
 def test_a_height_of_zero_has_an_uncertainty():
     """2 mm of oil are 2e-3 · 912 · 9.81 = 18 Pa."""
-    assert "height uncertainty (2 mm, B9: about 18 Pa" in said(results(case("height-zero")), "uncertainty_not_stated")
+    assert "height uncertainty (2 mm, B9: about 18 Pa" in messages(
+        results(case("height-zero")), "uncertainty_not_stated"
+    )
     stated = one(results(edited(case("height-zero"), height_uncertainty="2 mm"))["cross_float_results"])
     assert stated["a0_uncertainty_m2"] / stated["a0_m2"] == pytest.approx(43e-6, abs=3e-6)
 
 
 def test_thin_air_asks_for_the_references_density():
     """140 kg/m3 of 8000, in air 0.215 kg/m3 thinner than standard, are 0.47 ppm."""
-    message = said(results(case("thin-air-weighing")), "uncertainty_not_stated")
+    message = messages(results(case("thin-air-weighing")), "uncertainty_not_stated")
     assert "reference density uncertainty (140 kg/m3, OIML R 111: about 0.47 ppm)" in message
 
 
@@ -77,11 +79,13 @@ def test_method_a_has_the_masses_and_the_customers_gravity():
     mass = one(found["uncertainty_budgets"], point=1, component="B4 mass")["contribution"]
     assert mass == pytest.approx(50e-6 * point["reference_pressure_pa"], rel=1e-3)
     assert point["reference_pressure_pa"] / standard["reference_pressure_pa"] == pytest.approx(9.8028 / 9.80665)
-    assert 'The "distortion coefficient" is not used in Method A' in said(found, "not_used")
+    assert 'The "distortion coefficient" is not used in Method A' in messages(found, "not_used")
 
 
 def test_a_force_cells_zero_is_in_its_calibration_reading_too():
-    certificate, run = (each.read_text() for each in sorted((DATA / "uncertainty/force-zero/runs").iterdir()))
+    certificate, run = (
+        each.read_text(encoding="utf-8") for each in sorted((DATA / "uncertainty/force-zero/runs").iterdir())
+    )
     found = Standards(certificate).results(run)
     top, envelope = one(found["pressure_points"], point=3), one(found["pressure_results"])
     assert top["pressure_pa"] == pytest.approx(-3138.754, abs=1e-3)
@@ -131,7 +135,7 @@ def test_a_scope_that_cannot_be_read_is_refused_with_its_line():
 
 def test_a_key_without_effect_is_told_unless_it_is_a_default():
     gauge = edited(template("manometer-basic"), accuracy_class=None)
-    stated = said(
+    stated = messages(
         results(edited(gauge, polynomial_degree=3, reference_force_zero="1 g", decision_rule="guarded")), "not_used"
     )
     assert all(
@@ -143,4 +147,4 @@ def test_a_key_without_effect_is_told_unless_it_is_a_default():
 def test_a_floating_ball_works_with_gas_only():
     assert "only with gas" in refusal(edited(case("height-zero"), setup="floating ball"))
     found = results(edited(case("three-terms"), setup="floating ball"))
-    assert "spin" not in said(found, "taken_as_negligible") and "tilt" in said(found, "taken_as_negligible")
+    assert "spin" not in messages(found, "taken_as_negligible") and "tilt" in messages(found, "taken_as_negligible")

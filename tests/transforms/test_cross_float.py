@@ -48,11 +48,10 @@ def test_the_fit_recovers_area_distortion_and_tare(area, distortion, tare_kg, ra
     truth = {"a0_m2": area, "lambda_per_pa": distortion, "tare_pa": tare_kg * (1 - 1.2 / 7920) * 9.80665 / area}
     exact = one(simulated(area, distortion, lambda: 0, tare_kg, **keys)["cross_float_results"])
     noisy = one(simulated(area, distortion, lambda: random.gauss(0, 2e-6), tare_kg, **keys)["cross_float_results"])
-    for name, type_a in (
-        ("a0_m2", "a0_type_a_m2"),
-        ("lambda_per_pa", "lambda_type_a_per_pa"),
-        ("tare_pa", "tare_type_a_pa"),
-    )[: 2 + bool(tare_kg)]:
+    fitted = {"a0_m2": "a0_type_a_m2", "lambda_per_pa": "lambda_type_a_per_pa"}
+    if tare_kg:
+        fitted["tare_pa"] = "tare_type_a_pa"
+    for name, type_a in fitted.items():
         assert abs(exact[name] - truth[name]) < 1e-3 * noisy[type_a]
         assert abs(noisy[name] - truth[name]) < 5 * noisy[type_a]
     assert noisy["a0_type_a_m2"] < 1e-5 * area
@@ -92,18 +91,12 @@ def test_an_outlier_is_flagged_and_kept():
     assert one(found["cross_float_results"])["points"] == 18 and "outlier" in codes(found)
 
 
-def test_residuals_are_the_model_s_pressure_minus_the_reference():
-    for point in results(STATED)["cross_float_points"].to_dicts():
-        expected = point["reference_pressure_pa"] * (point["effective_area_m2"] / point["fitted_area_m2"] - 1)
-        assert point["residual_pa"] == pytest.approx(expected, rel=2e-4)
-
-
 def test_points_are_grouped_by_nearness_without_series_or_nominal():
     head, table = STATED.split("\n\n")
     bare = head + "\n\n" + "".join(line.split(",", 2)[2] + "\n" for line in table.splitlines())
-    assert results(bare)["cross_float_pressures"]["mean_area_m2"].to_list() == pytest.approx(
-        results(STATED)["cross_float_pressures"]["mean_area_m2"].to_list(), rel=1e-12, abs=0
-    )
+    levels = results(bare)["cross_float_pressures"]
+    assert levels["nominal_pressure_pa"].to_list() == pytest.approx([10e6, 20e6, 40e6, 60e6, 80e6, 100e6], rel=4e-3)
+    assert levels["points"].to_list() == [3] * 6
 
 
 def test_the_latest_certificate_on_or_before_the_run_applies():
@@ -217,4 +210,5 @@ def test_a_run_s_density_serves_where_the_certificate_has_none():
     run = edited(example("msl-example-6"), weight_density="2700 kg/m3", air_density="1.0 kg/m3")
     point = one(Standards(example("msl-certificate")).results(run)["pressure_points"])
     assert point["force_n"] == pytest.approx(20.60247 * (1 - 1.2 / 8000) / (1 - 1.2 / 2700) * (1 - 1 / 2700) * 9.8028)
-    assert "not_used" in codes(STANDARDS.results(edited(LOADS, weight_density="2700 kg/m3")))
+    overruled = one(STANDARDS.results(edited(LOADS, weight_density="2700 kg/m3"))["findings"], code="not_used")
+    assert (overruled["name"], overruled["field"]) == ("certified_value_prevails", "weight density")

@@ -79,18 +79,26 @@ def test_dividing_ratio():
         ("reference load", "gas pressure [Pa]"),
         loads.items(),
     )
-    tracked = one(STANDARDS.results(text)["history"], quantity="dividing ratio")
+    tables = STANDARDS.results(text)
+    tracked = one(tables["history"], quantity="dividing ratio")
     assert (tracked["value"], tracked["uncertainty"]) == (
         pytest.approx(expected.x, rel=1e-9),
         pytest.approx(2 * expected.u, rel=1e-4),
     )
+    slope = type_a.line_fit(list(loads.values()), [ratio.x for ratio in ratios]).a_b[1]
+    result = one(tables["divider_results"])
+    assert result["slope_per_pa"] == pytest.approx(slope.x, rel=1e-5, abs=0)
+    assert result["slope_uncertainty_per_pa"] == pytest.approx(13.968 * slope.u, rel=1e-4, abs=0)  # Student's t
+    # A gas pressure that is 10 ppm higher gives a ratio that is 10 ppm lower.
+    gas = one(tables["uncertainty_budgets"], component="gas pressure")
+    assert gas["sensitivity"] * gas["standard_uncertainty"] == pytest.approx(-1e-5 * expected.x)
 
 
 def test_comparison():
     found = results(edited(template("comparison"), ("-70.0074", "-70.0104")))
     point = one(found["comparison_points"], point=4)
     assert point["normalized_error"] == pytest.approx(-4.1 / math.hypot(0.6 + 2.6e-5 * 70_010.4, 0.4 + 2e-5 * 70_006.3))
-    assert "standards_disagree" in found["findings"]["code"]
+    assert one(found["findings"], code="standards_disagree")["message"].startswith("En is -1.36 at -70.0063 kPa")
 
 
 def test_a_comparison_s_budget_shows_what_cancels(tmp_path):
