@@ -118,8 +118,7 @@ def _at_the_port(part: _Part, prefix: str, notes: Notes) -> Pressures:
     points = points.with_columns(own_level_pa=port_pressure(at_own_level.to_dict()))
     points = with_neutral_inputs(_with_head(points, prefix, notes))
     of_b12 = [term.component for term in part.b12_terms]
-    others = [component for component in part.components if component.name not in {term.name for term in of_b12}]
-    budget = propagate(port_pressure, points, [*others, *of_b12, *components.of_any_standard()])
+    budget = propagate(port_pressure, points, [*part.components, *of_b12, *components.of_any_standard()])
     inputs = points.to_dict()
     points = points.with_columns(pressure_pa=port_pressure(inputs), head_pa=head(inputs))
     points = attach(points, combined(budget, "pressure_u", "shared_u"), "row")

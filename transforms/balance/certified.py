@@ -256,12 +256,8 @@ def _with_absolute_mode(points: pl.DataFrame, prefix: str, notes: Notes) -> pl.D
     """An area that was found in gauge mode is less certain under vacuum (EAL-G26 §4.4.2)."""
     under_vacuum = pl.col("in_vacuum") & absent("initial_load")
     unsure = under_vacuum & equals("calibration_mode", "gauge") & absent("absolute_u")
-    notes.omit(points, unsure, _on_the_certificate("absolute mode uncertainty", prefix))
+    notes.omit(points, unsure, "absolute mode uncertainty", on_reference_certificate=bool(prefix))
     return points.with_columns(absolute_u=pl.when(under_vacuum).then("absolute_u"))
-
-
-def _on_the_certificate(field: str, prefix: str) -> str:
-    return f"{field} on the reference's certificate" if prefix else field
 
 
 def _check_marked_weights(points: pl.DataFrame, prefix: str, notes: Notes) -> None:
@@ -283,7 +279,7 @@ def _note_omitted_terms(points: pl.DataFrame, prefix: str, notes: Notes) -> None
     notes.omit(points, absent("mass_u") & ~_MASSES_COVERED, f"{prefix}mass uncertainty")
     as_certified = (_MASSES_COVERED & (pl.col("weights_in_air") == 1)) | given("force_reading_kg")
     lacks_volume = pl.col("lacks_volume_u") & ~as_certified
-    notes.omit(points, lacks_volume, _on_the_certificate("weight density uncertainty", prefix))
+    notes.omit(points, lacks_volume, "weight density uncertainty", on_reference_certificate=bool(prefix))
     notes.omit(points, absent("repeatability") & absent("pressure_uncertainty"), f"{prefix}repeatability")
     unsure = (pl.col("lambda_per_pa") != 0) & absent("lambda_uncertainty_per_pa") & absent("pressure_uncertainty")
     notes.omit(points, unsure, f"{prefix}distortion coefficient uncertainty")
