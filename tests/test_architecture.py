@@ -1,14 +1,17 @@
 """The layers, the table of kinds, and the manual's generated pages."""
 
 import ast
+import importlib
+import pkgutil
 import re
 
 import pytest
 
 import crossfloat
 from reports.run import _SECTIONS
-from schemas import reference
+from schemas import findings, reference
 from schemas.findings.codes import Bearing, Code, codes_with
+from schemas.findings.finding import FINDINGS_BY_NAME, PHRASES
 from schemas.kinds import KINDS
 from tests.support import ROOT
 from transforms.kinds import TRANSFORMS
@@ -81,3 +84,13 @@ def test_the_codes_that_views_give_are_declared():
     )
     given = set(re.findall(r"'(\w+)' as code", sql)) | set(re.findall(r"select .*, '([a-z]+_[a-z_]+)',", sql))
     assert set(codes_with(Bearing.DOUBT)) < given <= {code.stored for code in Code}
+
+
+def test_findings_name_real_keys_and_their_phrases_no_pressures():
+    """A finding keeps the run's unit only for the pressures of its own sentence."""
+    for module in pkgutil.iter_modules(findings.__path__):
+        importlib.import_module(f"schemas.findings.{module.name}")
+    keys = {field.name for kind in KINDS.values() for field in kind.fields}
+    named = {finding.field for finding in FINDINGS_BY_NAME.values() if finding.field and "{" not in finding.field}
+    assert "weight density" in named and named - keys == set()
+    assert [phrase.name for phrase in PHRASES.values() if ":p}" in phrase.text] == []

@@ -108,20 +108,32 @@ def influence_of(field: str, frame: pl.DataFrame) -> Influence:
 
 
 def _two_digits(value: float) -> float:
-    return float(f"{value:.2g}")
+    return float(f"{value:.2g}") if value else 0.0
 
 
-def rough_size(omission: Omission, span: Span | None) -> Values:
-    """Gives it as a phrase. A run that has no pressures has no span."""
+class RoughSize(NamedTuple):
+    """To two digits. Zero where there is no such part."""
+
+    ppm: float
+    pascals: float
+    ppm_of_lowest: float  # what the pascals are of the run's lowest pressure
+
+    def phrase(self) -> Values:
+        sizes = []
+        if self.ppm > 0:
+            sizes.append(omissions.IN_PPM.of(ppm=self.ppm))
+        if self.ppm_of_lowest > 0:
+            sizes.append(omissions.IN_PASCALS_AND_PPM.of(pascals=self.pascals, ppm=self.ppm_of_lowest))
+        elif self.pascals > 0:
+            sizes.append(omissions.IN_PASCALS.of(pascals=self.pascals))
+        return omissions.ABOUT.of(sizes=sizes) if sizes else omissions.NEXT_TO_NOTHING.of()
+
+
+def rough_size(omission: Omission, span: Span | None) -> RoughSize:
+    """A run that has no pressures has no span."""
     influence, relative, pascals = omission
+    ppm_of_lowest = 0.0
     if span:
         relative += influence.per_pascal * span.high_pa
-    sizes = []
-    if relative > 0:
-        sizes.append(omissions.IN_PPM.of(ppm=_two_digits(1e6 * relative)))
-    if pascals > 0 and span:
-        ppm = _two_digits(1e6 * pascals / span.low_pa)
-        sizes.append(omissions.IN_PASCALS_AND_PPM.of(pascals=_two_digits(pascals), ppm=ppm))
-    elif pascals > 0:
-        sizes.append(omissions.IN_PASCALS.of(pascals=_two_digits(pascals)))
-    return omissions.ABOUT.of(sizes=sizes) if sizes else omissions.NEXT_TO_NOTHING.of()
+        ppm_of_lowest = 1e6 * pascals / span.low_pa
+    return RoughSize(_two_digits(1e6 * relative), _two_digits(pascals), _two_digits(ppm_of_lowest))

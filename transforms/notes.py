@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from string import Formatter
 from typing import Any, NamedTuple
 
 import polars as pl
@@ -9,11 +10,11 @@ import polars as pl
 from schemas.b12 import B12_TAKEN
 from schemas.errors import Code
 from schemas.findings import omissions
-from schemas.findings.finding import Finding, Phrase, StoredFinding, Wording
+from schemas.findings.finding import Finding, Phrase, StoredFinding, Values, Wording
 from schemas.findings.general import DATED_CERTIFICATE, NUMBERED_CERTIFICATE
 from schemas.findings.table import findings_frame
 from schemas.results import RUN_REFERENCES
-from transforms.influences import Omission, Span, influence_of, rough_size
+from transforms.influences import Influence, Omission, RoughSize, Span, influence_of, rough_size
 
 ALWAYS = pl.lit(True)
 NEGLIGIBLE = omissions.NEGLIGIBLE
@@ -33,6 +34,10 @@ class _Lack(NamedTuple):
 
     field: str
     on_reference_certificate: bool
+
+    def phrase(self, influence: Influence, size: RoughSize) -> Values:
+        phrase = omissions.INFLUENCE_OF_REFERENCE if self.on_reference_certificate else omissions.INFLUENCE
+        return phrase.of(key=self.field, typical=influence.typical, size=size.phrase())
 
 
 def _holds_anywhere(frame: pl.DataFrame, where: pl.Expr) -> bool:
@@ -57,7 +62,10 @@ def certificate_phrase(number: pl.Expr, date: pl.Expr, instrument: pl.Expr) -> p
 
 
 class Notes:
-    """A message is a template over the columns of the rows that it is about."""
+    """Each method takes a frame with the column `run`, and most take a condition on its rows.
+
+    A refusal's message is a template over the columns of those rows, with the formats that a finding's has.
+    """
 
     def __init__(self, runs: pl.DataFrame, claimed: bool = False) -> None:
         known = runs.filter(pl.col("pressure_unit").is_not_null()).select("run", "pressure_unit", "pressure_unit_pa")
@@ -65,27 +73,12 @@ class Notes:
         self.offered: list[pl.DataFrame] = []
         self._claimed = claimed
         self.refusals: list[Refusal] = []
-        self._findings: list[tuple[int, StoredFinding | tuple[str, str]]] = []
+        self._findings: list[tuple[int, StoredFinding]] = []
         self._omitted: dict[tuple[int, Finding], dict[_Lack, Omission]] = defaultdict(dict)
         self._spans: dict[int, Span] = {}
         self._references: list[pl.DataFrame] = []
         self._b12_taken = [pl.DataFrame(schema={"run": pl.Int32, **B12_TAKEN.dtypes})]
         self._barometers = [pl.DataFrame(schema={"run": pl.Int32, "barometer_pa": pl.Float64})]
-
-    def _worded(
-        self, frame: pl.DataFrame, where: pl.Expr, message: str, once_per: str | None
-    ) -> Iterator[tuple[dict[str, Any], str]]:
-        if not _holds_anywhere(frame, where):
-            return
-        wording = Wording()
-        named = {name for _, name, _, _ in wording.parse(message) if name}
-        place = {"run", "line", "series_column"} & set(frame.columns)
-        rows = frame.filter(where).select(named | place | {once_per or "run"})
-        if once_per:
-            rows = rows.unique(list({"run", once_per}), keep="first", maintain_order=True)
-        for row in rows.iter_rows(named=True):
-            wording.unit, wording.unit_pa = self._units.get(row["run"], ("Pa", 1.0))
-            yield row, wording.vformat(message, (), row) if named else message
 
     def refuse(
         self,
@@ -97,7 +90,15 @@ class Notes:
         code: Code = Code.NOT_EVALUATED,
     ) -> None:
         """Refuses the run of each row that matches; with `once`, only its first such row is reported."""
-        for row, text in self._worded(frame, where, message, "run" if once else None):
+        if not _holds_anywhere(frame, where):
+            return
+        placeholders = {name for _, name, _, _ in Formatter().parse(message) if name}
+        place = {"run", "line", "series_column"} & set(frame.columns)
+        rows = frame.filter(where).select(placeholders | place)
+        if once:
+            rows = rows.unique("run", keep="first", maintain_order=True)
+        for row in rows.iter_rows(named=True):
+            text = Wording(*self._unit_of(row["run"])).fill(message, row) if placeholders else message
             self.refusals.append(Refusal(row["run"], text, field, row.get("line"), row.get("series_column", 0), code))
 
     def require(self, frame: pl.DataFrame, where: pl.Expr, field: str, advice: str) -> None:
@@ -108,8 +109,7 @@ class Notes:
         self,
         frame: pl.DataFrame,
         where: pl.Expr,
-        finding: Finding | str,
-        message: str = "",
+        finding: Finding,
         /,
         once_per: str = "run",
         **values: Any,
@@ -118,10 +118,6 @@ class Notes:
 
         `values` are constants or expressions. Any other value that the finding needs is the column of that name.
         """
-        if isinstance(finding, str):
-            for row, text in self._worded(frame, where, message, once_per):
-                self._findings.append((row["run"], (finding, text)))
-            return
         if not _holds_anywhere(frame, where):
             return
         computed = {name: value for name, value in values.items() if isinstance(value, pl.Expr)}
@@ -129,18 +125,20 @@ class Notes:
         varying = sorted(finding.placeholders - set(constants))
         is_first = pl.struct(*{"run", once_per}).is_first_distinct()
         rows = frame.lazy().with_columns(_matches=where, **computed).filter("_matches").filter(is_first)
-        for row in rows.select(*{"run", *varying}).collect().iter_rows(named=True):
+        matching = rows.select(*{"run", *varying}).collect()
+        if not varying and not finding.shows_pressure:
+            stored = finding.of(**constants)
+            self._findings += [(run, stored) for run in matching["run"].to_list()]
+            return
+        for row in matching.iter_rows(named=True):
             row_values = constants | {name: row[name] for name in varying}
             if finding.shows_pressure:
-                row_values |= self._unit_of(row["run"])
+                row_values["pressure_unit"], row_values["pressure_unit_pa"] = self._unit_of(row["run"])
             self._findings.append((row["run"], finding.of(**row_values)))
 
-    def _unit_of(self, run: int) -> dict[str, Any]:
-        name, size_pa = self._units.get(run, ("Pa", 1.0))
-        return {"pressure_unit": name, "pressure_unit_pa": size_pa}
-
-    def default(self, frame: pl.DataFrame, where: pl.Expr, message: str) -> None:
-        self.remark(frame, where, "default_used", message)
+    def _unit_of(self, run: int) -> tuple[str, float]:
+        """The name of the run's unit of pressure, and its size in pascals."""
+        return self._units.get(run, ("Pa", 1.0))
 
     def omit(
         self,
@@ -202,13 +200,14 @@ class Notes:
 
     def _omissions(self) -> Iterator[tuple[int, StoredFinding]]:
         """One finding lists all that a run lacks, and one all that is taken as negligible."""
+        worded: dict[tuple[Finding, tuple[tuple[_Lack, RoughSize], ...]], StoredFinding] = {}  # most runs are alike
         for (run, finding), omitted in self._omitted.items():
-            influences = []
-            for lack, omission in sorted(omitted.items()):
-                phrase = omissions.INFLUENCE_OF_REFERENCE if lack.on_reference_certificate else omissions.INFLUENCE
-                size = rough_size(omission, self._spans.get(run))
-                influences.append(phrase.of(key=lack.field, typical=omission.influence.typical, size=size))
-            yield run, finding.of(influences=influences)
+            span = self._spans.get(run)
+            sizes = tuple((lack, rough_size(omitted[lack], span)) for lack in sorted(omitted))
+            if (finding, sizes) not in worded:
+                influences = [lack.phrase(omitted[lack].influence, size) for lack, size in sizes]
+                worded[finding, sizes] = finding.of(influences=influences)
+            yield run, worded[finding, sizes]
 
     def findings(self) -> pl.DataFrame:
         findings = findings_frame([*self._findings, *self._omissions()])

@@ -38,9 +38,14 @@ class StoredFinding(NamedTuple):
     values: str
 
 
+@lru_cache(maxsize=1024)
+def _parsed(template: str) -> list[tuple[str, str | None, str | None, str | None]]:
+    return list(Formatter().parse(template))
+
+
 def _formats(*templates: str) -> list[tuple[str, str | None]]:
     """Lists each placeholder's name and format."""
-    return [(name, spec) for template in templates for _, name, spec, _ in Formatter().parse(template) if name]
+    return [(name, spec) for template in templates for _, name, spec, _ in _parsed(template) if name]
 
 
 def _claim(name: str) -> None:
@@ -92,7 +97,7 @@ class Finding:
         """If so, its values include `pressure_unit` and `pressure_unit_pa`."""
         return any(spec == "p" for _, spec in _formats(self.fact, self.advice, self.for_customer))
 
-    @property
+    @cached_property
     def customer_template(self) -> str:
         return self.for_customer or self.fact.replace('"', "")
 
@@ -100,7 +105,7 @@ class Finding:
         return _stored(self, _to_json(values))
 
 
-class Wording(Formatter):
+class Wording:
     """Puts values into an English template. Pressures are shown in the unit given."""
 
     def __init__(self, unit: str = "Pa", unit_pa: float = 1.0) -> None:
@@ -108,18 +113,23 @@ class Wording(Formatter):
         self.unit_pa = unit_pa
 
     def fill(self, template: str, values: Values) -> str:
-        return self.vformat(template, (), values)
+        parts = []
+        for text, name, format_spec, _ in _parsed(template):
+            parts.append(text)
+            if name:
+                parts.append(self._shown(values[name], format_spec or ""))
+        return "".join(parts)
 
-    def format_field(self, value: Any, format_spec: str) -> Any:
+    def _shown(self, value: Any, format_spec: str) -> str:
         if isinstance(value, dict):
             return self.fill(PHRASES[value["phrase"]].text, value)
         if isinstance(value, list):
-            return (format_spec or ", ").join(self.format_field(item, "") for item in value)
+            return (format_spec or ", ").join(self._shown(item, "") for item in value)
         if format_spec == "p":
             return f"{value / self.unit_pa + 0.0:.6g} {self.unit}"  # adding zero turns -0 into 0
         if format_spec in ("date", "key", "choice"):
             return str(value)
-        return super().format_field(value, format_spec)
+        return format(value, format_spec)
 
 
 @lru_cache(maxsize=4096)  # most runs of a night have the same few findings
@@ -127,11 +137,13 @@ def _stored(finding: Finding, values_json: str) -> StoredFinding:
     """The sentences are made from the values as they are stored, which shows that those are enough."""
     values = json.loads(values_json)
     wording = Wording(values.get("pressure_unit", "Pa"), values.get("pressure_unit_pa", 1.0))
+    message = wording.fill(finding.fact + finding.advice, values)
+    is_all_fact = finding.customer_template == finding.fact + finding.advice
     return StoredFinding(
         code=finding.code.stored,
-        message=wording.fill(finding.fact + finding.advice, values),
-        field=wording.fill(finding.field, values) or None,
+        message=message,
+        field=wording.fill(finding.field, values) if finding.field else None,
         name=finding.name,
-        fact=wording.fill(finding.customer_template, values),
+        fact=message if is_all_fact else wording.fill(finding.customer_template, values),
         values=values_json,
     )
