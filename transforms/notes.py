@@ -151,8 +151,6 @@ class Notes:
         """Records that the budget lacks a term because nobody stated `field`, and how large that term might be."""
         if not _holds_anywhere(frame, where):
             return
-        if field.endswith(" on the reference's certificate"):
-            field, on_reference_certificate = field.removesuffix(" on the reference's certificate"), True
         influence, lack = influence_of(field, frame), _Lack(field, on_reference_certificate)
         sizes = frame.filter(where).with_columns(_relative=influence.relative, _pa=influence.pascals)
         largest = sizes.group_by("run").agg(pl.col("_relative", "_pa").max().fill_null(0.0))

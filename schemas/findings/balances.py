@@ -22,7 +22,7 @@ CERTIFIED_VALUE_PREVAILS = Finding(
     "certified_value_prevails",
     Code.NOT_USED,
     'The "{key:key}" is not used where {certificate} gives its own',
-    field="{key}",
+    field="{stated_as}",
 )
 PISTON_NOT_IN_LOAD = Finding(
     "piston_not_in_load",

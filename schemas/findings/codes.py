@@ -47,6 +47,11 @@ class Code(Enum):
         "A standard's instability is unknown, so it is **not in the budget**; or a gauge's is known over only a part "
         "of the pressures used",
     )
+    REFERENCE_UNCERTAINTY_TOO_SMALL = (
+        Bearing.UNCERTAINTY,
+        "A stated `reference uncertainty` is less than the standard's certificate and "
+        "[B12](drift.md#b12-in-a-budget) give together",
+    )
     EXTRAPOLATED = (
         Bearing.REMARK,
         "The standard's value is [predicted from its drift](drift.md#extrapolation), as `instruments.csv` allows",

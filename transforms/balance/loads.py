@@ -36,7 +36,7 @@ def _abridged(names: list[str]) -> str:
     )
 
 
-def _with_what_the_run_adds(pieces: pl.DataFrame, notes: Notes) -> pl.DataFrame:
+def _with_what_the_run_adds(pieces: pl.DataFrame, prefix: str, notes: Notes) -> pl.DataFrame:
     """A run's weight density and mass uncertainty serve where the certificate has none."""
     mass, density, assumed = pl.col("true_mass_kg"), pl.col("density_kg_m3"), pl.col("density_assumed")
     overruled = {
@@ -44,7 +44,14 @@ def _with_what_the_run_adds(pieces: pl.DataFrame, notes: Notes) -> pl.DataFrame:
         "mass uncertainty": given("mass_uncertainty") & given("uncertainty_kg"),
     }
     for field, where in overruled.items():
-        notes.remark(pieces, where, balances.CERTIFIED_VALUE_PREVAILS, key=field, certificate=pl.col("label"))
+        notes.remark(
+            pieces,
+            where,
+            balances.CERTIFIED_VALUE_PREVAILS,
+            key=field,
+            stated_as=prefix + field,
+            certificate=pl.col("label"),
+        )
     filled = assumed & given("stated_density")
     converted = true_mass(mass, density, pl.col("stated_density"))
     return pieces.with_columns(
@@ -157,9 +164,10 @@ def _summed(pieces: pl.DataFrame) -> pl.DataFrame:
 
 
 def _sum_of_weights(
-    points: pl.DataFrame, field: str, weights_field: str, role: str, context: Context, notes: Notes, with_b12: bool
+    points: pl.DataFrame, prefix: str, field: str, role: str, context: Context, notes: Notes, with_b12: bool
 ) -> pl.DataFrame:
     """Per row with a load, the sums over its weights."""
+    weights_field = f"{prefix}weights"
     named = points.filter(given("load")).with_columns(
         owner=pl.coalesce("weights", "standard"), owner_key=pl.coalesce("weights_key", "standard_key")
     )
@@ -167,8 +175,8 @@ def _sum_of_weights(
     of_a_set = named.filter(with_b12, pl.col("owner_key") != pl.col("standard_key"))
     stated = with_stated_stability(certificates.join(of_a_set, on="run", how="semi"), weights_field, context, notes)
     pieces = _pieces(notes.accepted(named), certificates, context)
-    _check_names(pieces, field, context, notes)
-    pieces = _with_what_the_run_adds(pieces, notes)
+    _check_names(pieces, prefix + field, context, notes)
+    pieces = _with_what_the_run_adds(pieces, prefix, notes)
     pieces = _with_drift(pieces, certificates if with_b12 else certificates.clear(), context, notes)
     return attach(_summed(pieces), stated.select("run", load_stability="stability")).drop("run")
 
@@ -228,7 +236,7 @@ def with_load(
     notes.remark(points, unused, balances.WEIGHTS_WITHOUT_LOAD, key=f"{prefix}weights", load_key=f"{prefix}load")
     points = with_density(points, "weight_density_kg_m3", "weight_material", notes)
     points = with_true_mass(points, "weight_density_kg_m3", notes)
-    sums = _sum_of_weights(points, prefix + field, f"{prefix}weights", role, context, notes, with_b12)
+    sums = _sum_of_weights(points, prefix, field, role, context, notes, with_b12)
     points = attach(points, sums, "row").with_columns(
         pl.col("marked").fill_null(False),
         basis=pl.when(given("load")).then("load_basis").otherwise("mass_basis"),
