@@ -86,7 +86,13 @@ class Database:
             return pl.DataFrame(rows)
 
     def records(self, sql: str, /, **arguments: Any) -> list[Row]:
-        return self.frame(sql, **arguments).to_dicts()
+        """Of columns with one name, the first counts. This makes no frame, for which DuckDB binds a query twice."""
+        with self._bound(arguments) as parameters:
+            result = self.connection.execute(sql, parameters)
+            names = [column[0] for column in result.description]
+            rows = result.fetchall()
+        places = {name: names.index(name) for name in names}
+        return [{name: row[place] for name, place in places.items()} for row in rows]
 
     def insert(self, table: str, frame: pl.DataFrame) -> None:
         if len(frame):
