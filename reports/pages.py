@@ -13,11 +13,11 @@ from pydantic_core import to_json
 
 from reports.charts import script
 from reports.section import Chart, Link, Section, instrument_page
+from reports.verdicts import Flagged
 from schemas.settings import Settings
 
 FOLDER = Path(__file__).parent
 _ONE_WORD = re.compile(r"\d{4}-\d\d-\d\d|[\d.]*\)? %(?: FS)?")
-_FAILING = re.compile("<td>(?=fail|pass, (?:would|undecided|in doubt))")
 _MARKUP = re.compile("[<>&]")
 
 
@@ -35,15 +35,26 @@ def _cell(text: str, root: str) -> str:
     return f'<a href="{root}{text.page}">{escape(text)}</a>' if isinstance(text, Link) else escape(text)
 
 
+def _opening_tag(is_numeric: bool, text: str = "") -> str:
+    if is_numeric:
+        return '<td class="n">'
+    return '<td class="flagged">' if isinstance(text, Flagged) else "<td>"
+
+
 def _table_body(section: Section, root: str) -> Markup:
     """This is Python, as a template's loop over every cell of a large lab takes several times as long."""
-    row_template = "<tr>" + "".join('<td class="n">{}' if numeric else "<td>{}" for numeric in section.numeric) + "\n"
     cells = list(chain.from_iterable(section.rows))
-    is_plain_text = Link not in map(type, cells) and not _MARKUP.search("".join(cells))
-    if not is_plain_text:
-        cells = [_cell(text, root) for text in cells]
-    body = (row_template * len(section.rows)).format(*cells)
-    return Markup(_FAILING.sub('<td class="flagged">', body))
+    is_plain_text = {Link, Flagged}.isdisjoint(map(type, cells)) and not _MARKUP.search("".join(cells))
+    if is_plain_text:  # as most tables are, which can then be filled in one step
+        row_template = "<tr>" + "".join(_opening_tag(is_numeric) + "{}" for is_numeric in section.numeric) + "\n"
+        return Markup((row_template * len(section.rows)).format(*cells))
+    lines = []
+    for row in section.rows:
+        columns = zip(section.numeric, row, strict=True)
+        lines.append(
+            "<tr>" + "".join(_opening_tag(is_numeric, text) + _cell(text, root) for is_numeric, text in columns)
+        )
+    return Markup("".join(f"{line}\n" for line in lines))
 
 
 class _Environment(Environment):
