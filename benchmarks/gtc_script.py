@@ -11,7 +11,7 @@ Table = list[list[float]]
 
 
 def numbers(path: Path) -> Table:
-    rows = list(csv.reader(path.read_text().splitlines()))
+    rows = list(csv.reader(path.read_text(encoding="utf-8").splitlines()))
     return [[float(cell) for cell in row] for row in rows[rows.index([]) + 2 :]]
 
 
@@ -24,8 +24,9 @@ def manometer(table: Table, resolution: float = 0.001) -> list[tuple[float, floa
         up, down = (max(corrected[i::2]) - min(corrected[i::2]) for i in (0, 1))
         hysteresis = sum(abs(corrected[i + 1] - corrected[i]) for i in (0, 2, 4)) / 3
         applied = ureal(reference, (0.0002 + 4e-5 * reference) / 2)
-        for own, widths in ((readings[0::2], [up]), (readings[1::2], [down]), (readings, [max(up, down), hysteresis])):
-            deviation = ureal(sum(own) / len(own), resolution / math.sqrt(12)) - applied
+        directions = ((readings[0::2], [up]), (readings[1::2], [down]), (readings, [max(up, down), hysteresis]))
+        for taken, widths in directions:
+            deviation = ureal(sum(taken) / len(taken), resolution / math.sqrt(12)) - applied
             for width in (zero_error, *widths):
                 deviation = deviation + ureal(0, width / math.sqrt(12))
             results.append((deviation.x, 2 * deviation.u, 2 * deviation.u + abs(deviation.x)))
@@ -45,14 +46,15 @@ def cross_float(table: Table) -> tuple[float, float, float]:
         pressures.append(pressure.x)
         areas.append((weight + tension) / (pressure * (1 + 9e-6 * (temperature + warmer - 20))))
     mean = sum(pressures) / len(pressures)
-    spread = sum((each - mean) ** 2 for each in pressures)
+    spread = sum((pressure - mean) ** 2 for pressure in pressures)
     systematic: Any = sum(
-        area * (1 / len(areas) - mean * (each - mean) / spread) for each, area in zip(pressures, areas, strict=True)
+        area * (1 / len(areas) - mean * (pressure - mean) / spread)
+        for pressure, area in zip(pressures, areas, strict=True)
     )
     a0, slope = type_a.line_fit(pressures, [area.x for area in areas]).a_b
     by_series: dict[float, list[tuple[float, float]]] = {}
     for row, pressure, area in zip(table, pressures, areas, strict=True):
         by_series.setdefault(row[0], []).append((pressure, area.x))
-    between = type_a.estimate([type_a.line_fit(*zip(*own, strict=True)).a_b.a.x for own in by_series.values()])
-    scatter = max(reporting.k_factor(each.df, 95.45) * each.u for each in (a0, between))
+    between = type_a.estimate([type_a.line_fit(*zip(*points, strict=True)).a_b.a.x for points in by_series.values()])
+    scatter = max(reporting.k_factor(estimate.df, 95.45) * estimate.u for estimate in (a0, between))
     return a0.x, math.hypot(scatter, 2 * systematic.u), slope.x / a0.x

@@ -30,32 +30,35 @@ def add_runs(folder: Path, kind: str, instruments: int, years: range = range(YEA
         for instrument in range(instruments):
             day = date(2016 + year, 1, 5) + timedelta(days=instrument % 340)
             paths.append(place / f"{kind}-{instrument:05}.csv")
-            paths[-1].write_text(_run(kind, instrument, day, random))
+            paths[-1].write_text(_run(kind, instrument, day, random), encoding="utf-8")
     return paths
 
 
 def add_daily_runs(folder: Path, days: int) -> None:
     (runs := folder / "runs").mkdir(parents=True)
     random, first = Random(1), date.today() - timedelta(days=days)
-    certificate, run = ((TEMPLATES / f"{name}.csv").read_text() for name in ("certificate-balance", "manometer-loads"))
-    (runs / "certificate.csv").write_text(re.sub("(?m)^date,.*", f"date,{first}", certificate))
+    certificate, run = (
+        (TEMPLATES / f"{name}.csv").read_text(encoding="utf-8") for name in ("certificate-balance", "manometer-loads")
+    )
+    (runs / "certificate.csv").write_text(re.sub("(?m)^date,.*", f"date,{first}", certificate), encoding="utf-8")
     checks = ["kind,history\ninstrument,EX-OIL\nquantity,effective area\nunit,mm2\ndate,value,uncertainty"]
     for day in (first + timedelta(days=number) for number in range(days)):
         checks.append(f"{day},{random.gauss(9.80512, 1e-4):.6f},0.0002")
-        (runs / f"{day}.csv").write_text(re.sub("(?m)^instrument,.*\ndate,.*", f"instrument,G-{day}\ndate,{day}", run))
-    (runs / "checks.csv").write_text("\n".join([*checks, ""]))
+        of_the_day = re.sub("(?m)^instrument,.*\ndate,.*", f"instrument,G-{day}\ndate,{day}", run)
+        (runs / f"{day}.csv").write_text(of_the_day, encoding="utf-8")
+    (runs / "checks.csv").write_text("\n".join([*checks, ""]), encoding="utf-8")
 
 
 def with_decimal_commas(path: Path) -> None:
     """As a spreadsheet saves it in much of Europe."""
-    text = path.read_text().replace(",", ";").replace(".", ",").replace("degC", "°C")
+    text = path.read_text(encoding="utf-8").replace(",", ";").replace(".", ",").replace("degC", "°C")
     path.write_text(text, encoding="utf-8-sig", newline="\r\n")
 
 
 def as_workbook(path: Path) -> None:
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet()
-    for line in path.read_text().splitlines():
+    for line in path.read_text(encoding="utf-8").splitlines():
         sheet.append([float(cell) if re.fullmatch(r"-?[0-9.]+", cell) else cell for cell in line.split(",")])
     book.save(path.with_suffix(".xlsx"))
     path.unlink()

@@ -35,7 +35,7 @@ def main(gigabytes: float) -> None:
         print(f"| {count:,} workbooks, {gigabytes:g} GB | Seconds | Peak GB |\n|---|--:|--:|")
         for case in ("The first night", "The next", "A change of settings", "A rebuild"):
             if case == "A change of settings":
-                (lab / "lab.toml").write_text('name = "Renamed"')
+                (lab / "lab.toml").write_text('name = "Renamed"', encoding="utf-8")
             seconds, peak_gb = timed_command(
                 "rebuild" if case == "A rebuild" else "run", lab, "--direct", "--no-reports"
             )
