@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-from collections.abc import Container
+from collections.abc import Container, Sequence
 from pathlib import Path
 
 import polars as pl
@@ -12,10 +12,11 @@ from runfiles.frames import instrument_key
 from runfiles.lab.folder import fetch, fetch_all, list_files
 from runfiles.lab.labfiles import read_lab
 from schemas.errors import CrossfloatError, Fault, RefusedError
-from schemas.runs import Context, Fetched
+from schemas.runs import Context, Fetched, Run
 from schemas.settings import Lab
 from transforms.kinds import TRANSFORMS, needs
 from warehouse import bench, blobs, files, instruments, succession
+from warehouse.database import Database
 from warehouse.dependencies import KnownFile, files_needed
 from warehouse.published import with_present_views
 from warehouse.store import published_path
@@ -23,10 +24,22 @@ from warehouse.store import published_path
 
 def _described(file_id: int, file: Fetched, lab: Lab) -> KnownFile:
     entries = ingest.entries(file_id, batches.parse(file, lab), lab)
-    about = {key for each in entries for key in each.instruments}
     return KnownFile(
-        file_id, file.path, file.sha256 or "", about, {key for each in entries for key in each.needs_certificates}
+        file_id=file_id,
+        path=file.path,
+        sha256=file.sha256 or "",
+        about={key for entry in entries for key in entry.instruments},
+        needs={key for entry in entries for key in entry.needs_certificates},
     )
+
+
+def _files_on_record(published: Database, lab: Lab) -> list[KnownFile]:
+    """Reads again those of which the record cannot tell what they are about."""
+    known = {file.file_id: file for file in bench.known_files(published, lab)}
+    unclear = [file_id for file_id, file in known.items() if file.about is None]
+    for file_id, content in files.stored_files(published, unclear):
+        known[file_id] = _described(file_id, content, lab)
+    return list(known.values())
 
 
 def _supporting(
@@ -38,16 +51,28 @@ def _supporting(
     """
     if not published_path(folder).exists():
         known = [_described(number, file, lab) for number, file in enumerate(on_disk)]
-        return [on_disk[each.file_id] for each in files_needed(known, keys)], None
+        return [on_disk[file.file_id] for file in files_needed(known, keys)], None
     with with_present_views(folder) as published:
-        known = bench.known_files(published, lab)
-        seen = {(each.path, each.sha256) for each in known}
-        fresh = {-number: file for number, file in enumerate(on_disk, 1) if (file.path, file.sha256) not in seen}
-        unclear = dict(files.stored_files(published, (each.file_id for each in known if each.about is None)))
-        known = [_described(each.file_id, unclear[each.file_id], lab) if each.about is None else each for each in known]
-        needed = files_needed(known + [_described(number, file, lab) for number, file in fresh.items()], keys)
-        content = dict(files.stored_files(published, (each.file_id for each in needed))) | fresh
-        return [content[each.file_id] for each in needed], bench.withdrawals(published)
+        known = _files_on_record(published, lab)
+        on_record = {(file.path, file.sha256) for file in known}
+        # Files that no night has seen get negative ids, which no stored file has.
+        new = {-number: file for number, file in enumerate(on_disk, 1) if (file.path, file.sha256) not in on_record}
+        known += [_described(file_id, file, lab) for file_id, file in new.items()]
+        needed_ids = [file.file_id for file in files_needed(known, keys)]
+        contents = dict(files.stored_files(published, needed_ids)) | new
+        return [contents[file_id] for file_id in needed_ids], bench.withdrawals(published)
+
+
+def _instruments_to_look_up(runs: Sequence[Run], lab: Lab) -> set[str]:
+    """Returns the keys of the runs' standards, of adopted certificates' instruments, and of those decided on."""
+    keys: set[str] = set()
+    for run in runs:
+        keys.update(needs(run, lab).certificates)
+        if "adopted_from" in run.keys:
+            keys.add(instrument_key(run.keys["instrument"], lab))
+        if run.kind == "decision":
+            keys.update(instrument_key(name, lab) for name in run.values("instrument") if name)
+    return keys
 
 
 def _path_in(lab_folder: Path, file: Path) -> str | None:
@@ -82,15 +107,16 @@ class Bench:
 
     def _support(self, keys: set[str], run_ids: list[str]) -> None:
         """`run_ids` can be looked at even if they are withdrawn. What a run relies on must not be among them."""
-        if self.folder and keys - self._loaded:
-            self._loaded |= keys
-            listing = list_files(self.folder, self.lab.settings.ignore)
-            on_disk = [file for file in fetch_all(listing, {}) if file.content is not None]
-            supporting, withdrawals = _supporting(self.folder, self.lab, on_disk, keys)
-            if withdrawals is not None:
-                self.store.insert("withdrawals", withdrawals.filter(~pl.col("run_id").is_in(run_ids)))
-            if supporting:
-                self._take_in(supporting, set(supporting) - set(on_disk))
+        if not self.folder or keys <= self._loaded:
+            return
+        self._loaded |= keys
+        listing = list_files(self.folder, self.lab.settings.ignore)
+        on_disk = [file for file in fetch_all(listing, {}) if file.content is not None]
+        supporting, withdrawals = _supporting(self.folder, self.lab, on_disk, keys)
+        if withdrawals is not None:
+            self.store.insert("withdrawals", withdrawals.filter(~pl.col("run_id").is_in(run_ids)))
+        if supporting:
+            self._take_in(supporting, archived=set(supporting) - set(on_disk))
 
     def certificates(self, key: str) -> Context:
         self._support({key}, [])
@@ -104,10 +130,7 @@ class Bench:
                 shown_as, [Fault('this is no run file: begin it with a line such as "kind,manometer"', "kind", 1)]
             )
         run_ids = [run.run_id for run in parsed.runs]
-        keys = {key for run in parsed.runs for key in needs(run, self.lab).certificates}
-        keys |= {instrument_key(run.keys["instrument"], self.lab) for run in parsed.runs if "adopted_from" in run.keys}
-        decided = (name for run in parsed.runs if run.kind == "decision" for name in run.values("instrument"))
-        keys |= {instrument_key(name, self.lab) for name in decided if name}
+        keys = _instruments_to_look_up(parsed.runs, self.lab)
         last = max((TRANSFORMS[run.kind].stage for run in parsed.runs), default=0)
         self._support(keys, [run.run_id for run in parsed.runs if TRANSFORMS[run.kind].stage == last])
         if faults := bench.faults_of(self.store, self._take_in([file])[0]):

@@ -39,11 +39,11 @@ _CURRENT = {}  # by the hash of a warehouse, as many tests compare theirs with t
 
 
 def example(name):
-    return (DATA / "examples" / f"{name}.csv").read_text()
+    return (DATA / "examples" / f"{name}.csv").read_text(encoding="utf-8")
 
 
 def template(name):
-    return (TEMPLATES / f"{name}.csv").read_text()
+    return (TEMPLATES / f"{name}.csv").read_text(encoding="utf-8")
 
 
 def edited(text, *changes, **keys):
@@ -52,11 +52,14 @@ def edited(text, *changes, **keys):
         assert old in text, old
         text = text.replace(old, new)
     for key, value in keys.items():
-        name, line = key.replace("_", " "), "" if value is None else f"{key.replace('_', ' ')},{value}\n"
+        name = key.replace("_", " ")
+        line = "" if value is None else f"{name},{value}\n"
         head, gap, table = text.partition("\n\n")
-        head, found = re.subn(rf"^{name},.*\n", lambda _, line=line: line, head.rstrip("\n") + "\n", flags=re.MULTILINE)
-        assert found or value is not None, key
-        text = head + line * (not found) + gap[1:] + table
+        head, count = re.subn(rf"^{name},.*\n", lambda _, line=line: line, head.rstrip("\n") + "\n", flags=re.MULTILINE)
+        if not count:
+            assert value is not None, key
+            head += line
+        text = head + gap[1:] + table
     return text
 
 
@@ -125,7 +128,7 @@ def codes(tables):
 def assert_same(left, right, names=None, tolerance=1e-9):
     for name in names or left.keys() | right.keys():
         assert_frame_equal(
-            left[name], right[name], rel_tol=tolerance, abs_tol=1e-30 if "cross" in name else 1e-6 * tolerance * 1e3
+            left[name], right[name], rel_tol=tolerance, abs_tol=1e-30 if "cross" in name else 1e-3 * tolerance
         )
 
 
@@ -170,11 +173,8 @@ class Lab:
         (folder / "runs").mkdir(parents=True, exist_ok=True)
 
     def write(self, name, content):
-        path = (
-            self.folder / name
-            if name.startswith(("lab.toml", "instruments.", "forms/"))
-            else self.folder / "runs" / name
-        )
+        is_a_setting = name.startswith(("lab.toml", "instruments.", "forms/"))
+        path = self.folder / name if is_a_setting else self.folder / "runs" / name
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(as_bytes(content))
         return path
@@ -202,7 +202,7 @@ class Lab:
 
     def pages(self):
         """Without the time of evaluation, and with the charts' numbers to 9 digits."""
-        texts = {path.name: path.read_text() for path in (self.folder / "reports").rglob("*.html")}
+        texts = {path.name: path.read_text(encoding="utf-8") for path in (self.folder / "reports").rglob("*.html")}
         rounded = partial(re.sub, r"\d+\.\d{10,}", lambda number: f"{float(number[0]):.9g}")
         return {name: rounded(re.sub("<dt>Evaluated.*", "", text)).splitlines() for name, text in texts.items()}
 
@@ -237,8 +237,9 @@ def assert_keys_hold(lab):
 
 def command(*arguments):
     """Runs in this process, and without a Prefect server. An error that would stop the command is raised."""
-    arguments += ("--direct",) * (arguments[0] in ("run", "rebuild", "review", "withdraw"))
-    return CliRunner().invoke(app, [str(each) for each in arguments], catch_exceptions=False)
+    if arguments[0] in ("run", "rebuild", "review", "withdraw"):
+        arguments += ("--direct",)
+    return CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
 
 
 def process(*arguments, **options):

@@ -14,7 +14,7 @@ from warehouse.store import migrate
 from warehouse.view_script import create_bare_views, create_internal_views
 
 _SHOWN = (
-    *(each for each in views.PLAIN_RESULTS if each.name != "run_keys"),
+    *(view for view in views.PLAIN_RESULTS if view.name != "run_keys"),
     views.BUDGETS,
     views.HISTORY,
     views.FINDINGS,
@@ -41,12 +41,13 @@ def known_files(published: Database, lab: Lab) -> list[KnownFile]:
         order by file_id
         """
     )
-    return [
-        KnownFile(
-            file_id, path, sha256, {each[11:] for each in subjects} if whole and same_settings else None, set(needs)
-        )
-        for file_id, path, sha256, whole, subjects, needs in rows
-    ]
+    known = []
+    for file_id, path, sha256, is_readable, subjects, needs in rows:
+        about = None
+        if is_readable and same_settings:
+            about = {subject.partition(" ")[2] for subject in subjects}  # each is a date and an instrument's key
+        known.append(KnownFile(file_id, path, sha256, about, set(needs)))
+    return known
 
 
 def mark_archived(bench: Database, file_ids: list[int]) -> None:
@@ -74,17 +75,17 @@ def faults_of(bench: Database, file_id: int) -> list[Fault]:
 
 def results_of(bench: Database, run_ids: list[str]) -> dict[str, pl.DataFrame]:
     """The rows of the result views for these runs, in a fixed order. Empty views are left out, but for `findings`."""
-    filled = " union all ".join(f"select '{each.name}' from (from record.{each.name} limit 1)" for each in _SHOWN)
+    filled = " union all ".join(f"select '{view.name}' from (from record.{view.name} limit 1)" for view in _SHOWN)
     names = {*bench.column(filled), views.BUDGETS.name, views.FINDINGS.name}
-    wanted = [each for each in _SHOWN if each.name in names]
+    wanted = [view for view in _SHOWN if view.name in names]
     create_bare_views(bench, *wanted)
     runs = bench.frame(
         "select run_id, kind, instrument, run_date, condition, pressure_unit, pressure_unit_pa from record.current_runs"
     )
-    found = {"runs": pl.concat(runs.filter(run_id=run_id) for run_id in dict.fromkeys(run_ids))}
+    results = {"runs": pl.concat(runs.filter(run_id=run_id) for run_id in dict.fromkeys(run_ids))}
     for view in wanted:
         sql = f"from {view.name} where run_id = $run_id order by all"
         rows = pl.concat(bench.frame(sql, run_id=run_id) for run_id in dict.fromkeys(run_ids))
         if len(rows) or view is views.FINDINGS:
-            found[view.name] = rows
-    return found
+            results[view.name] = rows
+    return results

@@ -17,7 +17,7 @@ from transforms.balance.planning import floating_parts, nearest_subset
 EXAMPLES = DATA / "examples"
 
 
-@pytest.mark.parametrize("name", [each.callback.__name__ for each in app.registered_commands])
+@pytest.mark.parametrize("name", [entry.callback.__name__ for entry in app.registered_commands])
 def test_help_shows_an_example(name):
     assert f"  crossfloat {name} " in command(name, "--help").stdout.partition("Example:")[2]
 
@@ -27,17 +27,19 @@ def test_help_and_the_bench_load_nothing_heavy():
         "import sys, crossfloat.cli\nprint('polars' in "
         "sys.modules)\ncrossfloat.evaluate(sys.argv[1])\nprint({'prefect', 'altair', 'CoolProp'} & set(sys.modules))"
     )
-    said = subprocess.run(
+    printed = subprocess.run(
         [sys.executable, "-c", script, EXAMPLES / "cg17-1a-basic.csv"], capture_output=True, text=True, check=True
     )
-    assert said.stdout.split() == ["False", "set()"]
+    assert printed.stdout.split() == ["False", "set()"]
 
 
 def test_every_template_is_accepted_in_a_new_lab(tmp_path):
     command("init", tmp_path)
-    (tmp_path / "lab.toml").write_text("name = 'Mine'")
+    (tmp_path / "lab.toml").write_text("name = 'Mine'", encoding="utf-8")
     command("init", tmp_path)
-    assert (tmp_path / "lab.toml").read_text() == "name = 'Mine'" and not list((tmp_path / "runs").iterdir())
+    assert (tmp_path / "lab.toml").read_text(encoding="utf-8") == "name = 'Mine'" and not list(
+        (tmp_path / "runs").iterdir()
+    )
     shutil.copytree(tmp_path / "templates", tmp_path / "runs", dirs_exist_ok=True)
     summary = run_night(tmp_path, reports=False)
     assert (summary.refusals, summary.new_runs) == ([], len(list((tmp_path / "templates").iterdir())))
@@ -80,8 +82,8 @@ def test_the_pressure_of_a_load(lab):
         "--set",
         "fluid density=860 kg/m3",
     ]
-    said = command("pressure", lab.folder, "msl-dwt", "--load", "tare+stack", *options).stdout
-    assert "50.0690 0.0034" in " ".join(said.split())  # MSL guide, example 6
+    printed = command("pressure", lab.folder, "msl-dwt", "--load", "tare+stack", *options).stdout
+    assert "50.0690 0.0034" in " ".join(printed.split())  # MSL guide, example 6
     with pytest.raises(crossfloat.CrossfloatError, match=r'^"piston temperature": missing'):
         command("pressure", lab.folder, "msl-dwt", "--load", "tare")
 
@@ -89,13 +91,13 @@ def test_the_pressure_of_a_load(lab):
 @pytest.mark.parametrize(("wanted_mpa", "load"), [(25, "P+C+1+3+4"), (50, "P+C+1+2+3+4+5+6"), (49.97, "P+C+2+3+4+5+6")])
 def test_the_load_for_a_pressure(lab, wanted_mpa, load):
     lab.add("reference-balance-certificate").write("lab.toml", "gravity = 9.8028")
-    found = json.loads(
+    plan = json.loads(
         command(
             "pressure", lab.folder, "PB-REF", "--target", f"{wanted_mpa} MPa", "--temperature", "20", "--json"
         ).stdout
     )
-    assert found["load"] == load
-    point, force = found["pressure_points"][0], wanted_mpa * 9.80512 * (1 + 7.5e-7 * wanted_mpa)
+    assert plan["load"] == load
+    point, force = plan["pressure_points"][0], wanted_mpa * 9.80512 * (1 + 7.5e-7 * wanted_mpa)
     assert (point["pressure_pa"], point["force_n"]) == pytest.approx((wanted_mpa * 1e6, force), rel=2e-8)
 
 
@@ -152,7 +154,7 @@ def test_the_bench_knows_a_linked_folder_and_a_moved_certificate(lab, tmp_path_f
     lab.night()
     moved = first.rename(first.with_name("moved.csv"))
     lab.night()
-    moved.write_text(edited(certificate, effective_area="9.81 mm2"))
+    moved.write_text(edited(certificate, effective_area="9.81 mm2"), encoding="utf-8")
     point = crossfloat.evaluate(run, lab.folder)["pressure_points"].row(0, named=True)
     assert (point["gravity_m_s2"], point["effective_area_m2"]) == pytest.approx((9.8028, 9.81e-6), rel=5e-5)
 
@@ -163,7 +165,7 @@ def test_sql_prints_text_as_text_and_cannot_write(lab, tmp_path):
     lab.night()
     query = "select instrument, source_path, run_date, -1.5 as negative from runs"
     table, as_csv, as_json = (
-        command("sql", lab.folder, query, "--format", each).stdout for each in ("table", "csv", "json")
+        command("sql", lab.folder, query, "--format", form).stdout for form in ("table", "csv", "json")
     )
     assert json.loads(as_json) == [
         {"instrument": name, "source_path": "runs/a'\x1b[2J.csv", "run_date": "2022-09-01", "negative": -1.5}

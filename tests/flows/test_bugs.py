@@ -66,5 +66,5 @@ def test_a_bug_in_the_drift_of_one_instrument_keeps_its_earlier_analysis(lab, mo
     with_gauges(lab, 1).night()
     before = lab.current()["stability"]
     monkeypatch.setattr(stability, "analyse", typo)
-    assert ("not analysed", "G-0") in [each[:2] for each in rebuild(lab.folder).attention]
+    assert ("not analysed", "G-0") in [item[:2] for item in rebuild(lab.folder).attention]
     assert lab.current()["stability"] == before != []

@@ -99,13 +99,10 @@ def test_a_full_disk_while_publishing(lab, yesterday, undisturbed, monkeypatch, 
         raise OSError(errno.ENOSPC, "No space left on device")
 
     with monkeypatch.context() as patch, pytest.raises(OSError, match="No space"):
-        patch.setattr(
-            *(
-                (shutil, "copyfile", lambda _, target: half(target))
-                if stage == "warehouse"
-                else (Path, "write_bytes", lambda path, _: half(path))
-            )
-        )
+        if stage == "warehouse":
+            patch.setattr(shutil, "copyfile", lambda _, target: half(target))
+        else:
+            patch.setattr(Path, "write_bytes", lambda path, _: half(path))
         lab.night(reports=True)
     assert (
         lab.current() == (yesterday if stage == "warehouse" else undisturbed).current()
@@ -250,7 +247,8 @@ def test_a_store_of_each_format_opens_whole(tmp_path, number):
 @pytest.mark.parametrize("works", [True, False])
 def test_a_migration_is_preceded_by_a_backup_and_is_all_or_nothing(lab, undisturbed, tmp_path, monkeypatch, works):
     present, script = len(store.MIGRATIONS), tmp_path / "next.sql"
-    script.write_text("alter table record.files add column added integer;" + "select error('cut off');" * (not works))
+    ending = "" if works else "select error('cut off');"
+    script.write_text(f"alter table record.files add column added integer; {ending}", encoding="utf-8")
     with monkeypatch.context() as patch:
         patch.setattr(store, "MIGRATIONS", [*store.MIGRATIONS, script])
         if works:
