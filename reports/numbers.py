@@ -119,5 +119,10 @@ def probability(row: Mapping[str, Any]) -> str:
     return f"{100 * share:.1f}"
 
 
+def is_usual_factor(coverage_factor: float | None) -> bool:
+    """A result without a coverage factor of its own has k = 2."""
+    return not coverage_factor or round(coverage_factor, 2) == 2
+
+
 def coverage_note(factor: float | None) -> str:
-    return f" (k = {factor:.2f})" if factor and round(factor, 2) != 2 else ""
+    return "" if is_usual_factor(factor) else f" (k = {factor:.2f})"

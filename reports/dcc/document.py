@@ -1,23 +1,27 @@
 """A certificate as a Digital Calibration Certificate (DCC 3.3.0), with D-SI units."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from reports.dcc.results import CELSIUS, DEVIATION, ONE, PASCAL, Quantity, results
-from reports.documents.certificate import Certificate, conditions_of, method_of, verdict_of
+from reports.dcc.results import CELSIUS, DEVIATION, ONE, PASCAL, Quantity, Result, results
+from reports.documents.certificate import Certificate, Verdict, method_of, verdict_of
+from reports.documents.conditions import NOT_STATED, conditions_of
 from reports.section import Row, RunData
 from schemas import __version__, ref_types
 from schemas.text import printable
 
 _NAMESPACES = {"xmlns:dcc": "https://ptb.de/dcc", "xmlns:si": "https://ptb.de/si"}
 _BASIC = "https://digilab.ptb.de/dkd/refType/vocab/index.php"
-_ROOM = (
-    Quantity("Ambient temperature", "basic_temperature", "ambient_temperature_c", CELSIUS),
-    Quantity("Relative humidity", "basic_humidityRelative", "relative_humidity", ONE),
-    Quantity("Ambient pressure", "basic_ambientPressure", "ambient_pressure_pa", PASCAL),
-)
-_CONDITIONS = {"as found": ("asFound", "beforeAdjustment"), "as left": ("asLeft", "afterAdjustment")}
+# The conditions that are given as numbers, by their keys.
+_ROOM = {
+    "ambient temperature": Quantity("Ambient temperature", "basic_temperature", "ambient_temperature_c", CELSIUS),
+    "relative humidity": Quantity("Relative humidity", "basic_humidityRelative", "relative_humidity", ONE),
+    "ambient pressure": Quantity("Ambient pressure", "basic_ambientPressure", "ambient_pressure_pa", PASCAL),
+}
+_REF_TYPE_OF_CONDITION = {"as found": "asFound", "as left": "asLeft", None: "asFoundAndLeft"}
+_STATUS_OF_CONDITION = {"as found": "beforeAdjustment", "as left": "afterAdjustment"}
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 
 def _add(parent: Element, path: str, text: object = None, prefix: str = "dcc") -> Element:
@@ -44,8 +48,8 @@ def _named(parent: Element, path: str, name: str, ref_type: str = "") -> Element
     return element
 
 
-def _contact(parent: Element, path: str, name: str, address: str) -> None:
-    _words(_named(parent, path, name), "location/further", address)
+def _contact(parent: Element, path: str, name: str | None, address: str) -> None:
+    _words(_named(parent, path, name or NOT_STATED), "location/further", address or NOT_STATED)
 
 
 def _limits(element: Element, rows: Sequence[Row]) -> None:
@@ -80,8 +84,8 @@ def _software(parent: Element, path: str) -> None:
     _add(_named(parent, f"{path}/software", "crossfloat"), "release", f"v{__version__}")
 
 
-def _vocabularies(data: Element) -> None:
-    definitions = _add(data, "refTypeDefinitions")
+def _vocabularies(administrative: Element) -> None:
+    definitions = _add(administrative, "refTypeDefinitions")
     ours = "; ".join(f"{ref_types.own(name)}: {meaning}" for name, meaning in ref_types.MEANINGS.items())
     for namespace, description, link in (
         ("basic", "The cross-community refTypes of the DKD", _BASIC),
@@ -93,26 +97,27 @@ def _vocabularies(data: Element) -> None:
         _add(definition, "link", link)
 
 
-def _core(data: Element, certificate: Certificate) -> None:
-    core = _add(data, "coreData")
+def _core(administrative: Element, certificate: Certificate) -> None:
+    core = _add(administrative, "coreData")
     _add(core, "countryCodeISO3166_1", certificate.lab.country or "ZZ")  # ZZ stands for an unknown country
     for tag in ("usedLangCodeISO639_1", "mandatoryLangCodeISO639_1"):
         _add(core, tag, "en")
     _add(core, "uniqueIdentifier", certificate.number)
-    for order in certificate.texts("order number")[:1]:
-        _identification(_add(core, "identifications"), "customer", order, "Order number", "basic_orderNo")
-    for received in [each for each in certificate.texts("date received") if re.fullmatch(r"\d{4}-\d\d-\d\d", each)][:1]:
-        _add(core, "receiptDate", received)
+    if orders := certificate.texts("order number"):
+        _identification(_add(core, "identifications"), "customer", orders[0], "Order number", "basic_orderNo")
+    if received := [text for text in certificate.texts("date received") if _ISO_DATE.fullmatch(text)]:
+        _add(core, "receiptDate", received[0])
     _add(core, "beginPerformanceDate", certificate.runs[0].run["run_date"])
     _add(core, "endPerformanceDate", certificate.runs[-1].run["run_date"])
     _add(core, "performanceLocation", "other" if certificate.texts("place") else "laboratory")
     if certificate.approver:
         _add(core, "issueDate", certificate.issued)
-    if old := certificate.replaces:
+    if replaced := certificate.replaces:
         previous = _add(core, "previousReport")
         _words(previous, "referral", "The certificate that this one replaces")
-        for tag, text in (("referralID", old["number"]), ("procedure", "SHA256"), ("value", old["dcc_sha256"])):
-            _add(previous, tag, text)
+        _add(previous, "referralID", replaced["number"])
+        _add(previous, "procedure", "SHA256")
+        _add(previous, "value", replaced["dcc_sha256"])
 
 
 def _identification(parent: Element, issuer: str, value: str, name: str, ref_type: str) -> None:
@@ -123,113 +128,141 @@ def _identification(parent: Element, issuer: str, value: str, name: str, ref_typ
     _words(identification, "name", name)
 
 
-def _item(data: Element, certificate: Certificate) -> None:
-    name, said = certificate.runs[0].run["instrument"], certificate.item
-    item = _named(data, "items/item", said["description"] or name)
-    if said["manufacturer"]:
-        _named(item, "manufacturer", said["manufacturer"])
-    if said["model"]:
-        _add(item, "model", said["model"])
-    identifications = _add(item, "identifications")
+def _item(administrative: Element, certificate: Certificate) -> None:
+    name, item = certificate.runs[0].run["instrument"], certificate.item
+    element = _named(administrative, "items/item", item["description"] or name)
+    if item["manufacturer"]:
+        _named(element, "manufacturer", item["manufacturer"])
+    if item["model"]:
+        _add(element, "model", item["model"])
+    identifications = _add(element, "identifications")
     _identification(identifications, "calibrationLaboratory", name, "Instrument", "instrument")
-    if said["serial"]:
-        _identification(identifications, "manufacturer", said["serial"], "Serial number", "basic_serialNo")
+    if item["serial"]:
+        _identification(identifications, "manufacturer", item["serial"], "Serial number", "basic_serialNo")
 
 
-def _statements(data: Element, certificate: Certificate) -> None:
-    statements, lab = _add(data, "statements"), certificate.lab
-    claims = ("traceability", "conditions", "uncertainty", "conformity")
-    lacking = (text for about in claims for text in certificate.lacking(about))
-    for name, ref_type, texts in (
-        ("Draft", "draft", ["This is a draft: nobody has approved it."] * (not certificate.approver)),
-        ("Simulated data", "", ["No instrument or measurement in this certificate is real."] * lab.simulated),
-        ("Amendment", "", [certificate.amendment]),
-        ("Accreditation", "", [lab.accreditation]),
-        ("Uncertainty", "basic_uncertainty", [certificate.coverage]),
-        ("Limitation", "", list(lacking)),
-        ("Adjustment", "basic_adjustment", certificate.adjustment),
-        ("Statement", "statement", certificate.texts("statement")),
-        *((key.capitalize(), "", certificate.texts(key)) for key in ("place", "work instruction")),
-        ("Clause", "", lab.certificates.clauses),
-        ("Record", "", [certificate.source]),
-        ("Remark", "", certificate.remarks),
-    ):
-        for text in filter(None, texts):
-            _words(_named(statements, "statement", name, ref_type), "declaration", text)
+def _statement(parent: Element, name: str, texts: Iterable[str], ref_type: str = "") -> None:
+    for text in texts:
+        if text:
+            _words(_named(parent, "statement", name, ref_type), "declaration", text)
+
+
+def _conformity(parent: Element, path: str, verdict: Verdict) -> None:
+    statement = _named(parent, path, "Conformity", "basic_conformity")
+    _words(statement, "declaration", f"{verdict.statement} {verdict.rule}")
+    _add(statement, "conformity", verdict.conformity)
+
+
+def _statements(administrative: Element, certificate: Certificate) -> None:
+    statements, lab = _add(administrative, "statements"), certificate.lab
+    if not certificate.approver:
+        _statement(statements, "Draft", ["This is a draft: nobody has approved it."], "draft")
+    if lab.simulated:
+        _statement(statements, "Simulated data", ["No instrument or measurement in this certificate is real."])
+    _statement(statements, "Amendment", [certificate.amendment])
+    _statement(statements, "Accreditation", [lab.accreditation])
+    _statement(statements, "Uncertainty", [certificate.coverage], "basic_uncertainty")
+    for about in ("traceability", "conditions", "uncertainty", "conformity"):
+        _statement(statements, "Limitation", certificate.limitations(about))
+    _statement(statements, "Adjustment", certificate.adjustment, "basic_adjustment")
+    _statement(statements, "Statement", certificate.texts("statement"), "statement")
+    _statement(statements, "Place", certificate.texts("place"))
+    _statement(statements, "Work instruction", certificate.texts("work instruction"))
+    _statement(statements, "Clause", lab.certificates.clauses)
+    _statement(statements, "Record", [certificate.source])
+    _statement(statements, "Remark", certificate.remarks)
     if verdict := verdict_of(certificate.runs[-1]):
         _conformity(statements, "statement", verdict)
 
 
-def _conformity(parent: Element, path: str, verdict: tuple[str, str, str]) -> None:
-    statement = _named(parent, path, "Conformity", "basic_conformity")
-    _words(statement, "declaration", " ".join(verdict[1:]))
-    _add(statement, "conformity", verdict[0])
-
-
 def _conditions(measurement: Element, data: RunData) -> None:
-    conditions, run, texts = _add(measurement, "influenceConditions"), data.run, conditions_of(data)
+    conditions, run = _add(measurement, "influenceConditions"), data.run
+    texts = conditions_of(data)  # those that are given in another form below are taken out of it
     if run["condition"]:
         condition = _named(conditions, "influenceCondition", "Adjustment", "basic_adjustment")
-        _add(condition, "status", _CONDITIONS[run["condition"]][1])
+        _add(condition, "status", _STATUS_OF_CONDITION[run["condition"]])
         _words(condition, "data/text", run["condition"])
     if mode := run["mode"]:
-        holder = _named(conditions, "influenceCondition", "Mode", "pressureMode")
-        _add(_named(holder, "data/quantity", "Mode", "pressureMode"), "charsXMLList", mode.replace(" g", "G"))
-        texts.pop("Mode", None)
-    for quantity in (each for each in _ROOM if run[each.column] is not None):
+        condition = _named(conditions, "influenceCondition", "Mode", "pressureMode")
+        one_word = "negativeGauge" if mode == "negative gauge" else mode
+        _add(_named(condition, "data/quantity", "Mode", "pressureMode"), "charsXMLList", one_word)
+        texts.pop("mode", None)
+    for key, quantity in _ROOM.items():
+        if run[quantity.column] is None:
+            continue
         condition = _named(conditions, "influenceCondition", quantity.name, quantity.ref_type)
-        if text := texts.pop(quantity.name, None):
+        if text := texts.pop(key, None):
             _words(condition, "description", text)
         _quantity(_add(condition, "data"), quantity, [run])
-    for name, text in texts.items():
-        _words(_named(conditions, "influenceCondition", name, "condition"), "data/text", text)
-    if not len(conditions):
+    for key, text in texts.items():
+        _words(_named(conditions, "influenceCondition", key.capitalize(), "condition"), "data/text", text)
+    if len(conditions) == 0:
         measurement.remove(conditions)
+
+
+def _description_of_standard(standard: Row) -> str:
+    description = str(standard["role"])
+    if standard["certificate_run_id"]:
+        description += f"; certificate {standard['certificate_number'] or ''} dated {standard['certificate_date']}"
+        if standard["issued_by"]:
+            description += f", issued by {standard['issued_by']}"
+    return description
+
+
+def _equipment(measurement: Element, data: RunData, certificate: Certificate) -> None:
+    if not (data["run_references"] or certificate.equipment):
+        return
+    equipment = _add(measurement, "measuringEquipments")
+    for standard in data["run_references"]:
+        element = _named(equipment, "measuringEquipment", standard["reference"], "basic_normalUsed")
+        _words(element, "description", _description_of_standard(standard))
+    for role, name in certificate.equipment:
+        _words(_named(equipment, "measuringEquipment", name), "description", role)
+
+
+def _result(parent: Element, result: Result) -> None:
+    element = _named(parent, "result", result.name, result.ref_type)
+    values = _add(element, "data/list" if len(result.rows) > 1 else "data")
+    if text := result.text:
+        _words(_named(values, "quantity", text.name, text.ref_type), "noQuantity", text.content)
+    for quantity in result.quantities:
+        _quantity(values, quantity, result.rows)
 
 
 def _measurement(parent: Element, data: RunData, certificate: Certificate) -> None:
     run, method = data.run, method_of(data)
-    name = " ".join(filter(None, ["Calibration of", run["instrument"], run["condition"]]))
-    measurement = _named(parent, "measurementResult", name, _CONDITIONS.get(run["condition"], ["asFoundAndLeft"])[0])
-    _words(_named(measurement, "usedMethods/usedMethod", method[0]), "description", method[1])
+    name = f"Calibration of {run['instrument']} {run['condition'] or ''}"
+    measurement = _named(parent, "measurementResult", name, _REF_TYPE_OF_CONDITION[run["condition"]])
+    _words(_named(measurement, "usedMethods/usedMethod", method.name), "description", method.equation)
     _software(measurement, "usedSoftware")
-    equipment = _add(measurement, "measuringEquipments") if data["run_references"] or certificate.equipment else parent
-    for each in data["run_references"]:
-        on_file = [f"; certificate {each['certificate_number'] or ''} dated {each['certificate_date']}"]
-        on_file += [f", issued by {each['issued_by']}"] * bool(each["issued_by"])
-        standard = _named(equipment, "measuringEquipment", each["reference"], "basic_normalUsed")
-        _words(standard, "description", each["role"] + "".join(on_file) * bool(each["certificate_run_id"]))
-    for role, name in certificate.equipment:
-        _words(_named(equipment, "measuringEquipment", name), "description", role)
+    _equipment(measurement, data, certificate)
     _conditions(measurement, data)
-    holder = _add(measurement, "results")
-    for result in (result for result in results(data, certificate.said.get(run["run_id"], {})) if result.rows):
-        values = _add(
-            _named(holder, "result", result.name, result.ref_type), "data/list" if result.rows[1:] else "data"
-        )
-        if text := result.text:
-            _words(_named(values, "quantity", text.name, text.ref_type), "noQuantity", text.content)
-        for quantity in result.quantities:
-            _quantity(values, quantity, result.rows)
+    all_results = _add(measurement, "results")
+    for result in results(data, certificate.said.get(run["run_id"], {})):
+        if result.rows:
+            _result(all_results, result)
     if verdict := verdict_of(data):
         _conformity(measurement, "measurementMetaData/metaData", verdict)
 
 
+def _administrative_data(root: Element, certificate: Certificate) -> None:
+    administrative, lab = _add(root, "administrativeData"), certificate.lab
+    _software(administrative, "dccSoftware")
+    _vocabularies(administrative)
+    _core(administrative, certificate)
+    _item(administrative, certificate)
+    _contact(administrative, "calibrationLaboratory/contact", lab.name, lab.address)
+    _named(administrative, "respPersons/respPerson/person", certificate.approver or "not approved")
+    _contact(administrative, "customer", certificate.item["customer"], "; ".join(certificate.texts("customer address")))
+    _statements(administrative, certificate)
+
+
 def to_dcc(certificate: Certificate) -> bytes:
     root = Element("dcc:digitalCalibrationCertificate", _NAMESPACES | {"schemaVersion": "3.3.0"})
-    data, lab = _add(root, "administrativeData"), certificate.lab
-    _software(data, "dccSoftware")
-    _vocabularies(data)
-    _core(data, certificate)
-    _item(data, certificate)
-    _contact(data, "calibrationLaboratory/contact", lab.name or "not stated", lab.address or "not stated")
-    _named(data, "respPersons/respPerson/person", certificate.approver or "not approved")
-    address = "; ".join(certificate.texts("customer address")) or "not stated"
-    _contact(data, "customer", certificate.item["customer"] or "not stated", address)
-    _statements(data, certificate)
+    _administrative_data(root, certificate)
     measurements = _add(root, "measurementResults")
-    for each in certificate.runs:
-        _measurement(measurements, each, certificate)
+    for data in certificate.runs:
+        _measurement(measurements, data, certificate)
     indent(root)
     document: bytes = tostring(root, encoding="utf-8", xml_declaration=True)
     return document

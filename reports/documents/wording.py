@@ -1,8 +1,12 @@
-"""What a certificate says of each method, and how it words a run's findings for the customer."""
+"""What a certificate says of each method, of its uncertainties and of conformity."""
 
-import re
+from typing import NamedTuple
 
-from reports.section import Row
+
+class Method(NamedTuple):
+    name: str
+    equation: str
+
 
 _BALANCE = (
     "p = [g Σ mᵢ (1 − ρₐ/ρᵢ) − g V (ρₘ − ρₐ) + σ C] / [A₀ (1 + λ p + λ′ p²) (1 + α (t − tᵣ))]\n"
@@ -16,8 +20,8 @@ _BALANCE = (
     "α was not determined experimentally in this calibration."  # EAL-G26 §6.3.1 c
 )
 METHODS = {
-    "method B": ("Cross-float against a reference, by Method B of EAL-G26.", _BALANCE),
-    "method A": (
+    "method B": Method("Cross-float against a reference, by Method B of EAL-G26.", _BALANCE),
+    "method A": Method(
         "Cross-float against a reference, by Method A of EAL-G26.",
         "The pressures hold at standard gravity gₙ, unless another stands with them, "
         "in air of 1.2 kg/m³ and at the reference temperature tᵣ. "
@@ -27,49 +31,52 @@ METHODS = {
         "which was not determined experimentally in this calibration. "
         "In absolute mode both terms with ρ are left out, and the residual pressure is added.",
     ),
-    "manometer": (
+    "manometer": Method(
         "Comparison with a reference standard, after EURAMET cg-17.",
         "Deviation = indication − reference pressure. For an electrical output, "
         "the indication is the reference pressure "
         "plus the output's distance from the characteristic, as a pressure. Error span = U + |deviation|.",
     ),
-    "weighing": (
+    "weighing": Method(
         "Substitution weighing against a reference weight, with a sensitivity weight.",
         "Conventional mass m′ = mᵣ − (ρₐ − 1.2 kg/m³) (Vᵣ − V) + Δm, "
         "where mᵣ and Vᵣ are the reference's conventional mass and volume, "
         "ρₐ is the air's density, V the weight's volume and Δm the difference weighed. "
         "True mass = m′ (1 − 1.2/8000) + 1.2 kg/m³ · V.",
     ),
-    "divider": (
+    "divider": Method(
         "Comparison of a hydraulic balance with a gas standard across the divider.",
         "Dividing ratio = change of the hydraulic pressure since the initial equilibrium / gas pressure.",
     ),
-    "comparison": ("Direct comparison of two pressure standards.", "En = (pressure − reference pressure) / U."),
+    "comparison": Method("Direct comparison of two pressure standards.", "En = (pressure − reference pressure) / U."),
 }
 
-# A finding with any other code is for the lab alone, or stands elsewhere on the certificate.
-_TOLD = (
-    *("default_used", "not_determined", "extrapolated", "certificate_overdue", "outside_certified_range"),
-    *("too_few_points", "too_few_series", "range_not_covered", "load_not_stated", "loads_differ", "room_conditions"),
-    *("residual_pressure", "spin_time", "fall_rate", "second_order_term", "outlier", "references_apart"),
-    *("reference_too_uncertain", "top_point_twice", "line_pressure", "standards_disagree", "mass_uncertainty"),
-    *("distortion_left_out", "distortion_not_traced", "air_temperature", "rotation", "ratio_depends_on_pressure"),
-)
-_TO_THE_LAB = re.compile(r'"|lab\.toml|instruments\.csv|^(?:check|give|add|state|set|mend|put)\b')
+
+def coverage(has_other_factors: bool, has_floor: bool) -> str:
+    factor = "k = 2, unless another k stands beside it" if has_other_factors else "k = 2"
+    sentences = [
+        f"Each U, and each value after ±, is the standard uncertainty times the coverage factor {factor}.",
+        "This gives a coverage probability of about 95 %, as in the GUM (JCGM 100).",
+    ]
+    if has_floor:
+        sentences.append(
+            "Where that gives less than the floor of the procedure (EURAMET cg-17 §5.2) or of the laboratory, "
+            "U is that floor."
+        )
+    sentences.append("The results relate only to this item, as it was at the time of calibration.")
+    return " ".join(sentences)
 
 
-def for_the_customer(message: str) -> str:
-    """A message states a fact, and may go on to advise the lab and quote its keys. The customer gets the fact."""
-    fact, *rest = re.split(r"(?<=[:;]) ", message)
-    kept = [fact, *(each for each in rest if not _TO_THE_LAB.search(each))]
-    return (
-        " ".join(kept)
-        .replace('"', "")
-        .replace("B12", "The long-term stability (B12)", fact.startswith("B12"))
-        .rstrip(":;")
-        + "."
-    )
+def conformity(conforms: bool, condition: str | None, permissible_error: str) -> str:
+    subject = f"{condition.capitalize()}, the item" if condition else "The item"
+    verb = "conforms" if conforms else "does not conform"
+    return f"{subject} {verb} to the permissible error of {permissible_error}."
 
 
-def remarks(findings: list[Row]) -> list[str]:
-    return [for_the_customer(each["message"]) for each in findings if each["code"] in _TOLD]
+def decision_rule(name: str, has_directions: bool, has_guard_band: bool) -> str:
+    deviations = "every deviation, up, down and mean," if has_directions else "every deviation"
+    if has_guard_band:
+        limit = "the permissible error less the guard band"
+    else:
+        limit = "the permissible error; the uncertainty is not taken into account"
+    return f"Decision rule: {name}. It conforms if {deviations} is within {limit}."

@@ -38,6 +38,7 @@ SECOND_DISTORTION = Parameter(
     "lambda2_per_pa2", "lambda2_uncertainty_per_pa2", "lambda2_type_a_per_pa2", "lambda2_coverage_factor"
 )
 TARE = Parameter("tare_pa", "tare_uncertainty_pa", "tare_type_a_pa", "tare_coverage_factor")
+PARAMETERS = (AREA, DISTORTION, SECOND_DISTORTION, TARE)
 
 
 def _parameter_facts(data: RunData, result: Row) -> list[tuple[str, str]]:

@@ -3,6 +3,7 @@
 import math
 import os
 import re
+import sys
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -16,7 +17,7 @@ from schemas.text import run_file
 from tests.support import ROOT, Lab, Standards, codes, command, edited, example, one, refusal, results, template
 
 pytestmark = pytest.mark.xdist_group("certificates")
-SCHEMA = Path(os.environ.get("CROSSFLOAT_DCC_SCHEMA", ROOT.parent / "shared/reference/dcc/v3.3.0/dcc.xsd"))
+PTB_EXAMPLES = Path(os.environ.get("CROSSFLOAT_DCC_EXAMPLES", ROOT.parent / "shared/reference/dcc"))
 HOSTILE = '#panic("x") *a* $b$ <c/> & ]]> @d'
 METHOD_A = template("cross-float-method-a")
 FILES = {
@@ -102,7 +103,7 @@ def test_a_balance_s_certificate(lab):
         "No reference standard is named",
     ):
         assert wanted in " ".join(pages)
-    assert "ccredit" not in " ".join(pages) + xml.read_text()
+    assert "ccredit" not in " ".join(pages) + xml.read_text(encoding="utf-8")
     area = ElementTree.parse(xml).find(".//{*}real")
     assert (float(area.findtext("{*}value")), area.findtext("{*}unit")) == (
         pytest.approx(4.9027178e-6, rel=1e-8, abs=0),
@@ -111,20 +112,29 @@ def test_a_balance_s_certificate(lab):
     assert ElementTree.parse(xml).findtext(".//{*}calibrationLaboratory//{*}content") == HOSTILE
 
 
-def test_a_weight_density_that_was_not_used_is_no_condition(tmp_path):
-    lab = Lab(tmp_path).add("cross-float-loads", "weight-set-certificate", "reference-balance-certificate")
-    lab.write("lab.toml", '[defaults]\n"weight density" = "8400 kg/m3"')
+def test_the_weights_density_is_stated_as_it_was_used(tmp_path, only_the_dcc):
+    lab = Lab(tmp_path).add("reference-balance-certificate")
+    run, weights = example("cross-float-loads"), example("weight-set-certificate")
+    lab.write("weights.csv", weights)
+    lab.write("overruled.csv", edited(run, weight_density="8400 kg/m3"))
+    # This certificate gives no density, so the run's is used. Its latitude is not, as it states the gravity.
+    lab.write("bare weights.csv", BARE_WEIGHTS)
+    lab.write("used.csv", edited(run, instrument="OTHER", weights="BARE", weight_density="7850 kg/m3", latitude=50))
     lab.night()
-    assert "Weight density as on the weights' certificate" in " ".join(text_of(issue(lab, "cross-float-loads")[0]))
+    assert lab.value("select count(*) from findings where instrument = 'OTHER' and field = 'latitude'") == 1
+    for name, density in (("overruled", "as on the weights' certificate"), ("used", "7850 kg/m³")):
+        conditions = ElementTree.parse(issue(lab, name)[1]).iterfind(".//{*}influenceCondition")
+        texts = {each.findtext("{*}name/{*}content"): each.findtext("{*}data//{*}content") for each in conditions}
+        assert texts["Weight density"] == density
 
 
 def test_a_method_a_certificate_names_the_loads(lab):
     pdf, xml = issue(lab, "cross-float-method-a")
-    for text in (" ".join(text_of(pdf)), xml.read_text()):
+    for text in (" ".join(text_of(pdf)), xml.read_text(encoding="utf-8")):
         for wanted in ("P+1+2+3+4+5+6", "at standard gravity", "in air of 1.2 kg/m³", "7920 kg/m³", "not determined"):
             assert wanted in text
         assert "§6.2.3" not in text and "20.6 to 21.3 °C" in text
-    assert "2500000 Pa: P+1; 5000000 Pa: P+1+2;" in xml.read_text()
+    assert "2500000 Pa: P+1; 5000000 Pa: P+1+2;" in xml.read_text(encoding="utf-8")
     scatter = next(
         each for each in ElementTree.parse(xml).iterfind(".//{*}quantity") if "Standard dev" in "".join(each.itertext())
     )
@@ -139,7 +149,7 @@ def test_a_method_a_certificate_says_that_it_lacks_the_loads(lab):
     for wanted in ("not stated 10 ", "not stated 20 ", "§6.2.3", "Piston temperature 21.4 °C", "Weights SET-7"):
         assert wanted in text
     for wanted in ("1000000 Pa: not stated", "§6.2.3", "21.4 °C"):
-        assert wanted in xml.read_text()
+        assert wanted in xml.read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(
@@ -163,7 +173,7 @@ def test_an_approved_certificate_states_its_rule_and_is_not_overwritten(lab):
     text = " ".join(text_of(pdf))
     assert (
         "draft" not in text.lower()
-        and 'refType="crossfloat_draft"' not in xml.read_text()
+        and 'refType="crossfloat_draft"' not in xml.read_text(encoding="utf-8")
         and pdf.parent == lab.folder / "certificates"
     )
     for wanted in (
@@ -179,17 +189,69 @@ def test_an_approved_certificate_states_its_rule_and_is_not_overwritten(lab):
         issue(lab, "gauge", "--approver", "Another", "--number", "../2025/17")
 
 
-@pytest.mark.skipif(
-    not SCHEMA.exists(), reason="the DCC schema is not part of this project, and CROSSFLOAT_DCC_SCHEMA names none"
-)
-def test_every_kind_of_dcc_is_valid(lab):
-    schema = xmlschema.XMLSchema(SCHEMA, allow="local")
-    for name in FILES.keys() - {"certificate-balance", "its weights", "resold"}:
-        xml = issue(lab, name)[1]
-        schema.validate(xml)
-        assert all(
-            re.fullmatch(r"(\\[a-z]+(\{-?\d\})?)+", unit) for unit in re.findall(r"<si:unit\w*>(.*?)<", xml.read_text())
+@pytest.fixture(scope="module")
+def dcc_faults():
+    """Lists what PTB's schema and Schematron find in a DCC. dcclib holds both, and fetches nothing."""
+    if sys.version_info >= (3, 14):
+        pytest.skip("dcclib 0.3.0 needs Python 3.13 or earlier")
+    from dcclib.validation import SchematronValidator
+    from dcclib.validation.xsd import SchemaVersion
+
+    schema = xmlschema.XMLSchema(SchemaVersion.v3_3_0.value, allow="local")
+    schematron = SchematronValidator.for_dcc()
+
+    def faults(text):
+        of_schema = [error.reason for error in schema.iter_errors(text)]
+        return of_schema + [failed.text for failed in schematron.validate_str(text).failed_assertions]
+
+    return faults
+
+
+@pytest.fixture
+def only_the_dcc(monkeypatch):
+    """Typesetting takes most of a certificate's time."""
+    monkeypatch.setattr("reports.documents.certificate.to_pdf", lambda *_: b"")
+
+
+def test_every_kind_of_dcc_is_valid(lab, dcc_faults, only_the_dcc):
+    runs = [f"runs/{name}.csv" for name in FILES.keys() - {"certificate-balance", "its weights", "resold"}]
+    files = command("certificate", lab.folder, *runs).stdout.splitlines()
+    texts = [Path(file).read_text(encoding="utf-8") for file in files if file.endswith(".xml")]
+    assert sum(text.count("<dcc:measurementResult ") for text in texts) == len(runs)
+    for text in texts:
+        assert dcc_faults(text) == []
+        for unit in re.findall(r"<si:unit\w*>(.*?)<", text):
+            assert re.fullmatch(r"(\\[a-z]+(\{-?\d\})?)+", unit)
+    # Each of the two checks can fail.
+    assert dcc_faults(texts[0].replace("dcc:uniqueIdentifier", "dcc:identifier"))
+    assert dcc_faults(texts[0].replace(">DE<", ">ZZ<"))
+
+
+def test_the_dccs_of_a_judged_job_and_of_its_amendment_are_valid(tmp_path, dcc_faults, only_the_dcc):
+    lab = Lab(tmp_path)
+    lab.write("lab.toml", "name = 'Lab'\naddress = 'Street'\ncountry = 'DE'\naccreditation = 'K-1'\nsimulated = true")
+    gauge = edited(
+        template("manometer-basic"),
+        permissible_error="1 % FS",
+        order_number="17",
+        date_received="2025-01-02",
+        manufacturer="Maker",
+        model="M",
+        serial="1",
+        place="On site",
+        equipment="Thermometer T1",
+    )
+    lab.write("found.csv", edited(gauge, condition="as found"))
+    lab.write("left.csv", edited(gauge, condition="as left", guard_band_factor=0.5))
+    lab.night()
+    for options in (("--number", "1"), ("--number", "2", "--replaces", "1", "--reason", "A slip")):
+        text = issue(lab, "found", "runs/left.csv", "--approver", "The approver", *options)[1].read_text(
+            encoding="utf-8"
         )
+        assert dcc_faults(text) == []
+    assert "<dcc:referralID>1<" in text
+    assert text.count("the uncertainty is not taken into account") == 1  # as found
+    assert text.count("less the guard band") == 2  # as left, which is also the verdict of the whole
 
 
 def test_a_dcc_gives_the_offset_that_s0_goes_with(lab):
@@ -219,12 +281,12 @@ def test_the_printed_characteristic_gives_the_deviations_back(lab):
 
 def test_what_a_gauge_s_certificate_says_around_its_results(lab):
     pdf, xml, adopted = issue(lab, "floored", "--number", "9", "--adopt")
-    for text in (" ".join(text_of(pdf)), xml.read_text()):
+    for text in (" ".join(text_of(pdf)), xml.read_text(encoding="utf-8")):
         assert all(
             each in text for each in ("U is that floor", "dated 2025-01-15", "Ambient temperature", "evaluation ")
         )
         assert not any(each in text for each in ("MASS-77", "Later owner", "'0 to"))
-    assert "certificate number,9 (draft)" in adopted.read_text()
+    assert "certificate number,9 (draft)" in adopted.read_text(encoding="utf-8")
 
 
 def test_what_has_no_certificate(lab):
@@ -236,7 +298,7 @@ def test_what_has_no_certificate(lab):
 
 @pytest.mark.parametrize("name", ["balance", "cross-float-unknown-tare"])
 def test_an_adopted_balance_gives_back_the_pressures_that_it_was_calibrated_with(lab, name):
-    adopted = issue(lab, name, "--adopt")[2].read_text()
+    adopted = issue(lab, name, "--adopt")[2].read_text(encoding="utf-8")
     point = lab.sql(
         f"select * from cross_float_points join runs using (run_id) where source_path = 'runs/{name}.csv' and point = 6"
     ).to_dicts()[0]
@@ -258,7 +320,7 @@ def test_an_adopted_balance_gives_back_the_pressures_that_it_was_calibrated_with
 
 
 def test_an_adopted_file_does_not_depend_on_its_run_s_decimal_mark(lab):
-    adopted = issue(lab, "commas", "--adopt")[2].read_text()
+    adopted = issue(lab, "commas", "--adopt")[2].read_text(encoding="utf-8")
     found = one(results(adopted)["certificates"])
     assert [found[name] for name in ("circumference_m", "submerged_volume_m3", "surface_tension_n_m")] == pytest.approx(
         [7.85e-3, 1250e-9, 0.031]
@@ -267,7 +329,7 @@ def test_an_adopted_file_does_not_depend_on_its_run_s_decimal_mark(lab):
 
 
 def test_a_balance_adopted_with_its_tare_is_no_better_than_its_reference(lab):
-    adopted = issue(lab, "cross-float-unknown-tare", "--adopt")[2].read_text()
+    adopted = issue(lab, "cross-float-unknown-tare", "--adopt")[2].read_text(encoding="utf-8")
     keys = {"kind": "pressure", "instrument": "EX-PB-TARE", "date": "2025-12-01", "mode": "gauge", "fluid": "oil"}
     keys |= {"gravity": "9.8028 m/s2", "air density": "1.19 kg/m3", "piston temperature": "20 degC"}
     use = run_file(keys | {"mass basis": "true", "weight density": "7920 kg/m3"}, ["mass [kg]"], [[5], [15], [45]])
@@ -276,7 +338,7 @@ def test_a_balance_adopted_with_its_tare_is_no_better_than_its_reference(lab):
 
 
 def test_adopted_weights_gauges_and_dividers(lab):
-    files = [issue(lab, name, "--adopt")[2].read_text() for name in ("weights", "gauge", "divider")]
+    files = [issue(lab, name, "--adopt")[2].read_text(encoding="utf-8") for name in ("weights", "gauge", "divider")]
     weights, gauge, divider = map(results, files)
     assert one(weights["certificate_weights"])["true_mass_kg"] == pytest.approx(0.50011166, abs=1e-8)
     assert gauge["certificate_points"]["deviation_pa"][4] == pytest.approx(-0.065e5, abs=50)
@@ -316,7 +378,7 @@ def test_our_own_dccs_make_the_round_trip(lab):
         ("divider", "certificates", ["dividing_ratio", "dividing_ratio_uncertainty"]),
     ):
         _, xml, adopted = issue(lab, name, "--adopt")
-        read, expected = results(xml.read_bytes()), results(adopted.read_text())
+        read, expected = results(xml.read_bytes()), results(adopted.read_text(encoding="utf-8"))
         assert one(read["certificates"])["certificate_number"].endswith("(draft)")
         for column in columns:
             # A DCC gives U with its own k, which the adopted file leaves out.
@@ -334,12 +396,12 @@ def test_every_result_of_a_dcc_has_a_declared_ref_type(lab):
     assert "fail" in root.findtext(".//{*}conformityXMLList")
 
 
-@pytest.mark.skipif(not SCHEMA.exists(), reason="PTB's examples are not part of this project")
+@pytest.mark.skipif(not PTB_EXAMPLES.exists(), reason="PTB's examples are not part of this project")
 def test_the_examples_of_ptb():
-    weight = one(results((SCHEMA.parent.parent / "singleweight.xml").read_bytes())["certificate_weights"])
+    weight = one(results((PTB_EXAMPLES / "singleweight.xml").read_bytes())["certificate_weights"])
     assert (weight["true_mass_kg"], weight["uncertainty_kg"]) == pytest.approx((0.999997191, 3e-8), rel=1e-12)
     assert weight["density_kg_m3"] == pytest.approx(0.999997191 / 429.35318e-6)
-    gauge = (SCHEMA.parent.parent / "dcc-vacuumlab-CDG.xml").read_bytes()
+    gauge = (PTB_EXAMPLES / "dcc-vacuumlab-CDG.xml").read_bytes()
     assert '"calibration pressure" [Pa], "offset corrected indicated pressure" [Pa]' in refusal(gauge)
     form = 'recognise = "Capacitance Diaphragm Gauge"\n[names]\n"calibration pressure" = "reference pressure"\n'
     form += '"relative error of indication" = "deviation"\n'
@@ -363,7 +425,7 @@ def test_an_incomplete_certificate_is_barred_where_the_lab_asks_and_holds_no_oth
     settings = 'name = "Lab"\naddress = "Street"\n[certificates]\nrequire_complete = true\nnumber = "K{yy}/{n:03}"\n'
     lab.write("lab.toml", settings + 'logo = "logo.svg"\nclauses = ["A standing clause."]\nbudgets = false')
     (tmp_path / "logo.svg").write_text(
-        '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 9 9"><circle r="9"/></svg>'
+        '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 9 9"><circle r="9"/></svg>', encoding="utf-8"
     )
     lab.write("standard.csv", edited(template("certificate-gauge"), stability="0.001 bar"))
     whole = edited(gauge, customer="A", ambient_temperature="20 degC", height_uncertainty="2 mm", fluid="nitrogen")
