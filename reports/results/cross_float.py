@@ -18,6 +18,7 @@ from reports.numbers import (
 )
 from reports.results.points import by_point
 from reports.section import Chart, Row, RunData, Section
+from reports.verdicts import verdict_text
 
 MM2 = 1e-6
 STANDARD_GRAVITY = 9.80665
@@ -191,7 +192,7 @@ def _generated_row(data: RunData, point: Row) -> list[str]:
         show_percent(point["relative_deviation"], signed=True),
         show(point["uncertainty_pa"]),
         show(point["permissible_error_pa"]),
-        point["conformity"] or "",
+        verdict_text(point["conformity"]),
         probability(point),
     ]
 

@@ -5,6 +5,7 @@ import math
 from reports.numbers import NOTHING, PROBABILITY, fixed, matched, probability, significant, with_uncertainty
 from reports.results.points import gauge_points
 from reports.section import Chart, Row, RunData, Section
+from reports.verdicts import verdict_text
 from schemas import gauge_budget
 
 _POWERS = ("", " p", " p²", " p³", " p⁴", " p⁵")
@@ -60,7 +61,7 @@ def _characteristic(data: RunData, result: Row) -> str:
 def _conformity_facts(result: Row) -> list[tuple[str, str]]:
     facts = []
     if result["conformity"]:
-        facts.append(("Conformity", f"{result['conformity']}, by {result['decision_rule']}"))
+        facts.append(("Conformity", verdict_text(result["conformity"], remark=f"by {result['decision_rule']}")))
     if result["conformance_probability"] is not None:
         facts.append(("Probability of conformity", f"{probability(result)} % at the least favourable point (JCGM 106)"))
     if ratio := result["uncertainty_ratio"]:
@@ -124,8 +125,8 @@ def _output(point: Row) -> str:
     return matched(_uncertainty_as_signal(point))(point["signal"])
 
 
-def _table(title: str, data: RunData, points: list[Row], pressures: dict[str, str], words: dict[str, str]) -> Section:
-    """`pressures` and `words` give the headings of the columns that follow the deviation.
+def _table(title: str, data: RunData, points: list[Row], further: dict[str, str]) -> Section:
+    """`further` has the columns of pressure that follow the deviation, with their headings.
 
     Every pressure has the digits of its row's uncertainty.
     """
@@ -138,8 +139,9 @@ def _table(title: str, data: RunData, points: list[Row], pressures: dict[str, st
                 _output(point),
                 show(point["indication_pa"]),
                 show(point["deviation_pa"], signed=True),
-                *(show(point[column]) for column in pressures),
-                *(point[column] or "" for column in words),
+                *(show(point[column]) for column in further),
+                "" if point["direction"] == "mean" else point["direction"],
+                verdict_text(point["conformity"]),
                 probability(point),
             ]
         )
@@ -148,27 +150,26 @@ def _table(title: str, data: RunData, points: list[Row], pressures: dict[str, st
         f"Output [{points[0]['signal_unit']}]",
         f"Indication [{data.unit}]",
         f"Deviation [{data.unit}]",
-        *(f"{heading} [{data.unit}]" for heading in pressures.values()),
+        *(f"{heading} [{data.unit}]" for heading in further.values()),
     ]
     section = Section(
         title,
-        headings=[*of_numbers, *words.values(), PROBABILITY],
+        headings=[*of_numbers, "Direction", "Conformity", PROBABILITY],
         rows=rows,
-        words=tuple(range(len(of_numbers), len(of_numbers) + len(words))),
+        words=(len(of_numbers), len(of_numbers) + 1),
     )
     return section.without_empty_columns(NOTHING)
 
 
 def _mean_values(data: RunData, means: list[Row]) -> Section:
-    pressures = {"uncertainty_pa": "U", "error_span_pa": "Error span", "permissible_error_pa": "Permissible error"}
-    return _table("Mean values", data, means, pressures, words={"conformity": "Conformity"})
+    further = {"uncertainty_pa": "U", "error_span_pa": "Error span", "permissible_error_pa": "Permissible error"}
+    return _table("Mean values", data, means, further)
 
 
 def _both_directions(data: RunData) -> Section:
     points = [*gauge_points(data, "up"), *reversed(gauge_points(data, "down"))]
-    pressures = {"standard_deviation_pa": "Standard deviation", "uncertainty_pa": "U"}
-    words = {"direction": "Direction", "conformity": "Conformity"}
-    return _table("Increasing and decreasing pressure", data, points, pressures, words)
+    further = {"standard_deviation_pa": "Standard deviation", "uncertainty_pa": "U"}
+    return _table("Increasing and decreasing pressure", data, points, further)
 
 
 def _components(data: RunData, means: list[Row]) -> Section:

@@ -118,8 +118,10 @@ def test_the_weights_density_is_stated_as_it_was_used(tmp_path, only_the_dcc):
     lab.write("weights.csv", weights)
     lab.write("overruled.csv", edited(run, weight_density="8400 kg/m3"))
     # This certificate gives no density, so the run's is used. Its latitude is not, as it states the gravity.
-    lab.write("bare weights.csv", BARE_WEIGHTS)
-    lab.write("used.csv", edited(run, instrument="OTHER", weights="BARE", weight_density="7850 kg/m3", latitude=50))
+    lab.write("bare.csv", edited(weights, (",density [kg/m3]", ""), (",13300", ""), (",7920", ""), instrument="BARE"))
+    lab.write(
+        "used.csv", edited(run, instrument="OTHER", weights="BARE", weight_density="7850 kg/m3", latitude="50 deg")
+    )
     lab.night()
     assert lab.value("select count(*) from findings where instrument = 'OTHER' and field = 'latitude'") == 1
     for name, density in (("overruled", "as on the weights' certificate"), ("used", "7850 kg/m³")):
@@ -232,7 +234,6 @@ def test_the_dccs_of_a_judged_job_and_of_its_amendment_are_valid(tmp_path, dcc_f
     lab.write("lab.toml", "name = 'Lab'\naddress = 'Street'\ncountry = 'DE'\naccreditation = 'K-1'\nsimulated = true")
     gauge = edited(
         template("manometer-basic"),
-        permissible_error="1 % FS",
         order_number="17",
         date_received="2025-01-02",
         manufacturer="Maker",
