@@ -86,10 +86,10 @@ def _software(parent: Element, path: str) -> None:
 
 def _vocabularies(administrative: Element) -> None:
     definitions = _add(administrative, "refTypeDefinitions")
-    ours = "; ".join(f"{ref_types.own(name)}: {meaning}" for name, meaning in ref_types.MEANINGS.items())
+    our_meanings = "; ".join(f"{ref_types.own(name)}: {meaning}" for name, meaning in ref_types.MEANINGS.items())
     for namespace, description, link in (
         ("basic", "The cross-community refTypes of the DKD", _BASIC),
-        (ref_types.NAMESPACE, ours, f"urn:{ref_types.NAMESPACE}:reftypes:1"),
+        (ref_types.NAMESPACE, our_meanings, f"urn:{ref_types.NAMESPACE}:reftypes:1"),
     ):
         definition = _named(definitions, "refTypeDefinition", f"Namespace {namespace}")
         _words(definition, "description", description)

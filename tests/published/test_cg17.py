@@ -10,7 +10,7 @@ import pytest
 import crossfloat
 from tests.support import BAR, DATA, example, one, results
 
-PRINTED = tomllib.loads((DATA / "cg17-results.toml").read_text())
+PRINTED = tomllib.loads((DATA / "cg17-results.toml").read_text(encoding="utf-8"))
 FILES = {"E1a": "cg17-1a-basic", "E1b": "cg17-1b-standard", "E1c": "cg17-1c-comprehensive", "E2a": "cg17-2-transducer"}
 # The guide works from rounded values here and there (S0, and terms of sums): so many figures are one unit off.
 ROUNDED_IN_THE_GUIDE = {"E2a.1 up and down": 4, "E2a.1 mean": 2, "E2b.2": 2}

@@ -123,7 +123,7 @@ def test_the_weights_density_is_stated_as_it_was_used(tmp_path, only_the_dcc):
         "used.csv", edited(run, instrument="OTHER", weights="BARE", weight_density="7850 kg/m3", latitude="50 deg")
     )
     lab.night()
-    assert lab.value("select count(*) from findings where instrument = 'OTHER' and field = 'latitude'") == 1
+    assert lab.value("select count(*) from findings where instrument = 'OTHER' and code = 'not_used'") == 1
     for name, density in (("overruled", "as on the weights' certificate"), ("used", "7850 kg/m³")):
         conditions = ElementTree.parse(issue(lab, name)[1]).iterfind(".//{*}influenceCondition")
         texts = {each.findtext("{*}name/{*}content"): each.findtext("{*}data//{*}content") for each in conditions}

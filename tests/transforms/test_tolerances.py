@@ -5,13 +5,13 @@ from statistics import NormalDist, stdev
 
 import pytest
 
-from tests.support import DATA, codes, edited, one, refusal, results, template
+from tests.support import BAR, DATA, codes, edited, one, refusal, results
 
 PSI = 6894.757293168
 
 
 def case(name):
-    return (DATA / "gauges" / f"{name}.csv").read_text()
+    return (DATA / "gauges" / f"{name}.csv").read_text(encoding="utf-8")
 
 
 def means(text):
@@ -124,9 +124,12 @@ def test_the_standard_deviation_as_repeatability_and_further_terms():
 
 
 def test_the_uncertainty_from_modelling():
-    text = edited(template("manometer-frequency"), characteristic="with offset", include_modelling="yes")
-    points = means(text)
-    expected = math.sqrt((points["deviation_pa"] ** 2).sum() / (len(points) - 2))
-    assert points["modelling_uncertainty_pa"][0] == pytest.approx(2 * expected)
-    without = means(edited(text, include_modelling=None))["calculated_uncertainty_pa"][0]
-    assert points["calculated_uncertainty_pa"][0] == pytest.approx(math.hypot(without, 2 * expected))
+    """The outputs lie 1, −2, 0, 2 and −1 Hz from 1000 Hz + 100 Hz/bar · p. It is their best line, so s² = 10/3 Hz²."""
+    head = edited(case("plus-one-digit"), range="0 to 4 bar", reference_uncertainty="0.002 bar", tolerance=None)
+    head = edited(head, resolution=None, indication=None, signal_uncertainty="0.1 Hz", characteristic="with offset")
+    text = head.partition("\n\n")[0] + "\n\nreference pressure [bar],M1 [Hz]\n0,1001\n1,1098\n2,1200\n3,1302\n4,1399\n"
+    of_modelling, of_the_rest = 2 * math.sqrt(10 / 3) / 100 * BAR, math.hypot(0.002, 0.1 / 100) * BAR
+    point = one(means(edited(text, include_modelling="yes")), point=1)
+    assert point["modelling_uncertainty_pa"] == pytest.approx(of_modelling)
+    assert point["calculated_uncertainty_pa"] == pytest.approx(math.hypot(of_the_rest, of_modelling))
+    assert one(means(text), point=1)["calculated_uncertainty_pa"] == pytest.approx(of_the_rest)
