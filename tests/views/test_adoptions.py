@@ -30,7 +30,7 @@ def test_a_tenth_of_u_is_room_for_rounding(value, uncertainty, differs):
 @pytest.mark.parametrize(("deviation_pa", "differs"), [(20.5, False), (22, True)])
 def test_a_gauge_s_point_is_compared_with_the_nearest_mean(deviation_pa, differs):
     columns = "reference_pressure_pa, deviation_pa, direction"
-    measured = [(0, 0, "mean"), (1001, deviation_pa, "mean"), (1000, 99, "up")]
+    measured = [(0, 0, "mean"), (1001, deviation_pa, "mean"), (1000, 99, "up"), (2000, 99, "mean")]
     given = {
         "record.certificate_points": [{"evaluation_id": 1, "reference_pressure_pa": 1000, "deviation_pa": 20}],
         "record.manometer_points": table(columns, *measured, evaluation_id=2, uncertainty_pa=10),
@@ -56,12 +56,16 @@ def test_a_rival_of_the_source_with_other_results_is_named():
         "record.contested": table("by_sheet_id", 3, 4, sheet_id=2, rule="saved elsewhere"),
     }
     assert pick(rows_of("record.adoptions", ADOPTED | given), "outrun, rival_run_id") == [(False, "other")]
+    given |= areas((1, 100, 10), (2, 103, 10), (4, 105, 10))
+    assert pick(rows_of("record.adoptions", ADOPTED | given), "outrun, rival_run_id") == [(True, "other")]
 
 
 def test_a_revised_source_names_its_successor():
     given = {
         "record.current_runs": table("evaluation_id, run_id", (1, "certificate")),
-        "record.evaluations": [{"run_id": "source", "superseded_night_id": 2, "superseded_by_run_id": "successor"}],
+        "record.evaluations": table(
+            "superseded_night_id, superseded_by_run_id", (2, "source"), (3, "successor"), run_id="source"
+        ),
     }
     assert pick(rows_of("record.adoptions", ADOPTED | given), "source_id, revised_by") == [(None, "successor")]
 

@@ -54,6 +54,15 @@ def test_the_due_status_goes_by_the_latest_calibration(today, status):
     assert pick(rows, "next_due_date, due_status") == [("2025-01-01", status)]
 
 
+def test_an_instrument_has_the_largest_risk_of_its_quantities():
+    risks = [(0.1, 0.4), (0.2, 0.3)]
+    stability = table(
+        "out_of_tolerance_today, out_of_tolerance_when_due", *risks, instrument="G", last_date="2024-01-01"
+    )
+    rows = rows_of("instruments", on("2024-06-01") | {"stability": stability})
+    assert pick(rows, "out_of_tolerance_today, out_of_tolerance_when_due") == [(0.2, 0.4)]
+
+
 def test_the_worst_pattern_is_shown_and_the_shortest_interval_advised():
     rows = table(
         "item, pattern, drift_per_year, recommended_interval_months, permissible_error",
@@ -123,6 +132,20 @@ def test_later_values_on_both_sides_of_a_failed_point_lift_the_failure(later_poi
     assert verdict(calibration("2023-01-01", "fail"), given=given) == conformity
 
 
+def test_every_failed_point_must_be_mended():
+    failed = table("nominal_pressure_pa", 200, 800, evaluation_id=0, acceptance_limit_pa=10, conformity="fail")
+    given = series(*table("nominal_pressure_pa, last_value", (200, 0), (800, 11))) | {"record.manometer_points": failed}
+    assert verdict(calibration("2023-01-01", "fail"), given=given) == "fail"
+
+
+def test_the_latest_failing_certificate_is_weighed_against_the_run():
+    days = ["2022-01-01", "2024-01-01"]
+    given = series(*table("last_date", *days, last_value=11, permissible_error=10))
+    given["record.certificates"] = table("evaluation_id", 1, 2, range_high_pa=1000)
+    certificates = [("certificate", day, None, None) for day in days]
+    assert verdict(calibration("2023-01-01", "pass"), *certificates, given=given) == "fail"
+
+
 def test_a_tester_by_method_a_fails_if_any_load_does():
     loads = table("evaluation_id, conformity, indicated_pressure_pa", (1, "pass", 9), (1, "fail", 1), (2, "pass", 5))
     rows = rows_of("record.verdicts", {"record.generated_pressure_points": loads})
@@ -186,3 +209,8 @@ def test_impact_gives_the_corrected_verdict_or_why_there_is_none(judged, correct
     }
     rows = pick(rows_of("impact", given), "run_id, conformity_if_corrected, verdict_changes, undecided_reason")
     assert rows == [("recalled", corrected, changes, reason)]
+
+
+def test_of_points_that_drift_alike_the_highest_is_shown():
+    rows = table("item, nominal_pressure_pa", ("1 bar", 1e5), ("2 bar", 2e5), pattern="drift", drift_per_year=5)
+    assert pick(rows_of("instruments", on("2024-06-01") | series(*rows)), "item") == ["2 bar"]

@@ -122,3 +122,17 @@ def test_only_checks_within_the_interval_and_before_any_failure_clear():
     checks = [check(day, 1e6) for day in (FIRST, MAY, "2024-07-01", SECOND)]
     assert clearances(LARGER, *checks, check(JUNE, 1e6, passed=False)) == [(MAY, 1e6, 1e6)]
     assert clearances(LARGER, check("2023-06-01", 1e6, passed=False), checks[1], checks[3]) == [(MAY, 1e6, 1e6)]
+
+
+def test_all_that_moved_by_one_calibration_is_one_move():
+    pairs = table(
+        "quantity, from_date, significant",
+        ("deviation", "2023-01-01", False),
+        ("effective area", FIRST, True),
+        instrument_key="REF",
+        to_date=SECOND,
+        normalized_error=2,
+    )
+    series = table("quantity", "deviation", "effective area", instrument_key="REF")
+    rows = rows_of("record.moves", IN_USE | {"record.recalibration_drift": pairs, "record.stability": series})
+    assert pick(rows, "from_date, significant, by_deviation") == [("2023-01-01", True, True)]

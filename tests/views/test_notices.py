@@ -43,6 +43,12 @@ def test_a_correction_of_the_date_is_told_for_thirty_days_however_often_it_was_r
     assert notices(*runs, given={"record.today": [{"today": "2025-07-01"}]}) == []
 
 
+@pytest.mark.parametrize(("last_day", "told"), [("2025-05-31", 0), ("2025-06-01", 1)])
+def test_a_review_knows_nothing_of_later_nights(last_day, told):
+    given = {"record.today": [{"today": last_day, "reviewed_from": "2025-01-01"}]}
+    assert len(notices(run("a", "2024-01-05", 1, "b"), run("b", "2025-05-31"), given=given)) == told
+
+
 def test_a_plain_correction_is_told_only_if_it_came_on_another_sheet():
     runs = [run("a", "2024-01-05", 1, "b"), run("b", "2024-01-05")]
     assert notices(*runs, given={"record.succession": [{"old_sheet_id": 1, "rule": "same subject"}]}) == []
@@ -72,7 +78,8 @@ def test_withdrawn_readings_have_come_again(withdrawal, told):
 
 def test_the_very_readings_of_an_earlier_run_are_told_for_a_run_of_the_last_ninety_days():
     earlier = run("a", "2024-01-05", 1)
-    (notice,) = notices(earlier, run("b", "2025-03-04", readings_id="a"))
+    earliest = run("0", "2023-01-05", 1, readings_id="a")
+    (notice,) = notices(earliest, earlier, run("b", "2025-03-04", readings_id="a"))
     assert notice.startswith("Its run of 2025-03-04 has the very readings of that of 2024-01-05.")
     assert notices(earlier, run("b", "2025-03-03", readings_id="a")) == []
 
@@ -95,8 +102,8 @@ def test_an_instrument_was_dropped_from_a_history():
 def test_two_histories_contradict_each_other_if_their_means_for_one_day_differ():
     history = table(
         "evaluation_id, instrument_key, item, value",
-        (1, "differs", "A", 9.8),
-        (2, "differs", "a", 9.8000001),
+        (1, "differs", "A", 9.8e-6),
+        (2, "differs", "a", 9.8000001e-6),
         (1, "same mean", None, 4),
         (1, "same mean", None, 6),
         (2, "same mean", None, 5),
@@ -115,3 +122,13 @@ def test_two_histories_contradict_each_other_if_their_means_for_one_day_differ()
     }
     contradicted = pick(rows_of("record.contradicted", given), "instrument_key, run_id, other_run_id")
     assert contradicted == [("differs", "a", "b"), ("differs", "b", "a")]
+
+
+def test_of_several_contradictions_the_latest_day_and_the_first_other_run_are_named():
+    values = [(run, day, run) for run in (1, 2, 3) for day in ("2020-01-01", "2021-01-01")]
+    given = {
+        "record.history": table("evaluation_id, run_date, value", *values, instrument_key="g", quantity="true mass"),
+        "record.current_runs": table("evaluation_id, run_id", (1, "a"), (2, "b"), (3, "c"), kind="history"),
+    }
+    rows = pick(rows_of("record.contradicted", given), "run_id, other_run_id, run_date")
+    assert rows == [("a", "b", "2021-01-01"), ("b", "a", "2021-01-01"), ("c", "a", "2021-01-01")]

@@ -40,7 +40,7 @@ def test_a_model_is_counted_by_year_with_its_median_interval():
     given = {
         "record.as_found": table("instrument_key, run_date", *results, in_tolerance=True),
         "record.profiles": [*table("instrument_key", *"ABC", fleet_name="m", model="M"), {"instrument_key": "X"}],
-        "record.stability": table("instrument_key, interval_months", ("A", 12), ("B", 24), ("C", 60)),
+        "record.stability": table("instrument_key, interval_months", ("A", 12), ("B", 6), ("B", 24), ("C", 60)),
     }
     assert pick(rows_of("reliability", given), "year, calibrations, interval_days") == [(2024, 1, 365), (2025, 3, 730)]
 
@@ -80,3 +80,12 @@ def test_a_value_as_found_goes_with_the_next_as_left_within_sixty_days():
         ("B", "2025-03-02", 3),
         ("C", None, None),
     ]
+
+
+def test_a_model_has_one_spelling():
+    spellings = [("A", "Maker", "m-1"), ("B", "maker", "M-1")]
+    given = {
+        "record.as_found": table("instrument_key", "A", "B", run_date="2025-01-01", in_tolerance=True),
+        "record.profiles": table("instrument_key, manufacturer, model", *spellings, fleet_name="maker m-1"),
+    }
+    assert pick(rows_of("reliability", given), "manufacturer, model, calibrations") == [("Maker", "M-1", 2)]

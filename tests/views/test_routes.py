@@ -87,6 +87,15 @@ def test_a_balance_s_weights_are_followed_apart_with_their_piston_s_area():
     ]
 
 
+def test_of_two_balances_the_smaller_area_and_the_heavier_set_count():
+    runs = Runs()
+    runs.certificate("light", "REF", "2024-01-01", effective_area_m2=9.80665e-6, weights=[(2, None)])
+    runs.certificate("heavy", "B", "2024-01-01", effective_area_m2=2e-5, weights=[(7, None)])
+    uses = [("REF", "balance", "light"), ("B", "balance", "heavy")]
+    runs.add("run", "B", "2024-06-01", *uses, kind="comparison")
+    assert runs.routes("area_m2, full_load_pa") == [(9.80665e-6, approx(7e6))]
+
+
 def test_a_divider_turns_the_sign_and_a_fit_is_noted():
     runs = Runs()
     runs.add("divider", "D", "2024-06-01", ("REF", "balance", None), kind="divider")
@@ -117,3 +126,17 @@ def test_a_route_does_not_lead_through_the_moved_standard_again():
     runs.add("back", "REF", "2025-01-01", "T")
     runs.add("later", "G", "2025-06-01", "REF")
     assert runs.routes("run_id, depth") == [("back", 2), ("there", 1)]
+
+
+def test_behind_a_divider_the_load_is_that_of_the_balance_which_drives_it():
+    runs = Runs()
+    runs.certificate("ref", "REF", "2024-01-01", effective_area_m2=9.80665e-6, weights=[(2, None)])
+    runs.add("cross-float", "B", "2024-06-01", ("REF", "balance", "ref"), kind="cross-float")
+    runs.certificate("b", "B", "2024-06-01", effective_area_m2=9.80665e-6, weights=[(7, None)])
+    runs.certificate("d", "D", "2024-01-01", dividing_ratio=100)
+    runs.certificate("e", "E", "2024-01-01", dividing_ratio=10)
+    runs.add("divided", "G", "2024-07-01", ("B", "balance", "b"), ("D", "divider", "d"), ("E", "divider", "e"))
+    assert runs.routes("run_id, ratio, full_load_pa") == [
+        ("cross-float", None, approx(2e6)),
+        ("divided", 100, approx(7e6)),
+    ]

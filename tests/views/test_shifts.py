@@ -78,9 +78,17 @@ def test_a_gauge_s_change_is_straight_between_its_points_and_level_beyond():
     assert middles(rows) == [10, 20, 50, 35, 30]
 
 
+def test_a_gauge_s_changes_add_across_a_calibration_in_between():
+    pairs = [pair("deviation", 0, 10, to_date=BETWEEN), pair("deviation", 10, 25, from_date=BETWEEN)]
+    assert middles(shifts([row | {"nominal_pressure_pa": 1e5} for row in pairs], [1e5], by_deviation=True)) == [25]
+
+
 def test_the_weights_that_gained_count_together_and_so_do_those_that_lost():
-    """At 1 MPa the largest relative changes allow less than the whole 70 Pa and 40 Pa."""
-    on_another_basis = [weight | {"quantity": "conventional mass"} for weight in WEIGHTS]
+    """At 1 MPa the largest relative changes allow less than the whole 70 Pa and 40 Pa. The worse basis counts."""
+    on_another_basis = [
+        pair("conventional mass", 1, 1.00001, item="a"),
+        pair("conventional mass", 4, 3.99999, item="c"),
+    ]
     rows = shifts([*WEIGHTS, *on_another_basis, LARGER], [-1e6, 0, 1e6, 1e7], of_weights=True)
     assert ranges(rows) == [(-10, 20), (0, 0), (-20, 10), (-70, 40)]
     assert pick(rows, "relative_error") == approx([-20e-6] * 4)
@@ -99,7 +107,7 @@ def test_behind_a_divider_any_weight_may_have_been_exchanged():
 
 def test_behind_a_divider_distortion_acts_at_the_balance_s_pressure_and_the_tare_cancels():
     """The balance goes up by 10 MPa, from 0 or at most from 40 MPa: 2e-12 (10² or 50² - 40²) MPa² / 100."""
-    assert ranges(shifts([LAMBDA], [1e5], [TARE], ratio=100, full_load_pa=50e6)) == [(2, 18)]
+    assert ranges(shifts([LAMBDA], [-1e5, 1e5], [TARE], ratio=100, full_load_pa=50e6)) == [(-18, -2), (2, 18)]
 
 
 def test_routes_add_with_their_signs():
@@ -116,7 +124,8 @@ def test_routes_add_with_their_signs():
         ([], [TARE], {"through_a_fit": True}, "a changed tare went into an area or a ratio"),
         ([], [pair("second distortion coefficient", 0, 1e-20)], {"ratio": 10}, "λ′ has changed, behind a divider"),
         ([LAMBDA], [], {"ratio": 10}, "the load behind the divider is unknown"),
-        (WEIGHTS, [], {"ratio": 10, "of_weights": True}, "the load behind the divider is unknown"),
+        (WEIGHTS[2:], [], {"ratio": 10, "of_weights": True}, "the load behind the divider is unknown"),
+        ([WEIGHTS[0], WEIGHTS[1] | {"from_date": BETWEEN}], [], {"of_weights": True}, None),  # a weight was added
         ([LARGER], [], {"ratio": 10, "through_a_fit": True}, None),
     ],
 )
@@ -205,3 +214,8 @@ def test_a_fit_may_leave_twice_the_largest_shift_at_any_point(middle_pa, may_cha
 def test_a_cleared_move_changes_nothing_whatever_another_does():
     rows = judged("pass", point(90, 0, cleared=True), point(90, 20, moved_key="B"))
     assert pick(rows, "moved_key, changes, may_change") == [("B", True, True), ("REF", False, False)]
+
+
+def test_one_point_beyond_its_limit_overturns_a_pass():
+    rows = judged("pass", point(0, 20), point(90, 11, pressure_pa=2e6))
+    assert pick(rows, "shift_pa, changes, may_change") == [(20, True, True)]
