@@ -89,7 +89,7 @@ def verdict(*runs, given=None):
         ),
         "record.manometer_results": table("evaluation_id, conformity", *judged, span_pa=1000),
     }
-    (row,) = rows_of("instruments", on("2025-06-01") | tables | (given or {}))
+    (row,) = rows_of("instruments", on("2025-06-01") | tables | (given or {}), through=["record.latest_verdicts"])
     return row["conformity"]
 
 

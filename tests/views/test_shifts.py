@@ -219,3 +219,18 @@ def test_a_cleared_move_changes_nothing_whatever_another_does():
 def test_one_point_beyond_its_limit_overturns_a_pass():
     rows = judged("pass", point(0, 20), point(90, 11, pressure_pa=2e6))
     assert pick(rows, "shift_pa, changes, may_change") == [(20, True, True)]
+
+
+def test_a_run_of_any_kind_has_its_points():
+    with_reference = ("manometer", "generated_pressure", "cross_float", "comparison", "certificate")
+    given = {
+        f"record.{kind}_points": [{"evaluation_id": 1, "reference_pressure_pa": number}]
+        for number, kind in enumerate(with_reference)
+    }
+    given["record.divider_points"] = [{"evaluation_id": 2, "hydraulic_change_pa": 5, "gas_pressure_pa": 99}]
+    given["record.pressure_points"] = [{"evaluation_id": 3, "pressure_pa": 6}]
+    given["record.manometer_points"][0]["deviation_pa"] = 10
+    given["record.generated_pressure_points"][0]["deviation_pa"] = 20
+    given["record.certificate_points"][0]["deviation_pa"] = 30  # which is not judged
+    points = pick(rows_of("record.run_points", given), "pressure_pa, deviation_pa")
+    assert points == [(0, 10), (1, 20), (2, None), (3, None), (4, None), (5, None), (6, None)]

@@ -134,7 +134,8 @@ def test_the_whole_move_is_followed(latest, instrument, reference, shift_pa, cor
 
 
 def test_a_run_on_the_new_certificate_is_not_affected(lab):
-    assert lab.sql("from impact where instrument = 'after'").is_empty()
+    runs = "select instrument, run_id in (select run_id from impact) from runs where instrument in ('after', 'small')"
+    assert sorted(lab.rows(runs)) == [("after", False), ("small", True)]
 
 
 def test_one_weight_in_eight_just_past_its_uncertainty_raises_no_alarm(lab):
