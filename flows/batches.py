@@ -85,7 +85,7 @@ def _to_batches(
     kind = KINDS[runs[0].kind]
     wanted = [number for number in range(len(runs)) if number not in left_out]
     parts, bugs = isolate(lambda numbers: to_batch(kind, {number: runs[number] for number in numbers}, lab), wanted)
-    faults = {}
+    faults: dict[int, list[Fault]] = {}
     for _, faults_of_part in parts:
         faults |= faults_of_part
     return [batch for batch, _ in parts], faults | _as_lists(bugs)
