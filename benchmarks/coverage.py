@@ -49,13 +49,13 @@ class Case(NamedTuple):
 CASES = (
     Case("Relative scatter alone", scatter=1e-5),
     Case("Reference stated as a + bp + cp²", reference=(100, 1e-5, 8e-14)),
-    Case("Scatter that grows at the low end", scatter_pa=30, steps=tuple(each / 10 for each in _LOW_END)),
+    Case("Scatter that grows at the low end", scatter_pa=30, steps=tuple(kg / 10 for kg in _LOW_END)),
     Case("Whole series shifted by 30 ppm", shift=3e-5),
     Case(
         "`auto`, with a λ under 30 ppm of scatter",
         scatter=3e-5,
         model="auto",
-        steps=tuple(each / 2 for each in _WEIGHTS),
+        steps=tuple(kg / 2 for kg in _WEIGHTS),
     ),
     Case("Weights that err independently", scatter=3e-7, weights=1e-5),
 )
@@ -70,15 +70,15 @@ def _evaluated(texts: list[str], certificate: str | None = None) -> dict[str, pl
     bench = Bench(None)
     if certificate:
         bench.evaluate_text(certificate, "certificate")
-    runs = [batches.parse(Fetched("runs/a.csv", "", each.encode()), bench.lab).runs[0] for each in texts]
+    runs = [batches.parse(Fetched("runs/a.csv", "", text.encode()), bench.lab).runs[0] for text in texts]
     outcome = batches.evaluate(batches.validate(batches.Job(runs, bench.certificates("t"))))
     assert not outcome.faults, outcome.faults
     return outcome.tables
 
 
-def _figure(found: pl.DataFrame, value: str, uncertainty: str, truth: float) -> Figure:
-    own = found.select(error=(pl.col(value) - truth).abs(), u=uncertainty).drop_nulls().to_numpy().T
-    return Figure(float(np.mean(own[0] <= own[1])), float(np.median(own[1]) / np.quantile(own[0], 0.95)))
+def _figure(results: pl.DataFrame, value: str, uncertainty: str, truth: float) -> Figure:
+    errors, expanded = results.select(error=(pl.col(value) - truth).abs(), u=uncertainty).drop_nulls().to_numpy().T
+    return Figure(float(np.mean(errors <= expanded)), float(np.median(expanded) / np.quantile(errors, 0.95)))
 
 
 def _cross_float(case: Case, normal: Callable[..., np.ndarray]) -> str:
@@ -92,7 +92,7 @@ def _cross_float(case: Case, normal: Callable[..., np.ndarray]) -> str:
         noise = case.scatter * true * normal(size=6) + case.scatter_pa * normal(size=6)
         read = biased + noise + true * case.shift * normal()
         rows += [(series, "+".join("ABCDEF"[: n + 1]), f"{pressure:.12g}") for n, pressure in enumerate(read)]
-    a, b, c = (2 * each for each in case.reference)
+    a, b, c = (2 * term for term in case.reference)
     keys = {"area model": case.model, "reference uncertainty": f"{a} Pa + {b} * p + {c} 1/Pa * p^2"}
     return run_file(_KEYS | keys, ("series", "load", "reference pressure [Pa]"), rows)
 
@@ -104,10 +104,10 @@ def cross_floats(case: Case, count: int) -> tuple[Figure, Figure, dict[str, floa
     keys = {"kind": "certificate", "instrument": "T", "date": "2025-01-01", "mass basis": "conventional"}
     certificate = run_file(keys, ("weight", "mass [kg]", "uncertainty [kg]"), weights)
     tables = _evaluated([_cross_float(case, normal) for _ in range(count)], certificate)
-    found, findings = tables["cross_float_results"], tables["findings"]
+    results, findings = tables["cross_float_results"], tables["findings"]
     false = {code: findings.filter(code=code)["run"].n_unique() / count for code in ("outlier", "second_order_term")}
-    area = _figure(found, "a0_m2", "a0_uncertainty_m2", AREA)
-    return area, _figure(found, "lambda_per_pa", "lambda_uncertainty_per_pa", LAMBDA), false
+    area = _figure(results, "a0_m2", "a0_uncertainty_m2", AREA)
+    return area, _figure(results, "lambda_per_pa", "lambda_uncertainty_per_pa", LAMBDA), false
 
 
 def weighings(cycles: int, count: int) -> Figure:
@@ -119,7 +119,7 @@ def weighings(cycles: int, count: int) -> Figure:
     for _ in range(count):
         reference = 1000 + 1e-4 * normal()
         readings = np.array([reference, 1000.003, 1001.003, reference + 1]) + 1e-3 * normal(size=(cycles, 4))
-        rows = [("1", *(f"{each:.5f}" for each in row)) for row in readings]
+        rows = [("1", *(f"{grams:.5f}" for grams in row)) for row in readings]
         texts.append(run_file(keys, ("weight", "L1 [g]", "L2 [g]", "L3 [g]", "L4 [g]"), rows))
     return _figure(_evaluated(texts)["weighing_results"], "conventional_mass_kg", "uncertainty_kg", 1.000003)
 
@@ -129,11 +129,12 @@ def _table(count: int) -> Iterator[str]:
     yield "|---|--:|--:|--:|--:|--:|--:|"
     for case in CASES:
         *figures, false = cross_floats(case, count)
-        cells = [f"{100 * each.covered:.1f} % | {each.ratio:.1f}" for each in figures]
-        yield f"| {case.name} | {' | '.join(cells)} | {' | '.join(f'{100 * each:.1f} %' for each in false.values())} |"
+        cells = [f"{100 * figure.covered:.1f} % | {figure.ratio:.1f}" for figure in figures]
+        cells += [f"{100 * share:.1f} %" for share in false.values()]
+        yield f"| {case.name} | {' | '.join(cells)} |"
     for cycles in (2, 3, 6):
-        found = weighings(cycles, count)
-        yield f"| A weighing of {cycles} cycles | {100 * found.covered:.1f} % | {found.ratio:.1f} | | | | |"
+        figure = weighings(cycles, count)
+        yield f"| A weighing of {cycles} cycles | {100 * figure.covered:.1f} % | {figure.ratio:.1f} | | | | |"
 
 
 if __name__ == "__main__":

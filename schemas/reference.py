@@ -29,13 +29,18 @@ def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "".join(f"| {' | '.join(line)} |\n" for line in lines)
 
 
+def _quoted(names: Iterable[str]) -> str:
+    return ", ".join(f"`{name}`" for name in names)
+
+
 def _field_row(field: Field) -> list[str]:
-    value = ", ".join(f"`{each}`" for each in dict.fromkeys(field.choices.values())) or field.type.name.lower()
+    name = f"`{field.name}` (required)" if field.required else f"`{field.name}`"
+    value = _quoted(dict.fromkeys(field.choices.values())) or field.type.name.lower()
     if field.dimensions:
-        dimensions = ", ".join(each.label for each in field.dimensions)
+        dimensions = ", ".join(dimension.label for dimension in field.dimensions)
         value = dimensions if field.type is Type.NUMBER else f"{value} of {dimensions}"
-    also = f" Also `{'`, `'.join(field.synonyms)}`." if field.synonyms else ""
-    return [f"`{field.name}`" + " (required)" * field.required, field.place.value, value, f"{field.meaning}.{also}"]
+    also = f" Also {_quoted(field.synonyms)}." if field.synonyms else ""
+    return [name, field.place.value, value, f"{field.meaning}.{also}"]
 
 
 def _fields(fields: Iterable[Field]) -> str:
@@ -45,17 +50,18 @@ def _fields(fields: Iterable[Field]) -> str:
 def keys_page() -> str:
     parts = [f"{_NOTICE}# Keys, columns and units\n"]
     for kind in KINDS.values():
-        names = {each.name for each in kind.fields}
-        groups = {title: group for title, group in _GROUPS.items() if {each.name for each in group} <= names}
-        shared = {each.name for group in groups.values() for each in group}
-        links = ", ".join(f"[{title}](#{title.lower()})" for title in groups)
-        parts.append(
-            f"## `{kind.name}`\n\n{kind.meaning}." + f" It takes the groups {links}, and:" * bool(groups) + "\n"
-        )
-        parts.append(_fields(each for each in kind.fields if each.name not in shared))
+        names = {field.name for field in kind.fields}
+        groups = {title: group for title, group in _GROUPS.items() if {field.name for field in group} <= names}
+        in_groups = {field.name for group in groups.values() for field in group}
+        lead = f"{kind.meaning}."
+        if groups:
+            links = ", ".join(f"[{title}](#{title.lower()})" for title in groups)
+            lead += f" It takes the groups {links}, and:"
+        parts.append(f"## `{kind.name}`\n\n{lead}\n")
+        parts.append(_fields(field for field in kind.fields if field.name not in in_groups))
     for title, group in _GROUPS.items():
         parts += [f"## {title}\n", _fields(group)]
-    units = ((dimension.label, ", ".join(f"`{each}`" for each in names)) for dimension, names in spellings().items())
+    units = ((dimension.label, _quoted(names)) for dimension, names in spellings().items())
     return "\n".join([*parts, "## Units\n", _table(("Quantity", "Spellings"), units)])
 
 
@@ -94,10 +100,12 @@ def settings_page() -> str:
 
 def views_page() -> str:
     parts = [f"{_NOTICE}# Views\n"]
-    for view in sorted(views.VIEWS, key=lambda each: each.name):
-        of_run = view.columns[:3] == views.OF_RUN
-        lead = f"One row per {view.grain}." + " After `run_id`, `instrument` and `run_date`:" * of_run
-        rows = ((f"`{each.name}`", each.comment) for each in view.columns[3 * of_run :])
+    for view in sorted(views.VIEWS, key=lambda view: view.name):
+        lead, columns = f"One row per {view.grain}.", view.columns
+        if columns[:3] == views.OF_RUN:
+            lead += " After `run_id`, `instrument` and `run_date`:"
+            columns = columns[3:]
+        rows = ((f"`{column.name}`", column.comment) for column in columns)
         parts += [f"## `{view.name}`\n\n{lead}\n", _table(("Column", "Meaning"), rows)]
     return "\n".join(parts)
 

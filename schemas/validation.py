@@ -35,7 +35,7 @@ def input_schema(kind: Kind, columns: tuple[str, ...]) -> "DataFrameSchema":
         return pa.Column(field.dtype, checks, nullable=not field.required)
 
     fields = (kind.by_column[name] for name in columns if name in kind.by_column)
-    return pa.DataFrameSchema({each.column: declared(each) for each in fields if each.required or each.limits})
+    return pa.DataFrameSchema({field.column: declared(field) for field in fields if field.required or field.limits})
 
 
 def _check(rule: Rule) -> "Check":
@@ -65,7 +65,7 @@ def result_schema(table: Table) -> "DataFrameSchema":
         lambda data: data.lazyframe.select(pl.all_horizontal(pl.col(NUMBER).is_finite().fill_null(True))), name="finite"
     )
     return pa.DataFrameSchema(
-        {each.name: pa.Column(each.dtype) for each in table.columns if not each.optional},
+        {column.name: pa.Column(column.dtype) for column in table.columns if not column.optional},
         checks=[finite] if NUMBER in table.dtypes.values() else [],
     )
 

@@ -47,7 +47,8 @@ def _holds_anywhere(frame: pl.DataFrame, where: pl.Expr) -> bool:
 def phrase_column(phrase: Phrase, **values: pl.Expr) -> pl.Expr:
     """`Phrase.of` for each row. A value that is not given is the column of that name."""
     columns = {name: pl.col(name) for name in sorted(phrase.placeholders)}
-    return pl.struct(phrase=pl.lit(phrase.name), **(columns | values))
+    fields = {"phrase": pl.lit(phrase.name), **columns, **values}
+    return pl.struct(value.alias(name) for name, value in fields.items())
 
 
 def certificate_phrase(number: pl.Expr, date: pl.Expr, instrument: pl.Expr) -> pl.Expr:

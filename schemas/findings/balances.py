@@ -22,7 +22,7 @@ CERTIFIED_VALUE_PREVAILS = Finding(
     "certified_value_prevails",
     Code.NOT_USED,
     'The "{key:key}" is not used where {certificate} gives its own',
-    field="{stated_as}",
+    field="{key}",
 )
 PISTON_NOT_IN_LOAD = Finding(
     "piston_not_in_load",
@@ -37,7 +37,7 @@ DENSITY_OF_MASS_BASIS = Finding(
     "density_of_mass_basis",
     Code.DEFAULT_USED,
     "The weights' density is not stated and taken as that of their mass basis",
-    field="{key}",
+    field="weight density",
 )
 
 # The piston

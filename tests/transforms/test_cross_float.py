@@ -212,5 +212,3 @@ def test_a_run_s_density_serves_where_the_certificate_has_none():
     assert point["force_n"] == pytest.approx(20.60247 * (1 - 1.2 / 8000) / (1 - 1.2 / 2700) * (1 - 1 / 2700) * 9.8028)
     overruled = one(STANDARDS.results(edited(LOADS, weight_density="2700 kg/m3"))["findings"], code="not_used")
     assert (overruled["name"], overruled["field"]) == ("certified_value_prevails", "weight density")
-    findings = STANDARDS.results(edited(LOADS, reference_weight_density="2700 kg/m3"))["findings"]
-    assert one(findings, name="certified_value_prevails")["field"] == "reference weight density"

@@ -36,7 +36,7 @@ def _abridged(names: list[str]) -> str:
     )
 
 
-def _with_what_the_run_adds(pieces: pl.DataFrame, prefix: str, notes: Notes) -> pl.DataFrame:
+def _with_what_the_run_adds(pieces: pl.DataFrame, notes: Notes) -> pl.DataFrame:
     """A run's weight density and mass uncertainty serve where the certificate has none."""
     mass, density, assumed = pl.col("true_mass_kg"), pl.col("density_kg_m3"), pl.col("density_assumed")
     overruled = {
@@ -49,7 +49,6 @@ def _with_what_the_run_adds(pieces: pl.DataFrame, prefix: str, notes: Notes) -> 
             where,
             balances.CERTIFIED_VALUE_PREVAILS,
             key=field,
-            stated_as=prefix + field,
             certificate=pl.col("label"),
         )
     filled = assumed & given("stated_density")
@@ -176,7 +175,7 @@ def _sum_of_weights(
     stated = with_stated_stability(certificates.join(of_a_set, on="run", how="semi"), weights_field, context, notes)
     pieces = _pieces(notes.accepted(named), certificates, context)
     _check_names(pieces, prefix + field, context, notes)
-    pieces = _with_what_the_run_adds(pieces, prefix, notes)
+    pieces = _with_what_the_run_adds(pieces, notes)
     pieces = _with_drift(pieces, certificates if with_b12 else certificates.clear(), context, notes)
     return attach(_summed(pieces), stated.select("run", load_stability="stability")).drop("run")
 
@@ -249,9 +248,7 @@ def with_load(
     needs_density = (is_true_mass & in_air) | (~is_true_mass & ~in_air)
     advice = "{basis} masses need the weights' real densities here: add them to the certificate"
     notes.require(points, assumed & ~pl.col("marked") & needs_density, f"{prefix}weight density", advice)
-    notes.remark(
-        points, assumed & in_air & ~is_true_mass, balances.DENSITY_OF_MASS_BASIS, key=f"{prefix}weight density"
-    )
+    notes.remark(points, assumed & in_air & ~is_true_mass, balances.DENSITY_OF_MASS_BASIS)
 
     mass, density, trim = pl.col("true_mass_kg"), pl.col("weight_density_kg_m3"), pl.col("trim_kg").fill_null(0.0)
     # A true mass needs its volume in any gas. Any other needs it as far as its surroundings differ from standard air.
