@@ -58,9 +58,10 @@ def one_input(data: bytes) -> None:
 
 if __name__ == "__main__":
     files = [*(ROOT / "crossfloat" / "templates").glob("*.csv"), *(ROOT / "tests" / "data" / "reading").glob("*.csv")]
-    seeds = [b"f" + _FORM, b"o" + _ODS, *(b"v" + each.encode() for each in _VALUES)]
+    of_other_parsers = [b"f" + _FORM, b"o" + _ODS, *(b"v" + value.encode() for value in _VALUES)]
+    seeds = of_other_parsers * 4 + [b"t" + file.read_bytes() for file in files]
     corpus = Path(mkdtemp())
-    for number, seed in enumerate([*seeds * 4, *(b"t" + each.read_bytes() for each in files)]):
+    for number, seed in enumerate(seeds):
         (corpus / str(number)).write_bytes(seed)
     atheris.Setup([*sys.argv, str(corpus)], one_input)
     atheris.Fuzz()

@@ -16,34 +16,48 @@ def _counts(sheet: InspectedSheet) -> str:
     return "Cells: " + ", ".join(f"{counts[use]} {use}" for use in ("used", "checked", "kept", "ignored")) + "."
 
 
+def _continues(above: InspectedCell, cell: InspectedCell) -> bool:
+    is_alike = (above.column, above.use, above.meaning) == (cell.column, cell.use, cell.meaning)
+    return is_alike and cell.use in ("used", "checked") and cell.line - above.line <= 3
+
+
 def _stretches(sheet: InspectedSheet) -> list[list[InspectedCell]]:
     """Cells that stand below one another and have the same role are told together."""
-    found: list[list[InspectedCell]] = []
-    for cell in sorted(sheet.cells, key=lambda each: (each.column, each.line)):
-        last = found[-1][-1] if found else cell
-        same = (last.column, last.use, last.meaning) == (cell.column, cell.use, cell.meaning)
-        if found and same and cell.use in ("used", "checked") and cell.line - last.line <= 3:
-            found[-1].append(cell)
+    stretches: list[list[InspectedCell]] = []
+    for cell in sorted(sheet.cells, key=lambda cell: (cell.column, cell.line)):
+        if stretches and _continues(stretches[-1][-1], cell):
+            stretches[-1].append(cell)
         else:
-            found.append([cell])
-    return sorted(found)
+            stretches.append([cell])
+    return sorted(stretches)
+
+
+def _line(stretch: list[InspectedCell], label: str) -> str:
+    first, letters = stretch[0], column_letters(stretch[0].column)
+    place = f"{letters}{first.line}"
+    if len(stretch) > 1:
+        place += f":{letters}{stretch[-1].line}"
+    values = ", ".join(cell.text for cell in stretch)
+    text = " ".join(f"{label} {values}".split())
+    if len(text) > 43:
+        text = text[:43] + "…"
+    return f"  {place:<10}{text:<46}{first.use:<9}{first.meaning}".rstrip()
 
 
 def lines(inspection: Inspection) -> Iterator[str]:
+    """A label has no line, but is told with its value."""
     for sheet in inspection.sheets:
-        yield (f'Sheet "{sheet.name}": ' if sheet.name else "Read as: ") + sheet.read_as
-        for line, stretches in groupby(_stretches(sheet), lambda each: each[0].line):
+        yield f'Sheet "{sheet.name}": {sheet.read_as}' if sheet.name else f"Read as: {sheet.read_as}"
+        for _, of_one_line in groupby(_stretches(sheet), lambda stretch: stretch[0].line):
             label = ""
-            for own in stretches:
-                first, letters = own[0], column_letters(own[0].column)
-                if first.meaning == "label":
-                    label = f"{first.text} "
-                    continue
-                place = f"{letters}{line}" + f":{letters}{own[-1].line}" * (len(own) > 1)
-                text = " ".join(f"{label}{', '.join(each.text for each in own)}".split())
-                yield f"  {place:<10}{text[:43] + '…' * (len(text) > 43):<46}{first.use:<9}{first.meaning}".rstrip()
-                label = ""
-        yield from (f"  {_counts(sheet)}", "")
+            for stretch in of_one_line:
+                if stretch[0].meaning == "label":
+                    label = stretch[0].text
+                else:
+                    yield _line(stretch, label)
+                    label = ""
+        yield f"  {_counts(sheet)}"
+        yield ""
 
 
 def page(inspection: Inspection) -> str:
@@ -54,7 +68,7 @@ def page(inspection: Inspection) -> str:
         for cell in sheet.cells:
             rows[cell.line][cell.column] = cell
         columns = {number: column_letters(number) for number in sorted({cell.column for cell in sheet.cells})}
-        at_fault = {(each.line, each.column) for each in inspection.faults if each.sheet == sheet.name}
+        at_fault = {(fault.line, fault.column) for fault in inspection.faults if fault.sheet == sheet.name}
         sheets.append({"sheet": sheet, "rows": rows, "columns": columns, "faults": at_fault, "counts": _counts(sheet)})
     style = (FOLDER / "static" / "site.css").read_text(encoding="utf-8")
     return (

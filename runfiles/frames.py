@@ -8,28 +8,18 @@ from typing import Any
 
 import polars as pl
 
+from runfiles.cells.ranges import pressure_columns
 from schemas.conditions import ANY_PRESSURE
 from schemas.errors import Code, Fault
 from schemas.fields import Field, Kind, Place, Type, name_key
-from schemas.rules import RULES
-from schemas.runs import CLAIMS, Batch, Run, Slot
+from schemas.rules import RULES, Rule
+from schemas.runs import SHEET_RESULTS, Batch, Run, Slot
 from schemas.settings import Lab
 from schemas.tolerances import PIECES
 from schemas.units import Dimension, Unit
 from schemas.validation import broken_rules, failures, input_schema
 
-# The fields that hold pressures in the run's own mode. The first that a run has gives its unit.
-PRESSURES = (
-    "reading",
-    "range",
-    "nominal_pressure_pa",
-    "pressure_pa",
-    "reference_pressure_pa",
-    "reference_reading_pa",
-    "gas_pressure_pa",
-    "marked_pressure_pa",
-)
-_LIKELY = {
+_LIKELY_SLIPS = {
     Dimension.TEMPERATURE: "kelvin or °F entered as °C?",
     Dimension.DENSITY: "g/cm3 entered as kg/m3, or the other way round?",
     Dimension.MASS: "a stray sign, or g entered as kg?",
@@ -43,7 +33,7 @@ _LIKELY = {
 
 def pressure_unit(run: Run) -> Unit | None:
     """The unit in which the instrument's people think of its pressures."""
-    for column in PRESSURES["output_range" in run.keys :]:  # a pneumatic output is read in a unit of its own
+    for column in pressure_columns(run):
         if (unit := run.units.get(column)) and unit.dimension is Dimension.PRESSURE:
             return unit
     return None
@@ -58,40 +48,79 @@ def _series(field: Field, values: Sequence[Any]) -> pl.Series:
     if not isinstance(field.dtype, pl.Struct):
         return pl.Series(field.column, values, field.dtype)
     distinct = {value: index for index, value in enumerate(dict.fromkeys(values))}
-    structs = pl.Series(field.column, [value and value._asdict() for value in distinct], field.dtype)
+    structs = pl.Series(field.column, [value._asdict() if value else None for value in distinct], field.dtype)
     return structs.gather([distinct[value] for value in values])
 
 
-def _rows(kind: Kind, slots: tuple[Slot, ...], runs: dict[int, Run]) -> pl.DataFrame:
+def _rows_of_alike(kind: Kind, slots: tuple[Slot, ...], runs: dict[int, Run]) -> pl.DataFrame:
     """The tables of runs that have the same columns. The series of a line come one below the other."""
     import numpy as np
 
     sizes = pl.DataFrame({"run": list(runs), "size": [len(run.lines) for run in runs.values()]})
-    base = sizes.select(pl.col("run").cast(pl.Int32).repeat_by("size").explode()).with_columns(
-        line=pl.Series(list(chain.from_iterable(run.lines for run in runs.values())), dtype=pl.Int32)
-    )
-    by_slot = zip(*(run.table.values() for run in runs.values()), strict=True)
-    columns = {
-        slot: _series(kind.by_column[slot[0]], list(chain.from_iterable(parts)))
-        for slot, parts in zip(slots, by_slot, strict=True)
-    }
-    base = base.with_columns(values for (_, series), values in columns.items() if not series)
+    lines = pl.Series("line", list(chain.from_iterable(run.lines for run in runs.values())), pl.Int32)
+    columns_by_series: dict[int, list[pl.Series]] = defaultdict(list)
+    for column, series in slots:
+        values = list(chain.from_iterable(run.table[column, series] for run in runs.values()))
+        columns_by_series[series].append(_series(kind.by_column[column], values))
+    common = sizes.select(pl.col("run").cast(pl.Int32).repeat_by("size").explode())
+    common = common.with_columns(lines, *columns_by_series.pop(0, []))
     stacked = [
-        base.with_columns(
-            *(values for (_, series), values in columns.items() if series == number),
-            series_column=pl.lit(number, pl.Int32),
-        )
-        for number in sorted({series for _, series in slots if series}) or [0]
+        common.with_columns(*columns_by_series[series], series_column=pl.lit(series, pl.Int32))
+        for series in sorted(columns_by_series) or [0]
     ]
-    line_by_line = np.arange(len(stacked) * len(base)).reshape(len(stacked), -1).T.ravel()
+    line_by_line = np.arange(len(stacked) * len(common)).reshape(len(stacked), -1).T.ravel()
     return pl.concat(stacked, how="diagonal", rechunk=True)[line_by_line]
+
+
+def _rows_frame(kind: Kind, runs: Mapping[int, Run]) -> pl.DataFrame:
+    alike: dict[tuple[Slot, ...], dict[int, Run]] = defaultdict(dict)
+    for number, run in runs.items():
+        if run.lines:
+            alike[tuple(run.table)][number] = run
+    empty = pl.DataFrame(schema=dict.fromkeys(("run", "line", "series_column"), pl.Int32))
+    rows = pl.concat([empty, *(_rows_of_alike(kind, slots, group) for slots, group in alike.items())], how="diagonal")
+    return rows.sort("run", maintain_order=True) if len(alike) > 1 else rows.rechunk()
+
+
+def _keys_frame(kind: Kind, runs: Mapping[int, Run]) -> pl.DataFrame:
+    columns = [pl.Series("run", list(runs), pl.Int32)]
+    for column in sorted({column for run in runs.values() for column in run.keys}):
+        columns.append(_series(kind.by_column[column], [run.keys.get(column) for run in runs.values()]))
+    return pl.DataFrame(columns)
+
+
+def _move_keys_to_rows(kind: Kind, keys: pl.DataFrame, rows: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """A field that may be a key or a column becomes a column. The key fills its empty cells."""
+    columns = [column for column in keys.columns if column != "run" and kind.by_column[column].place is Place.EITHER]
+    repeated = rows.select("run").join(keys.select("run", *columns), on="run", how="left", maintain_order="left")
+    rows = rows.with_columns(
+        rows[column].fill_null(repeated[column]) if column in rows.columns else repeated[column] for column in columns
+    )
+    return keys.drop(columns), rows
+
+
+def _unit_names(name: str, units: list[Unit | None]) -> pl.Series:
+    return pl.Series(name, [unit.name if unit else None for unit in units], pl.String)
+
+
+def _unit_columns(kind: Kind, runs: Sequence[Run]) -> list[pl.Series]:
+    """Gives each run's unit of pressure, and the unit of each field that can have several dimensions."""
+    pressure_units = [pressure_unit(run) for run in runs]
+    columns = [
+        _unit_names("pressure_unit", pressure_units),
+        pl.Series("pressure_unit_pa", [unit.factor if unit else None for unit in pressure_units], pl.Float64),
+    ]
+    for field in kind.fields:
+        if len(field.dimensions) > 1:
+            columns.append(_unit_names(f"{field.column}_unit", [run.units.get(field.column) for run in runs]))
+    return columns
 
 
 def _impossible(field: Field, value: float, run: Run) -> str:
     assert field.limits
     unit = run.units.get(field.column) or Unit("", Dimension.NUMBER, 1.0)
-    shown, low, high = ((each - unit.offset) / unit.factor for each in (value, *field.limits))
-    likely = _LIKELY.get(unit.dimension, "a wrong unit or a misplaced decimal mark?")
+    shown, low, high = ((number - unit.offset) / unit.factor for number in (value, *field.limits))
+    likely = _LIKELY_SLIPS.get(unit.dimension, "a wrong unit or a misplaced decimal mark?")
     return f"{shown:.9g} {unit.name} is not possible, as it must be from {low:.4g} to {high:.4g} {unit.name}: {likely}"
 
 
@@ -101,101 +130,90 @@ def _within_line_pressure(field: Field, value: float, run: Run) -> bool:
     return field.limits == ANY_PRESSURE and field.place is Place.COLUMN and ANY_PRESSURE[0] - line_pa <= value < 0
 
 
+def _fault_at(row: dict[str, Any], run: Run, message: str, field_name: str, code: Code) -> Fault:
+    return replace(run.locate(message, field_name, row.get("line"), row.get("series_column", 0)), code=code)
+
+
 def _validate(kind: Kind, frame: pl.DataFrame, runs: Mapping[int, Run], faults: dict[int, list[Fault]]) -> None:
     for index, column, missing in failures(input_schema(kind, tuple(frame.columns)), frame).iter_rows():
         row, field = frame.row(index, named=True), kind.by_column[column]
         run = runs[row["run"]]
         if not missing and _within_line_pressure(field, row[column], run):
             continue
-        message = "the cell is empty: fill it in" if missing else _impossible(field, row[column], run)
-        fault = run.locate(message, field.name, row.get("line"), row.get("series_column", 0))
-        faults[row["run"]].append(replace(fault, code=Code.INVALID if missing else Code.IMPOSSIBLE_VALUE))
+        if missing:
+            fault = _fault_at(row, run, "the cell is empty: fill it in", field.name, Code.INVALID)
+        else:
+            fault = _fault_at(row, run, _impossible(field, row[column], run), field.name, Code.IMPOSSIBLE_VALUE)
+        faults[row["run"]].append(fault)
+
+
+def _check_rules(
+    rules: list[Rule], frame: pl.DataFrame, runs: Mapping[int, Run], faults: dict[int, list[Fault]]
+) -> None:
+    if not rules or frame.is_empty():
+        return
+    already_broken = set()
+    for index, rule in broken_rules(rules, frame):
+        row = frame.row(index, named=True)
+        number = row["run"]
+        if rule.once and (number, id(rule)) in already_broken:
+            continue
+        already_broken.add((number, id(rule)))
+        faults[number].append(_fault_at(row, runs[number], rule.message.format(**row), rule.field, rule.code))
+
+
+def _columns_read(rules: list[Rule]) -> set[str]:
+    return {"run"}.union(*(rule.broken.meta.root_names() for rule in rules))
 
 
 def _apply_rules(kind: Kind, batch: Batch, runs: Mapping[int, Run], faults: dict[int, list[Fault]]) -> None:
     """A rule that speaks only of keys is checked once for each run, and any other in each row."""
-    keys, rows = batch.runs, batch.rows
-    named = [(rule, {"run", *rule.broken.meta.root_names()}) for rule in RULES[kind.name]]
-    for of_keys in (True, False):
-        own = [(rule, columns) for rule, columns in named if (columns <= set(keys.columns)) == of_keys]
-        frame = keys if of_keys else rows
-        if not (own and len(frame)):
-            continue
-        needed = {"run", "line", "series_column"}.union(*(columns for _, columns in own))
-        frame = frame.select(needed & set(frame.columns))
-        if beside := (needed & set(keys.columns)) - set(frame.columns):
-            frame = frame.join(keys.select("run", *beside), on="run", how="left", maintain_order="left")
-        told = set()
-        for index, rule in broken_rules([rule for rule, _ in own], frame):
-            row = frame.row(index, named=True)
-            if not (rule.once and (row["run"], id(rule)) in told):
-                told.add((row["run"], id(rule)))
-                place = (rule.field, row.get("line"), row.get("series_column", 0))
-                faults[row["run"]].append(
-                    replace(runs[row["run"]].locate(rule.message.format(**row), *place), code=rule.code)
-                )
+    key_columns, row_columns = set(batch.runs.columns), set(batch.rows.columns)
+    of_keys, of_rows = [], []
+    for rule in RULES[kind.name]:
+        if _columns_read([rule]) <= key_columns:
+            of_keys.append(rule)
+        else:
+            of_rows.append(rule)
+    _check_rules(of_keys, batch.runs.select(_columns_read(of_keys)), runs, faults)
+
+    needed = _columns_read(of_rows) | {"line", "series_column"}
+    rows = batch.rows.select(needed & row_columns)
+    if from_keys := (needed & key_columns) - row_columns:
+        rows = rows.join(batch.runs.select("run", *from_keys), on="run", how="left", maintain_order="left")
+    _check_rules(of_rows, rows, runs, faults)
 
 
 def _complete(frame: pl.DataFrame, fields: list[Field], lab: Lab) -> pl.DataFrame:
-    """Adds the fields that no run gave, as nulls, and a key for each name."""
+    """Adds the fields that no run gave, as nulls, and a key for field name."""
     present = set(frame.columns)
     frame = frame.with_columns(
-        pl.lit(None, each.dtype).alias(each.column) for each in fields if each.column not in present
+        pl.lit(None, field.dtype).alias(field.column) for field in fields if field.column not in present
     )
     return frame.with_columns(
-        pl.col(each.column)
-        .replace({name: instrument_key(name, lab) for name in frame[each.column].drop_nulls().unique()})
-        .alias(f"{each.column}_key")
-        for each in fields
-        if each.type is Type.NAME
+        pl.col(field.column)
+        .replace({name: instrument_key(name, lab) for name in frame[field.column].drop_nulls().unique()})
+        .alias(f"{field.column}_key")
+        for field in fields
+        if field.type is Type.NAME
     )
 
 
-def to_batch(kind: Kind, numbered: Mapping[int, Run], lab: Lab) -> tuple[Batch, dict[int, list[Fault]]]:
-    """Returns the runs that pass their schema, and the faults of the others."""
-    runs = list(numbered.values())
-    given = [kind.by_column[column] for column in sorted(set().union(*(run.keys for run in runs)))]
-    keys = pl.DataFrame(
-        [pl.Series("run", list(numbered), pl.Int32)]
-        + [_series(field, [run.keys.get(field.column) for run in runs]) for field in given]
-    )
-    alike: dict[tuple[Slot, ...], dict[int, Run]] = defaultdict(dict)
-    for number, run in numbered.items():
-        if run.lines:
-            alike[tuple(run.table)][number] = run
-    empty = pl.DataFrame(schema=dict.fromkeys(("run", "line", "series_column"), pl.Int32))
-    rows = pl.concat([empty, *(_rows(kind, slots, group) for slots, group in alike.items())], how="diagonal")
-    rows = rows.sort("run", maintain_order=True) if len(alike) > 1 else rows.rechunk()
-
-    either = [field.column for field in given if field.place is Place.EITHER]
-    beside = rows.select("run").join(keys.select("run", *either), on="run", how="left", maintain_order="left")
-    rows = rows.with_columns(
-        rows[column].fill_null(beside[column]) if column in rows.columns else beside[column] for column in either
-    )
-    keys = keys.drop(either)
+def to_batch(kind: Kind, runs: Mapping[int, Run], lab: Lab) -> tuple[Batch, dict[int, list[Fault]]]:
+    """Takes runs by their number. Returns those that pass their schema and rules, and the faults of the others."""
+    keys, rows = _move_keys_to_rows(kind, _keys_frame(kind, runs), _rows_frame(kind, runs))
     faults: dict[int, list[Fault]] = defaultdict(list)
-    for frame in (keys, rows):
-        _validate(kind, frame, numbered, faults)
+    _validate(kind, keys, runs, faults)
+    _validate(kind, rows, runs, faults)
 
-    units = [pressure_unit(run) for run in runs]
-    keys = keys.with_columns(
-        pl.Series("pressure_unit", [unit and unit.name for unit in units], pl.String),
-        pl.Series("pressure_unit_pa", [unit and unit.factor for unit in units], pl.Float64),
-        *(
-            pl.Series(
-                f"{field.column}_unit", [(unit := run.units.get(field.column)) and unit.name for run in runs], pl.String
-            )
-            for field in kind.fields
-            if len(field.dimensions) > 1
-        ),
-    )
+    keys = keys.with_columns(_unit_columns(kind, list(runs.values())))
+    sheet_results = [(number, *result) for number, run in runs.items() for result in run.sheet_results]
+    pieces = [(number, *piece) for number, run in runs.items() for piece in run.tolerance]
     batch = Batch(
-        _complete(keys, [each for each in kind.fields if each.place is Place.KEY], lab),
-        _complete(rows, [each for each in kind.fields if each.place is not Place.KEY], lab),
-        pl.DataFrame(
-            [(number, *each) for number, run in numbered.items() for each in run.claims], CLAIMS, orient="row"
-        ),
-        pl.DataFrame([(n, *each) for n, run in numbered.items() for each in run.tolerance], PIECES, orient="row"),
+        runs=_complete(keys, [field for field in kind.fields if field.place is Place.KEY], lab),
+        rows=_complete(rows, [field for field in kind.fields if field.place is not Place.KEY], lab),
+        sheet_results=pl.DataFrame(sheet_results, SHEET_RESULTS, orient="row"),
+        tolerances=pl.DataFrame(pieces, PIECES, orient="row"),
     )
-    _apply_rules(kind, batch, numbered, faults)
-    return batch.only(numbered.keys() - faults.keys()), faults
+    _apply_rules(kind, batch, runs, faults)
+    return batch.only(runs.keys() - faults.keys()), faults

@@ -11,7 +11,15 @@ AREA = re.compile(
 )
 Text = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(value, int | float) else value)]
 Texts = Annotated[list[Text], BeforeValidator(lambda value: value if isinstance(value, list) else [value])]
-Doubtful = Literal["refuse", "ignore", "read"]
+Doubtful = Literal["refuse", "ignore", "read"]  # what to do with a cell that is hidden or struck through
+
+
+def column_number(letters: str) -> int:
+    """Column A is 1, and AA is 27."""
+    number = 0
+    for letter in letters:
+        number = 26 * number + ord(letter) - ord("A") + 1
+    return number
 
 
 def _cells(places: list[str]) -> list[str]:
@@ -29,14 +37,13 @@ class FormTable(BaseModel):
     direction: str = Field(default="", description="`up` or `down`, if all of its rows go one way")
 
     @model_validator(mode="after")
-    def _fits(self) -> Self:
-        if not (found := re.fullmatch(r"([A-Z]{1,2})[1-9][0-9]{0,5}:([A-Z]{1,2})(?:[1-9][0-9]{0,5})?", self.cells)):
+    def _has_a_heading_for_each_column(self) -> Self:
+        match = re.fullmatch(r"([A-Z]{1,2})[1-9][0-9]{0,5}:([A-Z]{1,2})(?:[1-9][0-9]{0,5})?", self.cells)
+        if not match:
             raise ValueError('write the table\'s cells as "A16:E21", or as "A16:E"')
-        first, last = (
-            sum((ord(letter) - 64) * 26**power for power, letter in enumerate(each[::-1])) for each in found.groups()
-        )
-        if last - first + 1 != len(self.columns):
-            raise ValueError(f"{self.cells} has {last - first + 1} columns, but {len(self.columns)} are named")
+        width = column_number(match[2]) - column_number(match[1]) + 1
+        if width != len(self.columns):
+            raise ValueError(f"{self.cells} has {width} columns, but {len(self.columns)} are named")
         return self
 
 

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from schemas.errors import Fault
+from schemas.errors import BadValueError, Fault
+from schemas.findings.finding import StoredFinding
 from schemas.settings import Lab
 from schemas.tables import Table
 from schemas.tolerances import Piece
@@ -19,7 +20,7 @@ Slot = tuple[str, int]  # a frame's column, and the series that the heading name
 PART = "\n"  # in the name of a run's sheet, before the condition that tells two runs of one sheet apart
 
 
-class Claim(NamedTuple):
+class SheetResult(NamedTuple):
     """A sheet has worked out this result for itself."""
 
     line: int
@@ -30,18 +31,35 @@ class Claim(NamedTuple):
     direction: str | None
     cycle: int
     value: float
-    rounding: float
-    basis: str
+    rounding: float  # half a unit of its last digit
+    basis: str  # "span", "reading", "span or reading", or its dimension's SI unit
     ours: float | None = None  # if the reader could work it out
 
 
-CLAIMS = pl.Schema(
-    zip(
-        ("run", *Claim._fields),
-        (*[pl.Int32] * 3, *[pl.String] * 4, pl.Int32, pl.Float64, pl.Float64, pl.String, pl.Float64),
-        strict=True,
-    )
+SHEET_RESULTS = pl.Schema(
+    {
+        "run": pl.Int32,
+        "line": pl.Int32,
+        "column_number": pl.Int32,
+        "heading": pl.String,
+        "written": pl.String,
+        "quantity": pl.String,
+        "direction": pl.String,
+        "cycle": pl.Int32,
+        "value": pl.Float64,
+        "rounding": pl.Float64,
+        "basis": pl.String,
+        "ours": pl.Float64,
+    }
 )
+
+
+class Written(NamedTuple):
+    """A key as the record keeps it."""
+
+    key: str
+    text: str
+    origin: str = "file"  # or "lab.toml" or "instruments.csv"
 
 
 @dataclass(slots=True)
@@ -53,13 +71,13 @@ class Run:
     keys: dict[str, Any] = field(default_factory=dict)
     table: dict[Slot, Sequence[Any]] = field(default_factory=dict)  # None for an empty cell
     units: dict[str, Unit] = field(default_factory=dict)  # as written, by column
-    written: list[tuple[str, str, str]] = field(default_factory=list)  # key, text, origin
-    findings: list[tuple[str, str]] = field(default_factory=list)  # code, message
+    written: list[Written] = field(default_factory=list)
+    findings: list[StoredFinding] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)  # of the table's rows
     key_places: dict[str, tuple[int, int]] = field(default_factory=dict)  # line and column, by field name
     headings: dict[tuple[str, int], tuple[int, str]] = field(default_factory=dict)  # (field name, series): column, text
     heading_line: int | None = None
-    claims: list[Claim] = field(default_factory=list)
+    sheet_results: list[SheetResult] = field(default_factory=list)
     tolerance: list[Piece] = field(default_factory=list)  # unless the permissible error is one sum of terms
     run_id: str = ""
     readings_id: str = ""
@@ -74,18 +92,35 @@ class Run:
     @property
     def run_date(self) -> date:
         """The date of a history is that of its latest row."""
-        by_row = ("date", 0) in self.table
-        latest: date = max(filter(None, self.values("date")), default=date.min) if by_row else self.keys["date"]
-        return latest
+        days: list[date] = self.values("date") if ("date", 0) in self.table else [self.keys["date"]]
+        return max(filter(None, days), default=date.min)
+
+    @property
+    def sheet_name(self) -> str:
+        """The name of its sheet in the workbook, without what tells two runs of that sheet apart."""
+        return self.sheet.partition(PART)[0]
+
+    def states(self, name: str) -> bool:
+        """Tells whether the file itself gives this field, as a key or as a column."""
+        return name in self.key_places or (name, 0) in self.headings
+
+    def note_unit(self, column: str, unit: Unit) -> None:
+        """Keeps the first unit that a field is written in. Raises BadValueError for one of another dimension."""
+        first = self.units.setdefault(column, unit)
+        if first.dimension is not unit.dimension:
+            raise BadValueError(f"{unit.name} does not go with {first.name} elsewhere: use one unit")
 
     def locate(self, message: str, name: str, line: int | None = None, series: int = 0) -> Fault:
         """A fault at the place where the file gives the field `name`, or where it should."""
-        heading = self.headings.get((name, series)) or self.headings.get((name, 0))
-        if heading:
-            shown = heading[1] if (name, series) in self.headings and series else name
-            return Fault(message, shown, line or self.heading_line, heading[0], self.sheet)
+        if series and (name, series) in self.headings:
+            column, heading = self.headings[name, series]
+            return Fault(message, heading, line or self.heading_line, column, self.sheet)
+        if (name, 0) in self.headings:
+            column, _ = self.headings[name, 0]
+            return Fault(message, name, line or self.heading_line, column, self.sheet)
         if name in self.key_places:
-            return Fault(message, name, *self.key_places[name], self.sheet)
+            key_line, column = self.key_places[name]
+            return Fault(message, name, key_line, column, self.sheet)
         return Fault(message, name, line, None, self.sheet)
 
 
@@ -139,8 +174,12 @@ class Batch(NamedTuple):
 
     runs: pl.DataFrame
     rows: pl.DataFrame
-    claims: pl.DataFrame
+    sheet_results: pl.DataFrame
     tolerances: pl.DataFrame
+
+    @property
+    def claims(self) -> pl.DataFrame:
+        return self.sheet_results
 
     def only(self, numbers: Collection[int]) -> "Batch":
         if len(numbers) == len(self.runs):
@@ -161,8 +200,8 @@ class Context(NamedTuple):
 
     def only(self, keys: Collection[str]) -> "Context":
         """Keeps the certificates and the history of these instruments alone."""
-        own = pl.col("instrument_key").is_in(list(keys))
-        return self._replace(certificates=self.certificates.filter(own), history=self.history.filter(own))
+        is_wanted = pl.col("instrument_key").is_in(list(keys))
+        return self._replace(certificates=self.certificates.filter(is_wanted), history=self.history.filter(is_wanted))
 
 
 Results = dict[Table, pl.DataFrame]
@@ -177,10 +216,10 @@ class Outcome(NamedTuple):
     def from_number(self, first: int) -> "Outcome":
         """Returns the same outcome with its runs numbered from `first`."""
         tables = {name: rows.with_columns(pl.col("run") + first) for name, rows in self.tables.items()}
-        return Outcome(tables, {number + first: own for number, own in self.faults.items()})
+        return Outcome(tables, {number + first: faults for number, faults in self.faults.items()})
 
     @classmethod
     def merged(cls, parts: Sequence["Outcome"]) -> "Outcome":
         names = dict.fromkeys(name for part in parts for name in part.tables)
         tables = {name: pl.concat(part.tables[name] for part in parts if name in part.tables) for name in names}
-        return cls(tables, {number: own for part in parts for number, own in part.faults.items()})
+        return cls(tables, {number: faults for part in parts for number, faults in part.faults.items()})

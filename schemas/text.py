@@ -14,7 +14,12 @@ _SIGNED_QUANTITY = re.compile(r"[+-][0-9.]+(e[+-]?[0-9]+)?( [\w/%°]+)?")
 
 def printable(text: str, keep: str = "") -> str:
     """Spells out the characters that would steer a terminal or break XML, but for those in `keep`."""
-    return _CONTROL.sub(lambda found: found[0] if found[0] in keep else ascii(found[0])[1:-1], text)
+
+    def spelt_out(match: re.Match[str]) -> str:
+        character = match[0]
+        return character if character in keep else ascii(character).strip("'")
+
+    return _CONTROL.sub(spelt_out, text)
 
 
 @lru_cache(maxsize=65536)
@@ -27,8 +32,9 @@ def file_stem(name: str) -> str:
 def _spreadsheet_cell(value: object) -> object:
     if not isinstance(value, str):
         return value
-    formula = value.lstrip().startswith(("=", "+", "-", "@")) and not _SIGNED_QUANTITY.fullmatch(value)
-    return "'" * formula + printable(value, keep="\n")
+    text = printable(value, keep="\n")
+    is_formula = value.lstrip().startswith(("=", "+", "-", "@")) and not _SIGNED_QUANTITY.fullmatch(value)
+    return f"'{text}" if is_formula else text
 
 
 def csv_text(rows: Iterable[Sequence[object]]) -> str:
@@ -40,5 +46,7 @@ def csv_text(rows: Iterable[Sequence[object]]) -> str:
 
 def run_file(keys: Mapping[str, object], headings: Sequence[str] = (), rows: Iterable[Sequence[object]] = ()) -> str:
     """A run file's text. Keys without a value are left out."""
-    table = [[], headings, *rows] if headings else []
-    return csv_text([*((key, value) for key, value in keys.items() if value is not None), *table])
+    lines: list[Sequence[object]] = [(key, value) for key, value in keys.items() if value is not None]
+    if headings:
+        lines += [[], headings, *rows]
+    return csv_text(lines)

@@ -29,9 +29,20 @@ class Tolerance(NamedTuple):
 
 
 PIECES = pl.Schema(
-    zip(
-        ("run", *Piece._fields),
-        (pl.Int32, *[pl.Float64] * 7, pl.String, pl.Int32, pl.Float64, pl.Float64, pl.Boolean, pl.Int32),
-        strict=True,
-    )
+    {
+        "run": pl.Int32,
+        "constant": pl.Float64,
+        "relative": pl.Float64,
+        "quadratic": pl.Float64,
+        "of_span": pl.Float64,
+        "of_top": pl.Float64,
+        "digits": pl.Float64,
+        "signal": pl.Float64,
+        "signal_si": pl.String,
+        "part": pl.Int32,
+        "low": pl.Float64,
+        "high": pl.Float64,
+        "in_percent": pl.Boolean,
+        "line": pl.Int32,
+    }
 )

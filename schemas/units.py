@@ -94,6 +94,7 @@ _RECIPROCALS = {
 }
 # The conventional water column (NIST SP 811) has no temperature, and a density of 1000 kg/m³.
 _WATER_DENSITY_KG_M3 = {"4": 999.972, "39.2": 999.972, "60": 999.001, "20": 998.207, "68": 998.207, "conv": 1000.0}
+_STANDARD_GRAVITY_M_S2 = 9.80665
 _WATER_TEMPERATURE = r"[(,]?(?:@|at)?(?:(4|20)(?:°|deg)?c?|(60|68|39\.2)(?:°|deg)?f?|(conv)(?:entional)?)\)?"
 _WATER_COLUMN = re.compile(r'(mm|cm|m|in|ft|")(?:ch(?:es)?)?(?:of)?(?:h2o|water|wc|ws|wg|ca|ce)([(,@a0-9c].*)?')
 
@@ -105,35 +106,40 @@ def _tidy(text: str) -> str:
 
 @cache
 def _table(dimension: Dimension) -> dict[str, tuple[str, str]]:
-    entries = (entry.split("=") for entry in _SPELLINGS[dimension].split("; "))
-    exact = {spelling: (names.split()[0], expression) for names, expression in entries for spelling in names.split()}
-    return {spelling.casefold(): entry for spelling, entry in exact.items()} | exact
+    """Gives the name shown and pint's expression for each spelling, as written and in lower case."""
+    exact = {}
+    for entry in _SPELLINGS[dimension].split("; "):
+        names, expression = entry.split("=")
+        for spelling in names.split():
+            exact[spelling] = (names.split()[0], expression)
+    return {spelling.casefold(): meaning for spelling, meaning in exact.items()} | exact
+
+
+def _with_prefix(prefix: str, rest: str, dimension: Dimension) -> str | None:
+    """Finds the spelling that has just this prefix, and the rest in any case."""
+    for spelling in spellings()[dimension]:
+        if spelling[0] == prefix and spelling[1:].casefold() == rest.casefold():
+            return spelling
+    return None
 
 
 def _looked_up(text: str, dimension: Dimension) -> Unit | None:
     """Case counts only where it tells milli from mega."""
-    table = _table(dimension)
-    mega, milli = (
-        next(
-            (
-                each
-                for each in spellings()[dimension]
-                if each[0] == prefix and each[1:].casefold() == text[1:].casefold()
-            ),
-            None,
-        )
-        for prefix in "Mm"
-    )
+    spelling = text.casefold()
+    mega, milli = _with_prefix("M", text[1:], dimension), _with_prefix("m", text[1:], dimension)
     if mega and milli and text[0] in "Mm":
         if text[0] == "m" and text != milli:
             raise BadValueError(f'"{text}" could be mega or milli: write {mega} or {milli}')
-        return _sized(*table[mega if text[0] == "M" else milli], dimension)
-    entry = table.get(text.casefold())
-    return _sized(*entry, dimension) if entry else None
+        spelling = mega if text[0] == "M" else milli
+    if spelling not in _table(dimension):
+        return None
+    name, expression = _table(dimension)[spelling]
+    factor, offset = _sizes()[expression]
+    return Unit(name, dimension, factor, offset)
 
 
 def unit_names(*dimensions: Dimension) -> list[str]:
-    return sorted({name for each in dimensions for name, _ in _table(each).values()})
+    return sorted({name for dimension in dimensions for name, _ in _table(dimension).values()})
 
 
 @cache
@@ -142,23 +148,18 @@ def _sizes() -> dict[str, list[float]]:
     return sizes
 
 
-def _sized(name: str, expression: str, dimension: Dimension) -> Unit:
-    factor, offset = _sizes()[expression]
-    return Unit(name, dimension, factor, offset)
-
-
 def sizes_by_pint() -> str:
-    """The text of SIZES_FILE: the factor and offset of each expression."""
+    """The text of SIZES_FILE: the factor and offset of size expression."""
     import pint
 
     registry: Any = pint.UnitRegistry()
     lines = []
-    expressions = {expression: each for each in _SPELLINGS for _, expression in _table(each).values()}
+    expressions = {expression: dimension for dimension in _SPELLINGS for _, expression in _table(dimension).values()}
     for expression, dimension in expressions.items():
         target = "dimensionless" if dimension.si == "1" else re.sub(r"(\d)$", r"**\1", dimension.si)
         zero, one = (registry.Quantity(value, expression).to(target).magnitude for value in (0.0, 1.0))
         # Rounding sheds the float noise of pint's chain of factors, so that 1 bar is exactly 100000 Pa.
-        lines.append(f'"{expression}": {[float(f"{each:.13g}") for each in (one - zero, zero)]}')
+        lines.append(f'"{expression}": {[float(f"{size:.13g}") for size in (one - zero, zero)]}')
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
@@ -170,24 +171,37 @@ def _water_column(height: str, temperature: str | None) -> Unit:
             "60 degF or conventional) to the file, or water_column_temperature to lab.toml"
         )
     metres = parse_unit(height, (Dimension.LENGTH,)).factor
-    return Unit(
-        f"{height}H2O", Dimension.PRESSURE, metres * _WATER_DENSITY_KG_M3[stated[stated.lastindex or 0]] * 9.80665
-    )
+    density_kg_m3 = _WATER_DENSITY_KG_M3[next(filter(None, stated.groups()))]
+    return Unit(f"{height}H2O", Dimension.PRESSURE, metres * density_kg_m3 * _STANDARD_GRAVITY_M_S2)
 
 
 def _pressure(text: str, water: str | None) -> Unit | None:
-    if (column := _WATER_COLUMN.fullmatch(text.casefold())) and (
-        not column[2] or (re.search("[0-9]|conv", column[2]) and column[2][-1] not in "agd")
-    ):
-        return _water_column(column[1].replace('"', "in"), column[2] or water)
-    if unit := _looked_up(
-        re.sub(r"(?i)^(inhg)[(,]?(?:@|at)?([0-9]+)(?:°|deg)?([cf])\)?$", r"\1@\2\3", text), Dimension.PRESSURE
-    ):
+    if column := _WATER_COLUMN.fullmatch(text.casefold()):
+        height, suffix = column.groups()
+        is_a_temperature = suffix and re.search("[0-9]|conv", suffix) and not suffix.endswith(("a", "g", "d"))
+        if is_a_temperature or not suffix:
+            return _water_column(height.replace('"', "in"), suffix or water)
+    spelling = re.sub(r"(?i)^(inhg)[(,]?(?:@|at)?([0-9]+)(?:°|deg)?([cf])\)?$", r"\1@\2\3", text)  # as in inHg@60F
+    if unit := _looked_up(spelling, Dimension.PRESSURE):
         return unit
-    marked = re.fullmatch(r"(.{2,12}?)\(?(abs|a|g|d)\)?", text, re.IGNORECASE)
-    if marked and (unit := _pressure(marked[1], water)):
-        return unit._replace(mode={"a": "absolute", "g": "gauge"}.get(marked[2][0].lower()))
+    with_mode = re.fullmatch(r"(.{2,12}?)\(?(abs|a|g|d)\)?", text, re.IGNORECASE)
+    if with_mode and (unit := _pressure(with_mode[1], water)):
+        return unit._replace(mode={"abs": "absolute", "a": "absolute", "g": "gauge"}.get(with_mode[2].casefold()))
     return None
+
+
+def _reciprocal(text: str, dimension: Dimension, water: str | None) -> Unit | None:
+    """Reads such as 1/K, ppm/MPa, per bar or MPa-1."""
+    base, power = _RECIPROCALS[dimension]
+    match = re.fullmatch(rf"(?:(1|ppm|)/|per)(.+){power}|(.+)-{power or 1}", text, re.IGNORECASE)
+    if not match:
+        return None
+    numerator, denominator = match[1] or "", match[2] or match[3]
+    unit = _find(denominator, base, water)
+    if not unit:
+        return None
+    scale = 1e-6 if numerator.lower() == "ppm" else 1.0
+    return Unit(f"1/{unit.name}{power}", dimension, scale / unit.factor ** int(power or 1))
 
 
 def _find(text: str, dimension: Dimension, water: str | None) -> Unit | None:
@@ -196,12 +210,7 @@ def _find(text: str, dimension: Dimension, water: str | None) -> Unit | None:
     if dimension is Dimension.NUMBER:
         return Unit("", dimension, 1.0) if text in ("", "1", "-") else None
     if dimension in _RECIPROCALS:
-        base, power = _RECIPROCALS[dimension]
-        per = re.fullmatch(rf"(?:(1|ppm|)/|per)(.+){power}|(.+)-{power or 1}", text, re.IGNORECASE)
-        if not (per and (unit := _find(per[2] or per[3], base, water))):
-            return None
-        scale = 1e-6 if (per[1] or "").lower() == "ppm" else 1.0
-        return Unit(f"1/{unit.name}{power}", dimension, scale / unit.factor ** int(power or 1))
+        return _reciprocal(text, dimension, water)
     return _looked_up(text, dimension)
 
 
@@ -219,10 +228,11 @@ def parse_unit(text: str, dimensions: tuple[Dimension, ...], water: str | None =
     examples = ", ".join(list(names)[:8])
     if not tidy:
         raise BadValueError(f"the unit is missing: add a unit of {wanted.label} ({examples})")
-    other = next((dimension for dimension in Dimension if _find(tidy, dimension, "20")), None)
-    what = f"is a unit of {other.label}" if other else "is not a unit that crossfloat knows"
-    own = "" if other else ", or map it under [units] in lab.toml"
-    raise BadValueError(f'"{text}" {what}: use a unit of {wanted.label} ({examples}){own}')
+    advice = f"use a unit of {wanted.label} ({examples})"
+    for dimension in Dimension:
+        if _find(tidy, dimension, "20"):
+            raise BadValueError(f'"{text}" is a unit of {dimension.label}: {advice}')
+    raise BadValueError(f'"{text}" is not a unit that crossfloat knows: {advice}, or map it under [units] in lab.toml')
 
 
 def parse_signal_per_pressure(text: str, water: str | None = None) -> tuple[Unit, Unit]:

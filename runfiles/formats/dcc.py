@@ -1,63 +1,36 @@
-"""A Digital Calibration Certificate (schema 2 or 3) as sheets of the kind `certificate`, for the one parser to read."""
+"""A Digital Calibration Certificate (schema 2 or 3) as grids of the kind `certificate`, for the one parser to read."""
 
-import math
 import re
 from collections import defaultdict
-from collections.abc import Iterator
-from typing import NamedTuple, NoReturn
+from typing import NoReturn
 from xml.etree.ElementTree import Element, ParseError, TreeBuilder, XMLParser
 
-from runfiles.formats.dsi import Value, values_of
-from runfiles.formats.grid import Sheet, Stored, UnreadableError
-from runfiles.layout.forms import form_of, lab_for
-from runfiles.text.labels import mapped
+from runfiles.formats.dcc_results import (
+    WEIGHT_HEADINGS,
+    Keys,
+    Result,
+    ValuesByRole,
+    gauge_table,
+    keys_of,
+    names_of,
+    read_result,
+    ref_types_of,
+    weight_rows,
+)
+from runfiles.formats.grid import Grid, UnreadableError
+from runfiles.formats.recognition import form_of, lab_for
 from schemas import ref_types
-from schemas.errors import BadValueError
 from schemas.fields import fold, name_key
 from schemas.forms import Form
 from schemas.settings import Lab
 
-SNIFFED = 16_000  # bytes in which the root element must begin
+SNIFFED_BYTES = 16_000  # in which the root element must begin
 _ROOT = re.compile(
     rb"(?:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*(?:\[.*?\])?\s*>)*+<(?:[\w.-]+:)?digitalCalibrationCertificate\b",
     re.S,
 )
-# The roles that a quantity can have, by the last part of its refType. A form description gives them by name.
-_KEYS = {
-    "effectiveArea": "effective area",
-    "distortionCoefficient": "distortion coefficient",
-    "secondDistortionCoefficient": "second distortion coefficient",
-    "dividingRatio": "dividing ratio",
-    "tare": "tare pressure",
-    "tareForUse": "tare pressure",
-    "thermalExpansion": "thermal expansion",
-    "referenceTemperature": "reference temperature",
-    "circumference": "circumference",
-    "submergedVolume": "submerged volume",
-    "surfaceTension": "surface tension",
-    "validityRangeMin": "range low",
-    "validityRangeMax": "range high",
-    "absoluteModeUncertainty": "absolute mode uncertainty",
-}
-_ROLES = _KEYS | {
-    "referenceValue": "reference pressure",
-    "measuredValue": "reading",
-    "measurementError": "deviation",
-    "mass": "mass",
-    "trueMass": "mass",
-    "conventionalMass": "conventional mass",
-    "density": "density",
-    **{
-        name: name
-        for name in ("volume", "repeatabilityConstant", "repeatabilityRelative", "tareIncludesSurfaceTension")
-    },
-}
-_BY_HOLDER = ("measurementValue", "measuredValue", "referencedValue")  # what these are, the element around them says
-_NO_GAUGE = {"equilibria", "generatedPressures", "comparison", "measuredOutput"}
-_DIRECTIONS = {"increasingPressure": " up", "decreasingPressure": " down"}
-_BEFORE, _AFTER = ("asFound", "beforeAdjustment", "beforeRepair"), ("asLeft", "afterAdjustment", "afterRepair")
-Keys = dict[str, str | None]
-Found = dict[str, list[Value]]  # by role
+_AS_FOUND = ("asFound", "beforeAdjustment", "beforeRepair")
+_AS_LEFT = ("asLeft", "afterAdjustment", "afterRepair")
 
 
 class _Builder(TreeBuilder):
@@ -65,244 +38,151 @@ class _Builder(TreeBuilder):
         raise UnreadableError("it has a DOCTYPE, which no DCC needs, and its entities are never resolved: remove it")
 
 
-class _Result(NamedTuple):
-    element: Element
-    found: Found
-
-
 def is_dcc(data: bytes) -> bool:
-    start = data[:SNIFFED].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
+    start = data[:SNIFFED_BYTES].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
     return bool(_ROOT.match(start))
 
 
-def _types(*elements: Element) -> list[str]:
-    return [each.rpartition("_")[2] for element in elements for each in element.get("refType", "").split()]
-
-
-def _names(element: Element | None, tag: str = "name") -> list[str]:
-    """English comes first."""
-    contents = [] if element is None else element.findall(f"{{*}}{tag}/{{*}}content")
-    return [
-        " ".join(each.text.split()) for each in sorted(contents, key=lambda each: each.get("lang") != "en") if each.text
-    ]
-
-
-def _quantities(element: Element, holder: Element, names: list[str]) -> Iterator[tuple[Element, Element, list[str]]]:
-    """Yields each quantity, the nearest element around it that has a refType, and its own names or its list's."""
-    for child in element:
-        if child.tag.endswith("}quantity"):
-            yield child, holder, _names(child) or names
-        elif not child.tag.endswith(("influenceConditions", "measuringEquipments")):
-            yield from _quantities(child, child if child.get("refType") else holder, _names(child) or names)
-
-
-def _read_result(result: Element, lab: Lab, seen: dict[str, None]) -> Found:
-    found: Found = defaultdict(list)
-    for quantity, holder, names in _quantities(result, result, _names(result)):
-        try:
-            values = values_of(quantity)
-        except BadValueError as error:
-            raise UnreadableError(f'the quantity "{next(iter(names), "")}" cannot be read: {error}') from None
-        own, outer = _types(quantity), _types(holder)
-        types = [*(each for each in outer if each in _ROLES and set(own) & set(_BY_HOLDER)), *own]
-        tagged = next((_ROLES[each] for each in types if each in _ROLES), None)
-        role = next(filter(None, (mapped(each, lab) for each in names)), None) or tagged
-        seen |= {f'"{names[0]}" [{each.unit or 1}]': None for each in values[:1] if names}
-        if role and values and _NO_GAUGE.isdisjoint(_types(result, quantity)):
-            found[role] += values
-    return found
-
-
-def _cell(value: float | None) -> str:
-    return "" if value is None else Stored(f"{value:.15g}")
-
-
-def _stated(value: Value, times: float = 1.0) -> str:
-    """Gives its uncertainty, with its own coverage factor."""
-    unit = "Pa" if times != 1 else value.unit.replace("degC", "K")
-    return "" if value.uncertainty is None else f"{value.uncertainty * abs(times):.6e} {unit} (k={value.factor:g})"
-
-
-def _keys(found: Found) -> Keys:
-    keys: Keys = {}
-    for role in (each for each in _KEYS.values() if each in found):
-        value = found[role][-1]
-        keys[role] = f"{value.value:.14e} {value.unit}"
-        keys[f"{role} uncertainty"] = None if role.startswith(("range", "reference")) else _stated(value)
-    terms = zip(
-        (found.get(f"repeatability{part}", ()) for part in ("Constant", "Relative")), ("Pa", "* p"), strict=True
-    )
-    if scatter := [f"{each.value:.6e} {unit}" for values, unit in terms for each in values]:
-        keys["repeatability"] = " + ".join(scatter) + " (k=1)"
-    for each in found.get("tareIncludesSurfaceTension", ()):
-        keys["tare includes surface tension"] = "yes" if each.value else "no"
-    return keys
-
-
-def _deviations(found: Found) -> list[tuple[float, float, str]]:
-    """Gives each pressure with its deviation and that one's uncertainty. A deviation without a unit is relative."""
-    references = found.get("reference pressure", [])
-    role = next((each for each in ("deviation", "correction", "reading") if each in found), None)
-    if not role or {each.unit for each in references} != {"Pa"} or {each.unit for each in found[role]} - {"Pa", ""}:
-        return []
-    if len(found[role]) != len(references):
-        raise UnreadableError(f"there are {len(references)} reference pressures, and {len(found[role])} of the {role}")
-    rows = []
-    for reference, own in zip(references, found[role], strict=True):
-        if role == "reading":
-            parts = [each.uncertainty / each.factor for each in (reference, own) if each.uncertainty is not None]
-            own = Value(own.value - reference.value, own.unit, math.hypot(*parts) if parts else None, 1.0)
-        times = 1.0 if own.unit or role == "reading" else reference.value
-        rows.append(
-            (
-                reference.value,
-                own.value * times * (-1 if role == "correction" else 1),
-                _stated(own._replace(unit="Pa"), times),
-            )
-        )
-    return rows
-
-
-def _gauge(results: list[_Result]) -> list[list[str]]:
-    by_direction: dict[str, list[tuple[float, float, str]]] = defaultdict(list)
-    if any("measuredOutput" in _types(*each.element.iter()) for each in results):
-        return []
-    for element, found in results:
-        by_direction[next((_DIRECTIONS[each] for each in _types(element) if each in _DIRECTIONS), "")] += _deviations(
-            found
-        )
-    rows = by_direction[""] or (by_direction[" up"] if not by_direction[" down"] else [])
-    table = [[_cell(pressure), _cell(deviation), uncertainty] for pressure, deviation, uncertainty in rows]
-    return [["reference pressure [Pa]", "deviation [Pa]", "uncertainty"], *table] if table else []
-
-
-def _weights(results: list[_Result], name: str) -> tuple[str, list[list[str]]]:
-    """Returns the mass basis and a row for each weight. The true mass counts where its density is given too."""
-    by_weight: dict[str, Found] = defaultdict(dict)
-    for element, found in results:
-        named = (_names(each, "noQuantity") for each in element.iter() if "weightName" in _types(each))
-        by_weight[next(named, [name])[0]] |= found
-    basis, rows = "", []
-    for weight, found in by_weight.items():
-        dense = "density" in found or "volume" in found
-        role = "mass" if "mass" in found and (dense or "conventional mass" not in found) else "conventional mass"
-        if role not in found or len(found[role]) != 1 or (mass := found[role][0]).unit != "kg":
-            continue
-        density = found.get("density", [None])[0]
-        if not density and (volume := found.get("volume", [None])[0]) and volume.unit == "m3" and volume.value:
-            size = mass.value / volume.value
-            density = Value(
-                size, "kg/m3", volume.uncertainty and size * volume.uncertainty / volume.value, volume.factor
-            )
-        of_density = [f"{density.value:.10e} {density.unit}", _stated(density)] if density else ["", ""]
-        rows.append([weight, _cell(mass.value), _stated(mass), *of_density])
-        basis = "true" if role == "mass" else "conventional"
-    return basis, rows
-
-
 def _identifiers(item: Element | None) -> list[str]:
-    listed = [] if item is None else item.findall("{*}identifications/{*}identification")
-    ours_first = sorted(listed, key=lambda each: each.get("refType") != ref_types.own("instrument"))
-    return [*filter(None, ((each.findtext("{*}value") or "").strip() for each in ours_first)), *_names(item)]
+    """Lists an item's identifications, with crossfloat's first, and then its names."""
+    if item is None:
+        return []
+    entries = item.findall("{*}identifications/{*}identification")
+    entries.sort(key=lambda entry: entry.get("refType") != ref_types.own("instrument"))
+    values = [(entry.findtext("{*}value") or "").strip() for entry in entries]
+    return [value for value in values if value] + names_of(item)
 
 
-def _administrative(root: Element, lab: Lab) -> Keys:
-    """The instrument is the one that the register knows by any of the item's names or by its serial number."""
-    items = root.find(".//{*}items")
-    item = root.find(".//{*}items/{*}item")
-    several = len(root.findall(".//{*}items/{*}item")) > 1
-    names = (_identifiers(items) if several else []) + _identifiers(item)
-    serials = {name_key(each.serial): key for key, each in lab.instruments.items() if each.serial}
-    keys = (
-        lab.aliases.get(key) or (key if key in lab.instruments else serials.get(key)) for key in map(name_key, names)
-    )
-    known = next((lab.instruments[key].instrument for key in keys if key), None)
-    draft = any("draft" in _types(each) for each in root.iterfind(".//{*}statement"))
+def _instrument(root: Element, lab: Lab) -> str | None:
+    """Gives the instrument that the register knows by any of the item's names or by its serial number."""
+    names = _identifiers(root.find(".//{*}items/{*}item"))
+    if len(root.findall(".//{*}items/{*}item")) > 1:
+        names = _identifiers(root.find(".//{*}items")) + names
+    key_by_serial = {name_key(entry.serial): key for key, entry in lab.instruments.items() if entry.serial}
+    for name in map(name_key, names):
+        for key in (lab.aliases.get(name), name, key_by_serial.get(name)):
+            if key and key in lab.instruments:
+                return lab.instruments[key].instrument
+    return next(iter(names), None)
+
+
+def _administrative_keys(root: Element, lab: Lab) -> Keys:
+    number = (root.findtext(".//{*}uniqueIdentifier") or "").strip()
+    if "draft" in ref_types_of(*root.iterfind(".//{*}statement")):
+        number += " (draft)"
     return {
         "kind": "certificate",
-        "instrument": known or next(iter(names), None),
+        "instrument": _instrument(root, lab),
         "date": (root.findtext(".//{*}endPerformanceDate") or "").strip()[:10],
-        "certificate number": (root.findtext(".//{*}uniqueIdentifier") or "").strip() + " (draft)" * draft,
-        "issued by": next(iter(_names(root.find(".//{*}calibrationLaboratory/{*}contact"))), None),
+        "certificate number": number,
+        "issued by": next(iter(names_of(root.find(".//{*}calibrationLaboratory/{*}contact"))), None),
     }
 
 
 def _condition(measurement: Element) -> str:
-    said = {*_types(measurement), *(each.text for each in measurement.iterfind(".//{*}status"))}
-    return "as found" if said.intersection(_BEFORE) else "as left" if said.intersection(_AFTER) else ""
+    words = {*ref_types_of(measurement), *(status.text for status in measurement.iterfind(".//{*}status"))}
+    if words.intersection(_AS_FOUND):
+        return "as found"
+    if words.intersection(_AS_LEFT):
+        return "as left"
+    return ""
 
 
-def _sheet(root: Element, measurements: list[Element], lab: Lab, seen: dict[str, None]) -> Sheet | None:
-    items = {each.get("id"): each for each in root.iterfind(".//{*}items/{*}item")}
-    found: Found = {}
-    basis, weights, everything = "", list[list[str]](), list[_Result]()
-    for measurement in measurements:
-        results = [
-            _Result(each, _read_result(each, lab, seen)) for each in measurement.iterfind("{*}results/{*}result")
-        ]
-        for element, own in results:  # a weight's volume may stand beside its results
-            found |= own
-            if "mass" in own or "conventional mass" in own:
-                for beside in (
-                    *measurement.iterfind("{*}measurementMetaData"),
-                    *element.iterfind(".//{*}measurementMetaData"),
-                ):
-                    own |= {
-                        role: each
-                        for role, each in _read_result(beside, lab, {}).items()
-                        if role in ("volume", "density")
-                    }
-        item = items.get(measurement.get("refId"), next(iter(items.values()), None))
-        own_basis, rows = _weights(results, next(iter(_identifiers(item)), "1"))
-        if basis and own_basis not in ("", basis):
+def _pressure_mode(measurement: Element) -> str | None:
+    for quantity in measurement.iterfind(".//{*}quantity"):
+        if "pressureMode" in ref_types_of(quantity):
+            return quantity.findtext("{*}charsXMLList")
+    return None
+
+
+def _add_volume_and_density(result: Result, measurement: Element, lab: Lab) -> None:
+    """A weight's volume or density may stand beside its results."""
+    beside = [*measurement.iterfind("{*}measurementMetaData"), *result.element.iterfind(".//{*}measurementMetaData")]
+    for element in beside:
+        for role, values in read_result(element, lab).values.items():
+            if role in ("volume", "density"):
+                result.values[role] = values
+
+
+def _read_results(measurement: Element, lab: Lab) -> list[Result]:
+    results = [read_result(element, lab) for element in measurement.iterfind("{*}results/{*}result")]
+    for result in results:
+        if "mass" in result.values or "conventional mass" in result.values:
+            _add_volume_and_density(result, measurement, lab)
+    return results
+
+
+def _weights(root: Element, measurements: dict[Element, list[Result]]) -> tuple[str, list[list[str]]]:
+    """Returns the mass basis and the rows of all weights. One without a name has that of its item."""
+    items = {item.get("id"): item for item in root.iterfind(".//{*}items/{*}item")}
+    first_item = next(iter(items.values()), None)
+    common_basis, all_rows = "", []
+    for measurement, results in measurements.items():
+        item = items.get(measurement.get("refId"), first_item)
+        basis, rows = weight_rows(results, default_name=next(iter(_identifiers(item)), "1"))
+        if common_basis and basis and basis != common_basis:
             raise UnreadableError("some weights have a true mass and others a conventional one: enter them by hand")
-        basis, weights, everything = basis or own_basis, weights + rows, everything + results
-    keys = _keys(found) | {"condition": _condition(measurements[0]), "mass basis": basis}
-    mode = next(
-        (
-            each.findtext("{*}charsXMLList")
-            for each in measurements[0].iterfind(".//{*}quantity")
-            if "pressureMode" in _types(each)
-        ),
-        None,
-    )
-    keys["calibration mode"] = mode if "effective area" in keys else None
-    headings = ["weight", "mass [kg]", "uncertainty", "density", "density uncertainty"]
-    table = [headings, *weights] if weights else _gauge(everything)
+        common_basis = common_basis or basis
+        all_rows += rows
+    return common_basis, all_rows
+
+
+def _written_out(name: str, keys: Keys, table: list[list[str]], form: Form | None) -> Grid:
+    """Lays a certificate out as a run file. It begins with the texts by which its form is recognised."""
+    constants = set(map(fold, form.constants)) if form else set()
+    rows = [[f"# {text}"] for text in form.recognise] if form else []
+    rows += [[key, text] for key, text in keys.items() if text and fold(key) not in constants]
+    grid = Grid(name)
+    for line, cells in enumerate([*rows, [], *table], 1):
+        grid.add(line, list(cells))
+    return grid
+
+
+def _certificate(root: Element, condition: str, measurements: dict[Element, list[Result]], lab: Lab) -> Grid | None:
+    """Returns None if the results are not those of a gauge, a balance, a divider or weights."""
+    results = [result for of_one in measurements.values() for result in of_one]
+    values: ValuesByRole = {}
+    for result in results:
+        values |= result.values
+    basis, weights = _weights(root, measurements)
+    keys = keys_of(values) | {"condition": condition, "mass basis": basis}
+    if "effective area" in keys:
+        keys["calibration mode"] = _pressure_mode(next(iter(measurements)))
+    table = [WEIGHT_HEADINGS, *weights] if weights else gauge_table(results)
     if not (table or "effective area" in keys or "dividing ratio" in keys):
         return None
-    constants = set(map(fold, lab.form.constants)) if lab.form else set()
-    stated = [
-        [key, text] for key, text in (_administrative(root, lab) | keys).items() if text and fold(key) not in constants
-    ]
-    sheet = Sheet(keys["condition"] or "")
-    for line, cells in enumerate(
-        [*([f"# {each}"] for each in (lab.form.recognise if lab.form else ())), *stated, [], *table], 1
-    ):
-        sheet.add(line, list(cells))
-    return sheet
+    return _written_out(condition, _administrative_keys(root, lab) | keys, table, lab.form)
 
 
-def read_dcc(data: bytes, lab: Lab) -> list[Sheet]:
-    """Gives a sheet for as found and one for as left."""
+def _certificates(root: Element, lab: Lab) -> list[Grid]:
+    texts = [element.text for element in root.iter() if element.text and element.text.strip()]
+    form = form_of(Grid(rows=[(1, texts)]), lab)
+    if isinstance(form, Form):
+        lab = lab_for(form, lab)
+    by_condition: dict[str, list[Element]] = defaultdict(list)
+    for measurement in root.iterfind("{*}measurementResults/{*}measurementResult"):
+        by_condition[_condition(measurement)].append(measurement)
+    grids, quantities = [], []
+    for condition, elements in by_condition.items():
+        measurements = {element: _read_results(element, lab) for element in elements}
+        quantities += [name for results in measurements.values() for result in results for name in result.quantities]
+        if grid := _certificate(root, condition, measurements, lab):
+            grids.append(grid)
+    if not grids or len(grids) < len(by_condition):
+        advice = 'map them under [names] in a form description, to such as "reference pressure" and "deviation"'
+        listed = ", ".join(list(dict.fromkeys(quantities))[:40]) or "none"
+        raise UnreadableError(f"no refType tells a gauge, a balance or a weight. Its quantities are {listed}: {advice}")
+    return grids
+
+
+def read_dcc(data: bytes, lab: Lab) -> list[Grid]:
+    """Gives a grid for as found and one for as left."""
     parser = XMLParser(target=_Builder())
     try:
         parser.feed(data)
-        root = parser.close()
-        texts = Sheet(rows=[(1, [each.text for each in root.iter() if each.text and each.text.strip()])])
-        lab = lab_for(form, lab) if isinstance(form := form_of(texts, lab), Form) else lab
-        by_condition, seen = defaultdict[str, list[Element]](list), dict[str, None]()
-        for measurement in root.iterfind("{*}measurementResults/{*}measurementResult"):
-            by_condition[_condition(measurement)].append(measurement)
-        sheets = [_sheet(root, each, lab, seen) for each in by_condition.values()]
+        return _certificates(parser.close(), lab)
     except ParseError as error:
-        raise UnreadableError(
-            f"this DCC is not well-formed XML ({error}): ask for it again", error.position[0]
-        ) from None
+        line, _ = error.position
+        raise UnreadableError(f"this DCC is not well-formed XML ({error}): ask for it again", line) from None
     except (RecursionError, ValueError, LookupError) as error:
         raise UnreadableError(f"this DCC cannot be read ({type(error).__name__}): ask for it again") from None
-    if not sheets or None in sheets:
-        advice = 'map them under [names] in a form description, to such as "reference pressure" and "deviation"'
-        found = ", ".join(list(seen)[:40]) or "none"
-        raise UnreadableError(f"no refType tells a gauge, a balance or a weight. Its quantities are {found}: {advice}")
-    return [each for each in sheets if each]

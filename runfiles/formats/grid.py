@@ -1,13 +1,14 @@
-"""A sheet as rows of text cells, and the limits on its size."""
+"""A text file or a workbook's sheet as a grid of text cells, and the limits on its size."""
 
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from runfiles.text.numbers import POINT, Style
 from schemas.errors import Fault
+from schemas.forms import column_number
 
 MAX_FILE_BYTES = 20_000_000
 MAX_UNPACKED_BYTES = 100_000_000
@@ -17,6 +18,23 @@ MAX_CELLS = 2_000_000
 MAX_CELL_LENGTH = 10_000
 
 Row = tuple[int, list[str]]  # line number, and cells up to the last one that is not empty
+Position = tuple[int, int]  # a cell's line, from 1, and its index in the row, from 0
+
+
+def cell_at(row: Row, index: int) -> str:
+    _, cells = row
+    return cells[index] if index < len(cells) else ""
+
+
+def filled_cells(row: Row) -> list[tuple[int, str]]:
+    """Gives the index and the text of each cell that is not empty."""
+    _, cells = row
+    return [(index, cell) for index, cell in enumerate(cells) if cell]
+
+
+def texts_in(row: Row) -> list[str]:
+    _, cells = row
+    return [cell for cell in cells if cell]
 
 
 class Stored(str):
@@ -28,33 +46,33 @@ class Stored(str):
 class Measured(Stored):
     """A stored number, followed by the words that its format shows behind it. They may be its unit."""
 
-
-def plain_cell(cell: str, has_a_unit: bool) -> str:
-    """Drops the words of a number format that are no unit, or that stand behind a name."""
-    if has_a_unit or not isinstance(cell, Measured):
-        return cell
-    number = Stored(re.match(r"\S*(?: %)?", cell)[0])  # type: ignore[index]
-    number.decimals = cell.decimals
-    return number
+    def number(self) -> Stored:
+        """Drops the words, but keeps a per cent sign."""
+        digits, _, words = self.partition(" ")
+        number = Stored(f"{digits} %" if words.startswith("%") else digits)
+        number.decimals = self.decimals
+        return number
 
 
 def style_of(cell: str, usual: Style) -> Style:
     return POINT if isinstance(cell, Stored) else usual
 
 
-class Doubt(NamedTuple):
-    """The person who filled in the sheet may not have seen a cell's value, or not have meant it."""
+class Flag(NamedTuple):
+    """The person who filled in the sheet may not have seen this cell's value, or not have meant it."""
 
-    why: str  # hidden, struck or uncalculated
-    standing: str = ""  # the part of its text that is not struck through
+    reason: Literal["hidden", "struck", "uncalculated"]
+    unstruck: str = ""  # the part of its text that is not struck through
 
 
 @lru_cache(maxsize=65536)
-def address(cell: str) -> tuple[int, int]:
+def position_of(address: str) -> Position:
     """Turns "C14" into the line 14 and the index 2."""
-    if not (found := re.fullmatch(r"\$?([A-Z]{1,3})\$?([0-9]{1,7})", cell)):
-        raise ValueError(f'"{cell[:20]}" is no cell')
-    return int(found[2]), sum((ord(letter) - 64) * 26**power for power, letter in enumerate(found[1][::-1])) - 1
+    match = re.fullmatch(r"\$?([A-Z]{1,3})\$?([0-9]{1,7})", address)
+    if not match:
+        raise ValueError(f'"{address[:20]}" is no cell')
+    letters, line = match.groups()
+    return int(line), column_number(letters) - 1
 
 
 class UnreadableError(Exception):
@@ -65,17 +83,16 @@ class UnreadableError(Exception):
 
 
 @dataclass(slots=True)
-class Sheet:
+class Grid:
     name: str = ""  # empty for a text file
     delimiter: str = ""  # empty for a workbook
     rows: list[Row] = field(default_factory=list)
-    open_ended: int | None = None  # the number of cells in a last line that has no line end
+    unended_width: int | None = None  # the number of cells in a last line that has no line end
     guessed_encoding: bool = False
     hidden: bool = False
-    # These two go by a cell's line and index. A merged cell has those of its last corner.
-    merged: dict[tuple[int, int], tuple[int, int]] = field(default_factory=dict)
-    doubts: dict[tuple[int, int], Doubt] = field(default_factory=dict)
-    cells: int = 0
+    merged: dict[Position, Position] = field(default_factory=dict)  # the first corner of each: its last
+    flags: dict[Position, Flag] = field(default_factory=dict)
+    cell_count: int = 0
 
     def add(self, line: int, cells: list[str]) -> None:
         """Keeps a row, if anything is in it, and enforces the limits."""
@@ -83,28 +100,34 @@ class Sheet:
             cells.pop()
         if not cells:
             return
-        self.cells += len(cells)
-        if line > MAX_ROWS or len(cells) > MAX_COLUMNS or self.cells > MAX_CELLS:
+        self.cell_count += len(cells)
+        if line > MAX_ROWS or len(cells) > MAX_COLUMNS or self.cell_count > MAX_CELLS:
             raise self.too_large(line)
         if len("".join(cells)) > MAX_CELL_LENGTH and max(map(len, cells)) > MAX_CELL_LENGTH:
             raise UnreadableError(f"a cell is longer than {MAX_CELL_LENGTH:,} characters: shorten it", line, self.name)
         self.rows.append((line, cells))
 
     def add_sparse(self, line: int, cells: Mapping[int, str]) -> None:
-        if (last := max((index for index, text in cells.items() if text), default=-1)) >= MAX_COLUMNS:
+        """Keeps a row whose cells are given by their index."""
+        last = max((index for index, text in cells.items() if text), default=-1)
+        if last >= MAX_COLUMNS:
             raise self.too_large(line)
         self.add(line, [cells.get(index, "") for index in range(last + 1)])
 
-    def without(self, places: Collection[tuple[int, int]]) -> "Sheet":
+    def without(self, positions: Collection[Position]) -> "Grid":
         """Returns a copy in which these cells are empty, but for any part of them that is not struck through."""
-        lines = {line for line, _ in places}
-        copy = replace(self, rows=[] if lines else self.rows, cells=0 if lines else self.cells)
-        for line, cells in self.rows if lines else ():
-            left = (
-                self.doubts.get((line, index), Doubt("")).standing if (line, index) in places else cell
-                for index, cell in enumerate(cells)
-            )
-            copy.add(line, list(left) if line in lines else cells)
+        changed_lines = {line for line, _ in positions}
+        if not changed_lines:
+            return replace(self)
+        copy = replace(self, rows=[], cell_count=0)
+        for line, cells in self.rows:
+            remaining = list(cells)
+            if line in changed_lines:
+                for index in range(len(cells)):
+                    if (line, index) in positions:
+                        flag = self.flags.get((line, index))
+                        remaining[index] = flag.unstruck if flag else ""
+            copy.add(line, remaining)
         return copy
 
     def too_large(self, line: int | None) -> UnreadableError:

@@ -21,26 +21,32 @@ class _Format(NamedTuple):
 
 
 @lru_cache(maxsize=1024)
-def _understood(number_format: str) -> _Format:
+def _parse_format(number_format: str) -> _Format:
     first = re.match(r'(?:"[^"]*"|\\.|[^;])*', number_format)
     section = first[0] if first else ""
     bare = _NOT_SHOWN.sub("", _LITERAL.sub("", section))
     number = re.search(r"[0#?](?:[#?,0]*)(?:\.([0#?]*))?", bare)
     literals = "".join(quoted or escaped for quoted, escaped in _LITERAL.findall(re.sub(r"_\\?.", "", section)))
     decimals = len(number[1] or "") if number and "e" not in bare.lower() else None
-    return _Format("%" in bare, decimals, len(number_format) if set(number_format) == {"0"} else 0, literals.strip())
+    digits = len(number_format) if set(number_format) == {"0"} else 0
+    return _Format(percent="%" in bare, decimals=decimals, digits=digits, suffix=literals.strip())
 
 
 def cell_text(value: object, number_format: str = "") -> str:
     if isinstance(value, date):
         return value.isoformat()[:10]
+    if value is None:
+        return ""
     if isinstance(value, bool) or not isinstance(value, int | float):
-        return "" if value is None else str(value).strip()
-    shown = _understood(number_format)
+        return str(value).strip()
+    shown = _parse_format(number_format)
     if shown.percent:
         number = f"{Decimal(repr(value)).scaleb(2):f} %"
+    elif float(value).is_integer() and abs(value) < 1e15:
+        number = str(int(value)).zfill(shown.digits)
     else:
-        number = str(int(value)).zfill(shown.digits) if float(value).is_integer() and abs(value) < 1e15 else repr(value)
-    text = Measured(f"{number} {shown.suffix}") if re.search(r"[^\W\d]|%", shown.suffix) else Stored(number)
+        number = repr(value)
+    may_show_a_unit = re.search(r"[^\W\d]|%", shown.suffix)
+    text = Measured(f"{number} {shown.suffix}") if may_show_a_unit else Stored(number)
     text.decimals = shown.decimals
     return text

@@ -5,113 +5,143 @@ import zipfile
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element, iterparse
 
-from runfiles.formats.grid import MAX_CELL_LENGTH, MAX_COLUMNS, MAX_ROWS, Doubt, Sheet
+from runfiles.formats.grid import MAX_CELL_LENGTH, MAX_COLUMNS, MAX_ROWS, Flag, Grid
 from runfiles.formats.number_formats import NO_VALUE, cell_text
 
 _TABLE, _OFFICE, _TEXT, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "text", "style")
 )
 _CELLS = (f"{_TABLE}table-cell", f"{_TABLE}covered-table-cell")
-_SHOWN_NUMBER = re.compile(r"[-+−]?[0-9][0-9 ',.\u00a0]*?(?:[.,]([0-9]+))?\s*(%?)\s*([^\W\d].*|°.*)?")
+_SHOWN_NUMBER = re.compile(
+    r"[-+−]?[0-9][0-9 ',.\u00a0]*?(?:[.,](?P<decimals>[0-9]+))?\s*(?P<percent>%?)\s*(?P<words>[^\W\d].*|°.*)?"
+)
 
 
 def _shown(element: Element, left_out: set[str]) -> str:
     """Returns a paragraph's text, without the spans that have one of these styles."""
-    inner = (
-        (
-            ""
-            if each.get(f"{_TEXT}style-name") in left_out
-            else " "
-            if each.tag == f"{_TEXT}s"
-            else _shown(each, left_out)
-        )
-        + (each.tail or "")
-        for each in element
-    )
-    return (element.text or "") + "".join(inner)
+    texts = [element.text or ""]
+    for child in element:
+        if child.get(f"{_TEXT}style-name") not in left_out:
+            is_space = child.tag == f"{_TEXT}s"
+            texts.append(" " if is_space else _shown(child, left_out))
+        texts.append(child.tail or "")
+    return "".join(texts)
 
 
-def _cell(cell: Element, left_out: set[str]) -> str:
+def _number_format(shown: str, is_percentage: bool) -> str:
+    """Works out a number's format from the text that it is shown as."""
+    if not is_percentage and re.fullmatch(r"0\d+", shown):
+        return "0" * len(shown)
+    percent = "%" if is_percentage else ""
+    number = _SHOWN_NUMBER.fullmatch(shown[:100])
+    if not number or re.match("[eE][-+0-9]", number["words"] or ""):
+        return percent
+    suffix = (number["words"] or "").replace('"', "")
+    if not is_percentage:
+        suffix = number["percent"] + suffix
+    decimals = "0" * len(number["decimals"] or "")
+    return f'0.{decimals}{percent}"{suffix}"'
+
+
+def _text_of(cell: Element, left_out: set[str]) -> str:
     shown = "\n".join(_shown(paragraph, left_out) for paragraph in cell.findall(f"{_TEXT}p")).strip()
-    kind = cell.get(f"{_OFFICE}value-type")
-    if kind == "date":
+    value_type = cell.get(f"{_OFFICE}value-type")
+    if value_type == "date":
         return cell.attrib[f"{_OFFICE}date-value"][:10]
-    if kind not in ("float", "percentage", "currency") or shown.startswith(("#", "Err:")):
-        return NO_VALUE if cell.get(f"{_TABLE}formula") and not (kind or len(cell)) else shown[: MAX_CELL_LENGTH + 1]
-    # The text as shown tells what the number format is.
-    number_format = "%" if kind == "percentage" else "0" * len(shown) if re.fullmatch(r"0\d+", shown) else ""
-    if (
-        not number_format.startswith("0")
-        and (found := _SHOWN_NUMBER.fullmatch(shown[:100]))
-        and not re.match("[eE][-+0-9]", found[3] or "")
-    ):
-        suffix = ("" if number_format else found[2]) + (found[3] or "").replace('"', "")
-        number_format = f'0.{"0" * len(found[1] or "")}{number_format}"{suffix}"'
-    return cell_text(float(cell.attrib[f"{_OFFICE}value"]), number_format)
+    if value_type in ("float", "percentage", "currency") and not shown.startswith(("#", "Err:")):
+        return cell_text(float(cell.attrib[f"{_OFFICE}value"]), _number_format(shown, value_type == "percentage"))
+    if cell.get(f"{_TABLE}formula") and not value_type and len(cell) == 0:
+        return NO_VALUE
+    return shown[: MAX_CELL_LENGTH + 1]
 
 
-def _styles_with(element: Element, struck: set[str], undisplayed: set[str]) -> None:
-    name = element.get(f"{_STYLE}name", "")
-    if element.get(f"{_STYLE}parent-style-name") in struck or any(
-        each.get(f"{_STYLE}text-line-through-style", "none") != "none" for each in element
-    ):
-        struck.add(name)
-    if any(each.get(f"{_TABLE}display") == "false" for each in element):
-        undisplayed.add(name)
+def _is_struck_style(style: Element, struck_styles: set[str]) -> bool:
+    if style.get(f"{_STYLE}parent-style-name") in struck_styles:
+        return True
+    return any(properties.get(f"{_STYLE}text-line-through-style", "none") != "none" for properties in style)
 
 
-def _repeats(element: Element, of: str) -> int:
-    return max(int(element.get(f"{_TABLE}number-{of}-repeated", 1)), 1)
+def _hides_a_sheet(style: Element) -> bool:
+    return any(properties.get(f"{_TABLE}display") == "false" for properties in style)
+
+
+def _repeats(element: Element, direction: str) -> int:
+    return max(int(element.get(f"{_TABLE}number-{direction}-repeated", 1)), 1)
 
 
 def _is_hidden(element: Element) -> bool:
     return element.get(f"{_TABLE}visibility", "visible") != "visible"
 
 
-def _add_row(sheet: Sheet, line: int, row: Element, columns: list[Element], struck: set[str]) -> None:
-    cells, doubts, index = {}, {}, 0
-    for cell in (each for each in row if each.tag in _CELLS):
-        repeats = _repeats(cell, "columns")
-        if text := _cell(cell, set()):
-            if index + repeats > MAX_COLUMNS:
-                raise sheet.too_large(line)
-            down, across = (int(cell.get(f"{_TABLE}number-{of}-spanned", 1)) - 1 for of in ("rows", "columns"))
-            if down or across:
-                sheet.merged[line, index] = (line + down, index + across)
-            for at in range(index, index + repeats):
-                cells[at], column = text, columns[at] if at < len(columns) else row
-                styles = (
-                    cell.get(f"{_TABLE}style-name"),
-                    *(each.get(f"{_TABLE}default-cell-style-name") for each in (row, column)),
-                )
-                if _is_hidden(row) or _is_hidden(column):
-                    doubts[at] = Doubt("hidden")
-                elif next(filter(None, styles), None) in struck:
-                    doubts[at] = Doubt("struck")
-                elif struck and (standing := _cell(cell, struck)) != text:
-                    doubts[at] = Doubt("struck", standing)
-        index += repeats
-    for offset in range(min(_repeats(row, "rows"), MAX_ROWS + 1) if cells else 0):
-        sheet.add_sparse(line + offset, cells)
-        sheet.doubts |= {(line + offset, at): doubt for at, doubt in doubts.items()}
+def _flag(cell: Element, text: str, row: Element, column: Element, struck_styles: set[str]) -> Flag | None:
+    if _is_hidden(row) or _is_hidden(column):
+        return Flag("hidden")
+    default_style = f"{_TABLE}default-cell-style-name"
+    style = cell.get(f"{_TABLE}style-name") or row.get(default_style) or column.get(default_style)
+    if style and style in struck_styles:
+        return Flag("struck")
+    if struck_styles and (unstruck := _text_of(cell, struck_styles)) != text:
+        return Flag("struck", unstruck)
+    return None
 
 
-def read_ods(archive: zipfile.ZipFile) -> Iterator[Sheet]:
-    sheet, line, columns = Sheet(), 1, list[Element]()
-    struck, undisplayed = set[str](), set[str]()
-    for part in (each for each in ("styles.xml", "content.xml") if each in archive.namelist()):
-        for event, element in iterparse(archive.open(part), ("start", "end")):
-            if event == "start":
-                if element.tag == f"{_TABLE}table":
-                    hidden = element.get(f"{_TABLE}style-name") in undisplayed
-                    sheet, line, columns = Sheet(element.get(f"{_TABLE}name") or "Sheet", hidden=hidden), 1, []
-            elif element.tag == f"{_STYLE}style":
-                _styles_with(element, struck, undisplayed)
-            elif element.tag == f"{_TABLE}table-column":
-                columns += [element] * min(_repeats(element, "columns"), MAX_COLUMNS - len(columns))
-            elif element.tag == f"{_TABLE}table-row":
-                _add_row(sheet, line, element, columns, struck)
-                line += _repeats(element, "rows")
-                element.clear()
-            elif element.tag == f"{_TABLE}table":
-                yield sheet
+def _add_row(grid: Grid, line: int, row: Element, columns: list[Element], struck_styles: set[str]) -> None:
+    texts: dict[int, str] = {}
+    flags: dict[int, Flag] = {}
+    end = 0
+    for cell in row:
+        if cell.tag not in _CELLS:
+            continue
+        start, end = end, end + _repeats(cell, "columns")
+        text = _text_of(cell, set())
+        if not text:
+            continue
+        if end > MAX_COLUMNS:
+            raise grid.too_large(line)
+        down = int(cell.get(f"{_TABLE}number-rows-spanned", 1)) - 1
+        across = int(cell.get(f"{_TABLE}number-columns-spanned", 1)) - 1
+        if down or across:
+            grid.merged[line, start] = (line + down, start + across)
+        for index in range(start, end):
+            texts[index] = text
+            column = columns[index] if index < len(columns) else row
+            if flag := _flag(cell, text, row, column, struck_styles):
+                flags[index] = flag
+    if not texts:
+        return
+    for offset in range(min(_repeats(row, "rows"), MAX_ROWS + 1)):
+        grid.add_sparse(line + offset, texts)
+        grid.flags |= {(line + offset, index): flag for index, flag in flags.items()}
+
+
+def _events(archive: zipfile.ZipFile) -> Iterator[tuple[str, Element]]:
+    for part in ("styles.xml", "content.xml"):
+        if part in archive.namelist():
+            yield from iterparse(archive.open(part), ("start", "end"))
+
+
+def read_ods(archive: zipfile.ZipFile) -> Iterator[Grid]:
+    grid, line = Grid(), 1
+    columns: list[Element] = []
+    struck_styles: set[str] = set()
+    hiding_styles: set[str] = set()
+    for event, element in _events(archive):
+        if event == "start":
+            if element.tag == f"{_TABLE}table":
+                is_hidden = element.get(f"{_TABLE}style-name") in hiding_styles
+                grid = Grid(element.get(f"{_TABLE}name") or "Sheet", hidden=is_hidden)
+                line, columns = 1, []
+        elif element.tag == f"{_STYLE}style":
+            name = element.get(f"{_STYLE}name", "")
+            if _is_struck_style(element, struck_styles):
+                struck_styles.add(name)
+            if _hides_a_sheet(element):
+                hiding_styles.add(name)
+        elif element.tag == f"{_TABLE}table-column":
+            columns += [element] * min(_repeats(element, "columns"), MAX_COLUMNS - len(columns))
+        elif element.tag == f"{_TABLE}table-row":
+            _add_row(grid, line, element, columns, struck_styles)
+            line += _repeats(element, "rows")
+            element.clear()
+        elif element.tag == f"{_TABLE}table":
+            yield grid

@@ -1,214 +1,178 @@
 """Certificates as they are printed: the same thing said in several columns, and totals beside their parts."""
 
-import re
 from collections import defaultdict
 from itertools import combinations
 from statistics import fmean
-from typing import TYPE_CHECKING
 
-from runfiles.claims import Printed, printed
+from runfiles.cells.rules import KindRules
+from runfiles.cells.sheet_results import Printed, printed
+from runfiles.cells.source import Source
+from runfiles.kinds.totals import take_totals
+from runfiles.layout.parts import columns_of
 from runfiles.text.labels import Label
 from runfiles.text.numbers import EMPTY
-from runfiles.text.words import in_our_words
-from schemas.errors import BadValueError
-from schemas.runs import Claim
+from schemas.errors import BadValueError, Fault
+from schemas.runs import Run
 from schemas.units import Dimension
 
-if TYPE_CHECKING:
-    from runfiles.cells import CellReader
-
-_WEIGHED_APART = 1e-5  # how far a total may be from the sum of its parts, as it may have been weighed on its own
-_MOST_PARTS = 200
-_TOTAL = re.compile(
-    r"\b(?:(?:sub|grand ?)?tota+l[et]?|sum|summ[ae]|somm[ae]|s[ou]ma|gesamt\w*|insgesamt|celkem|razem|итого|всего|"
-    r"összesen|yhteensä|toplam|合计|合計|总计|합계)\b|^[Σ∑]$",
-    re.IGNORECASE,
-)
 _OF_A_GAUGE = ("reading", "deviation", "correction")
-_NOISE = 1e-12
+_MASS_UNITS = ("kg", "g", "mg", "µg", "μg", "ug", "lb", "oz")
+_FLOAT_NOISE = 1e-12
+_Column = list[Printed | None]
 
 
-def is_worked_in(label: Label) -> bool:
-    """Tells whether a column gives its values only together with others, and so is left to this module."""
-    relative = label.unit.lower().startswith(("%", "ppm"))
-    in_mass = label.unit.lower() in ("kg", "g", "mg", "µg", "μg", "ug", "lb", "oz")
-    return bool(label.field and label.field.name in _OF_A_GAUGE and (label.marks.direction or relative or in_mass))
+def _needs_other_columns(label: Label) -> bool:
+    """Tells whether a column gives its values only together with others: by direction, as a share, or as a mass."""
+    unit = label.unit.lower()
+    is_indirect = bool(label.marks.direction) or unit.startswith(("%", "ppm")) or unit in _MASS_UNITS
+    return is_indirect and label.field_name in _OF_A_GAUGE
 
 
-def _numbers(reader: "CellReader", index: int, dimension: Dimension, tell: bool) -> list[Printed | None]:
-    label, found = reader.table.labels[index], list[Printed | None]()
-    for line, cell in zip(reader.run.lines, reader.cells_of(index), strict=True):
+def _printed_column(run: Run, source: Source, index: int, dimension: Dimension) -> tuple[_Column, list[Fault]]:
+    """Reads a column with the rounding of each number. A cell that is no number gives None and a fault."""
+    label = source.table.labels[index]
+    sign = -1 if source.is_reversed(label) else 1
+    numbers: _Column = [None] * len(run.lines)
+    faults = []
+    for row, cell in enumerate(source.columns[index]):
+        if cell in EMPTY:
+            continue
         try:
-            found.append(
-                None if cell in EMPTY else printed(cell, label.unit, reader.style, (dimension,), None, reader.water)
-            )
+            number = printed(cell, label.unit, (dimension,), source.notation)
+            numbers[row] = number._replace(value=sign * number.value)
         except BadValueError as error:
-            found.append(None)
-            if tell:
-                reader.fault(str(error), label.name, line, index + 1)
-    return [each and each._replace(value=-each.value) for each in found] if reader.is_reversed(label) else found
+            faults.append(source.cell_fault(str(error), index, run.lines[row]))
+    return numbers, faults
 
 
-def _columns(reader: "CellReader", *names: str) -> list[int]:
-    return [index for index, each in enumerate(reader.table.labels) if each.field and each.field.name in names]
-
-
-def _as_deviation(reader: "CellReader", index: int, number: Printed, reference: Printed) -> Printed:
-    label, size = reader.table.labels[index], 1.0
-    assert label.field
-    if number.basis == "span":
-        if "range" not in reader.run.keys:
-            raise BadValueError('"% FS" needs a "range": add it, or use a unit')
-        size = abs(reader.run.keys["range"].high - reader.run.keys["range"].low)
-    elif number.basis != "Pa":
-        size = reference.value
-    if label.field.name == "reading":
-        return Printed(number.value * size - reference.value, number.rounding * abs(size) + reference.rounding, "Pa")
-    return Printed(
-        number.value * size * (-1 if label.field.name == "correction" else 1), number.rounding * abs(size), "Pa"
-    )
-
-
-def _deviations(reader: "CellReader") -> None:
-    """Every column that gives a deviation must give the same one, to its printed digits."""
-    run, labels, columns = reader.run, reader.table.labels, _columns(reader, *_OF_A_GAUGE)
-    derived = any(is_worked_in(labels[index]) for index in columns)
-    if not (references := _columns(reader, "reference pressure")) or (len(columns) < 2 and not derived):
-        return
-    numbers = {index: _numbers(reader, index, Dimension.PRESSURE, is_worked_in(labels[index])) for index in columns}
-    found: dict[str | None, list[float | None]] = defaultdict(lambda: [None] * len(run.lines))
-    for row, reference in enumerate(_numbers(reader, references[0], Dimension.PRESSURE, False)):
-        said: dict[str | None, dict[int, Printed]] = defaultdict(dict)
-        for index in columns:
-            if reference and (number := numbers[index][row]):
-                try:
-                    said[labels[index].marks.direction][index] = _as_deviation(reader, index, number, reference)
-                except BadValueError as error:
-                    reader.fault(str(error), labels[index].name, run.heading_line, index + 1)
-        for direction, own in said.items():
-            found[direction][row] = min(own.values(), key=lambda each: each.rounding).value
-            for (first, one), (second, other) in combinations(own.items(), 2):
-                if abs(one.value - other.value) > one.rounding + other.rounding + _NOISE * abs(
-                    reference.value if reference else 0
-                ):
-                    turned = abs(one.value + other.value) <= one.rounding + other.rounding
-                    advice = (
-                        'if it is reference minus reading, map it to "correction" under [names] in lab.toml'
-                        if turned
-                        else "mend one of them"
-                    )
-                    reader.fault(
-                        f'it contradicts "{labels[first].name}": {advice}',
-                        labels[second].name,
-                        run.lines[row],
-                        second + 1,
-                    )
-                    break
-    if derived:
-        pairs = zip(found["up"], found["down"], strict=True)
-        means = [fmean(both) if (both := [each for each in pair if each is not None]) else None for pair in pairs]
-        run.table["deviation_pa", 0] = [
-            mean if plain is None else plain for plain, mean in zip(found[None], means, strict=True)
-        ]
-        run.table |= {
-            (f"deviation_{each}_pa", 0): found[each]
-            for each in ("up", "down")
-            if any(value is not None for value in found[each])
-        }
-
-
-def _masses(reader: "CellReader") -> list[float]:
-    """Adds a nominal mass and its correction, and returns half a unit of each mass's last digit."""
-    run, labels = reader.run, reader.table.labels
-    stated, nominal, corrections = (_columns(reader, name) for name in ("mass", "nominal mass", "correction"))
-    nothing: list[Printed | None] = [None] * len(run.lines)
-    masses = _numbers(reader, stated[0], Dimension.MASS, False) if stated else nothing
-    for index in corrections[:1]:
-        if not nominal:
-            advice = (
-                'head the other column "nominal mass" if it does, or map this one to "ignore" under [names] in lab.toml'
-            )
-            reader.fault(
-                f"it is not clear whether the mass still lacks this: {advice}",
-                labels[index].name,
-                run.heading_line,
-                index + 1,
-            )
-            break
-        pairs = zip(
-            _numbers(reader, nominal[0], Dimension.MASS, True),
-            _numbers(reader, index, Dimension.MASS, True),
-            strict=True,
-        )
-        sums = [
-            base
-            and more
-            and Printed(
-                base.value + more.value * (1 if more.basis == "kg" else base.value),
-                more.rounding * (1 if more.basis == "kg" else base.value),
-                "kg",
-            )
-            for base, more in pairs
-        ]
-        for line, mass, total in zip(run.lines, masses, sums, strict=True):
-            if mass and total and abs(mass.value - total.value) > mass.rounding + total.rounding + _NOISE * mass.value:
-                reader.fault(
-                    "with the nominal mass, it contradicts the mass: mend one of them",
-                    labels[index].name,
-                    line,
-                    index + 1,
-                )
-        if not stated:
-            masses, run.table["mass_kg", 0] = sums, [each and each.value for each in sums]
-    return [each.rounding if each else 0.0 for each in masses]
-
-
-def _totals(reader: "CellReader", roundings: list[float]) -> None:
-    """The total of all weights is no weight. A total of some stands for its parts, and can be loaded in their place."""
-    run = reader.run
-    names, masses = run.values("weight"), run.values("mass_kg")
-    if None in masses or None in names or not names:
-        return
-    parts: list[str | None] = [None] * len(names)
-
-    def rounding(row: int, rows: list[int]) -> float:
-        return roundings[row] + sum(roundings[each] for each in rows if roundings[each] < 1e-4 * masses[each])
-
-    def summed(row: int, singles: list[int], share: float) -> list[int]:
-        """Returns the rows right above this one that add up to it, to their printed digits and this share of it."""
-        for rows in (singles[start:] for start in range(max(len(singles) - _MOST_PARTS, 0), len(singles) - 1)):
-            if abs(sum(masses[each] for each in rows) - masses[row]) <= rounding(row, rows) + share * masses[row]:
-                return rows
-        return []
-
-    for row, (name, line, mass) in enumerate(zip(names, run.lines, masses, strict=True)):
-        named, last = _TOTAL.search(name) or in_our_words(name, reader.lab) == "total", row == len(names) - 1
-        singles = [each for each in range(row) if not parts[each]] if named or last else []
-        own = summed(row, singles, _WEIGHED_APART if named else _WEIGHED_APART / 100)
-        if named and own and last and own == singles:
-            place = line, run.headings.get(("mass", 0), (None,))[0], name, f"{mass:.10g} kg"
-            total = sum(masses[each] for each in own)
-            run.claims.append(Claim(*place, "total", None, 0, mass, rounding(row, own), "kg", total))
-            run.lines, run.table = run.lines[:-1], {slot: values[:-1] for slot, values in run.table.items()}
-            parts.pop()
-        elif named and own:
-            parts[row] = "+".join(names[each] for each in own)
-        elif named and len(singles) > 1 and (last or _TOTAL.fullmatch(name)):
-            advice = 'mend it, or put "# " before it'
-            reader.faults.append(run.locate(f'"{name}" is not the sum of the rows above it: {advice}', "mass", line))
-        elif len(own) >= 3:
-            # In a set such as 1, 2, 2, 5 kg, the last weight is a sum by design. Its odd digits are not.
-            odd_digits = roundings[row] < 1e-5 * mass and mass % (200 * roundings[row]) > roundings[row]
-            if (odd_digits and own == singles) or (len(name) > 2 and not re.search(r"\d", name)):
-                advice = 'name it "Total" if it is one; if it is a weight, move its row up'
-                message = f'"{name}" is the sum of {len(own)} rows above it: {advice}'
-                reader.faults.append(run.locate(message, "weight", line))
-    if any(parts):
-        run.table["parts", 0] = parts
-
-
-def read_as_printed(reader: "CellReader") -> None:
-    if _columns(reader, "weight", "mass", "nominal mass"):
-        _totals(reader, _masses(reader))
+def _as_deviation(number: Printed, label: Label, reference: Printed, run: Run) -> Printed:
+    if number.basis == "Pa":
+        scale = 1.0
+    elif number.basis != "span":
+        scale = reference.value
+    elif "range" in run.keys:
+        scale = abs(run.keys["range"].high - run.keys["range"].low)
     else:
-        _deviations(reader)
+        raise BadValueError('"% FS" needs a "range": add it, or use a unit')
+    value_pa, rounding_pa = number.value * scale, number.rounding * abs(scale)
+    if label.field_name == "reading":
+        return Printed(value_pa - reference.value, rounding_pa + reference.rounding, "Pa")
+    if label.field_name == "correction":
+        return Printed(-value_pa, rounding_pa, "Pa")
+    return Printed(value_pa, rounding_pa, "Pa")
+
+
+def _contradiction(deviations: dict[int, Printed], reference: Printed, source: Source, line: int) -> list[Fault]:
+    """Takes the deviations of one row and direction, by the index of their column."""
+    for (first_index, first), (second_index, second) in combinations(deviations.items(), 2):
+        rounding = first.rounding + second.rounding
+        if abs(first.value - second.value) > rounding + _FLOAT_NOISE * abs(reference.value):
+            advice = "mend one of them"
+            if abs(first.value + second.value) <= rounding:
+                advice = 'if it is reference minus reading, map it to "correction" under [names] in lab.toml'
+            message = f'it contradicts "{source.table.labels[first_index].name}": {advice}'
+            return [source.cell_fault(message, second_index, line)]
+    return []
+
+
+def _store_deviations(run: Run, by_direction: dict[str | None, list[float | None]]) -> None:
+    """Where no column gives a deviation without a direction, it is the mean of up and down."""
+    deviations = []
+    for undirected, up, down in zip(by_direction[None], by_direction["up"], by_direction["down"], strict=True):
+        directed = [value for value in (up, down) if value is not None]
+        deviations.append(fmean(directed) if undirected is None and directed else undirected)
+    run.table["deviation_pa", 0] = deviations
+    for direction in ("up", "down"):
+        if any(value is not None for value in by_direction[direction]):
+            run.table[f"deviation_{direction}_pa", 0] = by_direction[direction]
+
+
+def _read_gauge(run: Run, source: Source) -> list[Fault]:
+    """Every column that gives a deviation must give the same one, to its printed digits. The finest counts."""
+    labels = source.table.labels
+    indices, reference_indices = columns_of(labels, *_OF_A_GAUGE), columns_of(labels, "reference pressure")
+    unread = [index for index in indices if _needs_other_columns(labels[index])]
+    if not reference_indices or (len(indices) < 2 and not unread):
+        return []
+    columns, faults = {}, []
+    for index in indices:
+        columns[index], column_faults = _printed_column(run, source, index, Dimension.PRESSURE)
+        if index in unread:  # the faults of the others are known already
+            faults += column_faults
+    references, _ = _printed_column(run, source, reference_indices[0], Dimension.PRESSURE)
+
+    finest: dict[str | None, list[float | None]] = {way: [None] * len(run.lines) for way in (None, "up", "down")}
+    for row, reference in enumerate(references):
+        if reference is None:
+            continue
+        by_direction: dict[str | None, dict[int, Printed]] = defaultdict(dict)
+        for index, numbers in columns.items():
+            if number := numbers[row]:
+                try:
+                    deviation = _as_deviation(number, labels[index], reference, run)
+                    by_direction[labels[index].marks.direction][index] = deviation
+                except BadValueError as error:
+                    faults.append(source.heading_fault(str(error), index))
+        for direction, deviations in by_direction.items():
+            finest[direction][row] = min(deviations.values(), key=lambda deviation: deviation.rounding).value
+            faults += _contradiction(deviations, reference, source, run.lines[row])
+    if unread:
+        _store_deviations(run, finest)
+    return faults
+
+
+def _corrected_mass(nominal: Printed | None, correction: Printed | None) -> Printed | None:
+    if not (nominal and correction):
+        return None
+    scale = 1.0 if correction.basis == "kg" else nominal.value
+    return Printed(nominal.value + correction.value * scale, correction.rounding * scale, "kg")
+
+
+def _corrected_masses(run: Run, source: Source, index: int, stated: _Column) -> tuple[_Column, list[Fault]]:
+    """Adds the corrections in this column to the nominal masses. Each sum must be the mass, where that is stated."""
+    nominal_index = columns_of(source.table.labels, "nominal mass")[0]
+    nominals, nominal_faults = _printed_column(run, source, nominal_index, Dimension.MASS)
+    corrections, correction_faults = _printed_column(run, source, index, Dimension.MASS)
+    sums = list(map(_corrected_mass, nominals, corrections))
+    faults = nominal_faults + correction_faults
+    for line, mass, total in zip(run.lines, stated, sums, strict=True):
+        if (
+            mass
+            and total
+            and abs(mass.value - total.value) > mass.rounding + total.rounding + _FLOAT_NOISE * mass.value
+        ):
+            message = "with the nominal mass, it contradicts the mass: mend one of them"
+            faults.append(source.cell_fault(message, index, line))
+    return sums, faults
+
+
+def _read_weights(run: Run, source: Source) -> list[Fault]:
+    labels = source.table.labels
+    mass_indices, correction_indices = columns_of(labels, "mass"), columns_of(labels, "correction")
+    masses: _Column = [None] * len(run.lines)
+    if mass_indices:
+        masses, _ = _printed_column(run, source, mass_indices[0], Dimension.MASS)
+    faults: list[Fault] = []
+    if correction_indices and columns_of(labels, "nominal mass"):
+        sums, faults = _corrected_masses(run, source, correction_indices[0], masses)
+        if not mass_indices:
+            masses = sums
+            run.table["mass_kg", 0] = [mass.value if mass else None for mass in masses]
+    elif correction_indices:
+        advice = (
+            'head the other column "nominal mass" if it does, or map this one to "ignore" under [names] in lab.toml'
+        )
+        message = f"it is not clear whether the mass still lacks this: {advice}"
+        faults.append(source.heading_fault(message, correction_indices[0]))
+    roundings_kg = [mass.rounding if mass else 0.0 for mass in masses]
+    return faults + take_totals(run, roundings_kg, source.lab)
+
+
+class CertificateRules(KindRules):
+    def reads_column_itself(self, label: Label) -> bool:
+        return _needs_other_columns(label)
+
+    def after_cells(self, run: Run, source: Source) -> list[Fault]:
+        if columns_of(source.table.labels, "weight", "mass", "nominal mass"):
+            return _read_weights(run, source)
+        return _read_gauge(run, source)

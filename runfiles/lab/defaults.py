@@ -1,24 +1,24 @@
 """What lab.toml and instruments.csv add to a run whose file leaves it out."""
 
-from contextlib import suppress
 from functools import lru_cache
 from pathlib import PurePosixPath
-from typing import Any
+from typing import Any, NamedTuple
 
-from runfiles.cells import CellReader
-from runfiles.text.labels import IGNORED, Label, resolve, translate
-from runfiles.text.numbers import Style, detect_style
+from runfiles.cells.source import Source
+from runfiles.text.labels import IGNORED, PLAIN_LAB, Label, resolve, translate
+from runfiles.text.numbers import style_of_setting
 from runfiles.text.values import parse_value
-from schemas.errors import BadValueError
+from schemas.errors import BadValueError, Fault
 from schemas.fields import Field, Kind, Place, fold, name_key
+from schemas.findings.reading import OTHER_GRAVITY
 from schemas.kinds import KINDS
-from schemas.runs import Run
+from schemas.runs import Run, Written
 from schemas.settings import Lab
+from schemas.units import Unit
 
-_Default = tuple[Field, str, str, Style]  # with its text and its label's unit
 _OUR_KEYS = {"kind", *(spelling for kind in KINDS.values() for spelling in kind.by_spelling)}
 _SAME_GRAVITY = 1e-5  # relative; rounding to four decimals stays within it
-# A default gives way when the file, or a deeper folder, has its own source for the same thing.
+# A default gives way when the file, or a deeper folder, has another source for the same thing.
 _GIVES_WAY_TO = {
     "gravity": ("latitude",),
     "gravity uncertainty": ("latitude", "gravity"),
@@ -32,9 +32,15 @@ _GIVES_WAY_TO = {
 }
 
 
+class _Default(NamedTuple):
+    field: Field
+    text: str
+    unit: str  # of its label
+
+
 def _path(name: str) -> PurePosixPath:
-    own = PurePosixPath(name.replace("\\", "/").strip("/").casefold())
-    return own if own.parts[:1] == ("runs",) else "runs" / own
+    path = PurePosixPath(name.replace("\\", "/").strip("/").casefold())
+    return path if path.parts[:1] == ("runs",) else "runs" / path
 
 
 def lies_in(folder: str, name: str) -> bool:
@@ -42,115 +48,155 @@ def lies_in(folder: str, name: str) -> bool:
     return PurePosixPath(folder.casefold()).is_relative_to(_path(name))
 
 
-def _layers(folder: str, lab: Lab) -> list[dict[str, str]]:
-    """Text by label: the whole lab's, and then each folder's down to this one."""
+def _of_the_site(lab: Lab) -> dict[str, str]:
+    """Gives the settings that describe the lab's site as defaults. A bare number has the usual unit."""
     settings = lab.settings
-    site = {
+    texts_and_units = {
         "gravity": (settings.gravity, " m/s2"),
         "gravity uncertainty": (settings.gravity_uncertainty, ""),
         "latitude": (settings.latitude, " deg"),
         "altitude": (settings.altitude, " m"),
         "water column temperature": (settings.water_column_temperature, ""),
     }
-    of_site = {
-        name: text + (unit if text[-1].isdigit() and "/" not in text else "")
-        for name, (text, unit) in site.items()
-        if text
-    }
-    above = sorted((name for name in settings.folders if lies_in(folder, name)), key=_path)
-    of_form = [lab.form.constants | ({"kind": lab.form.kind} if lab.form.kind else {})] if lab.form else []
-    return [of_site | settings.defaults, *(settings.folders[name] for name in above), *of_form]
+    defaults = {}
+    for name, (text, unit) in texts_and_units.items():
+        if text:
+            is_bare = text[-1].isdigit() and "/" not in text
+            defaults[name] = text + unit if is_bare else text
+    return defaults
+
+
+def _layers(folder: str, lab: Lab) -> list[dict[str, str]]:
+    """Text by label: the whole lab's, then each folder's down to this one, and last the form's."""
+    settings = lab.settings
+    layers = [_of_the_site(lab) | settings.defaults]
+    layers += [settings.folders[name] for name in sorted(settings.folders, key=_path) if lies_in(folder, name)]
+    if lab.form:
+        kind = {"kind": lab.form.kind} if lab.form.kind else {}
+        layers.append(lab.form.constants | kind)
+    return layers
 
 
 @lru_cache(maxsize=4096)
 def folder_defaults(folder: str, lab: Lab) -> dict[str, tuple[str, str]]:
     """Label and text by folded name, for the files in `folder`. A deeper folder's defaults win."""
-    layers = _layers(folder, lab)
-    return {
-        fold(label if fold(label) in _OUR_KEYS else translate(label, lab)[0]): (label, text)
-        for layer in layers
-        for label, text in layer.items()
-    }
+    defaults = {}
+    for layer in _layers(folder, lab):
+        for label, text in layer.items():
+            name = label if fold(label) in _OUR_KEYS else translate(label, lab)[0]
+            defaults[fold(name)] = (label, text)
+    return defaults
+
+
+def folder_default(name: str, folder: str, lab: Lab) -> str | None:
+    _, text = folder_defaults(folder, lab).get(fold(name), ("", None))
+    return text
 
 
 def _fluid(defaults: dict[str, _Default]) -> str:
     """A density and a surface tension of no named fluid are taken for those of the lab's oil."""
-    return fold(defaults["fluid"][1]) if "fluid" in defaults else "oil"
+    return fold(defaults["fluid"].text) if "fluid" in defaults else "oil"
 
 
-def _of_a_default(name: str, kind: Kind, lab: Lab) -> Label:
-    """A default has crossfloat's own name, even if the lab's forms use that word for something else."""
-    return own if (own := resolve(name, kind, Lab())).field else resolve(name, kind, lab)
+def _label_of_default(name: str, kind: Kind, lab: Lab) -> Label:
+    """A default has crossfloat's name, even if the lab's forms use that word for something else."""
+    ours = resolve(name, kind, PLAIN_LAB)
+    return ours if ours.field else resolve(name, kind, lab)
+
+
+def _defaults_in(layer: dict[str, str], kind: Kind, lab: Lab) -> dict[str, _Default]:
+    """Gives those that this kind has as keys, by the name of their field."""
+    defaults = {}
+    for name, text in layer.items():
+        label = _label_of_default(name, kind, lab)
+        if label.field and label.field is not IGNORED and label.field.place is not Place.COLUMN:
+            defaults[label.field.name] = _Default(label.field, text, label.unit)
+    return defaults
+
+
+def _overlaid(outer: dict[str, _Default], inner: dict[str, _Default]) -> dict[str, _Default]:
+    """Adds a deeper layer. What it changes displaces the outer defaults that give way to that."""
+    changed = {name for name, default in inner.items() if default != outer.get(name)}
+    if "gravity" in inner:  # it is measured as well as the lab's, so the lab's uncertainty holds
+        changed -= {"gravity", "latitude"}
+    if _fluid(inner) == _fluid(outer):
+        changed.discard("fluid")
+    return {name: default for name, default in outer.items() if changed.isdisjoint(_GIVES_WAY_TO.get(name, ()))} | inner
 
 
 @lru_cache(maxsize=4096)
-def _applicable(folder: str, kind: Kind, lab: Lab) -> list[_Default]:
-    found: dict[str, _Default] = {}
+def _applicable(folder: str, kind: Kind, lab: Lab) -> dict[str, _Default]:
+    defaults: dict[str, _Default] = {}
     for layer in _layers(folder, lab):
-        own = {
-            label.field.name: (label.field, text, label.unit, detect_style([text]) or Style("."))
-            for label, text in ((_of_a_default(name, kind, lab), text) for name, text in layer.items())
-            if label.field and label.field is not IGNORED and label.field.place is not Place.COLUMN
-        }
-        sources = {name for name, each in own.items() if each != found.get(name)}
-        sources -= {"gravity", "latitude"} if "gravity" in own else set()  # measured as well as the lab's
-        if _fluid(own) == _fluid(found):
-            sources.discard("fluid")
-        found = {name: each for name, each in found.items() if sources.isdisjoint(_GIVES_WAY_TO.get(name, ()))} | own
-    return list(found.values())
+        defaults = _overlaid(defaults, _defaults_in(layer, kind, lab))
+    return defaults
 
 
 def is_given(run: Run, name: str) -> bool:
-    return name in run.key_places or (name, 0) in run.headings
-
-
-def _is_open(run: Run, name: str) -> bool:
-    return not any(is_given(run, each) for each in (name, *_GIVES_WAY_TO.get(name, ())))
-
-
-def add_lab_defaults(reader: CellReader, folder: str) -> None:
-    run = reader.run
-    for field, text, unit, style in _applicable(folder, reader.kind, reader.lab):
-        if _is_open(run, field.name):
-            try:
-                run.keys[field.column] = reader.parse(field, text, unit, style)
-                run.written.append((field.name, f"{text} {unit}".strip(), "lab.toml"))
-            except BadValueError as error:
-                reader.fault(f"its default in lab.toml does not fit: {error}", field.name, None)
+    return run.states(name)
 
 
 @lru_cache(maxsize=4096)
-def _usual_gravity(folder: str, kind: Kind, lab: Lab) -> Any:
-    for field, text, unit, style in _applicable(folder, kind, lab):
-        if field.name == "gravity":
-            with suppress(BadValueError):  # a run that relies on it is told
-                return parse_value(field, text, unit, style, None, lab)[0]
-    return None
+def _parsed(default: _Default, water: str | None, lab: Lab) -> tuple[Any, Unit | None]:
+    return parse_value(default.field, default.text, default.unit, style_of_setting(default.text), water, lab)
 
 
-def remark_other_gravity(run: Run, folder: str, lab: Lab) -> None:
+def _is_open(run: Run, name: str) -> bool:
+    return not run.states(name) and not any(map(run.states, _GIVES_WAY_TO.get(name, ())))
+
+
+def add_lab_defaults(run: Run, source: Source, folder: str) -> list[Fault]:
+    faults = []
+    for name, default in _applicable(folder, source.kind, source.lab).items():
+        if not _is_open(run, name):
+            continue
+        try:
+            value, unit = _parsed(default, source.notation.water, source.lab)
+            if unit:
+                run.note_unit(default.field.column, unit)
+        except BadValueError as error:
+            faults.append(source.fault(f"its default in lab.toml does not fit: {error}", name, None))
+        else:
+            run.keys[default.field.column] = value
+            run.written.append(Written(name, f"{default.text} {default.unit}".strip(), "lab.toml"))
+    return faults
+
+
+def remark_other_gravity(run: Run, kind: Kind, folder: str, lab: Lab) -> None:
     """It is right for a run elsewhere, but more often a template's line that was left in."""
-    stated = "gravity" in run.key_places and run.keys.get("gravity_m_s2")
-    if stated and (usual := _usual_gravity(folder, KINDS[run.kind], lab)) and abs(stated / usual - 1) > _SAME_GRAVITY:
-        message = f"The lab's gravity, {usual:.7g} m/s2, is not used: the file states {stated:.7g} m/s2"
-        run.findings.append(("not_used", message))
+    stated, default = run.keys.get("gravity_m_s2"), _applicable(folder, kind, lab).get("gravity")
+    if not (stated and default and "gravity" in run.key_places):
+        return
+    try:
+        of_lab, _ = _parsed(default, None, lab)
+    except BadValueError:  # a run that relies on it is told
+        return
+    if of_lab and abs(stated / of_lab - 1) > _SAME_GRAVITY:
+        run.findings.append(OTHER_GRAVITY.of(of_lab_m_s2=of_lab, stated_m_s2=stated))
+
+
+def _add_from_register(run: Run, kind: Kind, lab: Lab, whose: str, heading: str, name: str) -> None:
+    """Fills the key `name` from the register's column `heading`, in the row of the instrument or of the reference."""
+    key = name_key(run.keys.get(whose) or "")
+    entry = lab.instruments.get(lab.aliases.get(key, key))
+    field = kind.by_spelling.get(fold(name))
+    if not (entry and field and heading in entry.written and _is_open(run, name)):
+        return
+    displaced = (name, *_GIVES_WAY_TO.get(name, ()))
+    for displaced_name in displaced:
+        run.keys.pop(displaced_name.replace(" ", "_"), None)
+    run.keys[field.column] = getattr(entry, heading.replace(" ", "_"))
+    run.written = [written for written in run.written if written.key not in displaced]
+    run.written.append(Written(name, entry.written[heading], "instruments.csv"))
 
 
 def add_register_defaults(run: Run, kind: Kind, lab: Lab) -> None:
     """The register's entries come before lab.toml's, being about one instrument."""
-    stated = any(column == "reference_pressure_pa" for column, _ in run.table)  # its uncertainty is stated whole
-    for owner, entry, name in (
-        ("instrument", "permissible error", "permissible error"),
-        ("instrument", "stability", "stability" if kind.name == "pressure" else ""),
-        ("reference", "stability", "" if stated else "reference stability"),
-    ):
-        key = name_key(run.keys.get(owner) or "")
-        listed = lab.instruments.get(lab.aliases.get(key, key))
-        field = kind.by_spelling.get(fold(name))
-        if listed and field and entry in listed.written and _is_open(run, name):
-            displaced = (name, *_GIVES_WAY_TO.get(name, ()))
-            for each in displaced:
-                run.keys.pop(each.replace(" ", "_"), None)
-            run.keys[field.column] = getattr(listed, entry.replace(" ", "_"))
-            run.written = [each for each in run.written if each[0] not in displaced]
-            run.written.append((name, listed.written[entry], "instruments.csv"))
+    if not lab.instruments:
+        return
+    _add_from_register(run, kind, lab, whose="instrument", heading="permissible error", name="permissible error")
+    if kind.name == "pressure":  # there the instrument is itself the standard
+        _add_from_register(run, kind, lab, whose="instrument", heading="stability", name="stability")
+    states_pressures = any(column == "reference_pressure_pa" for column, _ in run.table)
+    if not states_pressures:  # the uncertainty of a stated pressure is stated whole
+        _add_from_register(run, kind, lab, whose="reference", heading="stability", name="reference stability")

@@ -8,16 +8,17 @@ from dataclasses import dataclass, field
 from fnmatch import fnmatch
 from pathlib import Path
 
-from runfiles.formats.dcc import SNIFFED, is_dcc
+from runfiles.formats.dcc import SNIFFED_BYTES, is_dcc
+from runfiles.formats.files import TOO_LARGE
 from runfiles.formats.grid import MAX_FILE_BYTES
 from runfiles.lab.defaults import lies_in
-from runfiles.reader import TOO_LARGE
 from schemas.errors import CrossfloatError
 from schemas.runs import Fetched
 
 SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 _PAUSES_S = (0.3, 1.0, 0.0)  # after each attempt
-_READING, _BYTES_AT_ONCE = os.O_RDONLY | getattr(os, "O_BINARY", 0), 100_000
+_READ_BINARY = os.O_RDONLY | getattr(os, "O_BINARY", 0)
+_BYTES_AT_ONCE = 100_000
 _SYSTEM_FILES = ("thumbs.db", "desktop.ini", "__macosx")
 
 
@@ -25,7 +26,7 @@ _SYSTEM_FILES = ("thumbs.db", "desktop.ini", "__macosx")
 class Listing:
     files: dict[str, str] = field(default_factory=dict)  # path in the lab: path on disk
     closed_folders: list[Fetched] = field(default_factory=list)
-    others: int = 0
+    others: int = 0  # files that are no run files
 
     def hidden(self, paths: Iterable[str]) -> set[str]:
         """Those in a closed folder. They may be there still, and may have changed."""
@@ -45,33 +46,41 @@ def _may_hold_runs(entry: os.DirEntry[str], name: str) -> bool:
         return name.endswith(SUFFIXES)
     try:
         with Path(entry).open("rb") as file:
-            return is_dcc(file.read(SNIFFED))
+            return is_dcc(file.read(SNIFFED_BYTES))
     except OSError:
         return True
 
 
-def _walk(folder: str, path: str, ignore: list[str], above: frozenset[str], listing: Listing) -> None:
-    with os.scandir(folder) as found:
-        entries = sorted(found, key=lambda entry: entry.name)
+def _is_passed_over(name: str, path: str, ignore: list[str]) -> bool:
+    """A pattern of `ignore` may match the path in the lab, the path under runs/, or the name alone."""
+    if name.startswith((".", "~$")) or name in _SYSTEM_FILES:
+        return True
+    for pattern in ignore:
+        if any(fnmatch(text, pattern) for text in (path.lower(), path.removeprefix("runs/").lower(), name)):
+            return True
+    return False
+
+
+def _walk(location: str, folder: str, ignore: list[str], ancestors: frozenset[str], listing: Listing) -> None:
+    """`location` is on disk, and `folder` is the same as a path in the lab."""
+    with os.scandir(location) as unsorted:
+        entries = sorted(unsorted, key=lambda entry: entry.name)
     for entry in entries:
         name = entry.name.encode(errors="backslashreplace").decode()
-        inner, lower = f"{path}/{name}", name.lower()
-        if name.startswith((".", "~$")) or lower in _SYSTEM_FILES:
-            continue
-        if ignore and any(
-            fnmatch(each, pattern) for pattern in ignore for each in (inner.lower(), inner[5:].lower(), lower)
-        ):
+        path, lower_name = f"{folder}/{name}", name.lower()
+        if _is_passed_over(lower_name, path, ignore):
             continue
         try:
             if entry.is_dir():
-                if (real := os.path.realpath(entry)) not in above:  # a link may lead back up
-                    _walk(entry.path, inner, ignore, above | {real}, listing)
-            elif _may_hold_runs(entry, lower) and (entry.is_file() or not Path(entry).exists()):
-                listing.files[inner] = entry.path
+                real_location = os.path.realpath(entry)
+                if real_location not in ancestors:  # a link may lead back up
+                    _walk(entry.path, path, ignore, ancestors | {real_location}, listing)
+            elif _may_hold_runs(entry, lower_name) and (entry.is_file() or not Path(entry).exists()):
+                listing.files[path] = entry.path  # a broken link too, so that it is told
             else:
                 listing.others += 1
         except OSError as error:
-            listing.closed_folders.append(_unreadable(inner, error))
+            listing.closed_folders.append(_unreadable(path, error))
 
 
 def require_runs(lab_folder: Path) -> Path:
@@ -97,7 +106,7 @@ def list_files(lab_folder: Path, ignore: list[str]) -> Listing:
 
 def _content(location: str) -> bytes | None:
     """Returns None if the file is too large. With `open`, a small file takes half as long again."""
-    file, parts = os.open(location, _READING), []
+    file, parts = os.open(location, _READ_BINARY), []
     try:
         while part := os.read(file, _BYTES_AT_ONCE):
             parts.append(part)
@@ -132,6 +141,7 @@ def fetch_all(listing: Listing, known: Mapping[str, str]) -> Iterator[Fetched]:
                 failed.append(file.path)
             else:
                 yield file
-        if not (waiting := failed):
+        if not failed:
             return
+        waiting = failed
         time.sleep(pause_s)

@@ -6,12 +6,15 @@ from collections import defaultdict
 from dataclasses import replace
 from typing import Any
 
-from runfiles.cells import CellReader
-from runfiles.formats.grid import Sheet, UnreadableError
+from runfiles.cells.reader import read_cells
+from runfiles.cells.rules import KindRules
+from runfiles.cells.source import ReadRun, source_of
+from runfiles.faults import in_order
+from runfiles.formats.files import read_grids
+from runfiles.formats.grid import Grid, Row, UnreadableError, cell_at
 from runfiles.layout.headings import of_one_run
 from runfiles.layout.parts import Layout, Table
 from runfiles.layout.tables import find_layout
-from runfiles.reader import in_order, read_sheets
 from runfiles.text.labels import IGNORED
 from runfiles.text.values import look_up
 from schemas.errors import BadValueError, Fault, RefusedError
@@ -19,7 +22,6 @@ from schemas.fields import Terms, name_key
 from schemas.kinds import REGISTER
 from schemas.settings import ROLES, Instrument, Lab
 
-_COPIED = ("description", "serial", "owner", "permissible_error", "stability", "manufacturer", "model")
 _ROLES = {role: role for role in ROLES}
 _MONTHS_IN = {
     "": 1,
@@ -35,102 +37,149 @@ _MONTHS_IN = {
 }
 
 
-def _months(text: str, unit: str) -> int:
-    found = re.fullmatch(r"([0-9]{1,4}(?:[.,][0-9]{1,2})?)\s*([a-z]*?)s?", text.lower())
-    per = found and _MONTHS_IN.get(found[2] or unit.lower().removesuffix("s"))
-    if not (found and per and 1 <= (months := round(float(found[1].replace(",", ".")) * per)) <= 600):
-        raise BadValueError(f'"{text}" is not an interval: write one such as 12 months or 2 years')
-    return months
+def _months(text: str, heading_unit: str) -> int:
+    if match := re.fullmatch(r"([0-9]{1,4}(?:[.,][0-9]{1,2})?)\s*([a-z]*?)s?", text.lower()):
+        count = float(match[1].replace(",", "."))
+        unit = match[2] or heading_unit.lower().removesuffix("s")
+        months = round(count * _MONTHS_IN.get(unit, 0))
+        if 1 <= months <= 600:
+            return months
+    raise BadValueError(f'"{text}" is not an interval: write one such as 12 months or 2 years')
 
 
-def _rows_held_back(
-    file: str, faults: list[Fault], keys_by_line: dict[int, str], has_aliases: bool
-) -> dict[str, list[Fault]]:
-    """Gives the faults by instrument. Raises RefusedError if one of them could change another instrument's results."""
-    held_back = defaultdict(list)
-    for fault in faults:
-        # A fault of the whole row may have shifted its cells, and so its aliases.
-        if (
-            fault.line not in keys_by_line
-            or fault.field == "aliases"
-            or (has_aliases and fault.field in (None, "table"))
-        ):
-            raise RefusedError(file, faults)
-        held_back[keys_by_line[fault.line]].append(fault)
-    return dict(held_back)
+def _read_table(grids: list[Grid], lab: Lab) -> ReadRun:
+    """Takes the first visible sheet that has a table. A register is often filtered, and all of its rows count."""
+    sheets = [(grid, find_layout(grid, REGISTER, lab)) for grid in grids if not grid.hidden]
+    with_a_table = [(grid, layout) for grid, layout in sheets if layout.tables]
+    grid, layout = next(iter(with_a_table or sheets), (Grid(), Layout()))
+    first = next(iter(layout.tables), Table())
+    rows = [row for page in layout.tables for row in page.rows]
+    table = replace(first, labels=of_one_run(first.labels, None), rows=rows)
+    never_cut_off = replace(grid, unended_width=None)
+    source = source_of(never_cut_off, layout, table, REGISTER, lab, lab.settings.water_column_temperature)
+    return read_cells(source, KindRules())
+
+
+class _Register:
+    """Makes an instrument of each row of the table."""
+
+    def __init__(self, file: str, read: ReadRun) -> None:
+        self.file = file
+        self.run = read.run
+        self.lab = read.source.lab
+        self.labels = read.source.table.labels
+        self.faults = list(read.faults)
+        self.warnings: list[str] = []
+        self.instruments: dict[str, Instrument] = {}
+        self.key_by_name: dict[str, str] = {}  # aliases too
+        self.key_by_line: dict[int, str] = {}
+        self.index_by_field: dict[str, int] = {}
+        self.other_headings: dict[int, str] = {}  # by index
+        self._sort_columns()
+        if read.source.grid.rows and "instrument" not in self.index_by_field:
+            message = 'the table needs a column headed "instrument"'
+            self.faults.append(Fault(message, "instrument", self.run.heading_line))
+        for number, row in enumerate(read.source.table.rows):
+            self._add(row, {column: values[number] for (column, _), values in self.run.table.items()})
+
+    def _sort_columns(self) -> None:
+        for index, label in enumerate(self.labels):
+            if label.field and label.field is not IGNORED:
+                self.index_by_field[label.field.name] = index
+            elif label.name:
+                self.other_headings[index] = label.name
+                if not label.field and not label.name.startswith("#"):
+                    advice = 'map it under [names] in lab.toml, to "ignore" if that is meant'
+                    self.warnings.append(f'the column "{label.name}" of {self.file} is not used, only kept: {advice}')
+
+    def _interval_months(self, text: str | None, line: int) -> int | None:
+        if not text:
+            return None
+        try:
+            return _months(text, self.labels[self.index_by_field["interval"]].unit)
+        except BadValueError as error:
+            self.faults.append(self.run.locate(str(error), "interval", line))
+            return None
+
+    def _add_names(self, name: str, aliases: str, line: int) -> None:
+        key = self.key_by_line[line] = name_key(name)
+        if key in self.instruments:
+            self.faults.append(self.run.locate(f'"{name}" is listed twice: keep one row', "instrument", line))
+        for alias in map(name_key, [name, *re.split("[;|,]", aliases)]):
+            if alias and self.key_by_name.setdefault(alias, key) != key:
+                message = f'"{alias}" also names another instrument: use each name once'
+                self.faults.append(self.run.locate(message, "aliases", line))
+
+    def _role(self, text: str | None) -> str | None:
+        if not text:
+            return None
+        role = look_up(_ROLES, text, self.lab)
+        if not role:
+            advice = f"write {', '.join(ROLES)}, or map it under [values] in lab.toml"
+            self.warnings.append(f'the role "{text}" in {self.file} is not used: {advice}')
+        return role
+
+    def _other_columns(self, row: Row) -> str | None:
+        texts = {heading: cell_at(row, index) for index, heading in self.other_headings.items() if cell_at(row, index)}
+        return json.dumps(texts, ensure_ascii=False) if texts else None
+
+    def _add(self, row: Row, values: dict[str, Any]) -> None:
+        line, _ = row
+        name = values.get("instrument")
+        if not name:
+            self.faults.append(self.run.locate("the cell is empty: fill it in", "instrument", line))
+            return
+        interval_months = self._interval_months(values.get("interval"), line)
+        self._add_names(name, values.get("aliases") or "", line)
+        written = {
+            field: f"{cell_at(row, index)} {self.labels[index].unit}".strip()
+            for field, index in self.index_by_field.items()
+            if values.get(field.replace(" ", "_")) is not None
+        }
+        permissible_error, accuracy_class = values.get("permissible_error"), values.get("accuracy_class")
+        if not permissible_error and accuracy_class is not None:
+            permissible_error = Terms(of_span=accuracy_class / 100)
+            written["permissible error"] = f"class {accuracy_class:g}"
+        self.instruments[name_key(name)] = Instrument(
+            instrument_key=name_key(name),
+            instrument=name,
+            description=values.get("description"),
+            serial=values.get("serial"),
+            owner=values.get("owner"),
+            interval_months=interval_months,
+            permissible_error=permissible_error,
+            stability=values.get("stability"),
+            retired=values.get("status") == "retired",
+            manufacturer=values.get("manufacturer"),
+            model=values.get("model"),
+            role=self._role(values.get("role")),
+            extrapolate=values.get("extrapolate") == "yes",
+            other_columns=self._other_columns(row),
+            written=written,
+        )
+
+    def faults_by_instrument(self) -> dict[str, list[Fault]]:
+        """Raises RefusedError if one of them could change another instrument's results."""
+        faults = in_order(self.faults)
+        by_key = defaultdict(list)
+        for fault in faults:
+            may_shift_aliases = fault.field in (None, "table") and "aliases" in self.index_by_field
+            if fault.line not in self.key_by_line or fault.field == "aliases" or may_shift_aliases:
+                raise RefusedError(self.file, faults)
+            by_key[self.key_by_line[fault.line]].append(fault)
+        return dict(by_key)
 
 
 def with_register(lab: Lab, file: str, data: bytes) -> Lab:
-    """A register is often filtered or has hidden columns. All of its rows count even so."""
     try:
-        sheets = read_sheets(data, lab)
+        grids = read_grids(data, lab)
     except UnreadableError as error:
         raise RefusedError(file, [error.fault]) from None
-    layouts = [(each, find_layout(each, REGISTER, lab)) for each in sheets if not each.hidden] or [(Sheet(), Layout())]
-    sheet, whole = next((each for each in layouts if each[1].tables), layouts[0])
-    sheet.open_ended, first = None, next(iter(whole.tables), Table())
-    layout = replace(
-        first, labels=of_one_run(first.labels, None), rows=[row for each in whole.tables for row in each.rows]
-    )
-    reader = CellReader(sheet, whole, layout, REGISTER, lab, lab.settings.water_column_temperature)
-    reader.read()
-    run, faults = reader.run, reader.faults
-    if sheet.rows and ("instrument", 0) not in run.headings:
-        faults.append(Fault('the table needs a column headed "instrument"', "instrument", run.heading_line))
-    labels = {
-        label.field.name: (index, label)
-        for index, label in enumerate(layout.labels)
-        if label.field and label.field is not IGNORED
-    }
-    instruments: dict[str, Instrument] = {}
-    owners: dict[str, str] = {}
-    keys_by_line: dict[int, str] = {}
-    others = {
-        column: each.name for column, each in enumerate(layout.labels) if each.name and each.field in (None, IGNORED)
-    }
-    advice = 'map it under [names] in lab.toml, to "ignore" if that is meant'
-    warnings = {
-        f'the column "{name}" of {file} is not used, only kept: {advice}': None
-        for column, name in others.items()
-        if name[0] != "#" and not layout.labels[column].field
-    }
-    for index, (line, cells) in enumerate(layout.rows):
-        row = {column: values[index] for (column, _), values in run.table.items()}
-        if not (name := row.get("instrument")):
-            faults.append(run.locate("the cell is empty: fill it in", "instrument", line))
-            continue
-        months = None
-        try:
-            months = _months(row["interval"], labels["interval"][1].unit) if row.get("interval") else None
-        except BadValueError as error:
-            faults.append(run.locate(str(error), "interval", line))
-        key = keys_by_line[line] = name_key(name)
-        if key in instruments:
-            faults.append(run.locate(f'"{name}" is listed twice: keep one row', "instrument", line))
-        for alias in filter(None, map(name_key, [name, *re.split("[;|,]", row.get("aliases") or "")])):
-            if owners.setdefault(alias, key) != key:
-                faults.append(
-                    run.locate(f'"{alias}" also names another instrument: use each name once', "aliases", line)
-                )
-        written = {
-            field: f"{cells[column]} {label.unit}".strip()
-            for field, (column, label) in labels.items()
-            if row.get(field.replace(" ", "_")) is not None
-        }
-        copied: dict[str, Any] = {column: row.get(column) for column in _COPIED}
-        if (grade := row.get("accuracy_class")) is not None and not copied["permissible_error"]:
-            copied["permissible_error"], written["permissible error"] = Terms(of_span=grade / 100), f"class {grade:g}"
-        if (role := row.get("role")) and not (role := look_up(_ROLES, role, lab)):
-            advice = f"write {', '.join(ROLES)}, or map it under [values] in lab.toml"
-            warnings[f'the role "{row["role"]}" in {file} is not used: {advice}'] = None
-        kept = {name: cells[column] for column, name in others.items() if column < len(cells) and cells[column]}
-        copied |= {"role": role, "other_columns": json.dumps(kept, ensure_ascii=False) if kept else None}
-        copied |= {"retired": row.get("status") == "retired", "extrapolate": row.get("extrapolate") == "yes"}
-        instruments[key] = Instrument(key, name, interval_months=months, written=written, **copied)
+    register = _Register(file, _read_table(grids, lab))
     return replace(
         lab,
-        instruments=instruments,
-        aliases={alias: key for alias, key in owners.items() if alias != key},
-        warnings=tuple(warnings),
-        held_back=_rows_held_back(file, in_order(faults), keys_by_line, "aliases" in labels),
+        instruments=register.instruments,
+        aliases={name: key for name, key in register.key_by_name.items() if name != key},
+        warnings=tuple(dict.fromkeys(register.warnings)),
+        held_back=register.faults_by_instrument(),
     )

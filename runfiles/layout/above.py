@@ -4,13 +4,13 @@ import re
 from functools import lru_cache
 from itertools import pairwise, zip_longest
 
-from runfiles.formats.grid import Row, Sheet, Stored
+from runfiles.formats.grid import Grid, Row, Stored, cell_at, filled_cells, texts_in
 from runfiles.layout.headings import column_label
-from runfiles.layout.parts import NUMBER_LIKE, Key, Layout, Pair, is_unit, texts_of
+from runfiles.layout.parts import NUMBER_LIKE, Key, Layout, Pair, is_unit, may_have_years_as_headings, stand_apart
 from runfiles.text.labels import IGNORED, Label, resolve, translate
-from schemas.claims import is_claim
 from schemas.fields import Kind, Place, fold
 from schemas.settings import Lab
+from schemas.sheet_results import is_sheet_result
 
 _YEAR = re.compile(r"(?:19|20)[0-9]{2}\b|[0-9]{1,2}[./][0-9]{1,2}[./][0-9]{4}")
 
@@ -21,119 +21,149 @@ def _as_pair(row: Row) -> Pair:
     while not cells[start]:
         start += 1
     label, rest = cells[start], cells[start + 1 :]
-    if ":" in label and (parts := re.fullmatch(r"([^:]+):\s*(.+)", label)):
-        return Pair(parts[1], (parts[2], *rest), (line, start + 1))
+    if ":" in label and (in_one_cell := re.fullmatch(r"([^:]+):\s*(.+)", label)):
+        return Pair(in_one_cell[1], (in_one_cell[2], *rest), (line, start + 1))
     gap = next((index for index, cell in enumerate(rest) if cell), 0)  # a merged label leaves empty cells
     return Pair(label, tuple(rest[gap:]), (line, start + gap + 2))
 
 
-def keys_in(row: Row, kind: Kind, lab: Lab) -> list[Key]:
-    """A form may have several keys side by side. One that has only its unit filled in has no value."""
-    line, cells = row
+def _label_indices(cells: list[str], kind: Kind, lab: Lab) -> list[int]:
+    """Finds the cells with which a row's keys begin. None begins in its last cell, or after a comment."""
     first = next(index for index, cell in enumerate(cells) if cell)
-    comments = (index for index, cell in enumerate(cells) if cell.startswith("# " if index == first + 1 else "#"))
-    starts = [0] + [
-        index
-        for index in range(first + 2, next(comments, len(cells) - 1))
-        if resolve(cells[index], kind, lab).field or cells[index].endswith(":")
-    ]
-    found = []
-    for start, end in zip(starts, [*starts[1:], len(cells)], strict=True):
+    end = len(cells) - 1
+    for index, cell in enumerate(cells):
+        comment_sign = "# " if index == first + 1 else "#"  # a value may be such as "#4711"
+        if cell.startswith(comment_sign):
+            end = index
+            break
+    further = [i for i in range(first + 2, end) if resolve(cells[i], kind, lab).field or cells[i].endswith(":")]
+    return [first, *further]
+
+
+def _has_a_value(pair: Pair, label: Label, lab: Lab) -> bool:
+    """A key that has only its unit filled in has none."""
+    texts = [cell for cell in pair.cells if cell]
+    if label.is_numeric and len(texts) == 1:
+        return texts[0][0] in "0123456789" or not is_unit(texts[0], lab)
+    return bool(texts)
+
+
+def keys_in(row: Row, kind: Kind, lab: Lab) -> list[Key]:
+    """A form may have several keys side by side."""
+    line, cells = row
+    keys = []
+    for start, end in pairwise([*_label_indices(cells, kind, lab), len(cells)]):
         pair = _as_pair((line, [""] * start + cells[start:end]))
-        label, filled = resolve(pair.text, kind, lab), list(filter(None, pair.cells))
-        numeric = label.field and label.field.numeric
-        only_a_unit = numeric and len(filled) == 1 and filled[0][0] not in "0123456789" and is_unit(filled[0], lab)
-        if filled and not pair.text.startswith("#") and not only_a_unit:
-            found.append(Key(*pair, label, label.field, (line, max(start, first))))
-    return found
+        label = resolve(pair.text, kind, lab)
+        if _has_a_value(pair, label, lab) and not pair.text.startswith("#"):
+            keys.append(Key(pair.text, pair.cells, pair.place, label, label_position=(line, start)))
+    return keys
 
 
-def find_key(sheet: Sheet, name: str, lab: Lab) -> Pair | None:
-    for pair in map(_as_pair, sheet.rows[:200]):
+def find_key(grid: Grid, name: str, lab: Lab) -> Pair | None:
+    """Looks for a key at the start of a row, before the kind is known."""
+    for pair in map(_as_pair, grid.rows[:200]):
         if pair.cells and fold(translate(pair.text, lab)[0]) == name:
             return pair
     return None
 
 
+def _is_an_input_column(label: Label) -> bool:
+    field = label.field
+    if not field or field is IGNORED or field.place is Place.KEY:
+        return False
+    return not is_sheet_result(field) and not NUMBER_LIKE.match(label.name)
+
+
+def _has_values(labels: list[Label], kind: Kind) -> bool:
+    """Tells whether the second or the fourth text is a number, as in a row of one key or of two."""
+    if may_have_years_as_headings(kind) and sum(bool(_YEAR.match(label.name)) for label in labels) > 1:
+        return False
+    second_and_fourth = labels[1:4:2]
+    return any(NUMBER_LIKE.match(label.name) for label in second_and_fourth if not label.field or label.loose)
+
+
 def _as_heading(cells: tuple[str, ...], kind: Kind, lab: Lab) -> tuple[Label, ...] | None:
-    first = resolve(cells[0], kind, lab).field
-    if cells[0].startswith("# ") or (len(cells) == 2 and first and first.place is Place.KEY):
+    first_field = resolve(cells[0], kind, lab).field
+    if cells[0].startswith("# ") or (len(cells) == 2 and first_field and first_field.place is Place.KEY):
         return None
     labels = tuple(column_label((cell,), kind, lab) if cell else Label("") for cell in cells)
-    if not (written := [label for label in labels if label.name]):
+    named = [label for label in labels if label.name]
+    if not named or _has_values(named, kind):
         return None
-    known = [each for each in written if each.field and each.field.place is not Place.KEY and each.field is not IGNORED]
-    known = [each for each in known if not is_claim(each.field) and not NUMBER_LIKE.match(each.name)]
-    is_key = any(each.endswith(":") for each in cells) or (
-        written[0].field and written[0].field.place is not Place.COLUMN and len(written) == 2
-    )
-    columns = [each.field for each in known if each.field and not (each.loose and (is_key or len(known) < 2))]
-    opening = written[0].field.name if written[0].field else fold(written[0].name)
-    if not columns or (opening in ("remark", "kind") and len(columns) < 3):
+    opening = named[0]
+    could_be_one_key = len(named) == 2 and opening.field and opening.field.place is not Place.COLUMN
+    columns = list(filter(_is_an_input_column, named))
+    if could_be_one_key or len(columns) < 2 or any(cell.endswith(":") for cell in cells):
+        columns = [label for label in columns if not label.loose]
+    if (opening.field_name or fold(opening.name)) in ("remark", "kind") and len(columns) < 3:
         return None
-    values = (each.name for each in written[1:2] + written[3:4] if not each.field or each.loose)
-    valued = any(map(NUMBER_LIKE.match, values)) and not (
-        kind.name == "history" and sum(bool(_YEAR.match(each.name)) for each in written) > 1
-    )
-    only_a_column = any(each.place is Place.COLUMN for each in columns)
-    opens_with_a_key = written[0].field and written[0].field.place is not Place.COLUMN and len(written) == 2
-    return labels if not valued and (len(columns) > 1 or (only_a_column and not opens_with_a_key)) else None
+    has_a_column_that_is_no_key = any(label.field and label.field.place is Place.COLUMN for label in columns)
+    if len(columns) > 1 or (has_a_column_that_is_no_key and not could_be_one_key):
+        return labels
+    return None
 
 
-@lru_cache(maxsize=65536, typed=True)  # typed: a workbook's number reads otherwise than the same digits as text
-def above_the_table(kind: Kind, lab: Lab, line: int, *cells: str) -> tuple[tuple[Label, ...], list[Key]]:
-    """The row as the table's headings, or as keys; as neither if it is a title or a comment."""
-    labels = _as_heading(cells, kind, lab)
-    return (labels, []) if labels else ((), keys_in((line, list(cells)), kind, lab))
+# Most rows recur in many files. The caches are typed, as a workbook's number reads otherwise than the same text.
+@lru_cache(maxsize=65536, typed=True)
+def _cached_heading(kind: Kind, lab: Lab, *cells: str) -> tuple[Label, ...]:
+    return _as_heading(cells, kind, lab) or ()
+
+
+@lru_cache(maxsize=65536, typed=True)
+def _cached_keys(kind: Kind, lab: Lab, line: int, *cells: str) -> list[Key]:
+    return keys_in((line, list(cells)), kind, lab)
+
+
+def heading_labels(row: Row, kind: Kind, lab: Lab) -> tuple[Label, ...]:
+    """Reads a row as a table's heading. Gives no labels if it looks like keys, a title or a comment."""
+    _, cells = row
+    return _cached_heading(kind, lab, *cells)
 
 
 def _keys_beneath(row: Row, below: Row, kind: Kind, lab: Lab) -> list[Key]:
     """Reads a row of labels that have their values in the row below."""
-    labels = [(index, text, resolve(text, kind, lab)) for index, text in texts_of(row)]
-    keys = [label for *_, label in labels if label.field and label.field.place is Place.KEY]
-    if len(keys) < 2 or 2 * len(keys) < len(labels) or any(NUMBER_LIKE.match(text) for _, text, _ in labels):
+    line, cells = row
+    next_line, values = below
+    if next_line != line + 1 or len(cells) < 2 or isinstance(cells[-1], Stored):
         return []
-    opening = resolve(texts_of(below)[0][1], kind, lab).field
-    if (
-        below[0] != row[0] + 1
-        or opening
-        or any(text.endswith(":") for _, text in texts_of(below))
-        or not ((len(labels) > 1 and labels[1][2].field) or len(keys) == len(labels))
-    ):
+    labels = {index: resolve(text, kind, lab) for index, text in enumerate(cells) if text}
+    key_count = sum(1 for label in labels.values() if label.field and label.field.place is Place.KEY)
+    if key_count < 2 or 2 * key_count < len(labels) or any(map(NUMBER_LIKE.match, cells)):
         return []
-    ends = [*(index for index, *_ in labels[1:]), len(below[1])]
+    second_is_known = list(labels.values())[1].field  # else it is the value of the first
+    below_has_labels = resolve(texts_in(below)[0], kind, lab).field or any(text.endswith(":") for text in values)
+    if below_has_labels or not second_is_known:
+        return []
     return [
-        Key(text, tuple(below[1][index:end]), (below[0], index + 1), label, label.field, (row[0], index))
-        for (index, text, label), end in zip(labels, ends, strict=True)
-        if index < len(below[1]) and below[1][index]
+        Key(cells[start], tuple(values[start:end]), (next_line, start + 1), labels[start], label_position=(line, start))
+        for start, end in pairwise([*labels, len(values)])
+        if cell_at(below, start)
     ]
 
 
-def read_above(layout: Layout, rows: list[Row], kind: Kind, lab: Lab) -> None:
+def _is_row_of_titles(row: Row, below: Row | None, keys: list[Key]) -> bool:
     """In a form whose labels end in colons, texts that stand apart without one are titles."""
-    with_colons = sum(cell.endswith(":") for _, cells in rows for cell in cells) >= 3
-    skipped = None
+    if not stand_apart(row) or any(":" in text or NUMBER_LIKE.match(text) for text in texts_in(row)):
+        return False
+    is_above_labels = below is not None and all(cell_at(below, index).endswith(":") for index, _ in filled_cells(row))
+    return is_above_labels or not any(key.field for key in keys)
+
+
+def read_above(layout: Layout, rows: list[Row], kind: Kind, lab: Lab) -> None:
+    """Adds the keys and titles of these rows to the layout."""
+    labels_have_colons = sum(cell.endswith(":") for _, cells in rows for cell in cells) >= 3
+    row_of_values = None
     for row, below in zip_longest(rows, rows[1:]):
-        if row is skipped:
+        if row is row_of_values:
             continue
-        keys = above_the_table(kind, lab, row[0], *row[1])[1] or keys_in(row, kind, lab)
-        if (
-            below
-            and len(row[1]) > 1
-            and not isinstance(row[1][-1], Stored)
-            and (beneath := _keys_beneath(row, below, kind, lab))
-        ):
-            keys, skipped = beneath, below
-        elif with_colons and not any(":" in cell for cell in row[1]):
-            texts = texts_of(row)
-            apart = all(b - a > 1 for (a, _), (b, _) in pairwise(texts))
-            over_labels = below and all("".join(below[1][index : index + 1]).endswith(":") for index, _ in texts)
-            if (
-                apart
-                and (over_labels or not any(key.field for key in keys))
-                and not any(NUMBER_LIKE.match(text) for _, text in texts)
-            ):
+        if below and (keys := _keys_beneath(row, below, kind, lab)):
+            row_of_values = below
+        else:
+            line, cells = row
+            keys = _cached_keys(kind, lab, line, *cells)
+            if labels_have_colons and _is_row_of_titles(row, below, keys):
                 keys = []
-        layout.keys += [key for key in keys if key.field is not IGNORED]
+        layout.keys += [key for key in keys if key.label.field is not IGNORED]
         if not keys:
             layout.note_title(row)

@@ -1,56 +1,81 @@
 """A sheet that is no run, but has most of the last run's headings, is not passed over as notes."""
 
-from dataclasses import replace
-
-from runfiles.formats.grid import Row, Sheet
+from runfiles.formats.grid import Grid, Row
 from runfiles.layout.headings import of_one_run
 from runfiles.layout.tables import find_layout
-from schemas.claims import is_claim
 from schemas.errors import Fault
+from schemas.findings.reading import VALUES_IN_NO_RUN
 from schemas.kinds import KINDS
-from schemas.runs import PART, ParsedFile
+from schemas.runs import ParsedFile, Run
 from schemas.settings import Lab
+from schemas.sheet_results import is_sheet_result
+
+_Heading = tuple[str, int]  # a field's name, and its series
 
 
-def _adds_to(rows: list[list[str]], former_rows: list[Row]) -> bool:
-    """A blank form does not, nor a copy of some columns for a chart, which has the former rows in their order."""
-    former = (set(cells) for _, cells in former_rows)
-    return not all(any(each.issuperset(cells) for each in former) for cells in rows)
+def _repeats_in_order(rows: list[list[str]], earlier_rows: list[Row]) -> bool:
+    """So does a copy of some columns for a chart, and so does a blank form."""
+    remaining = (set(cells) for _, cells in earlier_rows)  # each search goes on where the last one ended
+    return all(any(earlier.issuperset(cells) for earlier in remaining) for cells in rows)
 
 
-def continued(sheet: Sheet, sheets: list[Sheet], parsed: ParsedFile, lab: Lab) -> list[Fault]:
-    """With columns of its own it may be the lab's working, and has no fault; the last run may then get a finding."""
-    if not (parsed.runs and (tables := find_layout(sheet, KINDS[parsed.runs[-1].kind], lab).tables) and tables[0].rows):
+def _could_continue(run: Run, headings: set[_Heading], rows: list[list[str]], rows_of_run: list[Row]) -> bool:
+    """Tells whether a table with other headings than the run's has most of them, or further series, and new rows."""
+    fields_of_run = {name for name, _ in run.headings}
+    fitting = {(name, series) for name, series in headings if series and name in fields_of_run}
+    fitting |= headings & run.headings.keys()
+    if 2 * len(fitting) <= len(run.headings) or not run.headings:
+        return False
+    could_be_a_copy = headings <= run.headings.keys()
+    return not _repeats_in_order(rows, rows_of_run if could_be_a_copy else [])
+
+
+def _adds_to_last_run(rows: list[list[str]], parsed: ParsedFile, rows_by_sheet: dict[str, list[Row]]) -> bool:
+    """It does not if the runs have all of these rows, or if a refused run stands between."""
+    order = list(rows_by_sheet)
+    last = order.index(parsed.runs[-1].sheet_name)
+    if any(order.index(run.sheet_name) > last for run in parsed.flawed):
+        return False
+    rows_read = [set(cells) for run in parsed.runs for _, cells in rows_by_sheet[run.sheet_name]]
+    return not all(any(row.issuperset(cells) for row in rows_read) for cells in rows)
+
+
+def check_continuation(grid: Grid, grids: list[Grid], parsed: ParsedFile, lab: Lab) -> list[Fault]:
+    """With further columns it may be the lab's working, and has no fault; the last run may then get a finding."""
+    if not parsed.runs:
         return []
-    layout, name = (
-        replace(tables[0], labels=of_one_run(tables[0].labels, None)),
-        parsed.runs[-1].sheet.partition(PART)[0],
-    )
-    run, labels, rows_of = parsed.runs[-1], layout.labels, {each.name: each.rows for each in sheets}
-    headings, former = (
-        {(label.field.name, label.series) for label in labels if label.field and not is_claim(label.field)},
-        run.headings.keys(),
-    )
-    own_columns = {
-        index for index, label in enumerate(labels) if label.name and (not label.field or is_claim(label.field))
-    }
-    known = ([cell for at, cell in enumerate(cells) if cell and at not in own_columns] for _, cells in layout.rows)
-    rows = [cells for cells in known if len(cells) > 1]
-    if headings != former:
-        further_series = {each for each in headings - former if each[1] and each[0] in dict(former)}
-        copied = rows_of[name] if headings <= former else []
-        if not (2 * len((headings & former) | further_series) > len(former) > 0 and _adds_to(rows, copied)):
-            return []
-    read = [set(cells) for each in parsed.runs for _, cells in rows_of[each.sheet.partition(PART)[0]]]
-    order = list(rows_of)
-    of_another_run = any(order.index(each.sheet.partition(PART)[0]) > order.index(name) for each in parsed.flawed)
-    adds = not (of_another_run or all(any(each.issuperset(cells) for each in read) for cells in rows))
-    if own_columns and headings != former:
-        if adds:
-            run.findings.append(("not_used", f'The sheet "{sheet.name}" has values that are in no run'))
+    run = parsed.runs[-1]
+    tables = find_layout(grid, KINDS[run.kind], lab).tables
+    if not tables or not tables[0].rows:
         return []
-    target = f'the sheet "{name}"' + ", which lacks them" * adds
+    headings: set[_Heading] = set()
+    other_columns: set[int] = set()
+    for index, label in enumerate(of_one_run(tables[0].labels, None)):
+        if label.field and not is_sheet_result(label.field):
+            headings.add((label.field.name, label.series))
+        elif label.name:
+            other_columns.add(index)
+    rows = []
+    for _, cells in tables[0].rows:
+        values = [cell for index, cell in enumerate(cells) if cell and index not in other_columns]
+        if len(values) > 1:
+            rows.append(values)
+
+    rows_by_sheet = {other.name: other.rows for other in grids}
+    has_same_headings = headings == run.headings.keys()
+    if not has_same_headings and not _could_continue(run, headings, rows, rows_by_sheet[run.sheet_name]):
+        return []
+    adds_rows = _adds_to_last_run(rows, parsed, rows_by_sheet)
+    if other_columns and not has_same_headings:
+        if adds_rows:
+            run.findings.append(VALUES_IN_NO_RUN.of(sheet=grid.name))
+        return []
+
+    target = f'the sheet "{run.sheet_name}"'
+    if adds_rows:
+        target += ", which lacks them"
     message = f"these rows are in no run: move them to {target}, or give this one its keys"
-    if headings != former:
+    if not has_same_headings:
         message += ". A copy for a chart belongs right after its run's sheet"
-    return [Fault(message, "kind", layout.rows[0][0], sheet=sheet.name, continues=run.sheet if adds else None)]
+    first_line, _ = tables[0].rows[0]
+    return [Fault(message, "kind", first_line, sheet=grid.name, continues=run.sheet if adds_rows else None)]

@@ -1,85 +1,125 @@
 """Tells the keys, remarks and signatures below a table from its last rows."""
 
 import re
+from typing import NamedTuple
 
-from runfiles.formats.grid import Row
+from runfiles.formats.grid import Row, filled_cells, texts_in
 from runfiles.layout.above import keys_in
-from runfiles.layout.parts import DATE_LIKE, NUMBER_LIKE, Key, Layout, Table
+from runfiles.layout.parts import DATE_LIKE, NUMBER_LIKE, Key, Layout, Table, value_at
 from runfiles.text.labels import Label
-from runfiles.text.numbers import EMPTY
 from schemas.fields import Kind, Place, Type, fold
 from schemas.settings import Lab
 
-FOOTER = re.compile(r"total|sum|summe|somme|page|seite|.*:", re.IGNORECASE)
-SIGNED_WITH = ("date", "operator")  # below the table these are part of a signature, if the run has its own
+SIGNED_WITH = ("date", "operator")  # below the table these are part of a signature, if the run has them already
+_FOOTER = re.compile(r"total|sum|summe|somme|page|seite|.*:", re.IGNORECASE)
 
 
-def _filled(row: Row, labels: tuple[Label, ...]) -> list[tuple[str, bool]]:
-    """Each cell that holds something, and whether its column is one of numbers."""
-    numeric = [bool(label.field and label.field.numeric) for label in labels]
-    return [(cell, index < len(numeric) and numeric[index]) for index, cell in enumerate(row[1]) if cell]
+class _Cell(NamedTuple):
+    text: str
+    is_in_numeric_column: bool
 
 
-def _numbers(filled: list[tuple[str, bool]]) -> int:
-    return sum(bool(numeric and NUMBER_LIKE.match(cell) and not DATE_LIKE.match(cell)) for cell, numeric in filled)
+def _cells(row: Row, labels: tuple[Label, ...]) -> list[_Cell]:
+    """Lists those that hold something."""
+    return [_Cell(text, index < len(labels) and labels[index].is_numeric) for index, text in filled_cells(row)]
 
 
-def _is_remark(filled: list[tuple[str, bool]], set_apart: bool) -> bool:
+def _count_measurements(cells: list[_Cell]) -> int:
+    texts = [cell.text for cell in cells if cell.is_in_numeric_column]
+    return sum(1 for text in texts if NUMBER_LIKE.match(text) and not DATE_LIKE.match(text))
+
+
+def _is_remark(cells: list[_Cell], is_set_apart: bool) -> bool:
     """Tells whether a row at the foot of the table is prose. One that could be a measurement never is."""
-    first, in_numbers = filled[0]
-    if FOOTER.fullmatch(first) and _numbers(filled) <= 1:
+    first, measurements = cells[0], _count_measurements(cells)
+    if _FOOTER.fullmatch(first.text) and measurements <= 1:
         return True
-    if _numbers(filled) or first.startswith("#"):  # such as #DIV/0! or ####
+    if measurements or first.text.startswith("#"):  # such as #DIV/0! or ####
         return False
-    if in_numbers:
-        return set_apart or len(filled) <= 2
-    return "+" not in first and len(filled) <= 2 + 2 * set_apart and (" " in first or set_apart)
+    if first.is_in_numeric_column:
+        return is_set_apart or len(cells) <= 2
+    if "+" in first.text:  # a load
+        return False
+    if is_set_apart:
+        return len(cells) <= 4
+    return len(cells) <= 2 and " " in first.text
 
 
-def _keys_below(row: Row, labels: tuple[Label, ...], set_apart: bool, kind: Kind, lab: Lab) -> list[Key]:
+def _keys_below(row: Row, labels: tuple[Label, ...], is_set_apart: bool, kind: Kind, lab: Lab) -> list[Key]:
     """Returns no keys in a row of the table, where the name of a reference or a weight can look like a key."""
-    filled = _filled(row, labels)
-    if not filled[0][0][0].isalpha():
+    cells = _cells(row, labels)
+    if not cells[0].text[0].isalpha():
         return []
     keys = keys_in(row, kind, lab)
-    if not (first := next((key for key in keys if key.field), None)) or not first.field:
+    known = next((key for key in keys if key.field), None)
+    opens_with_a_label = cells[0].is_in_numeric_column or ":" in cells[0].text
+    if not known or not known.field or opens_with_a_label:
         return keys
-    if first is keys[0]:
-        bare_name = first.field.type is Type.NAME and not (set_apart or filled[0][1] or ":" in filled[0][0])
-        spelt_out = len(filled) == 2 < len(labels) and fold(first.text) == fold(first.field.name)
-        return [] if bare_name and _numbers(filled) and not spelt_out else keys
-    before = _filled((row[0], row[1][: first.place[1] - 1]), labels)
-    return [] if _numbers(before) and not (filled[0][1] or ":" in filled[0][0]) else keys
+    if known is not keys[0]:
+        line, texts = row
+        before_its_value = _cells((line, texts[: known.column - 1]), labels)
+        return [] if _count_measurements(before_its_value) else keys
+    could_be_a_row = known.field.type is Type.NAME and not is_set_apart and _count_measurements(cells)
+    is_spelt_out = len(cells) == 2 < len(labels) and fold(known.text) == fold(known.field.name)
+    return [] if could_be_a_row and not is_spelt_out else keys
 
 
-def _has_holes(rows: list[Row], labels: tuple[Label, ...], index: int) -> bool:
-    return any("".join(row[1][index : index + 1]) in EMPTY and _numbers(_filled(row, labels)) for row in rows)
+def _can_stand_below(key: Key) -> bool:
+    if not key.field or key.field.place is Place.COLUMN or key.field.name in ("remark", "ignored"):
+        return False
+    return sum(map(bool, key.cells)) <= 2  # a value and its unit
+
+
+def _first_set_apart(table: Table) -> int:
+    """Gives the index of the first row that an empty row parts from the measurements, or the number of rows."""
+    rows, last_measured = table.rows, 0
+    for index in reversed(range(len(rows))):
+        if _count_measurements(_cells(rows[index], table.labels)) > 1:
+            last_measured = index
+            break
+    lines = [line for line, _ in rows]
+    after_gaps = [index for index in range(last_measured + 1, len(rows)) if lines[index] > lines[index - 1] + 1]
+    if not after_gaps or len(table.labels) < 2:
+        return len(rows)
+    return after_gaps[0] if last_measured else after_gaps[-1]
+
+
+def _of_a_signature(layout: Layout, table: Table) -> set[str | None]:
+    """A signature does not replace the run's keys. Nor does it fill the empty cells of a column."""
+    names = {key.label.field_name for key in layout.keys}
+    for index, label in enumerate(table.labels):
+        if label.field_name in SIGNED_WITH:
+            without_a_value = (row for row in table.rows if not value_at(row, index))
+            if any(_count_measurements(_cells(row, table.labels)) for row in without_a_value):
+                names.add(label.field_name)
+    return names.intersection(SIGNED_WITH)
 
 
 def take_foot(layout: Layout, table: Table, kind: Kind, lab: Lab) -> None:
     """Moves the keys and remarks that stand below the table out of it."""
     rows, labels = table.rows, table.labels
-    if not rows or (labels[0].field and labels[0].field.numeric and rows[-1][1][0][:1].isdigit()):
+    if kind.of_words:  # its rows are all words, so only a label tells a remark from them
+        while rows and _FOOTER.fullmatch(texts_in(rows[-1])[0]):
+            rows.pop()
         return
-    last_measured = next((i for i in reversed(range(len(rows))) if _numbers(_filled(rows[i], labels)) > 1), 0)
-    gaps = [i for i in range(last_measured + 1, len(rows)) if rows[i][0] > rows[i - 1][0] + 1]
-    gap = len(rows) if not gaps or len(labels) < 2 else gaps[0] if last_measured else gaps[-1]
-    signed = {key.field.name for key in layout.keys if key.field}.intersection(SIGNED_WITH)
-    for index, label in enumerate(labels):  # nor does a signature fill the empty cells of a column
-        if label.field and label.field.name in SIGNED_WITH and _has_holes(rows, labels, index):
-            signed.add(label.field.name)
+    if not rows:
+        return
+    _, last_cells = rows[-1]
+    if labels[0].is_numeric and last_cells[0][:1].isdigit():
+        return
+    first_set_apart, of_a_signature = _first_set_apart(table), _of_a_signature(layout, table)
     while rows:
-        keys = _keys_below(rows[-1], labels, len(rows) > gap, kind, lab)
-        known = [
-            key
-            for key in keys
-            if key.field and key.field.place is not Place.COLUMN and key.field.name not in ("remark", "ignored")
-            if len(list(filter(None, key.cells))) <= 2
-        ]
-        if not known and not _is_remark(_filled(rows[-1], labels), len(rows) > gap):
+        row, is_set_apart = rows[-1], len(rows) > first_set_apart
+        keys = _keys_below(row, labels, is_set_apart, kind, lab)
+        known = list(filter(_can_stand_below, keys))
+        if not known and not _is_remark(_cells(row, labels), is_set_apart):
             return
-        layout.keys += (own := [key for key in known if key.field and key.field.name not in signed])
-        if len(own) < max(len(keys), 1):
-            layout.remarks.insert(0, " ".join(filter(None, rows[-1][1])))
-        layout.note_prose(rows[-1]) if keys else layout.note_title(rows[-1])
+        used = [key for key in known if key.label.field_name not in of_a_signature]
+        layout.keys += used
+        if not used or len(used) < len(keys):
+            layout.remarks.insert(0, " ".join(texts_in(row)))
+        if keys:
+            layout.note_prose(row)
+        else:
+            layout.note_title(row)
         rows.pop()

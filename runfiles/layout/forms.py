@@ -2,148 +2,141 @@
 
 import re
 from dataclasses import replace
-from functools import lru_cache
+from typing import NamedTuple
 
-from runfiles.formats.grid import Sheet, Stored, address
+from runfiles.formats.grid import Grid, Position, Row, Stored, cell_at, position_of
+from runfiles.layout.heading_rows import MAX_HEADING_ROWS
 from runfiles.layout.headings import column_label
 from runfiles.layout.parts import NUMBER_LIKE, Key, Layout, Table
 from runfiles.layout.tables import find_layout
-from runfiles.text.labels import Label, resolve
+from runfiles.text.labels import PLAIN_LAB, Label, resolve
 from runfiles.text.words import Marks, marks_in
-from schemas.errors import Fault
-from schemas.fields import Kind, Type, fold
-from schemas.forms import AREA, CELL, Form, FormTable
+from schemas.fields import Kind, Type
+from schemas.forms import AREA, Form, FormTable, column_number
 from schemas.settings import Lab
 
-_FAR = 10**7
-Area = tuple[range, range]  # of lines, and of the columns' indices
+_OPEN_END = 10**7
 
 
-def area(text: str) -> Area:
+class _Area(NamedTuple):
+    lines: range
+    indices: range
+
+
+def _corner(address: str, open_end: int) -> Position:
+    digits, letters = re.sub(r"\D", "", address), re.sub(r"\d", "", address)
+    line = int(digits) if digits else open_end
+    index = column_number(letters) - 1 if letters else open_end
+    return line, index
+
+
+def _area(text: str) -> _Area:
     """Reads "B3", "A14:E21", "A14:E" (to the end), "K:K" or "3:4"."""
     first, _, last = text.upper().partition(":")
-    (top, left), (bottom, right) = (
-        (
-            int(re.sub(r"\D", "", each) or open_end),
-            address(f"{letters}1")[1] if (letters := re.sub(r"\d", "", each)) else open_end,
-        )
-        for each, open_end in ((first, 0), (last or first, _FAR))
-    )
-    return range(top, bottom + 1), range(left, right + 1)
+    top, left = _corner(first, 0)
+    bottom, right = _corner(last or first, _OPEN_END)
+    return _Area(range(top, bottom + 1), range(left, right + 1))
 
 
-def form_of(sheet: Sheet, lab: Lab) -> Form | Fault | None:
-    """Of several descriptions that fit, the one that asks for most counts."""
-    if not lab.forms:
+def ignored_cells(grid: Grid, form: Form) -> set[Position]:
+    positions = set()
+    for area in map(_area, filter(AREA.fullmatch, form.ignore)):
+        for line, cells in grid.rows:
+            if line in area.lines:
+                positions |= {(line, index) for index, cell in enumerate(cells) if cell and index in area.indices}
+    return positions
+
+
+def _label_before(cells: list[str], value_index: int) -> int | None:
+    """Finds the text that the form prints before a value: it ends in a colon, or is the only one."""
+    indices = [index for index, cell in enumerate(cells[:value_index]) if cell]
+    if not indices:
         return None
-    text = (
-        "\n".join(" ".join(cell.split()) for _, cells in sheet.rows[:200] for cell in cells).casefold()
-        + f"\n{sheet.name.casefold()}"
-    )
-    fitting = [
-        form
-        for form in lab.forms
-        if all(
-            re.search(rf"(?<!\w){re.escape(' '.join(each.casefold().split()))}(?!\w)", text) for each in form.recognise
-        )
-    ]
-    best = [form for form in fitting if len(form.recognise) == max(len(each.recognise) for each in fitting)]
-    if len(best) > 1:
-        return Fault(
-            f'{best[0].file} and {best[1].file} both fit this sheet: add to the "recognise" of one', sheet=sheet.name
-        )
-    return best[0] if best else None
+    text = cells[indices[-1]]
+    is_a_label = not isinstance(text, Stored) and (text.endswith(":") or len(indices) == 1)
+    return indices[-1] if is_a_label else None
 
 
-@lru_cache(maxsize=256)
-def lab_for(form: Form, lab: Lab) -> Lab:
-    """Returns the lab with the form's words and settings in place of its own."""
-    ignored = {label: "ignore" for label in form.ignore if not AREA.fullmatch(label)}
-    own = {
-        name: value
-        for name in ("hidden_cells", "struck_cells", "uncalculated_formulas", "date_order", "decimal_mark")
-        if (value := getattr(form, name))
-    }
-    for name, words in (("names", form.names | ignored), ("values", form.values), ("units", form.units)):
-        taken = set(map(fold, words))
-        own[name] = {
-            word: ours for word, ours in getattr(lab.settings, name).items() if fold(word) not in taken
-        } | words
-    return replace(lab, settings=lab.settings.model_copy(update=own), form=form)
-
-
-def cells_in(sheet: Sheet, areas: list[Area]) -> set[tuple[int, int]]:
-    return {
-        (line, index)
-        for lines, indices in areas
-        for line, cells in sheet.rows
-        if line in lines
-        for index, cell in enumerate(cells)
-        if cell and index in indices
-    }
-
-
-def ignored_cells(sheet: Sheet, form: Form | None) -> set[tuple[int, int]]:
-    return cells_in(sheet, [area(each) for each in form.ignore if AREA.fullmatch(each)]) if form else set()
-
-
-def _keys(sheet: Sheet, form: Form, kind: Kind) -> tuple[list[Key], set[tuple[int, int]]]:
+def _described_keys(grid: Grid, form: Form, kind: Kind) -> tuple[list[Key], set[Position]]:
     """Returns the keys that the form takes from named cells, and those cells with their labels."""
-    rows, keys, used = dict(sheet.rows), [], set()
-    for name, places in form.cells.items():
-        label, at = resolve(name, kind, Lab()), [address(each.upper()) for each in places if CELL.fullmatch(each)]
-        texts = [rows[line][index] for line, index in at if index < len(rows.get(line, ())) and rows[line][index]]
-        if label.field and label.field.type is Type.NAME:
-            texts = [" ".join(texts)] if len(texts) > 1 else texts
+    cells_by_line = dict(grid.rows)
+    keys = []
+    taken: set[Position] = set()
+    for name, addresses in form.cells.items():
+        label = resolve(name, kind, PLAIN_LAB)
+        positions = [position_of(address.upper()) for address in addresses]
+        cells = [cell_at((line, cells_by_line.get(line, [])), index) for line, index in positions]
+        texts = [cell for cell in cells if cell]
+        if len(texts) > 1 and label.field and label.field.type is Type.NAME:
+            texts = [" ".join(texts)]
+        line, index = positions[0]
         if texts:
-            keys.append(Key(name, tuple(texts), (at[0][0], at[0][1] + 1), label, label.field))
-        used.update(at)
-        line, first = at[0]
-        before = [index for index, cell in enumerate(rows.get(line, ())[:first]) if cell]
-        if (
-            before
-            and not isinstance(cell := rows[line][before[-1]], Stored)
-            and (cell.endswith(":") or len(before) == 1)
-        ):
-            used.add((line, before[-1]))
-    return keys, used
+            keys.append(Key(name, tuple(texts), (line, index + 1), label))
+        taken.update(positions)
+        if (label_index := _label_before(cells_by_line.get(line, []), index)) is not None:
+            taken.add((line, label_index))
+    return keys, taken
 
 
-def _table(sheet: Sheet, described: FormTable, kind: Kind, lab: Lab) -> tuple[Table, set[tuple[int, int]]]:
-    """A table without a last row ends before the first empty one. The words right above it are its own headings."""
-    (lines, indices), rows, taken = area(described.cells), [], set[tuple[int, int]]()
-    within = {
-        line: own
-        for line, cells in sheet.rows
-        if any(own := [cell if index in indices else "" for index, cell in enumerate(cells[: indices.stop])])
-    }
+def _in_columns(grid: Grid, indices: range) -> dict[int, list[str]]:
+    """Gives the rows that have something in these columns, by line, with all other cells empty."""
+    cells_by_line = {}
+    for line, cells in grid.rows:
+        within = [cell if index in indices else "" for index, cell in enumerate(cells[: indices.stop])]
+        if any(within):
+            cells_by_line[line] = within
+    return cells_by_line
+
+
+def _rows(cells_by_line: dict[int, list[str]], lines: range) -> list[Row]:
+    """A table without a last row ends before the first empty one."""
+    rows, last_line = [], max(cells_by_line, default=0)
     for line in lines:
-        if line in within:
-            rows.append((line, within[line]))
-        elif lines.stop > _FAR or line > max(within, default=0):
+        if line in cells_by_line:
+            rows.append((line, cells_by_line[line]))
+        elif lines.stop > _OPEN_END or line > last_line:
             break
-    above = lines.start - 1
-    while (
-        above in within
-        and lines.start - above <= 4
-        and not any(NUMBER_LIKE.match(cell) or cell.endswith(":") for cell in within[above])
-    ):
-        above -= 1
-    for line in (*range(above + 1, lines.start), *(line for line, _ in rows)):
-        taken |= {(line, index) for index, cell in enumerate(within[line]) if cell}
-    labels = (*[Label("")] * indices.start, *(column_label((text,), kind, lab) for text in described.columns))
-    marks = Marks(marks_in(described.condition, lab)[0].condition, marks_in(described.direction, lab)[0].direction)
-    return Table([(max(lines.start - 1, 1), [])], labels, rows, marks), taken
+    return rows
 
 
-def layout_by(form: Form | None, sheet: Sheet, kind: Kind, lab: Lab) -> Layout:
-    if not form:
-        return find_layout(sheet, kind, lab)
-    keys, used = _keys(sheet, form, kind)
-    described = replace(lab, settings=lab.settings.model_copy(update={"names": dict.fromkeys(["ignore"], "ignore")}))
-    tables = [_table(sheet, each, kind, described) for each in form.tables]
-    rest = sheet.without(used.union(ignored_cells(sheet, form), *(taken for _, taken in tables)))
-    layout = find_layout(rest, kind, lab, with_tables=not tables)
-    layout.keys[:0] = keys
-    layout.tables += [table for table, _ in tables]
+def _printed_heading(cells_by_line: dict[int, list[str]], first_line: int) -> list[Row]:
+    """The words right above a described table are the form's headings for it."""
+    rows = []
+    for line in reversed(range(first_line - MAX_HEADING_ROWS, first_line)):
+        cells = cells_by_line.get(line)
+        if not cells or any(NUMBER_LIKE.match(cell) or cell.endswith(":") for cell in cells):
+            break
+        rows.append((line, cells))
+    return rows
+
+
+def _described_table(grid: Grid, description: FormTable, kind: Kind, lab: Lab) -> tuple[Table, set[Position]]:
+    """Returns the table, and the cells that it and its printed heading take."""
+    area = _area(description.cells)
+    cells_by_line = _in_columns(grid, area.indices)
+    rows = _rows(cells_by_line, area.lines)
+    with_heading = _printed_heading(cells_by_line, area.lines.start) + rows
+    taken = {(line, index) for line, cells in with_heading for index, cell in enumerate(cells) if cell}
+    labels = [Label("")] * area.indices.start + [column_label((text,), kind, lab) for text in description.columns]
+    marks = Marks(
+        condition=marks_in(description.condition, lab).condition,
+        direction=marks_in(description.direction, lab).direction,
+    )
+    heading_line = max(area.lines.start - 1, 1)
+    return Table(heading=[(heading_line, [])], labels=tuple(labels), rows=rows, marks=marks), taken
+
+
+def layout_by_form(form: Form, grid: Grid, kind: Kind, lab: Lab) -> Layout:
+    """Takes what the description names from its cells, and finds the rest as on any sheet."""
+    keys, taken = _described_keys(grid, form, kind)
+    taken |= ignored_cells(grid, form)
+    with_our_names = replace(lab, settings=lab.settings.model_copy(update={"names": {"ignore": "ignore"}}))
+    tables = []
+    for description in form.tables:
+        table, positions = _described_table(grid, description, kind, with_our_names)
+        tables.append(table)
+        taken |= positions
+    layout = find_layout(grid.without(taken), kind, lab, with_tables=not tables)
+    layout.keys = keys + layout.keys
+    layout.tables += tables
     return layout

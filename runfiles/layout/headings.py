@@ -5,13 +5,13 @@ from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
 
-from runfiles.formats.grid import Row, Sheet
-from runfiles.text.labels import IGNORED, Label, mapped, resolve, translate
-from runfiles.text.words import Marks, marks_in, side_of
-from schemas.claims import CLAIMS
+from runfiles.formats.grid import Grid, Row, filled_cells
+from runfiles.text.labels import IGNORED, PLAIN_LAB, Label, mapped, resolve, translate
+from runfiles.text.words import Marks, marks_in, side_of, split_marks
 from schemas.fields import Field, Kind, fold
 from schemas.kinds import MAX_SERIES
 from schemas.settings import Lab
+from schemas.sheet_results import sheet_result_named
 
 _PERCENT = re.compile(r"(.*?)\s*((?:%|ppm\b).*)")
 # These names count only where no other column gives that field.
@@ -27,157 +27,205 @@ _LOOSE_NAMES = {
     "temp": "pistontemperature",
     "temperature": "pistontemperature",
 }
-_LOOSE_KINDS = {"instrument": ("history", "instruments.csv"), "piston temperature": (), "series": ()}
+# For these fields a loose name counts only in the kinds listed, or below a band that names the reference or the test.
+_LOOSE_ONLY_IN = {"instrument": ("history", "instruments.csv"), "piston temperature": (), "series": ()}
 
 
-def _claim(text: str, kind: Kind) -> Field | None:
-    return CLAIMS.get(kind.name, {}).get(fold(text))
-
-
-def _loose(name: str, kind: Kind, under_a_side: bool) -> Field | None:
+def _loosely_named(name: str, kind: Kind, is_under_a_side: bool) -> Field | None:
     field = kind.by_spelling.get(_LOOSE_NAMES.get(fold(name), ""))
-    return field if field and (kind.name in _LOOSE_KINDS.get(field.name, (kind.name,)) or under_a_side) else None
+    if field and field.name in _LOOSE_ONLY_IN and not is_under_a_side:
+        return field if kind.name in _LOOSE_ONLY_IN[field.name] else None
+    return field
 
 
-def _part(text: str, kind: Kind, lab: Lab) -> tuple[Marks, str, str]:
+def _says_it_all(label: Label, lab: Lab) -> bool:
+    """Tells whether a label names its field with no condition or direction left to be read from it."""
+    if not label.field or label.field.name in ("deviation up", "deviation down"):
+        return False
+    return not marks_in(label.unit, lab).names_condition_or_direction
+
+
+def _read_cell(text: str, kind: Kind, lab: Lab) -> tuple[Marks, str, str]:
     """Returns the marks, the name and the unit of one cell of a heading."""
-    if (
-        (plain := resolve(text, kind, lab)).field
-        and not plain.field.name.startswith("deviation ")
-        and not any(marks_in(plain.unit, lab)[0][:2])
-    ):
-        direction = marks_in(plain.name, lab)[0].direction if plain.series else None
-        return Marks(direction=direction), plain.name, plain.unit
-    marks, rest = marks_in(mapped(text, lab) or text, lab)
-    if _claim(rest, kind):
+    label = resolve(text, kind, lab)
+    if _says_it_all(label, lab):
+        direction = marks_in(label.name, lab).direction if label.series else None
+        return Marks(direction=direction), label.name, label.unit
+    marks, rest = split_marks(mapped(text, lab) or text, lab)
+    if sheet_result_named(rest, kind):
         return marks, rest, ""
     name, unit = translate(rest, lab)
-    more, name = marks_in(name, lab)
+    marks_of_name, name = split_marks(name, lab)
     if not unit and (relative := _PERCENT.fullmatch(name)) and relative[1]:
-        name, unit = translate(relative[1], lab)[0], relative[2]
-    return marks.over(more), name, unit
+        name, _ = translate(relative[1], lab)
+        unit = relative[2]
+    return marks.over(marks_of_name), name, unit
+
+
+def _unknown_band(names: list[str], kind: Kind) -> str:
+    """Joins those names of a heading that mean nothing to us."""
+    unknown = [name for name in names if not resolve(name, kind, PLAIN_LAB).field]
+    return " ".join(name for name in unknown if not _loosely_named(name, kind, is_under_a_side=True))
+
+
+def _label_of_names(names: list[str], side: str | None, kind: Kind) -> Label | None:
+    """Tries a heading's names together, and then each alone from the lowest up."""
+    whole = " ".join(names)
+    for name in (whole, *reversed(names)):
+        loose_field = _loosely_named(name, kind, is_under_a_side=side is not None)
+        spellings = [name, loose_field.name] if loose_field else [name]
+        if side == "reference":
+            spellings = [f"reference {spelling}" for spelling in spellings] + spellings
+        for spelling in spellings:
+            label = resolve(spelling, kind, PLAIN_LAB)
+            if label.field:
+                others = [] if name == whole else [other for other in names if other != name]
+                return label._replace(band=_unknown_band(others, kind), loose=loose_field is not None)
+    return None
+
+
+def _shown_name(texts: tuple[str, ...], marks: Marks, kind: Kind, lab: Lab) -> str:
+    if len(texts) > 1 or any(marks) or sheet_result_named(texts[0], kind):
+        return " / ".join(texts)
+    name, _ = translate(texts[0], lab)
+    return name
 
 
 @lru_cache(maxsize=65536)
-def column_label(parts: tuple[str, ...], kind: Kind, lab: Lab) -> Label:
-    """Reads a column's heading from top to bottom."""
-    label = resolve(parts[0], kind, lab)
-    by_direction = label.field and label.field.name in ("deviation up", "deviation down")
-    if len(parts) == 1 and label.field and not by_direction and not any(marks_in(label.unit, lab)[0][:2]):
+def column_label(texts: tuple[str, ...], kind: Kind, lab: Lab) -> Label:
+    """Reads the cells of a column's heading, from top to bottom."""
+    if len(texts) == 1 and _says_it_all(label := resolve(texts[0], kind, lab), lab):
         return label
     marks, names, unit, side = Marks(), [], "", None
-    for number, text in enumerate(parts, 1):
-        own_marks, name, own_unit = _part(text, kind, lab)
-        marks, unit = marks.over(own_marks), own_unit or unit
-        if number < len(parts) and (own_side := side_of(name, lab)):
-            side = own_side
+    for number, text in enumerate(texts, 1):
+        cell_marks, name, cell_unit = _read_cell(text, kind, lab)
+        marks = marks.over(cell_marks)
+        unit = cell_unit or unit
+        is_a_band = number < len(texts)
+        if is_a_band and side_of(name, lab):
+            side = side_of(name, lab)
         elif name:
             names.append(name)
-    shown = (
-        translate(parts[0], lab)[0]
-        if len(parts) == 1 and not any(marks) and not _claim(parts[0], kind)
-        else " / ".join(parts)
-    )
-    label = Label(shown, None, unit, marks=marks, loose=True)
-    if any(resolve(text, kind, lab).field is IGNORED for text in parts):
+
+    label = Label(_shown_name(texts, marks, kind, lab), unit=unit, marks=marks, loose=True)
+    if any(resolve(text, kind, lab).field is IGNORED for text in texts):
         return label._replace(field=IGNORED)
-    if claims := [claim for name in names if (claim := _claim(name, kind)) and side != "reference"]:
-        return label._replace(field=min(claims, key=lambda claim: claim.name == "mean"))
-    prefixes = ("reference ", "") if side == "reference" else ("",)
-    for name in (" ".join(names), *reversed(names)):
-        loose = _loose(name, kind, side is not None)
-        for text in (prefix + each for prefix in prefixes for each in (name, *([loose.name] if loose else []))):
-            if (found := resolve(text, kind, _PLAIN_LAB)).field:
-                unknown = [each for each in names if each != name and not resolve(each, kind, _PLAIN_LAB).field]
-                band = (
-                    ""
-                    if name == " ".join(names)
-                    else " ".join(each for each in unknown if not _loose(each, kind, True))
-                )
-                return label._replace(
-                    field=found.field, series=found.series, band=band, loose=bool(loose) or len(parts) == 1
-                )
-    reading = kind.by_spelling.get("reading")
-    return label._replace(field=reading) if any(marks) and not names and reading else label
-
-
-_PLAIN_LAB = Lab()
+    results = [result for name in names if (result := sheet_result_named(name, kind))]
+    if results and side != "reference":
+        other_than_means = [result for result in results if result.name != "mean"]  # a mean error is an error
+        return label._replace(field=(other_than_means or results)[0])
+    if named := _label_of_names(names, side, kind):
+        is_loose = named.loose or len(texts) == 1
+        return label._replace(field=named.field, series=named.series, band=named.band, loose=is_loose)
+    if any(marks) and not names:  # such as "Up" or "As found" alone
+        return label._replace(field=kind.by_spelling.get("reading"))
+    return label
 
 
 def is_heading_word(text: str, kind: Kind, lab: Lab) -> bool:
     label = column_label((text,), kind, lab)
-    return bool(label.field or any(label.marks) or side_of(label.name, lab) or _loose(label.name, kind, True))
+    if label.field or any(label.marks) or side_of(label.name, lab):
+        return True
+    return _loosely_named(label.name, kind, is_under_a_side=True) is not None
 
 
-def _spread(rows: Sequence[Row], sheet: Sheet) -> list[list[str]]:
+def _with_bands_spread(rows: Sequence[Row], grid: Grid) -> list[list[str]]:
     """Gives a band to each column below it: as far as it is merged or, with nothing merged, up to the next band."""
     width = max(len(cells) for _, cells in rows)
-    grid = [[*cells, *[""] * (width - len(cells))] for _, cells in rows]
+    spread = [cells + [""] * (width - len(cells)) for _, cells in rows]
     lines = [line for line, _ in rows]
-    merges = {at: last for at, last in sheet.merged.items() if at[0] in lines and last[1] > at[1] and at[1] < width}
-    for (line, index), (_, last) in merges.items():
-        cells = grid[lines.index(line)]
-        cells[index : last + 1] = [cells[index]] * len(cells[index : last + 1])
-    begun = set[int]()
-    for number, cells in enumerate(grid[:-1]):
-        begun |= {index for index, text in enumerate(rows[number][1]) if text}
-        for index in range(1, 0 if any(line == lines[number] for line, _ in merges) else width):
-            below = [any(lower[at] for lower in grid[number + 1 :]) for at in (index - 1, index)]
-            if index not in begun and all(below):
-                cells[index] = cells[index - 1]
-    return grid
+    lines_with_merges = set()
+    for (line, first), (_, last) in grid.merged.items():
+        if line in lines and first < min(last, width):
+            lines_with_merges.add(line)
+            cells = spread[lines.index(line)]
+            for index in range(first + 1, min(last + 1, width)):
+                cells[index] = cells[first]
+    band_starts: set[int] = set()  # in this row or one above it
+    for number, row in enumerate(rows[:-1]):
+        band_starts.update(index for index, _ in filled_cells(row))
+        if lines[number] in lines_with_merges:
+            continue
+        has_text_below = [any(column) for column in zip(*spread[number + 1 :], strict=True)]
+        for index in range(1, width):
+            if index not in band_starts and has_text_below[index - 1] and has_text_below[index]:
+                spread[number][index] = spread[number][index - 1]
+    return spread
 
 
-def labels_of(rows: Sequence[Row], sheet: Sheet, kind: Kind, lab: Lab) -> tuple[Label, ...]:
+def labels_of(rows: Sequence[Row], grid: Grid, kind: Kind, lab: Lab) -> tuple[Label, ...]:
+    """Reads the rows of a heading, and gives a label for each column."""
     if len(rows) == 1:
-        return tuple(column_label((text,), kind, lab) if text else Label("") for text in rows[0][1])
-    columns = (tuple(filter(None, column)) for column in zip(*_spread(rows, sheet), strict=True))
-    return tuple(column_label(parts, kind, lab) if parts else Label("") for parts in columns)
+        _, cells = rows[0]
+        return tuple(column_label((text,), kind, lab) if text else Label("") for text in cells)
+    columns = (tuple(filter(None, column)) for column in zip(*_with_bands_spread(rows, grid), strict=True))
+    return tuple(column_label(texts, kind, lab) if texts else Label("") for texts in columns)
+
+
+def _direction_of(series: int) -> str:
+    """As in cg-17, M1, M3, … rise, and M2, M4, … fall."""
+    return "up" if series % 2 else "down"
+
+
+def _needs_numbering(label: Label) -> bool:
+    if label.series:
+        return label.marks.direction not in (None, _direction_of(label.series))
+    return bool(label.marks.direction or label.marks.cycle)
+
+
+def _count_straight_through(labels: list[Label]) -> bool:
+    """As "Reading 1 ↑" and "Reading 2 ↓" do, whose numbers are of series and not of cycles."""
+    return all(
+        label.marks.cycle == number and label.marks.direction == _direction_of(number)
+        for number, label in enumerate(labels, 1)
+    )
 
 
 def _series_by_direction(labels: list[Label]) -> list[Label]:
-    """Numbers the columns of one field as cg-17 does: M1, M3, … rise, and M2, M4, … fall."""
-    if all(
-        not each.marks.direction or (each.series and each.series % 2 == (each.marks.direction == "up"))
-        for each in labels
-    ) and not any(each.marks.cycle and not each.series for each in labels):
+    """Gives the columns of one field their series, by their directions and cycles."""
+    if not any(map(_needs_numbering, labels)):
         return labels
-    cycles = [each.marks.cycle for each in labels]
-    if cycles == list(range(1, len(labels) + 1)) and all(
-        each.marks.direction == ("down", "up")[each.marks.cycle % 2] for each in labels
-    ):  # numbered straight through, as in "Reading 1 ↑" and "Reading 2 ↓"
-        return [each._replace(series=min(each.marks.cycle, MAX_SERIES)) for each in labels]
-    counts, numbered = Counter[str](), []
+    if _count_straight_through(labels):
+        return [label._replace(series=min(label.marks.cycle, MAX_SERIES)) for label in labels]
+    counts: Counter[str] = Counter()
+    numbered = []
     for label in labels:
-        direction = label.marks.direction or ("down" if label.series and label.series % 2 == 0 else "up")
+        direction = label.marks.direction or _direction_of(label.series or 1)
         counts[direction] += 1
-        series = 2 * (label.marks.cycle or counts[direction]) - (direction == "up")
-        marked = label.marks.direction or label.marks.cycle or label.series
-        numbered.append(label._replace(series=min(series, MAX_SERIES)) if marked else label)
+        cycle = label.marks.cycle or counts[direction]
+        series = 2 * cycle - 1 if direction == "up" else 2 * cycle
+        if label.marks.direction or label.marks.cycle or label.series:
+            label = label._replace(series=min(series, MAX_SERIES))
+        numbered.append(label)
     return numbered
+
+
+def _from_first_series(labels: list[Label]) -> list[Label]:
+    """Under two bands, the columns may be numbered straight through: as left then begins with M3, say."""
+    skipped = max(min(label.series for label in labels) - 1, 0)
+    if any(label.marks.direction for label in labels):
+        skipped -= skipped % 2  # a falling series stays even
+    return [label._replace(series=label.series - skipped) for label in labels]
+
+
+def _gives_way(label: Label, properly_named: set[Field | None]) -> bool:
+    if not label.loose or not label.field or label.field is IGNORED or label.field not in properly_named:
+        return False
+    return label.field.per_series or not any(label.marks)
 
 
 def of_one_run(labels: tuple[Label, ...], condition: str | None) -> tuple[Label, ...]:
     """Leaves the columns of the run with this condition, and gives those of readings their series."""
     if not any(label.loose or any(label.marks) for label in labels):
         return labels
-    own = [each if each.marks.condition in (None, condition) else Label(each.name, IGNORED) for each in labels]
-    firm = {each.field for each in own if not each.loose}
-    own = [
-        each._replace(field=None)
-        if each.loose
-        and each.field in firm
-        and each.field is not IGNORED
-        and not (any(each.marks) and each.field and not each.field.per_series)
-        else each
-        for each in own
-    ]
-    for field in {each.field for each in own if each.field and each.field.per_series}:
-        places = [index for index, each in enumerate(own) if each.field is field]
-        numbered = _series_by_direction([own[index] for index in places])
-        # Under two bands, the columns may be numbered straight through: as left then begins with M3, say.
-        before = max(min(each.series for each in numbered) - 1, 0) if condition else 0
-        before -= before % 2 if any(each.marks.direction for each in numbered) else 0
-        for index, label in zip(places, numbered, strict=True):
-            own[index] = label._replace(series=label.series - before)
-    return tuple(own)
+    kept = [label if label.marks.condition in (None, condition) else Label(label.name, IGNORED) for label in labels]
+    properly_named = {label.field for label in kept if not label.loose}
+    kept = [label._replace(field=None) if _gives_way(label, properly_named) else label for label in kept]
+    for field in {label.field for label in kept if label.field and label.field.per_series}:
+        indices = [index for index, label in enumerate(kept) if label.field is field]
+        numbered = _series_by_direction([kept[index] for index in indices])
+        if condition:
+            numbered = _from_first_series(numbered)
+        for index, label in zip(indices, numbered, strict=True):
+            kept[index] = label
+    return tuple(kept)

@@ -2,15 +2,19 @@
 
 import dataclasses
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
-from runfiles.formats.grid import Row
+from runfiles.formats.grid import Position, Row, cell_at, filled_cells, texts_in
 from runfiles.text.labels import Label, in_our_units
+from runfiles.text.numbers import EMPTY
 from runfiles.text.terms import OF_SPAN
 from runfiles.text.words import Marks
 from schemas.errors import BadValueError, Fault
-from schemas.fields import Field
+from schemas.fields import Field, Kind
+from schemas.findings.finding import StoredFinding
 from schemas.settings import Lab
 from schemas.units import Dimension, parse_unit
 
@@ -34,12 +38,25 @@ class Key:
     cells: tuple[str, ...]
     place: tuple[int, int]
     label: Label
-    field: Field | None
-    label_place: tuple[int, int] | None = None  # line and index
+    label_position: Position | None = None
+
+    @property
+    def field(self) -> Field | None:
+        return self.label.field
+
+    @property
+    def line(self) -> int:
+        return self.place[0]
+
+    @property
+    def column(self) -> int:
+        return self.place[1]
 
 
 @dataclass(slots=True)
 class Table:
+    """Rows below a heading, with a label for each column."""
+
     heading: list[Row] = dataclasses.field(default_factory=list)
     labels: tuple[Label, ...] = ()
     rows: list[Row] = dataclasses.field(default_factory=list)
@@ -54,31 +71,40 @@ class Table:
 
 @dataclass(slots=True)
 class Layout:
+    """All that is found on one sheet."""
+
     sheet: str = ""
     keys: list[Key] = dataclasses.field(default_factory=list)
     borrowed: list[Key] = dataclasses.field(default_factory=list)  # those of its keys that stand on another sheet
     tables: list[Table] = dataclasses.field(default_factory=list)
     remarks: list[str] = dataclasses.field(default_factory=list)
     titles: dict[int, str] = dataclasses.field(default_factory=dict)  # by line, what stands alone around the table
-    prose: list[tuple[int, int]] = dataclasses.field(default_factory=list)  # the cells of those two
-    titled: set[str | None] = dataclasses.field(default_factory=set)  # the conditions of its tables, empty ones too
+    prose: list[Position] = dataclasses.field(default_factory=list)  # the cells of titles and remarks
+    conditions: set[str | None] = dataclasses.field(default_factory=set)  # of its tables, empty ones too
     faults: list[Fault] = dataclasses.field(default_factory=list)
-    findings: list[tuple[str, str]] = dataclasses.field(default_factory=list)
+    findings: list[StoredFinding] = dataclasses.field(default_factory=list)
 
     @property
-    def own_keys(self) -> list[Key]:
+    def keys_on_this_sheet(self) -> list[Key]:
         return [key for key in self.keys if key not in self.borrowed]
 
-    def fault(self, message: str, line: int | None, field: str = "table") -> None:
+    def refuse(self, message: str, line: int | None, field: str = "table") -> None:
         self.faults.append(Fault(message, field, line, sheet=self.sheet))
 
     def note_prose(self, row: Row) -> None:
-        self.prose += [(row[0], index) for index, cell in enumerate(row[1]) if cell]
+        line, _ = row
+        self.prose += [(line, index) for index, _ in filled_cells(row)]
+
+    def note_remark(self, row: Row) -> None:
+        self.note_prose(row)
+        self.remarks.append(" ".join(texts_in(row)))
 
     def note_title(self, row: Row) -> None:
         self.note_prose(row)
-        if len(filled := list(filter(None, row[1]))) == 1:
-            self.titles[row[0]] = filled[0]
+        line, _ = row
+        texts = texts_in(row)
+        if len(texts) == 1:
+            self.titles[line] = texts[0]
 
 
 def is_unit(text: str, lab: Lab | None = None) -> bool:
@@ -91,5 +117,23 @@ def is_unit(text: str, lab: Lab | None = None) -> bool:
     return True
 
 
-def texts_of(row: Row) -> list[tuple[int, str]]:
-    return [(index, cell) for index, cell in enumerate(row[1]) if cell]
+def stand_apart(row: Row) -> bool:
+    """Tells whether no two of the row's texts are neighbours."""
+    indices = [index for index, _ in filled_cells(row)]
+    return all(right - left > 1 for left, right in pairwise(indices))
+
+
+def value_at(row: Row, index: int) -> str:
+    """Gives a cell's text, or nothing if it says that there is no value."""
+    cell = cell_at(row, index)
+    return "" if cell in EMPTY else cell
+
+
+def columns_of(labels: Sequence[Label], *field_names: str) -> list[int]:
+    """Lists the indices of the columns that give any of these fields."""
+    return [index for index, label in enumerate(labels) if label.field and label.field.name in field_names]
+
+
+def may_have_years_as_headings(kind: Kind) -> bool:
+    """In other kinds, a row with numbers in it is no heading."""
+    return kind.name == "history"

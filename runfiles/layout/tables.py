@@ -1,206 +1,153 @@
 """Finds a sheet's tables by their headings, and so its whole layout."""
 
-import dataclasses
-import re
-from itertools import pairwise
+from dataclasses import replace
 
-from runfiles.formats.grid import Row, Sheet
-from runfiles.layout.above import above_the_table, read_above
-from runfiles.layout.foot import FOOTER, SIGNED_WITH, take_foot
-from runfiles.layout.headings import is_heading_word, labels_of
+from runfiles.formats.grid import Grid, Row, texts_in
+from runfiles.layout.above import heading_labels, read_above
+from runfiles.layout.foot import SIGNED_WITH, take_foot
+from runfiles.layout.heading_rows import MAX_HEADING_ROWS, heading_around, with_units_from
+from runfiles.layout.headings import labels_of
 from runfiles.layout.merged import fill_merged
-from runfiles.layout.parts import NUMBER_LIKE, Layout, Table, is_unit, texts_of
-from runfiles.text.labels import Label, in_our_units, resolve
-from runfiles.text.numbers import EMPTY
-from runfiles.text.words import Marks, marks_in, marks_of_title
-from schemas.fields import Kind, Place
+from runfiles.layout.parts import NUMBER_LIKE, Key, Layout, Table
+from runfiles.text.words import Marks, marks_of_title
+from schemas.fields import Kind
 from schemas.settings import Lab
-
-_HEADING_ROWS = 4
-
-
-def _with_unit_row(labels: tuple[Label, ...], cells: list[str], lab: Lab) -> tuple[Label, ...] | None:
-    """Returns the labels with their units, if `cells` is a row of units."""
-    numeric = []
-    for index, (label, cell) in enumerate(zip(labels, cells, strict=False)):
-        if label.field and label.field.numeric:
-            if NUMBER_LIKE.match(cell) and not cell.startswith("1/"):
-                return None
-            numeric.append(index)
-    units = [re.sub(r"^[\[(]([^\[\]()]*)[\])]$|^in |^/", r"\1", in_our_units(cell, lab)) for cell in cells]
-    if not any(units[index] not in EMPTY and is_unit(units[index]) for index in numeric):
-        return None
-    units += [""] * (len(labels) - len(units))
-    return tuple(
-        label._replace(unit=f"{unit} {label.unit}".strip()) if unit not in EMPTY and unit != label.unit else label
-        for label, unit in zip(labels, units, strict=False)
-    )
-
-
-def _adjoins(upper: Row, line: int, kind: Kind, lab: Lab) -> bool:
-    """An empty row parts two rows of a heading, unless the upper one names conditions, directions or cycles."""
-    texts = [text for _, text in texts_of(upper)]
-    words = (is_heading_word(text, kind, lab) and not NUMBER_LIKE.match(text) for text in texts)
-    return line == upper[0] + 1 or (all(words) and sum(any(marks_in(text, lab)[0]) for text in texts) > 1)
-
-
-def _is_band(row: Row, heading: Row, sheet: Sheet, kind: Kind, lab: Lab) -> bool:
-    """Tells whether the row right above a heading belongs to it, and is no key or title."""
-    texts = texts_of(row)
-    (first, text), words = texts[0], [is_heading_word(text, kind, lab) for _, text in texts]
-    if not _adjoins(row, heading[0], kind, lab) or any(
-        NUMBER_LIKE.match(text) or ":" in text or text[0] == "#" for _, text in texts
-    ):
-        return False
-    indented, apart = first > texts_of(heading)[0][0], all(b - a > 1 for (a, _), (b, _) in pairwise(texts))
-    if len(texts) == 1:
-        return indented and words[0]
-    field = resolve(text, kind, lab).field
-    if field and field.place is not Place.COLUMN and len(texts) == 2 and not (apart and all(words)):
-        return False
-    spans = all(sheet.merged.get((row[0], index), (0, index))[1] > index for index, _ in texts)
-    return all(words) or spans or (indented and apart) or (any(words) and (indented or apart))
-
-
-def _is_subheading(row: Row, heading: Row, kind: Kind, lab: Lab) -> bool:
-    texts, begins = [text for _, text in texts_of(row)], texts_of(heading)[0][0] in dict(texts_of(row))
-    counting = len(texts) > 1 and not begins and all(each in "123456789" for each in texts) and texts[0] == "1"
-    if not _adjoins(heading, row[0], kind, lab) or (any(map(NUMBER_LIKE.match, texts)) and not counting):
-        return False
-    if len(texts) == 1 and begins:  # a title within the table
-        return False
-    words = [text for text in texts if is_heading_word(text, kind, lab) and not is_unit(text, lab)]
-    return (
-        counting
-        or 2 * len(words) >= len(texts)
-        or (not begins and len(texts) > 1 and not any(is_unit(text.strip("[]()"), lab) for text in texts))
-    )
-
-
-def _heading_at(rows: list[Row], anchor: int, earliest: int, sheet: Sheet, kind: Kind, lab: Lab) -> tuple[int, int]:
-    """Returns the first row of the heading around `anchor`, and the row after its last."""
-    first, end = anchor, anchor + 1
-    if not kind.of_words and kind.name != "history":
-        while (
-            first > earliest
-            and end - first < _HEADING_ROWS
-            and _is_band(rows[first - 1], rows[first], sheet, kind, lab)
-        ):
-            first -= 1
-        while (
-            end < len(rows)
-            and end - first < _HEADING_ROWS
-            and rows[end][1] != rows[anchor][1]
-            and _is_subheading(
-                rows[end],
-                (
-                    rows[end - 1][0],
-                    rows[first if texts_of(rows[first])[0][0] < texts_of(rows[anchor])[0][0] else anchor][1],
-                ),
-                kind,
-                lab,
-            )
-        ):
-            end += 1
-    return first, end
 
 
 def _title_marks(row: Row, lab: Lab) -> Marks:
-    texts = texts_of(row)
-    return (
-        marks_of_title(texts[0][1], lab)
-        if len(texts) == 1 and not texts[0][1].startswith("#") and not NUMBER_LIKE.match(texts[0][1])
-        else Marks()
-    )
+    texts = texts_in(row)
+    if len(texts) > 1 or texts[0].startswith("#") or NUMBER_LIKE.match(texts[0]):
+        return Marks()
+    return marks_of_title(texts[0], lab)
+
+
+def _inherited_marks(marks: Marks, follows_title: bool, adjoins_previous: bool) -> Marks:
+    """Gives what the last title says of a new table. A further page keeps only the condition."""
+    if follows_title:
+        return marks
+    if adjoins_previous:
+        return Marks(condition=marks.condition)
+    return Marks()
 
 
 def _is_heading(rows: list[Row], index: int, kind: Kind, lab: Lab) -> bool:
-    """A heading that has none of crossfloat's own names counts only with numbers below it."""
-    labels = above_the_table(kind, lab, rows[index][0], *rows[index][1])[0]
-    below = (cell for _, cells in rows[index + 1 : index + 1 + _HEADING_ROWS] for cell in cells[:3])
-    return bool(labels) and (
-        kind.of_words or any(each.field and not each.loose for each in labels) or any(map(NUMBER_LIKE.match, below))
-    )
+    """A heading that has none of crossfloat's proper names counts only with numbers below it."""
+    labels = heading_labels(rows[index], kind, lab)
+    if not labels:
+        return False
+    if kind.of_words or any(label.field and not label.loose for label in labels):
+        return True
+    rows_below = rows[index + 1 : index + 1 + MAX_HEADING_ROWS]
+    return any(NUMBER_LIKE.match(cell) for _, cells in rows_below for cell in cells[:3])
 
 
-def _read_tables(layout: Layout, rows: list[Row], anchor: int, sheet: Sheet, kind: Kind, lab: Lab) -> None:
-    """A heading, or a title that names a condition or a direction, begins a further table."""
-    index, marks = anchor, Marks()
-    for text in layout.titles.values():
-        marks = marks.over(marks_of_title(text, lab) if not text.startswith("#") else Marks())
-    begins = True
-    while index < len(rows):
-        row = rows[index]
-        words_only = not NUMBER_LIKE.match(row[1][0] or row[1][-1]) and not kind.of_words
-        repeats = (
-            bool(layout.tables) and row[1] in (each[1] for each in layout.tables[-1].heading) and len(texts_of(row)) > 1
-        )
-        if (
-            not layout.tables
-            or repeats
-            or (begins and words_only and _is_heading(rows, index, kind, lab))
-            or (
-                words_only
-                and not any(map(NUMBER_LIKE.match, row[1]))
-                and sum(bool(each.field) for each in above_the_table(kind, lab, row[0], *row[1])[0]) > 1
-            )
-        ):
-            taken = layout.tables[-1].rows if layout.tables else []
-            first, end = _heading_at(rows, index, index - min(len(taken), 2) if layout.tables else 0, sheet, kind, lab)
-            del taken[len(taken) - (index - first) :]
-            if layout.tables and not taken and begins:
-                layout.tables.pop()
-            table = Table(
-                rows[first:end],
-                labels_of(rows[first:end], sheet, kind, lab),
-                [],
-                marks
-                if begins
-                else marks._replace(direction=None, cycle=0)
-                if row[0] - rows[index - 1][0] < 2
-                else Marks(),
-            )
-            if end < len(rows) and (with_units := _with_unit_row(table.labels, rows[end][1], lab)):
-                table.labels, table.heading, end = with_units, [rows[end], *table.heading], end + 1
-            layout.tables.append(table)
-            index, begins = end, False
-            continue
-        if row[1][0].startswith("# "):
-            layout.remarks.append(" ".join(filter(None, row[1])))
-            layout.note_prose(row)
-        elif words_only and any(title := _title_marks(row, lab)):
-            marks, begins = title if title.condition else marks.over(title), True
-            layout.note_prose(row)
-            layout.tables.append(dataclasses.replace(layout.tables[-1], rows=[], marks=marks))
-        else:
-            layout.tables[-1].rows.append(row)
-            begins = False
-        index += 1
+class _TableFinder:
+    """Goes down the rows from the first heading. A heading, or a title with marks, begins a further table."""
+
+    def __init__(self, layout: Layout, grid: Grid, kind: Kind, lab: Lab) -> None:
+        self.layout = layout
+        self.grid = grid
+        self.kind = kind
+        self.lab = lab
+        self.heading_cells: list[list[str]] = []  # of each row of the last heading
+        self.follows_title = True
+        self.marks = Marks()  # of the titles so far
+        for text in layout.titles.values():
+            if not text.startswith("#"):
+                self.marks = self.marks.over(marks_of_title(text, lab))
+
+    def read_from(self, first: int, end: int) -> None:
+        """Takes the indices that bound the first heading."""
+        index = self._begin_table(first, end, self.marks)
+        rows = self.grid.rows
+        while index < len(rows):
+            row = rows[index]
+            _, cells = row
+            is_words = not self.kind.of_words and not NUMBER_LIKE.match(cells[0] or cells[-1])
+            repeats_heading = cells in self.heading_cells and len(texts_in(row)) > 1
+            if repeats_heading or (is_words and self._is_further_heading(index)):
+                index = self._begin_further_table(index)
+                continue
+            if cells[0].startswith("# "):
+                self.layout.note_remark(row)
+            elif is_words and any(title_marks := _title_marks(row, self.lab)):
+                self._take_title(row, title_marks)
+            else:
+                self.layout.tables[-1].rows.append(row)
+                self.follows_title = False
+            index += 1
+
+    def _is_further_heading(self, index: int) -> bool:
+        if self.follows_title and _is_heading(self.grid.rows, index, self.kind, self.lab):
+            return True
+        row = self.grid.rows[index]
+        if any(map(NUMBER_LIKE.match, texts_in(row))):
+            return False
+        return sum(1 for label in heading_labels(row, self.kind, self.lab) if label.field) > 1
+
+    def _take_title(self, row: Row, title_marks: Marks) -> None:
+        """The rows below it are a table with the last heading, unless a new heading follows."""
+        self.marks = title_marks if title_marks.condition else self.marks.over(title_marks)
+        self.follows_title = True
+        self.layout.note_prose(row)
+        self.layout.tables.append(replace(self.layout.tables[-1], rows=[], marks=self.marks))
+
+    def _begin_further_table(self, main: int) -> int:
+        """The last two rows of the table above may turn out to be bands of this heading."""
+        rows, previous = self.grid.rows, self.layout.tables[-1]
+        earliest = main - min(len(previous.rows), 2)
+        first, end = heading_around(rows, main, earliest, self.grid, self.kind, self.lab)
+        for _ in range(first, main):
+            previous.rows.pop()
+        if self.follows_title and not previous.rows:
+            self.layout.tables.pop()
+        (line, _), (line_above, _) = rows[main], rows[main - 1]
+        marks = _inherited_marks(self.marks, self.follows_title, adjoins_previous=line - line_above < 2)
+        return self._begin_table(first, end, marks)
+
+    def _begin_table(self, first: int, end: int, marks: Marks) -> int:
+        """Returns the index of the row after its heading and its units."""
+        rows = self.grid.rows
+        heading = rows[first:end]
+        labels = labels_of(heading, self.grid, self.kind, self.lab)
+        if end < len(rows) and (with_units := with_units_from(rows[end], labels, self.lab)):
+            labels = with_units
+            heading.insert(0, rows[end])  # not last, as the heading's line is that of its last row
+            end += 1
+        self.layout.tables.append(Table(heading=heading, labels=labels, marks=marks))
+        self.heading_cells = [cells for _, cells in heading]
+        self.follows_title = False
+        return end
 
 
-def find_layout(sheet: Sheet, kind: Kind, lab: Lab, with_tables: bool = True) -> Layout:
-    layout, rows = Layout(sheet.name), sheet.rows
-    anchor = next((index for index in range(len(rows) * with_tables) if _is_heading(rows, index, kind, lab)), None)
-    if anchor is None:
+def _without_signatures(keys: list[Key]) -> list[Key]:
+    """Of a form's dates and operators the first is the run's, and later ones belong to signatures."""
+    kept: list[Key] = []
+    for key in keys:
+        is_later = key.label.field_name in SIGNED_WITH and any(earlier.field is key.field for earlier in kept)
+        if not is_later:
+            kept.append(key)
+    return kept
+
+
+def find_layout(grid: Grid, kind: Kind, lab: Lab, with_tables: bool = True) -> Layout:
+    """Without tables, all rows are taken for keys and titles. That is for a form whose tables are described."""
+    layout, rows = Layout(grid.name), grid.rows
+    if not with_tables:
         read_above(layout, rows, kind, lab)
-        signed = (
-            {key.field for key in layout.keys if key.field and key.field.name in SIGNED_WITH} if not with_tables else ()
-        )
-        layout.keys = [
-            key
-            for key in layout.keys
-            if key.field not in signed or key is next(each for each in layout.keys if each.field is key.field)
-        ]
+        layout.keys = _without_signatures(layout.keys)
         return layout
-    read_above(layout, rows[: _heading_at(rows, anchor, 0, sheet, kind, lab)[0]], kind, lab)
-    _read_tables(layout, rows, anchor, sheet, kind, lab)
+    main = next((index for index in range(len(rows)) if _is_heading(rows, index, kind, lab)), None)
+    if main is None:
+        read_above(layout, rows, kind, lab)
+        return layout
+    first, end = heading_around(rows, main, 0, grid, kind, lab)
+    read_above(layout, rows[:first], kind, lab)
+    _TableFinder(layout, grid, kind, lab).read_from(first, end)
     for table in layout.tables:
-        if not kind.of_words:
-            take_foot(layout, table, kind, lab)
-        while kind.of_words and table.rows and FOOTER.fullmatch(next(filter(None, table.rows[-1][1]))):
-            table.rows.pop()  # its rows are all words, so only a label tells a remark from them
-        if sheet.merged:
-            table.rows = fill_merged(table.rows, table.labels, sheet.merged)
-    layout.titled = {table.marks.condition for table in layout.tables}
+        take_foot(layout, table, kind, lab)
+        if grid.merged:
+            table.rows = fill_merged(table.rows, table.labels, grid.merged)
+    layout.conditions = {table.marks.condition for table in layout.tables}
     layout.tables = [table for table in layout.tables if table.rows] or layout.tables[:1]
     return layout

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable
-from itertools import islice
 from typing import NamedTuple
 
 from schemas.errors import BadValueError
@@ -16,7 +15,7 @@ _RAISED = str.maketrans("⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "+-0123456789")
 _POWER_OF_TEN = re.compile(r"(?:(?<=[0-9]) ?[·⋅∙×x*] ?|(?<![0-9.,]))10(?:\^|\*\*)\(?([+-]?[0-9]+)\)?")
 _COULD_BE_GROUPED = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _BARE_LINES = re.compile(r"(?:[+-]?+[0-9]*+[.,]?+[0-9]*+(?:\n|\Z))*+")
-_NAMES = {".": "point", ",": "comma"}
+_MARK_NAMES = {".": "point", ",": "comma"}
 
 
 class Style(NamedTuple):
@@ -29,11 +28,21 @@ class Style(NamedTuple):
 POINT = Style(".")
 
 
+def _as_exponent(power: re.Match[str]) -> str:
+    """Turns "× 10^5" into "e5", and a power that stands alone into "1e5"."""
+    stands_alone = power[0].startswith("10")
+    return f"1e{power[1]}" if stands_alone else f"e{power[1]}"
+
+
 def tidy(text: str) -> str:
     """Plain signs, spaces and exponents in place of typeset ones."""
     text = text.removeprefix("'").translate(_LOOKALIKES).strip()
     text = re.sub("[⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+", lambda raised: "^" + raised[0].translate(_RAISED), text)
-    return _POWER_OF_TEN.sub(lambda power: f"{'1' if power[0].startswith('10') else ''}e{power[1]}", text)
+    return _POWER_OF_TEN.sub(_as_exponent, text)
+
+
+def _other_mark(mark: str) -> str:
+    return "," if mark == "." else "."
 
 
 def _evidence(token: str) -> Style | None:
@@ -45,8 +54,9 @@ def _evidence(token: str) -> Style | None:
         return Style(marks[-1], grouped=True)
     if len(marks) == 1:
         return Style(marks[0])
-    grouped = re.fullmatch(r"[+-]?[1-9][0-9]{0,2}([.,][0-9]{3})+", token)
-    return Style("," if marks[0] == "." else ".", grouped=True) if grouped else None
+    if re.fullmatch(r"[+-]?[1-9][0-9]{0,2}([.,][0-9]{3})+", token):
+        return Style(_other_mark(marks[0]), grouped=True)
+    return None
 
 
 def has_one_style(lines: str) -> bool:
@@ -56,11 +66,22 @@ def has_one_style(lines: str) -> bool:
 
 def detect_style(texts: Iterable[str], alike: bool = False) -> Style | None:
     """The style that most of the numbers in `texts` prove. Of numbers that are `alike`, the first proof will do."""
-    found = (style for text in texts for token in NUMBER.findall(tidy(text)) if (style := _evidence(token)))
-    if not (proofs := list(islice(found, 1 if alike else None))):
+    tokens = (token for text in texts for token in NUMBER.findall(tidy(text)))
+    proofs = []
+    for style in filter(None, map(_evidence, tokens)):
+        proofs.append(style)
+        if alike:
+            break
+    if not proofs:
         return None
-    mark = max(".,", key=lambda each: sum(style.mark == each for style in proofs))
-    return Style(mark, Style(mark, grouped=True) in proofs)
+    marks = [style.mark for style in proofs]
+    mark = "," if marks.count(",") > marks.count(".") else "."
+    return Style(mark, grouped=Style(mark, grouped=True) in proofs)
+
+
+def style_of_setting(text: str) -> Style:
+    """The style of a text that stands alone, in lab.toml or on the command line."""
+    return detect_style([text]) or POINT
 
 
 def to_float(token: str, style: Style) -> float:
@@ -70,7 +91,7 @@ def to_float(token: str, style: Style) -> float:
         choices = f'"{token}" could be {whole}{fraction} or {whole} and {fraction} thousandths'
         if style.mark:
             raise BadValueError(
-                f"{choices}; this file has decimal {_NAMES[style.mark]}s: "
+                f"{choices}; this file has decimal {_MARK_NAMES[style.mark]}s: "
                 f"write {whole}{style.mark}{fraction} or {whole}{fraction}"
             )
         raise BadValueError(
@@ -78,16 +99,16 @@ def to_float(token: str, style: Style) -> float:
             "leave out thousands separators, or set decimal_mark in lab.toml"
         )
     mark = style.mark or "."
-    other = "," if mark == "." else "."
+    other = _other_mark(mark)
     mantissa, _, exponent = token.lower().partition("e")
     whole, _, fraction = mantissa.partition(mark)
-    if not (
-        re.fullmatch(rf"[+-]?([0-9]*|[1-9][0-9]{{0,2}}([ '{other}][0-9]{{3}})+)", whole)
-        and re.fullmatch(r"[0-9]*|([0-9]{3}[ '])+[0-9]{1,4}", fraction)
-    ):
+    whole_is_sound = re.fullmatch(rf"[+-]?([0-9]*|[1-9][0-9]{{0,2}}([ '{other}][0-9]{{3}})+)", whole)
+    fraction_is_sound = re.fullmatch(r"[0-9]*|([0-9]{3}[ '])+[0-9]{1,4}", fraction)
+    if not (whole_is_sound and fraction_is_sound):
         if (proof := _evidence(token)) and proof.mark == other:
             raise BadValueError(
-                f'"{token}" has a decimal {_NAMES[other]}, but the file has decimal {_NAMES[mark]}s: use one mark'
+                f'"{token}" has a decimal {_MARK_NAMES[other]}, '
+                f"but the file has decimal {_MARK_NAMES[mark]}s: use one mark"
             )
         raise BadValueError(f'"{token}" is not a number: check its digits and separators')
     value = float(re.sub("[ ',.]", "", whole) + "." + re.sub("[ ']", "", fraction) + f"e{exponent or 0}")

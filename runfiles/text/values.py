@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from runfiles.text.dates import parse_date, stated_order
 from runfiles.text.labels import in_our_units
-from runfiles.text.numbers import EMPTY, NUMBER, Style, detect_style, split_number, tidy
+from runfiles.text.numbers import EMPTY, NUMBER, Style, split_number, style_of_setting, tidy
 from runfiles.text.terms import COVERAGE, parse_terms
 from runfiles.text.tolerances import parse_tolerance
 from schemas.errors import BadValueError
@@ -28,23 +28,25 @@ _RANGE = re.compile(
 
 
 def _quantity(field: Field, text: str, unit: str, style: Style, water: str | None) -> tuple[float, Unit]:
-    value, own_unit = split_number(text, style)
-    if own_unit and unit:
+    value, written_unit = split_number(text, style)
+    if written_unit and unit:
         try:
-            agree = parse_unit(own_unit, field.dimensions, water) == parse_unit(unit, field.dimensions, water)
+            agree = parse_unit(written_unit, field.dimensions, water) == parse_unit(unit, field.dimensions, water)
         except BadValueError:
             raise BadValueError(f'"{text[:60]}" is not a number in {unit}: write the number alone') from None
         if not agree:
             raise BadValueError(f'"{text}" has another unit than its heading, {unit}: convert it')
-    parsed = parse_unit(own_unit or unit, field.dimensions, water)
+    parsed = parse_unit(written_unit or unit, field.dimensions, water)
     return value * parsed.factor + parsed.offset, parsed
 
 
-def _bare(field: Field, text: str) -> str:
+def _without_additions(field: Field, text: str) -> str:
     """The room's conditions are often written with the range that they kept to, and a coverage factor as "k=2"."""
     if field.name in ("ambient temperature", "relative humidity", "ambient pressure"):
         return _WITH_RANGE.sub(r"\1 ", text)
-    return re.sub(r"(?i)^k\s*=\s*", "", text) if field.name == "coverage factor" else text
+    if field.name == "coverage factor":
+        return re.sub(r"(?i)^k\s*=\s*", "", text)
+    return text
 
 
 def _range(field: Field, text: str, unit: str, style: Style, water: str | None) -> tuple[Range, Unit]:
@@ -53,8 +55,9 @@ def _range(field: Field, text: str, unit: str, style: Style, water: str | None) 
     if not (ends and NUMBER.match(ends[1])):
         raise BadValueError(f'"{text[:60]}" is not a range: write both ends, as in 0 to 250 bar')
     high, parsed = _quantity(field, ends[2], unit, style, water)
-    size, own_unit = split_number(ends[1], style)
-    low = size * (parse_unit(own_unit, (parsed.dimension,), water) if own_unit else parsed).factor
+    size, low_unit = split_number(ends[1], style)
+    factor = parse_unit(low_unit, (parsed.dimension,), water).factor if low_unit else parsed.factor
+    low = size * factor
     if low == high:
         raise BadValueError(f'"{text}" has no span: write both ends, as in 0 to 250 bar')
     return Range(low, high), parsed
@@ -64,8 +67,12 @@ def look_up(choices: Mapping[str, _Choice], text: str, lab: Lab) -> _Choice | No
     """The choice that `text` names, in our words or in the lab's own."""
     if choice := choices.get(fold(text)):
         return choice
-    own_words = {fold(own): fold(ours) for own, ours in lab.settings.values.items()}
-    return choices.get(own_words.get(fold(text), ""))
+    lab_words = {fold(theirs): fold(ours) for theirs, ours in lab.settings.values.items()}
+    return choices.get(lab_words.get(fold(text), ""))
+
+
+def listed_choices(field: Field) -> str:
+    return ", ".join(dict.fromkeys(field.choices.values()))
 
 
 def _choice(field: Field, text: str, lab: Lab) -> str:
@@ -73,9 +80,30 @@ def _choice(field: Field, text: str, lab: Lab) -> str:
         return value
     near = get_close_matches(fold(text)[:60], field.choices, n=1, cutoff=0.75)
     guess = f'did you mean "{field.choices[near[0]]}"? ' if near else ""
-    raise BadValueError(
-        f'"{text[:60]}" is not known here: {guess}write one of {", ".join(dict.fromkeys(field.choices.values()))}'
-    )
+    raise BadValueError(f'"{text[:60]}" is not known here: {guess}write one of {listed_choices(field)}')
+
+
+def _load(text: str) -> str:
+    """Joins the weights of a load by "+", if they are listed with commas or semicolons."""
+    joint = _LOAD_JOINT.search(text)
+    if "+" in text or not joint:
+        return text
+    return "+".join(weight.strip() for weight in text.split(joint[0]))
+
+
+def _numeric(field: Field, text: str, unit: str, style: Style, water: str | None) -> tuple[Any, Unit | None]:
+    if field.type is Type.NUMBER:
+        if field.name.endswith("uncertainty") and COVERAGE.fullmatch(unit):
+            unit = ""
+        return _quantity(field, _without_additions(field, text), unit, style, water)
+    if field.type is Type.RANGE:
+        return _range(field, text, unit, style, water)
+    if field.name == "permissible error":
+        try:
+            return parse_terms(text, field.dimensions, style, unit, water, is_limit=True)
+        except BadValueError:
+            return parse_tolerance(text, style, unit, water)
+    return parse_terms(text, field.dimensions, style, unit, water, is_limit=field.type is Type.LIMIT)
 
 
 @lru_cache(maxsize=65536)
@@ -87,34 +115,21 @@ def parse_value(
         return None, None
     if field.numeric or field.name == "unit":
         text, unit = in_our_units(text, lab), in_our_units(unit, lab)
-    if field.type is Type.NUMBER:
-        return _quantity(
-            field,
-            _bare(field, tidy(text)),
-            "" if field.name.endswith("uncertainty") and COVERAGE.fullmatch(unit) else unit,
-            style,
-            water,
-        )
-    if field.type is Type.RANGE:
-        return _range(field, tidy(text), unit, style, water)
-    if field.name == "permissible error":
-        try:
-            return parse_terms(tidy(text), field.dimensions, style, unit, water, limit=True)
-        except BadValueError:
-            return parse_tolerance(tidy(text), style, unit, water)
     if field.numeric:
-        return parse_terms(tidy(text), field.dimensions, style, unit, water, limit=field.type is Type.LIMIT)
+        return _numeric(field, tidy(text), unit, style, water)
     if field.type is Type.DATE:
         return parse_date(text, stated_order(unit, text) or lab.settings.date_order), None
     text = text.removeprefix("'").strip()
-    if field.name.endswith("load") and "+" not in text and (joint := _LOAD_JOINT.search(text)):
-        text = "+".join(map(str.strip, text.split(joint[0] if joint[0].endswith(" ") else joint[0].strip(" "))))
+    if field.name.endswith("load"):
+        text = _load(text)
     if field.type is Type.NAME and len(text) > 200:
         raise BadValueError("the name is longer than 200 characters: shorten it")
-    return _choice(field, text, lab) if field.type is Type.CHOICE else text, None
+    if field.type is Type.CHOICE:
+        return _choice(field, text, lab), None
+    return text, None
 
 
 def parse_option(field: Field, text: str, lab: Lab) -> tuple[float, Unit]:
     """A number with its unit from the command line."""
-    style = detect_style([text]) or Style(".")
+    style = style_of_setting(text)
     return _quantity(field, tidy(text), "", style, lab.settings.water_column_temperature)

@@ -3,7 +3,7 @@
 import polars as pl
 import pytest
 
-from runfiles import reader
+from runfiles import reader, sheets
 from schemas.errors import Fault
 from schemas.rules import RULES, Rule
 from tests.support import edited, rebuild, template
@@ -14,11 +14,11 @@ DOUBTS = "select instrument, message from findings where code = 'not_reevaluated
 
 def stricter(patch, stage):
     if stage == "reading":
-        refuse = lambda run, _: [Fault("say which way", "direction", 3)] * (run.kind == "manometer")  # noqa: E731
+        refuse = lambda run, _: [Fault("say which way", "direction", 3)] if run.kind == "manometer" else []  # noqa: E731
         patch.setattr(reader, "_missing", refuse)
     elif stage == "passing over":
-        real = reader._kind_of
-        patch.setattr(reader, "_kind_of", lambda *given: kind if (kind := real(*given)).name != "manometer" else None)
+        real = sheets._kind_of
+        patch.setattr(sheets, "_kind_of", lambda *given: kind if (kind := real(*given)).name != "manometer" else None)
     elif stage == "validating":
         patch.setitem(RULES, "manometer", [Rule("mode", pl.col("mode") == "gauge", "say which way")])
     else:

@@ -1,0 +1,82 @@
+"""What each cell of a sheet was taken for."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from runfiles.cells.source import ReadRun
+from runfiles.formats.grid import Grid, Position
+from runfiles.layout.parts import Key
+from runfiles.text.labels import FREE_TEXT, IGNORED
+from schemas.runs import Run
+from schemas.sheet_results import is_sheet_result
+
+_USES = ("ignored", "kept", "checked", "used")  # a later one says more
+
+
+class Role(NamedTuple):
+    use: str  # one of _USES
+    meaning: str
+
+
+def _role_of_key(key: Key, run: Run) -> Role:
+    if key.field:
+        return Role("kept" if key.field.name in FREE_TEXT else "used", key.field.name)
+    if key.place == run.key_places.get("kind"):
+        return Role("used", "kind")
+    return Role("kept", "unknown key")
+
+
+def _role_of_column(index: int, read: ReadRun) -> Role:
+    table = read.source.table
+    label = table.labels[index]
+    if label.field is IGNORED:
+        return Role("ignored", "")
+    if not label.field or index in read.unused_columns:
+        return Role("kept", "unknown column")
+    meaning = label.field.name
+    if label.series:
+        meaning += f" M{label.series}"
+    elif label.marks.direction:
+        meaning += f" {label.marks.direction}"
+    if condition := label.marks.condition or table.marks.condition:
+        meaning += f", {condition}"
+    if is_sheet_result(label.field):
+        return Role("checked", meaning)
+    return Role("kept" if label.field.name in FREE_TEXT else "used", meaning)
+
+
+def _roles_around_the_table(read: ReadRun) -> Iterator[tuple[Position, Role]]:
+    layout = read.source.layout
+    for position in layout.prose:
+        yield position, Role("kept", "title or remark")
+    for key in layout.keys_on_this_sheet:
+        for offset in range(len(key.cells)):
+            yield (key.line, key.column - 1 + offset), _role_of_key(key, read.run)
+        if key.label_position:
+            yield key.label_position, Role("kept", "label")
+    for table in layout.tables:
+        for line, cells in table.heading:
+            for index in range(len(cells)):
+                yield (line, index), Role("kept", "heading")
+
+
+def _roles_in_the_table(read: ReadRun) -> Iterator[tuple[Position, Role]]:
+    """In a table that its kind has rearranged, a cell's index no longer tells what it is."""
+    table = read.source.table
+    of_columns = [_role_of_column(index, read) for index in range(len(table.labels))]
+    for line, cells in table.rows:
+        of_cells = of_columns if table.in_place else [Role("used", read.run.kind)] * len(cells)
+        for index, role in enumerate(of_cells):
+            yield (line, index), role
+
+
+def roles(grid: Grid, runs: Sequence[ReadRun]) -> dict[Position, Role]:
+    """Gives the role of each cell that is not empty. Of several roles, the one that says most counts."""
+    by_position = {
+        (line, index): Role("ignored", "") for line, cells in grid.rows for index, cell in enumerate(cells) if cell
+    }
+    for read in runs:
+        for position, role in (*_roles_around_the_table(read), *_roles_in_the_table(read)):
+            if position in by_position and _USES.index(role.use) >= _USES.index(by_position[position].use):
+                by_position[position] = role
+    return by_position
