@@ -10,7 +10,7 @@ from runfiles.lab.folder import Listing, fetch_all, unmatched_folders
 from runfiles.reader import guess_kind
 from schemas.runs import Fetched
 from transforms.kinds import stage_of
-from warehouse import blobs, files, sheets, withdrawals
+from warehouse import blobs, files, sheets, succession, withdrawals
 from warehouse.database import Database
 
 
@@ -49,31 +49,54 @@ def find_arrivals(night: Night, listing: Listing) -> Arrivals:
     return Arrivals([file for *_, file in sorted(changed)], sorted(gone), unchanged, listing.others, warnings)
 
 
-def _in_turn(stored: list[tuple[int, str | None]]) -> list[int]:
-    return [file_id for file_id, _ in sorted(stored, key=lambda each: stage_of(each[1]))]
+class Portion(NamedTuple):
+    """Files to read together. With a reason their runs are evaluated again, and else only if they read otherwise."""
+
+    file_ids: Sequence[int]
+    reason: str | None
 
 
-def _withdraw(store: Database, withdrawal: Withdrawal) -> tuple[list[int], str]:
-    run, reason, undo = withdrawal
-    run_id = (withdrawals.reinstate if undo else withdrawals.withdraw)(store, run, reason)
-    return withdrawals.files_of(store, run_id), "reinstated" if undo else "a run in its file was withdrawn"
+def _in_portions(stored: list[tuple[int, str | None]], reason: str) -> list[Portion]:
+    """Takes files with their kinds, and puts those first that others need."""
+    file_ids = [file_id for file_id, kind in sorted(stored, key=lambda file: stage_of(file[1]))]
+    return [Portion(part, reason) for part in ingest.in_parts(file_ids, ingest.FILES_AT_ONCE)]
+
+
+def _withdraw(store: Database, withdrawal: Withdrawal) -> Portion:
+    if withdrawal.undo:
+        run_id = withdrawals.reinstate(store, withdrawal.run, withdrawal.reason)
+        return Portion(withdrawals.files_of(store, run_id), "reinstated")
+    run_id = withdrawals.withdraw(store, withdrawal.run, withdrawal.reason)
+    return Portion(withdrawals.files_of(store, run_id), "a run in its file was withdrawn")
+
+
+def _arrived(night: Night, arrivals: Arrivals, reread_because: str | None) -> Iterator[Portion]:
+    store = night.store
+    files.mark_gone(store, [*arrivals.gone, *(file.path for file in arrivals.changed)])
+    if reread_because:  # first, so that what arrives is compared with runs that were read under the same settings
+        yield from _in_portions(sheets.live_files(store), reread_because)
+    refused = set() if reread_because else set(sheets.refused_files(store))
+    for changed in ingest.in_parts(arrivals.changed, ingest.FILES_AT_ONCE):
+        yield Portion(files.add_files(store, night.night_id, changed), "the file has changed")
+    if refused:
+        still_refused = refused.intersection(sheets.refused_files(store))
+        yield from _in_portions(sorted(still_refused), "it was tried again")
+
+
+def differing_copies(night: Night) -> Iterator[Portion]:
+    """Lets a corrected file take over from one that is gone. All of them are read first, to compare like with like."""
+    if differing := sheets.files_that_may_differ(night.store):
+        yield from (Portion(part, None) for part in ingest.in_parts(differing, ingest.FILES_AT_ONCE))
+        if corrected := succession.note_corrected_copies(night.store, night.night_id):
+            yield Portion(corrected, "a corrected file has taken over")
 
 
 def files_to_read(
     night: Night, arrivals: Arrivals, reread_because: str | None, withdrawal: Withdrawal | None = None
-) -> Iterator[tuple[Sequence[int], str]]:
-    """Puts the arrivals or the withdrawal on record, and yields portions of file ids, each with why it is read."""
-    store = night.store
+) -> Iterator[Portion]:
+    """Puts the arrivals or the withdrawal on record. The caller takes each portion in before it asks for the next."""
     if withdrawal:
-        yield _withdraw(store, withdrawal)
-        return
-    files.mark_gone(store, [*arrivals.gone, *(file.path for file in arrivals.changed)])
-    if reread_because:  # first, so that what arrives is compared with runs that were read under the same settings
-        for part in ingest.in_parts(_in_turn(sheets.live_files(store)), ingest.FILES_AT_ONCE):
-            yield part, reread_because
-    refused = [] if reread_because else sheets.refused_files(store)
-    for changed in ingest.in_parts(arrivals.changed, ingest.FILES_AT_ONCE):
-        yield files.add_files(store, night.night_id, changed), "the file has changed"
-    still_refused = set(refused) & set(sheets.refused_files(store)) if refused else set()
-    for part in ingest.in_parts(_in_turn(sorted(still_refused)), ingest.FILES_AT_ONCE):
-        yield part, "it was tried again"
+        yield _withdraw(night.store, withdrawal)
+    else:
+        yield from _arrived(night, arrivals, reread_because)
+    yield from differing_copies(night)

@@ -8,6 +8,7 @@ from pathlib import Path
 import polars as pl
 
 from flows import batches, ingest
+from flows.arrivals import differing_copies
 from runfiles.frames import instrument_key
 from runfiles.lab.folder import fetch, fetch_all, list_files
 from runfiles.lab.labfiles import read_lab
@@ -93,6 +94,7 @@ class Bench:
         self.folder, self.lab = folder, read_lab(folder) if folder else Lab()
         self.store = bench.open_bench()
         instruments.set_register(self.store, self.lab, 1)
+        self._night = ingest.Night(self.store, self.lab, 1)
         self._loaded: set[str] = set()
 
     def _take_in(self, fetched: list[Fetched], archived: Container[Fetched] = ()) -> list[int]:
@@ -102,8 +104,13 @@ class Bench:
         ids = files.add_files(self.store, 1, fetched)
         versions = dict(zip(ids, fetched, strict=True))
         bench.mark_archived(self.store, [file_id for file_id, file in versions.items() if file in archived])
-        ingest.take_in(ingest.Night(self.store, self.lab, 1), ids, "new")
+        ingest.take_in(self._night, ids, "new")
+        self._settle_copies()
         return ids
+
+    def _settle_copies(self) -> None:
+        for file_ids, reason in differing_copies(self._night):
+            ingest.take_in(self._night, file_ids, reason)
 
     def _support(self, keys: set[str], run_ids: list[str]) -> None:
         """`run_ids` can be looked at even if they are withdrawn. What a run relies on must not be among them."""
@@ -133,6 +140,7 @@ class Bench:
         keys = _instruments_to_look_up(parsed.runs, self.lab)
         last = max((TRANSFORMS[run.kind].stage for run in parsed.runs), default=0)
         self._support(keys, [run.run_id for run in parsed.runs if TRANSFORMS[run.kind].stage == last])
+        bench.archive_runs(self.store, run_ids)  # so that this file speaks for its runs
         if faults := bench.faults_of(self.store, self._take_in([file])[0]):
             raise RefusedError(shown_as, faults)
         instruments.refresh_names(self.store)

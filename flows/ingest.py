@@ -36,6 +36,7 @@ class Night(NamedTuple):
     store: Database
     lab: Lab
     night_id: int
+    warnings: Sequence[str] = ()  # of what happened when the store was opened
 
 
 class Due(NamedTuple):
@@ -159,7 +160,7 @@ def _job(store: Database, lab: Lab, runs: Sequence[Run]) -> Job:
     return Job(runs, context)
 
 
-def due_runs(night: Night, parsed: Mapping[int, ParsedFile], reason: str, map_over: Map = map) -> Iterator[Due]:
+def due_runs(night: Night, parsed: Mapping[int, ParsedFile], reason: str | None, map_over: Map = map) -> Iterator[Due]:
     """Yields the parsed runs, certificates first, and then the stored runs that their results can change.
 
     The caller stores the results of each before it asks for the next. `reason` is why earlier results of the parsed
@@ -200,7 +201,7 @@ def store(night: Night, due: Due, outcomes: Sequence[Outcome]) -> None:
     evaluations.settle(night.store, night.night_id, changed)
 
 
-def take_in(night: Night, file_ids: Collection[int], reason: str) -> None:
+def take_in(night: Night, file_ids: Collection[int], reason: str | None) -> None:
     """Does the night's work on these files outside any flow, as the bench does."""
     for due in due_runs(night, read(night, file_ids), reason):
         store(night, due, [batches.evaluate(batches.validate(job)) for job in due.jobs])

@@ -57,6 +57,11 @@ def mark_archived(bench: Database, file_ids: list[int]) -> None:
         bench.execute(sql, archived=listed("file_id", file_ids))
 
 
+def archive_runs(bench: Database, run_ids: list[str]) -> None:
+    sql = "select distinct file_id from record.sheets where run_id in (from wanted)"
+    mark_archived(bench, bench.column(sql, wanted=listed("run_id", run_ids, str)))
+
+
 def withdrawals(published: Database) -> pl.DataFrame:
     return published.frame("from record.withdrawals")
 

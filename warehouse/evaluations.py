@@ -51,6 +51,21 @@ def _differences(store: Database, outcome: Outcome, again: pl.DataFrame) -> dict
     return differing
 
 
+def _complete_findings(store: Database, outcome: Outcome, repeated: pl.DataFrame) -> None:
+    """A finding that was stored before format 3 gets its name and values from an evaluation that repeats it."""
+    if len(repeated) and FINDINGS.name in outcome.tables:
+        store.execute(
+            """
+            update record.findings as stored
+            set field = again.field, name = again.name, fact = again.fact, "values" = again."values"
+            from again
+            where stored."values" is null and stored.evaluation_id = again.evaluation_id
+                and stored.code = again.code and stored.message = again.message
+            """,
+            again=outcome.tables[FINDINGS.name].join(repeated, on="run"),
+        )
+
+
 def record(store: Database, night_id: int, sheet_ids: list[int], outcome: Outcome, upheld: set[int]) -> list[int]:
     """Takes in a batch whose run number n is the sheet `sheet_ids[n]`. Returns the evaluations that came or went.
 
@@ -83,6 +98,7 @@ def record(store: Database, night_id: int, sheet_ids: list[int], outcome: Outcom
     )
     differing = _differences(store, outcome, held.select("run", "evaluation_id").drop_nulls())
     stands = pl.col("evaluation_id").is_not_null() & ~pl.col("evaluation_id").is_in(list(differing))
+    _complete_findings(store, outcome, held.filter(stands).select("run", "evaluation_id"))
     if differing:
         gone = held.filter(~stands).drop_nulls("evaluation_id").select("evaluation_id", "pending")
         reasons = [f"{why} (changed: {', '.join(differing[each])})" for each, why in gone.iter_rows()]
@@ -150,7 +166,8 @@ def _retire_unheld(store: Database, night_id: int) -> list[int]:
             left join record.sheets as sheets on sheets.run_id = unheld.run_id
             left join record.succession on old_sheet_id = sheets.sheet_id
             left join record.faults as faults on faults.sheet_id = sheets.sheet_id and new_run_id is null
-            left join record.withdrawals as withdrawals on withdrawals.run_id = unheld.run_id and reinstated_at is null
+            left join record.withdrawals as withdrawals
+                on withdrawals.run_id = unheld.run_id and reinstated_at is null and withdrawals.content_id is null
             group by unheld.evaluation_id
         )
 

@@ -10,9 +10,14 @@ from warehouse.database import Database
 _SHORTEST_ID = 6
 
 
+def as_path(typed: str) -> str:
+    """Writes a path as the store has it."""
+    return typed.replace("\\", "/").removeprefix("./")
+
+
 def one_run(database: Database, candidates: str, run: str, what: str = "run") -> str:
     """`candidates` is a query for run_id and file_id; `run` is an id, its beginning, or a path."""
-    path = run.replace("\\", "/").removeprefix("./")
+    path = as_path(run)
     found = database.rows(
         f"""
         with placed as (select file_id from record.files where source_path in ($path, 'runs/' || $path))

@@ -156,6 +156,23 @@ def refused_files(store: Database) -> list[tuple[int, str | None]]:
     )
 
 
+def files_that_may_differ(store: Database) -> list[int]:
+    """Lists the files that share a run id, and are not known to say the same."""
+    return store.column(
+        """
+        select distinct file_id from (
+            select file_id from record.live_sheets
+            where readable
+            window same_run as (partition by run_id)
+            qualify count(*) over same_run > 1 and (
+                count(distinct content_id || prose_id) over same_run > 1 or bool_or(content_id is null) over same_run
+            )
+        )
+        order by file_id
+        """
+    )
+
+
 def files_with_bugs(store: Database) -> set[int]:
     sql = "select file_id from record.faults join record.sheets using (sheet_id) where code = 'internal_error'"
     return set(store.column(sql))

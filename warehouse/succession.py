@@ -22,10 +22,12 @@ class Rule(StrEnum):
     SAME_READINGS = "same readings"
     OTHER_SHEET = "other sheet"  # the same subject, but under another name and with other readings
     SPLIT = "split"  # the same sheet is now read as two runs
+    CORRECTED_COPY = "corrected copy"  # the same run id, but it says something else, and the old file is gone
     FORMER_PLACE = "former place"  # where the revised run lay before it was moved
     REFUSED_IN_ITS_PLACE = "refused in its place"
     FURTHER_ROWS = "further rows"
     SAVED_ELSEWHERE = "saved elsewhere"
+    RIVAL = "rival"  # the same run id, but other content
 
 
 class Sheet(NamedTuple):
@@ -38,6 +40,8 @@ class Sheet(NamedTuple):
     name: str  # empty for a text file, and for a workbook that cannot be opened
     run_id: str | None
     readings_id: str | None
+    content_id: str | None  # None until a sheet that an earlier format stored is read again
+    prose_id: str | None
     kind: str | None
     instrument_key: str | None
     run_date: date | None
@@ -228,8 +232,36 @@ def _corrections_elsewhere(history: History) -> Iterator[Link]:
                 yield Link(old, new, Rule.SAVED_ELSEWHERE)
 
 
+def _rivals(history: History) -> Iterator[Link]:
+    """A rival that is refused counts only while its file is there."""
+    for sheets in history.of_run.values():
+        rivals = [sheet for sheet in sheets if sheet.live and sheet.content_id and (sheet.accepted or sheet.present)]
+        for old in (sheet for sheet in rivals if sheet.accepted):
+            yield from (Link(old, new, Rule.RIVAL) for new in rivals if new.content_id != old.content_id)
+
+
 def contests(history: History) -> list[Link]:
-    return [*_refused_corrections(history), *_further_rows(history), *_corrections_elsewhere(history)]
+    return [
+        *_refused_corrections(history),
+        *_further_rows(history),
+        *_corrections_elsewhere(history),
+        *_rivals(history),
+    ]
+
+
+def corrected_copies(history: History) -> Iterator[Link]:
+    """A file that is gone gives way to those of its run that are there, unless one of them says the same.
+
+    One that is replaced by a refused version is not gone: its correction is still to come.
+    """
+    awaiting_correction = {link.old.sheet_id for link in _refused_corrections(history)}
+    for sheets in history.of_run.values():
+        copies = [sheet for sheet in sheets if sheet.live and sheet.accepted and sheet.content_id]
+        present = [sheet for sheet in copies if sheet.present]
+        still_said = {(sheet.content_id, sheet.prose_id) for sheet in present}
+        for old in copies:
+            if present and (old.content_id, old.prose_id) not in still_said and old.sheet_id not in awaiting_correction:
+                yield Link(old, present[0], Rule.CORRECTED_COPY)
 
 
 def _history(store: Database) -> History:
@@ -244,12 +276,15 @@ def _history(store: Database) -> History:
             union select source_path from placed
             where instrument_key is not null
             qualify count(distinct run_id) over (partition by instrument_key, run_date, readings_id) > 1
+            union select source_path from placed
+            qualify count(distinct content_id || prose_id) over (partition by run_id) > 1
         ),
 
         involved as materialized (from placed semi join eventful using (source_path))
 
         select
-            sheet_id, file_id, source_path, source_sha256, sheet, run_id, readings_id, kind, instrument_key, run_date,
+            sheet_id, file_id, source_path, source_sha256, sheet, run_id, readings_id,
+            case when readable then content_id end, prose_id, kind, instrument_key, run_date,
             coalesce(subjects, []), condition, continues, new_run_id, present,
             sheet_id in (select sheet_id from record.live_sheets), accepted, once_accepted,
             sheet_id in (select sheet_id from record.refused_sheets), evaluation_id is not null
@@ -263,15 +298,26 @@ def _history(store: Database) -> History:
     return History(Sheet(*row) for row in rows)
 
 
+def _put_on_record(store: Database, night_id: int, links: Iterable[Link]) -> None:
+    rows = [(old.sheet_id, new.sheet_id, new.run_id, rule.value, night_id) for old, new, rule in links]
+    columns = ("old_sheet_id", "new_sheet_id", "new_run_id", "rule", "night_id")
+    store.insert("succession", pl.DataFrame(rows, columns, orient="row"))
+
+
+def note_corrected_copies(store: Database, night_id: int) -> list[int]:
+    """Returns the files that have taken the place of others."""
+    links = list(corrected_copies(_history(store)))
+    _put_on_record(store, night_id, links)
+    return sorted({link.new.file_id for link in links})
+
+
 def note_revisions(store: Database, night_id: int, accepted: Collection[int]) -> None:
     if not store.value(
         "select count(*) - count(distinct source_path) + (select count(*) from record.faults) from record.files"
     ):
         return
     links = revisions(_history(store), set(accepted))
-    rows = [(old.sheet_id, new.sheet_id, new.run_id, rule.value, night_id) for old, new, rule in links]
-    columns = ("old_sheet_id", "new_sheet_id", "new_run_id", "rule", "night_id")
-    store.insert("succession", pl.DataFrame(rows, columns, orient="row"))
+    _put_on_record(store, night_id, links)
     # A file that was only saved again still gives its run's results, and so keeps its folder's defaults.
     if saved_again := [old.sheet_id for old, _, rule in links if rule is Rule.SAVED_AGAIN and old.evaluated]:
         store.execute(

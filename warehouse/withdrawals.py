@@ -2,20 +2,36 @@
 
 from schemas.errors import CrossfloatError
 from warehouse.database import Database
-from warehouse.lookup import one_run
+from warehouse.lookup import as_path, one_run
 from warehouse.nights import now
 
 _SHEETS = "record.sheets join record.files using (file_id)"
 # A change of settings can give the same file another run id.
 _WITHDRAWN = f"""
     select withdrawals.run_id, file_id, source_path from {_SHEETS}
-    join record.withdrawals on withdrawals.run_id = sheets.run_id or withdrawals.source_sha256 = files.source_sha256
+    join record.withdrawals on withdrawals.source_sha256 = files.source_sha256
+        or (withdrawals.run_id = sheets.run_id and coalesce(withdrawals.content_id = sheets.content_id, true))
     where reinstated_at is null
 """
 
 
+def _rival_at(store: Database, run_id: str, path: str) -> str | None:
+    """Gives the content of this file, if other files of the run say something else."""
+    content_id: str | None = store.value(
+        """
+        select arg_max(content_id, file_id) filter (where source_path in ($path, 'runs/' || $path))
+        from record.live_sheets
+        where run_id = $run_id and (accepted or present)
+        having count(distinct content_id) > 1
+        """,
+        run_id=run_id,
+        path=as_path(path),
+    )
+    return content_id
+
+
 def withdraw(store: Database, run: str, reason: str) -> str:
-    """`run` is a run id, its beginning or a file. Returns the run id."""
+    """`run` is a run id, its beginning or a file. Of two rivals, a file stands for itself. Returns the run id."""
     try:
         run_id = one_run(store, "select run_id, file_id from record.live_sheets where run_id is not null", run)
     except CrossfloatError:
@@ -24,12 +40,14 @@ def withdraw(store: Database, run: str, reason: str) -> str:
         raise
     store.execute(
         f"""
-        insert into record.withdrawals (run_id, source_sha256, sheet, reason, withdrawn_at)
-        select distinct run_id, source_sha256, sheet, $reason, $now from {_SHEETS} where run_id = $run_id
+        insert into record.withdrawals (run_id, source_sha256, sheet, reason, withdrawn_at, content_id)
+        select distinct run_id, source_sha256, sheet, $reason, $now, $rival from {_SHEETS}
+        where run_id = $run_id and ($rival is null or content_id = $rival)
         """,
         run_id=run_id,
         reason=reason,
         now=now(),
+        rival=_rival_at(store, run_id, run),
     )
     return run_id
 

@@ -131,6 +131,10 @@ class Code(Enum):
         Bearing.DOUBT,
         "The file has changed and is now refused; these results are of its earlier content",
     )
+    RIVAL_FILE = (
+        Bearing.DOUBT,
+        "Two files hold this run, and differ in what they state. Remove, withdraw or mend the wrong one",
+    )
     CERTIFICATE_REFUSED = (
         Bearing.DOUBT,
         "A standard's certificate that may apply is in quarantine, so an earlier one, a part of it or none is used. "

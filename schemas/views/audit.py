@@ -71,6 +71,7 @@ WITHDRAWALS = Table(
         column("withdrawn_at", "When, in UTC", MOMENT),
         maybe("reinstated_at", "When that was undone, in UTC", MOMENT),
         maybe("reinstated_reason", "Why it was undone", TEXT),
+        maybe("source_path", "The file, where only one of a run's rival files was withdrawn", TEXT),
     ),
 )
 NIGHTS = Table(

@@ -28,10 +28,13 @@ class Content(NamedTuple):
     edit: int
     broken: bool = False
 
-    def text(self):
-        keys = {"instrument": f"G{self.instrument}", "operator": self.edit} | (
-            {"resolution": "x"} if self.broken else {}
-        )
+    def text(self, influence=0):
+        """An influence changes U, and leaves the run's id as it is."""
+        keys = {"instrument": f"G{self.instrument}", "operator": self.edit}
+        if self.broken:
+            keys["resolution"] = "x"
+        if influence:
+            keys["influence_uncertainty"] = f"{influence} Pa"
         return edited(GAUGE, ("-0.02,-0.01", f"{self.edit / 10},{self.edit / 10}"), **keys)
 
 
@@ -96,6 +99,7 @@ class Corrections(RuleBasedStateMachine):
     def __init__(self):
         super().__init__()
         self.lab, self.model, self.disk, self.numbers = Lab(Path(mkdtemp())), Model(), {}, count(1)
+        self.influences = {}  # in Pa, by content, as its files state it now
         self.ids, self.adopted = {}, {}  # run ids by content; the adopted run by instrument
 
     def teardown(self):
@@ -106,7 +110,7 @@ class Corrections(RuleBasedStateMachine):
 
     def put(self, path, content):
         self.disk[path] = content
-        self.lab.write(path, content.text())
+        self.lab.write(path, content.text(self.influences.get(content, 0)))
 
     def some(self, pick):
         return sorted(self.disk)[pick % len(self.disk)]
@@ -137,6 +141,27 @@ class Corrections(RuleBasedStateMachine):
             self.remove(path)
         if then_night:
             self.night()
+
+    @precondition(lambda self: self.disk)
+    @rule(pick=PICK, keep_for_a_night=st.booleans())
+    def add_a_key_under_a_new_name(self, pick, keep_for_a_night):
+        """While an earlier file is there the two are rivals. Without it, the run is what the new one says."""
+        content = self.disk[self.some(pick)]
+        self.night()
+        if content not in self.model.current or self.model.in_doubt(content):
+            return
+        earlier = [path for path in self.disk if self.disk[path] == content]
+        self.influences[content] = next(self.numbers)
+        self.put(f"filed-{next(self.numbers):03}.csv", content)
+        if keep_for_a_night:
+            self.lab.night()
+            self.model.night(self.disk)
+            assert self.ids[content] not in self.approvable(pending=False)
+        for path in earlier:
+            self.remove(path)
+        self.model.holdings = [held for held in self.model.holdings if held[0] != content]
+        self.model.holdings += [(content, path) for path in self.disk if self.disk[path] == content]
+        self.night()
 
     def remove(self, path):
         del self.disk[path]
@@ -180,6 +205,9 @@ class Corrections(RuleBasedStateMachine):
         current = {Content(int(name[1:]), int(edit)): run_id for name, edit, run_id in found}
         self.ids |= current
         assert current.keys() == self.model.current
+
+        stated = dict(self.lab.rows("select run_id, value from run_keys where key = 'influence uncertainty'"))
+        assert stated == {current[run]: f"{pascals} Pa" for run, pascals in self.influences.items() if run in current}
 
         approvable = self.approvable(pending=False)
         assert approved_before <= approvable

@@ -4,7 +4,7 @@ with findings_to_check as (
         last('Its run of ' || run_date || ': ' || message || '.' order by run_date, run_id, code) as reason
     from main.findings, record.today
     where instrument is not null and (
-        code in ('adopted_run_retired', 'future_date')
+        code in ('adopted_run_retired', 'future_date', 'rival_file')
         or (code in ('same_day_run', 'implausible') and run_date >= least(today - 89, reviewed_from))
     )
     group by instrument

@@ -1,10 +1,11 @@
 -- One row per current evaluation and reason for which it cannot be approved. This is the only list of such reasons.
 with contests as materialized (
-    select own.run_id, contested.rule, other.sheet, files.source_path
+    select own.run_id, contested.rule, other.sheet, files.source_path, own_files.source_path as own_path
     from record.contested
     join record.sheets as own using (sheet_id)
     join record.sheets as other on other.sheet_id = by_sheet_id
     join record.files as files on files.file_id = other.file_id
+    join record.files as own_files on own_files.file_id = own.file_id
 ),
 
 unsound_files as materialized (
@@ -20,6 +21,13 @@ unsound_files as materialized (
     from contests
     where rule = 'further rows'
     group by run_id, sheet
+    union all
+    select run_id, min(source_path), 'rival_file',
+        'Its files differ in what they state: ' || array_to_string(list_sort(list_distinct(list(own_path) || list(source_path))), ' and ')
+            || '. Remove, withdraw or mend the wrong one, and keep the right one in runs/'
+    from contests
+    where rule = 'rival'
+    group by run_id
     union all
     select run_id, min(source_path), 'not_reevaluated',
         'These are its earlier results, as it cannot be evaluated now. '
