@@ -1,46 +1,61 @@
 """The analysts' copy of the store. They never touch the store, so they never block a night."""
 
-import os
-import shutil
-import stat
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from datetime import datetime
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import duckdb
 
 from schemas.errors import CrossfloatError
+from warehouse.acts import acts_in, acts_in_copy, acts_in_file
 from warehouse.database import Database
-from warehouse.integrity import read_back, require_sound
-from warehouse.store import copy_durably, lacks_views, open_store, published_path, store_path, stored_format
+from warehouse.disk import READ_ONLY, WRITABLE, copy_durably, link_or_copy, log_of, private_copy, remove
+from warehouse.integrity import damage_in, read_back, require_sound
+from warehouse.store import (
+    copies_folder,
+    earlier_copies,
+    lacks_views,
+    open_store,
+    published_path,
+    store_path,
+    stored_format,
+)
 
-_READ_ONLY = stat.S_IRUSR | stat.S_IRGRP | stat.S_IROTH
+# Between two publications, one of these changes if anything in the record does, but for the acts and the log of nights.
+_EXTENT = """
+    select format, settings_sha256,
+        (select (count(*), count(*) filter (where present)) from record.files),
+        (select (count(*), count(superseded_night_id)) from record.evaluations)
+    from record.meta
+"""
 
 
-def _remove(path: Path) -> None:
-    try:
-        path.unlink(missing_ok=True)
-    except PermissionError:  # Windows deletes no file that is read-only
-        path.chmod(_READ_ONLY | stat.S_IWUSR)
-        path.unlink()
+def _state_of(path: Path) -> object:
+    with Database(path, read_only=True) as database:
+        return database.rows(_EXTENT), acts_in(database)
 
 
-def _keep_earlier(published: Path, folder: Path, most: int) -> None:
-    """Keeps the last warehouse of each of the latest days. A link costs no copying where the disk allows one."""
-    if most and published.exists():
-        folder.mkdir(exist_ok=True)
-        partial, day = folder / "copy.partial", datetime.fromtimestamp(published.stat().st_mtime).date()
-        _remove(partial)
-        try:
-            os.link(published, partial)
-        except OSError:
-            copy_durably(published, partial)
-        _remove(kept := folder / f"warehouse-{day}.duckdb")
-        partial.replace(kept)
-    for old in sorted(folder.glob("warehouse-????-??-??.duckdb"), reverse=True)[most:]:
-        _remove(old)
+def _is_worth_keeping(published: Path, successor: Path) -> bool:
+    """It must differ from its successor, and it must not push out a sound copy with a damaged one."""
+    if not published.exists():
+        return False
+    with suppress(duckdb.Error):  # it is held or damaged
+        if _state_of(published) == _state_of(successor):
+            return False
+    return not damage_in(published)
+
+
+def _keep_as_earlier_copy(lab_folder: Path) -> None:
+    """Of each day, the last warehouse that was replaced by another state of the record is kept."""
+    published, folder = published_path(lab_folder), copies_folder(lab_folder)
+    day = datetime.fromtimestamp(published.stat().st_mtime).date()
+    partial, kept = folder / "copy.partial", folder / f"warehouse-{day}.duckdb"
+    folder.mkdir(exist_ok=True)
+    remove(partial)
+    link_or_copy(published, partial)
+    remove(kept)
+    partial.replace(kept)
 
 
 def _require_whole(copy: Path, store: Path) -> None:
@@ -51,30 +66,42 @@ def _require_whole(copy: Path, store: Path) -> None:
         raise OSError(f"the copy of the store came back damaged, so check the disk: {error}") from None
 
 
-def publish(lab_folder: Path, earlier_copies: int) -> None:
-    """The store is closed, so it is one whole file. If this fails, the last copy stays as it is."""
-    target = published_path(lab_folder)
-    partial, log = target.with_name(".warehouse.partial"), target.with_name(f"{target.name}.wal")
-    _remove(partial)
-    copy_durably(store_path(lab_folder), partial)
+def _replace_read_only(source: Path, target: Path) -> None:
     try:
-        _require_whole(partial, store_path(lab_folder))
-        _keep_earlier(target, store_path(lab_folder).with_name("copies"), earlier_copies)
-        partial.chmod(_READ_ONLY)
-        if log.exists():  # of someone who wrote to the old copy; beside the new one it would make that unopenable
-            log.replace(store_path(lab_folder).with_name(f"set-aside-{datetime.now():%Y%m%d-%H%M%S}.wal"))
+        source.replace(target)
+    except PermissionError:  # Windows replaces no file that is read-only
+        if not target.exists():
+            raise
+        target.chmod(WRITABLE)
         try:
-            partial.replace(target)
-        except PermissionError:  # nor does Windows replace one
-            if not target.exists():
-                raise
-            target.chmod(_READ_ONLY | stat.S_IWUSR)
-            try:
-                partial.replace(target)
-            finally:
-                target.chmod(_READ_ONLY)
+            source.replace(target)
+        finally:
+            target.chmod(READ_ONLY)
+
+
+def publish(lab_folder: Path, copies_to_keep: int) -> None:
+    """The store is closed, so it is one whole file. If this fails, the last copy stays as it is."""
+    store, target = store_path(lab_folder), published_path(lab_folder)
+    partial = target.with_name(".warehouse.partial")
+    remove(partial)
+    copy_durably(store, partial)
+    try:
+        _require_whole(partial, store)
+        if copies_to_keep and _is_worth_keeping(target, partial):
+            _keep_as_earlier_copy(lab_folder)
+        partial.chmod(READ_ONLY)
+        if log_of(target).exists():  # of someone who wrote to the old copy; it would make the new one unopenable
+            log_of(target).replace(store.with_name(f"set-aside-{datetime.now():%Y%m%d-%H%M%S}.wal"))
+        _replace_read_only(partial, target)
     finally:
-        _remove(partial)
+        remove(partial)
+    for oldest in earlier_copies(lab_folder)[copies_to_keep:]:
+        remove(oldest)
+
+
+def is_behind(lab_folder: Path) -> bool:
+    """Tells whether the warehouse lacks an act that is on record. The store is closed."""
+    return bool(acts_in_file(store_path(lab_folder)) - acts_in_copy(published_path(lab_folder)))
 
 
 def require_published(lab_folder: Path) -> Path:
@@ -84,23 +111,36 @@ def require_published(lab_folder: Path) -> Path:
 
 
 @contextmanager
-def _copied(lab_folder: Path) -> Iterator[Path]:
-    with TemporaryDirectory(prefix="crossfloat-") as folder:
-        yield shutil.copyfile(require_published(lab_folder), Path(folder) / "warehouse.duckdb")
+def _damage_told(lab_folder: Path) -> Iterator[Path]:
+    """Yields the warehouse's path. An error of DuckDB is replaced by the cure, if that file is damaged."""
+    path = require_published(lab_folder)
+    try:
+        yield path
+    except (duckdb.ProgrammingError, duckdb.DataError):  # a slip in the query
+        raise
+    except duckdb.Error:
+        if damage := damage_in(path):
+            raise CrossfloatError(
+                f"{path} is damaged ({damage}). It is only a copy of the store, "
+                f"and a night writes it anew: crossfloat run {lab_folder}"
+            ) from None
+        raise
+
+
+def _for_reading(path: Path) -> Database:
+    return Database(path, read_only=True, enable_external_access=False)
 
 
 @contextmanager
 def open_published(lab_folder: Path) -> Iterator[Database]:
     """Read-only, and without access to any other file."""
-    config = {"enable_external_access": False}
-    with ExitStack() as stack:
-        path = require_published(lab_folder)
-        try:
-            if path.with_name(f"{path.name}.wal").exists():
-                raise duckdb.IOException("someone has written to it")
-            database = stack.enter_context(Database(path, read_only=True, **config))
-        except (duckdb.IOException, duckdb.ConnectionException):  # someone holds it open for writing
-            database = stack.enter_context(Database(stack.enter_context(_copied(lab_folder)), read_only=True, **config))
+    with _damage_told(lab_folder) as path, ExitStack() as stack:
+        database = None
+        if not log_of(path).exists():
+            with suppress(duckdb.IOException, duckdb.ConnectionException):
+                database = stack.enter_context(_for_reading(path))
+        if database is None:  # someone has written to it, or holds it open for writing
+            database = stack.enter_context(_for_reading(stack.enter_context(private_copy(path))))
         stored_format(database)
         yield database
 
@@ -108,7 +148,7 @@ def open_published(lab_folder: Path) -> Iterator[Database]:
 @contextmanager
 def scratch_copy(lab_folder: Path) -> Iterator[Database]:
     """A copy to write in, which is thrown away."""
-    with _copied(lab_folder) as path, open_store(path) as database:
+    with _damage_told(lab_folder) as path, private_copy(path) as copy, open_store(copy) as database:
         yield database
 
 
@@ -126,8 +166,8 @@ def with_present_views(lab_folder: Path) -> Iterator[Database]:
 @contextmanager
 def analyst(lab_folder: Path) -> Iterator[Database]:
     """Opens the warehouse for a person's own SQL, whose errors are theirs to mend."""
-    with open_published(lab_folder) as database:
-        try:
+    try:
+        with open_published(lab_folder) as database:
             yield database
-        except duckdb.Error as error:
-            raise CrossfloatError(str(error)) from None
+    except duckdb.Error as error:
+        raise CrossfloatError(str(error)) from None

@@ -2,7 +2,6 @@
 
 import os
 import re
-import shutil
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
@@ -11,8 +10,9 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from schemas.errors import CrossfloatError
-from warehouse import blobs, succession
+from warehouse import blobs, restoring, succession
 from warehouse.database import Database, location, quoted
+from warehouse.disk import copy_durably
 from warehouse.integrity import damage_told, how_to_restore
 from warehouse.view_script import create_views, views_digest
 
@@ -37,6 +37,19 @@ def store_path(lab_folder: Path) -> Path:
 
 def published_path(lab_folder: Path) -> Path:
     return lab_folder / "warehouse.duckdb"
+
+
+def copies_folder(lab_folder: Path) -> Path:
+    return lab_folder / "store" / "copies"
+
+
+def earlier_copies(lab_folder: Path) -> list[Path]:
+    """The warehouses of earlier days, the newest first."""
+    return sorted(copies_folder(lab_folder).glob("warehouse-????-??-??.duckdb"), reverse=True)
+
+
+def all_copies(lab_folder: Path) -> list[Path]:
+    return [published_path(lab_folder), *earlier_copies(lab_folder)]
 
 
 def require_store(lab_folder: Path, may_be_new: bool = False) -> Path:
@@ -76,17 +89,6 @@ def locked(lab_folder: Path) -> AbstractContextManager[None]:
         raise CrossfloatError(f"{where}: DuckDB cannot write below a folder with {what}: rename it")
     refusal = f"another crossfloat is working on {lab_folder}: try again when it has finished"
     return holding(store_path(lab_folder).with_name("lock"), refusal)
-
-
-def copy_durably(source: Path, target: Path) -> None:
-    """Leaves no part of `target` behind if it fails."""
-    try:
-        shutil.copyfile(source, target)
-        with target.open("r+b") as file:
-            os.fsync(file.fileno())
-    except BaseException:
-        target.unlink(missing_ok=True)
-        raise
 
 
 def stored_format(database: Database) -> int:
@@ -192,5 +194,7 @@ def open_store(path: Path) -> Database:
 def the_record(lab_folder: Path) -> Iterator[Database]:
     """Opens the lab's store under its lock, for a command that is no night."""
     path = require_store(lab_folder)
-    with locked(lab_folder), damage_told(path), open_store(path) as store:
-        yield store
+    with locked(lab_folder), damage_told(path):
+        restoring.require_up_to_date(path, all_copies(lab_folder))
+        with open_store(path) as store:
+            yield store

@@ -1,0 +1,58 @@
+"""The acts on record: approvals, withdrawals and reviews. No run file holds them, so no night can make them again."""
+
+from collections.abc import Collection
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+import duckdb
+
+from warehouse.database import Database
+from warehouse.disk import log_of, private_copy
+
+_NAMED = 5
+# By table, a query for each act's name and for what makes it unique. They hold for every format that has the table.
+_QUERIES = {
+    "issued": "select 'certificate ' || number, pdf_sha256 from record.issued",
+    "withdrawals": """
+        select 'the withdrawal of run ' || run_id, cast(withdrawn_at as varchar) from record.withdrawals
+        union
+        select 'the reinstatement of run ' || run_id, cast(reinstated_at as varchar) from record.withdrawals
+        where reinstated_at is not null
+    """,
+    "reviews": "select 'the review of ' || year, cast(written_at as varchar) from record.reviews",
+}
+
+
+class Act(NamedTuple):
+    name: str
+    identity: str
+
+
+def acts_in(database: Database) -> set[Act]:
+    tables = database.column("select table_name from duckdb_tables() where schema_name = 'record'")
+    return {Act(*row) for table, query in _QUERIES.items() if table in tables for row in database.rows(query)}
+
+
+def acts_in_file(path: Path) -> set[Act]:
+    with Database(path, read_only=True) as database:
+        return acts_in(database)
+
+
+def acts_in_copy(path: Path) -> set[Act]:
+    """An analyst may hold a copy of the store open, or have written to it. One that is too damaged has no acts."""
+    if not path.exists():
+        return set()
+    if not log_of(path).exists():
+        with suppress(duckdb.Error):
+            return acts_in_file(path)
+    with private_copy(path) as copy, suppress(duckdb.Error):
+        return acts_in_file(copy)
+    return set()
+
+
+def in_words(acts: Collection[Act]) -> str:
+    names = sorted(act.name for act in acts)
+    if len(names) > _NAMED:
+        return f"{', '.join(names[:_NAMED])} and {len(names) - _NAMED:,} more"
+    return ", ".join(names)
