@@ -141,7 +141,10 @@ def inspect(
     """
     from flows import inspection
     from reports.inspection import lines, page
+    from reports.targets import is_inspection_page, require_replaceable
 
+    if html:
+        require_replaceable(html, lab, is_inspection_page)
     if html or not draft_form:
         found = inspection.inspect(file, lab)
         if html:
@@ -239,11 +242,12 @@ def pressure(
     from flows.bench import Bench
     from flows.load_planning import Balance
 
-    given = {"instrument": balance, "date": day or str(date.today()), "mode": mode, "weights": weights}
+    bench = Bench(lab)
+    given = {"instrument": balance, "date": day or str(bench.lab.settings.today()), "mode": mode, "weights": weights}
     given["piston temperature"] = temperature and temperature + " degC" * temperature[-1].isdigit()
     given["height above reference"] = height
     given |= {key.strip(): value.strip() for key, _, value in (each.partition("=") for each in more or ())}
-    loaded = Balance(Bench(lab), {key: value for key, value in given.items() if value})
+    loaded = Balance(bench, {key: value for key, value in given.items() if value})
     if target and any(key.lower() == "trim" and set(value) & set("123456789") for key, value in loaded.keys.items()):
         raise CrossfloatError("--target finds the trim: do not --set one")
     if target and not base:
@@ -322,7 +326,7 @@ def export(
     if (out.suffix.lower() == ".xlsx") == bool(output):
         raise CrossfloatError("give either --out FILE.xlsx, or --out DIR with --format parquet or csv")
     with analyst(lab) as database:
-        for path in export_views(database, out, output or "xlsx", query):
+        for path in export_views(database, out, output or "xlsx", query, lab):
             say(str(path))
 
 

@@ -15,10 +15,10 @@ from runfiles.lab.labfiles import parse_lab, read_lab, settings_files
 from schemas.errors import CrossfloatError, Fault, InternalError
 from schemas.settings import Lab
 from schemas.summary import Summary
-from warehouse import evaluations, instruments, nights
+from warehouse import evaluations, instruments, issued, nights, restoring
 from warehouse.database import Database
 from warehouse.integrity import damage_told
-from warehouse.store import committing, locked, open_store, require_store, store_path
+from warehouse.store import all_copies, committing, locked, open_store, require_store, store_path
 
 
 class Standing(NamedTuple):
@@ -65,20 +65,33 @@ def log_error(folder: Path, night_id: int, error: str, status: str, trace: str |
 
 
 @contextmanager
+def _logged(folder: Path, store: Database, command: str) -> Iterator[int]:
+    """Yields the id of a new night, which is logged as failed if anything is raised."""
+    night_id = nights.begin(store, command)
+    try:
+        with store:
+            yield night_id
+    except InternalError as error:
+        log_error(folder, night_id, str(error), "failed", error.traceback)
+        raise
+    except CrossfloatError as error:
+        log_error(folder, night_id, str(error), "failed")
+        raise
+    except Exception as error:
+        log_error(folder, night_id, str(error), "failed", traceback.format_exc())
+        raise
+
+
+@contextmanager
 def open_night(folder: Path, command: str) -> Iterator[Night]:
-    """Holds the lab's lock for the whole night, and logs the night as failed if anything is raised."""
+    """Holds the lab's lock for the whole night."""
     if not (path := require_store(folder, may_be_new=command == "run")).exists():
         require_runs(folder)
-    with locked(folder), damage_told(path), open_store(path) as store:
-        night_id = nights.begin(store, command)
-        try:
-            with store:
-                yield Night(store, _settings(folder, store, command), night_id)
-        except Exception as error:
-            unexpected = None if isinstance(error, CrossfloatError) else traceback.format_exc()
-            trace = error.traceback if isinstance(error, InternalError) else unexpected
-            log_error(folder, night_id, str(error), "failed", trace)
-            raise
+    with locked(folder), damage_told(path):
+        taken_over = restoring.catch_up(path, all_copies(folder))
+        with open_store(path) as store, _logged(folder, store, command) as night_id:
+            lab = _settings(folder, store, command)
+            yield Night(store, lab, night_id, warnings=[taken_over] if taken_over else [])
 
 
 @contextmanager
@@ -92,6 +105,7 @@ def recording(night: Night) -> Iterator[bool]:
 
 
 def finish(night: Night, arrivals: Arrivals, before: Standing) -> Summary:
+    issued.date_doubts(night.store)
     store, after = night.store, Standing.of(night.store)
     refused = len(dict(after.refusals))
     return Summary(
@@ -99,7 +113,7 @@ def finish(night: Night, arrivals: Arrivals, before: Standing) -> Summary:
         refusals=[fault.describe(path) for path, fault in after.refusals],
         newly_refused=sorted({path for path, _ in set(after.refusals) - set(before.refusals)}),
         newly_moving=sorted(after.moving - before.moving),
-        warnings=arrivals.warnings,
+        warnings=[*night.warnings, *arrivals.warnings],
         superseded=evaluations.superseded_in(store, night.night_id),
     )
 

@@ -20,21 +20,24 @@ _EARLIEST_YEAR = 1950
 
 def run_stages(runner: Runner, folder: Path, year: int | None) -> list[Path]:
     """Writes the review of `year`, by default the past one. A year that has not ended ends today."""
-    today = date.today()
-    if year is None:
-        year = today.year - 1
-    if not _EARLIEST_YEAR <= year <= today.year:
-        raise CrossfloatError(f"there can be no review of {year}: give a year up to {today.year}")
-    last_day = min(date(year, 12, 31), today)
     with scratch_copy(folder) as copy:
         lab = parse_lab(nights.last_settings(copy))
+        last_day = _last_day(year, lab.settings.today())
         keys = runner.run(cut_off_the_record, copy, lab, last_day)
         with runner.workers(lab.settings.dask_scheduler) as map_over:
             runner.run(analyse_drift, copy, lab, keys, map_over)
         files = runner.run_with_retries(write_review, copy, lab, last_day, folder)
-        for warning in runner.run(record_review, folder, lab, year, files):
+        for warning in runner.run(record_review, folder, lab, last_day.year, files):
             PROGRESS.warning("Warning: %s", warning)
     return [folder / "reports" / name for name in files]
+
+
+def _last_day(year: int | None, today: date) -> date:
+    if year is None:
+        year = today.year - 1
+    if not _EARLIEST_YEAR <= year <= today.year:
+        raise CrossfloatError(f"there can be no review of {year}: give a year up to {today.year}")
+    return min(date(year, 12, 31), today)
 
 
 def cut_off_the_record(copy: Database, lab: Lab, last_day: date) -> list[str]:

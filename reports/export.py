@@ -5,6 +5,7 @@ from pathlib import Path
 import polars as pl
 
 from reports.pages import write_file
+from reports.targets import is_exported_table, is_exported_workbook, require_replaceable
 from reports.workbook import Tab, workbook
 from schemas.kinds import DECISION, DECISIONS
 from schemas.text import csv_text
@@ -28,13 +29,12 @@ def csv_for_excel(frame: pl.DataFrame) -> str:
     return "\ufeff" + csv_text([frame.columns, *frame.rows()])
 
 
-def _write_table(path: Path, frame: pl.DataFrame) -> Path:
+def _write_table(path: Path, frame: pl.DataFrame) -> None:
     if path.suffix == ".parquet":
         frame.write_parquet(path)
     else:
         structs = [name for name, dtype in frame.schema.items() if dtype == pl.Struct]
         write_file(path, csv_for_excel(frame.with_columns(pl.col(name).struct.json_encode() for name in structs)))
-    return path
 
 
 def _all_views(database: Database, meanings: pl.DataFrame) -> dict[str, pl.DataFrame]:
@@ -49,7 +49,7 @@ def _hints(meanings: pl.DataFrame) -> dict[str, str]:
     return {column: f"{meaning} [{unit}]" if unit else meaning for _, column, meaning, unit in meanings.iter_rows()}
 
 
-def export_views(database: Database, target: Path, kind: str, query: str | None) -> list[Path]:
+def export_views(database: Database, target: Path, kind: str, query: str | None, lab: Path) -> list[Path]:
     """Files' bytes are left out. `meanings` says what each column is, and in which unit."""
     meanings = database.frame(_MEANINGS)
     if query:
@@ -63,11 +63,17 @@ def export_views(database: Database, target: Path, kind: str, query: str | None)
         hints = {view: _hints(meanings.filter(view=view)) for view in frames}
     frames["meanings"] = meanings
     if kind == "xlsx":
+        require_replaceable(target, lab, is_exported_workbook)
         target.parent.mkdir(parents=True, exist_ok=True)
         write_file(target, workbook({name: as_tab(frame, hints.get(name)) for name, frame in frames.items()}))
         return [target]
+    by_path = {target / f"{name}.{kind}": frame for name, frame in frames.items()}
+    for path in by_path:
+        require_replaceable(path, lab, is_exported_table)
     target.mkdir(parents=True, exist_ok=True)
-    return [_write_table(target / f"{name}.{kind}", frame) for name, frame in frames.items()]
+    for path, frame in reversed(by_path.items()):  # `meanings` first, as it marks the folder as an export
+        _write_table(path, frame)
+    return list(by_path)
 
 
 def open_items(database: Database, items: list[Row]) -> bytes:

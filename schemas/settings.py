@@ -3,6 +3,7 @@
 import codecs
 import re
 from dataclasses import dataclass, field
+from datetime import UTC, date, datetime
 from typing import Literal, NamedTuple, Self
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
@@ -86,7 +87,10 @@ class Settings(_Section):
     altitude: Text | None = Field(default=None, description="In metres above sea level")
     schedule: str = Field(default="0 2 * * *", description="When `serve` runs the night, as a cron line")
     review_schedule: str = Field(default="0 6 15 1 *", description="When `serve` writes the past year's review")
-    timezone: str = Field(default="UTC", description="Of both schedules, such as `Europe/Prague`")
+    timezone: str = Field(
+        default="UTC",
+        description="Such as `Europe/Prague`. It holds for both schedules and, if it is set, for today's date",
+    )
     notify: list[str] = Field(default=[], description="Prefect notification blocks, each as `type/name`")
     earlier_copies: int = Field(
         default=5, ge=0, description="Of how many days the warehouse is kept in `store/copies/`"
@@ -130,6 +134,14 @@ class Settings(_Section):
         default={}, description="Table: the accredited scope; see below"
     )
     drift: DriftSettings = Field(default_factory=DriftSettings, description="Table: see below")
+
+    def now(self) -> datetime:
+        """The time in the lab. Unless `timezone` is set, that is the machine's."""
+        zone = ZoneInfo(self.timezone) if "timezone" in self.model_fields_set else None
+        return datetime.now(UTC).astimezone(zone)
+
+    def today(self) -> date:
+        return self.now().date()
 
     @field_validator("date_order", mode="before")
     @classmethod

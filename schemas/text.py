@@ -22,11 +22,16 @@ def printable(text: str, keep: str = "") -> str:
     return _CONTROL.sub(spelt_out, text)
 
 
+def slug(name: str) -> str:
+    """Keeps a name's letters and digits, in lower case, with a dash in place of all else."""
+    plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
+    return re.sub("[^a-z0-9]+", "-", plain)
+
+
 @lru_cache(maxsize=65536)
 def file_stem(name: str) -> str:
     """Safe on every file system, and different for different names."""
-    plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()
-    return f"{re.sub('[^a-z0-9]+', '-', plain)[:40]}-{hashlib.sha256(name.encode()).hexdigest()[:8]}".lstrip("-")
+    return f"{slug(name)[:40]}-{hashlib.sha256(name.encode()).hexdigest()[:8]}".lstrip("-")
 
 
 def _spreadsheet_cell(value: object) -> object:

@@ -57,13 +57,21 @@ def evaluated_file(store: Database, run_id: str) -> Fetched:
 
 
 def every_version(store: Database) -> Iterator[tuple[int, bool, Fetched]]:
-    """Each stored file with its id, and whether it is the last version at its path and was not revised elsewhere."""
+    """Yields each stored file with its id, and whether it belongs in runs/.
+
+    That is the last version at its path, unless it is gone and was refused or corrected elsewhere.
+    """
     versions = store.rows(
         """
-        select file_id, file_id = max(file_id) over (partition by source_path) and (present or file_id not in (
+        with once_accepted as (select file_id from record.sheets where once_accepted),
+
+        corrected as (
             select file_id from record.sheets join record.succession on old_sheet_id = sheet_id
-            where new_run_id <> run_id
-        ))
+            where new_run_id <> run_id or rule = 'corrected copy'
+        )
+
+        select file_id, file_id = max(file_id) over (partition by source_path)
+            and (present or file_id in (from once_accepted except from corrected))
         from record.files where source_sha256 is not null order by file_id
         """
     )

@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 
 from schemas import __version__
 from schemas.errors import Fault
-from schemas.settings import Lab
+from schemas.settings import Lab, Settings
 from warehouse.database import Database, Row
 
 
@@ -69,10 +69,18 @@ def last_settings(store: Database) -> dict[str, bytes]:
     return stored_settings(store, store.value("select settings_sha256 from record.meta"))
 
 
+def _use_clock(store: Database, settings: Settings) -> None:
+    """The views go by an offset from UTC, as not every client of DuckDB knows time zones."""
+    offset = settings.now().utcoffset() if "timezone" in settings.model_fields_set else None
+    seconds = None if offset is None else int(offset.total_seconds())
+    store.execute("update record.meta set utc_offset_s = $seconds", seconds=seconds)
+
+
 def use_settings(store: Database, night_id: int, lab: Lab) -> bool:
     """Returns whether they differ from those behind the current results."""
     digest = settings_digest(lab.files)
     store.execute("update record.nights set settings_sha256 = $digest where night_id = $id", digest=digest, id=night_id)
+    _use_clock(store, lab.settings)
     if store.value("select settings_sha256 from record.meta") == digest:
         return False
     store.execute("update record.meta set settings_sha256 = $digest", digest=digest)

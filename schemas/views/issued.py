@@ -19,6 +19,7 @@ ISSUED_CERTIFICATES = Table(
         maybe("current_run_id", "The run that stands in this one's place now", TEXT),
         column("pdf_sha256", "Hash of its PDF, which issued_files holds", TEXT),
         column("dcc_sha256", "Hash of its DCC, likewise", TEXT),
+        maybe("in_doubt_since", "The day on which its latest doubt arose", DAY),
     ),
 )
 ISSUED_FILES = Table(

@@ -1,12 +1,13 @@
-"""A store that 0.3.7 wrote, with revisions, withdrawals and an adoption in it, opens whole."""
+"""The stores that 0.3.7 and 0.4.0 wrote, with all that labs keep in them, open whole."""
 
 import lzma
 import shutil
+from contextlib import contextmanager
 
 import duckdb
 import pytest
 
-from tests.support import DATA, Lab, command
+from tests.support import DATA, Lab, assert_keys_hold, certify, command
 from warehouse.store import store_path
 
 KEPT = ("evaluations", "withdrawals", "source_files", "settings", "runs", "revisions.manometer_points")
@@ -18,11 +19,11 @@ DOUBTS = """
 """
 
 
-@pytest.fixture
-def released(tmp_path):
-    """The lab with that store, and a connection to an untouched copy, whose views are those of 0.3.7."""
+@contextmanager
+def lab_with(name, tmp_path):
+    """The lab with that store, and a connection to an untouched copy, whose views are those of its release."""
     lab, original = Lab(tmp_path / "lab"), tmp_path / "original.duckdb"
-    original.write_bytes(lzma.decompress((DATA / "stores" / "format-1-corrections.duckdb.xz").read_bytes()))
+    original.write_bytes(lzma.decompress((DATA / "stores" / f"{name}.duckdb.xz").read_bytes()))
     store_path(lab.folder).parent.mkdir()
     shutil.copyfile(original, store_path(lab.folder))
     with duckdb.connect(original, read_only=True) as before:
@@ -34,18 +35,29 @@ def released(tmp_path):
         yield lab, before
 
 
+@pytest.fixture
+def released(tmp_path):
+    with lab_with("format-1-corrections", tmp_path) as both:
+        yield both
+
+
+def assert_kept(lab, before, views, but_for):
+    """Compares every released column, but not the rows of the runs in `but_for`."""
+    for view in views:
+        rows = before.sql(f"from {view} order by all")
+        columns = ", ".join(f'"{name}"' for name in rows.columns)
+        both = lab.rows(f"select {columns} from {view} order by all"), rows.fetchall()
+        now, then = ([row for row in side if not any(run_id in row for run_id in but_for)] for side in both)
+        assert now == then != [], view
+
+
 def test_every_run_revision_withdrawal_and_file_is_kept(released):
     lab, before = released
     summary = lab.night()
     assert (summary.new_files, summary.new_runs, summary.refused_files) == (0, 0, 2)
     ((again, path, _),) = summary.superseded  # a new version tries each file with a refused sheet again
     assert path == "runs/continued.xlsx"
-    for view in KEPT:
-        rows = before.sql(f"from {view} order by all")
-        columns = ", ".join(f'"{name}"' for name in rows.columns)
-        both = lab.rows(f"select {columns} from {view} order by all"), rows.fetchall()
-        now, then = ([row for row in each if again not in row] for each in both)
-        assert now == then != [], view
+    assert_kept(lab, before, KEPT, but_for=[again])
     assert lab.rows(DOUBTS) == [
         ("BROKEN", "source_refused"),
         ("CONTINUED", "continued_elsewhere"),
@@ -61,3 +73,29 @@ def test_a_rebuild_brings_back_nothing_that_was_retired(released):
     assert lab.rows(current) == before.sql(current).fetchall()
     doubts = before.sql(DOUBTS).fetchall()
     assert [each for each in lab.rows(DOUBTS) if each in doubts] == doubts
+
+
+def test_a_store_of_format_2_keeps_all_and_tells_of_the_corrections_that_it_took_for_copies(tmp_path):
+    with lab_with("format-2", tmp_path) as (lab, before):
+        summary = lab.night()
+        assert (summary.new_files, summary.new_runs, summary.retired_runs, summary.refused_files) == (0, 0, 0, 0)
+        ((stale, path, _),) = summary.superseded
+        assert path == "runs/stale.csv"
+        issued = "(select * exclude (status, doubt) from issued_certificates)"
+        assert_kept(lab, before, (*KEPT, issued, "issued_files", "decisions"), but_for=[stale])
+    assert lab.rows("select number, instrument, status from issued_certificates order by number") == [
+        ("C-001", "KEPT", "valid"),
+        ("C-002", "AMENDED", "replaced"),
+        ("C-003", "DECIDED", "in doubt"),
+        ("C-004", "RIVALLED", "in doubt"),
+        ("C-005", "COPIED", "valid"),
+        ("C-006", "AMENDED", "valid"),
+        ("C-007", "STALE", "in doubt"),
+    ]
+    assert lab.value("select conformity from manometer_results where instrument = 'STALE'") == "fail"
+    told = lab.rows("select instrument from attention where topic = 'certificate' order by 1")
+    assert told == [("RIVALLED",), ("STALE",)]
+    certify(lab, "runs/weighing.csv")
+    assert lab.value("select max(number) from issued_certificates") == "C-008"
+    assert (lab.folder / "store" / "backup-of-format-2.duckdb").exists()
+    assert_keys_hold(lab)

@@ -1,0 +1,1 @@
+"""The parts of issuing a certificate. flows/certificate.py puts them together."""

@@ -1,0 +1,46 @@
+-- One row per certificate that is not replaced and reason to doubt it. A cause keeps its name for as long as it lasts.
+with issued as materialized (from record.issued_runs where not replaced),
+
+-- As for an adopted certificate, a change within a tenth of U does not count.
+other_values as (
+    select issued.evaluation_id from issued
+    join record.history as printed using (evaluation_id)
+    join record.history as latest on latest.evaluation_id = current_evaluation_id and latest.quantity = printed.quantity
+        and latest.item is not distinct from printed.item
+    where abs(latest.value - printed.value) > 0.1 * printed.uncertainty
+        or latest.uncertainty > 1.1 * printed.uncertainty
+),
+
+other_verdict as (
+    select issued.evaluation_id from issued
+    join record.verdicts as printed using (evaluation_id)
+    join record.verdicts as latest on latest.evaluation_id = current_evaluation_id
+    where latest.conformity is distinct from printed.conformity
+),
+
+other_file as (
+    select issued.evaluation_id from issued
+    join main.evaluations as printed using (evaluation_id)
+    join main.evaluations as latest on latest.evaluation_id = current_evaluation_id
+    where latest.source_sha256 <> printed.source_sha256
+)
+
+select number, 'changed ' || run_id as cause, 'Its run ' || case
+    when current_run_id is null then 'is no longer current: ' || superseded_reason
+    when current_run_id <> run_id then 'was revised, and is now run ' || current_run_id
+    else 'has other results now: ' || superseded_reason
+end as doubt
+from issued
+where current_run_id is distinct from run_id
+    or evaluation_id in (from other_values union all from other_verdict union all from other_file)
+
+union all
+
+select number, code || ' ' || run_id, message from issued join record.approval_blockers using (run_id)
+
+union all
+
+select number, concat_ws(' ', 'moved', run_id, moved.since_date),
+    reference || ' had moved, and the verdict ' || conformity
+        || coalesce(' would be ' || conformity_if_corrected, ' is undecided')
+from issued join record.doubts as moved using (run_id)
