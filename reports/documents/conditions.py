@@ -55,8 +55,7 @@ def conditions_of(data: RunData) -> dict[str, str]:
     for key in (*_KEYS, *_FURTHER_KEYS.get(kind, ())):
         if texts := data.keys(key):  # a key, and the range of a column that stands in for it
             conditions[key] = _typeset("; ".join(texts))
-    has_certified_weights = any(standard["role"] == "test weights" for standard in data["run_references"])
-    if has_certified_weights and "weight density" in conditions and _certificate_prevails(data, "weight density"):
+    if "weight density" in conditions and _certificate_prevails(data, "weight density"):
         conditions["weight density"] = "as on the weights' certificate"
     if temperatures := [point["piston_temperature_c"] for point in data["cross_float_points"]]:
         conditions["piston temperature"] = f"{range_text(temperatures, 2)} °C"
