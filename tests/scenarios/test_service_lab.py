@@ -4,7 +4,6 @@ The tests share one lab and follow one another, as its days do.
 """
 
 import io
-import tarfile
 from pathlib import Path
 
 import openpyxl
@@ -12,7 +11,7 @@ import pytest
 from pypdf import PdfReader
 
 from crossfloat import CrossfloatError
-from tests.support import DATA, Lab, assert_keys_hold, command, edited, rebuild
+from tests.support import assert_keys_hold, command, edited, rebuild
 from warehouse.store import store_path
 
 pytestmark = pytest.mark.xdist_group("service")
@@ -20,13 +19,9 @@ JOB = ("runs/week51/AC-102-found.csv", "runs/week51/AC-102-left.csv")
 STATUS = "select distinct number, status from issued_certificates where instrument = 'AC-102' order by number"
 
 
-@pytest.fixture(scope="module")
-def lab(tmp_path_factory):
-    with tarfile.open(DATA / "service-lab.tar.gz") as archive:
-        archive.extractall(folder := tmp_path_factory.mktemp("service"), filter="data")
-    lab = Lab(next(folder.rglob("lab.toml")).parent)
-    assert lab.night().refusals == []
-    return lab
+@pytest.fixture
+def lab(service_lab):
+    return service_lab
 
 
 def pages(path):
@@ -70,8 +65,9 @@ def test_a_job_goes_from_draft_through_approval_and_a_correction_to_an_amendment
         command(*approve, "--number", "A-2")
 
     left = lab.folder / JOB[1]
-    left.write_text(edited(left.read_text(), ("3.200,3.200,3.204", "3.200,3.260,3.264")))
-    assert ("certificate", "AC-102") in [each[:2] for each in lab.night(whole=True).attention]
+    corrected = edited(left.read_text(encoding="utf-8"), ("3.200,3.200,3.204", "3.200,3.260,3.264"))
+    left.write_text(corrected, encoding="utf-8")
+    assert ("certificate", "AC-102") in [item[:2] for item in lab.night().attention]
     assert lab.rows(STATUS) == [("A-1", "in doubt")]
     amended = command(*approve, "--number", "A-2", "--replaces", "A-1", "--reason", "A reading was miscopied.")
     first = pages(amended.stdout.splitlines()[0])[0]
@@ -93,7 +89,7 @@ def test_week_51_in_one_command(lab):
     done = command(*week)
     numbers = dict(lab.rows("select instrument, number from issued_certificates where number not like 'A-%'"))
     assert {"DWT-77", "DWT-78", "PT-2201"} <= numbers.keys() and "AC-102" not in numbers
-    assert sorted(int(each[5:]) for each in numbers.values()) == list(range(1, len(numbers) + 1))
+    assert sorted(int(number[5:]) for number in numbers.values()) == list(range(1, len(numbers) + 1))
     assert f"{numbers['DWT-78']}-dwt-78" in done.stdout
     assert "No job" in command(*week).stderr
     assert_keys_hold(lab)
@@ -102,7 +98,7 @@ def test_week_51_in_one_command(lab):
 def test_the_review_and_one_spreadsheet_that_clears_the_first_page(lab):
     *_, pdf, _, _, open_items = command("review", lab.folder, "--year", 2026).stdout.splitlines()
     text = pages(pdf)
-    assert len(text) <= 12 and all(each in text[0] for each in ("RG-20", "RG-700", "PG-HP", "Technical manager"))
+    assert len(text) <= 12 and all(words in text[0] for words in ("RG-20", "RG-700", "PG-HP", "Technical manager"))
     assert "RG-700 standard 2026-12-01 yes" in " ".join(text)
     assert lab.value("select content from issued_files where file_name = 'review-2026.pdf'") == Path(pdf).read_bytes()
 

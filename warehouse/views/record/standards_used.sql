@@ -1,7 +1,7 @@
 -- One row per current run and standard that it relied on, with that standard's certificate.
 -- An entered certificate takes no values from the reference that it names. It gets the one that was in force on its day.
 with certificates as materialized (
-    select run_id, instrument_key, run_date, condition, certificate_number, issued_by,
+    select evaluation_id, run_id, instrument_key, run_date, condition, certificate_number, issued_by,
         has_piston or has_points or dividing_ratio is not null as is_of_pressure
     from record.current_runs join record.certificates using (evaluation_id)
 ),
@@ -9,7 +9,6 @@ with certificates as materialized (
 in_force as (
     select entered.run_id, used.reference_key, certificates.run_id as certificate_run_id
     from certificates as entered
-    join record.evaluations using (run_id)
     join record.run_references as used using (evaluation_id)
     join certificates on certificates.instrument_key = used.reference_key and certificates.run_date <= entered.run_date
         and certificates.run_id <> entered.run_id
