@@ -2,29 +2,45 @@
 
 const narrow = window.innerWidth < 640;
 
-function tips(chart) {
-  const [, name, unit = ""] = chart.y.match(/^(.*?)(?: \[(.*)\])?$/);
-  const along = chart.x.match(/\[(.*)\]$/)?.[1] ?? "";
-  const plain = (number, digits) => String(Number(number.toPrecision(digits))).replace("-", "−");
-  for (const row of chart.rows.filter((each) => each.y !== undefined)) {
-    // An uncertainty has two digits, and its value is rounded to match.
-    const decimals = row.u ? Math.min(Math.max(1 - Math.floor(Math.log10(row.u)), 0), 20) : 0;
-    const rounded = (number) => number.toFixed(decimals).replace(/^-(?=[0.]*$)/, "").replace("-", "−");
-    const value = row.u ? `(${rounded(row.y)} ± ${rounded(row.u)})` : plain(row.y, chart.spec === "area" ? 8 : 3);
-    const place = typeof row.x === "number" ? `${plain(row.x, 6)} ${along}` : row.x;
-    const what = row.role === "ahead" ? "predicted, with its 95 % band" : row.series;
-    row.tip = `${[place, row.label, what].filter(Boolean).join(", ")}. ${name}: ${value} ${unit}`.trim();
+const withTrueMinus = (text) => text.replace("-", "−");
+const toDigits = (number, digits) => withTrueMinus(String(Number(number.toPrecision(digits))));
+
+// An axis is labelled "Name [unit]", and the unit may be missing.
+function nameAndUnit(label) {
+  const [, name, unit = ""] = label.match(/^(.*?)(?: \[(.*)\])?$/);
+  return { name, unit };
+}
+
+// An uncertainty has two digits, and its value is rounded to match.
+function withUncertainty(value, uncertainty) {
+  const decimals = Math.min(Math.max(1 - Math.floor(Math.log10(uncertainty)), 0), 20);
+  const rounded = (number) => withTrueMinus(number.toFixed(decimals).replace(/^-(?=[0.]*$)/, ""));
+  return `(${rounded(value)} ± ${rounded(uncertainty)})`;
+}
+
+function addTooltips(chart) {
+  const x = nameAndUnit(chart.x);
+  const y = nameAndUnit(chart.y);
+  const digits = chart.spec === "area" ? 8 : 3;
+  for (const row of chart.rows) {
+    if (row.y === undefined) continue;
+    const value = row.u ? withUncertainty(row.y, row.u) : toDigits(row.y, digits);
+    const place = typeof row.x === "number" ? `${toDigits(row.x, 6)} ${x.unit}` : row.x;
+    const series = row.role === "ahead" ? "predicted, with its 95 % band" : row.series;
+    row.tip = `${[place, row.label, series].filter(Boolean).join(", ")}. ${y.name}: ${value} ${y.unit}`.trim();
   }
 }
 
 async function draw(figure) {
   const chart = JSON.parse(figure.firstElementChild.textContent);
-  const filled = (key, value) => {
+  const fillIn = (key, value) => {
     if (key === "legend" && value && narrow) return { ...value, columns: chart.spec === "weights" ? 6 : 2 };
-    return value === "$x" ? chart.x : value === "$y" ? chart.y : value;
+    if (value === "$x") return chart.x;
+    if (value === "$y") return chart.y;
+    return value;
   };
-  const spec = JSON.parse(JSON.stringify(window.chartSpecs[chart.spec]), filled);
-  tips(chart);
+  const spec = JSON.parse(JSON.stringify(window.chartSpecs[chart.spec]), fillIn);
+  addTooltips(chart);
   spec.datasets = { rows: chart.rows };
   // Errors only: Vega warns of each layer that has no rows, such as the limits of an instrument without any.
   const options = { actions: false, renderer: "svg", logLevel: 1 };
@@ -37,28 +53,40 @@ async function draw(figure) {
 // From file:// a page is loaded anew on the way back, so the list's state is kept in its address.
 function makeBrowsable(table) {
   const state = new URLSearchParams(location.hash.slice(1));
-  const [rows, headings] = [[...table.tBodies[0].rows], [...table.tHead.rows[0].cells]];
+  const rows = [...table.tBodies[0].rows];
+  const headings = [...table.tHead.rows[0].cells];
   const inputs = [...document.querySelectorAll(".tools input, .tools select")];
-  const bare = (text) => text.toLowerCase().replace(/[^\p{L}\p{N}\s]/gu, "");
-  const texts = new Map(rows.map((row) => [row, bare(`${row.innerText} ${row.dataset.words}`)]));
+  const searchable = (text) => text.toLowerCase().replace(/[^\p{L}\p{N}\s]/gu, "");
+  const texts = new Map(rows.map((row) => [row, searchable(`${row.innerText} ${row.dataset.words}`)]));
   const collator = new Intl.Collator("en", { numeric: true });
 
-  function show() {
-    const words = bare(state.get("search") ?? "").split(/\s+/);
+  function filter() {
+    const words = searchable(state.get("search") ?? "").split(/\s+/);
     const chosen = ["role", "customer", "model"].filter((name) => state.get(name));
     for (const row of rows) {
       const fits = chosen.every((name) => row.dataset[name] === state.get(name));
       row.hidden = !(fits && words.every((word) => texts.get(row).includes(word)));
     }
     document.getElementById("shown").textContent = rows.filter((row) => !row.hidden).length;
-    const [column, sign] = [Math.abs(state.get("sort")) - 1, Math.sign(state.get("sort"))];
-    headings.forEach((each, index) => (each.ariaSort = index !== column ? null : sign > 0 ? "ascending" : "descending"));
+  }
+
+  // The state "sort" is the column's number from 1, and is negative for a descending order.
+  function sort() {
+    const column = Math.abs(state.get("sort")) - 1;
+    const sign = Math.sign(state.get("sort"));
+    for (const heading of headings) heading.ariaSort = null;
     if (!headings[column]) return;
+    headings[column].ariaSort = sign > 0 ? "ascending" : "descending";
     const numeric = headings[column].classList.contains("n");
-    const key = ({ cells }) => (numeric ? Number(cells[column].dataset.value) : cells[column].textContent.trim() || "\uffff");
-    const keyed = rows.map((row) => [key(row), row]);
-    keyed.sort(([a], [b]) => sign * (numeric ? a - b : collator.compare(a, b)));
-    table.tBodies[0].replaceChildren(...keyed.map(([, row]) => row));
+    const keyOf = (cell) => (numeric ? Number(cell.dataset.value) : cell.textContent.trim() || "\uffff");
+    const keyed = rows.map((row) => ({ key: keyOf(row.cells[column]), row }));
+    keyed.sort((a, b) => sign * (numeric ? a.key - b.key : collator.compare(a.key, b.key)));
+    table.tBodies[0].replaceChildren(...keyed.map(({ row }) => row));
+  }
+
+  function show() {
+    filter();
+    sort();
   }
 
   function set(name, value) {
@@ -83,7 +111,7 @@ function makeBrowsable(table) {
 // On a phone, a table that would be cut off becomes a list with each value beside its heading.
 function stack(table) {
   if (table.scrollWidth <= table.parentElement.clientWidth) return;
-  const headings = [...table.tHead.rows[0].cells].map((each) => each.textContent);
+  const headings = [...table.tHead.rows[0].cells].map((heading) => heading.textContent);
   for (const row of table.tBodies[0].rows) [...row.cells].forEach((cell, index) => (cell.dataset.label = headings[index]));
   table.classList.add("stacked");
 }
@@ -91,4 +119,4 @@ function stack(table) {
 document.querySelectorAll(".chart").forEach(draw);
 if (document.getElementById("fleet")) makeBrowsable(document.getElementById("fleet"));
 if (narrow) document.querySelectorAll(".scroll > table:not(#fleet)").forEach(stack);
-window.addEventListener("beforeprint", () => document.querySelectorAll("details").forEach((each) => (each.open = true)));
+window.addEventListener("beforeprint", () => document.querySelectorAll("details").forEach((details) => (details.open = true)));

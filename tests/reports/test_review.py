@@ -37,7 +37,9 @@ def run(name, day, slope=0.0, **keys):
 def reviewed(tmp_path_factory):
     lab = Lab(tmp_path_factory.mktemp("lab"))
     rows = [
-        (*weight, day, f"{1 + 1e-6 * ppm:.7f}", "1e-6") for weight, own in MASSES.items() for day, ppm in own.items()
+        (*weight, day, f"{1 + 1e-6 * ppm:.7f}", "1e-6")
+        for weight, changes in MASSES.items()
+        for day, ppm in changes.items()
     ]
     keys = {"kind": "history", "quantity": "true mass", "unit": "kg"}
     check = (("16.000,16.019", "10.000,10.001"), ("8.001,8.012", "5.000,5.000"), ("0.000,0.002", "0.000,0.000"))
@@ -52,7 +54,7 @@ def reviewed(tmp_path_factory):
         run("ADJUSTED", "2025-04-01", 3e-3, condition="as found"),
         run("ADJUSTED", "2025-04-01", condition="as left"),
         *(run("TWICE", "2025-03-01", slope) for slope in (0, 5e-4)),
-        *(run("CHECKED", f"{year}-03-01") for year in range(2021, 2025)),
+        *(run(name, f"{year}-03-01") for name in ("CHECKED", "UNCHECKED") for year in range(2021, 2025)),
         edited(
             template("manometer-initial-check"), *check, instrument="CHECKED", range="0 to 10 bar", date="2025-02-10"
         ),
@@ -99,11 +101,10 @@ def test_a_step_has_no_rate_in_the_spreadsheet(reviewed):
 
 def test_an_initial_check_does_not_shorten_b12(reviewed):
     """B12 is for the year from the calibration of 2024-03-01, and not for the three weeks from the check."""
-    sql = "from stability where instrument = 'CHECKED' and item = '10 bar'"
-    assert (
-        reviewed[0].value("select next_due_date::varchar from instruments where instrument = 'CHECKED'") == "2025-03-01"
-    )
-    assert reviewed[0].sql(sql)["b12_standard_uncertainty"].item() > 0
+    lab = reviewed[0]
+    assert lab.value("select next_due_date from instruments where instrument = 'CHECKED'") == date(2025, 3, 1)
+    b12 = dict(lab.rows("select instrument, b12_standard_uncertainty from stability where item = '10 bar'"))
+    assert b12["CHECKED"] > 0.5 * b12["UNCHECKED"]  # which has the same calibrations
 
 
 def test_a_long_name_is_broken(reviewed):

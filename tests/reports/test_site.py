@@ -83,7 +83,7 @@ def test_every_kind_of_chart_draws_and_fits_a_narrow_screen(page, demo):
         *(run_page(run_id) for (run_id,) in runs),
     ):
         visit(page, demo, name)
-        drawn |= set(page.eval_on_selector_all(".chart script", "all => all.map(each => JSON.parse(each.text).spec)"))
+        drawn |= set(page.eval_on_selector_all(".chart script", "all => all.map(chart => JSON.parse(chart.text).spec)"))
         assert page.evaluate("document.documentElement.scrollWidth") <= 380, name
     assert drawn == set(page.evaluate("Object.keys(chartSpecs)"))
 
@@ -92,7 +92,7 @@ def test_every_page_was_made_and_every_link_leads_somewhere(demo):
     site = list((demo.folder / "reports").rglob("*.html"))
     assert len(site) > demo.value("select count(*) from runs")
     for path in site:
-        text = path.read_text()
+        text = path.read_text(encoding="utf-8")
         assert "could not be made" not in text and not re.search(r"\b(None(?! is on|\.)|nan|NaN)\b|[-−]0 bar", text), (
             path
         )
@@ -141,8 +141,8 @@ def test_a_history_is_linked_and_shown_in_its_own_unit(lab):
     lab.write("earlier.csv", template("history"))
     lab.night(reports=True)
     site, page = lab.folder / "reports", run_page(lab.value("select run_id from runs"))
-    assert page in (site / instrument_page("EX-DPG")).read_text()
-    assert "(0.0036 ± 0.0012) bar" in (site / page).read_text()
+    assert page in (site / instrument_page("EX-DPG")).read_text(encoding="utf-8")
+    assert "(0.0036 ± 0.0012) bar" in (site / page).read_text(encoding="utf-8")
 
 
 def test_the_site_follows_a_revision_into_another_run_and_repairs_itself(lab):
@@ -154,7 +154,7 @@ def test_the_site_follows_a_revision_into_another_run_and_repairs_itself(lab):
     (site / "assets" / "site.css").unlink()
     lab.night(reports=True)
     (page,) = (site / "runs").iterdir()
-    assert "revised by run" in page.read_text() and (site / "assets" / "site.css").exists()
+    assert "revised by run" in page.read_text(encoding="utf-8") and (site / "assets" / "site.css").exists()
     (site / ".pages.json").unlink()
     shutil.copy(page, page.with_name("of-a-withdrawn-run.html"))
     lab.night(reports=True)

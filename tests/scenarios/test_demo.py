@@ -2,6 +2,7 @@
 
 import csv
 import json
+import math
 import os
 import re
 import subprocess
@@ -107,7 +108,7 @@ def test_the_review_knows_nothing_of_later_years(demo):
         text in first
         for text in ("need a decision", "PB-50", "Technical manager", "Signature", "Simulated data", "Page 1 of")
     )
-    assert re.search("Nothing is open on [^.]*PB-100", first) and "PB-50" in page.read_text()
+    assert re.search("Nothing is open on [^.]*PB-100", first) and "PB-50" in page.read_text(encoding="utf-8")
 
 
 def test_every_view_and_column_is_as_declared_and_commented(demo):
@@ -156,12 +157,12 @@ def test_duckdb_1_0_reads_every_view(demo):
         "print(duckdb.__version__, *(len(c.execute(f'from {name}').fetchall()) for name in sys.argv[2:]))"
     )
     line = [sys.executable, "-c", script, demo.folder / "warehouse.duckdb", *names]
-    said = subprocess.run(
+    printed = subprocess.run(
         line, env=os.environ | {"PYTHONPATH": str(OLDEST_DUCKDB)}, stdout=subprocess.PIPE, text=True, check=True
     )
     with open_published(demo.folder) as database:
         counts = [database.value(f"select count(*) from {name}") for name in names]
-    assert said.stdout.split() == ["1.0.0", *map(str, counts)]
+    assert printed.stdout.split() == ["1.0.0", *map(str, counts)]
 
 
 def test_every_budget_sums_to_its_result(demo):
@@ -184,12 +185,29 @@ def test_every_budget_sums_to_its_result(demo):
         assert demo.value(f"select max(abs(coalesce(total, 0) / ({uncertainty}) - 1)) from {joined}") < 1e-9, view
 
 
-QUERIES = re.findall(r"```sql\n(.*?)```", (ROOT / "docs" / "sql.md").read_text(), re.DOTALL)
+QUERIES = re.findall(r"```sql\n(.*?)```", (ROOT / "docs" / "sql.md").read_text(encoding="utf-8"), re.DOTALL)
 
 
-@pytest.mark.parametrize("number", range(10))
-def test_the_manual_s_queries_find_something(demo, number):
-    assert len(QUERIES) == 10 and len(demo.sql(QUERIES[number])) > 0
+def test_the_manual_s_queries_find_what_is_planted(demo):
+    answers = [demo.sql(text) for text in QUERIES]
+    attention, due, areas, drifts, changes, failures, budget, recalled, trail, nights = answers
+    assert attention.row(0)[:2] == ("failed check", "DPG-REF")
+    assert due.filter(instrument="DG-40")["due_status"].item() == "overdue"
+    assert areas["area_mm2"][0] == pytest.approx(9.8, rel=1e-3)
+    assert areas["area_mm2"][-1] / areas["area_mm2"][0] - 1 == pytest.approx(10 * 6e-6, rel=0.1)
+    assert drifts.filter(instrument="PB-50", quantity="effective area")["per_year"].item() == pytest.approx(6, rel=0.1)
+    assert {"DPG-REF", "PB-100"} <= set(changes["instrument"]) and "PB-REF" not in changes["instrument"]
+    assert "BG-60" in failures["instrument"] and "DG-16" not in failures["instrument"]
+    standard_uncertainty = demo.value(
+        "select arg_max(a0_uncertainty_m2 / a0_coverage_factor, run_date) from cross_float_results "
+        "where instrument = 'PB-50'"
+    )
+    assert math.hypot(*budget["contribution"]) / standard_uncertainty == pytest.approx(1)
+    assert recalled.filter(instrument="DG-16")["conformity", "conformity_if_corrected"].rows() == [("pass", "fail")]
+    assert set(trail["role"]) == {"balance", "weights"} and trail["certificate_number"].str.ends_with("PB-REF").all()
+    assert nights["status", "new_runs", "superseded"].rows() == [
+        ("finished", demo.value("select count(*) from runs"), 0)
+    ]
 
 
 def test_every_table_has_a_key_that_holds(demo):

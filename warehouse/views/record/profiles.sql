@@ -1,5 +1,5 @@
 -- One row per instrument: what it is and whose, from the register or else from its latest run that says so.
-with said as (
+with stated as (
     select
         instrument_key,
         any_value(value order by run_date desc, run_id desc) filter (where key = 'description') as description,
@@ -26,21 +26,22 @@ standards as (
 described as (
     select
         names.*,
-        coalesce(register.description, said.description) as description,
-        coalesce(register.serial, said.serial) as serial,
-        coalesce(register.owner, said.owner) as owner,
+        coalesce(register.description, stated.description) as description,
+        coalesce(register.serial, stated.serial) as serial,
+        coalesce(register.owner, stated.owner) as owner,
         coalesce(register.retired, false) as retired,
-        coalesce(register.manufacturer, said.manufacturer) as manufacturer,
-        coalesce(register.model, said.model) as model,
+        coalesce(register.manufacturer, stated.manufacturer) as manufacturer,
+        coalesce(register.model, stated.model) as model,
         coalesce(register.role, case
             when names.instrument_key in (select instrument_key from standards) then 'standard'
-            when said.owner is not null then 'customer'
+            when stated.owner is not null then 'customer'
             else 'own'
         end) as role,
         register.other_columns
     from record.names as names
     left join record.register as register using (instrument_key)
-    left join said using (instrument_key)
+    left join stated using (instrument_key)
 )
 
+-- Instruments of one maker and model are a fleet, however those are capitalised.
 select *, lower(trim(coalesce(manufacturer, '')) || chr(10) || trim(model)) as fleet_name from described
