@@ -63,13 +63,13 @@ def needs(run: Run, lab: Lab) -> Needs:
 
 def evaluate(kind: str, batch: Batch, context: Context) -> tuple[Results, list[Refusal]]:
     """The results of the batch's accepted runs, each table keyed by `run`, and the reasons against the others."""
-    notes = Notes(batch.runs, claimed=len(batch.claims) > 0)
+    notes = Notes(batch.runs, has_sheet_results=len(batch.sheet_results) > 0)
     transform = import_module(f"transforms.{TRANSFORMS[kind].module}")
     results: Results = transform.evaluate(batch, context, notes) if len(batch.runs) else {}
-    if len(batch.claims):
+    if len(batch.sheet_results):
         from transforms.sheet_checks import compare
 
-        results[SHEET_CHECKS] = compare(batch.claims, notes)
+        results[SHEET_CHECKS] = compare(batch.sheet_results, notes)
     results |= {FINDINGS: notes.findings(), RUN_REFERENCES: notes.references(), B12_TAKEN: notes.b12_taken()}
     results = {table: notes.accepted(table.conform(frame, "run")) for table, frame in results.items()}
     if HISTORY in results:  # an uncertainty is shared only with a source that has a name

@@ -68,11 +68,11 @@ class Notes:
     A refusal's message is a template over the columns of those rows, with the formats that a finding's has.
     """
 
-    def __init__(self, runs: pl.DataFrame, claimed: bool = False) -> None:
+    def __init__(self, runs: pl.DataFrame, has_sheet_results: bool = False) -> None:
         known = runs.filter(pl.col("pressure_unit").is_not_null()).select("run", "pressure_unit", "pressure_unit_pa")
         self._units = {run: (name, factor) for run, name, factor in known.iter_rows()}
         self.offered: list[pl.DataFrame] = []
-        self._claimed = claimed
+        self._has_sheet_results = has_sheet_results
         self.refusals: list[Refusal] = []
         self._findings: list[tuple[int, StoredFinding]] = []
         self._omitted: dict[tuple[int, Finding], dict[_Lack, Omission]] = defaultdict(dict)
@@ -185,11 +185,11 @@ class Notes:
 
     @property
     def wants_offers(self) -> bool:
-        return self._claimed
+        return self._has_sheet_results
 
     def offer(self, frame: pl.DataFrame, quantity: str, column: str) -> None:
         """Gives each row's value of a quantity that a sheet may have worked out too."""
-        if self._claimed:
+        if self._has_sheet_results:
             self.offered.append(frame.select("run", "line", quantity=pl.lit(quantity), found=column))
 
     def accepted(self, frame: pl.DataFrame) -> pl.DataFrame:

@@ -29,10 +29,7 @@ FINDINGS = Table(
 )
 
 
-def findings_frame(findings: Iterable[tuple[int, StoredFinding | tuple[str, str]]]) -> pl.DataFrame:
+def findings_frame(findings: Iterable[tuple[int, StoredFinding]]) -> pl.DataFrame:
     """Takes each finding with the number of its run."""
-    rows = [
-        (run, *finding) if len(finding) > 2 else (run, *finding, None, None, finding[1], None)
-        for run, finding in findings
-    ]
+    rows = [(run, *finding) for run, finding in findings]
     return pl.DataFrame(rows, {"run": pl.Int32, **FINDINGS.dtypes}, orient="row")
