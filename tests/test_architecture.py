@@ -9,7 +9,7 @@ import pytest
 
 import crossfloat
 from reports.run import _SECTIONS
-from schemas import findings, reference
+from schemas import findings, reference, sheet_results
 from schemas.findings.codes import Bearing, Code, codes_with
 from schemas.findings.finding import FINDINGS_BY_NAME, PHRASES
 from schemas.kinds import KINDS
@@ -91,6 +91,7 @@ def test_findings_name_real_keys_and_their_phrases_no_pressures():
     for module in pkgutil.iter_modules(findings.__path__):
         importlib.import_module(f"schemas.findings.{module.name}")
     keys = {field.name for kind in KINDS.values() for field in kind.fields}
+    keys |= {field.name for fields in sheet_results.BY_KIND.values() for field in fields}
     named = {finding.field for finding in FINDINGS_BY_NAME.values() if finding.field and "{" not in finding.field}
     assert "weight density" in named and named - keys == set()
     assert [phrase.name for phrase in PHRASES.values() if ":p}" in phrase.text] == []
