@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise, takewhile
@@ -53,6 +52,14 @@ def _parse(field: Field, text: str, unit: str, notation: Notation) -> tuple[Any,
     return parse_value(field, text, unit, style_of(text, style), notation.water, notation.lab)
 
 
+def _is_value(field: Field, text: str, unit: str, notation: Notation) -> bool:
+    try:
+        _parse(field, text, unit, notation)
+    except BadValueError:
+        return False
+    return True
+
+
 def _joins_ends(cell: str, after: str) -> bool:
     return bool(re.fullmatch(f"{UP_TO}|[-–…]", cell) and NUMBER.match(tidy(after)))
 
@@ -75,6 +82,11 @@ def _joined_range(low: str, beside: list[str], lab: Lab) -> tuple[str, list[str]
     return joined, rest
 
 
+def _is_unit_of(field: Field, text: str, unit: str, notation: Notation) -> bool:
+    ends_in_a_number = text[-1] in "0123456789%⁰¹²³⁴⁵⁶⁷⁸⁹"
+    return ends_in_a_number and _is_value(field, text, unit, notation)
+
+
 def _text_and_unit(field: Field, unit: str, text: str, beside: list[str], notation: Notation) -> tuple[str, str]:
     """Takes what stands beside a value for the rest of it or for its unit, and refuses anything else."""
     comment_sign = "# " if field.type is Type.TEXT else "#"
@@ -88,14 +100,13 @@ def _text_and_unit(field: Field, unit: str, text: str, beside: list[str], notati
     ends_in_words = field.type is Type.LIMIT and extra[0].lower().startswith("whichever")
     if field.type is Type.TEXT or ends_in_words or (field.type is Type.DATE and notation.delimiter == ","):
         return ", ".join([text, *extra]), ""
-    if field.numeric and notation.delimiter == "," and text[-1].isdigit() and re.match(r"[0-9](?!/)", extra[0]):
+    is_split_at_a_comma = notation.delimiter == "," and text[-1].isdigit() and re.match(r"[0-9](?!/)", extra[0])
+    if field.numeric and is_split_at_a_comma:
         raise BadValueError(
             f'"{text},{extra[0]}" fell into two cells: use a decimal point, or save the file with semicolons'
         )
-    if field.numeric and not unit and text[-1] in "0123456789%⁰¹²³⁴⁵⁶⁷⁸⁹":
-        with suppress(BadValueError):
-            _parse(field, text, extra[0].strip("[]"), notation)
-            unit, extra = extra[0].strip("[]"), extra[1:]
+    if field.numeric and not unit and _is_unit_of(field, text, extra[0].strip("[]"), notation):
+        unit, extra = extra[0].strip("[]"), extra[1:]
     if field.type is Type.UNCERTAINTY and extra and re.match(r"\(?k\s*=", extra[0], re.IGNORECASE):
         unit, extra = f"{unit} {extra[0]}", extra[1:]
     if extra:
@@ -110,18 +121,23 @@ def _before_a_comment(key: Key) -> Iterator[str]:
     return takewhile(lambda cell: not cell.startswith("#"), key.cells)
 
 
+def _could_be_value(field: Field, text: str, unit: str, notation: Notation) -> bool:
+    """A number counts even if it lacks its unit."""
+    if field.numeric and NUMBER.fullmatch(tidy(text)):
+        return True
+    if text in EMPTY or (field.numeric and is_unit(text)):
+        return False
+    return _is_value(field, text, unit, notation)
+
+
 def value_beyond_the_dash(key: Key, notation: Notation) -> str | None:
     """A cell that could be the value of a key which is marked as empty, as in a form with a column for the unit."""
-    assert key.field
+    field = key.field
+    assert field
     for cell in _before_a_comment(key):
-        spellings = [cell, _TRIMMINGS.sub("", cell)] if key.field.numeric else [cell]
-        for text in spellings:
-            if key.field.numeric and NUMBER.fullmatch(tidy(text)):
-                return cell
-            if text not in EMPTY and not (key.field.numeric and is_unit(text)):
-                with suppress(BadValueError):
-                    _parse(key.field, text, key.label.unit, notation)
-                    return cell
+        spellings = [cell, _TRIMMINGS.sub("", cell)] if field.numeric else [cell]
+        if any(_could_be_value(field, text, key.label.unit, notation) for text in spellings):
+            return cell
     return None
 
 
