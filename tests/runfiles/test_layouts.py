@@ -30,7 +30,7 @@ GERMAN = {"As found": "Vor Justage", "As left": "Nach Justage", "Up": "Aufwärts
 NAMES = {"Applied": "Sollwert", "Reading": "Anzeige", "Direction": "Richtung"}
 LAB = Standards(
     lab_toml="[values]\n"
-    + "".join(f'"{own}" = "{ours.lower()}"\n' for ours, own in GERMAN.items())
+    + "".join(f'"{theirs}" = "{ours.lower()}"\n' for ours, theirs in GERMAN.items())
     + '[names]\nSollwert = "reference pressure"\nAnzeige = "reading"\nRichtung = "direction"\n'
 )
 
@@ -45,7 +45,9 @@ def _keys(chance):
 
 def _table(condition, shape):
     """Returns the rows of the heading and those of the values."""
-    up, down = ([round(each, 2) for each in map(add, PRESSURES, ERRORS[condition, way])] for way in ("Up", "Down"))
+    up, down = (
+        [round(reading, 2) for reading in map(add, PRESSURES, ERRORS[condition, way])] for way in ("Up", "Down")
+    )
     rising, falling = list(zip(PRESSURES, up, strict=True)), list(zip(PRESSURES, down, strict=True))[::-1]
     across = [list(row) for row in zip(PRESSURES, up, down, strict=True)]
     return {
@@ -63,14 +65,15 @@ def _table(condition, shape):
 
 def _sheets(chance):
     shape = chance.choice(["two rows", "one row", "series", "one column", "top once", "direction"])
-    keys, tables = _keys(chance), {each: _table(each, shape) for each in ("As found", "As left")}
+    keys, tables = _keys(chance), {condition: _table(condition, shape) for condition in ("As found", "As left")}
     arrangement = chance.choice(["stacked", "sheets", "one reference", "two references"])
     if arrangement == "sheets":
         return {name: [*keys, [], *heading, *rows] for name, (heading, rows) in tables.items()}
     if arrangement == "stacked":
         gap = [[]] * chance.choice([1, 2])
         return {"Run": keys + [row for name, table in tables.items() for row in (*gap, [name], *table[0], *table[1])]}
-    (found, left), shared = ([*heading, *rows] for heading, rows in tables.values()), arrangement == "one reference"
+    found, left = ([*heading, *rows] for heading, rows in tables.values())
+    shared = 1 if arrangement == "one reference" else 0  # columns
     band = [""] * shared + ["As found"] + [""] * (len(found[0]) - 1 - shared) + ["As left"]
     return {"Run": [*keys, [], band, *(one + other[shared:] for one, other in zip(found, left, strict=True))]}
 
@@ -80,12 +83,15 @@ def _written(seed):
     sheets, words = _sheets(chance), chance.choice([{}, GERMAN | NAMES])
 
     def translated(cell):
-        for ours, own in words.items():
-            cell = cell.replace(ours, own) if isinstance(cell, str) else cell
+        for ours, theirs in words.items():
+            cell = cell.replace(ours, theirs) if isinstance(cell, str) else cell
         return cell
 
     sheets = {translated(name): [list(map(translated, row)) for row in rows] for name, rows in sheets.items()}
-    write = chance.choice([workbooks.xlsx, workbooks.xls, workbooks.ods, None][: 3 + (len(sheets) == 1)])
+    writers = [workbooks.xlsx, workbooks.xls, workbooks.ods]
+    if len(sheets) == 1:
+        writers.append(None)  # as CSV
+    write = chance.choice(writers)
     return write(sheets) if write else "".join(",".join(map(str, row)) + "\n" for row in sheets["Run"])
 
 
@@ -93,15 +99,15 @@ def test_any_layout_gives_the_same_result_or_a_refusal():
     seeds, refused = range(60), []
     for seed in seeds:
         try:
-            found = LAB.results(_written(seed))
+            tables = LAB.results(_written(seed))
         except RefusedError as refusal:
             assert "crossfloat failed" not in str(refusal), seed
             refused.append((seed, str(refusal)))
             continue
-        conditions = dict(found["run_keys"].filter(key="condition").select("value", "run").rows())
+        conditions = dict(tables["run_keys"].filter(key="condition").select("value", "run").rows())
         for (condition, direction), errors in ERRORS.items():
-            own = found["manometer_points"].filter(run=conditions[condition.lower()], direction=direction.lower())
-            assert list(own["deviation_pa"] / BAR) == pytest.approx(errors, abs=1e-9), seed
+            points = tables["manometer_points"].filter(run=conditions[condition.lower()], direction=direction.lower())
+            assert list(points["deviation_pa"] / BAR) == pytest.approx(errors, abs=1e-9), seed
     assert len(refused) <= len(seeds) // 10, refused
 
 
@@ -115,7 +121,7 @@ TABLE = "Reference (bar),Up (bar),Down (bar)\n" + UP_AND_DOWN
 
 def at_the_top(tables):
     points = tables["manometer_points"].filter(direction="mean", reference_pressure_pa=10 * BAR)
-    return [each / BAR for each in points.sort("run")["deviation_pa"]]
+    return [deviation_pa / BAR for deviation_pa in points.sort("run")["deviation_pa"]]
 
 
 @pytest.mark.parametrize("word", ["to", "Bis", "à", "tot", "до", "-"])

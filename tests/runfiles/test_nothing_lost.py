@@ -125,8 +125,8 @@ def test_what_a_heading_says_of_a_text():
     ids=["fluid", "latitude", "depth"],
 )
 def test_the_nearer_source_wins(text, for_all, for_the_folder):
-    own = f'[folders."a/b"]\n{for_the_folder}'
-    assert_same(under(f"[defaults]\n{for_all}\n{own}", text), under(own, text))
+    of_folder = f'[folders."a/b"]\n{for_the_folder}'
+    assert_same(under(f"[defaults]\n{for_all}\n{of_folder}", text), under(of_folder, text))
 
 
 @pytest.mark.parametrize("named", ['fluid = "Oil"', ""])

@@ -105,7 +105,7 @@ def test_a_lab_keeps_its_own_sheets():
         [defaults]
         gravity = "9.81 m/s2"
     """
-    own = edited(
+    in_czech = edited(
         CLEAN,
         ("instrument,", "Přístroj,"),
         ("mass [kg]", "Hmotnost"),
@@ -114,7 +114,7 @@ def test_a_lab_keeps_its_own_sheets():
         kind=None,
         gravity=None,
     )
-    found = Standards(lab_toml=lab_toml).results(own.encode("cp1250"), "runs/Bench 2/2025/a.csv")
+    found = Standards(lab_toml=lab_toml).results(in_czech.encode("cp1250"), "runs/Bench 2/2025/a.csv")
     assert_same(found, EXPECTED, RESULTS)
     assert one(found["run_keys"], key="gravity")["origin"] == "lab.toml"
 
