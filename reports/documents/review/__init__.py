@@ -50,7 +50,10 @@ def documents(database: Database, lab: Lab, last_day: date) -> dict[str, bytes]:
     items = [item for item in database.records("from attention") if TOPICS[item["topic"]].advice]
     fleet_table = spreadsheets.fleet_table(database)
     fleet = fleet_table.to_dicts()
-    signed = [front.conclusion(database, fleet, items, last_day), front.first_decisions(items)]
+    signed = [
+        front.conclusion(database, fleet, items, last_day, today=lab.settings.today()),
+        front.first_decisions(items),
+    ]
     sections = signed + _after_the_signature(database, lab, fleet, items, year)
 
     title, stem = f"Annual drift review {year}", f"review-{year}"

@@ -22,7 +22,7 @@ def _state_of_the_standards(standards: list[str], with_items: set[str]) -> str:
     return text
 
 
-def conclusion(database: Database, fleet: list[Row], items: list[Row], last_day: date) -> Section:
+def conclusion(database: Database, fleet: list[Row], items: list[Row], last_day: date, today: date) -> Section:
     in_service = grouped([instrument for instrument in fleet if not instrument["retired"]], "role")
     counts = [f"{len(in_service[role])} {words}" for role, words in _ROLES.items() if role in in_service]
     with_items = {item["instrument"] for item in items}
@@ -31,7 +31,7 @@ def conclusion(database: Database, fleet: list[Row], items: list[Row], last_day:
         period += "; the year has not ended"
     facts = [
         ("Data", period),
-        ("Corrections and settings", f"as they stand on {date.today()}"),
+        ("Corrections and settings", f"as they stand on {today}"),
         ("Instruments in service", ", ".join(counts)),
         ("Need a decision", str(len(with_items))),
     ]
