@@ -98,6 +98,6 @@ def run_metadata(runs: Sequence[Run], batch: Batch, lab: Lab) -> Results:
     return {
         RUNS: RUNS.conform(described, "run"),
         RUN_KEYS: pl.DataFrame(keys, {"run": pl.Int32, **RUN_KEYS.dtypes}, orient="row"),
-        FINDINGS: FINDINGS.conform(findings, "run"),
+        FINDINGS: findings,
         SPELLINGS: SPELLINGS.conform(_spellings(kind, batch.rows if kind in OF_MANY else batch.runs), "run"),
     }

@@ -177,10 +177,6 @@ class Batch(NamedTuple):
     sheet_results: pl.DataFrame
     tolerances: pl.DataFrame
 
-    @property
-    def claims(self) -> pl.DataFrame:
-        return self.sheet_results
-
     def only(self, numbers: Collection[int]) -> "Batch":
         if len(numbers) == len(self.runs):
             return self
