@@ -16,6 +16,7 @@ def write_lab(folder: Path) -> None:
     for name in ("runs", "forms", "templates"):
         (folder / name).mkdir(parents=True, exist_ok=True)
     for source in sorted(TEMPLATES.iterdir()):
-        own = source.name in ("lab.toml", "instruments.csv")
-        if not (target := folder / source.name if own else folder / "templates" / source.name).exists():
+        is_a_setting = source.name in ("lab.toml", "instruments.csv")
+        target = folder / source.name if is_a_setting else folder / "templates" / source.name
+        if not target.exists():
             target.write_bytes(source.read_bytes())

@@ -27,13 +27,15 @@ def _show_list(title: str, lines: list[str], view: str, most: int = _LISTED) -> 
 
 
 def show_summary(summary: Summary, files: bool = True) -> None:
-    for line in summary.counts()[0 if files else 1 :]:
-        say(line)
+    of_files, of_runs = summary.counts()
+    if files:
+        say(of_files)
+    say(of_runs)
     _show_list("Refused", summary.refusals, "quarantine", 2 * _LISTED)
     _show_list(
         "Superseded", [f"{path} (run {run_id}): {why}" for run_id, path, why in summary.superseded], "evaluations"
     )
-    others = [f"{each.subject} ({each.topic}): {each.reason}" for each in summary.attention if each.topic != "refused"]
+    others = [f"{item.subject} ({item.topic}): {item.reason}" for item in summary.attention if item.topic != "refused"]
     _show_list("Needs attention", others, "attention")
     for warning in summary.warnings:
         complain(f"Warning: {warning}")
