@@ -10,7 +10,7 @@ from runfiles.lab.folder import Listing, fetch_all, unmatched_folders
 from runfiles.reader import guess_kind
 from schemas.runs import Fetched
 from transforms.kinds import stage_of
-from warehouse import blobs, files, sheets, succession, withdrawals
+from warehouse import blobs, corrections, files, sheets, withdrawals
 from warehouse.database import Database
 
 
@@ -33,7 +33,9 @@ class Arrivals:
 
 def find_arrivals(night: Night, listing: Listing) -> Arrivals:
     known = files.present_files(night.store)
-    gone, changed, unchanged = known.keys() - listing.hidden(known), [], 0
+    gone = known.keys() - listing.hidden(known)
+    changed_by_stage: list[tuple[int, Fetched]] = []
+    unchanged = 0
     with blobs.storing(night.store) as keep:
         for file in fetch_all(listing, known):
             gone.discard(file.path)
@@ -41,12 +43,19 @@ def find_arrivals(night: Night, listing: Listing) -> Arrivals:
                 unchanged += 1
             else:
                 keep(file.sha256, file.content)
-                changed.append((stage_of(guess_kind(file.content or b"")), file.path, file._replace(content=None)))
-    warnings = [
+                stage = stage_of(guess_kind(file.content or b""))
+                changed_by_stage.append((stage, file._replace(content=None)))
+    idle_defaults = [
         f'lab.toml has defaults for the folder "{name}", but no run file is in such a folder'
         for name in unmatched_folders(listing, night.lab.settings.folders)
-    ] + list(night.lab.warnings)
-    return Arrivals([file for *_, file in sorted(changed)], sorted(gone), unchanged, listing.others, warnings)
+    ]
+    return Arrivals(
+        changed=[file for _, file in sorted(changed_by_stage)],
+        gone=sorted(gone),
+        unchanged=unchanged,
+        others=listing.others,
+        warnings=[*idle_defaults, *night.lab.warnings],
+    )
 
 
 class Portion(NamedTuple):
@@ -87,7 +96,7 @@ def differing_copies(night: Night) -> Iterator[Portion]:
     """Lets a corrected file take over from one that is gone. All of them are read first, to compare like with like."""
     if differing := sheets.files_that_may_differ(night.store):
         yield from (Portion(part, None) for part in ingest.in_parts(differing, ingest.FILES_AT_ONCE))
-        if corrected := succession.note_corrected_copies(night.store, night.night_id):
+        if corrected := corrections.note_corrected_copies(night.store, night.night_id):
             yield Portion(corrected, "a corrected file has taken over")
 
 

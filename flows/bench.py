@@ -16,7 +16,7 @@ from schemas.errors import CrossfloatError, Fault, RefusedError
 from schemas.runs import Context, Fetched, Run
 from schemas.settings import Lab
 from transforms.kinds import TRANSFORMS, needs
-from warehouse import bench, blobs, files, instruments, succession
+from warehouse import bench, blobs, corrections, files, instruments
 from warehouse.database import Database
 from warehouse.dependencies import KnownFile, files_needed
 from warehouse.published import with_present_views
@@ -144,7 +144,7 @@ class Bench:
         if faults := bench.faults_of(self.store, self._take_in([file])[0]):
             raise RefusedError(shown_as, faults)
         instruments.refresh_names(self.store)
-        succession.note_contests(self.store)
+        corrections.note_contests(self.store)
         return bench.results_of(self.store, run_ids)
 
     def evaluate_text(self, text: str, shown_as: str) -> dict[str, pl.DataFrame]:

@@ -20,7 +20,7 @@ from schemas.kinds import OF_MANY
 from schemas.runs import PART, Fetched, Outcome, ParsedFile, Run, SheetEntry
 from schemas.settings import Lab
 from transforms.kinds import needs, stage_of
-from warehouse import evaluations, files, instruments, sheets, succession
+from warehouse import corrections, evaluations, files, instruments, sheets
 from warehouse.database import Database
 
 T = TypeVar("T")
@@ -211,4 +211,4 @@ def conclude(night: Night) -> None:
     """Brings up to date what follows from all of a night's files together."""
     evaluations.drop_intermediates(night.store, night.night_id)
     instruments.refresh_names(night.store)
-    succession.note_contests(night.store)
+    corrections.note_contests(night.store)

@@ -15,21 +15,29 @@ from runfiles.lab.labfiles import parse_lab, read_lab, settings_files
 from schemas.errors import CrossfloatError, Fault, InternalError
 from schemas.settings import Lab
 from schemas.summary import Summary
+from schemas.text import first_few
 from warehouse import evaluations, instruments, issued, nights, restoring
 from warehouse.database import Database
 from warehouse.integrity import damage_told
 from warehouse.store import all_copies, committing, locked, open_store, require_store, store_path
 
+_NAMED_IN_NEWS = 20
 
-class Standing(NamedTuple):
-    """This holds what was wrong before the night, so that its summary can tell what is news."""
+
+class Troubles(NamedTuple):
+    """What is wrong before a night is compared with what is wrong after it, to tell what is news."""
 
     refusals: list[tuple[str, Fault]]
     moving: set[str]
 
     @classmethod
-    def of(cls, store: Database) -> "Standing":
+    def of(cls, store: Database) -> "Troubles":
         return cls(nights.refusals(store), nights.moving_instruments(store))
+
+
+def _part_of_settings(name: str) -> str:
+    """Gives "lab", "instruments" or "forms"."""
+    return Path(Path(name).parts[0]).stem
 
 
 def _settings(folder: Path, store: Database, command: str) -> Lab:
@@ -37,11 +45,11 @@ def _settings(folder: Path, store: Database, command: str) -> Lab:
     if command == "run":
         require_runs(folder)
         return read_lab(folder)
-    own, stored = settings_files(folder) if command == "rebuild" else {}, nights.last_settings(store)
-    present = {name.partition("/")[0].partition(".")[0] for name in own}  # the settings, the register or the forms
-    return parse_lab(
-        {name: data for name, data in stored.items() if name.partition("/")[0].partition(".")[0] not in present} | own
-    )
+    on_disk = settings_files(folder) if command == "rebuild" else {}
+    parts_on_disk = set(map(_part_of_settings, on_disk))
+    stored = nights.last_settings(store)
+    lost = {name: content for name, content in stored.items() if _part_of_settings(name) not in parts_on_disk}
+    return parse_lab(lost | on_disk)
 
 
 def can_begin(folder: Path, command: str) -> bool:
@@ -85,7 +93,8 @@ def _logged(folder: Path, store: Database, command: str) -> Iterator[int]:
 @contextmanager
 def open_night(folder: Path, command: str) -> Iterator[Night]:
     """Holds the lab's lock for the whole night."""
-    if not (path := require_store(folder, may_be_new=command == "run")).exists():
+    path = require_store(folder, may_be_new=command == "run")
+    if not path.exists():
         require_runs(folder)
     with locked(folder), damage_told(path):
         taken_over = restoring.catch_up(path, all_copies(folder))
@@ -104,12 +113,18 @@ def recording(night: Night) -> Iterator[bool]:
         yield changed
 
 
-def finish(night: Night, arrivals: Arrivals, before: Standing) -> Summary:
-    issued.date_doubts(night.store)
-    store, after = night.store, Standing.of(night.store)
-    refused = len(dict(after.refusals))
+def finish(night: Night, arrivals: Arrivals, before: Troubles) -> Summary:
+    store = night.store
+    issued.date_doubts(store)
+    after = Troubles.of(store)
+    files = nights.FileCounts(
+        new=len(arrivals.changed),
+        unchanged=arrivals.unchanged,
+        other=arrivals.others,
+        refused=len({path for path, _ in after.refusals}),
+    )
     return Summary(
-        **nights.finish(store, night.night_id, len(arrivals.changed), arrivals.unchanged, arrivals.others, refused),
+        **nights.finish(store, night.night_id, files),
         refusals=[fault.describe(path) for path, fault in after.refusals],
         newly_refused=sorted({path for path, _ in set(after.refusals) - set(before.refusals)}),
         newly_moving=sorted(after.moving - before.moving),
@@ -128,5 +143,5 @@ def news_kept(summary: Summary) -> Iterator[None]:
             error.add_note("The night's results are on record. The next night publishes them and writes the report.")
         for what, names in (("Newly refused", summary.newly_refused), ("New drift or step", summary.newly_moving)):
             if names:
-                error.add_note(f"{what}: {', '.join(names[:20])}" + ", and more" * (len(names) > 20))
+                error.add_note(f"{what}: {first_few(names, _NAMED_IN_NEWS)}")
         raise

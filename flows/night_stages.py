@@ -7,7 +7,7 @@ from flows import batches, drift, ingest
 from flows.arrivals import Arrivals, Withdrawal, files_to_read, find_arrivals
 from flows.batches import Job, Validated
 from flows.ingest import Due, Night
-from flows.night import Standing, finish, log_error, news_kept, open_night, recording
+from flows.night import Troubles, finish, log_error, news_kept, open_night, recording
 from flows.runner import Map, Runner
 from runfiles.lab.folder import Listing, list_files
 from schemas.runs import Outcome, ParsedFile
@@ -24,7 +24,7 @@ def run_stages(runner: Runner, folder: Path, reports: bool, rebuild: bool, withd
     """A rebuild reads all of the store's own copies in place of runs/, and a withdrawal only the files of its run."""
     command = command_of(rebuild, withdrawal)
     with open_night(folder, command) as night:
-        before = Standing.of(night.store)
+        before = Troubles.of(night.store)
         arrivals = Arrivals()
         if command == "run":
             listing = runner.run_with_retries(list_run_files, folder, night.lab)

@@ -60,9 +60,14 @@ class Fault:
     @property
     def place(self) -> str:
         """Within the file; empty if the fault is of the whole."""
-        line = f"line {self.line}" + (f", column {self.column}" if self.column else "") if self.line else ""
-        within = f"cell {self.cell}" if self.sheet and self.cell else line
-        return ", ".join(filter(None, [self.sheet and f'sheet "{self.sheet}"', within]))
+        parts = [f'sheet "{self.sheet}"'] if self.sheet else []
+        if self.sheet and self.cell:
+            parts.append(f"cell {self.cell}")
+        elif self.cell:
+            parts.append(f"line {self.line}, column {self.column}")
+        elif self.line:
+            parts.append(f"line {self.line}")
+        return ", ".join(parts)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "sheet", self.sheet.partition("\n")[0])  # two runs of one sheet have its one name
@@ -74,8 +79,8 @@ class Fault:
 
 def bugs_in(faults: Iterable[Iterable[Fault]]) -> list[Fault]:
     """Takes the faults of several runs or sheets, and returns one internal error for each that has any."""
-    found = (next((fault for fault in own if fault.code is Code.INTERNAL_ERROR), None) for own in faults)
-    return [bug for bug in found if bug]
+    bugs_by_run = ([fault for fault in of_run if fault.code is Code.INTERNAL_ERROR] for of_run in faults)
+    return [bugs[0] for bugs in bugs_by_run if bugs]
 
 
 class RefusedError(CrossfloatError):

@@ -154,13 +154,13 @@ class Kind:
 
     @cached_property
     def by_spelling(self) -> dict[str, Field]:
-        synonyms = {fold(synonym): each for each in self.fields for synonym in each.synonyms}
-        return synonyms | {fold(each.name): each for each in self.fields}
+        synonyms = {fold(synonym): declared for declared in self.fields for synonym in declared.synonyms}
+        return synonyms | {fold(declared.name): declared for declared in self.fields}
 
     @cached_property
     def by_column(self) -> dict[str, Field]:
-        return {each.column: each for each in self.fields}
+        return {declared.column: declared for declared in self.fields}
 
     @cached_property
     def required(self) -> tuple[Field, ...]:
-        return tuple(each for each in self.fields if each.required)
+        return tuple(declared for declared in self.fields if declared.required)

@@ -96,7 +96,7 @@ class Settings(_Section):
         default=5, ge=0, description="Of how many days the warehouse is kept in `store/copies/`"
     )
     dask_scheduler: str | None = Field(
-        default=None, description="Address of a Dask scheduler that evaluates the batches"
+        default=None, description="Address of a Dask scheduler, for reading, evaluation and drift"
     )
     date_order: Literal["DMY", "MDY"] | None = Field(default=None, description="How to read 03/04/2025: `DMY` or `MDY`")
     decimal_mark: Literal[".", ","] | None = Field(

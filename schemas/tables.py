@@ -7,7 +7,9 @@ import polars as pl
 
 from schemas.units import Dimension
 
-_UNIT_OF_SUFFIX = sorted(((each.suffix, each.si) for each in Dimension if each.suffix), key=lambda pair: -len(pair[0]))
+_UNIT_OF_SUFFIX = sorted(
+    ((dimension.suffix, dimension.si) for dimension in Dimension if dimension.suffix), key=lambda pair: -len(pair[0])
+)
 TEXT, NUMBER, COUNT, FLAG, DAY = pl.String(), pl.Float64(), pl.Int32(), pl.Boolean(), pl.Date()
 MOMENT, BYTES = pl.Datetime("us"), pl.Binary()
 
@@ -50,14 +52,14 @@ class Table:
 
     @cached_property
     def dtypes(self) -> dict[str, pl.DataType]:
-        return {each.name: each.dtype for each in self.columns}
+        return {declared.name: declared.dtype for declared in self.columns}
 
     def conform(self, frame: pl.DataFrame, *keys: str) -> pl.DataFrame:
         """`keys` and the declared columns, in order and type; an optional column that `frame` lacks is null."""
         present = set(frame.columns)
-        return frame.with_columns(
-            (pl.col(each.name) if each.name in present or not each.optional else pl.lit(None))
-            .cast(each.dtype)
-            .alias(each.name)
-            for each in self.columns
-        ).select(*keys, *self.dtypes)
+        typed = []
+        for declared in self.columns:
+            is_left_out = declared.optional and declared.name not in present
+            values = pl.lit(None) if is_left_out else pl.col(declared.name)
+            typed.append(values.cast(declared.dtype).alias(declared.name))
+        return frame.with_columns(typed).select(*keys, *self.dtypes)

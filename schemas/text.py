@@ -22,6 +22,13 @@ def printable(text: str, keep: str = "") -> str:
     return _CONTROL.sub(spelt_out, text)
 
 
+def first_few(names: Sequence[str], most: int) -> str:
+    """Lists up to `most` of these names, and counts the rest."""
+    if len(names) > most:
+        return f"{', '.join(names[:most])} and {len(names) - most:,} more"
+    return ", ".join(names)
+
+
 def slug(name: str) -> str:
     """Keeps a name's letters and digits, in lower case, with a dash in place of all else."""
     plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode().lower()

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import duckdb
 
+from schemas.text import first_few
 from warehouse.database import Database
 from warehouse.disk import log_of, private_copy
 
@@ -52,7 +53,4 @@ def acts_in_copy(path: Path) -> set[Act]:
 
 
 def in_words(acts: Collection[Act]) -> str:
-    names = sorted(act.name for act in acts)
-    if len(names) > _NAMED:
-        return f"{', '.join(names[:_NAMED])} and {len(names) - _NAMED:,} more"
-    return ", ".join(names)
+    return first_few(sorted(act.name for act in acts), _NAMED)

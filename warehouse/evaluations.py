@@ -7,7 +7,7 @@ import polars as pl
 from schemas.findings.table import FINDINGS
 from schemas.results import RESULTS
 from schemas.runs import Outcome
-from warehouse import dependencies, sheets, succession
+from warehouse import corrections, dependencies, sheets
 from warehouse.database import Database, listed
 
 _NOISE = 1e-9  # relative; the order of a sum depends on what else is in the batch
@@ -36,8 +36,10 @@ def _unequal(before: pl.DataFrame, after: pl.DataFrame) -> list[int]:
 
 def _differences(store: Database, outcome: Outcome, again: pl.DataFrame) -> dict[int, list[str]]:
     """Lists the tables that differ, for each stored evaluation in `again` that the outcome does not repeat."""
+    if again.is_empty():
+        return {}
     differing = defaultdict(list)
-    for table in RESULTS if len(again) else ():
+    for table in RESULTS:
         sql = f"from record.{table.name} where evaluation_id in (from wanted)"
         before = table.conform(store.frame(sql, wanted=again.select("evaluation_id")), "evaluation_id")
         after = before.clear()
@@ -66,14 +68,13 @@ def _complete_findings(store: Database, outcome: Outcome, repeated: pl.DataFrame
         )
 
 
-def record(store: Database, night_id: int, sheet_ids: list[int], outcome: Outcome, upheld: set[int]) -> list[int]:
-    """Takes in a batch whose run number n is the sheet `sheet_ids[n]`. Returns the evaluations that came or went.
-
-    The `upheld` sheets keep their results in spite of their faults.
-    """
-    batch = listed("sheet_id", sheet_ids).with_columns(run=pl.int_range(pl.len(), dtype=pl.Int32))
-    batch = batch.with_columns(accepted=~pl.col("run").is_in(list(outcome.faults))).filter(
-        ~pl.col("sheet_id").is_in(upheld)
+def _note_acceptance(store: Database, sheet_ids: list[int], outcome: Outcome, upheld: set[int]) -> pl.DataFrame:
+    """Stores each sheet's faults, and whether it is accepted. Returns the batch without the upheld sheets."""
+    batch = (
+        listed("sheet_id", sheet_ids)
+        .with_columns(run=pl.int_range(pl.len(), dtype=pl.Int32))
+        .with_columns(accepted=~pl.col("run").is_in(list(outcome.faults)))
+        .filter(~pl.col("sheet_id").is_in(upheld))
     )
     faults = {sheet_id: outcome.faults.get(run, ()) for run, sheet_id in enumerate(sheet_ids)}
     sheets.uphold(store, {sheet_id: faults.pop(sheet_id) for sheet_id in upheld})
@@ -85,8 +86,12 @@ def record(store: Database, night_id: int, sheet_ids: list[int], outcome: Outcom
         """,
         batch=batch,
     )
-    succession.note_revisions(store, night_id, batch.filter("accepted")["sheet_id"].to_list())
-    held = store.frame(
+    return batch
+
+
+def _holders_in(store: Database, batch: pl.DataFrame) -> pl.DataFrame:
+    """Picks the sheets that give their runs' results, each with the evaluation that its run has so far."""
+    return store.frame(
         f"""
         select batch.run, sheet_id, holders.run_id, holders.pending, present.evaluation_id
         from ({_HOLDERS}) as holders
@@ -96,37 +101,61 @@ def record(store: Database, night_id: int, sheet_ids: list[int], outcome: Outcom
         """,
         batch=batch,
     )
-    differing = _differences(store, outcome, held.select("run", "evaluation_id").drop_nulls())
-    stands = pl.col("evaluation_id").is_not_null() & ~pl.col("evaluation_id").is_in(list(differing))
-    _complete_findings(store, outcome, held.filter(stands).select("run", "evaluation_id"))
-    if differing:
-        gone = held.filter(~stands).drop_nulls("evaluation_id").select("evaluation_id", "pending")
-        reasons = [f"{why} (changed: {', '.join(differing[each])})" for each, why in gone.iter_rows()]
-        store.execute(
-            """
-            update record.evaluations as evaluations
-            set superseded_night_id = $night_id, superseded_reason = gone.reason
-            from gone where gone.evaluation_id = evaluations.evaluation_id
-            """,
-            gone=gone.with_columns(reason=pl.Series(reasons)),
-            night_id=night_id,
-        )
-    first = store.value("select coalesce(max(evaluation_id), 0) + 1 from record.evaluations")
-    new = held.filter(~stands).with_columns(evaluation_id=pl.int_range(first, first + pl.len(), dtype=pl.Int32))
-    store.insert("evaluations", new.select("evaluation_id", "run_id", "sheet_id", night_id=night_id))
-    ids = pl.repeat(None, len(sheet_ids), dtype=pl.Int32, eager=True).scatter(new["run"], new["evaluation_id"])
-    for name, rows in outcome.tables.items() if len(new) else ():
-        rows = rows.with_columns(evaluation_id=ids.gather(rows["run"])).drop("run")
-        store.insert(name, rows.drop_nulls("evaluation_id"))
+
+
+def _supersede(store: Database, night_id: int, changed: pl.DataFrame, differing: dict[int, list[str]]) -> None:
+    if not differing:
+        return
+    gone = changed.drop_nulls("evaluation_id").select("evaluation_id", "pending")
+    reasons = [f"{why} (changed: {', '.join(differing[evaluation_id])})" for evaluation_id, why in gone.iter_rows()]
     store.execute(
         """
-        update record.sheets as sheets set pending = null, evaluation_id = held.evaluation_id
-        from batch left join held using (sheet_id) where batch.sheet_id = sheets.sheet_id
+        update record.evaluations as evaluations
+        set superseded_night_id = $night_id, superseded_reason = gone.reason
+        from gone where gone.evaluation_id = evaluations.evaluation_id
+        """,
+        gone=gone.with_columns(reason=pl.Series(reasons)),
+        night_id=night_id,
+    )
+
+
+def _add(store: Database, night_id: int, holders: pl.DataFrame, outcome: Outcome, batch_size: int) -> pl.DataFrame:
+    """Stores the results of these holders as new evaluations, and returns the holders with their ids."""
+    if holders.is_empty():
+        return holders
+    first = store.value("select coalesce(max(evaluation_id), 0) + 1 from record.evaluations")
+    added = holders.with_columns(evaluation_id=pl.int_range(first, first + pl.len(), dtype=pl.Int32))
+    store.insert("evaluations", added.select("evaluation_id", "run_id", "sheet_id", night_id=night_id))
+    id_by_run = pl.repeat(None, batch_size, dtype=pl.Int32, eager=True).scatter(added["run"], added["evaluation_id"])
+    for name, rows in outcome.tables.items():
+        rows = rows.with_columns(evaluation_id=id_by_run.gather(rows["run"])).drop("run")
+        store.insert(name, rows.drop_nulls("evaluation_id"))
+    return added
+
+
+def record(store: Database, night_id: int, sheet_ids: list[int], outcome: Outcome, upheld: set[int]) -> list[int]:
+    """Takes in a batch whose run number n is the sheet `sheet_ids[n]`. Returns the evaluations that came or went.
+
+    The `upheld` sheets keep their results in spite of their faults.
+    """
+    batch = _note_acceptance(store, sheet_ids, outcome, upheld)
+    corrections.note_revisions(store, night_id, batch.filter("accepted")["sheet_id"].to_list())
+    holders = _holders_in(store, batch)
+    differing = _differences(store, outcome, holders.select("run", "evaluation_id").drop_nulls())
+    is_repeated = pl.col("evaluation_id").is_not_null() & ~pl.col("evaluation_id").is_in(list(differing))
+    repeated, changed = holders.filter(is_repeated), holders.filter(~is_repeated)
+    _complete_findings(store, outcome, repeated.select("run", "evaluation_id"))
+    _supersede(store, night_id, changed, differing)
+    added = _add(store, night_id, changed, outcome, len(sheet_ids))
+    store.execute(
+        """
+        update record.sheets as sheets set pending = null, evaluation_id = holders.evaluation_id
+        from batch left join holders using (sheet_id) where batch.sheet_id = sheets.sheet_id
         """,
         batch=batch,
-        held=pl.concat([new, held.filter(stands)]),
+        holders=pl.concat([added, repeated]),
     )
-    return [*differing, *new["evaluation_id"]]
+    return [*differing, *added["evaluation_id"]]
 
 
 def settle(store: Database, night_id: int, changed: list[int]) -> None:

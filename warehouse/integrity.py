@@ -14,7 +14,8 @@ from warehouse.disk import private_copy
 def read_back(path: Path) -> None:
     """Reads every value of every table. DuckDB tests a block's checksum only when it reads that block."""
     with Database(path, read_only=True, memory_limit="600MB") as database:
-        for schema, table in database.rows("select schema_name, table_name from duckdb_tables()"):
+        tables = database.rows("select schema_name, table_name from duckdb_tables() where estimated_size > 0")
+        for schema, table in tables:
             database.execute(f'select bit_xor(hash(columns(*))) from "{schema}"."{table}"')
 
 

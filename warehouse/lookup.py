@@ -18,7 +18,7 @@ def as_path(typed: str) -> str:
 def one_run(database: Database, candidates: str, run: str, what: str = "run") -> str:
     """`candidates` is a query for run_id and file_id; `run` is an id, its beginning, or a path."""
     path = as_path(run)
-    found = database.rows(
+    matches = database.rows(
         f"""
         with placed as (select file_id from record.files where source_path in ($path, 'runs/' || $path))
         select run_id, bool_or(present), bool_and(coalesce(file_id < (select max(file_id) from placed), false))
@@ -28,13 +28,13 @@ def one_run(database: Database, candidates: str, run: str, what: str = "run") ->
         """,
         path=path,
     )
-    ids: list[str] = [run_id for run_id, present, _ in found if present] or [run_id for run_id, *_ in found]
+    ids: list[str] = [run_id for run_id, present, _ in matches if present] or [run_id for run_id, *_ in matches]
     if not ids:
         raise CrossfloatError(
             f'there is no {what} "{run}": give a run id from the view `runs`, or a file such as runs/2025/a.csv '
             "that a night has accepted. The view `quarantine` lists those that it has refused"
         )
-    if all(overwritten for *_, overwritten in found):
+    if all(overwritten for *_, overwritten in matches):
         raise CrossfloatError(
             f'what "{run}" last held is no {what}. If you mean an earlier content, give its id: {", ".join(ids)}'
         )

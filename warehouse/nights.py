@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Mapping
 from datetime import UTC, datetime
+from typing import NamedTuple
 
 from schemas import __version__
 from schemas.errors import Fault
@@ -22,12 +23,13 @@ def next_id(store: Database) -> int:
 def begin(store: Database, command: str) -> int:
     """Under the lock, any night that is still marked as running was cut off."""
     store.execute("update record.nights set status = 'interrupted' where status = 'running'")
+    night_id = next_id(store)
     store.execute(
         """
         insert into record.nights (night_id, command, status, started_at, program_version)
         values ($id, $command, 'running', $now, $version)
         """,
-        id=(night_id := next_id(store)),
+        id=night_id,
         command=command,
         now=now(),
         version=__version__,
@@ -84,16 +86,28 @@ def use_settings(store: Database, night_id: int, lab: Lab) -> bool:
     if store.value("select settings_sha256 from record.meta") == digest:
         return False
     store.execute("update record.meta set settings_sha256 = $digest", digest=digest)
+    lab_toml, register, forms = _columns(lab.files)
     store.execute(
-        "insert into record.settings select $digest, $toml, "
-        "$csv, $forms where $digest not in (select settings_sha256 from record.settings)",
+        """
+        insert into record.settings select $digest, $lab_toml, $register, $forms
+        where $digest not in (select settings_sha256 from record.settings)
+        """,
         digest=digest,
-        **dict(zip(("toml", "csv", "forms"), _columns(lab.files), strict=True)),
+        lab_toml=lab_toml,
+        register=register,
+        forms=forms,
     )
     return True
 
 
-def finish(store: Database, night_id: int, new: int, unchanged: int, other: int, refused: int) -> Row:
+class FileCounts(NamedTuple):
+    new: int
+    unchanged: int
+    other: int
+    refused: int
+
+
+def finish(store: Database, night_id: int, files: FileCounts) -> Row:
     """Logs the counts of files and runs, and returns them. A file with neither a run nor a fault is another file."""
     counts = store.records(
         """
@@ -111,10 +125,7 @@ def finish(store: Database, night_id: int, new: int, unchanged: int, other: int,
             (select count(*) from went anti join came using (run_id)) as retired_runs
         """,
         id=night_id,
-        new=new,
-        unchanged=unchanged,
-        other=other,
-        refused=refused,
+        **files._asdict(),
     )[0]
     assignments = ", ".join(f"{name} = ${name}" for name in counts)
     sql = f"update record.nights set status = 'finished', finished_at = $now, {assignments} where night_id = $id"
@@ -143,9 +154,8 @@ def refusals(database: Database) -> list[tuple[str, Fault]]:
 
 
 def moving_instruments(store: Database) -> set[str]:
-    return set(
-        store.column(
-            "select instrument from record.stability join record.names using (instrument_key) where "
-            "pattern in ('drift', 'step')"
-        )
-    )
+    sql = """
+        select instrument from record.stability join record.names using (instrument_key)
+        where pattern in ('drift', 'step')
+    """
+    return set(store.column(sql))

@@ -11,11 +11,9 @@ from warehouse.database import Database, listed
 
 _NAMES = pl.List(pl.String)
 _ENTRY = pl.Schema(
-    zip(
-        SheetEntry._fields,
-        (pl.Int32, *[pl.String] * 4, pl.Date, _NAMES, pl.String, _NAMES, _NAMES, *[pl.String] * 4),
-        strict=True,
-    )
+    dict.fromkeys(SheetEntry._fields, pl.String)
+    | {"file_id": pl.Int32, "run_date": pl.Date}
+    | dict.fromkeys(("subjects", "needs_certificates", "needs_history"), _NAMES)
 )
 _FAULTS = pl.Schema(
     dict.fromkeys(("sheet_id", "position", "line", "column_number"), pl.Int32)
@@ -39,26 +37,20 @@ class Accepted(NamedTuple):
 
 def _entry_frame(entries: list[SheetEntry]) -> pl.DataFrame:
     """Lists go in as joined text, which polars takes many times faster; a name never holds a line break."""
-    columns = zip(_ENTRY.items(), zip(*entries, strict=True), strict=True)
-    return pl.DataFrame(
-        pl.Series(name, ["\n".join(each) or None for each in values], pl.String).str.split("\n")
-        if dtype == _NAMES
-        else pl.Series(name, values, dtype)
-        for (name, dtype), values in columns
-    )
+    if not entries:
+        return _ENTRY.to_frame()
+    columns = []
+    for name, values in zip(_ENTRY, zip(*entries, strict=True), strict=True):
+        if _ENTRY[name] == _NAMES:
+            joined = ["\n".join(names) or None for names in values]
+            columns.append(pl.Series(name, joined, pl.String).str.split("\n"))
+        else:
+            columns.append(pl.Series(name, values, _ENTRY[name]))
+    return pl.DataFrame(columns)
 
 
-def note_sheets(
-    store: Database, file_ids: Iterable[int], entries: list[SheetEntry], reason: str | None
-) -> dict[tuple[int, str], int]:
-    """Records what reading these files found, and returns the id of each sheet by file and name.
-
-    With a `reason` every readable sheet awaits evaluation; without one, only those that read otherwise than before.
-    A sheet that no longer reads keeps what it was, so that its mended version is known as a revision.
-    """
-    files = listed("file_id", file_ids)
-    found = _entry_frame(entries) if entries else _ENTRY.to_frame()
-    readable = found.drop_nulls("run_id")
+def _mark_unreadable(store: Database, files: pl.DataFrame, readable: pl.DataFrame) -> None:
+    """A sheet that no longer reads keeps what it was, so that its mended version is known as a revision."""
     lost = store.column(
         """
         update record.sheets as sheets set readable = false, accepted = false, pending = null
@@ -70,6 +62,9 @@ def note_sheets(
         entries=readable,
     )
     set_faults(store, dict.fromkeys(lost, ()))
+
+
+def _update_readable(store: Database, readable: pl.DataFrame, reason: str | None) -> None:
     store.execute(
         f"""
         update record.sheets as sheets
@@ -80,15 +75,23 @@ def note_sheets(
         entries=readable,
         reason=reason,
     )
-    if len(readable) < len(found):
+
+
+def _update_never_readable(store: Database, unreadable: pl.DataFrame) -> None:
+    """Under other settings, more or less can be told of whose sheet it is."""
+    if len(unreadable):
         store.execute(
             f"""
             update record.sheets as sheets set {_AS_READ} from entries
             where entries.file_id = sheets.file_id and entries.sheet = sheets.sheet and sheets.run_id is null
                 and entries.subjects is distinct from sheets.subjects
             """,
-            entries=found.filter(pl.col("run_id").is_null()),
+            entries=unreadable,
         )
+
+
+def _add_new(store: Database, entries: pl.DataFrame, reason: str | None) -> None:
+    first_id = store.value("select coalesce(max(sheet_id), 0) + 1 from record.sheets")
     store.execute(
         """
         insert into record.sheets by name
@@ -96,11 +99,25 @@ def note_sheets(
             case when run_id is not null then coalesce($reason, 'the file reads otherwise now') end as pending
         from entries anti join record.sheets using (file_id, sheet)
         """,
-        entries=found.with_row_index(
-            "sheet_id", store.value("select coalesce(max(sheet_id), 0) + 1 from record.sheets")
-        ),
+        entries=entries.with_row_index("sheet_id", first_id),
         reason=reason,
     )
+
+
+def note_sheets(
+    store: Database, file_ids: Iterable[int], entries: list[SheetEntry], reason: str | None
+) -> dict[tuple[int, str], int]:
+    """Records what reading these files found, and returns the id of each sheet by file and name.
+
+    With a `reason` every readable sheet awaits evaluation; without one, only those that read otherwise than before.
+    """
+    files = listed("file_id", file_ids)
+    all_entries = _entry_frame(entries)
+    readable = all_entries.drop_nulls("run_id")
+    _mark_unreadable(store, files, readable)
+    _update_readable(store, readable, reason)
+    _update_never_readable(store, all_entries.filter(pl.col("run_id").is_null()))
+    _add_new(store, all_entries, reason)
     ids = store.rows("select file_id, sheet, sheet_id from record.sheets where file_id in (from files)", files=files)
     return {(file_id, sheet): sheet_id for file_id, sheet, sheet_id in ids}
 
@@ -122,8 +139,8 @@ def set_faults(store: Database, faults: Mapping[int, Iterable[Fault]]) -> None:
             fault.traceback,
             fault.continues,
         )
-        for sheet_id, own in faults.items()
-        for position, fault in enumerate(own)
+        for sheet_id, of_sheet in faults.items()
+        for position, fault in enumerate(of_sheet)
     ]
     store.insert("faults", pl.DataFrame(rows, _FAULTS, orient="row"))
 

@@ -10,7 +10,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from schemas.errors import CrossfloatError
-from warehouse import blobs, restoring, succession
+from warehouse import blobs, corrections, restoring
 from warehouse.database import Database, location, quoted
 from warehouse.disk import copy_durably
 from warehouse.integrity import damage_told, how_to_restore
@@ -181,7 +181,7 @@ def open_store(path: Path) -> Database:
             migrate(database, found)
             if lacks_views(database):
                 create_views(database)
-                succession.note_contests(database)
+                corrections.note_contests(database)
                 database.execute("update record.meta set views_digest = $digest", digest=views_digest())
         database.execute(f"checkpoint; set memory_limit = '{_MEMORY_LIMIT}'")
     except BaseException:

@@ -1,19 +1,17 @@
 """Decides whether one sheet corrects another. Nothing else in crossfloat does.
 
-A sheet that is accepted revises its forerunners for good: that is record.succession. A sheet that is refused, or that
-stands beside a run, only contests it, and the run stays in doubt while that lasts: that is record.contested.
+A sheet that is accepted revises its forerunners for good. A sheet that is refused, or that stands beside a run, only
+contests it, and the run stays in doubt while that lasts. warehouse/corrections.py keeps both on record.
 """
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from datetime import date
 from enum import StrEnum
+from itertools import permutations
 from typing import NamedTuple
 
-import polars as pl
-
 from schemas.runs import PART
-from warehouse.database import Database, listed
 
 
 class Rule(StrEnum):
@@ -70,108 +68,139 @@ def _grouped(sheets: Iterable[Sheet], key: Callable[[Sheet], Hashable]) -> dict[
     return groups
 
 
-def _marks(sheet: Sheet) -> set[str | None]:
+def _traits(sheet: Sheet) -> set[str | None]:
     """A sheet can only revise one with which it has one of these in common."""
     return {sheet.run_id, sheet.readings_id, *sheet.subjects} - {None}
 
 
 class History:
+    """The sheets of all files that have had more than one version, a fault or a near twin."""
+
     def __init__(self, sheets: Iterable[Sheet]) -> None:
         self.sheets = sorted(sheets, key=lambda sheet: (sheet.file_id, sheet.sheet_id))
         self.in_file = _grouped(self.sheets, lambda sheet: sheet.file_id)
         self.at_path = _grouped(self.sheets, lambda sheet: sheet.path)
         self.of_run = _grouped(self.sheets, lambda sheet: sheet.run_id)
-        self.with_content = _grouped(self.sheets, lambda sheet: sheet.sha256)
-        self.with_mark = defaultdict(list)
+        self.with_bytes = _grouped(self.sheets, lambda sheet: sheet.sha256)
+        self.with_trait = defaultdict(list)
         for sheet in self.sheets:
-            for mark in _marks(sheet):
-                self.with_mark[sheet.path, mark].append(sheet)
-        self._never_accepted = _grouped(
-            (each for each in self.sheets if not each.once_accepted), lambda each: each.path
-        )
+            for trait in _traits(sheet):
+                self.with_trait[sheet.path, trait].append(sheet)
+        never_accepted = (sheet for sheet in self.sheets if not sheet.once_accepted)
+        self._never_accepted_at = _grouped(never_accepted, lambda sheet: sheet.path)
 
     def places(self, sheet: Sheet, follows: Callable[[Sheet], bool]) -> dict[str, int]:
         """Maps each path whose earlier versions this sheet may correct to the file id that they came before.
 
         That is its own path, and those from which a refused version of it was moved here.
         """
-        found, waiting = {sheet.path: sheet.file_id}, [sheet]
+        places = {sheet.path: sheet.file_id}
+        waiting = [sheet]
         while waiting:
-            last = waiting.pop()
-            for version in self._never_accepted.get(last.path, ()):
-                if version.file_id > last.file_id or self.accepted_between(version, last.file_id, version.name):
-                    continue
-                for origin in self.with_content[version.sha256] if version.sha256 else ():
-                    if origin.file_id < version.file_id and origin.path not in found and follows(origin):
-                        found[origin.path] = origin.file_id
+            for version in self._refused_versions_of(waiting.pop()):
+                for origin in self.with_bytes[version.sha256]:
+                    if origin.file_id < version.file_id and origin.path not in places and follows(origin):
+                        places[origin.path] = origin.file_id
                         waiting.append(origin)
-        return found
+        return places
+
+    def _refused_versions_of(self, sheet: Sheet) -> list[Sheet]:
+        """Lists those at its path, up to this one, since a version was last accepted there."""
+        return [
+            version
+            for version in self._never_accepted_at.get(sheet.path, ())
+            if version.sha256
+            and version.file_id <= sheet.file_id
+            and not self.accepted_between(version, sheet.file_id, version.name)
+        ]
 
     def accepted_between(self, old: Sheet, file_id: int, *names: str) -> bool:
         """Tells whether a sheet, of these names if any, was accepted at that path after `old` and before this file."""
         return any(
-            each.once_accepted and old.file_id < each.file_id < file_id and (not names or each.name in names)
-            for each in self.at_path[old.path]
+            sheet.once_accepted and old.file_id < sheet.file_id < file_id and (not names or sheet.name in names)
+            for sheet in self.at_path[old.path]
         )
 
     def later_versions(self, sheet: Sheet) -> set[str | None]:
         """Returns the runs that have revised a copy of this sheet's run, those that revised them, and so on."""
-        found = {sheet.run_id}
-        while more := {each.successor for run_id in found for each in self.of_run.get(run_id, ())} - found - {None}:
-            found |= more
-        return found - {sheet.run_id}
+        run_ids = {sheet.run_id}
+        while True:
+            successors = {
+                copy.successor for run_id in run_ids for copy in self.of_run.get(run_id, ()) if copy.successor
+            }
+            if successors <= run_ids:
+                return run_ids - {sheet.run_id}
+            run_ids |= successors
 
     def named(self, file_id: int, name: str) -> Sheet | None:
-        return next((each for each in self.in_file[file_id] if each.name == name), None)
+        return next((sheet for sheet in self.in_file[file_id] if sheet.name == name), None)
+
+
+def _has_its_own_forerunner(history: History, old: Sheet, new: Sheet) -> bool:
+    """Tells whether the old file had a sheet of the new one's name and subject, which it revises in place of `old`."""
+    forerunner = history.named(old.file_id, new.name)
+    if not (forerunner and forerunner.run_id):
+        return False
+    return forerunner.kind == new.kind and not _traits(forerunner).isdisjoint(new.subjects)
 
 
 def _revision(history: History, old: Sheet, new: Sheet, before_file_id: int) -> Rule | None:
     if new.run_id == old.run_id:
         return Rule.SAVED_AGAIN if new.path == old.path else None
-    same_subject, same_readings = not set(new.subjects).isdisjoint(old.subjects), new.readings_id == old.readings_id
+    same_subject = not set(new.subjects).isdisjoint(old.subjects)
+    same_readings = new.readings_id == old.readings_id
     # Benches reuse file names, so equal readings count only from one version to the next.
-    if new.kind != old.kind or not (
-        same_subject or (same_readings and not history.accepted_between(old, before_file_id))
-    ):
+    is_related = same_subject or (same_readings and not history.accepted_between(old, before_file_id))
+    if new.kind != old.kind or not is_related:
         return None
-    was_there_before = any(each.run_id == new.run_id for each in history.in_file[old.file_id])
+    was_there_before = any(sheet.run_id == new.run_id for sheet in history.in_file[old.file_id])
     namesake = history.named(new.file_id, old.name)
     if was_there_before or (namesake and not namesake.accepted):  # the old sheet then waits for its own successor
         return None
     other_condition = bool(old.condition and new.condition and old.condition != new.condition)
-    if same_readings or (new.name == old.name and not (other_condition and new.path != old.path)):
+    same_sheet = new.name == old.name and (new.path == old.path or not other_condition)
+    if same_readings or same_sheet:
         return Rule.SAME_SUBJECT if same_subject else Rule.SAME_READINGS
-    forerunner = history.named(old.file_id, new.name)
-    has_forerunner = (
-        forerunner and forerunner.run_id and forerunner.kind == new.kind and _marks(forerunner) & set(new.subjects)
-    )
-    return None if other_condition or has_forerunner else Rule.OTHER_SHEET
+    if other_condition or _has_its_own_forerunner(history, old, new):
+        return None
+    return Rule.OTHER_SHEET
+
+
+def _was_moved_here(origin: Sheet) -> bool:
+    """Empty or garbled files are all alike, so only one that names its instrument is followed through a move."""
+    return not origin.present and bool(origin.subjects)
+
+
+def _possible_revisions(history: History, new: Sheet) -> Iterator[Link]:
+    if PART in new.name:
+        whole = history.named(new.file_id, new.name.partition(PART)[0])
+        if whole and whole.run_id and not whole.successor:
+            yield Link(whole, new, Rule.SPLIT)
+    for path, before in history.places(new, _was_moved_here).items():
+        alike = {old.sheet_id: old for trait in _traits(new) for old in history.with_trait.get((path, trait), ())}
+        for old in alike.values():
+            can_be_revised = old.file_id < before and old.run_id and not old.successor
+            if can_be_revised and (rule := _revision(history, old, new, before)):
+                yield Link(old, new, rule)
+
+
+def _remoteness(link: Link) -> tuple[bool, bool]:
+    """Of several sheets that could revise one, the same run comes first, and then the sheet of the same name."""
+    return link.rule is not Rule.SAVED_AGAIN, link.new.name != link.old.name
 
 
 def revisions(history: History, accepted: Collection[int]) -> list[Link]:
     """Finds what the sheets with these ids revise, now that they are accepted."""
-    rivals = defaultdict(list)
-    for new in (each for each in history.sheets if each.sheet_id in accepted):
-        if (
-            PART in new.name
-            and (whole := history.named(new.file_id, new.name.partition(PART)[0]))
-            and whole.run_id
-            and not whole.successor
-        ):
-            rivals[whole.sheet_id].append(Link(whole, new, Rule.SPLIT))
-        # Empty or garbled files are all alike, so only one that names its instrument is followed through a move.
-        for path, before in history.places(new, lambda origin: not origin.present and bool(origin.subjects)).items():
-            alike = {each.sheet_id: each for mark in _marks(new) for each in history.with_mark.get((path, mark), ())}
-            for old in alike.values():
-                open_to_it = old.file_id < before and old.run_id and not old.successor
-                if open_to_it and (rule := _revision(history, old, new, before)):
-                    rivals[old.sheet_id].append(Link(old, new, rule))
-    links = {
-        old_id: min(own, key=lambda link: (link.rule is not Rule.SAVED_AGAIN, link.new.name != link.old.name))
-        for old_id, own in rivals.items()
-    }
+    candidates = defaultdict(list)
+    for new in history.sheets:
+        if new.sheet_id in accepted:
+            for link in _possible_revisions(history, new):
+                candidates[link.old.sheet_id].append(link)
+    links = {old_id: min(possible, key=_remoteness) for old_id, possible in candidates.items()}
     for old, new, rule in list(links.values()):
-        for former in history.of_run[old.run_id] if rule is not Rule.SAVED_AGAIN else ():
+        if rule is Rule.SAVED_AGAIN:
+            continue
+        for former in history.of_run[old.run_id]:
             if not (former.present or former.successor):
                 links.setdefault(former.sheet_id, Link(former, new, Rule.FORMER_PLACE))
     return list(links.values())
@@ -181,54 +210,56 @@ def _may_correct(history: History, old: Sheet, refused: Sheet) -> bool:
     if history.accepted_between(old, history.sheets[-1].file_id + 1, old.name, refused.name):
         return False
     renamed = not history.named(refused.file_id, old.name) and not history.named(old.file_id, refused.name)
-    still_filed = any(each.live and each.present and each.accepted for each in history.of_run[old.run_id])
-    if not (refused.name in ("", old.name, old.name.partition(PART)[0]) or renamed) or (
-        still_filed and not old.evaluated
-    ):
-        return False  # it is another sheet, or a copy of the run has served as a form
+    if not (renamed or refused.name in ("", old.name, old.name.partition(PART)[0])):
+        return False
+    still_filed = any(copy.live and copy.present and copy.accepted for copy in history.of_run[old.run_id])
+    if still_filed and not old.evaluated:
+        return False  # a copy of the run has served as a form
     if old.evaluated and old.path == refused.path:
         return True
     # Once it is moved on, it may be another instrument's run that took over a bench's file name.
+    other_instrument = old.instrument_key and refused.instrument_key not in (None, old.instrument_key)
     same_day = not refused.run_id or refused.run_date == old.run_date
-    return refused.instrument_key in (None, old.instrument_key or refused.instrument_key) or (
-        same_day and not still_filed
-    )
+    return not other_instrument or (same_day and not still_filed)
 
 
 def _refused_corrections(history: History) -> Iterator[Link]:
-    for refused in (each for each in history.sheets if each.refused and not each.accepted):
+    for refused in (sheet for sheet in history.sheets if sheet.refused and not sheet.accepted):
         for path, before in history.places(refused, lambda _: True).items():
             for old in history.at_path[path]:
-                gone = old.file_id < before and old.live and old.run_id and not old.present
-                if gone and _may_correct(history, old, refused):
+                is_replaced = old.file_id < before and old.live and old.run_id and not old.present
+                if is_replaced and _may_correct(history, old, refused):
                     yield Link(old, refused, Rule.REFUSED_IN_ITS_PLACE)
 
 
 def _further_rows(history: History) -> Iterator[Link]:
     """The run's files that are still there decide, even damaged ones. Without any, the archived ones do."""
-    further = {(each.file_id, each.continues): each for each in history.sheets if each.continues}
-    damaged = {each.path for each in history.sheets if each.refused and not each.name}
-    for run_id in {own.run_id for place in further if (own := history.named(*place))} - {None}:
-        copies = [each for each in history.of_run[run_id] if each.live and each.accepted]
-        there = [
-            each for each in copies if each.present or ((each.file_id, each.name) in further and each.path in damaged)
+    continuations = {(sheet.file_id, sheet.continues): sheet for sheet in history.sheets if sheet.continues}
+    damaged_paths = {sheet.path for sheet in history.sheets if sheet.refused and not sheet.name}
+    continued = filter(None, (history.named(file_id, name) for file_id, name in continuations))
+    for run_id in {sheet.run_id for sheet in continued if sheet.run_id}:
+        copies = [sheet for sheet in history.of_run[run_id] if sheet.live and sheet.accepted]
+        still_there = [
+            copy
+            for copy in copies
+            if copy.present or ((copy.file_id, copy.name) in continuations and copy.path in damaged_paths)
         ]
-        saved_anew = {each.sha256: each.file_id for each in history.of_run[run_id] if each.successor == run_id}
-        archived = [each for each in copies if each.file_id > saved_anew.get(each.sha256, 0)]
-        for copy in there or archived:
-            if rows := further.get((copy.file_id, copy.name)):
-                yield Link(copy, rows, Rule.FURTHER_ROWS)
+        saved_anew = {sheet.sha256: sheet.file_id for sheet in history.of_run[run_id] if sheet.successor == run_id}
+        archived = [copy for copy in copies if copy.file_id > saved_anew.get(copy.sha256, 0)]
+        for copy in still_there or archived:
+            if continuation := continuations.get((copy.file_id, copy.name)):
+                yield Link(copy, continuation, Rule.FURTHER_ROWS)
 
 
 def _corrections_elsewhere(history: History) -> Iterator[Link]:
     """A run stands beside its correction if a copy of it was kept, or if the correction was saved elsewhere."""
-    standing = (each for each in history.sheets if each.live and each.evaluated and each.instrument_key)
-    for alike in _grouped(
-        standing, lambda each: (each.kind, each.instrument_key, each.run_date, each.condition)
-    ).values():
-        for old, new in ((old, new) for old in alike for new in alike if old.run_id != new.run_id):
-            related = old.readings_id == new.readings_id or new.run_id in history.later_versions(old)
-            if related and new.file_id > history.of_run[old.run_id][0].file_id:
+    current = (sheet for sheet in history.sheets if sheet.live and sheet.evaluated and sheet.instrument_key)
+    by_subject = _grouped(current, lambda sheet: (sheet.kind, sheet.instrument_key, sheet.run_date, sheet.condition))
+    for alike in by_subject.values():
+        for old, new in permutations(alike, 2):
+            is_related = old.readings_id == new.readings_id or new.run_id in history.later_versions(old)
+            is_later = new.file_id > history.of_run[old.run_id][0].file_id
+            if old.run_id != new.run_id and is_related and is_later:
                 yield Link(old, new, Rule.SAVED_ELSEWHERE)
 
 
@@ -262,75 +293,3 @@ def corrected_copies(history: History) -> Iterator[Link]:
         for old in copies:
             if present and (old.content_id, old.prose_id) not in still_said and old.sheet_id not in awaiting_correction:
                 yield Link(old, present[0], Rule.CORRECTED_COPY)
-
-
-def _history(store: Database) -> History:
-    """Most files have one version and no fault. They can have no link, and are left out."""
-    rows = store.rows(
-        """
-        with placed as materialized (from record.sheets join record.files using (file_id)),
-
-        eventful as (
-            select source_path from record.files group by source_path having count(*) > 1
-            union select source_path from placed semi join record.faults using (sheet_id)
-            union select source_path from placed
-            where instrument_key is not null
-            qualify count(distinct run_id) over (partition by instrument_key, run_date, readings_id) > 1
-            union select source_path from placed
-            qualify count(distinct content_id || prose_id) over (partition by run_id) > 1
-        ),
-
-        involved as materialized (from placed semi join eventful using (source_path))
-
-        select
-            sheet_id, file_id, source_path, source_sha256, sheet, run_id, readings_id,
-            case when readable then content_id end, prose_id, kind, instrument_key, run_date,
-            coalesce(subjects, []), condition, continues, new_run_id, present,
-            sheet_id in (select sheet_id from record.live_sheets), accepted, once_accepted,
-            sheet_id in (select sheet_id from record.refused_sheets), evaluation_id is not null
-        from placed
-        left join record.succession on old_sheet_id = sheet_id
-        left join (select sheet_id, max(continues) as continues from record.faults group by sheet_id) using (sheet_id)
-        where sheet_id in (select sheet_id from involved) or run_id in (select run_id from involved)
-            or source_sha256 in (select source_sha256 from involved)
-        """
-    )
-    return History(Sheet(*row) for row in rows)
-
-
-def _put_on_record(store: Database, night_id: int, links: Iterable[Link]) -> None:
-    rows = [(old.sheet_id, new.sheet_id, new.run_id, rule.value, night_id) for old, new, rule in links]
-    columns = ("old_sheet_id", "new_sheet_id", "new_run_id", "rule", "night_id")
-    store.insert("succession", pl.DataFrame(rows, columns, orient="row"))
-
-
-def note_corrected_copies(store: Database, night_id: int) -> list[int]:
-    """Returns the files that have taken the place of others."""
-    links = list(corrected_copies(_history(store)))
-    _put_on_record(store, night_id, links)
-    return sorted({link.new.file_id for link in links})
-
-
-def note_revisions(store: Database, night_id: int, accepted: Collection[int]) -> None:
-    if not store.value(
-        "select count(*) - count(distinct source_path) + (select count(*) from record.faults) from record.files"
-    ):
-        return
-    links = revisions(_history(store), set(accepted))
-    _put_on_record(store, night_id, links)
-    # A file that was only saved again still gives its run's results, and so keeps its folder's defaults.
-    if saved_again := [old.sheet_id for old, _, rule in links if rule is Rule.SAVED_AGAIN and old.evaluated]:
-        store.execute(
-            """
-            update record.sheets as sheets set evaluation_id = old.evaluation_id
-            from record.succession join record.sheets as old on old.sheet_id = old_sheet_id
-            where sheets.sheet_id = new_sheet_id and old_sheet_id in (from saved_again)
-            """,
-            saved_again=listed("sheet_id", saved_again),
-        )
-
-
-def note_contests(store: Database) -> None:
-    rows = {(old.sheet_id, new.sheet_id, rule.value) for old, new, rule in contests(_history(store))}
-    store.execute("delete from record.contested")
-    store.insert("contested", pl.DataFrame(sorted(rows), ("sheet_id", "by_sheet_id", "rule"), orient="row"))
