@@ -12,9 +12,9 @@ from typing import NamedTuple
 import polars as pl
 
 from flows.bugs import isolate
+from runfiles.faults import in_order
 from runfiles.frames import instrument_key, to_batch
-from runfiles.lab.defaults import is_given
-from runfiles.reader import in_order, read_file
+from runfiles.reader import read_file
 from schemas.errors import Code, Fault
 from schemas.findings.table import FINDINGS
 from schemas.kinds import KINDS
@@ -59,7 +59,7 @@ def _holds_anyway(run: Run, known: list[Fault], fault: Fault) -> bool:
     """A key that could not be read is not missing too. Nor is what a gauge needs, while its unit is unknown."""
     if fault.code is not Code.MISSING:
         return fault.code is Code.IMPOSSIBLE_VALUE
-    is_written = is_given(run, fault.field or "") or any(other.field == fault.field for other in known)
+    is_written = run.states(fault.field or "") or any(other.field == fault.field for other in known)
     unit_is_unknown = run.kind == "manometer" and "reading" not in run.units
     return not is_written and not unit_is_unknown
 

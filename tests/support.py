@@ -151,11 +151,11 @@ def _as_an_analyst(folder):
         _ANALYST.execute("use memory; detach warehouse")
 
 
-def run_night(folder, reports=True, whole=True, **options):
+def run_night(folder, reports=True, **options):
     return launch.run_night(folder, reports=reports, direct=True, **options)
 
 
-def rebuild(folder, reports=False, whole=True):
+def rebuild(folder, reports=False):
     return run_night(folder, reports, rebuild=True)
 
 
@@ -184,7 +184,7 @@ class Lab:
             self.write(f"{name}.csv", example(name))
         return self
 
-    def night(self, reports=False, whole=True):
+    def night(self, reports=False):
         if not (store := store_path(self.folder)).exists():
             store.parent.mkdir()
             store.write_bytes(empty_store())
