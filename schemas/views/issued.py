@@ -14,7 +14,7 @@ ISSUED_CERTIFICATES = Table(
         column("approver", "Who approved it", TEXT),
         maybe("replaces", "The number of the certificate that it amends", TEXT),
         maybe("reason", "Why that one was amended", TEXT),
-        column("status", "valid, in doubt or replaced", TEXT),
+        column("status", "valid, in doubt, replaced or cancelled", TEXT),
         maybe("doubt", "Why it is in doubt", TEXT),
         maybe("current_run_id", "The run that stands in this one's place now", TEXT),
         column("pdf_sha256", "Hash of its PDF, which issued_files holds", TEXT),

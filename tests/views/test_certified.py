@@ -5,7 +5,8 @@ import pytest
 from tests.views.given import pick, rows_of, table
 
 ISSUED = table(
-    "number, run_id, evaluation_id, current_run_id, current_evaluation_id, replaced", ("C-1", "a", 1, "a", 2, False)
+    "number, run_id, evaluation_id, current_run_id, current_evaluation_id, replaced, cancelled",
+    ("C-1", "a", 1, "a", 2, False, False),
 )
 
 
@@ -45,3 +46,14 @@ def test_a_certificate_has_its_latest_doubt_and_one_without_a_date_is_of_today()
         ("sound", "valid", None, None),
         ("two", "in doubt", "Y", "2025-04-01"),
     ]
+
+
+def test_a_cancelled_certificate_is_in_no_doubt_and_no_longer_its_runs():
+    given = {
+        "record.issued": table("number, run_id, evaluation_id", ("C-1", "a", 1), ("C-2", "b", 2)),
+        "record.evaluated": table("run_id, evaluation_id, superseded_reason", ("a", 1, "gone"), ("b", 2, "gone")),
+        "record.cancellations": table("number", "C-1"),
+    }
+    assert pick(rows_of("record.certified", given), "number, status") == [("C-1", "cancelled"), ("C-2", "in doubt")]
+    assert pick(rows_of("record.certificate_doubts", given), "number") == ["C-2"]
+    assert pick(rows_of("record.certificate_numbers", given), "certificate_number") == ["C-2"]

@@ -1,5 +1,5 @@
--- One row per certificate that is not replaced and reason to doubt it. A cause keeps its name for as long as it lasts.
-with issued as materialized (from record.issued_runs where not replaced),
+-- One row per certificate in force and reason to doubt it. A cause keeps its name for as long as it lasts.
+with issued as materialized (from record.issued_runs where not (replaced or cancelled)),
 
 -- As for an adopted certificate, a change within a tenth of U does not count.
 other_values as (

@@ -11,8 +11,13 @@ latest_doubts as (
     group by number
 )
 
-select issued.* exclude (superseded_reason, replaced, current_evaluation_id),
-    case when replaced then 'replaced' when doubt is not null then 'in doubt' else 'valid' end as status,
+select issued.* exclude (superseded_reason, replaced, cancelled, current_evaluation_id),
+    case
+        when cancelled then 'cancelled'
+        when replaced then 'replaced'
+        when doubt is not null then 'in doubt'
+        else 'valid'
+    end as status,
     doubt, since_date
 from record.issued_runs as issued
 left join latest_doubts using (number)

@@ -15,7 +15,8 @@ current_successors as (
 
 select issued.*, current_run_id, current_evaluation_id, printed.instrument, printed.instrument_key, printed.run_date,
     printed.superseded_reason,
-    issued.number in (select replaces from record.issued where replaces is not null) as replaced
+    issued.number in (select replaces from record.issued where replaces is not null) as replaced,
+    issued.number in (select number from record.cancellations) as cancelled
 from record.issued as issued
 join record.evaluated as printed using (evaluation_id, run_id)
 left join current_successors using (run_id)

@@ -1,0 +1,22 @@
+-- One row per certificate that was cancelled, with its notice.
+create table record.cancellations (
+    number varchar not null, cancelled_on date not null, approver varchar not null, reason varchar not null,
+    file_name varchar not null, sha256 varchar not null
+);
+
+-- One row per letter of a recall, or workbook of all its letters. A workbook has no customer.
+create table record.recall_files (
+    reference varchar not null, customer varchar, written_on date not null, file_name varchar not null,
+    sha256 varchar not null, content_id varchar not null
+);
+
+-- One row per letter, and event and run that it tells of. An event is known by its reference and its last day.
+create table record.informed_runs (
+    file_name varchar not null, reference_key varchar not null, to_date date not null, run_id varchar not null
+);
+
+-- One row per amendment, and event and run for which it widened U. The shift is the largest of that run's points.
+create table record.amended_runs (
+    number varchar not null, reference_key varchar not null, to_date date not null, run_id varchar not null,
+    shift_pa double not null
+);
