@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from crossfloat.commands import bench, documents, labs, nights, queries
+from crossfloat.commands.paths import with_paths_expanded
 from crossfloat.packages import explaining_clashes
 from crossfloat.terminal import complain, say
 from schemas import __version__
@@ -65,7 +66,7 @@ def _crossfloat(
 
 
 for _command, _examples in _COMMANDS.items():
-    app.command(epilog=_example(*_examples))(_command)
+    app.command(epilog=_example(*_examples))(with_paths_expanded(_command))
 
 
 def main() -> None:
@@ -76,7 +77,7 @@ def main() -> None:
     os.environ.setdefault("POLARS_ENGINE_AFFINITY", "in-memory")  # small queries are slow to set up as streams
     try:
         with explaining_clashes():
-            app(prog_name="crossfloat")
+            app(prog_name="crossfloat", windows_expand_args=False)
     except Exception as error:
         if os.environ.get("CROSSFLOAT_TRACEBACK"):
             raise

@@ -5,7 +5,7 @@ from pathlib import Path
 from flows.additions import show_addition
 from flows.issuing.desk import Desk
 from flows.issuing.request import Issue, Request
-from reports.pages import write_file
+from reports.files import give_up_on_held, write_file
 from reports.targets import require_replaceable
 from schemas.errors import CrossfloatError
 from warehouse import issued
@@ -39,6 +39,7 @@ def _write(files: dict[Path, bytes], outcome: Issue) -> None:
     for path, content in files.items():
         write_file(path, content)
         outcome.files.append(path)
+    outcome.warnings += give_up_on_held(files)
 
 
 def _approve(folder: Path, request: Request, target: Path, outcome: Issue) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from flows import batches, drift, ingest
+from flows.additions import catch_up_on_held_files
 from flows.arrivals import Arrivals, Withdrawal, files_to_read, find_arrivals
 from flows.batches import Job, Validated
 from flows.ingest import Due, Night
@@ -45,6 +46,7 @@ def run_stages(runner: Runner, folder: Path, reports: bool, rebuild: bool, withd
         with news_kept(summary):
             summary.warnings += runner.run_with_retries(publish_warehouse, folder, night)
             summary.attention, summary.report = runner.run_with_retries(report, folder, night.lab, reports)
+            summary.warnings += catch_up_on_held_files(folder)
     return summary
 
 
@@ -98,13 +100,12 @@ def analyse_drift(night: Night, map_over: Map, everything: bool) -> None:
 def publish_warehouse(folder: Path, night: Night) -> list[str]:
     """Returns a warning if an analyst holds the last copy open, which on Windows keeps it in place."""
     try:
-        published.publish(folder, night.lab.settings.earlier_copies)
+        return published.publish(folder, night.lab.settings.earlier_copies)
     except PermissionError as error:
         advice = "it still shows an earlier night; close the programs that hold it open, and run again"
         warning = f"warehouse.duckdb could not be replaced ({error.strerror}): {advice}"
         log_error(folder, night.night_id, warning, "finished")
         return [warning]
-    return []
 
 
 def report(folder: Path, lab: Lab, with_pages: bool) -> tuple[list[Attention], Path | None]:

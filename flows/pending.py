@@ -35,7 +35,7 @@ def _in_closed_folders(store: Database, listing: Listing, run_ids: Collection[st
     if not listing.closed_folders:
         return {}
     return {
-        run_id: f"{path} is in a folder that cannot be read, so it may have changed: check the folder's permissions"
+        run_id: f"{path} is in a folder that cannot be read, so it may have changed: see the view quarantine"
         for run_id, path in dependencies.paths_behind(store, run_ids)
         if listing.hidden([path])
     }

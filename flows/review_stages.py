@@ -3,7 +3,7 @@
 from datetime import date
 from pathlib import Path
 
-from flows.additions import show_addition
+from flows.additions import catch_up_on_held_files, show_addition
 from flows.drift import update_drift
 from flows.runner import PROGRESS, Map, Runner
 from runfiles.lab.labfiles import parse_lab
@@ -57,7 +57,8 @@ def analyse_drift(copy: Database, lab: Lab, keys: list[str], map_over: Map) -> N
 
 def write_review(copy: Database, lab: Lab, last_day: date, folder: Path) -> dict[str, bytes]:
     from reports.documents.review import documents
-    from reports.pages import write_assets, write_file
+    from reports.files import write_file
+    from reports.pages import write_assets
 
     files = documents(copy, lab, last_day)
     write_assets(folder / "reports")
@@ -74,4 +75,4 @@ def record_review(folder: Path, lab: Lab, year: int, files: dict[str, bytes]) ->
                 issued.add_review(store, year, {name: files[name] for name in files if "decisions" not in name})
             return show_addition(folder, lab)
     except CrossfloatError as error:
-        return [f"this review is not on record: {error}"]
+        return [f"this review is not on record: {error}", *catch_up_on_held_files(folder)]

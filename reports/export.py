@@ -1,10 +1,11 @@
 """The views as files for analysts, and the open items as a spreadsheet for the manager."""
 
+import io
 from pathlib import Path
 
 import polars as pl
 
-from reports.pages import write_file
+from reports.files import require_written, write_file
 from reports.targets import is_exported_table, is_exported_workbook, require_replaceable
 from reports.workbook import Tab, workbook
 from schemas.kinds import DECISION, DECISIONS
@@ -31,7 +32,9 @@ def csv_for_excel(frame: pl.DataFrame) -> str:
 
 def _write_table(path: Path, frame: pl.DataFrame) -> None:
     if path.suffix == ".parquet":
-        frame.write_parquet(path)
+        content = io.BytesIO()
+        frame.write_parquet(content)
+        write_file(path, content.getvalue())
     else:
         structs = [name for name, dtype in frame.schema.items() if dtype == pl.Struct]
         write_file(path, csv_for_excel(frame.with_columns(pl.col(name).struct.json_encode() for name in structs)))
@@ -66,6 +69,7 @@ def export_views(database: Database, target: Path, kind: str, query: str | None,
         require_replaceable(target, lab, is_exported_workbook)
         target.parent.mkdir(parents=True, exist_ok=True)
         write_file(target, workbook({name: as_tab(frame, hints.get(name)) for name, frame in frames.items()}))
+        require_written([target])
         return [target]
     by_path = {target / f"{name}.{kind}": frame for name, frame in frames.items()}
     for path in by_path:
@@ -73,6 +77,7 @@ def export_views(database: Database, target: Path, kind: str, query: str | None,
     target.mkdir(parents=True, exist_ok=True)
     for path, frame in reversed(by_path.items()):  # `meanings` first, as it marks the folder as an export
         _write_table(path, frame)
+    require_written(by_path)
     return list(by_path)
 
 

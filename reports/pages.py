@@ -1,4 +1,4 @@
-"""Renders pages, and writes files so that a reader never meets half of one."""
+"""Renders pages."""
 
 import re
 from functools import cache
@@ -12,6 +12,7 @@ from markupsafe import Markup
 from pydantic_core import to_json
 
 from reports.charts import script
+from reports.files import write_file
 from reports.section import Chart, Link, Section, instrument_page
 from reports.verdicts import Flagged
 from schemas.settings import Settings
@@ -86,20 +87,6 @@ def templates() -> Environment:
 def render(template: str, page: str, lab: Settings, **content: object) -> str:
     """`page` is the path within the site."""
     return templates().get_template(template).render(lab=lab, root="../" * page.count("/"), **content)
-
-
-def write_file(path: Path, content: str | bytes) -> None:
-    """A file that already has this content is left alone."""
-    data = content.encode() if isinstance(content, str) else content
-    if path.exists() and path.read_bytes() == data:
-        return
-    partial = path.with_name(".partial")
-    try:
-        partial.write_bytes(data)
-        partial.replace(path)
-    except OSError:
-        partial.unlink(missing_ok=True)
-        raise
 
 
 def write_assets(folder: Path) -> None:

@@ -41,13 +41,13 @@ def acts_in_file(path: Path) -> set[Act]:
 
 
 def acts_in_copy(path: Path) -> set[Act]:
-    """An analyst may hold a copy of the store open, or have written to it. One that is too damaged has no acts."""
+    """An analyst may hold a copy of the store open, or have written to it. One that cannot be read has no acts."""
     if not path.exists():
         return set()
     if not log_of(path).exists():
         with suppress(duckdb.Error):
             return acts_in_file(path)
-    with private_copy(path) as copy, suppress(duckdb.Error):
+    with suppress(duckdb.Error, PermissionError), private_copy(path) as copy:
         return acts_in_file(copy)
     return set()
 

@@ -9,7 +9,6 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 READ_ONLY = stat.S_IRUSR | stat.S_IRGRP | stat.S_IROTH
-WRITABLE = READ_ONLY | stat.S_IWUSR
 
 
 def log_of(database: Path) -> Path:
@@ -28,20 +27,34 @@ def copy_durably(source: Path, target: Path) -> None:
         raise
 
 
-def link_or_copy(source: Path, target: Path) -> None:
-    """A link costs no copying, where the disk allows one."""
+@contextmanager
+def _writable(path: Path) -> Iterator[None]:
+    """If another program holds the file, what is tried on it fails all the same. It then stays as it was."""
+    mode = path.stat().st_mode
+    path.chmod(mode | stat.S_IWUSR)
     try:
-        os.link(source, target)
+        yield
     except OSError:
-        copy_durably(source, target)
+        path.chmod(mode)
+        raise
 
 
 def remove(path: Path) -> None:
     try:
         path.unlink(missing_ok=True)
     except PermissionError:  # Windows deletes no file that is read-only
-        path.chmod(WRITABLE)
-        path.unlink()
+        with _writable(path):
+            path.unlink()
+
+
+def replace(source: Path, target: Path) -> None:
+    try:
+        source.replace(target)
+    except PermissionError:  # nor does it replace one
+        if not target.exists():
+            raise
+        with _writable(target):
+            source.replace(target)
 
 
 @contextmanager

@@ -10,23 +10,32 @@ from warehouse.database import Database
 _SHORTEST_ID = 6
 
 
-def as_path(typed: str) -> str:
-    """Writes a path as the store has it."""
-    return typed.replace("\\", "/").removeprefix("./")
+def stored_path(database: Database, typed: str) -> str | None:
+    """Finds a file as the store spells it. Windows ignores the case of letters, so another case counts too."""
+    path: str | None = database.value(
+        """
+        select source_path from record.files
+        where lower(source_path) in (lower($path), 'runs/' || lower($path))
+        order by source_path not in ($path, 'runs/' || $path), not present, file_id desc
+        limit 1
+        """,
+        path=typed.replace("\\", "/").removeprefix("./"),
+    )
+    return path
 
 
 def one_run(database: Database, candidates: str, run: str, what: str = "run") -> str:
     """`candidates` is a query for run_id and file_id; `run` is an id, its beginning, or a path."""
-    path = as_path(run)
     matches = database.rows(
         f"""
-        with placed as (select file_id from record.files where source_path in ($path, 'runs/' || $path))
+        with placed as (select file_id from record.files where source_path = $path)
         select run_id, bool_or(present), bool_and(coalesce(file_id < (select max(file_id) from placed), false))
         from ({candidates}) join record.files using (file_id)
-        where file_id in (from placed) or (length($path) >= {_SHORTEST_ID} and starts_with(run_id, lower($path)))
+        where file_id in (from placed) or (length($run) >= {_SHORTEST_ID} and starts_with(run_id, lower($run)))
         group by run_id order by run_id
         """,
-        path=path,
+        path=stored_path(database, run),
+        run=run,
     )
     ids: list[str] = [run_id for run_id, present, _ in matches if present] or [run_id for run_id, *_ in matches]
     if not ids:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from datetime import datetime
+from datetime import date, datetime
 from pathlib import Path
 
 import duckdb
@@ -10,7 +10,7 @@ import duckdb
 from schemas.errors import CrossfloatError
 from warehouse.acts import acts_in, acts_in_copy, acts_in_file
 from warehouse.database import Database
-from warehouse.disk import READ_ONLY, WRITABLE, copy_durably, link_or_copy, log_of, private_copy, remove
+from warehouse.disk import READ_ONLY, copy_durably, log_of, private_copy, remove, replace
 from warehouse.integrity import damage_in, read_back, require_sound
 from warehouse.store import (
     copies_folder,
@@ -46,16 +46,11 @@ def _is_worth_keeping(published: Path, successor: Path) -> bool:
     return not damage_in(published)
 
 
-def _keep_as_earlier_copy(lab_folder: Path) -> None:
+def _keep_as_earlier_copy(lab_folder: Path, former: Path, day: date) -> None:
     """Of each day, the last warehouse that was replaced by another state of the record is kept."""
-    published, folder = published_path(lab_folder), copies_folder(lab_folder)
-    day = datetime.fromtimestamp(published.stat().st_mtime).date()
-    partial, kept = folder / "copy.partial", folder / f"warehouse-{day}.duckdb"
-    folder.mkdir(exist_ok=True)
-    remove(partial)
-    link_or_copy(published, partial)
-    remove(kept)
-    partial.replace(kept)
+    copies_folder(lab_folder).mkdir(exist_ok=True)
+    former.chmod(READ_ONLY)
+    replace(former, copies_folder(lab_folder) / f"warehouse-{day}.duckdb")
 
 
 def _require_whole(copy: Path, store: Path) -> None:
@@ -66,37 +61,42 @@ def _require_whole(copy: Path, store: Path) -> None:
         raise OSError(f"the copy of the store came back damaged, so check the disk: {error}") from None
 
 
-def _replace_read_only(source: Path, target: Path) -> None:
-    try:
-        source.replace(target)
-    except PermissionError:  # Windows replaces no file that is read-only
-        if not target.exists():
-            raise
-        target.chmod(WRITABLE)
-        try:
-            source.replace(target)
-        finally:
-            target.chmod(READ_ONLY)
+def _replace_warehouse(lab_folder: Path, successor: Path) -> None:
+    target = published_path(lab_folder)
+    successor.chmod(READ_ONLY)
+    if log_of(target).exists():  # of someone who wrote to the old copy; it would make the new one unopenable
+        log_of(target).replace(store_path(lab_folder).with_name(f"set-aside-{datetime.now():%Y%m%d-%H%M%S}.wal"))
+    replace(successor, target)
 
 
-def publish(lab_folder: Path, copies_to_keep: int) -> None:
-    """The store is closed, so it is one whole file. If this fails, the last copy stays as it is."""
+def publish(lab_folder: Path, copies_to_keep: int) -> list[str]:
+    """The store is closed, so it is one whole file. If this fails, the warehouse and its earlier copies stay.
+
+    Returns a warning if another program holds one of those copies.
+    """
     store, target = store_path(lab_folder), published_path(lab_folder)
-    partial = target.with_name(".warehouse.partial")
-    remove(partial)
-    copy_durably(store, partial)
+    successor, former = target.with_name(".warehouse.partial"), store.with_name("copy.partial")
     try:
-        _require_whole(partial, store)
-        if copies_to_keep and _is_worth_keeping(target, partial):
-            _keep_as_earlier_copy(lab_folder)
-        partial.chmod(READ_ONLY)
-        if log_of(target).exists():  # of someone who wrote to the old copy; it would make the new one unopenable
-            log_of(target).replace(store.with_name(f"set-aside-{datetime.now():%Y%m%d-%H%M%S}.wal"))
-        _replace_read_only(partial, target)
+        remove(successor)
+        remove(former)
+        copy_durably(store, successor)
+        _require_whole(successor, store)
+        day_to_keep = None
+        if copies_to_keep and _is_worth_keeping(target, successor):
+            day_to_keep = date.fromtimestamp(target.stat().st_mtime)
+            copy_durably(target, former)
+        _replace_warehouse(lab_folder, successor)
+        try:
+            if day_to_keep:
+                _keep_as_earlier_copy(lab_folder, former, day_to_keep)
+            for oldest in earlier_copies(lab_folder)[copies_to_keep:]:
+                remove(oldest)
+        except PermissionError as error:
+            return [f"{error.filename2 or error.filename} stays as it is, as another program holds it open"]
+        return []
     finally:
-        remove(partial)
-    for oldest in earlier_copies(lab_folder)[copies_to_keep:]:
-        remove(oldest)
+        remove(successor)
+        remove(former)
 
 
 def is_behind(lab_folder: Path) -> bool:

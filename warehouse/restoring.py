@@ -10,7 +10,7 @@ from pathlib import Path
 from schemas.errors import CrossfloatError
 from warehouse.acts import Act, acts_in_copy, acts_in_file, in_words
 from warehouse.database import Database
-from warehouse.disk import copy_durably, link_or_copy, log_of, remove
+from warehouse.disk import copy_durably, log_of, remove
 from warehouse.integrity import damage_in, how_to_restore
 
 
@@ -42,7 +42,7 @@ def _obstacle(store: Path, candidate: Path, lacking: set[Act]) -> str | None:
 def _replace_store(store: Path, successor: Path) -> Path:
     """Returns where the former store is kept. Killed at any point, this leaves a store that the next night replaces."""
     kept = store.with_name(f"set-aside-{datetime.now():%Y%m%d-%H%M%S-%f}.duckdb")
-    link_or_copy(store, kept)
+    copy_durably(store, kept)
     if log_of(store).exists():
         log_of(store).replace(log_of(kept))
     successor.replace(store)

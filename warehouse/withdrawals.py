@@ -2,7 +2,7 @@
 
 from schemas.errors import CrossfloatError
 from warehouse.database import Database
-from warehouse.lookup import as_path, one_run
+from warehouse.lookup import one_run, stored_path
 from warehouse.nights import now
 
 _SHEETS = "record.sheets join record.files using (file_id)"
@@ -19,13 +19,13 @@ def _rival_at(store: Database, run_id: str, path: str) -> str | None:
     """Gives the content of this file, if other files of the run say something else."""
     content_id: str | None = store.value(
         """
-        select arg_max(content_id, file_id) filter (where source_path in ($path, 'runs/' || $path))
+        select arg_max(content_id, file_id) filter (where source_path = $path)
         from record.live_sheets
         where run_id = $run_id and (accepted or present)
         having count(distinct content_id) > 1
         """,
         run_id=run_id,
-        path=as_path(path),
+        path=stored_path(store, path),
     )
     return content_id
 
@@ -35,7 +35,8 @@ def withdraw(store: Database, run: str, reason: str) -> str:
     try:
         run_id = one_run(store, "select run_id, file_id from record.live_sheets where run_id is not null", run)
     except CrossfloatError:
-        if store.rows(f"from ({_WITHDRAWN}) where $run in (run_id, source_path)", run=run):
+        sql = f"from ({_WITHDRAWN}) where run_id = $run or source_path = $path"
+        if store.rows(sql, run=run, path=stored_path(store, run)):
             raise CrossfloatError(f'"{run}" is withdrawn already') from None
         raise
     store.execute(

@@ -5,6 +5,7 @@ import json
 import os
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 from itertools import chain
 from pathlib import Path
@@ -12,8 +13,9 @@ from typing import NamedTuple
 
 from reports import run, standards
 from reports.export import open_items
+from reports.files import remove_file, write_file
 from reports.instrument_data import load_instruments
-from reports.pages import render, write_assets, write_file
+from reports.pages import render, write_assets
 from reports.section import Row, Section, instrument_page, run_page
 from reports.site import digests, instrument, overview
 from schemas.settings import Lab, Settings
@@ -101,9 +103,11 @@ def _restore_reviews(database: Database, folder: Path) -> None:
 
 
 def _linked_from_reviews(folder: Path) -> set[str]:
-    return {
-        path for review in folder.glob("review-*.html") for path in _LINK.findall(review.read_text(encoding="utf-8"))
-    }
+    linked: set[str] = set()
+    for review in folder.glob("review-*.html"):
+        with suppress(PermissionError):  # a backup may hold it for a while
+            linked.update(_LINK.findall(review.read_text(encoding="utf-8")))
+    return linked
 
 
 def _write_front(database: Database, settings: Settings, items: list[Row], folder: Path) -> None:
@@ -172,6 +176,7 @@ def write_site(database: Database, lab: Lab, items: list[Row], folder: Path) -> 
             wanted[page.path] = _UNKNOWN
     _write_front(database, settings, items, folder)
     for path in obsolete:
-        (folder / path).unlink(missing_ok=True)
+        if not remove_file(folder / path):
+            wanted[path] = _UNKNOWN
     write_file(folder / _MANIFEST, json.dumps(wanted, sort_keys=True))
     return folder / "index.html"

@@ -1,5 +1,6 @@
 """Lists and fetches the files under `runs/`. Nothing there is ever changed."""
 
+import errno
 import hashlib
 import os
 import time
@@ -19,6 +20,7 @@ SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 _PAUSES_S = (0.3, 1.0, 0.0)  # after each attempt
 _READ_BINARY = os.O_RDONLY | getattr(os, "O_BINARY", 0)
 _BYTES_AT_ONCE = 100_000
+_LONGEST_WINDOWS_PATH = 248  # of a folder, unless long paths are switched on
 _SYSTEM_FILES = ("thumbs.db", "desktop.ini", "__macosx")
 
 
@@ -34,10 +36,20 @@ class Listing:
         return {path for path in paths if path.startswith(closed)} if closed else set()
 
 
+def _cure(error: OSError) -> str:
+    """Windows reports a file that another program holds as one that we may not read, and a long path as missing."""
+    is_long = len(str(error.filename or "")) >= _LONGEST_WINDOWS_PATH
+    if error.errno == errno.ENAMETOOLONG or (is_long and isinstance(error, FileNotFoundError)):
+        return "its path is too long, so shorten its name or those of its folders"
+    if isinstance(error, PermissionError):
+        return "close any program that holds it open, or else get the right to read it"
+    if isinstance(error, FileNotFoundError):
+        return "it has gone, or is a link that leads nowhere"
+    return "check the disk or the share"
+
+
 def _unreadable(path: str, error: OSError) -> Fetched:
-    return Fetched(
-        path, None, None, f"it cannot be read ({error.strerror}): check its permissions; every night tries again"
-    )
+    return Fetched(path, None, None, f"it cannot be read ({error.strerror}): {_cure(error)}; every night tries again")
 
 
 def _may_hold_runs(entry: os.DirEntry[str], name: str) -> bool:
