@@ -34,9 +34,10 @@ _FOR_EVALUATING = (
 # what they hold, and no stage before the report reads them. Each needs its key in table_keys.py.
 _WORKED_OUT = (
     "record.check_values",
+    "record.shifts",
     "record.judged_shifts",
+    "record.suspect_runs",
     "record.doubts",
-    "record.recall_events",
     "record.latest_verdicts",
 )
 # Parts of queries that follow from declarations, by the placeholder that stands for them.

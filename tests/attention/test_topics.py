@@ -106,8 +106,9 @@ def test_impact_of_a_standard():
         ("BELOW MOVED", LATEST, True, 1),
         from_date="2023-01-01",
         counts_in_words="The counts.",
+        cause="moved",
     )
-    recalled = named("BELOW MOVED", reference="MOVED", run_date=LATEST, significant=True, cleared=False)
+    recalled = named("BELOW MOVED", reference="MOVED", run_date=LATEST, significant=True, cleared=False, cause="moved")
     fleet = named("MOVED", "BY CHANCE", "ALL CLEARED", "BELOW MOVED") + named("NOT CALIBRATED SINCE", last_date=EARLIER)
     assert items({"record.recall_events": events, "record.recall_runs": recalled}, fleet) == [
         ("BELOW MOVED", "impact", 5, LATEST, "It moved between 2023-01-01 and 2025-03-01. The counts."),

@@ -40,34 +40,35 @@ def test_what_a_move_does_to_a_verdict():
 
 def test_a_recall_counts_the_runs_that_checks_cleared_apart():
     runs = table(
-        "reference, cleared, verdict_changes, undecided_reason",
-        ("CHECKED", True, False, None),
-        ("CHECKED", False, True, None),
-        ("CHECKED", False, False, "unknown"),
-        ("CHECKED", False, False, "unknown"),
-        ("UNCHECKED", False, False, None),
+        "reference, cleared, verdict_changes, undecided_reason, ground, state",
+        ("CHECKED", True, False, None, None, "cleared"),
+        ("CHECKED", False, True, None, "verdict", "open"),
+        ("CHECKED", False, False, "unknown", "undecided", "open"),
+        ("CHECKED", False, False, "unknown", "undecided", "informed"),
+        ("UNCHECKED", False, False, None, None, "negligible"),
     )
-    assert pick(rows_of("record.recall_events", {"record.recall_runs": runs}), "counts_in_words") == [
-        "Runs that relied on it: 1; verdicts that would change: 0.",
-        "Runs that relied on it: 4; cleared by its checks: 1; recalled: 3; "
-        "verdicts that would change: 1; undecided: 2.",
+    assert pick(rows_of("record.recall_events", {"record.recall_states": runs}), "counts_in_words") == [
+        "Runs that relied on it: 1; in doubt: 0; verdicts that would change: 0. Still open: 0.",
+        "Runs that relied on it: 4; cleared by its checks: 1; recalled: 3; in doubt: 3; "
+        "verdicts that would change: 1; undecided: 2. Still open: 2.",
     ]
 
 
 def test_a_run_has_one_doubt():
     runs = table(
         "run_id, reference, to_date, significant, conformity, "
-        "conformity_if_corrected, verdict_changes, undecided_reason",
-        ("changes", "A", DAY, False, "pass", "fail", True, None),
-        ("changes", "B", MOVED_ON, True, "pass", None, False, "unknown"),
-        ("undecided", "A", DAY, True, "pass", None, False, "unknown"),
-        ("by chance", "A", DAY, False, "pass", None, False, "unknown"),
-        ("no verdict", "A", DAY, True, None, None, False, "unknown"),
-        ("stands", "A", DAY, True, "pass", "pass", False, None),
-        cleared=False,
+        "conformity_if_corrected, verdict_changes, undecided_reason, ground",
+        ("changes", "A", DAY, False, "pass", "fail", True, None, "verdict"),
+        ("changes", "B", MOVED_ON, True, "pass", None, False, "unknown", "undecided"),
+        ("undecided", "A", DAY, True, "pass", None, False, "unknown", "undecided"),
+        ("off", "A", DAY, True, None, None, False, None, "shift"),
+        ("stands", "A", DAY, True, "pass", "pass", False, None, None),
+        cause="moved",
+        shift_over_uncertainty=4.2,
     )
     assert pick(rows_of("record.doubts", {"record.recall_runs": runs}), "run_id, since_date, doubt") == [
         ("changes", MOVED_ON, "in doubt, as A had moved: it would be fail"),
+        ("off", DAY, "in doubt, as A had moved: it may be off by 4.20 times its U"),
         ("undecided", DAY, "in doubt, as A had moved: unknown"),
     ]
 

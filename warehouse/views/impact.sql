@@ -3,4 +3,4 @@ from record.recall_runs as recalled
 join record.people as people using (evaluation_id)
 left join record.certificate_numbers as numbers using (run_id)
 join record.standards as via on via.instrument_key = recalled.via_key
-where not cleared
+where cause = 'moved' and not cleared

@@ -5,7 +5,7 @@ select reference as instrument, null as source_path, to_date as since_date, to_d
     end as variant,
     'It moved between ' || from_date || ' and ' || to_date || '. ' || counts_in_words as reason
 from record.recall_events, record.today
-where significant and recalled_runs > 0
+where cause = 'moved' and significant and recalled_runs > 0
     and (to_date > today - interval 1 year or (reference, to_date) in (select (instrument, last_date) from fleet))
 
 union all

@@ -2,16 +2,12 @@
 -- `changes` says that this move alone gives the other verdict, and `may_change` that the other verdict is possible.
 -- A run that checks have `cleared` is listed too, with no shift.
 with worst_shifts as (
-    -- The end of each range that is further from zero. A shift that cannot be sized could be any.
+    -- A shift that cannot be sized could be any.
     select
-        *,
-        case
-            when unknown is not null then null
-            when middle_pa < 0 then middle_pa - either_way_pa
-            else middle_pa + either_way_pa
-        end as worst_pa,
-        case when unknown is null then abs(worst_pa) else 'infinity'::double end as size_pa
-    from record.shifts
+        * exclude (shift_pa),
+        shift_pa as worst_pa,
+        case when unknown is null then abs(shift_pa) else 'infinity'::double end as size_pa
+    from record.recall_points
 ),
 
 ranked as (
@@ -55,6 +51,11 @@ select
         any_value(worst_pa / nullif(pressure_pa, 0) order by size_pa desc, abs(pressure_pa)),
         nullif(max(relative_error) filter (where unknown is null), 0)
     ) as relative_shift,
+    -- The point at which the shift is largest beside U.
+    max(shift_over_uncertainty) as shift_over_uncertainty,
+    first(pressure_pa order by margins.shift_over_uncertainty desc, size_pa desc, pressure_pa) as point_pressure_pa,
+    first(worst_pa order by margins.shift_over_uncertainty desc, size_pa desc, pressure_pa) as point_shift_pa,
+    first(uncertainty_pa order by margins.shift_over_uncertainty desc, size_pa desc, pressure_pa) as point_uncertainty_pa,
     case
         when cleared then false
         when conformity = 'pass' then max(beyond_limit_pa + by_load_pa) > 0

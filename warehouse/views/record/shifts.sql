@@ -166,7 +166,7 @@ route_shifts as (
     -- anything from nothing to by_initial_load_pa.
     select
         moved_key, from_date, to_date, significant, depth, via_key, unknown,
-        evaluation_id, point_id, pressure_pa, deviation_pa, acceptance_limit_pa, point_is_cleared,
+        evaluation_id, point_id, pressure_pa, deviation_pa, acceptance_limit_pa, uncertainty_pa, point_is_cleared,
         bool_and(point_is_cleared) over (partition by moved_key, to_date, evaluation_id) as run_is_cleared,
         terms.sign as route_sign,
         by_scale_pa + by_lambda_pa + by_lambda2_pa + by_tare_pa + by_deviation_pa as certain_pa,
@@ -184,7 +184,7 @@ route_shifts as (
 -- Step 4: the routes add.
 
 select
-    moved_key, to_date, evaluation_id, pressure_pa, deviation_pa, acceptance_limit_pa,
+    moved_key, to_date, evaluation_id, point_id, pressure_pa, deviation_pa, acceptance_limit_pa, uncertainty_pa,
     min(from_date) as from_date,
     bool_or(significant) as significant,
     min(depth) as depth,
@@ -195,4 +195,4 @@ select
     sum(case when point_is_cleared then 0 else load_half_width_pa end) as either_way_pa,
     bool_and(run_is_cleared) as cleared
 from route_shifts
-group by moved_key, to_date, evaluation_id, point_id, pressure_pa, deviation_pa, acceptance_limit_pa
+group by moved_key, to_date, evaluation_id, point_id, pressure_pa, deviation_pa, acceptance_limit_pa, uncertainty_pa

@@ -1,0 +1,81 @@
+-- One row per event and run, with how far its recall has come. This is the only place that says whether one is open.
+-- closed_on is the day of the cancellation, amendment, letter or decision.
+with runs as materialized (
+    select recall_runs.*, numbers.certificate_number, people.customer
+    from record.recall_runs as recall_runs
+    left join record.people as people using (evaluation_id)
+    left join record.certificate_numbers as numbers using (run_id)
+),
+
+cancellations as (
+    select run_id, max(cancelled_on) as cancelled_on
+    from record.cancellations join record.issued using (number)
+    anti join record.certificate_numbers using (run_id)
+    group by run_id
+),
+
+letters as (
+    select reference_key, to_date, run_id, min(written_on) as written_on
+    from record.informed_runs join record.recall_files using (file_name)
+    group by reference_key, to_date, run_id
+),
+
+decisions as (
+    select decisions.* from record.decisions as decisions
+    semi join (from record.evaluations where superseded_night_id is null) using (evaluation_id)
+    join record.today on date <= today and coalesce(until >= today, true)
+    where decision in ('accept', 'customer informed') and topic in ('impact', 'certificate')
+),
+
+-- A decision is on what failed, or on the instrument that was calibrated. It covers what was known on its day.
+covered as (
+    select reference_key, to_date, run_id, evaluation_id, certificate_number, runs.customer as run_customer, decision, date,
+        decisions.certificate, decisions.customer
+    from (select *, unnest([reference_key, instrument_key]) as subject_key from runs) as runs
+    join (select * exclude (evaluation_id) from decisions) as decisions on decisions.instrument_key = subject_key
+    where date >= greatest(to_date, run_date)
+        and case topic
+            when 'impact' then true
+            else subject_key = runs.instrument_key and certificate_number is not null
+        end
+),
+
+decided as (
+    select reference_key, to_date, run_id,
+        min(date) filter (where decision = 'customer informed') as informed_on,
+        min(date) filter (where decision = 'accept') as accepted_on
+    from covered
+    where (customer is null or lower(trim(customer)) = lower(trim(run_customer)))
+        and (certificate is null or (run_id, certificate) in (select (run_id, number) from record.issued))
+    group by reference_key, to_date, run_id
+),
+
+amendments as (
+    select reference_key, to_date, run_id, min(issued_on) as amended_on
+    from record.allowed_shifts
+    group by reference_key, to_date, run_id
+)
+
+select
+    runs.*,
+    least(written_on, decided.informed_on) as informed_on,
+    case
+        when cleared then 'cleared'
+        when cancelled_on is not null then 'cancelled'
+        when amended_on is not null then 'amended'
+        when ground is null then 'negligible'
+        when written_on is not null or decided.informed_on is not null then 'informed'
+        when accepted_on is not null then 'accepted'
+        else 'open'
+    end as state,
+    case state
+        when 'cancelled' then cancelled_on
+        when 'amended' then amended_on
+        when 'informed' then least(written_on, decided.informed_on)
+        when 'accepted' then accepted_on
+    end as closed_on
+from runs
+left join cancellations using (run_id)
+left join amendments using (reference_key, to_date, run_id)
+left join letters using (reference_key, to_date, run_id)
+left join decided using (reference_key, to_date, run_id)
