@@ -8,6 +8,7 @@ from schemas.findings import standards as findings
 from schemas.runs import Context
 from schemas.settings import Lab
 from transforms.common import attach
+from transforms.modes import for_each_mode, remark_other_mode, used_mode
 from transforms.notes import Notes, certificate_phrase
 
 _OF_PRESSURE = pl.col("has_piston") | ~pl.col("has_weights")  # a balance's weights may be certified apart
@@ -26,11 +27,12 @@ def add_months(day: pl.Expr, months: pl.Expr) -> pl.Expr:
 
 
 def _with_latest(runs: pl.DataFrame, certificates: pl.DataFrame) -> pl.DataFrame:
-    """Adds to each run the latest certificate, up to its `date`, of the instrument with its `key`."""
-    day = ["instrument_key", "certificate_date"]
+    """Adds to each run the latest certificate, up to its `date`, of its `key` and for its `used_mode`."""
+    day = ["instrument_key", "used_mode", "certificate_date"]
     rank = pl.col("condition").replace_strict(_PRECEDENCE, default=1)
     candidates = (
-        certificates.filter(rank == rank.max().over(day))
+        for_each_mode(certificates)
+        .filter(rank == rank.max().over(day))
         .sort("certificate_id")
         .with_columns(rivals=pl.col("certificate_id").str.join(" and ").over(day), rival_count=pl.len().over(day))
         .unique(day, keep="last")
@@ -39,7 +41,7 @@ def _with_latest(runs: pl.DataFrame, certificates: pl.DataFrame) -> pl.DataFrame
         .sort("certificate_date")
     )
     return runs.sort("date").join_asof(
-        candidates, left_on="date", right_on="certificate_date", by="key", check_sortedness=False
+        candidates, left_on="date", right_on="certificate_date", by=["key", "used_mode"], check_sortedness=False
     )
 
 
@@ -50,7 +52,7 @@ def applicable(
 
     A run without one is refused. `what` says in words what the certificate must give.
     """
-    runs = points.select("run", "date", name=name, key=f"{name}_key").unique("run")
+    runs = points.select("run", "date", name=name, key=f"{name}_key", used_mode=used_mode(points)).unique("run")
     notes.require(runs, absent("name"), field, f"name the standard whose certificate gives {what}")
     certificates = _with_latest(runs, context.certificates.filter(covers))
     notes.refuse(
@@ -78,13 +80,15 @@ def _relied_on(certificates: pl.DataFrame, role: str, context: Context, notes: N
         due=pl.coalesce("valid_until", end_of_interval),
     )
     notes.remark(certificates, pl.col("date") > pl.col("due"), findings.CERTIFICATE_OVERDUE)
+    remark_other_mode(certificates, notes)
     notes.rely(certificates, role, "key")
     return certificates
 
 
 def named_reference(runs: pl.DataFrame, context: Context, notes: Notes, covers: pl.Expr = _OF_PRESSURE) -> pl.DataFrame:
     """Per run, the certificate of a reference whose values the file states. It need not have one."""
-    named = runs.select("run", "date", name="reference", key="reference_key").drop_nulls("key").unique("run")
+    named = runs.select("run", "date", name="reference", key="reference_key", used_mode=used_mode(runs))
+    named = named.drop_nulls("key").unique("run")
     return _relied_on(_with_latest(named, context.certificates.filter(covers)), "reference", context, notes)
 
 
@@ -121,7 +125,7 @@ def check_reference_span(runs: pl.DataFrame, context: Context, notes: Notes) -> 
     if same_range.is_empty():
         return
     span = (term("range", "high") - term("range", "low")).abs()
-    named = same_range.select("run", "date", key="reference_key", span=span)
+    named = same_range.select("run", "date", key="reference_key", span=span, used_mode=used_mode(runs))
     certificates = _with_latest(named, context.certificates.filter(_OF_PRESSURE))
     excess = (pl.col("range_high_pa") - pl.col("range_low_pa")) / pl.col("span") - 1
     message = 'its certificate is for {range_low_pa:p} to {range_high_pa:p}: give the range that its "% FS" is of'
