@@ -167,7 +167,13 @@ def test_failed_names_a_reference_that_had_moved():
     fleet = named("A", "B", conformity="fail") + named("PASSED", conformity="pass")
     fleet += named("THEIRS", conformity="fail", role="customer") + named("RETIRED", conformity="fail", retired=True)
     recalled = table(
-        "instrument, cleared", ("A", True), ("B", False), reference="REF", run_date=LATEST, significant=True
+        "instrument, cleared",
+        ("A", True),
+        ("B", False),
+        reference="REF",
+        run_date=LATEST,
+        significant=True,
+        cause="moved",
     )
     reason = "It was outside the permissible error when last judged, and no later result shows it mended."
     assert items({"record.recall_runs": recalled}, fleet) == [
