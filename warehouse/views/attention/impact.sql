@@ -1,6 +1,6 @@
 -- A standard that moved while runs relied on it: for a year, or for as long as that is its latest calibration.
 select reference as instrument, null as source_path, to_date as since_date, to_date as evidence_date,
-    case when (reference, to_date) in (select (instrument, run_date) from recalled)
+    case when (reference, to_date) in (select (instrument, run_date) from recalled where cause = 'moved')
         then 'moved with its own reference'
     end as variant,
     'It moved between ' || from_date || ' and ' || to_date || '. ' || counts_in_words as reason

@@ -28,7 +28,7 @@ lab_series as materialized (
 ),
 
 -- One row per significant move of a standard and run that is recalled for it.
-recalled as materialized (from record.recall_runs where cause = 'moved' and significant and not cleared),
+recalled as materialized (from record.recall_runs where significant and not cleared),
 
 -- One row per calibration that points to its reference as the one that moved.
 -- Only since the reference's latest calibration, which has the last word on the time before it.

@@ -5,6 +5,7 @@ with {topics},
 moved_references as (
     select instrument, run_date, first(reference order by depth, reference) as reference
     from recalled
+    where cause = 'moved'
     group by instrument, run_date
 )
 
