@@ -34,6 +34,9 @@ class DriftSettings(_Section):
         default=0.95, ge=0.5, lt=1, description="Share of a model's instruments that should come back in tolerance"
     )
     due_soon_days: int = Field(default=30, ge=0, description="How long before its due date an instrument is due")
+    recall_share: float = Field(
+        default=1.0, gt=0, le=1, description="Share of U beyond which a possible shift puts a result in doubt"
+    )
 
     @model_validator(mode="after")
     def _limits_in_order(self) -> Self:

@@ -18,5 +18,5 @@ create table record.informed_runs (
 -- One row per amendment, and event and run for which it widened U. The shift is the largest of that run's points.
 create table record.amended_runs (
     number varchar not null, reference_key varchar not null, to_date date not null, run_id varchar not null,
-    shift_pa double not null
+    shift_pa double, relative_shift double
 );

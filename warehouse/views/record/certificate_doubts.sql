@@ -29,18 +29,21 @@ select number, 'changed ' || run_id as cause, 'Its run ' || case
     when current_run_id is null then 'is no longer current: ' || superseded_reason
     when current_run_id <> run_id then 'was revised, and is now run ' || current_run_id
     else 'has other results now: ' || superseded_reason
-end as doubt
+end as doubt, false as is_recall
 from issued
 where current_run_id is distinct from run_id
     or evaluation_id in (from other_values union all from other_verdict union all from other_file)
 
 union all
 
-select number, code || ' ' || run_id, message from issued join record.approval_blockers using (run_id)
+select number, code || ' ' || run_id, message, false from issued join record.approval_blockers using (run_id)
 
 union all
 
-select number, concat_ws(' ', 'moved', run_id, moved.since_date),
-    reference || ' had moved, and the verdict ' || conformity
-        || coalesce(' would be ' || conformity_if_corrected, ' is undecided')
-from issued join record.doubts as moved using (run_id)
+select number, concat_ws(' ', 'moved', run_id, to_date), event_in_words || ', and ' || case
+    when verdict_changes then 'the verdict ' || conformity || ' would be ' || conformity_if_corrected
+    when ground = 'undecided' and conformity is not null then 'the verdict ' || conformity || ' is undecided'
+    else ground_in_words
+end, true
+from issued join record.run_doubts using (run_id)
+anti join record.allowed_shifts using (number, reference_key, to_date, run_id)
