@@ -5,6 +5,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
+from schemas.errors import Fault
+
 CELL = re.compile(r"[A-Za-z]{1,2}[1-9][0-9]{0,5}")
 AREA = re.compile(
     r"[A-Z]{1,2}[1-9][0-9]{0,5}(?::[A-Z]{1,2}(?:[1-9][0-9]{0,5})?)?|[A-Z]{1,2}:[A-Z]{1,2}|[0-9]{1,6}:[0-9]{1,6}"
@@ -51,6 +53,7 @@ class Form(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
     file: str = Field(default="", exclude=True)
+    fault: str = Field(default="", exclude=True)  # of the description, for which its sheets are held back
     recognise: Texts = Field(
         min_length=1, description="Texts that all stand on every sheet of this form, or in its name"
     )
@@ -73,3 +76,6 @@ class Form(BaseModel):
 
     def __hash__(self) -> int:
         return hash(self.file)
+
+    def holds_back(self, sheet: str) -> Fault | None:
+        return Fault(f"this waits for its description, {self.fault}", sheet=sheet) if self.fault else None

@@ -91,4 +91,4 @@ def as_settings(file: TomlFile) -> Settings:
 
 
 def as_form(file: TomlFile) -> Form:
-    return _validated(file, Form, _OF_A_FORM).model_copy(update={"file": file.path})
+    return _validated(file, Form, _OF_A_FORM).model_copy(update={"file": file.path, "fault": ""})
