@@ -23,6 +23,10 @@ class Piece(NamedTuple):
     in_percent: bool = False  # whether those two are shares of the span
     line: int | None = None  # if it holds for one row of the table
 
+    def as_hashed(self) -> tuple[object, ...]:
+        """Gives what enters a run's id, which is the same wherever the row stands."""
+        return tuple(self._replace(line=None))
+
 
 class Tolerance(NamedTuple):
     pieces: tuple[Piece, ...]

@@ -78,6 +78,7 @@ class Notes:
         self._omitted: dict[tuple[int, Finding], dict[_Lack, Omission]] = defaultdict(dict)
         self._spans: dict[int, Span] = {}
         self._references: list[pl.DataFrame] = []
+        self._rows_outside_certified_range: set[int] = set()
         self._b12_taken = [pl.DataFrame(schema={"run": pl.Int32, **B12_TAKEN.dtypes})]
         self._barometers = [pl.DataFrame(schema={"run": pl.Int32, "barometer_pa": pl.Float64})]
 
@@ -171,6 +172,14 @@ class Notes:
         """Records the standard in column `key`, and its certificate, as behind each run of `frame`."""
         used = frame.select("run", role=pl.lit(role), reference_key=key, certificate_run_id="certificate_id")
         self._references.append(RUN_REFERENCES.conform(used.drop_nulls("reference_key"), "run"))
+
+    def mark_outside_certified_range(self, frame: pl.DataFrame) -> None:
+        """Records that a standard was beyond its certified range in each `row` of `frame`."""
+        self._rows_outside_certified_range.update(frame["row"])
+
+    def is_outside_certified_range(self) -> pl.Expr:
+        """Tells those rows in any frame with the column `row`."""
+        return pl.col("row").is_in(list(self._rows_outside_certified_range))
 
     def take_b12(self, rows: pl.DataFrame) -> None:
         """Records the B12 that each run's budget took from each standard."""

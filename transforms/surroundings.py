@@ -6,7 +6,7 @@ from schemas.expressions import absent, equals, given
 from schemas.fields import Terms
 from schemas.findings import general
 from transforms.common import terms_literal
-from transforms.notes import Notes
+from transforms.notes import ALWAYS, Notes
 
 STANDARD_GRAVITY = 9.80665
 STANDARD_AIR_DENSITY = 1.2
@@ -62,8 +62,11 @@ def _or_default(column: str, where: pl.Expr, terms: Terms) -> pl.Expr:
     return pl.when(where & absent(column)).then(terms_literal(terms)).otherwise(column).alias(column)
 
 
-def with_gravity(points: pl.DataFrame, needed: pl.Expr, notes: Notes) -> pl.DataFrame:
-    """Gravity is as stated, else estimated from the position."""
+def with_gravity(points: pl.DataFrame, needed: pl.Expr, notes: Notes, acts: pl.Expr = ALWAYS) -> pl.DataFrame:
+    """Gravity is as stated, else estimated from the position.
+
+    `acts` is false where it only sizes another uncertainty, as at a height of zero. Its own has no effect there.
+    """
     estimate = gravity_at(pl.col("latitude_rad"), pl.col("altitude_m"))
     estimated = needed & absent("gravity_m_s2") & estimate.is_not_null()
     notes.remark(points, estimated, general.GRAVITY_ESTIMATED, gravity_m_s2=estimate)
@@ -73,12 +76,15 @@ def with_gravity(points: pl.DataFrame, needed: pl.Expr, notes: Notes) -> pl.Data
     )
     advice = 'add the local gravity, or "latitude" and "altitude", to the file or to lab.toml'
     notes.require(points, needed & absent("gravity_m_s2"), "gravity", advice)
-    notes.omit(points, needed & absent("gravity_uncertainty"), "gravity uncertainty")
+    notes.omit(points, needed & acts & absent("gravity_uncertainty"), "gravity uncertainty")
     return points
 
 
-def with_air_density(points: pl.DataFrame, needed: pl.Expr, notes: Notes) -> pl.DataFrame:
-    """The density is as stated, else computed from the room's conditions, else that of standard air."""
+def with_air_density(points: pl.DataFrame, needed: pl.Expr, notes: Notes, acts: pl.Expr = ALWAYS) -> pl.DataFrame:
+    """The density is as stated, else computed from the room's conditions, else that of standard air.
+
+    `acts` is as for gravity.
+    """
     unstated = needed & absent("air_density_kg_m3")
     computed = air_density(
         pl.col("ambient_temperature_c"), pl.col("ambient_pressure_pa"), pl.col("relative_humidity").fill_null(0.5)
@@ -91,7 +97,7 @@ def with_air_density(points: pl.DataFrame, needed: pl.Expr, notes: Notes) -> pl.
         _or_default("air_density_uncertainty", assumed, ASSUMED_AIR),
         air_density_kg_m3=pl.coalesce("air_density_kg_m3", "computed_air", pl.when(assumed).then(STANDARD_AIR_DENSITY)),
     )
-    notes.omit(points, needed & absent("air_density_uncertainty"), "air density uncertainty")
+    notes.omit(points, needed & acts & absent("air_density_uncertainty"), "air density uncertainty")
     return points.drop("computed_air")
 
 

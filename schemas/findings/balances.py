@@ -40,6 +40,14 @@ DENSITY_OF_MASS_BASIS = Finding(
     field="weight density",
 )
 
+CALIBRATION_ZERO_ASSUMED = Finding(
+    "calibration_zero_assumed",
+    Code.DEFAULT_USED,
+    "The zero of the force cell's calibration reading is taken as that of the first row",
+    advice=': else give "{key:key}"',
+    field="{key}",
+)
+
 # The piston
 
 ROOM_FOR_PISTON_TEMPERATURE = Finding(

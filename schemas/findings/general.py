@@ -13,6 +13,13 @@ SAME_HEIGHT = Finding(
 NUMBERED_CERTIFICATE = Phrase("numbered_certificate", "certificate {number} of {instrument}")
 DATED_CERTIFICATE = Phrase("dated_certificate", "certificate dated {date:date} of {instrument}")
 
+STRETCH_OUTSIDE_CERTIFIED_RANGE = Finding(
+    "stretch_outside_certified_range",
+    Code.OUTSIDE_CERTIFIED_RANGE,
+    "The pressures from {lowest_pa:p} to {highest_pa:p} are outside the range of the {label}, "
+    "{range_low_pa:p} to {range_high_pa:p}",
+)
+
 # Materials
 
 DENSITY_OF_MATERIAL = Finding(

@@ -1,0 +1,90 @@
+"""What evaluating a run yields. Each table is stored per evaluation and shown by a view of the same name."""
+
+from schemas.b12 import B12_TAKEN
+from schemas.findings.table import FINDINGS
+from schemas.results.balances import (
+    COMPARISON_POINTS,
+    CROSS_FLOAT_POINTS,
+    CROSS_FLOAT_PRESSURES,
+    CROSS_FLOAT_RESULTS,
+    DIVIDER_POINTS,
+    DIVIDER_RESULTS,
+    GENERATED_PRESSURE_POINTS,
+    PRESSURE_POINTS,
+    PRESSURE_RESULTS,
+)
+from schemas.results.certificates import CERTIFICATE_POINTS, CERTIFICATE_WEIGHTS, CERTIFICATES
+from schemas.results.gauges import MANOMETER_POINTS, MANOMETER_RESULTS
+from schemas.results.general import (
+    DECISIONS,
+    HISTORY,
+    INSTRUMENT_KEY,
+    RUN_KEYS,
+    RUN_REFERENCES,
+    RUNS,
+    SHEET_CHECKS,
+    SPELLINGS,
+    UNCERTAINTY_BUDGETS,
+)
+from schemas.results.weights import WEIGHING_RESULTS
+
+__all__ = [
+    "CERTIFICATES",
+    "CERTIFICATE_POINTS",
+    "CERTIFICATE_WEIGHTS",
+    "COMPARISON_POINTS",
+    "CROSS_FLOAT_POINTS",
+    "CROSS_FLOAT_PRESSURES",
+    "CROSS_FLOAT_RESULTS",
+    "DECISIONS",
+    "DIVIDER_POINTS",
+    "DIVIDER_RESULTS",
+    "GENERATED_PRESSURE_POINTS",
+    "HISTORY",
+    "INSTRUMENT_KEY",
+    "MANOMETER_POINTS",
+    "MANOMETER_RESULTS",
+    "PLAIN_RESULTS",
+    "PRESSURE_POINTS",
+    "PRESSURE_RESULTS",
+    "RESULTS",
+    "RUNS",
+    "RUN_KEYS",
+    "RUN_REFERENCES",
+    "SHEET_CHECKS",
+    "SPELLINGS",
+    "UNCERTAINTY_BUDGETS",
+    "WEIGHING_RESULTS",
+]
+
+# Their views are the stored rows of current evaluations, behind run_id, instrument and run_date.
+PLAIN_RESULTS = (
+    CROSS_FLOAT_POINTS,
+    CROSS_FLOAT_PRESSURES,
+    CROSS_FLOAT_RESULTS,
+    GENERATED_PRESSURE_POINTS,
+    MANOMETER_POINTS,
+    MANOMETER_RESULTS,
+    PRESSURE_POINTS,
+    PRESSURE_RESULTS,
+    COMPARISON_POINTS,
+    DIVIDER_POINTS,
+    DIVIDER_RESULTS,
+    WEIGHING_RESULTS,
+    CERTIFICATES,
+    CERTIFICATE_WEIGHTS,
+    CERTIFICATE_POINTS,
+    SHEET_CHECKS,
+)
+RESULTS = (
+    *PLAIN_RESULTS,
+    UNCERTAINTY_BUDGETS,
+    HISTORY,
+    FINDINGS,
+    RUN_KEYS,
+    RUN_REFERENCES,
+    SPELLINGS,
+    RUNS,
+    DECISIONS,
+    B12_TAKEN,
+)

@@ -1,0 +1,192 @@
+"""The results of runs on pressure balances: cross-floats, pressures, comparisons and dividers."""
+
+from schemas.results.columns import (
+    CMC,
+    EXTREMES,
+    LOAD,
+    NOMINAL,
+    OUTSIDE_CERTIFIED_RANGE,
+    OUTSIDE_SCOPE,
+    PISTON_TEMPERATURE,
+    POINT,
+    PROBABILITY,
+    coverage_factor,
+    detail,
+    uncertainty_from,
+)
+from schemas.tables import COUNT, FLAG, TEXT, Table, appended, column, maybe
+
+_EXPANSION = (
+    column("reference_temperature_c", "Temperature that the result is stated at"),
+    column("thermal_expansion_per_k", "Thermal expansion of the area, as used"),
+)
+_SCATTER = (
+    appended("repeatability_constant_pa", "a of the envelope a + b·p of the standard deviations (EAL-G26 B1)"),
+    appended("repeatability_relative", "b of that envelope [1]"),
+    appended("rotation_effect", "Relative pressure clockwise minus anticlockwise, if both were measured [1]"),
+)
+CROSS_FLOAT_POINTS = Table(
+    "cross_float_points",
+    "equilibrium of a cross-float by Method B",
+    (
+        POINT,
+        column("series", "Measuring series", COUNT),
+        NOMINAL,
+        LOAD,
+        column("mass_kg", "True mass on the test piston"),
+        PISTON_TEMPERATURE,
+        column("reference_pressure_pa", "Reference pressure at the test piston"),
+        column("effective_area_m2", "Effective area at this pressure and the reference temperature"),
+        column("fitted_area_m2", "The model's area at this pressure"),
+        column("measured_pressure_pa", "Pressure that the load gives with the fitted area"),
+        column("residual_pa", "Measured minus reference pressure (EAL-G26 §6.3.4)"),
+        column("outlier", "Whether the point stands out from the fit; it is used all the same", FLAG),
+        detail("area_uncertainty_m2", "Expanded uncertainty of this one area, with the scatter at its pressure"),
+        uncertainty_from("uncertainty_from", "this area"),
+        OUTSIDE_SCOPE,
+        OUTSIDE_CERTIFIED_RANGE,
+    ),
+)
+CROSS_FLOAT_PRESSURES = Table(
+    "cross_float_pressures",
+    "nominal pressure of a cross-float by Method B",
+    (
+        NOMINAL,
+        column("points", "Number of equilibria", COUNT),
+        column("reference_pressure_pa", "Mean reference pressure"),
+        column("mean_area_m2", "Mean effective area"),
+        maybe("area_standard_deviation_m2", "Experimental standard deviation of the areas"),
+        maybe("mean_area_type_a_m2", "Experimental standard deviation of their mean"),
+        column("mean_residual_pa", "Mean of the residuals"),
+        maybe("residual_standard_deviation_pa", "Experimental standard deviation of the residuals"),
+    ),
+)
+CROSS_FLOAT_RESULTS = Table(
+    "cross_float_results",
+    "cross-float by Method B",
+    (
+        column("area_model", "constant, linear or quadratic", TEXT),
+        column("points", "Number of equilibria", COUNT),
+        column("a0_m2", "Effective area at zero pressure and the reference temperature"),
+        column("a0_type_a_m2", "Standard deviation of A0 from the fit"),
+        column("a0_uncertainty_m2", "Expanded uncertainty of A0"),
+        maybe("lambda_per_pa", "Distortion coefficient λ; null in the constant model"),
+        maybe("lambda_type_a_per_pa", "Standard deviation of λ from the fit; null if λ was held fixed"),
+        maybe("lambda_uncertainty_per_pa", "Expanded uncertainty of λ"),
+        maybe("lambda2_per_pa2", "Second-order distortion coefficient λ′"),
+        maybe("lambda2_type_a_per_pa2", "Standard deviation of λ′ from the fit"),
+        maybe("lambda2_uncertainty_per_pa2", "Expanded uncertainty of λ′"),
+        maybe("tare_pa", "Fitted pressure of the parts that were not weighed"),
+        maybe("tare_type_a_pa", "Standard deviation of the tare from the fit"),
+        maybe("tare_uncertainty_pa", "Expanded uncertainty of the tare"),
+        column("relative_repeatability", "Largest relative standard deviation at any pressure: an envelope for B1 [1]"),
+        column("min_pressure_pa", "Lowest reference pressure"),
+        column("max_pressure_pa", "Highest reference pressure"),
+        *_EXPANSION,
+        coverage_factor("a0_coverage_factor", "A0"),
+        coverage_factor("lambda_coverage_factor", "λ"),
+        coverage_factor("lambda2_coverage_factor", "λ′"),
+        coverage_factor("tare_coverage_factor", "the tare"),
+        *_SCATTER,
+        appended("a0_absolute_uncertainty_m2", "Expanded uncertainty of A0 for use in absolute mode (EAL-G26 §4.4.2)"),
+        appended("a0_calculated_uncertainty_m2", "Expanded uncertainty of A0, as calculated"),
+        appended("cmc_m2", CMC),
+        uncertainty_from("uncertainty_from", "A0"),
+    ),
+)
+GENERATED_PRESSURE_POINTS = Table(
+    "generated_pressure_points",
+    "nominal pressure of a cross-float by Method A, at one gravity and the reference temperature",
+    (
+        POINT,
+        LOAD,
+        column("points", "Number of equilibria", COUNT),
+        column("indicated_pressure_pa", "Pressure marked on the load"),
+        column("reference_pressure_pa", "Mean reference pressure, reduced to standard conditions"),
+        column("standard_deviation_pa", "Experimental standard deviation of the reference pressures"),
+        column("deviation_pa", "Indicated minus reference pressure"),
+        column("relative_deviation", "Deviation over reference pressure [1]"),
+        column("uncertainty_pa", "Expanded uncertainty of the deviation"),
+        *_EXPANSION,
+        appended("gravity_m_s2", "Gravity that the pressures are stated at; standard gravity if null"),
+        appended("piston_range", "Which range of a twin-range tester", TEXT),
+        appended("permissible_error_pa", "Permissible error at this pressure"),
+        appended("acceptance_limit_pa", "Largest deviation that the decision rule accepts"),
+        appended("conformity", "pass or fail", TEXT),
+        appended("decision_rule", "The rule behind the verdict", TEXT),
+        PROBABILITY,
+        *_SCATTER,
+        appended("calculated_uncertainty_pa", "Expanded uncertainty of the deviation, as calculated"),
+        appended("cmc_pa", CMC),
+        uncertainty_from("uncertainty_from", "the deviation"),
+        OUTSIDE_SCOPE,
+        OUTSIDE_CERTIFIED_RANGE,
+        *EXTREMES,
+    ),
+)
+PRESSURE_POINTS = Table(
+    "pressure_points",
+    "load of a pressure run",
+    (
+        POINT,
+        LOAD,
+        maybe("mass_kg", "True mass on the piston; null for weights marked in pressure"),
+        maybe("force_n", "Force on the piston [N]"),
+        maybe("effective_area_m2", "Area at the pressure and the piston's temperature"),
+        PISTON_TEMPERATURE,
+        column("air_density_kg_m3", "Air density, as used"),
+        column("gravity_m_s2", "Gravity, as used"),
+        column("head_pa", "Head correction"),
+        column("pressure_pa", "Pressure at the port; negative gauge pressure is negative"),
+        column("uncertainty_pa", "Expanded uncertainty of the pressure"),
+        OUTSIDE_CERTIFIED_RANGE,
+    ),
+)
+PRESSURE_RESULTS = Table(
+    "pressure_results",
+    "pressure run: the envelope U = a + b·p + c·p² of its expanded uncertainties (EAL-G26 B4, B5)",
+    (
+        column("envelope_constant_pa", "a"),
+        column("envelope_relative", "b [1]"),
+        column("envelope_quadratic_per_pa", "c"),
+    ),
+)
+COMPARISON_POINTS = Table(
+    "comparison_points",
+    "pressure at which two standards were compared",
+    (
+        POINT,
+        column("reference_pressure_pa", "The reference's pressure, at the instrument"),
+        column("pressure_pa", "The instrument's pressure"),
+        column("difference_pa", "Instrument minus reference"),
+        column("uncertainty_pa", "Expanded uncertainty of the difference"),
+        column("normalized_error", "En: difference over its expanded uncertainty [1]"),
+        OUTSIDE_CERTIFIED_RANGE,
+    ),
+)
+DIVIDER_POINTS = Table(
+    "divider_points",
+    "point of a divider's calibration",
+    (
+        POINT,
+        column("gas_pressure_pa", "Size of the gas pressure"),
+        column("hydraulic_change_pa", "Change of the hydraulic pressure since the initial equilibrium"),
+        column("dividing_ratio", "Hydraulic change over gas pressure [1]"),
+        OUTSIDE_SCOPE,
+        OUTSIDE_CERTIFIED_RANGE,
+    ),
+)
+DIVIDER_RESULTS = Table(
+    "divider_results",
+    "calibration of a divider",
+    (
+        column("dividing_ratio", "Mean dividing ratio [1]"),
+        column("dividing_ratio_type_a", "Standard deviation of the mean [1]"),
+        column("dividing_ratio_uncertainty", "Expanded uncertainty [1]"),
+        appended("mode", "In which the gas pressure was set", TEXT),
+        appended("line_pressure_pa", "Line pressure of a differential calibration"),
+        appended("slope_per_pa", "Change of the ratio with the gas pressure"),
+        appended("slope_uncertainty_per_pa", "Its expanded uncertainty, from the scatter"),
+        uncertainty_from("uncertainty_from", "the ratio"),
+    ),
+)
