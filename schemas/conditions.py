@@ -158,6 +158,9 @@ GENERATING = (
     number("force zero", D.MASS, "The force cell's reading without pressure; 0 if absent", (-1.0, 1.0), EITHER),
     number("calibration mass", D.MASS, "Conventional mass with which the force cell was checked", (1e-6, 100.0)),
     number("calibration reading", D.MASS, "What the force cell read with that mass, its zero included", (1e-6, 100.0)),
+    number(
+        "calibration zero", D.MASS, "The zero of that reading; else the first row's `force zero`", (-1.0, 1.0)
+    ).new(),
     choice("calibration mass in", "Where that mass stood; default: air", "air", "vacuum").new(),
     uncertainty("force reading uncertainty", D.MASS, "Of the force cell, the calibration mass included"),
     Field("divider", Type.NAME, "Name of the pressure divider"),

@@ -46,6 +46,7 @@ _BEHIND_A_DIVIDER = (
     "dividing_ratio",
     "dividing_ratio_uncertainty",
     "ratio_b12_u",
+    "ratio_correction",
 )
 _OTHER_WEIGHTS = given("load") & (pl.coalesce("weights_key", "standard_key") != pl.col("standard_key"))
 # A certified pressure uncertainty covers the balance's own weights, and no others.
@@ -231,8 +232,8 @@ def _with_stability(
         # A stated stability does not cover the uncertainty of an extrapolation.
         area_b12_u=pl.when(area_needs_history | given("area_correction")).then(pl.col("area_b12_u") * to_formal_area),
         mass_b12_u=pl.when(any_weight_has_b12 & (masses_need_history | pl.col("load_extrapolated"))).then("load_b12_u"),
-        initial_mass_b12_u=pl.when(masses_need_history).then("initial_mass_b12_u"),
-        ratio_b12_u=pl.when(ratio_needs_history).then("ratio_b12_u"),
+        initial_mass_b12_u=pl.when(masses_need_history | pl.col("load_extrapolated")).then("initial_mass_b12_u"),
+        ratio_b12_u=pl.when(ratio_needs_history | given("ratio_correction")).then("ratio_b12_u"),
     ).drop("last_value")
 
 
