@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from runfiles.text.numbers import POINT, Style
+from schemas.elements import Elements
 from schemas.errors import Fault
 from schemas.forms import column_number
 
@@ -92,6 +93,7 @@ class Grid:
     hidden: bool = False
     merged: dict[Position, Position] = field(default_factory=dict)  # the first corner of each: its last
     flags: dict[Position, Flag] = field(default_factory=dict)
+    elements: Elements = field(default_factory=dict)  # of a DCC
     cell_count: int = 0
 
     def add(self, line: int, cells: list[str]) -> None:
