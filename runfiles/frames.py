@@ -12,6 +12,7 @@ from runfiles.cells.ranges import pressure_columns
 from schemas.conditions import ANY_PRESSURE
 from schemas.errors import Code, Fault
 from schemas.fields import Field, Kind, Place, Type, name_key
+from schemas.kinds import MANOMETER
 from schemas.rules import RULES, Rule
 from schemas.runs import SHEET_RESULTS, Batch, Run, Slot
 from schemas.settings import Lab
@@ -116,6 +117,25 @@ def _unit_columns(kind: Kind, runs: Sequence[Run]) -> list[pl.Series]:
     return columns
 
 
+def _with_samples(rows: pl.DataFrame, runs: Mapping[int, Run]) -> pl.DataFrame:
+    """Says of how many samples each reading of a gauge is the mean, and how they scatter, in SI."""
+    steps = [
+        (number, step.first_line, step.samples, step.scatter * run.units["reading"].factor)
+        for number, run in runs.items()
+        for step in run.steps
+    ]
+    if not steps:
+        return rows.with_columns(samples=pl.lit(1, pl.Int32), sample_scatter=pl.lit(None, pl.Float64))
+    schema = pl.Schema({"run": pl.Int32, "line": pl.Int32, "samples": pl.Int32, "sample_scatter": pl.Float64})
+    rows = rows.join(pl.DataFrame(steps, schema, orient="row"), on=["run", "line"], how="left", maintain_order="left")
+    return rows.with_columns(pl.col("samples").fill_null(1))
+
+
+def _reading_unit_sizes(runs: Mapping[int, Run]) -> pl.Series:
+    units = (run.units.get("reading") for run in runs.values())
+    return pl.Series("reading_unit_size", [unit.factor if unit else None for unit in units], pl.Float64)
+
+
 def _impossible(field: Field, value: float, run: Run) -> str:
     assert field.limits
     unit = run.units.get(field.column) or Unit("", Dimension.NUMBER, 1.0)
@@ -207,6 +227,8 @@ def to_batch(kind: Kind, runs: Mapping[int, Run], lab: Lab) -> tuple[Batch, dict
     _validate(kind, rows, runs, faults)
 
     keys = keys.with_columns(_unit_columns(kind, list(runs.values())))
+    if kind is MANOMETER:
+        keys, rows = keys.with_columns(_reading_unit_sizes(runs)), _with_samples(rows, runs)
     sheet_results = [(number, *result) for number, run in runs.items() for result in run.sheet_results]
     pieces = [(number, *piece) for number, run in runs.items() for piece in run.tolerance]
     batch = Batch(

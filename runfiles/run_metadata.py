@@ -12,6 +12,7 @@ from schemas.findings.finding import StoredFinding
 from schemas.findings.table import FINDINGS, findings_frame
 from schemas.idle import Idle, idle_keys
 from schemas.kinds import KINDS, OF_MANY
+from schemas.readings import LOG_SAMPLES, LOG_STEPS
 from schemas.results import RUN_KEYS, RUNS, SPELLINGS
 from schemas.runs import Batch, Results, Run, Written
 from schemas.settings import Lab
@@ -88,6 +89,17 @@ def _with_room_means(described: pl.DataFrame, rows: pl.DataFrame) -> pl.DataFram
     return described.join(means, on="run", how="left", maintain_order="left")
 
 
+def _of_logs(runs: Sequence[Run], numbers: list[int]) -> Results:
+    steps = [(number, *step) for number in numbers for step in runs[number].steps]
+    samples = [(number, *sample) for number in numbers for sample in runs[number].charted_samples]
+    if not steps:
+        return {}
+    return {
+        LOG_STEPS: pl.DataFrame(steps, {"run": pl.Int32, **LOG_STEPS.dtypes}, orient="row"),
+        LOG_SAMPLES: pl.DataFrame(samples, {"run": pl.Int32, **LOG_SAMPLES.dtypes}, orient="row"),
+    }
+
+
 def run_metadata(runs: Sequence[Run], batch: Batch, lab: Lab) -> Results:
     kind, numbers = runs[0].kind, batch.runs["run"].to_list()
     described = _of_histories(runs, batch, lab) if kind in OF_MANY else batch.runs
@@ -100,4 +112,5 @@ def run_metadata(runs: Sequence[Run], batch: Batch, lab: Lab) -> Results:
         RUN_KEYS: pl.DataFrame(keys, {"run": pl.Int32, **RUN_KEYS.dtypes}, orient="row"),
         FINDINGS: findings,
         SPELLINGS: SPELLINGS.conform(_spellings(kind, batch.rows if kind in OF_MANY else batch.runs), "run"),
+        **_of_logs(runs, numbers),
     }

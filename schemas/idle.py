@@ -45,6 +45,7 @@ def _of_a_balance(prefix: str) -> list[Idle]:
         "force zero",
         "calibration mass",
         "calibration reading",
+        "calibration zero",
         "calibration mass in",
         "force reading uncertainty",
     ]
@@ -112,6 +113,12 @@ def _cross_float() -> list[Idle]:
         Idle(
             ["decision rule", "guard band factor"], absent("permissible_error"), reading.IDLE_WITHOUT_PERMISSIBLE_ERROR
         ),
+        Idle(
+            ["distortion coefficient source"],
+            absent("distortion_coefficient_per_pa"),
+            reading.IDLE_WITHOUT_ITS_VALUE,
+            "distortion coefficient",
+        ),
         _CERTIFIED_WEIGHTS,
         Idle(of_surface_tension, is_method_a & absent("reference_load"), reading.IDLE_IN_METHOD_A_WITHOUT_LOAD),
         _NO_DIFFERENTIAL_PRESSURE,
@@ -121,7 +128,14 @@ def _cross_float() -> list[Idle]:
 
 
 def _manometer() -> list[Idle]:
-    of_an_output = ["characteristic", "signal uncertainty", "standard resistor", "amplifier gain", "include modelling"]
+    of_an_output = [
+        "characteristic",
+        "signal uncertainty",
+        "standard resistor",
+        "amplifier gain",
+        "include modelling",
+        "transmission tolerance",
+    ]
     of_a_verdict = ["decision rule", "guard band factor", "upper range limit"]
     has_no_limit = absent("permissible_error") & absent("accuracy_class")
     return [

@@ -9,6 +9,7 @@ import polars as pl
 
 from schemas.errors import BadValueError, Fault
 from schemas.findings.finding import StoredFinding
+from schemas.readings import LogSample, LogStep
 from schemas.settings import Lab
 from schemas.tables import Table
 from schemas.tolerances import Piece
@@ -17,7 +18,7 @@ from schemas.units import Unit
 Slot = tuple[str, int]  # a frame's column, and the series that the heading names (0 for none)
 
 
-PART = "\n"  # in the name of a run's sheet, before the condition that tells two runs of one sheet apart
+PART = "\n"  # in the name of a run's sheet, before each gauge or condition that tells the runs of one sheet apart
 
 
 class SheetResult(NamedTuple):
@@ -79,6 +80,8 @@ class Run:
     heading_line: int | None = None
     sheet_results: list[SheetResult] = field(default_factory=list)
     tolerance: list[Piece] = field(default_factory=list)  # unless the permissible error is one sum of terms
+    steps: list[LogStep] = field(default_factory=list)  # of a log; each becomes one row of the table
+    charted_samples: list[LogSample] = field(default_factory=list)
     run_id: str = ""
     readings_id: str = ""
     content_id: str = ""

@@ -26,6 +26,8 @@ _KEPT = (
     "reference_pressure_pa",
     "reference_u",
     "shared_u",
+    "samples",
+    "sample_scatter",
 )
 # With any of these, the reference pressure has to be worked out.
 _OF_A_COMPUTED_REFERENCE = ("reference_load", "reference_reading_pa", "reference_force_reading_kg")
@@ -41,7 +43,7 @@ _OF_A_CORRECTION = (
 
 
 class Readings(NamedTuple):
-    """`rows` has one reading per point and series. It is sorted by `point_key`, which counts the batch's points."""
+    """`rows` has the readings. It is sorted by `point_key`, which counts the batch's points."""
 
     runs: pl.DataFrame
     rows: pl.DataFrame
@@ -154,7 +156,7 @@ def _with_points(runs: pl.DataFrame, rows: pl.DataFrame) -> pl.DataFrame:
     return rows.with_columns(point_key=begins_a_point.fill_null(True).cum_sum() - 1)
 
 
-def _one_reading_per_series(runs: pl.DataFrame, rows: pl.DataFrame, notes: Notes) -> pl.DataFrame:
+def one_reading_per_series(runs: pl.DataFrame, rows: pl.DataFrame, notes: Notes) -> pl.DataFrame:
     """The top point may be read before and after the wait (cg-17 §5.4.2); the mean of the two counts."""
     point_and_series = pl.col("point_key").cast(pl.Int64) * 32 + pl.col("number")
     if rows.select(point_and_series.n_unique()).item() == len(rows):
@@ -178,16 +180,34 @@ def _one_reading_per_series(runs: pl.DataFrame, rows: pl.DataFrame, notes: Notes
     averaged = pl.col("reading", "reference_pressure_pa", "reference_u", "shared_u")
     return (
         rows.filter(given("reading") | (pl.col("count") == 0))
-        .with_columns(averaged.mean().over(point_and_series))
+        .with_columns(averaged.mean().over(point_and_series), pl.col("sample_scatter").max().over(point_and_series))
         .unique(["point_key", "number"], keep="first", maintain_order=True)
         .drop("count", "is_top")
     )
 
 
-def readings(batch: Batch, context: Context, notes: Notes) -> Readings:
+def single_readings(batch: Batch, context: Context, notes: Notes) -> Readings:
     rows = _numbered(batch, notes)
     runs, rows, budget = _referenced(notes.accepted(batch.runs), rows, context, notes)
     _check_references(runs, rows, notes)
-    rows = _with_points(runs, notes.accepted(rows))
-    rows = _one_reading_per_series(runs, rows, notes)
+    return Readings(runs, _with_points(runs, notes.accepted(rows)), budget)
+
+
+def readings(batch: Batch, context: Context, notes: Notes) -> Readings:
+    runs, rows, budget = single_readings(batch, context, notes)
+    rows = one_reading_per_series(runs, rows, notes)
     return Readings(notes.accepted(runs), notes.accepted(rows), budget)
+
+
+def as_read(single: pl.DataFrame, points: pl.DataFrame, runs: pl.DataFrame) -> pl.DataFrame:
+    """Gives the rows of the view `readings`. Where the pointer was set to the mark, the unit is that of the marks."""
+    rows = single.filter(given("reading")).join(
+        points.select("point_key", "point"), on="point_key", maintain_order="left"
+    )
+    unit_size = of_run(runs, pl.coalesce("reading_unit_size", "pressure_unit_pa"))
+    return rows.with_columns(
+        series="number",
+        direction=pl.when(pl.col("number") % 2 == 1).then(pl.lit("up")).otherwise(pl.lit("down")),
+        reading=(pl.col("reading") / unit_size).round_sig_figs(13),  # less the noise of the way to SI and back
+        unit=of_run(runs, pl.coalesce("reading_unit", "pressure_unit")),
+    )

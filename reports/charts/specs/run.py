@@ -80,10 +80,21 @@ def _residuals() -> Any:
     return alt.layer(zero_line(), _points_by_series())
 
 
+def _samples() -> Any:
+    color = alt.Color("series:N", scale=alt.Scale(domain=["used", "not used"], range=[BLUE, ORANGE]), legend=LEGEND)
+    return rows().mark_circle(size=16, opacity=0.9).encode(pressure_axis(), y_axis(), color=color, tooltip=TOOLTIP)
+
+
+def _log() -> Any:
+    return alt.layer(rows().mark_line(color=GREY, strokeWidth=0.7).encode(pressure_axis(), y_axis()), _samples())
+
+
 CHARTS = {
     "deviation": _deviation().properties(height=310),
     "differences": _differences().properties(height=250),
     "area": _area().properties(height=280),
     "residuals": _residuals().properties(height=200),
+    "log": _log().properties(height=260),
+    "settling": alt.layer(zero_line(), _samples()).properties(height=240),
     "budget": _budget().properties(height=200),
 }
