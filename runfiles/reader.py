@@ -15,6 +15,7 @@ from runfiles.lab.defaults import add_register_defaults, remark_other_gravity
 from runfiles.layout.continued import check_continuation
 from runfiles.sheets import KIND_IS_MISSING, KINDS_BY_SPELLING, ReadSheet, folder_of, read_sheets
 from runfiles.text.values import listed_choices
+from schemas.elements import at_its_element
 from schemas.errors import Fault
 from schemas.fields import Field, Kind, Place, fold
 from schemas.findings.reading import ENCODING_GUESSED, HIDDEN_SHEET, VERDICTS_NOT_COMPARED
@@ -111,7 +112,9 @@ def _parsed(sheets: list[ReadSheet], folder: str, lab: Lab) -> ParsedFile:
     sheets_share_keys = any(read.source.layout.borrowed for sheet in sheets for read in sheet.runs)
     for sheet in sheets:
         for read in sheet.runs:
-            if faults := _complete(read, folder):
+            faults = [at_its_element(fault, sheet.grid.elements) for fault in _complete(read, folder)]
+            read.run.elements = sheet.grid.elements
+            if faults:
                 parsed.faults[read.run.sheet] = in_order(faults)
                 if len(faults) <= MAX_FAULTS:
                     parsed.flawed.append(read.run)

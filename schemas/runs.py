@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
+from schemas.elements import Elements, at_its_element
 from schemas.errors import BadValueError, Fault
 from schemas.findings.finding import StoredFinding
 from schemas.readings import LogSample, LogStep
@@ -80,6 +81,7 @@ class Run:
     heading_line: int | None = None
     sheet_results: list[SheetResult] = field(default_factory=list)
     tolerance: list[Piece] = field(default_factory=list)  # unless the permissible error is one sum of terms
+    elements: Elements = field(default_factory=dict)  # of a DCC, once it is read
     steps: list[LogStep] = field(default_factory=list)  # of a log; each becomes one row of the table
     charted_samples: list[LogSample] = field(default_factory=list)
     run_id: str = ""
@@ -115,6 +117,9 @@ class Run:
 
     def locate(self, message: str, name: str, line: int | None = None, series: int = 0) -> Fault:
         """A fault at the place where the file gives the field `name`, or where it should."""
+        return at_its_element(self._locate_cell(message, name, line, series), self.elements)
+
+    def _locate_cell(self, message: str, name: str, line: int | None, series: int) -> Fault:
         if series and (name, series) in self.headings:
             column, heading = self.headings[name, series]
             return Fault(message, heading, line or self.heading_line, column, self.sheet)
