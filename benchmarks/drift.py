@@ -1,6 +1,6 @@
 """How often the drift analysis is right, on seeded simulated histories. Sizes are in units of the stated u.
 
-Name parts to run only those: series, gauges, references, speed.
+Name parts to run only those: series, gauges, references, checks, speed.
 """
 
 import sys
@@ -21,6 +21,9 @@ from transforms.drift.watch import reference_watch
 from transforms.fitting import Floats
 from warehouse import instruments
 from warehouse.bench import open_bench
+from warehouse.database import Database
+from warehouse.store import migrate
+from warehouse.view_script import create_views, queries
 
 INSTRUMENTS = 2000
 _U = 1e-6
@@ -92,15 +95,15 @@ def simulate(case: Case, calibrations: int, count: int = INSTRUMENTS) -> Rates:
     values = 1 + _U * (errors + case.drift * years + case.step * (years >= middle) + case.wrong * (years == middle))
     history = _yearly(values[:, :-1], case.weights).with_columns(quantity=pl.lit("true mass"), unit=pl.lit("kg"))
     following = history.unique("row", maintain_order=True).select("instrument_key", "item", following=values[:, -1])
-    found = _analysed(history)[STABILITY].join(following, on=["instrument_key", "item"])
+    predicted = _analysed(history)[STABILITY].join(following, on=["instrument_key", "item"])
     miss, change = ((pl.col("following") - pl.col(name)).abs() for name in ("predicted_value", "last_value"))
-    rates = found.group_by("instrument_key").agg(
+    rates = predicted.group_by("instrument_key").agg(
         covered=(miss <= pl.col("prediction_uncertainty")).mean(),
         b12_covers=(change <= 2 * (pl.col("b12_standard_uncertainty") ** 2 + 2 * _U**2).sqrt()).mean(),
         drift=(pl.col("pattern") == "drift").any(),
         step=pl.col("step_date").is_not_null().any(),
     )
-    band = found.select(pl.col("prediction_uncertainty").median()).item() / _U
+    band = predicted.select(pl.col("prediction_uncertainty").median()).item() / _U
     return Rates._make([*rates.drop("instrument_key").mean().row(0), band])
 
 
@@ -114,20 +117,23 @@ def gauges_flagged(span_drift: float, common: float, count: int = INSTRUMENTS) -
         size=(count, 1, 5)
     )
     values = _U * (errors + span_drift * np.linspace(0, 1, 6)[:, None] * np.arange(5))
-    found = _analysed(_as_deviations(_yearly(values.reshape(-1, 5), 6)))[STABILITY]
+    judged = _analysed(_as_deviations(_yearly(values.reshape(-1, 5), 6)))[STABILITY]
     return float(
-        found.group_by("instrument_key").agg((pl.col("pattern") != "stable").any())["pattern"].to_numpy().mean()
+        judged.group_by("instrument_key").agg((pl.col("pattern") != "stable").any())["pattern"].to_numpy().mean()
     )
 
 
-def references_suspected(move: float, count: int = 200, gauges: int = 50, walk: float = 0.0) -> float:
+def references_suspected(
+    move: float, count: int = 200, gauges: int = 50, walk: float = 0.0, ageing: float = 0.0
+) -> float:
     """Returns the share of references that are suspect in the fifth year of their gauges. One moves a third into it.
 
-    Each gauge wanders by its own share of `walk` in a year.
+    Each gauge wanders by its own share of `walk` in a year, and all of them drift by `ageing` a year.
     """
     random, turn = np.random.default_rng(7), np.tile(np.arange(gauges), count)
     values = random.normal(size=(count * gauges, 5))
     values += walk * random.uniform(size=(len(values), 1)) * random.normal(size=values.shape).cumsum(axis=1)
+    values += ageing * np.arange(5)
     values[:, -1] -= move * (turn >= gauges // 3)
     history = _as_deviations(_yearly(_U * values, 1).with_columns(item=pl.lit("1"))).with_columns(
         reference_key="R" + (pl.col("row") // gauges).cast(pl.String),
@@ -137,6 +143,30 @@ def references_suspected(move: float, count: int = 200, gauges: int = 50, walk: 
     calibrations = history.select("reference_key").unique().join(days, how="cross")
     watch = reference_watch(_analysed(history)[PREDICTION_ERRORS], calibrations)
     return watch.filter("suspect", since_date=date(2014, 6, 1))["reference_key"].n_unique() / count
+
+
+def standards_trending(
+    count: int = INSTRUMENTS, points: int = 2, constant: float = 0.0, jump: float = 0.0, at: int = 7, drift: float = 0.0
+) -> float:
+    """Returns the share of standards that trend in a year of monthly checks. Sizes are in units of their scatter.
+
+    `constant` is the share of a check's variance that is the same in all of them. A jump comes before check `at`.
+    """
+    random, months = np.random.default_rng(3), np.arange(1, 13)
+    u = 1 / np.sqrt(1 - constant)
+    values = random.normal(size=(count * points, 12)) + u * np.sqrt(constant) * random.normal(size=(count * points, 1))
+    values += jump * (months >= at) + drift * months
+    rows = _yearly(values, points).with_columns(
+        run_date=pl.date(2020, pl.col("run_date").dt.year() - 2009, 15),
+        quantity=pl.lit("difference"),
+        uncertainty=2 * u,
+    )
+    charts = queries()["record.control_charts"]
+    with Database() as store:
+        migrate(store, 0)
+        create_views(store)
+        store.insert("check_values", rows.drop("row").with_columns(instrument="instrument_key"))
+        return float(store.value(f"select count(distinct instrument) from ({charts}) where trending") / count)
 
 
 def series() -> None:
@@ -156,9 +186,20 @@ def gauges() -> None:
 
 
 def references() -> None:
-    for move, walk in ((0, 0), (2, 0), (0, 10), (10, 10)):
-        share = 100 * references_suspected(move, 400, walk=walk)
-        print(f"Gauges that wander by up to {walk} u a year, a move of {move} u: suspect in {share:.1f} % of years")
+    print("| Wander a year | Common ageing a year | Move | Suspect |\n|--:|--:|--:|--:|")
+    cases = [(0, ageing, move) for ageing in (0, 1, 2, 4) for move in (0, 2)]
+    for walk, ageing, move in (*cases, (0, 4, -2), (10, 0, 0), (10, 0, 10)):
+        share = 100 * references_suspected(move, 400, walk=walk, ageing=ageing)
+        print(f"| up to {walk} u | {ageing} u | {move} u | {share:.1f} % |", flush=True)
+
+
+def checks() -> None:
+    for points in (1, 2, 5):
+        healthy = (f"{100 * standards_trending(points=points, constant=share):.1f} %" for share in (0, 0.5, 0.9, 0.99))
+        print(f"{points} points, healthy, with a constant share of 0, 50, 90 and 99 %: {', '.join(healthy)} trend")
+        jumps = (f"{100 * standards_trending(500, points, 0.9, jump=10, at=at):.0f}" for at in range(2, 13))
+        print(f"  a jump of 10 s before check 2, 3, ... 12 is found in {', '.join(jumps)} %")
+        print(f"  a drift of 1 s a check in {100 * standards_trending(500, points, 0.9, drift=1):.1f} %", flush=True)
 
 
 def speed() -> None:
@@ -171,6 +212,6 @@ def speed() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (series, gauges, references, speed)}
+    parts = {part.__name__: part for part in (series, gauges, references, checks, speed)}
     for name in sys.argv[1:] or parts:
         parts[name]()

@@ -35,6 +35,16 @@ def analyse_instruments(portion: tuple[Context, Sequence[str]]) -> tuple[dict[st
     return batches.drift(context, keys)
 
 
+def _compare_former_b12(store: Database, lab: Lab) -> None:
+    """After an upgrade, this tells which runs have too small a B12."""
+    from transforms.drift.former_b12 import with_rule_b12
+
+    terms = instruments.former_b12(store)
+    if len(terms):
+        context = instruments.context(store, lab, (), set(terms["reference_key"]))
+        instruments.replace_all(store, "former_b12", with_rule_b12(terms, context))
+
+
 def update_drift(store: Database, lab: Lab, keys: Sequence[str], map_over: Map = map) -> None:
     if not keys:
         return
@@ -50,5 +60,6 @@ def update_drift(store: Database, lab: Lab, keys: Sequence[str], map_over: Map =
         new_bugs = bugs_in([fault] for key, fault in faults.items() if key not in failed_before)
         stop_if_general(new_bugs, any_succeeded=len(faults) < len(portion), what="instruments")
         instruments.replace_drift(store, portion, tables, faults)
+    _compare_former_b12(store, lab)
     instruments.replace_all(store, "fleet_members", fleet_members)
     instruments.replace_all(store, REFERENCE_WATCH.name, reference_watch(*instruments.watch_inputs(store)))

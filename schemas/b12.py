@@ -4,6 +4,19 @@ from enum import StrEnum
 
 from schemas.tables import TEXT, Table, column, maybe
 
+# The tracked quantities whose B12 can enter a budget.
+IN_BUDGETS = ("effective area", "dividing ratio", "deviation", "true mass", "conventional mass", "apparent mass")
+FEWEST_DAYS = 182  # that a change must span
+MOST_CHANGES = 5  # that count
+COARSE = 3  # times the latest U: a value whose U is larger is coarse
+
+
+class LeftOut(StrEnum):
+    """Why a change does not count."""
+
+    LEFT_OVER = "too short"
+    COARSE = "coarse value"
+
 
 class Source(StrEnum):
     """Where the B12 in a budget comes from."""

@@ -174,6 +174,18 @@ MODE = choice("mode", "What the pressure is measured against", "gauge", "absolut
 ANY_MODE = replace(MODE, choices=MODE.choices | {"differential": "differential"})
 SERIES = text("series", "Which series the row belongs to", COLUMN)
 NOMINAL = number("nominal pressure", D.PRESSURE, "Groups the rows into points", ANY_PRESSURE, COLUMN)
+
+
+def _of_reference(field: Field) -> Field:
+    """Only a reference's pressure can be stated, and so only its stability can be asked for `from history`."""
+    if field is not STABILITY:
+        return field.of_reference()
+    meaning = (
+        "B12 as the lab states it; or `from history`, which [adds it](drift.md#b12-in-a-budget) to a stated uncertainty"
+    )
+    return replace(field, meaning=meaning, may_be_from_history=True).of_reference()
+
+
 REFERENCE_SIDE = (
     REFERENCE,
     Field(
@@ -198,5 +210,5 @@ REFERENCE_SIDE = (
     ),
     RANGE.of_reference(),
     choice("reference mode", "If it differs from `mode`, the ambient pressure bridges the two", "gauge", "absolute"),
-    *(each.of_reference() for each in GENERATING if each.name != "mass"),
+    *(_of_reference(field) for field in GENERATING if field.name != "mass"),
 )

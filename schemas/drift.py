@@ -1,7 +1,8 @@
 """What the drift analysis yields. These tables follow from the history and are rewritten when it changes."""
 
+from schemas.b12 import LeftOut
 from schemas.results import INSTRUMENT_KEY
-from schemas.tables import COUNT, DAY, FLAG, TEXT, Table, column, maybe
+from schemas.tables import COUNT, DAY, FLAG, TEXT, Table, appended, column, maybe
 
 # These are pressures, and are compared with a gauge's span. Any other quantity is compared with its own size.
 DEVIATIONS = ("deviation", "zero deviation", "span deviation")
@@ -75,6 +76,28 @@ STABILITY = Table(
             "fleet_size", "Number of instruments of its model that its prediction borrows from, itself included", COUNT
         ),
         *FORECAST,
+        appended("b12_from_history", "B12 by the history, even where the lab states one [unit]"),
+        appended("b12_changes", "Number of changes that it rests on; b12_working lists them", COUNT),
+    ),
+)
+B12_WORKING = Table(
+    "b12_working",
+    "change behind the B12 that a tracked quantity's history gives for its due date",
+    (
+        *_SERIES,
+        *_PAIR,
+        column("change", "As found minus as left; changes within half a year are added up [unit]"),
+        column("gap_years", "The time g over which it arose [years]"),
+        column("scaled_change", "Its size, times √(τ/g) where τ is longer than g [unit]"),
+        column("used", "Whether it counts", FLAG),
+        maybe("left_out", f"Why it does not count: {' or '.join(LeftOut)}", TEXT),
+        maybe("from_uncertainty", "Expanded uncertainty of the earlier value [unit]"),
+        maybe("to_uncertainty", "Expanded uncertainty of the later value [unit]"),
+        column("horizon_years", "The time τ from the latest calibration to the due date [years]"),
+        column("changes_used", "The number m of changes that count", COUNT),
+        column("root_mean_square", "Of their scaled sizes [unit]"),
+        column("factor", "1 + 1/m [1]"),
+        column("b12", "The factor times the root mean square, or the latest size if that is larger [unit]"),
     ),
 )
 TRENDS = Table(
@@ -122,6 +145,7 @@ PREDICTION_ERRORS = Table(
         column(
             "common_share", "The part of its standard deviation that a change of certificate gives to all alike [1]"
         ),
+        column("ageing", "The standardized error that the instrument's mean rate so far would explain [1]"),
     ),
 )
 REFERENCE_WATCH = Table(
@@ -136,4 +160,4 @@ REFERENCE_WATCH = Table(
     ),
 )
 # These are by instrument. REFERENCE_WATCH follows from all instruments together.
-DRIFT = (RECALIBRATION_DRIFT, STABILITY, TRENDS, CERTIFICATE_CHANGES, PREDICTION_ERRORS)
+DRIFT = (RECALIBRATION_DRIFT, STABILITY, B12_WORKING, TRENDS, CERTIFICATE_CHANGES, PREDICTION_ERRORS)

@@ -39,6 +39,10 @@ class Terms(NamedTuple):
     distribution: str = "normal"
 
 
+# What "from history" is read as. It has no size.
+FROM_HISTORY = Terms(distribution="from history")
+
+
 class Range(NamedTuple):
     low: float
     high: float
@@ -81,6 +85,7 @@ class Field:
     choices: dict[str, str] = field(default_factory=dict)  # folded spelling: value
     synonyms: tuple[str, ...] = ()
     per_series: bool = False  # its heading may name a series, as in "M1"
+    may_be_from_history: bool = False
     later: bool = False  # added after 0.3.7: a name that is merely like it was accepted then, and still is
     prose: bool = False  # it only describes, so two files that differ in it alone are copies of one run
 

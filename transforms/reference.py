@@ -6,7 +6,8 @@ from typing import NamedTuple
 import polars as pl
 
 from schemas import conditions
-from schemas.expressions import absent, equals, given
+from schemas.expressions import absent, equals, given, term
+from schemas.fields import FROM_HISTORY
 from schemas.findings.general import SAME_HEIGHT
 from schemas.findings.standards import RESIDUAL_PRESSURE_NOT_ADDED
 from schemas.runs import Context
@@ -19,6 +20,7 @@ from transforms.drift import b12_terms
 from transforms.drift.b12_terms import B12Term
 from transforms.notes import Notes
 from transforms.reference_gauge import corrected_readings
+from transforms.stated_reference import with_reference_b12
 from transforms.surroundings import (
     LIGHTEST_LIQUID,
     STANDARD_ATMOSPHERE,
@@ -117,7 +119,7 @@ def _at_the_port(part: _Part, prefix: str, notes: Notes) -> Pressures:
     at_own_level = with_neutral_inputs(points.drop("height_m", "barometer_pa"))
     points = points.with_columns(own_level_pa=port_pressure(at_own_level.to_dict()))
     points = with_neutral_inputs(_with_head(points, prefix, notes))
-    of_b12 = [term.component for term in part.b12_terms]
+    of_b12 = [b12_term.component for b12_term in part.b12_terms]
     budget = propagate(port_pressure, points, [*part.components, *of_b12, *components.of_any_standard()])
     inputs = points.to_dict()
     points = points.with_columns(pressure_pa=port_pressure(inputs), head_pa=head(inputs))
@@ -165,10 +167,12 @@ def _without_what_belongs_to_a_load(points: pl.DataFrame, prefix: str, notes: No
 
 
 def _with_named_reference(points: pl.DataFrame, context: Context, notes: Notes) -> pl.DataFrame:
-    named = points.filter(~pl.col("vented")).select("run", "date", reference="standard", reference_key="standard_key")
+    named = points.filter(~pl.col("vented")).select(
+        "run", "date", pl.col("^(reference_)?mode$"), reference="standard", reference_key="standard_key"
+    )
     certificates = named_reference(named, context, notes)
     check_range(points, certificates, "stated_pa", notes)
-    return attach(points, shared_source(certificates))
+    return with_reference_b12(attach(points, shared_source(certificates)), certificates, context, notes)
 
 
 def _parts(points: pl.DataFrame, prefix: str, context: Context, notes: Notes) -> Iterator[_Part]:
@@ -189,6 +193,9 @@ def _parts(points: pl.DataFrame, prefix: str, context: Context, notes: Notes) ->
 def standard_pressures(points: pl.DataFrame, prefix: str, context: Context, notes: Notes) -> Pressures:
     """`points` speaks of one standard, in the words of a `pressure` run. `prefix` gives the file's own field names."""
     points = _with_vented_rows(points)
+    # "from history" has no size. It asks for the B12 that a load or a reading would get.
+    from_history = (term("stability", "distribution") == FROM_HISTORY.distribution).fill_null(False)
+    points = points.with_columns(b12_from_history=from_history, stability=pl.when(~from_history).then("stability"))
     _check_one_source(points, prefix, notes)
     points = with_gravity(points, _LOADED | pl.col("has_head"), notes)
     in_air = (_LOADED & weighs_in_air()) | (pl.col("has_head") & ~equals("mode", "absolute"))

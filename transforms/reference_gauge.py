@@ -7,7 +7,7 @@ from schemas.expressions import absent, equals, given
 from schemas.findings import standards as findings
 from schemas.runs import Context
 from transforms.common import K, attach
-from transforms.drift.b12 import b12_of_certificates
+from transforms.drift.b12 import b12_of_certificates, stated_stability
 from transforms.drift.series import SIDES
 from transforms.notes import Notes
 from transforms.traceability import applicable, check_range, shared_source, with_range_of_points
@@ -54,24 +54,25 @@ def interpolated(points: pl.DataFrame, curves: pl.DataFrame, *names: str) -> pl.
     return attach(points, between.select("row", *map(value_of, names)), "row")
 
 
-def with_gauge_b12(points: pl.DataFrame, drift: pl.DataFrame, notes: Notes) -> pl.DataFrame:
-    """Sets `gauge_b12_u` and applies any extrapolation. `drift` has the runs' rows of `b12_of_certificates`."""
-    points = interpolated(points, drift, "b12", "correction")
-    from_history = absent("stability")
-    notes.remark(
-        points, from_history & absent("b12"), findings.B12_UNKNOWN, part=pl.col("standard"), field="reference stability"
-    )
+def remark_gauge_b12(points: pl.DataFrame, b12: str, curves: pl.DataFrame, notes: Notes) -> None:
+    """Remarks where the column `b12` is unknown, or is held beyond the pressures of the run's curve."""
+    notes.remark(points, absent(b12), findings.B12_UNKNOWN, part=pl.col("standard"), field="reference stability")
     nominal, lowest, highest = pl.col("nominal_pressure_pa"), pl.col("lowest_pa"), pl.col("highest_pa")
-    ends = drift.group_by("run").agg(lowest_pa=nominal.min(), highest_pa=nominal.max())
-    points = points.with_columns(
-        stated_pa=pl.col("stated_pa") - pl.col("correction").fill_null(0.0),
-        # A stated stability does not cover the uncertainty of an extrapolation.
-        gauge_b12_u=pl.when(from_history | given("correction")).then("b12"),
-    ).drop("b12", "correction")
+    ends = curves.group_by("run").agg(lowest_pa=nominal.min(), highest_pa=nominal.max())
     margin = _BEYOND * (highest - lowest)
     beyond = ~pl.col("stated_pa").is_between(lowest - margin, highest + margin)
-    notes.remark(attach(points, ends), from_history & beyond, findings.B12_HELD_BEYOND_HISTORY)
-    return points
+    notes.remark(attach(points, ends), beyond, findings.B12_HELD_BEYOND_HISTORY)
+
+
+def _with_b12(points: pl.DataFrame, curves: pl.DataFrame, notes: Notes) -> pl.DataFrame:
+    """Sets `gauge_b12_u` and applies any extrapolation. `curves` has the runs' rows of `b12_of_certificates`."""
+    points = interpolated(points, curves, "b12", "correction").with_columns(
+        stated_pa=pl.col("stated_pa") - pl.col("correction").fill_null(0.0),
+        # A stated stability does not cover the uncertainty of an extrapolation.
+        gauge_b12_u=pl.when(absent("stability") | given("correction")).then("b12"),
+    )
+    remark_gauge_b12(points.filter(absent("stability")), "gauge_b12_u", curves, notes)
+    return points.drop("b12", "correction")
 
 
 def _with_certified_deviation(points: pl.DataFrame, context: Context) -> pl.DataFrame:
@@ -93,14 +94,13 @@ def corrected_readings(points: pl.DataFrame, context: Context, notes: Notes) -> 
     certificates = applicable(
         points, "standard", pl.col("has_points"), "a gauge's deviations", "gauge", "reference", context, notes
     )
-    certified = certificates.select(
-        "run", "certificate_id", certified_repeatability="repeatability", certified_stability="stability"
-    )
+    certified = certificates.select("run", "certificate_id", certified_repeatability="repeatability")
+    certified = attach(certified, stated_stability(certificates, context))
     points = notes.accepted(attach(attach(points, certified), shared_source(certificates))).with_columns(
-        pl.coalesce("repeatability", "certified_repeatability"), pl.coalesce("stability", "certified_stability")
+        pl.coalesce("repeatability", "certified_repeatability"), pl.coalesce("stability", "stated_stability")
     )
     points = _with_certified_deviation(points, context)
     check_range(points, with_range_of_points(certificates, context), "stated_pa", notes)
     notes.omit(points, absent("repeatability"), "reference repeatability")
     _remark_adjustment(certificates, context, notes)
-    return with_gauge_b12(points, b12_of_certificates(certificates, context, notes, "deviation"), notes)
+    return _with_b12(points, b12_of_certificates(certificates, context, notes, "deviation"), notes)

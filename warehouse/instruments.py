@@ -50,6 +50,7 @@ _TRACKED = """
             as initial_check
     from record.{table} as stored join record.current_runs as runs using (evaluation_id)
     where stored.instrument_key in (from wanted) and evaluation_id not in (from record.check_runs)
+        and evaluation_id not in (from record.second_mode_certificates)
 """
 _ORDER = ("certificate_id", "run_id", "point", "quantity", "item", "value")
 
@@ -196,6 +197,24 @@ def watch_inputs(store: Database) -> tuple[pl.DataFrame, pl.DataFrame]:
         group by all
     """
     return store.frame("from record.prediction_errors"), store.frame(calibrations)
+
+
+def former_b12(store: Database) -> pl.DataFrame:
+    """Lists the B12 that earlier versions took from a history, unless the rule's has been set beside it."""
+    return store.frame(
+        """
+        select distinct evaluation_id, reference_key, quantity, pressure_pa, b12_pa, runs.run_date as date,
+            certificates.run_date as certificate_date
+        from (from record.former_b12 where rule_b12_pa is null)
+        join (select evaluation_id, run_date from record.current_runs) as runs using (evaluation_id)
+        join record.run_references using (evaluation_id, reference_key)
+        left join (select run_id, run_date from record.current_runs) as certificates on run_id = certificate_run_id
+        where role = case quantity
+            when 'effective area' then 'balance' when 'mass' then 'weights'
+            when 'dividing ratio' then 'divider' when 'deviation' then 'gauge'
+        end
+        """
+    )
 
 
 def replace_all(store: Database, table: str, rows: pl.DataFrame) -> None:

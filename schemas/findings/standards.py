@@ -49,7 +49,7 @@ B12_UNKNOWN = Finding(
     "b12_unknown",
     Code.B12_UNKNOWN,
     _B12_LACKING,
-    advice=': it takes three earlier calibrations, or "{field:key}"',
+    advice=': it takes two earlier calibrations, or "{field:key}"',
     field="{field}",
     for_customer=_B12_LACKING_FOR_CUSTOMER,
 )
@@ -58,17 +58,40 @@ B12_OF_ACCESSORY_UNKNOWN = Finding(
     "b12_of_accessory_unknown",
     Code.B12_UNKNOWN,
     _B12_LACKING,
-    advice=': it takes three earlier calibrations, or "stability" on its certificate',
+    advice=': it takes two earlier calibrations, or "stability" on its certificate',
     for_customer=_B12_LACKING_FOR_CUSTOMER,
 )
 B12_HELD_BEYOND_HISTORY = Finding(
     "b12_held_beyond_history",
     Code.B12_UNKNOWN,
     "B12 of {standard} is known only from {lowest_pa:p} to {highest_pa:p}, and held beyond that",
-    advice=': it takes three earlier calibrations, or "reference stability"',
+    advice=': it takes two earlier calibrations, or "reference stability"',
     field="reference stability",
     for_customer="The long-term stability (B12) of {standard} is known only from {lowest_pa:p} to {highest_pa:p}, "
     "and held beyond that",
+)
+B12_OF_UNNAMED_REFERENCE = Finding(
+    "b12_of_unnamed_reference",
+    Code.B12_UNKNOWN,
+    "B12 of the reference is unknown and not in the budget",
+    advice=': name the "reference", so that its history can be found',
+    field="reference",
+    for_customer="The long-term stability (B12) of the reference is unknown and not in the budget",
+)
+_UNDERSTATED = "At {stated_pa:p} the reference's uncertainty is stated as {stated_uncertainty_pa:p}, but "
+BELOW_CERTIFICATE_AND_B12 = Finding(
+    "below_certificate_and_b12",
+    Code.REFERENCE_UNCERTAINTY_TOO_SMALL,
+    _UNDERSTATED + "the certificate and the long-term stability (B12) of {standard} give {needed_pa:p}",
+    advice=': raise it, or add "reference stability,from history"',
+    field="reference uncertainty",
+)
+BELOW_CERTIFICATE = Finding(
+    "below_certificate",
+    Code.REFERENCE_UNCERTAINTY_TOO_SMALL,
+    _UNDERSTATED + "the certificate of {standard} alone gives {needed_pa:p}",
+    advice=": raise it",
+    field="reference uncertainty",
 )
 EXTRAPOLATED = Finding(
     "extrapolated",

@@ -1,7 +1,7 @@
 """The drift statistics, against GTC, published figures and sums worked by hand."""
 
 import math
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import pytest
@@ -156,9 +156,8 @@ def test_a_step_is_told_from_a_drift():
 def test_too_little_history_gives_no_confident_answer(values):
     series = one(analysed(yearly(values))["stability"])
     assert (series["pattern"], series["recommended_interval_months"]) == ("too little history", 12)
-    assert [
-        series[name] for name in ("drift_significant", "b12_standard_uncertainty", "predicted_value", "limit_date")
-    ] == [None] * 4
+    assert [series[name] for name in ("drift_significant", "predicted_value", "limit_date")] == [None] * 3
+    assert series["b12_standard_uncertainty"] == (60 if len(values) == 2 else None)
 
 
 def test_values_of_one_day_count_once():
@@ -231,10 +230,11 @@ def test_b12_enters_a_budget_from_earlier_history_alone():
         Standards(certificate, area(rows)).results(run)["uncertainty_budgets"] for rows in (earlier, earlier + later)
     ]
     b12 = [one(each, component="B12 stability of the area")["standard_uncertainty"] for each in budgets]
-    drifted = 1e-10 * 123 / 365.25  # since the certificate; twice B12 must hold it
-    assert b12[0] == b12[1] and drifted / 2 < b12[0] < 2 * drifted
+    assert b12 == pytest.approx(
+        [4 / 3 * 1e-10] * 2, rel=1e-6, abs=0
+    )  # three changes of 1e-4 mm2, the last to the certificate
 
-    unknown = Standards(certificate, area(earlier[2:])).results(run)
+    unknown = Standards(certificate, area(later)).results(run)
     assert (
         "b12_unknown" in codes(unknown) and not unknown["uncertainty_budgets"]["component"].str.starts_with("B12").any()
     )
@@ -267,9 +267,8 @@ def test_any_history_gives_finite_numbers_and_a_positive_interval(histories):
     for series in analysed(text, register=register)["stability"].to_dicts():  # which also refuses any NaN
         assert 3 <= series["recommended_interval_months"] <= 24
         assert series["calibrations"] > 2 or series["predicted_value"] is None
-        assert series["predicted_value"] is None or (
-            series["prediction_uncertainty"] > 0 and series["b12_standard_uncertainty"] > 0
-        )
+        assert series["predicted_value"] is None or series["prediction_uncertainty"] > 0
+        assert (series["b12_from_history"] is None) == (series["b12_changes"] is None)
 
 
 def test_an_initial_check_neither_hides_a_drift_nor_puts_off_the_calibration():
@@ -294,7 +293,8 @@ def test_a_certificate_written_days_after_its_run_is_no_second_calibration():
 
 def test_a_few_days_say_nothing_about_years():
     rows = [(f"2020-01-0{day}", 100, 2) for day in (1, 2, 3, 4)]
-    assert one(analysed(history(rows))["stability"])["b12_standard_uncertainty"] is None
+    series = one(analysed(history(rows))["stability"])
+    assert (series["pattern"], series["predicted_value"]) == ("too little history", None)
 
 
 def test_an_adopted_gauge_keeps_one_series_for_each_pressure():
@@ -308,10 +308,10 @@ def test_an_adopted_gauge_keeps_one_series_for_each_pressure():
     assert found["item"].to_list() == ["0 bar", "4 bar", "8 bar"]
 
 
-def test_references_that_share_nothing_leave_b12_as_it_is():
+def test_references_that_share_nothing_leave_the_band_as_it_is():
     rows = [(2010 + year, value, 10) for year, value in enumerate([100, 119, 83, 116, 81])]
     named = history([(*row, "", f"R{row[0]}", 9.8) for row in rows])
-    plain, apart = (one(analysed(each)["stability"])["b12_standard_uncertainty"] for each in (history(rows), named))
+    plain, apart = (one(analysed(each)["stability"])["prediction_uncertainty"] for each in (history(rows), named))
     assert apart == pytest.approx(plain, rel=1e-3)
 
 
@@ -319,7 +319,7 @@ def test_a_sharp_last_calibration_does_not_shrink_the_scatter():
     values, own = [100, 109, 93, 106, 91, 102], [2] * 5 + [0.2]
     rows = [(str(day), value, 2 * u) for day, value, u in zip(DAYS, values, own, strict=True)]
     series, scatter = one(analysed(history(rows))["stability"]), np.std(values, ddof=1)
-    assert series["prediction_uncertainty"] > 2 * scatter and series["b12_standard_uncertainty"] > scatter
+    assert series["prediction_uncertainty"] > 2 * scatter
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.name)
@@ -370,8 +370,31 @@ def test_wandering_gauges_do_not_make_their_reference_suspect():
     assert references_suspected(0, 80, walk=10) <= 0.05 and references_suspected(10, 40, walk=10) >= 0.9
 
 
-def test_b12_holds_the_way_back_from_a_latest_value_that_may_be_wrong():
-    """With u = 1, a value that is 20 off is as likely wrong as a step. Once repeated, it is a step."""
-    quiet = [0, 0.5, -0.5, 0.3, -0.3, 0]
-    odd, repeated = (one(analysed(yearly(quiet + own))["stability"]) for own in ([20], [20, 20.2, 19.9]))
-    assert 2 * odd["b12_standard_uncertainty"] > 20 and repeated["b12_standard_uncertainty"] < 2
+def test_gauges_that_age_alike_do_not_make_their_reference_suspect():
+    assert references_suspected(0, 40, ageing=1.5) <= 0.05
+    assert references_suspected(-2, 20, ageing=1.5) >= 0.9
+
+
+def test_one_old_coarse_certificate_does_not_widen_the_band():
+    rows = [(2011 + year, 100 + value, 1) for year, value in enumerate([0, 0.5, -0.3, 0.2, -0.4])]
+    plain, with_old = (one(analysed(history(old + rows))["stability"]) for old in ([], [(2010, 130, 40)]))
+    assert with_old["prediction_uncertainty"] == pytest.approx(plain["prediction_uncertainty"], rel=0.1)
+
+
+@pytest.mark.parametrize("uncertainty", ["", 2])
+def test_a_step_as_small_as_the_scatter_shows_in_a_dense_history(uncertainty):
+    """There are 217 values in ten years. Their scatter is 1, and two of the three histories have no step."""
+    random, first = np.random.default_rng(1), date(2010, 1, 1)
+    days = [first + timedelta(17 * number) for number in range(217)]
+    files = [
+        history(
+            [(str(day), 100 + random.normal() + step * (day.year >= 2016), uncertainty) for day in days],
+            instrument=name,
+        )
+        for name, step in (("STEPS", 1.3), ("A", 0), ("B", 0))
+    ]
+    stability = analysed(*files)["stability"].sort("instrument_key")
+    assert stability["pattern"].to_list() == ["stable", "stable", "step"]
+    stepped = one(stability, pattern="step")
+    assert abs(stepped["step_date"] - date(2016, 1, 1)).days < 92
+    assert stepped["step_size"] == pytest.approx(1.3, abs=0.3)

@@ -47,20 +47,9 @@ def test_a_transmitter_s_coefficient_holds_for_the_printed_offset():
     assert "not_used" in codes(results(edited(template("manometer-amplifier"), output_range="0 to 20 mV")))
 
 
-def b12(change_per_year, uncertainty):
-    """On 2025-06-01, after a certificate of 2025-01-01 that is the last of three yearly values on a line.
-
-    test_behaviours.py checks the size of B12. Here it is what such a history gives by the plainest route, that of a
-    balance's area, and each other route must carry the same size into its own quantity.
-    """
-    rows = [(f"{2025 + step}-01-01", 4.9 + step * change_per_year, uncertainty) for step in (-2, -1, 0)]
-    keys = {"kind": "history", "instrument": "OIL", "quantity": "effective area", "unit": "mm2"}
-    area = {"effective area uncertainty": f"{uncertainty} mm2"}
-    standards = Standards(run_file(keys, ("date", "value", "uncertainty"), rows), certificate("OIL", 4.9, **area))
-    keys = {"kind": "pressure", "instrument": "OIL", "mode": "gauge", "piston temperature": "20 degC"}
-    found = standards.results(run_file(keys | SURROUNDINGS, ["load"], [["P+2"]]))
-    own = one(found["uncertainty_budgets"], component="B12 stability of the area")
-    return 4.9 * own["contribution"] / one(found["pressure_points"])["pressure_pa"]
+def b12(change_per_year):
+    """Two equal changes give 3/2 of their size, for any time up to a year."""
+    return 1.5 * change_per_year
 
 
 def test_each_standard_brings_its_own_b12():
@@ -94,13 +83,13 @@ def test_each_standard_brings_its_own_b12():
         return sorted(budget.filter(budget["component"].str.starts_with("B12"))["contribution"] / pressure)
 
     divided = relative("OIL", "P+2", weights="SET", divider="DIV", **{"initial load": "P"})
-    assert divided == pytest.approx([1e-6, b12(1e-4, 1e-5) / 5, 40e-6], rel=1e-3)
-    assert relative("MARKED", "piston+A+B") == pytest.approx([b12(4e-4, 2e-4) / 8], rel=1e-3)
+    assert divided == pytest.approx([1e-6, b12(1e-4) / 5, 40e-6], rel=1e-3)
+    assert relative("MARKED", "piston+A+B") == pytest.approx([b12(4e-4) / 8], rel=1e-3)
 
     keys = MANOMETER | {"range": "0 to 20 bar", "reference": "G"}
     found = standards.results(run_file(keys, ("reference reading [bar]", "M1 [bar]"), [(9, 9), (20, 20)]))
     between = one(found["uncertainty_budgets"], point=1, component="B12 stability of the deviation")
-    assert between["contribution"] == pytest.approx(b12(2e-4 * 9, 4e-4) * BAR, rel=1e-3)
+    assert between["contribution"] == pytest.approx(b12(2e-4 * 9) * BAR, rel=1e-3)
     assert "b12_unknown" in codes(found)
 
 
@@ -173,7 +162,7 @@ def test_a_weight_taken_off_behind_a_divider_adds_its_b12():
     keys |= {"divider": "OIL", "initial load": "P+1"}
     found = standards.results(run_file(keys | SURROUNDINGS, ["load"], [["P+2"]]))
     masses = one(found["uncertainty_budgets"], component="B12 stability of the masses")["contribution"]
-    assert masses / one(found["pressure_points"])["pressure_pa"] == pytest.approx(2 * b12(1e-4, 1e-5) / 3, rel=3e-3)
+    assert masses / one(found["pressure_points"])["pressure_pa"] == pytest.approx(2 * b12(1e-4) / 3, rel=3e-3)
 
 
 @pytest.mark.parametrize("name", ["comparison", "cross-float-method-a"])

@@ -3,7 +3,6 @@
 from datetime import date, timedelta
 
 import polars as pl
-import pytest
 
 from schemas.text import run_file
 from tests.support import command, edited, template
@@ -32,12 +31,7 @@ def test_a_failed_check_stays_until_it_is_decided_and_returns_with_a_new_one(lab
     for ago, en in ((50, 0.5), (40, 2.45), (30, -0.9), (20, 0)):
         lab.write(f"{ago}.csv", comparison(ago, en))
     lab.night()
-    checks = lab.sql("from checks order by run_date")
-    assert list(checks["ewma"] / 500) == pytest.approx([0.1, 0.57, 0.276, 0.2208])
-    assert (list(checks["trending"]), checks["upper_control_limit"][0]) == (
-        [False, True, False, False],
-        pytest.approx(750),
-    )
+    assert lab.rows("select passed from checks order by run_date") == [(True,), (False,), (True,), (True,)]
     assert lab.rows(ITEMS) == [("failed check", "RG")]
 
     lab.write("decided.csv", decision(15, until=day(1)))

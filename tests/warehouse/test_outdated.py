@@ -1,10 +1,15 @@
 """What an earlier version left in a store is flagged or made good."""
 
+from datetime import date
+
 import polars as pl
 import pytest
 
 from crossfloat import CrossfloatError
-from tests.support import certify, command, edited, example, rebuild, template
+from schemas.text import run_file
+from tests.support import Standards, certify, command, edited, example, rebuild, template
+from tests.views.given import pick, rows_of, table
+from transforms.drift.former_b12 import with_rule_b12
 from warehouse import nights
 
 LOADS = example("cross-float-loads")
@@ -49,18 +54,23 @@ def test_what_the_second_version_miscomputed_is_flagged(lab, monkeypatch):
     monkeypatch.setattr("transforms.traceability.named_reference.__defaults__", (pl.lit(True),))
     monkeypatch.setattr(nights, "__version__", "0.2.0")
     assert not lab.night().refusals
-    told = "replace(message, ' or the uncertainty of a fitted area', '')"  # which 0.4 mended in every cross-float
-    wanted = "code = 'outdated_result' and message not like '%with the uncertainty of a fitted area:%'"
-    assert lab.rows(f"select instrument, {told} from findings where {wanted} order by 1") == [
-        (name, f"It may be wrong, as crossfloat 0.2.0 had a fault for runs with {feature}: run crossfloat rebuild")
-        for name, feature in (
-            ("EX-DG-10", "B12 from a history"),
-            ("EX-DP", "a height under a line pressure"),
-            ("SET", "a weight set that is certified apart"),
-            ("SPAN", 'a reference\'s "% FS"'),
-            ("STATED", "a reference whose latest certificate is of its weights"),
-        )
+    # Later versions mended something in every cross-float, and in every budget without a B12.
+    assert lab.rows(
+        """
+        select instrument, feature from record.outdated join runs using (evaluation_id)
+        where feature not in ('the uncertainty of a fitted area', 'an unknown B12') order by 1
+        """
+    ) == [
+        ("EX-DG-10", "B12 from a history"),
+        ("EX-DP", "a height under a line pressure"),
+        ("SET", "a weight set that is certified apart"),
+        ("SPAN", 'a reference\'s "% FS"'),
+        ("STATED", "a reference whose latest certificate is of its weights"),
     ]
+    assert lab.value("select message from findings where code = 'outdated_result' and instrument = 'EX-DP'") == (
+        "It may be wrong, as crossfloat 0.2.0 had a fault for runs with a height under a line pressure: "
+        "run crossfloat rebuild"
+    )
 
 
 def test_a_tester_with_marked_pressures_alone_falls_due(lab, monkeypatch):
@@ -87,6 +97,33 @@ def test_an_average_of_two_rows_by_an_earlier_version_is_flagged(lab, monkeypatc
     monkeypatch.setattr(nights, "__version__", "0.3.4")
     lab.night()
     assert lab.rows("select instrument from findings where code = 'outdated_result'") == [("EX-DG-60",)]
+
+
+def test_a_b12_of_0_4_0_is_outdated_if_it_was_unknown_or_a_tenth_too_small():
+    former = [(1, 3, 3.3), (1, 4, 4.4), (2, 3, 3), (2, 4, 4.7), (3, 5, None), (4, 5, 1)]  # 5 of 5.5, and 5 of 5.58
+    given = {
+        "record.nights": [{"night_id": 1, "program_version": "0.4.0"}, {"night_id": 2, "program_version": "0.5.0"}],
+        "record.evaluations": table("evaluation_id, night_id", *((number, 1) for number in range(1, 6)), (6, 2)),
+        "record.former_b12": table("evaluation_id, b12_pa, rule_b12_pa", *former, reference_key="a", pressure_pa=1),
+        "record.findings": table("evaluation_id", 5, 6, code="b12_unknown"),
+    }
+    assert pick(rows_of("record.outdated", given), "evaluation_id") == [2, 3, 5]
+
+
+def test_the_first_night_sets_the_rule_s_b12_beside_a_former_one():
+    """The area changed once by 10 ppm, and the gauge by 100 Pa at 0 and 300 Pa at 10 bar."""
+    rows = [
+        ("B", "effective area", "", 4, "mm2"),
+        ("G", "deviation", "0 bar", 0, "Pa"),
+        ("G", "deviation", "10 bar", 0, "Pa"),
+    ]
+    rows = [("2025-01-01", *row) for row in rows]
+    rows += [("2024-01-01", *row[1:4], value, row[5]) for row, value in zip(rows, (4.00004, 100, 300), strict=True)]
+    history = run_file({"kind": "history"}, ("date", "instrument", "quantity", "item", "value", "unit"), rows)
+    terms = pl.DataFrame(
+        {"evaluation_id": [1, 2], "reference_key": ["g", "b"], "quantity": ["deviation", "effective area"]}
+    ).with_columns(pressure_pa=5e5, b12_pa=1.0, date=date(2025, 6, 1), certificate_date=date(2025, 1, 1))
+    assert with_rule_b12(terms, Standards(history).context)["rule_b12_pa"].to_list() == pytest.approx([400, 10])
 
 
 def test_a_b12_that_0_3_7_took_from_a_history_is_outdated(lab, monkeypatch):

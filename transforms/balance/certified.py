@@ -12,7 +12,7 @@ from transforms.balance.departures import remark_negligible
 from transforms.balance.equation import balance_pressure, piston_pressure, with_neutral_inputs
 from transforms.balance.loads import with_force_cell, with_load, with_piston_temperature
 from transforms.common import K, attach
-from transforms.drift.b12 import b12_of_certificates, with_stated_stability
+from transforms.drift.b12 import b12_of_certificates, stated_stability, with_stated_stability
 from transforms.notes import Notes, phrase_column
 from transforms.plausibility import check_distortion
 from transforms.surroundings import GASES, gas_density, is_liquid
@@ -35,7 +35,7 @@ _FROM_CERTIFICATE = (
     "pressure_uncertainty",
     "tare_includes_surface_tension",
 )
-_RUN_BEFORE_CERTIFICATE = ("surface_tension_n_m", "repeatability", "stability")
+_RUN_BEFORE_CERTIFICATE = ("surface_tension_n_m", "repeatability")
 _PULLS_BELOW_AMBIENT = equals("setup", "inverted piston", "bell jar")
 _BEHIND_A_DIVIDER = (
     "initial_mass_kg",
@@ -237,7 +237,7 @@ def _with_stability(
     ).drop("last_value")
 
 
-def _with_certified_values(points: pl.DataFrame, certificates: pl.DataFrame) -> pl.DataFrame:
+def _with_certified_values(points: pl.DataFrame, certificates: pl.DataFrame, context: Context) -> pl.DataFrame:
     stated = certificates.select(
         "run",
         *_FROM_CERTIFICATE,
@@ -246,7 +246,9 @@ def _with_certified_values(points: pl.DataFrame, certificates: pl.DataFrame) -> 
         thermal_expansion_u=pl.col("thermal_expansion_uncertainty_per_k") / K,
         absolute_u=pl.col("absolute_mode_uncertainty_m2") / K,
     )
+    stated = attach(stated, stated_stability(certificates, context))
     return attach(attach(points, stated), shared_source(certificates)).with_columns(
+        pl.coalesce("stability", "stated_stability"),
         *(pl.coalesce(name, f"certified_{name}") for name in _RUN_BEFORE_CERTIFICATE),
         effective_area_m2=pl.col("effective_area_m2").fill_null(_FORMAL_AREA_M2),
         has_area=given("effective_area_m2"),
@@ -292,7 +294,7 @@ def loaded_balance(points: pl.DataFrame, prefix: str, context: Context, notes: N
     certificates = applicable(
         points, "standard", pl.col("has_piston"), "an effective area", "balance", field, context, notes
     )
-    points = _with_setup(_with_certified_values(points, certificates), prefix, notes)
+    points = _with_setup(_with_certified_values(points, certificates, context), prefix, notes)
     points = with_piston_temperature(points, prefix, notes)
     remark_negligible(points, prefix, notes)
     points = _with_absolute_mode(points, prefix, notes)

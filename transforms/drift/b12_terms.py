@@ -21,6 +21,7 @@ class B12Term(NamedTuple):
 _STANDARD = pl.col("standard_key")
 _WEIGHTS = pl.when(given("load")).then(pl.coalesce("weights_key", "standard_key"))
 _DIVIDER = pl.when(given("initial_load") & ~pl.col("ratio_sought")).then("divider_key")
+_NAMED_REFERENCE = pl.when(given("stability") | pl.col("b12_from_history")).then(_STANDARD)
 
 
 def _stated(name: str, standard_key: pl.Expr, column: str, at: str, shifts: str) -> B12Term:
@@ -48,9 +49,8 @@ OF_A_GAUGE = (
     _from_history("B12 stability of the deviation", _STANDARD, "Pa", stated_pa="gauge_b12_u"),
 )
 OF_A_STATED_PRESSURE = (
-    _stated(
-        "B12 stability, as stated", pl.when(given("stability")).then(_STANDARD), "stability", "stated_pa", "stated_pa"
-    ),
+    _stated("B12 stability, as stated", _NAMED_REFERENCE, "stability", "stated_pa", "stated_pa"),
+    _from_history("B12 stability of the reference", _NAMED_REFERENCE, "Pa", stated_pa="history_b12_u"),
 )
 
 

@@ -225,8 +225,10 @@ def _half_width(weights: Array, offset: Array, variance: Array, of_event: Array,
 
     precision, with_event = 1 / np.sqrt(variance), 0.85 / np.sqrt(variance + of_event + offset**2)
     half_width = 2 * np.exp(mean(np.log(variance + offset**2)) / 2)
+    # Single precision is far finer than the approximations below, and makes them several times faster.
+    offset, precision, with_event = (array.astype(np.float32) for array in (offset, precision, with_event))
     for _ in range(5):
-        trial = half_width[series]
+        trial = half_width.astype(np.float32)[series]
         high, high_slope = _normal((trial - offset) * precision)
         low, low_slope = _normal((trial + offset) * precision)
         # For so rare a case, tanh(0.85 z) is near enough to the normal distribution's share within ±z.
@@ -242,12 +244,6 @@ def band(answers: Answers, weights: Array, centre: Array, own_variance: Array, y
     variance = np.maximum(known, 0) + WANDER**2 * years + own_variance + SCATTER**2
     offset = answers.value + answers.slope * years - centre
     return _half_width(weights, offset, variance, event_variance(own_variance), years)
-
-
-def change(answers: Answers, weights: Array, own_variance: Array, years: Array) -> Array:
-    """Returns the 95 % half-width, about zero, of the change between two results so many years apart."""
-    variance = 2 * (own_variance + SCATTER**2) + WANDER**2 * years + np.maximum(answers.slope_variance, 0) * years**2
-    return _half_width(weights, answers.slope * years, variance, event_variance(own_variance), years)
 
 
 def prediction_errors(histories: Histories, prior: Array) -> tuple[Array, Array]:

@@ -3,6 +3,7 @@
 import polars as pl
 
 from schemas.expressions import equals
+from transforms.common import K
 
 FEWEST_POINTS = 3
 
@@ -40,5 +41,8 @@ def levels_and_tilts(rows: pl.DataFrame) -> pl.DataFrame:
         "series", "curve"
     )
     return summaries.with_columns(
-        item=pl.lit(None, pl.String), nominal_pressure_pa=pl.lit(None, pl.Float64), unit=pl.lit("")
+        uncertainty=K * (pl.col("own_u") ** 2 + pl.col("shared_u") ** 2).sqrt(),
+        item=pl.lit(None, pl.String),
+        nominal_pressure_pa=pl.lit(None, pl.Float64),
+        unit=pl.lit(""),
     )

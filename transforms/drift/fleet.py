@@ -32,7 +32,7 @@ def with_fleets(series: pl.DataFrame, changes: pl.DataFrame, profiles: pl.DataFr
     )
     alike = ("fleet_name", "quantity", "unit", "part")
     members = members.filter(pl.col("instrument_key").n_unique().over(alike) >= FEWEST)
-    members = members.select("series", "instrument_key", "size", "largest_u", fleet=pl.struct(alike).rank("dense"))
+    members = members.select("series", "instrument_key", "size", "recent_u", fleet=pl.struct(alike).rank("dense"))
     relative = changes.join(members, on="series").with_columns(pl.col("change") / pl.col("size"))
     # Each instrument's median rate, so that a step which all of them took together is no common drift.
     rates = relative.group_by("fleet", "series").agg(rate=(pl.col("change") / pl.col("gap_years")).median())
@@ -40,7 +40,7 @@ def with_fleets(series: pl.DataFrame, changes: pl.DataFrame, profiles: pl.DataFr
     slopes = rates.group_by("fleet").agg(fleet_slope=pl.when(agreed).then(pl.col("rate").median()).otherwise(0.0))
     units = relative.group_by("fleet").agg(
         fleet_unit=pl.max_horizontal(
-            (pl.col("largest_u") / pl.col("size")).median(), pl.col("change").abs().median() / 3
+            (pl.col("recent_u") / pl.col("size")).median(), pl.col("change").abs().median() / 3
         ),
         fleet_size=pl.col("instrument_key").n_unique(),
     )

@@ -9,12 +9,12 @@ import polars as pl
 from transforms.common import DAYS_PER_YEAR
 from transforms.drift import behaviours, fleet
 from transforms.drift.behaviours import PRIOR, UNSCALED_PRIOR, WANDER, Answers, Array, Histories
+from transforms.drift.series import recent
 from transforms.fitting import Floats, Groups, Indices, flags, floats, nullable
 
 _RESULTS_AT_ONCE = 600  # so that the arrays stay in the processor's cache
 _SERIES_AT_ONCE = 200
 _UNSTATED_U = 0.5  # in units
-_MAY_BE_WRONG = 0.1  # the probability from which B12 allows for a wrong latest value
 _DRIFT_ODDS = 9.0  # for a point of a curve that drifts as a whole
 
 
@@ -26,7 +26,7 @@ def _variances(rows: pl.DataFrame) -> pl.DataFrame:
     # A value that is all shared keeps a hundredth as its own, as the filter divides by that.
     own = pl.col("own_u") ** 2 + pl.max_horizontal(shared**2 - lasting**2, (1e-2 * shared) ** 2)
     reference = pl.when(same_source).then(lasting.diff() ** 2).otherwise(lasting**2 + lasting.shift() ** 2)
-    return rows.select(own=pl.when(own > 0).then(own), reference=reference.fill_null(0))
+    return rows.select("series", own=pl.when(own > 0).then(own), reference=reference.fill_null(0))
 
 
 class ScaledSeries:
@@ -36,16 +36,18 @@ class ScaledSeries:
         self.groups = groups = Groups(rows["series"])
         variances = _variances(rows)
         own = floats(variances, "own")
-        largest = groups.max(np.nan_to_num(own))
-        self.stated = largest > 0
-        # The stated u is the unit, unless the changes are far larger or no u is stated.
-        alone = np.maximum(np.sqrt(largest), floats(series, pl.col("rms_change").fill_null(0.0)) / np.sqrt(32))
+        usual = floats(
+            variances.group_by("series", maintain_order=True).agg(recent("own")), pl.col("own").fill_null(0.0)
+        )
+        self.stated = usual > 0
+        # The recent calibrations' u is the unit, unless the changes are far larger or no u is stated.
+        alone = np.maximum(np.sqrt(usual), floats(series, pl.col("rms_change").fill_null(0.0)) / np.sqrt(32))
         self.fleet, fleet_unit = floats(series, "fleet"), floats(series, "fleet_unit")
         self.unit = np.where(np.isnan(fleet_unit), alone, fleet_unit)
         enough = floats(series, "changes") >= np.where(np.isnan(self.fleet), 2, 1)
         self.answerable = enough & flags(series, "long_enough") & (self.unit > 0)
         unit, last = np.where(self.unit > 0, self.unit, 1.0)[groups.of_row], groups.last[groups.of_row]
-        missing = np.where(self.stated[groups.of_row], largest[groups.of_row] / unit**2, _UNSTATED_U**2)
+        missing = np.where(self.stated[groups.of_row], usual[groups.of_row] / unit**2, _UNSTATED_U**2)
         days, values = floats(rows, pl.col("run_date").cast(pl.Int32)), floats(rows, "value")
         self._rows = Histories(
             years=(days - days[last]) / DAYS_PER_YEAR,
@@ -138,24 +140,6 @@ class Forecast:
                 years = horizon[members]
                 centre = (past * (answers.value + answers.slope * years)).sum(axis=(0, 1))
                 row[members] = behaviours.band(answers, future, centre, scaled.own_variance[members], years)
-        return np.asarray(half_widths * scaled.unit)
-
-    def b12(self, horizons: Sequence[Floats]) -> Floats:
-        """Gives B12² = (h/2)² − 2u², where ±h holds 95 % of the change between two results so many years apart.
-
-        Where the latest value may be wrong, h also holds the way back from it, since runs are corrected by it.
-        """
-        scaled = self._series
-        may_be_wrong = floats(self.events, "wrong_probability")[scaled.groups.last] > _MAY_BE_WRONG
-        half_widths = np.full((len(horizons), len(scaled.unit)), np.nan)
-        for members, answers, _, future in self._weighed():
-            for row, horizon in zip(half_widths, horizons, strict=True):
-                variance, years = scaled.own_variance[members], horizon[members]
-                half_width = behaviours.change(answers, future, variance, years)
-                if (odd := may_be_wrong[members]).any():
-                    from_the_latest = behaviours.band(answers, future, np.zeros_like(years), variance, years)
-                    half_width = np.maximum(half_width, from_the_latest * odd)
-                row[members] = np.sqrt(np.maximum((half_width / 2) ** 2 - 2 * variance * scaled.stated[members], 0))
         return np.asarray(half_widths * scaled.unit)
 
 

@@ -4,16 +4,15 @@ from typing import Literal
 
 import polars as pl
 
+from schemas.b12 import COARSE
 from schemas.expressions import equals, given
-from transforms.common import DAYS_PER_YEAR, K, attach, noting_order
+from transforms.common import DAYS_PER_YEAR, K, attach, noting_order, root_sum_square
 
 SERIES = ["instrument_key", "quantity", "item", "nominal_pressure_pa", "unit"]
 _SNAP = 0.02  # of the span: nominal pressures this near are the same point
 _WIDEST_GAP = 0.3  # of the span: a curve is not interpolated across more
 NEAR_DAYS = 60
 _ROUNDED = 0.25  # of U: how far a value may move when it is copied onto a certificate
-_DENSE = 24  # days with a value: a longer history is thinned
-_QUARTERS = 40  # that a thinned history reaches back
 # The suffix for a neighbour on each side, and the direction in which a join looks for it.
 SIDES: dict[str, Literal["backward", "forward"]] = {"_below": "backward", "_above": "forward"}
 _BLENDED = ("value", "uncertainty", "reference_uncertainty", "permissible_error")
@@ -172,10 +171,30 @@ def years_between(start: pl.Expr, end: pl.Expr) -> pl.Expr:
     return (end - start).dt.total_days() / DAYS_PER_YEAR
 
 
+def is_coarse(change: pl.Expr, from_uncertainty: pl.Expr, to_uncertainty: pl.Expr, usual: pl.Expr) -> pl.Expr:
+    """Whether a change is to or from a value that is far more uncertain than `usual`, and is within its own U."""
+    has_coarse_end = pl.max_horizontal(from_uncertainty, to_uncertainty) > COARSE * usual
+    return (has_coarse_end & (change.abs() <= root_sum_square(from_uncertainty, to_uncertainty))).fill_null(False)
+
+
+def recent(column: str) -> pl.Expr:
+    """The size of a series' uncertainties nowadays: the lower median of the latest three that are stated."""
+    return pl.col(column).drop_nulls().tail(3).quantile(0.5, "lower")
+
+
 def changes(rows: pl.DataFrame) -> pl.DataFrame:
     """Lists each change from as left to as found."""
-    gap = years_between(pl.col("run_date").shift(), pl.col("run_date"))
-    steps = rows.select("series", "run_date", "starts", "adjusted", change=pl.col("value").diff(), gap_years=gap)
+    change, uncertainty = pl.col("value").diff(), pl.col("uncertainty")
+    usual = rows.group_by("series").agg(usual=recent("uncertainty"))
+    steps = attach(rows, usual, "series").select(
+        "series",
+        "run_date",
+        "starts",
+        "adjusted",
+        change=change,
+        gap_years=years_between(pl.col("run_date").shift(), pl.col("run_date")),
+        coarse=is_coarse(change, uncertainty.shift(), uncertainty, pl.col("usual")),
+    )
     return steps.filter(~pl.col("starts"), ~pl.col("adjusted"))
 
 
@@ -190,59 +209,14 @@ def summarised(rows: pl.DataFrame) -> pl.DataFrame:
             first_date=pl.col("run_date").first(),
             last_date=pl.col("run_date").last(),
             last_value=pl.col("value").last(),
-            largest_u=pl.col("own_u").max(),
+            recent_u=recent("own_u"),
         )
     )
-    sizes = changes(rows).group_by("series").agg(changes=pl.len(), rms_change=(pl.col("change") ** 2).mean().sqrt())
+    squares = pl.when(~pl.col("coarse")).then(pl.col("change") ** 2)
+    sizes = changes(rows).group_by("series").agg(changes=pl.len(), rms_change=squares.mean().sqrt())
     long_enough = (pl.col("last_date") - pl.col("first_date")).dt.total_days() > NEAR_DAYS
     series = attach(series, sizes, "series").with_columns(pl.col("changes").fill_null(0), long_enough=long_enough)
     return series.with_columns(testable=pl.col("long_enough") & (pl.col("changes") >= 2))
-
-
-def thinned(history: pl.DataFrame, views: pl.DataFrame) -> pl.DataFrame:
-    """Gives each of the `views`, which has an `instrument_key` and a `cutoff`, the rows that it analyses.
-
-    A dense history says no more about years than one value in three months does. So it keeps the last day of each
-    quarter, the days of adjustments, and its latest day. Time and false alarms then do not grow with its density.
-    """
-    item = pl.when(~equals("quantity", "deviation")).then(pl.col("item").str.to_lowercase())
-    history = history.with_columns(track=pl.struct("instrument_key", "quantity", item).rank("dense"))
-    days = history.group_by("instrument_key", "track", "run_date").agg(adjusted=equals("condition", "as left").any())
-    quarter = pl.col("run_date").dt.truncate("1q")
-    days = days.sort("track", "run_date").with_columns(
-        kept=(quarter != quarter.shift(-1)).over("track").fill_null(True) | pl.col("adjusted"),
-        day=pl.int_range(pl.len()).over("track"),
-    )
-    days = days.with_columns(kept_before=(pl.col("kept").cum_sum() - pl.col("kept")).cast(pl.Int64).over("track"))
-    latest = views.join(days.select("instrument_key", "track").unique(), on="instrument_key").sort("cutoff")
-    latest = latest.join_asof(
-        days.drop("instrument_key").sort("run_date"),
-        left_on="cutoff",
-        right_on="run_date",
-        by="track",
-        check_sortedness=False,
-    ).drop_nulls("day")
-    sparse = latest.filter(pl.col("day") < _DENSE).select("view", "track", day=pl.int_ranges("day")).explode("day")
-    reach = pl.int_ranges((pl.col("kept_before") - _QUARTERS).clip(0), "kept_before")
-    dense = latest.filter(pl.col("day") >= _DENSE).select("view", "track", kept_before=reach).explode("kept_before")
-    chosen = (
-        latest,
-        sparse.join(days, on=["track", "day"]),
-        dense.join(days.filter("kept"), on=["track", "kept_before"]),
-    )
-    wanted = pl.concat(each.select("view", "track", "run_date") for each in chosen)
-    return history.join(wanted, on=["track", "run_date"], maintain_order="left").drop("track")
-
-
-def without_dense_rows(rows: pl.DataFrame, history: pl.DataFrame) -> pl.DataFrame:
-    """Thins the rows that `observations` has made of the whole of `history`."""
-    if rows.select(pl.len().over("series").max()).item() <= _DENSE:
-        return rows
-    views = history.group_by("instrument_key").agg(cutoff=pl.col("run_date").max()).with_columns(view="instrument_key")
-    days = thinned(history, views).select("instrument_key", "quantity", "run_date")
-    kept = rows.join(days.unique().with_columns(kept=True), on=days.columns, how="left", maintain_order="left")
-    is_last = pl.col("starts").shift(-1, fill_value=True)
-    return in_segments(kept.filter(given("kept") | is_last).drop("kept"))
 
 
 def with_risk(frame: pl.DataFrame, tested: pl.Expr, risk: float, *within: str) -> pl.DataFrame:

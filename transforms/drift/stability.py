@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from schemas.drift import CERTIFICATE_CHANGES, PREDICTION_ERRORS, RECALIBRATION_DRIFT, STABILITY, TRENDS
+from schemas.drift import B12_WORKING, CERTIFICATE_CHANGES, PREDICTION_ERRORS, RECALIBRATION_DRIFT, STABILITY, TRENDS
 from schemas.expressions import absent, equals, given, term
 from schemas.fields import TERMS, Terms
 from schemas.rules import MASSES
@@ -10,13 +10,15 @@ from schemas.runs import Context, Results
 from schemas.settings import Lab
 from transforms.common import K, amount, attach
 from transforms.drift.advice import with_advice
+from transforms.drift.b12_rule import changes_behind, with_b12
+from transforms.drift.dense import thinned, with_exact_steps
 from transforms.drift.forecast import Forecast, after, as_quadratic, knots
 from transforms.drift.marked import marked_testers
 from transforms.drift.recalibration import certificate_changes, recalibration_drift
-from transforms.drift.series import NEAR_DAYS, SERIES, observations, without_dense_rows, years_between
+from transforms.drift.series import NEAR_DAYS, SERIES, observations, years_between
 from transforms.drift.verdicts import PROBABLE, judge
 from transforms.drift.watch import prediction_errors
-from transforms.fitting import floats, nullable
+from transforms.fitting import floats
 from transforms.traceability import add_months, interval_months
 
 _TREND_STEPS = 4  # from the last calibration to the due date
@@ -79,30 +81,6 @@ def _with_due_date(series: pl.DataFrame, history: pl.DataFrame) -> pl.DataFrame:
     return series.with_columns(next_due_date=pl.coalesce(pl.when(is_certified).then("valid_until"), end_of_interval))
 
 
-def _with_exact_steps(series: pl.DataFrame, pairs: pl.DataFrame) -> pl.DataFrame:
-    """In a thinned history, a step lies on the day of the largest change in the quarter before its date.
-
-    Such a history has a new latest value every day. That is told as odd only if its change is significant for a year.
-    """
-    steps = series.filter(given("step_date"), "thinned").select("series", "step_date", "step_size", "confirmed")
-    within = pl.col("to_date").is_between(pl.col("step_date").dt.offset_by("-3mo"), pl.col("step_date"))
-    largest = (pl.col("change") * pl.col("step_size").sign()).arg_max()
-    exact = (
-        steps.join(pairs, on="series")
-        .filter(within)
-        .group_by("series")
-        .agg(
-            day=pl.col("to_date").get(largest),
-            holds=pl.col("confirmed").first() | pl.col("significant").get(largest).fill_null(True),
-        )
-    )
-    series = attach(series, exact, "series").with_columns(step_date=pl.coalesce("day", "step_date"))
-    return series.with_columns(
-        pl.when(pl.col("holds").fill_null(True)).then(pl.col("step_date", "step_size")).name.keep(),
-        confirmed=pl.col("confirmed") | (pl.col("thinned") & (pl.col("day") < pl.col("last_date"))).fill_null(False),
-    )
-
-
 def _with_measured_steps(series: pl.DataFrame, pairs: pl.DataFrame) -> pl.DataFrame:
     """Until a later value confirms a step, its size is the measured change. That of a few days is mostly scatter."""
     spans_months = (pl.col("to_date") - pl.col("from_date")).dt.total_days() > NEAR_DAYS
@@ -140,17 +118,31 @@ def _predicted(years: pl.Expr) -> pl.Expr:
     return pl.col("last_value") + pl.col("offset") + pl.col("rate") * years
 
 
+def _b12_working(rows: pl.DataFrame, series: pl.DataFrame) -> pl.DataFrame:
+    """B12 is for the time from the latest calibration to the due date. An initial check corrects no value."""
+    horizon = years_between(pl.col("calibrated"), pl.col("next_due_date")).clip(0)
+    cases = series.select("series", *SERIES, "last_row", case=pl.int_range(pl.len()), horizon_years=horizon)
+    return with_b12(attach(changes_behind(rows, cases), cases, "case"), "case")
+
+
+def _with_b12_in_force(series: pl.DataFrame, working: pl.DataFrame) -> pl.DataFrame:
+    from_history = working.select("series", b12_from_history="b12", b12_changes="changes_used").unique("series")
+    source = (
+        pl.when(given("stated_b12"))
+        .then(pl.lit("stated by the lab"))
+        .when(given("b12_from_history"))
+        .then(pl.lit("history"))
+    )
+    return attach(series, from_history, "series").with_columns(
+        b12_standard_uncertainty=pl.coalesce("stated_b12", "b12_from_history"), b12_source=source
+    )
+
+
 def _with_forecast(series: pl.DataFrame, forecast: Forecast) -> pl.DataFrame:
     ahead = years_between(pl.col("last_date"), pl.col("next_due_date")).clip(0)
-    in_use = years_between(pl.col("calibrated"), pl.col("next_due_date")).clip(0)  # a check corrects no value
-    years, (b12,) = floats(series, ahead.clip(0.05)), forecast.b12([floats(series, in_use)])
-    series = series.with_columns(**as_quadratic("band", forecast.bands(knots(years)), years), b12=nullable(b12))
+    years = floats(series, ahead.clip(0.05))
+    series = series.with_columns(**as_quadratic("band", forecast.bands(knots(years)), years))
     return series.with_columns(
-        b12_standard_uncertainty=pl.coalesce("stated_b12", "b12"),
-        b12_source=pl.when(given("stated_b12"))
-        .then(pl.lit("stated by the lab"))
-        .when(given("b12"))
-        .then(pl.lit("history")),
         predicted_value=_predicted(ahead),
         prediction_uncertainty=after("band", ahead),
         fleet_size=pl.when(given("offset")).then("fleet_size"),
@@ -189,24 +181,30 @@ def _trends(rows: pl.DataFrame, series: pl.DataFrame) -> pl.DataFrame:
 def _of_history(context: Context) -> Results:
     risk = context.lab.settings.drift.significance
     rows = observations(context.history)
-    pairs, kept = recalibration_drift(rows, risk), without_dense_rows(rows, context.history)
+    pairs, kept = recalibration_drift(rows, risk), thinned(rows)
     series, judged, forecast = judge(kept, risk, context.profiles)
-    whole = rows.group_by("series").agg(
-        pl.col("permissible_error").last(),
-        first_date=pl.col("run_date").first(),
-        calibrations=pl.col("run_date").n_unique(),
-        count=pl.len(),
+    whole = (
+        rows.with_row_index("last_row")
+        .group_by("series")
+        .agg(
+            pl.col("permissible_error", "last_row").last(),
+            first_date=pl.col("run_date").first(),
+            calibrations=pl.col("run_date").n_unique(),
+            count=pl.len(),
+        )
     )
     series = attach(attach(series.drop("first_date"), whole, "series"), kept.group_by("series").len(), "series")
-    series = _with_exact_steps(series.with_columns(thinned=pl.col("len") < pl.col("count")), pairs)
+    series = with_exact_steps(series.with_columns(thinned=pl.col("len") < pl.col("count")), rows, pairs)
     series = _with_verdict(_with_measured_steps(series, pairs), context.profiles)
     series = _with_due_date(_with_register(series, context), context.history)
-    series = _with_forecast(series, forecast)
+    working = _b12_working(rows, series)
+    series = _with_forecast(_with_b12_in_force(series, working), forecast)
     series = with_advice(series, context.lab.settings.drift)
     fitted = attach(rows, judged.select("slot", "fitted_value"), "slot")
     tables = {
         RECALIBRATION_DRIFT: pairs,
         STABILITY: series,
+        B12_WORKING: working,
         TRENDS: _trends(fitted, series),
         PREDICTION_ERRORS: prediction_errors(kept),
     }

@@ -20,6 +20,17 @@ _PRIOR_COUNT = 10  # that spread counts as so many results
 _WILD = 6.0  # a larger error counts as this in the spread
 
 
+def _with_change_beyond_rate(rows: pl.DataFrame) -> pl.DataFrame:
+    """Adds each change less what the mean rate of the earlier ones gives for its time."""
+    is_change = ~pl.col("starts") & ~pl.col("adjusted")
+    rows = rows.with_columns(
+        change=pl.when(is_change).then(pl.col("value").diff()).otherwise(0.0),
+        days=pl.when(is_change).then(pl.col("run_date").diff().dt.total_days()).otherwise(0),
+    )
+    earlier_rate = (pl.col("change").cum_sum() / pl.col("days").cum_sum()).shift().over("series")
+    return rows.with_columns(change_beyond_rate=pl.col("change") - earlier_rate * pl.col("days"))
+
+
 def prediction_errors(rows: pl.DataFrame) -> pl.DataFrame:
     """Compares each area, or deviation at the highest pressure, with what the earlier ones predicted."""
     size = pl.col("nominal_pressure_pa").abs()
@@ -38,7 +49,9 @@ def prediction_errors(rows: pl.DataFrame) -> pl.DataFrame:
     shared, source = pl.col("shared_u"), pl.col("shared_source")
     # A reference that gives too high a pressure lowers a gauge's deviation and a balance's area alike.
     of_pressure = -pl.coalesce(pl.when(size > 0).then("nominal_pressure_pa"), "value")
-    rows = rows.with_columns(error=nullable(errors), deviation=nullable(deviations)).with_columns(
+    rows = rows.with_columns(error=nullable(errors), deviation=nullable(deviations))
+    rows = _with_change_beyond_rate(rows).with_columns(
+        ageing=(pl.col("error") - pl.col("change_beyond_rate")) / pl.col("deviation") * of_pressure.sign(),
         previous_date=pl.col("run_date").shift(),
         standardized_error=pl.col("error") / pl.col("deviation") * of_pressure.sign(),
         relative_error=pl.col("error") / of_pressure,
@@ -58,7 +71,7 @@ def _rescaled(errors: pl.DataFrame) -> pl.DataFrame:
     error = pl.col("standardized_error")
     steps = error.clip(-_WILD, _WILD).diff() / _WIDEST_SPREAD
     excess = (((steps**2).sum() / 2 + _PRIOR_COUNT) / (steps.count() + _PRIOR_COUNT)).sqrt()
-    return errors.with_columns(error / excess.clip(1).over("reference_key"))
+    return errors.with_columns(pl.col("standardized_error", "ageing") / excess.clip(1).over("reference_key"))
 
 
 def _summed(errors: pl.DataFrame) -> pl.DataFrame:
@@ -67,9 +80,12 @@ def _summed(errors: pl.DataFrame) -> pl.DataFrame:
     clipped = pl.col("standardized_error").clip(-_CLIPPED_AT, _CLIPPED_AT)
     # A new certificate of the reference moves all results together, within its uncertainty. That is no alarm.
     allowance = (2 * pl.col("common_share")).clip(_ALLOWANCE)
+    # A prediction takes a slope in only slowly, so instruments that all age alike all miss it on one side.
+    common_ageing = pl.col("ageing").clip(-_WILD, _WILD).mean().over(window)
+    errors = errors.with_columns(common_ageing=common_ageing)
     suspect = []
     for name, sign in (("sum_high", 1), ("sum_low", -1)):
-        total = (sign * clipped - allowance).cum_sum()
+        total = (sign * clipped - allowance - (sign * pl.col("common_ageing")).clip(0)).cum_sum()
         errors = errors.with_columns((total - total.cum_min().clip(upper_bound=0)).over(window).alias(name))
         errors = errors.with_columns((pl.col(name) == 0).cum_sum().over(window).alias(f"{name}_rise"))
         rise, rising = (*window, f"{name}_rise"), pl.col(name) > 0

@@ -56,6 +56,15 @@ strictest as (
     ) = 1
 ),
 
+-- A check that has failed since the latest calibration, or checks that trend, speak against the forecast.
+troubled_checks as (
+    select instrument_key,
+        case when bool_and(passed) then 'its checks show a trend' else 'a check has failed since its calibration' end as trouble
+    from record.control_charts
+    where (is_since_calibration and not passed) or still_trending
+    group by instrument_key
+),
+
 due as (
     select instrument, max(last_date) as last_date, min(next_due_date) filter (where is_latest) as next_due_date,
         max(out_of_tolerance_today) filter (where is_latest) as out_of_tolerance_today,
@@ -88,14 +97,19 @@ select
     strictest.interval_months,
     -- The advice and the probabilities are forecast from the latest calibration, so they are withheld while it is in doubt.
     coalesce(verdicts.doubted_on >= due.last_date, false) as is_withheld,
-    case when not is_withheld then strictest.recommended_interval_months end as recommended_interval_months,
-    case when is_withheld then 'its verdict is in doubt' else strictest.recommendation end as recommendation,
+    case
+        when is_withheld then 'its verdict is in doubt'
+        when strictest.recommended_interval_months >= strictest.interval_months then troubled_checks.trouble
+    end as why_no_advice,
+    case when why_no_advice is null then strictest.recommended_interval_months end as recommended_interval_months,
+    coalesce(why_no_advice, strictest.recommendation) as recommendation,
     case when not is_withheld then due.out_of_tolerance_today end as out_of_tolerance_today,
     case when not is_withheld then due.out_of_tolerance_when_due end as out_of_tolerance_when_due
 from record.profiles as profiles
 cross join record.today
 left join calibration_counts on calibration_counts.instrument_key = profiles.instrument_key
 left join verdicts on verdicts.instrument_key = profiles.instrument_key
+left join troubled_checks on troubled_checks.instrument_key = profiles.instrument_key
 left join due on due.instrument = profiles.instrument
 left join headline on headline.instrument = profiles.instrument
 left join strictest on strictest.instrument = profiles.instrument

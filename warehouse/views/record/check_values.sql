@@ -36,7 +36,7 @@ neighbours as (
         avg(value) filter (where is_high) as high_value,
         avg(value) filter (where coalesce(is_low or is_high, at_pa is null)) as nearest_value,
         (min(at_pa) - min(low_pa)) / nullif(min(high_pa) - min(low_pa), 0) as share,
-        max(uncertainty) filter (where coalesce(is_low or is_high, true)) as uncertainty
+        max(uncertainty) filter (where coalesce(is_low or is_high, at_pa is null)) as uncertainty
     from bracketed
     group by value_id
 ),

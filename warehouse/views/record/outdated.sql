@@ -12,15 +12,14 @@ with mended_in_0_2 as (
 mended_in_0_3 as (
     select evaluation_id, 'a divider' as feature from record.run_references where role = 'divider'
     union
-    select evaluation_id, 'B12 from a history' from record.uncertainty_budgets
-    where component like 'B12 stability of the %'
+    select evaluation_id, 'B12 from a history' from record.b12_taken where source = 'history'
     union
     select evaluation_id, 'a weight set that is certified apart'
     from (from record.run_references where role = 'weights')
     anti join (from record.run_references where role = 'balance') using (evaluation_id, reference_key)
     union
     select evaluation_id, 'a reference''s "% FS"' from record.findings
-    where starts_with(message, '"% FS" in')
+    where name = 'reference_span_assumed'
         and evaluation_id in (select evaluation_id from record.run_references where certificate_run_id is not null)
     union
     select evaluation_id, 'a height under a line pressure' from record.run_keys
@@ -42,14 +41,16 @@ mended_in_0_3_5 as (
 ),
 
 mended_in_0_4 as (
-    select distinct evaluation_id, 'B12 from a history' as feature from record.uncertainty_budgets
-    where component like 'B12 stability of the %' and component not like '%, as stated'
+    select distinct evaluation_id, 'B12 from a history' as feature from record.b12_taken where source = 'history'
     union select evaluation_id, 'the uncertainty of a fitted area' from record.cross_float_results
     union select evaluation_id, 'the scatter of a few weighing cycles' from record.weighing_results
     except select evaluation_id, 'the scatter of a few weighing cycles' from record.run_keys where key = 'repeatability'
     union
     select evaluation_id, 'a force cell''s zero' from record.run_keys
-    where key like '%calibration reading' or key like '%force reading uncertainty'
+    where key in (
+        'calibration reading', 'reference calibration reading',
+        'force reading uncertainty', 'reference force reading uncertainty'
+    )
     union
     select evaluation_id, 'a key that was not used then' from record.run_keys
     where lower(key) in ('transfer function', 'marked gravity', 'mass uncertainty', 'coverage factor')
@@ -59,12 +60,22 @@ mended_in_0_4 as (
         )
 ),
 
+-- Until a night has worked out what the rule gives, any former B12 may be too small.
+mended_in_0_5 as (
+    select evaluation_id, 'an unknown B12' as feature from record.findings where code = 'b12_unknown'
+    union
+    select evaluation_id, 'B12 from a history' from record.former_b12
+    group by evaluation_id, reference_key, pressure_pa
+    having bool_or(rule_b12_pa is null) or sqrt(sum(b12_pa ^ 2)) < 0.9 * sqrt(sum(rule_b12_pa ^ 2))
+),
+
 mended as (
     select *, [0, 2, 0] as mended_in from mended_in_0_2
     union all select *, [0, 3, 0] from mended_in_0_3
     union all select *, [0, 3, 2] from mended_in_0_3_2
     union all select *, [0, 3, 5] from mended_in_0_3_5
     union all select *, [0, 4, 0] from mended_in_0_4
+    union all select *, [0, 5, 0] from mended_in_0_5
 ),
 
 versions as (
