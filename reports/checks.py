@@ -1,40 +1,52 @@
 """An instrument's intermediate checks, as a control chart and in words."""
 
-from reports.run import grouped
 from reports.section import Chart, Row, Section
 
-_LIMITS = (0.5, 1.0, 1.5)  # in units of U: of the moving average, of a pass, and three sigma
+_KEY = (
+    "Points: En against the last calibration or the other standard. Dashed: the limit of a pass. "
+    "Lines: the control limits, which follow from the earlier checks of each point."
+)
 
 
-def checks_sentence(rows: list[Row]) -> str:
-    days = grouped(rows, "run_date")
-    failed = [str(day) for day, own in days.items() if not all(each["passed"] for each in own)]
-    text = (
-        f"Of {len(days)} checks, {len(failed)} failed, last on {failed[-1]}."
-        if failed
-        else f"All {len(days)} checks passed."
-    )
-    trending = [each["run_date"] for each in rows if each["trending"]]
-    return text + (f" Their moving average was beyond its limit from {trending[0]} on." if trending else "")
+def checks_sentence(values: list[Row]) -> str:
+    count = len({value["run_date"] for value in values})
+    failed_on = sorted({value["run_date"] for value in values if not value["passed"]})
+    trending_on = sorted({value["run_date"] for value in values if value["trending"]})
+    text = f"All {count} checks passed."
+    if failed_on:
+        text = f"Of {count} checks, {len(failed_on)} failed, last on {failed_on[-1]}."
+    if len(trending_on) == 1:
+        text += f" They showed a trend on {trending_on[0]}."
+    elif trending_on:
+        text += f" They showed a trend first on {trending_on[0]}, and last on {trending_on[-1]}."
+    return text
 
 
-def checks_section(rows: list[Row]) -> Section:
-    """`rows` are those of the view `checks`, in the order of time."""
-    if not (rows := [each for each in rows if each["normalized_error"] is not None]):
+def _chart_rows(value: Row) -> list[Row]:
+    if not value["passed"]:
+        state = "failed"
+    elif value["trending"]:
+        state = "trending"
+    else:
+        state = "passed"
+    day = str(value["run_date"])
+    rows: list[Row] = [
+        {"role": "value", "x": day, "y": value["normalized_error"], "label": value["item"], "series": state}
+    ]
+    for limit in ("lower_control_limit", "upper_control_limit"):
+        if value[limit] is not None:
+            line = f"{limit} {value['quantity']} {value['item']} {value['reference']} {value['since_date']}"
+            rows.append({"role": "fit", "x": day, "y": value[limit] / value["uncertainty"], "segment": line})
+    return rows
+
+
+def checks_section(values: list[Row]) -> Section:
+    """`values` are rows of the view `checks`, in the order of time."""
+    values = [value for value in values if value["normalized_error"] is not None]
+    if not values:
         return Section("Intermediate checks")
-    points: list[Row] = []
-    for each in rows:
-        day, state = str(each["run_date"]), "passed" if each["passed"] else "failed"
-        points.append(
-            {"role": "value", "x": day, "y": each["normalized_error"], "label": each["item"], "series": state}
-        )
-        points.append({"role": "fit", "x": day, "y": each["ewma"] / each["uncertainty"], "segment": each["item"]})
-    for each in (rows[0], rows[-1]):
-        points += [{"x": str(each["run_date"]), "limit": size, "segment": size} for size in _LIMITS]
-    note = (
-        "Points: En against the last calibration. Lines: the moving average (EWMA) at each point. Dashed: its limit "
-        "at ±0.5, the limit of a pass at ±1, and Shewhart's at ±1.5."
-    )
+    rows = [row for value in values for row in _chart_rows(value)]
+    rows += [{"x": str(value["run_date"]), "limit": 1, "segment": "pass"} for value in (values[0], values[-1])]
     return Section(
-        "Intermediate checks", lead=checks_sentence(rows), charts=[Chart("checks", "Date", "En", points)], note=note
+        "Intermediate checks", lead=checks_sentence(values), charts=[Chart("checks", "Date", "En", rows)], note=_KEY
     )

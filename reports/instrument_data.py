@@ -27,6 +27,11 @@ QUERIES = {
     ),
     "trends": Query("from trends", order="trend_date, value is null, segment, quantity, nominal_pressure_pa, item"),
     "recalibrations": Query("from recalibration_drift", order="to_date desc"),
+    "b12_working": Query(
+        "from b12_working semi join (from record.profiles where role = 'standard') using (instrument)",
+        order="to_date desc",
+    ),
+    "hysteresis": Query("from hysteresis_and_repeatability", order="run_date, condition, run_id"),
     "certificate_changes": Query("from certificate_changes", order="to_date desc, from_pressure_pa"),
     "checks": Query("from checks", order="run_date, nominal_pressure_pa, item"),
     "decisions": Query("from decisions", order="date desc, topic"),

@@ -66,6 +66,21 @@ def trend_chart(series: Row, points: list[Row]) -> Chart:
     return Chart("trend", "Date", f"{name} [{unit_text(series['display_unit'])}]", rows)
 
 
+def _b12_sentence(series: Row) -> str:
+    def shown(column: str) -> str:
+        return f"{significant(series[column] * series['display_factor'])} {unit_text(series['display_unit'])}"
+
+    if series["b12_standard_uncertainty"] is None:
+        return "B12 is unknown."
+    origin = "its one change" if series["b12_changes"] == 1 else "its history"
+    if series["b12_source"] == "history":
+        return f"By {origin}, B12 is {shown('b12_from_history')} on its due date, {series['next_due_date']}."
+    text = f"B12 is {shown('b12_standard_uncertainty')} as the lab states it"
+    if series["b12_from_history"] is None:
+        return f"{text}."
+    return f"{text}, and {shown('b12_from_history')} by {origin}."
+
+
 def trend_sentence(series: Row) -> str:
     factor, unit, count = series["display_factor"], unit_text(series["display_unit"]), series["calibrations"]
     if series["quantity"] == "marked pressure":
@@ -83,12 +98,7 @@ def trend_sentence(series: Row) -> str:
         text += f" Its value of {series['wrong_value_date']} was probably wrong."
     if series["fleet_size"]:
         text += f" Its prediction borrows from {series['fleet_size'] - 1} other instruments of its model."
-    if series["b12_standard_uncertainty"] is None:
-        return f"{text} B12 is unknown."
-    source = (
-        "as the lab states it" if series["b12_source"] != "history" else f"on its due date, {series['next_due_date']}"
-    )
-    text += f" B12 is {significant(series['b12_standard_uncertainty'] * factor)} {unit} {source}."
+    text += f" {_b12_sentence(series)}"
     if series["permissible_error"]:
         text += f" The permissible error is {series['permissible_error'] * factor:.4g} {unit}."
     return text
@@ -143,5 +153,6 @@ def watch_section(rows: list[Row]) -> Section:
         lead=lead,
         charts=[Chart("watch", "Date", "Standard deviations", [*points, *sums, *alarm])],
         note="Points: each result against its own prediction; above zero, this reference seems too high. "
-        "Lines: their cumulative sums, which start anew at each of its calibrations. Dashed: the alarm.",
+        "Lines: their cumulative sums, less any ageing that they shared before. These start anew at each of its "
+        "calibrations. Dashed: the alarm.",
     )

@@ -20,6 +20,13 @@ _LONGEST_HINT = 255  # Excel's limit
 _DATE_FORMATS = {date: "yyyy-mm-dd", datetime: "yyyy-mm-dd hh:mm:ss"}
 
 
+class Formula(NamedTuple):
+    """Only this is written as a formula. A viewer that does not calculate shows `value`."""
+
+    text: str
+    value: float | str
+
+
 class Tab(NamedTuple):
     headings: Sequence[str]
     rows: Sequence[Sequence[Any]]
@@ -29,7 +36,9 @@ class Tab(NamedTuple):
 
 
 def _write_cell(sheet: Any, line: int, column: int, value: object, formats: Mapping[type[date], Any]) -> None:
-    if isinstance(value, date):
+    if isinstance(value, Formula):
+        sheet.write_formula(line, column, value.text, None, value.value)
+    elif isinstance(value, date):
         sheet.write_datetime(line, column, value, formats[type(value)])
     elif isinstance(value, bool):
         sheet.write_boolean(line, column, value)
@@ -44,7 +53,8 @@ def _write_heading(sheet: Any, tab: Tab, column: int, bold: Any) -> None:
     """Also gives the column its width, its hint and its choices."""
     heading, line = tab.headings[column], len(tab.above)
     sheet.write_string(line, column, heading, bold)
-    texts = [heading, *(str(row[column] or "") for row in tab.rows[:_ROWS_MEASURED])]
+    cells = (row[column] for row in tab.rows[:_ROWS_MEASURED])
+    texts = [heading, *(str(cell or "") for cell in cells if not isinstance(cell, Formula))]
     width = max(map(len, texts)) + 2
     sheet.set_column(column, column, min(max(width, _NARROWEST), _WIDEST))
     if tab.hints and (hint := tab.hints.get(heading)):

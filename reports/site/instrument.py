@@ -1,7 +1,8 @@
 """An instrument's page."""
 
-from reports import instrument_drift
+from reports import b12, instrument_drift
 from reports.checks import checks_section
+from reports.hysteresis import hysteresis_section
 from reports.impact import recall_section, runs_of
 from reports.instrument_data import InstrumentData
 from reports.results import entered
@@ -82,8 +83,11 @@ def _drift_and_checks(data: InstrumentData) -> list[Section]:
     ]
     return [
         main_trend,
+        b12.working_section(data),
+        b12.every_working(data),
         checks,
         instrument_drift.error_curves(data),
+        hysteresis_section(data["hysteresis"]),
         instrument_drift.weights_over_time(data),
         *other_trends,
         instrument_drift.every_quantity(data),

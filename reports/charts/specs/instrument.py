@@ -9,6 +9,7 @@ from reports.charts.parts import (
     GREY,
     LEGEND,
     ORANGE,
+    PURPLE,
     SKY,
     TOOLTIP,
     by_series,
@@ -43,8 +44,8 @@ def _trend() -> Any:
     )
 
 
-def _control(good: str, bad: str) -> Any:
-    states = alt.Scale(domain=[good, bad], range=[BLUE, ORANGE])
+def _control(colours: dict[str, str]) -> Any:
+    states = alt.Scale(domain=list(colours), range=list(colours.values()))
     return alt.layer(
         limit_lines(time_axis(), "segment:N"),
         rows("fit").mark_line(color=GREY, strokeWidth=1.2).encode(time_axis(), y_axis(), detail="segment:N"),
@@ -85,8 +86,8 @@ def _curves() -> Any:
 
 CHARTS = {
     "trend": _trend().properties(height=250),
-    "watch": _control("as expected", "suspect").properties(height=250),
-    "checks": _control("passed", "failed").properties(height=250),
+    "watch": _control({"as expected": BLUE, "suspect": ORANGE}).properties(height=250),
+    "checks": _control({"passed": BLUE, "trending": PURPLE, "failed": ORANGE}).properties(height=250),
     "weights": _weights().properties(height=270),
     "curves": _curves().properties(height=330),
 }

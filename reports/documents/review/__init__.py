@@ -24,7 +24,9 @@ def _method(lab: Lab) -> Section:
         "weighed against each other. Adjustments are taken out, and what calibrations share through one reference is "
         "allowed for. A drift is told only if the slope of a least-squares line is significant too, at a risk of "
         f"{100 * lab.settings.drift.significance:g} % for each instrument. B12 is the standard uncertainty from a "
-        "standard's change since its calibration. Recommended intervals are advice: none has been changed. "
+        "standard's change since its calibration. It is (1 + 1/m) times the root mean square of the sizes of its "
+        "latest m changes, five at most, and no less than the latest size. The workbook has this as formulas for "
+        "every weight and pressure. Recommended intervals are advice: none has been changed. "
         f"Computed by crossfloat {__version__}.",
     )
 

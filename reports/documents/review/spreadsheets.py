@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from reports.documents.review.b12_sheet import b12_sheet
 from reports.documents.review.events import OUT_OF_TOLERANCE
 from reports.export import as_tab
 from reports.instrument_drift import PATTERNS_WITH_A_RATE
@@ -47,4 +48,5 @@ def review_workbook(database: Database, fleet: pl.DataFrame, year: int) -> bytes
         "decisions": database.frame("from decisions"),
         "cleared_by_checks": database.frame(_CLEARED),
     }
-    return workbook({name: as_tab(table) for name, table in tables.items()})
+    tabs = {name: as_tab(table) for name, table in tables.items()}
+    return workbook(tabs | {"b12_working": b12_sheet(database)})

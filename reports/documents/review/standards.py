@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from reports.b12 import working_section
 from reports.checks import checks_section
 from reports.instrument_data import InstrumentData, load_instruments
 from reports.instrument_drift import trend_section
@@ -83,5 +84,6 @@ def one_by_one(database: Database, fleet: list[Row], items: list[Row], year: int
     for data in load_instruments(database, names[:_MOST_CHARTED]):
         if series := data.headline:
             yield _section(data, series, taken.get(data.instrument["instrument"]), explained)
+            yield working_section(data, title=f"{data.instrument['instrument']}: B12 of")
     if len(names) > _MOST_CHARTED:
         yield Section("", lead=f"Only the first {_MOST_CHARTED} of {len(names)} are shown: see the others' own pages.")
