@@ -17,7 +17,7 @@ from warehouse import dependencies, files, nights, sheets
 from warehouse.database import Database
 
 JobMaker = Callable[[Lab, Sequence[Run]], Job]
-_NEVER_RETIRE = {Code.INTERNAL_ERROR, Code.REGISTER}
+_NEVER_RETIRE = {Code.INTERNAL_ERROR, Code.REGISTER, Code.FORM}
 _OF_A_STANDARD = {Code.NO_CERTIFICATE, Code.NOT_EVALUATED}
 
 

@@ -27,6 +27,7 @@ class Code(StrEnum):
     NOT_EVALUATED = auto()  # the calculation, or a certificate that it needs, does not allow a result
     NO_CERTIFICATE = auto()
     REGISTER = auto()  # a row of instruments.csv has a fault, and the run rests on that row
+    FORM = auto()  # the description of the sheet's form has a fault
     INTERNAL_ERROR = auto()
 
 
