@@ -50,7 +50,6 @@ _TRACKED = """
             as initial_check
     from record.{table} as stored join record.current_runs as runs using (evaluation_id)
     where stored.instrument_key in (from wanted) and evaluation_id not in (from record.check_runs)
-        and evaluation_id not in (from record.second_mode_certificates)
 """
 _ORDER = ("certificate_id", "run_id", "point", "quantity", "item", "value")
 
