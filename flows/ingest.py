@@ -20,7 +20,7 @@ from schemas.kinds import OF_MANY
 from schemas.runs import PART, Fetched, Outcome, ParsedFile, Run, SheetEntry
 from schemas.settings import Lab
 from transforms.kinds import needs, stage_of
-from warehouse import corrections, evaluations, files, instruments, sheets
+from warehouse import corrections, equipment, evaluations, files, instruments, recalls, sheets
 from warehouse.database import Database
 
 T = TypeVar("T")
@@ -37,6 +37,7 @@ class Night(NamedTuple):
     lab: Lab
     night_id: int
     warnings: Sequence[str] = ()  # of what happened when the store was opened
+    is_bench: bool = False  # its store has only the files that a few runs need, and nothing that was issued
 
 
 class Due(NamedTuple):
@@ -211,4 +212,6 @@ def conclude(night: Night) -> None:
     """Brings up to date what follows from all of a night's files together."""
     evaluations.drop_intermediates(night.store, night.night_id)
     instruments.refresh_names(night.store)
+    equipment.match_names(night.store, night.lab)
+    recalls.set_share(night.store, night.lab)
     corrections.note_contests(night.store)

@@ -27,6 +27,7 @@ _REFERENCE_SIDE = ("reference", "reference_weights", "reference_divider")
 TRANSFORMS = {
     "certificate": Transform("certificate", 0),
     "history": Transform("history", 0),
+    "equipment": Transform("equipment", 0),
     "weighing": Transform("weighing", 1, ("reference",)),
     "cross-float": Transform("balance.cross_float", 2, (*_REFERENCE_SIDE, "instrument", "weights")),
     "divider": Transform("balance.divider", 2, _REFERENCE_SIDE),

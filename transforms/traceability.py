@@ -26,6 +26,11 @@ def add_months(day: pl.Expr, months: pl.Expr) -> pl.Expr:
     return day.dt.offset_by(pl.format("{}mo", months))
 
 
+def due_date(certificate_date: pl.Expr, key: pl.Expr, lab: Lab) -> pl.Expr:
+    """The last day on which a certificate holds: its `valid_until`, else the end of the instrument's interval."""
+    return pl.coalesce("valid_until", add_months(certificate_date, interval_months(key, lab)))
+
+
 def _with_latest(runs: pl.DataFrame, certificates: pl.DataFrame) -> pl.DataFrame:
     """Adds to each run the latest certificate, up to its `date`, of its `key` and for its `used_mode`."""
     day = ["instrument_key", "used_mode", "certificate_date"]
@@ -74,10 +79,9 @@ def applicable(
 
 def _relied_on(certificates: pl.DataFrame, role: str, context: Context, notes: Notes) -> pl.DataFrame:
     """Records that the runs rely on these certificates, and adds the `label` by which a message names each."""
-    end_of_interval = add_months(pl.col("certificate_date"), interval_months(pl.col("key"), context.lab))
     certificates = certificates.with_columns(
         label=certificate_phrase(pl.col("certificate_number"), pl.col("certificate_date"), pl.col("name")),
-        due=pl.coalesce("valid_until", end_of_interval),
+        due=due_date(pl.col("certificate_date"), pl.col("key"), context.lab),
     )
     notes.remark(certificates, pl.col("date") > pl.col("due"), findings.CERTIFICATE_OVERDUE)
     remark_other_mode(certificates, notes)

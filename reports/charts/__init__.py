@@ -34,15 +34,19 @@ def _specs_json() -> str:
     return cached(_CACHE / "specs.gz", made_from, _build_specs)
 
 
-def svg(chart: Chart, width: int = 620) -> str:
-    """Fills a spec for print. The site's script fills a spec in the same way."""
-    import vl_convert
-
+def spec_for_print(chart: Chart, width: int) -> dict[str, Any]:
+    """Fills a spec. The site's script fills a spec in the same way."""
     text = json.dumps(json.loads(_specs_json())[chart.spec])
     for placeholder, title in ((X_TITLE, chart.x), (Y_TITLE, chart.y)):
         text = text.replace(json.dumps(placeholder), json.dumps(title))
     spec: dict[str, Any] = json.loads(text) | {"width": width, "datasets": {"rows": chart.rows}}
-    return vl_convert.vegalite_to_svg(spec)
+    return spec
+
+
+def svg(chart: Chart, width: int = 620) -> str:
+    import vl_convert
+
+    return vl_convert.vegalite_to_svg(spec_for_print(chart, width))
 
 
 @cache

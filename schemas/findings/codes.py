@@ -79,8 +79,8 @@ class Code(Enum):
     TOO_FEW_SERIES = (Bearing.REMARK, "There are fewer series than the guide asks for")
     RANGE_NOT_COVERED = (
         Bearing.REMARK,
-        "A gauge's pressures cover less than 70 % of its `range`. If that is a slip, a permissible error in `% FS` is"
-        " too wide",
+        "The pressures cover less than 70 % of the `range`, or those of a balance leave a gap of over half of it. If "
+        "the range is a slip, a permissible error in `% FS` is too wide",
     )
     PISTON_NOT_IN_LOAD = (Bearing.LAB, "The certificate lists a part named like a piston, and a load names none")
     LOAD_NOT_STATED = (
@@ -116,6 +116,14 @@ class Code(Enum):
     LINE_PRESSURE = (Bearing.REMARK, "A differential calibration records none")
     STANDARDS_DISAGREE = (Bearing.REMARK, "En is above 1 in a comparison")
     MASS_UNCERTAINTY = (Bearing.REMARK, "A weight's uncertainty is more than 20 % of its balance's")
+    TOLERANCE_SIDE_ASSUMED = (
+        Bearing.REMARK,
+        "Input and output are both pressures, and the permissible error does not say of which it is. The certificate "
+        "is incomplete",
+    )
+    TOLERANCE_BASIS = (Bearing.REMARK, "What a share in the permissible error is of, where that could be in doubt")
+    OUT_OF_TOLERANCE = (Bearing.REMARK, "A transmission coefficient or a weight's mass is outside its tolerance")
+    STATED_DISTORTION = (Bearing.REMARK, "λ was stated and not measured; the finding says where it came from")
     SAME_DAY_RUN = (
         Bearing.LAB,
         "Another run has the same instrument, date and condition; for a history or a weighing, with other values",

@@ -6,4 +6,6 @@ join record.issued using (number, run_id)
 join record.recall_runs as recalled using (reference_key, to_date, run_id)
 anti join record.cancellations using (number)
 anti join (select replaces as number from record.issued) using (number)
-where abs(recalled.shift_pa) <= 1.01 * abs(amended.shift_pa)
+where recalled.is_sized
+    and abs(coalesce(recalled.shift_pa, recalled.relative_shift))
+        <= 1.01 * abs(coalesce(amended.shift_pa, amended.relative_shift))

@@ -20,34 +20,19 @@ letters as (
     group by reference_key, to_date, run_id
 ),
 
-decisions as (
-    select decisions.* from record.decisions as decisions
-    semi join (from record.evaluations where superseded_night_id is null) using (evaluation_id)
-    join record.today on date <= today and coalesce(until >= today, true)
-    where decision in ('accept', 'customer informed') and topic in ('impact', 'certificate')
-),
-
 -- A decision is on what failed, or on the instrument that was calibrated. It covers what was known on its day.
-covered as (
-    select reference_key, to_date, run_id, evaluation_id, certificate_number, runs.customer as run_customer, decision, date,
-        decisions.certificate, decisions.customer
-    from (select *, unnest([reference_key, instrument_key]) as subject_key from runs) as runs
-    join (select * exclude (evaluation_id) from decisions) as decisions on decisions.instrument_key = subject_key
-    where date >= greatest(to_date, run_date)
-        and case topic
-            when 'impact' then true
-            else subject_key = runs.instrument_key and certificate_number is not null
-        end
-),
-
 decided as (
-    select reference_key, to_date, run_id,
+    select reference_key, to_date, runs.run_id,
         min(date) filter (where decision = 'customer informed') as informed_on,
         min(date) filter (where decision = 'accept') as accepted_on
-    from covered
-    where (customer is null or lower(trim(customer)) = lower(trim(run_customer)))
-        and (certificate is null or (run_id, certificate) in (select (run_id, number) from record.issued))
-    group by reference_key, to_date, run_id
+    from (select *, unnest([reference_key, instrument_key]) as subject_key from runs) as runs
+    join record.standing_decisions as decisions on decisions.instrument_key = subject_key
+    left join record.issued as named on named.number = decisions.certificate and named.run_id = runs.run_id
+    where not has_lapsed and date >= greatest(to_date, run_date)
+        and (topic = 'impact' or (topic = 'certificate' and subject_key = runs.instrument_key and certificate_number is not null))
+        and (decisions.certificate is null or named.number is not null)
+        and (decisions.customer is null or lower(trim(decisions.customer)) = lower(trim(runs.customer)))
+    group by reference_key, to_date, runs.run_id
 ),
 
 amendments as (

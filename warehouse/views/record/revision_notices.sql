@@ -27,10 +27,10 @@ arrived as materialized (
 ),
 
 retired as materialized (
-    -- The runs whose place another took in those nights. A history or a decision file is meant to be saved over.
+    -- The runs whose place another took in those nights. A list of values, decisions or equipment is meant to be saved over.
     select
         evaluation_id, run_id, superseded_by_run_id, instrument_key, run_date, since_date,
-        kind not in ('history', 'decision') as is_single_run
+        kind not in ('history', 'decision', 'equipment') as is_single_run
     from record.evaluations
     join recent_nights on recent_nights.night_id = superseded_night_id
     join record.runs using (evaluation_id)
@@ -65,7 +65,7 @@ reused_file_names as (
             as reason
     from revised
     join record.names using (instrument_key)
-    where later.kind not in ('history', 'decision')
+    where later.kind not in ('history', 'decision', 'equipment')
         and (later.instrument_key <> instrument_key or later.run_date <> run_date)
 ),
 

@@ -12,6 +12,8 @@ select
         when 'shift' then printf('it may be off by %.2f times its U', shift_over_uncertainty)
         when 'no uncertainty' then 'it has no U to compare the shift with'
     end as ground_in_words,
-    'in doubt, as ' || event_in_words || ': ' || ground_in_words as doubt
+    'in doubt, as ' || event_in_words || ': ' || ground_in_words as doubt,
+    case when conformity is null or ground in ('shift', 'no uncertainty') then 'The result is ' else 'The verdict is ' end
+        || doubt as sentence
 from record.recall_runs
 where ground is not null
