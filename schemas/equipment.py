@@ -26,7 +26,7 @@ EQUIPMENT_CERTIFICATES = Table(
     "equipment_certificates",
     "certificate of a meter, a thermometer or other equipment",
     (
-        column("instrument_key", "The instrument's name, with case folded and aliases resolved", TEXT),
+        column("instrument_key", "The instrument's name with case folded and aliases resolved", TEXT),
         column("line", "Its line in the file", COUNT),
         column("date", "Day of the calibration", DAY),
         maybe("certificate_number", "As printed", TEXT),

@@ -13,5 +13,19 @@ RECALLED_RUNS = """
 """
 
 
+def certificate_numbers(store: Database) -> frozenset[str]:
+    return frozenset(store.column("select number from record.issued"))
+
+
+def customers(store: Database) -> frozenset[str]:
+    """Everyone whom a run, the register or a certificate names as a customer."""
+    sql = """
+        select customer from record.people semi join record.current_runs using (evaluation_id)
+        union select owner from record.register
+        union select customer from record.issued
+    """
+    return frozenset(customer for customer in store.column(sql) if customer)
+
+
 def set_share(store: Database, lab: Lab) -> None:
     store.execute("update record.meta set recall_share = $share", share=lab.settings.drift.recall_share)

@@ -22,14 +22,16 @@ ATTENTION = Table(
         maybe("role", "The instrument's role", TEXT),
     ),
 )
+_DECIDED = shown_columns(results.DECISIONS, "line")
 DECISIONS = Table(
     "decisions",
     results.DECISIONS.grain,
     (
         INSTRUMENT,
-        *shown_columns(results.DECISIONS, "line"),
+        *(declared for declared in _DECIDED if not declared.appended),
         column("in_force", "Whether it is the latest on its item, and has not lapsed", FLAG),
         RUN_ID,
+        *(declared for declared in _DECIDED if declared.appended),
     ),
 )
 

@@ -11,7 +11,8 @@ with dated as (
 select
     *,
     row_number() over (
-        partition by instrument_key, topic, has_begun order by date desc, until nulls last, run_id, line desc
+        partition by instrument_key, topic, certificate, lower(trim(customer)), has_begun
+        order by date desc, until nulls last, run_id, line desc
     ) = 1 as is_latest,
     has_begun and is_latest and not has_lapsed as in_force
 from dated

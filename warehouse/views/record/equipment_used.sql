@@ -14,14 +14,14 @@ with certificates as materialized (
 ),
 
 named as (
-    select runs.evaluation_id, run_id, run_date, equipment.instrument_key as equipment_key,
+    select runs.evaluation_id, run_id, runs.instrument, run_date, equipment.instrument_key as equipment_key,
         max(key) as role  -- 'meter' and 'resistor' say more than 'equipment'
     from record.run_keys
     join record.equipment_names as equipment on equipment.written = run_keys.value
     join record.current_runs as runs using (evaluation_id)
     where key in ('equipment', 'meter', 'resistor') and equipment.instrument_key is distinct from runs.instrument_key
         and equipment.instrument_key in (select instrument_key from certificates)
-    group by runs.evaluation_id, run_id, run_date, equipment.instrument_key
+    group by runs.evaluation_id, run_id, runs.instrument, run_date, equipment.instrument_key
 )
 
 select named.*, names.instrument as equipment,

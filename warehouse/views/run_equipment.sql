@@ -1,0 +1,1 @@
+from record.equipment_used order by run_date, instrument, run_id, equipment
