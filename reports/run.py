@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 
+from reports import equipment
 from reports.numbers import unit_text
 from reports.results import budget, cross_float, entered, manometer, standards
 from reports.section import Link, Row, RunData, Section, instrument_link, run_page
@@ -20,6 +21,7 @@ _SECTIONS: dict[str, Callable[[RunData], list[Section]]] = {
     "comparison": standards.comparison,
     "pressure": standards.pressure,
     "decision": entered.decisions,
+    "equipment": equipment.sections,
 }
 _QUERIES = {
     **{
@@ -35,6 +37,7 @@ _QUERIES = {
         "from history where run_id in (select run_id from runs where kind = 'history' and run_id in (from wanted))"
     ),
     "decisions": "from decisions where run_id in (from wanted)",
+    "equipment_certificates": "from equipment_certificates where run_id in (from wanted)",
     "contributions": """
         select run_id, result_unit, component, list(point order by point) as points,
             list(contribution order by point) as sizes
@@ -43,7 +46,15 @@ _QUERIES = {
             and result in ('deviation', 'pressure', 'difference')
         group by run_id, result_unit, component order by component
     """,
-    "run_references": "from record.standards_used where run_id in (from wanted) order by role, reference",
+    "run_references": """
+        with equipment as (
+            select * exclude (evaluation_id, equipment_key, equipment, due_date), equipment as reference
+            from record.equipment_used
+        )
+        from (from record.standards_used union all by name from equipment)
+        where run_id in (from wanted)
+        order by role in ('equipment', 'meter', 'resistor'), role, reference
+    """,
     # Only the point with the largest budget is shown.
     "uncertainty_budgets": f"""
         with budgets as materialized (

@@ -27,9 +27,11 @@ named as (
 select named.*, names.instrument as equipment,
     certificate_run_id, certificate_date, certificate_number, issued_by, due_date
 from named
+-- A standard that the run also lists among its equipment stays a standard.
+anti join record.run_references as used on used.evaluation_id = named.evaluation_id and used.reference_key = equipment_key
 join record.standards as names on names.instrument_key = equipment_key
 left join certificates on certificates.instrument_key = equipment_key and certificate_date <= run_date
 qualify row_number() over (
-    partition by evaluation_id, equipment_key
+    partition by named.evaluation_id, equipment_key
     order by certificate_date desc, condition is not distinct from 'as found', certificate_run_id
 ) = 1
