@@ -2,9 +2,9 @@
 
 import json
 from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field
 from datetime import date
-from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import Any
 
 import polars as pl
 
@@ -32,13 +32,14 @@ def standing(store: Database, run_ids: Collection[str]) -> dict[str, tuple[int, 
     return {run_id: (evaluation_id, findings) for run_id, evaluation_id, findings in rows}
 
 
-class Gap(NamedTuple):
+@dataclass(frozen=True)
+class Gap:
     """Something that a complete certificate has, and this one lacks."""
 
     about: str  # customer, traceability, conditions, uncertainty or conformity
     text: str
     code: str = ""  # with the values, it lets a document say the same in another language
-    values: Mapping[str, Any] = MappingProxyType({})
+    values: Mapping[str, Any] = field(default_factory=dict, hash=False)
 
 
 _WITHOUT_REFERENCE = """
