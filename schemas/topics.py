@@ -38,6 +38,7 @@ _DECLARED = (
     Topic("changed", "Changed", priority=4, advice="Find the cause, or calibrate it again."),
     Topic("step", "Step", priority=4, advice="Find the cause before relying on it."),
     Topic("drift", "Drift", priority=4, advice="Confirm that its interval and B12 allow for this."),
+    Topic("stability", "Stated stability", priority=4, advice="Raise its stated stability, or remove it."),
     Topic("overdue", "Overdue", priority=5, advice="Calibrate or retire it."),
     Topic("interval", "Interval", priority=6, advice="Decide on its interval."),
     Topic("due soon", "Due soon", priority=7, advice=None),

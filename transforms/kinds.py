@@ -36,7 +36,6 @@ TRANSFORMS = {
     "pressure": Transform("balance.pressure", 3, ("instrument", "weights", "divider")),
     "decision": Transform("decision", 4),
 }
-_COMPUTED_REFERENCE = {"reference_load", "reference_reading_pa", "reference_force_reading_kg"}
 
 
 def stage_of(kind: str | None) -> int:
@@ -56,10 +55,9 @@ def needs(run: Run, lab: Lab) -> Needs:
     certificates = set(keys.values())
     if run.kind == "pressure":
         return Needs(certificates, history=set(certificates))
-    # A reference's B12 enters only a pressure that is computed here, and not one that the file states.
-    if keys and any(column in _COMPUTED_REFERENCE for column, _ in run.table):
-        return Needs(certificates, history={key for column, key in keys.items() if column in _REFERENCE_SIDE})
-    return Needs(certificates, history=set())
+    if run.kind == "weighing":
+        return Needs(certificates, history=set())
+    return Needs(certificates, history={key for column, key in keys.items() if column in _REFERENCE_SIDE})
 
 
 def evaluate(kind: str, batch: Batch, context: Context) -> tuple[Results, list[Refusal]]:

@@ -71,6 +71,7 @@ _NOT_RECORDED = """
 _ABOUT_BY_CODE = {
     "uncertainty_not_stated": "uncertainty",
     "b12_unknown": "uncertainty",
+    "reference_uncertainty_too_small": "uncertainty",
     "certificate_overdue": "traceability",
     "tolerance_side_assumed": "conformity",
 }

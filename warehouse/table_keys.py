@@ -59,8 +59,10 @@ KEYS: dict[str, tuple[str, ...]] = {
     "fleet_members": ("instrument_key",),
     **dict.fromkeys(("prediction_errors", "reference_watch"), ("instrument_key", "run_date")),
     "stability": _SERIES,
+    "b12_working": (*_SERIES, "to_date"),
+    "former_b12": ("evaluation_id", "reference_key", "quantity", "pressure_pa"),
     "recalibration_drift": (*_SERIES, "to_date"),
     "certificate_changes": ("instrument_key", "to_date", "load"),
 }
 # These keep what a file says, and a file may say a thing twice. `trends` holds the points of a chart.
-WITHOUT_KEY = ("history", "check_values", "run_keys", "trends")
+WITHOUT_KEY = ("history", "check_values", "control_charts", "run_keys", "trends")

@@ -29,11 +29,13 @@ _FOR_EVALUATING = (
     "record.counted_history",
     "record.profiles",
     "record.check_runs",
+    "record.second_mode_certificates",
 )
 # These are tables, as clients before DuckDB 1.4 take minutes to plan the views on them otherwise. Only a night changes
 # what they hold, and no stage before the report reads them. Each needs its key in table_keys.py.
 _WORKED_OUT = (
     "record.check_values",
+    "record.control_charts",
     "record.shifts",
     "record.judged_shifts",
     "record.suspect_runs",
@@ -143,6 +145,10 @@ def views_digest() -> str:
 
 
 def create_views(database: Database) -> None:
+    """Drops the internal views of an earlier version first, as a name may be gone or may now be a table's."""
+    sql = "select view_name from duckdb_views() where schema_name = 'record' and view_name <> 'blobs'"
+    for name in database.column(sql):
+        database.execute(f"drop view record.{name}")
     database.execute(_script())
 
 

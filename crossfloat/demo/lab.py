@@ -22,6 +22,7 @@ gravity = "9.8028 m/s2"
 gravity_uncertainty = "2 ppm"
 
 [defaults]
+"reference stability" = "from history"
 "surface tension uncertainty" = "0.002 N/m"
 "thermal expansion uncertainty" = "5e-7 1/K"
 "weight density uncertainty" = "20 kg/m3"

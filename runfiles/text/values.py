@@ -12,7 +12,7 @@ from runfiles.text.numbers import EMPTY, NUMBER, Style, split_number, style_of_s
 from runfiles.text.terms import COVERAGE, parse_terms
 from runfiles.text.tolerances import parse_tolerance
 from schemas.errors import BadValueError
-from schemas.fields import Field, Range, Type, fold
+from schemas.fields import FROM_HISTORY, Field, Range, Type, fold
 from schemas.settings import Lab
 from schemas.units import Unit, parse_unit
 
@@ -115,6 +115,8 @@ def parse_value(
         return None, None
     if field.numeric or field.name == "unit":
         text, unit = in_our_units(text, lab), in_our_units(unit, lab)
+    if field.may_be_from_history and fold(text) == fold(FROM_HISTORY.distribution):
+        return FROM_HISTORY, None
     if field.numeric:
         return _numeric(field, tidy(text), unit, style, water)
     if field.type is Type.DATE:

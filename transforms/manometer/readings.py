@@ -12,6 +12,7 @@ from transforms.common import attach, noting_order, stack, standard
 from transforms.manometer.per_run import of_run
 from transforms.notes import ALWAYS, Notes
 from transforms.reference import with_reference
+from transforms.stated_reference import check_whole_uncertainty
 from transforms.surroundings import is_liquid
 from transforms.traceability import check_range, named_reference, shared_source
 
@@ -93,6 +94,8 @@ def _check_stated_references(runs: pl.DataFrame, rows: pl.DataFrame, context: Co
         notes.measure_by(rows, "reference_pressure_pa")
     if certificates["range_high_pa"].is_not_null().any():
         check_range(rows, certificates, "reference_pressure_pa", notes)
+    stated = rows.select("run", "row", stated_pa="reference_pressure_pa", stated_u="reference_u")
+    check_whole_uncertainty(stated, certificates, context, notes)
     return certificates
 
 
