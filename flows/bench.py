@@ -94,7 +94,7 @@ class Bench:
         self.folder, self.lab = folder, read_lab(folder) if folder else Lab()
         self.store = bench.open_bench()
         instruments.set_register(self.store, self.lab, 1)
-        self._night = ingest.Night(self.store, self.lab, 1)
+        self._night = ingest.Night(self.store, self.lab, 1, is_bench=True)
         self._loaded: set[str] = set()
 
     def _take_in(self, fetched: list[Fetched], archived: Container[Fetched] = ()) -> list[int]:
