@@ -342,5 +342,8 @@ RULES = {
     "manometer": _manometer(),
     "comparison": [_DIFFERENTIAL, _STATED_REFERENCE],
     "pressure": [_BALL],
+    "equipment": [
+        Rule("valid until", pl.col("valid_until") < pl.col("date"), "it is before the calibration: mend one of them")
+    ],
     "decision": [Rule("until", pl.col("until") < pl.col("date"), "it is before the decision's date: mend one of them")],
 }

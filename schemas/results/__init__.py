@@ -1,6 +1,7 @@
 """What evaluating a run yields. Each table is stored per evaluation and shown by a view of the same name."""
 
 from schemas.b12 import B12_TAKEN
+from schemas.equipment import EQUIPMENT_CERTIFICATES
 from schemas.findings.table import FINDINGS
 from schemas.results.balances import (
     COMPARISON_POINTS,
@@ -87,4 +88,5 @@ RESULTS = (
     RUNS,
     DECISIONS,
     B12_TAKEN,
+    EQUIPMENT_CERTIFICATES,
 )

@@ -107,5 +107,7 @@ DECISIONS = Table(
         column("reason", "Why", TEXT),
         column("by", "Who decided", TEXT),
         maybe("until", "After this day the item returns", DAY),
+        appended("certificate", "The one certificate that it is about", TEXT),
+        appended("customer", "The one customer that it is about", TEXT),
     ),
 )

@@ -106,30 +106,37 @@ def _means(points: pl.DataFrame, rows: pl.DataFrame, runs: pl.DataFrame, notes: 
     return points
 
 
-def _for_sheet_checks(rows: pl.DataFrame, points: pl.DataFrame, runs: pl.DataFrame) -> pl.DataFrame:
-    """Gives what transforms/sheet_checks.py needs of each reading. It passes if its point does in that direction."""
+def _for_sheet_checks(
+    rows: pl.DataFrame, means: pl.DataFrame, points: pl.DataFrame, runs: pl.DataFrame
+) -> pl.DataFrame:
+    """Gives what transforms/sheet_checks.py needs of each reading: its figures, its direction's and its point's."""
+    expected, scale = modelled(runs, pl.col("reference_pressure_pa")), of_run(runs, "scale")
+    figures = pl.struct(
+        "error_pa",
+        "reference_pressure_pa",
+        reading=pl.col("signal") / scale,
+        expected_reading=expected.signal / scale,
+        reading_per_pa=expected.slope / scale,
+    )
     verdicts = points.select(
         "place",
         "direction",
         passes=pl.col("conformity") == "pass",
         run_passes=~equals("conformity", "fail").any().over("run"),
     )
-    rows = rows.with_columns(direction=pl.when(pl.col("number") % 2 == 1).then(pl.lit("up")).otherwise(pl.lit("down")))
-    expected = modelled(runs, pl.col("reference_pressure_pa"))
-    return attach(rows, verdicts, ["place", "direction"]).select(
+    of_directions = attach(means.select("place", "direction", of_direction=figures), verdicts, ["place", "direction"])
+    of_points = means.filter(direction="mean").select("place", "hysteresis_pa", of_point=figures)
+    readings = rows.select(
         "run",
         "line",
+        "place",
         "number",
         "in_mean",
-        "reading",
-        "error_pa",
-        "reference_pressure_pa",
-        "passes",
-        "run_passes",
+        direction=pl.when(pl.col("number") % 2 == 1).then(pl.lit("up")).otherwise(pl.lit("down")),
         span_pa=of_run(runs, "span_pa"),
-        expected_reading=expected.signal / of_run(runs, "scale"),
-        reading_per_pa=expected.slope / of_run(runs, "scale"),
-    )
+        of_reading=figures,
+    ).unnest("of_reading")
+    return attach(attach(readings, of_directions, ["place", "direction"]), of_points, "place")
 
 
 def _stored_budgets(points: pl.DataFrame, runs: pl.DataFrame, reference_budget: pl.DataFrame) -> pl.DataFrame:
@@ -157,13 +164,13 @@ def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
     rows = _with_signals(notes.accepted(rows), points, runs)
     runs = with_characteristic(runs, rows, notes)
     rows = _with_errors(rows, runs, notes)
-    points = _means(points, rows, runs, notes)
+    means = _means(points, rows, runs, notes)
     notes.omit(runs, pl.col("electrical") & absent("influence_uncertainty"), "influence uncertainty", NEGLIGIBLE)
-    points = with_uncertainty(points, runs, context.lab, notes)
+    points = with_uncertainty(means, runs, context.lab, notes)
     points = with_conformity(points, runs, rows, batch.tolerances, notes)
 
     if notes.wants_offers:
-        notes.offered.append(_for_sheet_checks(rows, points, runs))
+        notes.offered.append(_for_sheet_checks(rows, means, points, runs))
     deviations = points.select("run", "direction", "reference_pressure_pa", "deviation_pa", "uncertainty_pa")
     remark_stray_deviations(deviations.filter(direction="mean"), of_run(runs, "span_pa"), notes)
     results = summary.summarise(runs, points, notes)
