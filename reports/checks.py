@@ -2,6 +2,7 @@
 
 from reports.section import Chart, Row, Section
 
+_WIDEST_DRAWN = 2  # in En: the control limits after a few checks can be so wide that they would flatten the chart
 _KEY = (
     "Points: En against the last calibration or the other standard. Dashed: the limit of a pass. "
     "Lines: the control limits, which follow from the earlier checks of each point."
@@ -34,7 +35,7 @@ def _chart_rows(value: Row) -> list[Row]:
         {"role": "value", "x": day, "y": value["normalized_error"], "label": value["item"], "series": state}
     ]
     for limit in ("lower_control_limit", "upper_control_limit"):
-        if value[limit] is not None:
+        if value[limit] is not None and abs(value[limit]) <= _WIDEST_DRAWN * value["uncertainty"]:
             line = f"{limit} {value['quantity']} {value['item']} {value['reference']} {value['since_date']}"
             rows.append({"role": "fit", "x": day, "y": value[limit] / value["uncertainty"], "segment": line})
     return rows

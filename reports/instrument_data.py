@@ -60,7 +60,8 @@ QUERIES = {
     "dependents": Query(
         """
         select reference, instrument, count(distinct run_id) as runs, max(run_date) as latest
-        from run_references where reference <> instrument group by all
+        from (from run_references union all by name select *, equipment as reference from run_equipment)
+        where reference <> instrument group by all
         """,
         order="latest desc, instrument",
         about="reference",
@@ -73,6 +74,7 @@ QUERIES = {
         order="run_date, instrument",
         about="reference",
     ),
+    "equipment_certificates": Query("from equipment_certificates", order="date desc, run_id"),
     "recall_events": Query(recalls.EVENTS, order="to_date desc", about="reference"),
     "recalled_runs": Query(
         recalls.RECALLED_RUNS,

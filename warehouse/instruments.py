@@ -50,6 +50,7 @@ _TRACKED = """
             as initial_check
     from record.{table} as stored join record.current_runs as runs using (evaluation_id)
     where stored.instrument_key in (from wanted) and evaluation_id not in (from record.check_runs)
+        and evaluation_id not in (from record.second_mode_certificates)
 """
 _ORDER = ("certificate_id", "run_id", "point", "quantity", "item", "value")
 
@@ -258,8 +259,10 @@ def cut_off(copy: Database, last_day: date) -> None:
     copy.execute("delete from record.history where run_date > $day", day=last_day)
     copy.execute("delete from record.spellings where run_date > $day", day=last_day)
     copy.execute(
-        "update record.runs set run_date = least(run_date, $day) where kind in ('history', 'decision')", day=last_day
+        "update record.runs set run_date = least(run_date, $day) where kind in ('history', 'decision', 'equipment')",
+        day=last_day,
     )
+    copy.execute("delete from record.equipment_certificates where date > $day", day=last_day)
     copy.execute("delete from record.decisions where date > $day", day=last_day)
     copy.execute("delete from record.issued where issued_on > $day", day=last_day)
     copy.execute("delete from record.runs where run_date > $day", day=last_day)

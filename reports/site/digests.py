@@ -13,7 +13,9 @@ _OF_RUNS = """
     select run_id, sum(digest) from (
         select run_id, hash(runs) as digest from runs
         union all select run_id, hash(code, message) from findings
-        union all select run_id, hash(doubt) from record.doubts
+        union all select run_id, hash(recalled) from record.recall_states as recalled
+        union all select run_id, hash(used) from record.equipment_used as used
+        union all select run_id, hash(instrument) from equipment_certificates
         union all select run_id, hash(number, status) from issued_certificates where current_run_id = run_id
         union all select superseded_by_run_id, hash(evaluation_id) from record.evaluations
             where superseded_by_run_id in (select run_id from record.evaluations where superseded_night_id is null)

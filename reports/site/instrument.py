@@ -1,6 +1,6 @@
 """An instrument's page."""
 
-from reports import b12, instrument_drift
+from reports import b12, equipment, instrument_drift
 from reports.checks import checks_section
 from reports.hysteresis import hysteresis_section
 from reports.impact import recall_section, runs_of
@@ -43,10 +43,9 @@ def _outlook(instrument: Row) -> list[tuple[str, str]]:
     if instrument["retired"]:
         facts = [("Next calibration", "none: it is retired")]
     else:
-        facts = [
-            ("Next calibration", f"{instrument['next_due_date']} ({instrument['due_status']})"),
-            ("Interval", interval_sentence(instrument)),
-        ]
+        facts = [("Next calibration", f"{instrument['next_due_date']} ({instrument['due_status']})")]
+        if instrument["recommendation"]:  # equipment has no values that advice could rest on
+            facts.append(("Interval", interval_sentence(instrument)))
     if (probability := instrument["out_of_tolerance_when_due"]) is not None:
         facts.append(("Out of tolerance when due", f"The probability is {probability_text(probability)}."))
     return facts
@@ -59,7 +58,7 @@ def _summary(data: InstrumentData) -> Section:
         facts.append(("Latest calibration", _latest_calibration(data)))
     if instrument["conformity"]:
         facts.append(("Latest verdict", verdict_text(instrument["conformity"], instrument["doubt"])))
-    if not data.headline:
+    if not instrument["last_date"]:
         return Section("", facts, lead="It has no calibration on record.")
     return Section("", facts + _outlook(instrument))
 
@@ -157,6 +156,7 @@ def _dependents(data: InstrumentData) -> Section:
 def page_sections(data: InstrumentData) -> list[Section]:
     sections = [
         _summary(data),
+        equipment.certificates(data["equipment_certificates"]),
         *_drift_and_checks(data),
         *entered.decisions(RunData({}, {"decisions": data["decisions"]})),
         *_as_a_reference(data),

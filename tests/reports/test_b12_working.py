@@ -69,8 +69,12 @@ def reviewed(tmp_path_factory):
     return lab, write_review(lab.folder, 2025)[0]
 
 
+def text_of(path):
+    return re.sub("<[^>]*>", "", path.read_text(encoding="utf-8"))
+
+
 def page(lab, name):
-    return (lab.folder / "reports" / instrument_page(name)).read_text(encoding="utf-8")
+    return text_of(lab.folder / "reports" / instrument_page(name))
 
 
 def calculated(sheet, address):
@@ -91,7 +95,7 @@ def test_the_page_and_the_review_show_each_step(reviewed):
     lab, review = reviewed
     steps = "The root mean square of the 3 sizes is 6.78 ppm. The factor is 4/3, which gives 9.03 ppm. "
     steps += "The latest size is larger, so B12 is 9.89 ppm."
-    for text in (page(lab, "EXAMPLE"), review.read_text(encoding="utf-8")):
+    for text in (page(lab, "EXAMPLE"), text_of(review)):
         assert steps in text and "left out: a coarse calibration" in text
     assert "This B12 rests on one change only. It is twice that size, 200 ppm." in page(lab, "ONCE")
 

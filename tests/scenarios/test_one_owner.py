@@ -92,7 +92,7 @@ def everything_shown(lab, folder):
 def assert_doubts(shown):
     doubts = dict(shown.lab.rows("select run_id, doubt from record.doubts"))
     for run_id in shown.lab.sql("select run_id from runs")["run_id"]:
-        told = re.findall(r"The verdict is (in doubt.*?)\.</p>", shown.page(run_page(run_id)).markup)
+        told = re.findall(r"The (?:verdict|result) is (in doubt.*?)\.</p>", shown.page(run_page(run_id)).markup)
         assert told == ([doubts[run_id]] if run_id in doubts else []), run_id
     listed = {row["Instrument"]: row["Verdict"] for row in shown.page("index.html").section("The fleet").rows}
     in_workbook = {row["instrument"]: row["doubt"] for row in shown.workbook["fleet"]}

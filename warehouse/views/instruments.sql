@@ -71,11 +71,13 @@ due as (
         max(out_of_tolerance_when_due) filter (where is_latest) as out_of_tolerance_when_due
     from series
     group by instrument
+    union all by name
+    select instrument, last_date, next_due_date, calibrations as equipment_calibrations from record.equipment_status
 )
 
 select
     profiles.*,
-    coalesce(calibration_counts.calibrations, 0) as calibrations,
+    coalesce(due.equipment_calibrations, calibration_counts.calibrations, 0) as calibrations,
     due.last_date,
     due.next_due_date,
     case

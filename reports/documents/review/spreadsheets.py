@@ -47,6 +47,7 @@ def review_workbook(database: Database, fleet: pl.DataFrame, year: int) -> bytes
         "checks": database.frame("from checks"),
         "decisions": database.frame("from decisions"),
         "cleared_by_checks": database.frame(_CLEARED),
+        "recalls": database.frame("from recalls"),
     }
     tabs = {name: as_tab(table) for name, table in tables.items()}
     return workbook(tabs | {"b12_working": b12_sheet(database)})
