@@ -197,9 +197,12 @@ def standard_pressures(points: pl.DataFrame, prefix: str, context: Context, note
     from_history = (term("stability", "distribution") == FROM_HISTORY.distribution).fill_null(False)
     points = points.with_columns(b12_from_history=from_history, stability=pl.when(~from_history).then("stability"))
     _check_one_source(points, prefix, notes)
-    points = with_gravity(points, _LOADED | pl.col("has_head"), notes)
-    in_air = (_LOADED & weighs_in_air()) | (pl.col("has_head") & ~equals("mode", "absolute"))
-    points = with_air_density(points, in_air, notes)
+    # At a height of zero, gravity and the air only size the height's uncertainty.
+    has_height = pl.col("height_m").fill_null(0) != 0
+    load_in_air, port_in_air = _LOADED & weighs_in_air(), ~equals("mode", "absolute")
+    points = with_gravity(points, _LOADED | pl.col("has_head"), notes, acts=_LOADED | has_height)
+    in_air = load_in_air | (pl.col("has_head") & port_in_air)
+    points = with_air_density(points, in_air, notes, acts=load_in_air | (has_height & port_in_air))
 
     pressures, budgets, b12_taken = [], [BUDGET.to_frame()], []
     for part in _parts(points, prefix, context, notes):

@@ -10,7 +10,8 @@ from schemas.findings import standards as findings
 from schemas.runs import Context
 from transforms.balance.departures import remark_negligible
 from transforms.balance.equation import balance_pressure, piston_pressure, with_neutral_inputs
-from transforms.balance.loads import with_force_cell, with_load, with_piston_temperature
+from transforms.balance.force_cell import with_force_cell
+from transforms.balance.loads import with_load, with_piston_temperature
 from transforms.common import K, attach
 from transforms.drift.b12 import b12_of_certificates, stated_stability, with_stated_stability
 from transforms.notes import Notes, phrase_column

@@ -4,11 +4,11 @@ import re
 
 import polars as pl
 
-from schemas.expressions import absent, equals, given, term, weight_key
+from schemas.expressions import absent, equals, given, weight_key
 from schemas.findings import balances
 from schemas.runs import Context
 from transforms.balance.planning import PISTON
-from transforms.common import K, amount, attach, expanded, standard
+from transforms.common import K, attach, expanded, standard
 from transforms.drift.b12 import b12_of_certificates, with_stated_stability
 from transforms.materials import CONVENTIONAL_DENSITY, true_mass, with_density, with_true_mass
 from transforms.notes import ALWAYS, Notes
@@ -178,36 +178,6 @@ def _sum_of_weights(
     pieces = _with_what_the_run_adds(pieces, notes)
     pieces = _with_drift(pieces, certificates if with_b12 else certificates.clear(), context, notes)
     return attach(_summed(pieces), stated.select("run", load_stability="stability")).drop("run")
-
-
-def _force_cell_mass() -> pl.Expr:
-    """The conventional mass that a digital piston's force cell stands for (CMI paper §3)."""
-    zero = pl.col("force_zero_kg").fill_null(0.0)
-    scale = (pl.col("calibration_mass_kg") / (pl.col("calibration_reading_kg") - zero)).fill_null(1.0)
-    return (pl.col("force_reading_kg") - zero) * scale
-
-
-def with_force_cell(points: pl.DataFrame, prefix: str, notes: Notes) -> pl.DataFrame:
-    """Rows with a force reading get it as their stated mass."""
-    digital = given("force_reading_kg")
-    notes.require(
-        points,
-        digital & absent("force_reading_uncertainty"),
-        f"{prefix}force reading uncertainty",
-        "the budget needs it",
-    )
-    only_one = given("calibration_mass_kg") != given("calibration_reading_kg")
-    notes.require(points, only_one, f"{prefix}calibration reading", "a calibration mass and its reading go together")
-    below = digital & (pl.col("calibration_reading_kg") <= pl.col("force_zero_kg"))
-    notes.refuse(points, below, f"{prefix}calibration reading", "it is not above the zero: mend one", once=True)
-    constant = term("force_reading_uncertainty", "constant") / amount("force_reading_uncertainty", _force_cell_mass())
-    return points.with_columns(
-        mass_kg=pl.coalesce(_force_cell_mass(), "mass_kg"),
-        mass_constant_share=constant.fill_nan(0.0).fill_null(0.0),
-        mass_basis=pl.when(digital).then(pl.lit("conventional")).otherwise("mass_basis"),
-        weight_density_kg_m3=pl.col("weight_density_kg_m3").fill_null(pl.when(digital).then(CONVENTIONAL_DENSITY)),
-        mass_uncertainty=pl.when(digital).then("force_reading_uncertainty").otherwise("mass_uncertainty"),
-    )
 
 
 def with_load(

@@ -60,13 +60,37 @@ mended_in_0_4 as (
         )
 ),
 
--- Until a night has worked out what the rule gives, any former B12 may be too small.
 mended_in_0_5 as (
     select evaluation_id, 'an unknown B12' as feature from record.findings where code = 'b12_unknown'
     union
+    -- Until a night has worked out what the rule gives, any former B12 may be too small.
     select evaluation_id, 'B12 from a history' from record.former_b12
     group by evaluation_id, reference_key, pressure_pa
     having bool_or(rule_b12_pa is null) or sqrt(sum(b12_pa ^ 2)) < 0.9 * sqrt(sum(rule_b12_pa ^ 2))
+    union
+    select evaluation_id, 'a permissible error of a pneumatic output' from record.run_keys
+    where key = 'permissible error' and not regexp_full_match(value, '[^+;]*(%|class)[^+;]*') and evaluation_id in (
+        select evaluation_id from record.manometer_results where not regexp_matches(signal_unit, '(A|V|Hz)$')
+    )
+    union
+    select evaluation_id, 'an extrapolated divider' from record.findings
+    where code = 'extrapolated' and evaluation_id in (select evaluation_id from record.run_references where role = 'divider')
+    union
+    select evaluation_id, 'a force cell''s zero in each row' from record.run_keys
+    group by evaluation_id
+    having bool_or(key in ('calibration reading', 'reference calibration reading'))
+        and not bool_or(key in ('force zero', 'reference force zero') and value not like '% to %')
+    union
+    select evaluation_id, 'a tester with two ranges' from record.generated_pressure_points
+    group by evaluation_id having count(distinct piston_range) > 1
+    union
+    select evaluation_id, 'a standard deviation across a remounting' from record.manometer_points
+    where repeatability_deviation_pa is not null and reproducibility_pa is not null
+    union
+    select evaluation_id, 'a rotation that was not compared' from record.run_keys
+    where key = 'rotation' and regexp_matches(lower(value), '(right|rechts).*(left|links)|(left|links).*(right|rechts)')
+    union
+    select evaluation_id, 'several points outside the accredited scope' from record.findings where code = 'outside_scope'
 ),
 
 mended as (
