@@ -7,6 +7,7 @@ from schemas.expressions import absent, given, term
 from schemas.findings import standards as findings
 from schemas.runs import Context
 from schemas.settings import Lab
+from transforms.certified_range import tell_outside_range
 from transforms.common import attach
 from transforms.modes import for_each_mode, remark_other_mode, used_mode
 from transforms.notes import Notes, certificate_phrase
@@ -115,8 +116,8 @@ def check_range(points: pl.DataFrame, certificates: pl.DataFrame, pressure: str,
     margin_below = pl.when(low == 0).then(margin_at_zero).otherwise(pl.min_horizontal(margin_above, 0.02 * low.abs()))
     outside = (borne != 0) & ~borne.is_between(low - margin_below, high + margin_above)
     # Few rows are outside, and only those are given the certificate's name.
-    used = attach(points.select("run", used_pa=pressure), ranges.drop("label")).filter(outside)
-    notes.remark(attach(used, ranges.select("run", "label")), outside, findings.OUTSIDE_CERTIFIED_RANGE)
+    used = attach(points.select("run", "row", used_pa=pressure), ranges.drop("label")).filter(outside)
+    tell_outside_range(attach(used, ranges.select("run", "label")), notes)
 
 
 def check_reference_span(runs: pl.DataFrame, context: Context, notes: Notes) -> None:
