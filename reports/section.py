@@ -56,6 +56,7 @@ class Section:
     warning: str = ""  # stands out, below the lead
     compact: bool = False  # in print, its facts stand in two columns
     abreast: bool = False  # in print, its charts are small enough to stand side by side
+    anchor: str = ""  # by which a link leads to it within its page
 
     @property
     def numeric(self) -> list[bool]:

@@ -12,6 +12,7 @@ from pydantic import BaseModel, ConfigDict, Field, field_validator, model_valida
 from schemas.errors import Fault
 from schemas.fields import Terms
 from schemas.forms import Doubtful, Form, Text
+from schemas.procedures import Procedures
 from schemas.tolerances import Tolerance
 
 ROLES = ("standard", "own", "customer")
@@ -136,6 +137,7 @@ class Settings(_Section):
     cmc: dict[Literal["pressure", "effective area", "mass", "dividing ratio"], list[ScopeLine]] = Field(
         default={}, description="Table: the accredited scope; see below"
     )
+    procedures: Procedures = Field(default={}, description="Table: the lab's own procedures for gauges; see below")
     drift: DriftSettings = Field(default_factory=DriftSettings, description="Table: see below")
 
     def now(self) -> datetime:
@@ -212,6 +214,7 @@ class Lab:
     files: dict[str, bytes] = field(default_factory=dict)  # what all this was read from, by path in the lab
     forms: tuple[Form, ...] = ()
     capabilities: tuple[Capability, ...] = ()
+    procedure_floors: dict[str, Terms] = field(default_factory=dict)  # by the name of the procedure
     form: Form | None = None  # while a sheet of that form is read
     warnings: tuple[str, ...] = ()  # of what the register says to no effect
     held_back: dict[str, list[Fault]] = field(default_factory=dict)  # the faults of its rows, by instrument key

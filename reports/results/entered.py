@@ -108,11 +108,11 @@ def history(data: RunData) -> list[Section]:
 
 
 def decisions(data: RunData) -> list[Section]:
-    columns = ("instrument", "topic", "date", "decision", "reason", "by", "until")
+    columns = ("instrument", "topic", "date", "decision", "certificate", "customer", "reason", "by", "until")
     section = Section(
         "Decisions",
         headings=[column.capitalize() for column in columns],
-        rows=[[str(decision[column] or "") for column in columns] for decision in data["decisions"]],
+        rows=[[str(decision.get(column) or "") for column in columns] for decision in data["decisions"]],
         words=tuple(range(len(columns))),
     )
-    return [section]
+    return [section.without_empty_columns("")]
