@@ -3,6 +3,7 @@
 from schemas.b12 import B12_TAKEN
 from schemas.equipment import EQUIPMENT_CERTIFICATES
 from schemas.findings.table import FINDINGS
+from schemas.readings import LOG_SAMPLES, LOG_STEPS, READINGS
 from schemas.results.balances import (
     COMPARISON_POINTS,
     CROSS_FLOAT_POINTS,
@@ -76,9 +77,12 @@ PLAIN_RESULTS = (
     CERTIFICATE_WEIGHTS,
     CERTIFICATE_POINTS,
     SHEET_CHECKS,
+    READINGS,
 )
 RESULTS = (
     *PLAIN_RESULTS,
+    LOG_STEPS,
+    LOG_SAMPLES,
     UNCERTAINTY_BUDGETS,
     HISTORY,
     FINDINGS,

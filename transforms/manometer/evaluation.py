@@ -7,6 +7,7 @@ for each pressure, and from `by_direction` on, three: up, down and mean. A readi
 import polars as pl
 
 from schemas.expressions import absent, equals, given, series_number, term
+from schemas.readings import READINGS
 from schemas.results import HISTORY, MANOMETER_POINTS, MANOMETER_RESULTS, UNCERTAINTY_BUDGETS
 from schemas.runs import Batch, Context, Results
 from transforms.budget import budget_rows
@@ -16,7 +17,8 @@ from transforms.manometer.characteristic import modelled, with_characteristic
 from transforms.manometer.intervals import by_direction
 from transforms.manometer.limits import with_conformity
 from transforms.manometer.per_run import of_run
-from transforms.manometer.readings import readings
+from transforms.manometer.readings import as_read, one_reading_per_series, single_readings
+from transforms.manometer.samples import with_sample_scatter
 from transforms.manometer.uncertainty import electrical_budgets, with_uncertainty
 from transforms.notes import NEGLIGIBLE, Notes
 from transforms.plausibility import remark_stray_deviations
@@ -153,18 +155,21 @@ def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
     sequence.remark_room(batch.rows, notes)
     check_reference_span(batch.runs, context, notes)
     _check_head(batch.rows, batch.runs, notes)
-    runs, rows, reference_budget = readings(batch._replace(runs=_prepared_runs(batch, notes)), context, notes)
+    runs, single, reference_budget = single_readings(batch._replace(runs=_prepared_runs(batch, notes)), context, notes)
+    rows = notes.accepted(one_reading_per_series(runs, single, notes))
+    runs = notes.accepted(runs)
     if runs.is_empty():
         return {}
     points = sequence.points_of(runs, rows, notes)
     if (runs := notes.accepted(runs)).is_empty():
         return {}
 
+    readings = as_read(single, points, runs)
     points = _with_nominal(points, runs).with_row_index("place")
     rows = _with_signals(notes.accepted(rows), points, runs)
     runs = with_characteristic(runs, rows, notes)
     rows = _with_errors(rows, runs, notes)
-    means = _means(points, rows, runs, notes)
+    means = with_sample_scatter(_means(points, rows, runs, notes), rows, runs)
     notes.omit(runs, pl.col("electrical") & absent("influence_uncertainty"), "influence uncertainty", NEGLIGIBLE)
     points = with_uncertainty(means, runs, context.lab, notes)
     points = with_conformity(points, runs, rows, batch.tolerances, notes)
@@ -176,6 +181,7 @@ def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
     results = summary.summarise(runs, points, notes)
     return {
         MANOMETER_POINTS: points,
+        READINGS: readings,
         MANOMETER_RESULTS: results,
         HISTORY: summary.history(results, points),
         UNCERTAINTY_BUDGETS: _stored_budgets(points, runs, reference_budget),
