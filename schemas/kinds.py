@@ -5,6 +5,7 @@ from dataclasses import replace
 from schemas import conditions as shared
 from schemas import gauge_budget
 from schemas.conditions import ANY_AREA, ANY_PRESSURE, COLUMN, EITHER, SOLID
+from schemas.equipment import EQUIPMENT
 from schemas.fields import Field, Kind, Type, choice, number, prose, text, uncertainty
 from schemas.topics import DECIDABLE_TOPICS
 from schemas.units import SIGNALS
@@ -153,8 +154,8 @@ MANOMETER = Kind(
         *shared.DECISION,
         prose("mounting position", "Such as `vertical, port down`").new(),
         prose("preloading", "Such as `twice to full scale` (cg-17 §5.4.2)").new(),
-        text("meter", "The instrument that read the output, with its certificate (§5.4.2.3)").new(),
-        text("resistor", "The standard resistor, with its certificate").new(),
+        text("meter", "The instrument that read the output (§5.4.2.3); it is matched with the register").new(),
+        text("resistor", "The standard resistor; it is matched with the register").new(),
         prose("power supply", "The supply of the transducer").new(),
         *gauge_budget.KEYS,
         choice("include modelling", "Whether U holds the scatter about the fitted line (§6.1)", "yes", "no").new(),
@@ -330,9 +331,20 @@ DECISION = Kind(
 
 KINDS = {
     kind.name: kind
-    for kind in (CROSS_FLOAT, MANOMETER, CERTIFICATE, PRESSURE, WEIGHING, COMPARISON, DIVIDER, HISTORY, DECISION)
+    for kind in (
+        CROSS_FLOAT,
+        MANOMETER,
+        CERTIFICATE,
+        PRESSURE,
+        WEIGHING,
+        COMPARISON,
+        DIVIDER,
+        HISTORY,
+        DECISION,
+        EQUIPMENT,
+    )
 }
-OF_MANY = ("history", "decision")  # each of their rows may have an instrument and a date of its own
+OF_MANY = ("history", "decision", "equipment")  # each of their rows may have an instrument and a date of its own
 
 REGISTER = Kind(
     "instruments.csv",

@@ -201,6 +201,8 @@ class Context(NamedTuple):
     history: pl.DataFrame
     profiles: pl.DataFrame  # the role and the fleet of each instrument in that history
     known_keys: frozenset[str] = frozenset()  # of all instruments, for a decision
+    known_numbers: frozenset[str] | None = None  # of the issued certificates, for a decision; None at the bench
+    known_customers: frozenset[str] | None = None  # likewise
 
     def only(self, keys: Collection[str]) -> "Context":
         """Keeps the certificates and the history of these instruments alone."""

@@ -70,6 +70,41 @@ OTHER_GRAVITY = Finding(
 HIDDEN_SHEET = Finding("hidden_sheet", Code.NOT_USED, 'The sheet "{sheet}" is hidden, and is passed over')
 VALUES_IN_NO_RUN = Finding("values_in_no_run", Code.NOT_USED, 'The sheet "{sheet}" has values that are in no run')
 
+READINGS_FROM_LOG = Finding(
+    "readings_from_log",
+    Code.DEFAULT_USED,
+    "Each reading is the mean of {fewest} or more settled samples of a log. Their scatter is part of U",
+    field="reading",
+)
+TIME_WITHOUT_UNIT = Finding(
+    "time_without_unit", Code.DEFAULT_USED, "The times of the log have no unit, and are taken in seconds", field="time"
+)
+HOLD_PASSED_OVER = Finding(
+    "hold_passed_over",
+    Code.NOT_USED,
+    "The lines {first_line} to {last_line} of the log are taken for preloading or a pause, and not for a step",
+    field="reading",
+)
+SAMPLES_NOT_COMPARED = Finding(
+    "samples_not_compared",
+    Code.NOT_USED,
+    'The column "{heading}" is not compared with our results, as it is of single samples',
+    field="{heading}",
+)
+REGISTER_COMES_FIRST = Finding(
+    "register_comes_first",
+    Code.NOT_USED,
+    'The manifold\'s "{key:key}" is not used, as the register gives this gauge its own: {text}',
+    field="{key}",
+)
+COMPARATOR_SCALE_ASSUMED = Finding(
+    "comparator_scale_assumed",
+    Code.DEFAULT_USED,
+    "No sensitivity weight was used, so the comparator's scale is taken as exact. "
+    "An error of 0.1 % in it would change the weight {weight} by {effect_mg:.2g} mg",
+    field="sensitivity weight",
+)
+
 
 def _idle(name: str, reason: str) -> Finding:
     """Declares a reason for which a key has no effect. `schemas/idle.py` says for which keys it holds, and when."""
@@ -99,4 +134,6 @@ IDLE_WITHOUT_OUTPUT = _idle("idle_without_output", "as the instrument shows pres
 IDLE_WITHOUT_POLYNOMIAL = _idle("idle_without_polynomial", "as the characteristic is no polynomial")
 IDLE_WITHOUT_FIT = _idle("idle_without_fit", "as nothing is fitted")
 IDLE_WITHOUT_IMMERSED_READING = _idle("idle_without_immersed_reading", "without an immersed reading")
+IDLE_WITHOUT_LOG = _idle("idle_without_log", "as the table is not read as a log")
+IDLE_WITHOUT_GAUGE_COLUMNS = _idle("idle_without_gauge_columns", "as it names no heading")
 IDLE_WITHOUT_ITS_VALUE = _idle("idle_without_its_value", 'without the "{value_key:key}"')
