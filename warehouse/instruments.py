@@ -265,6 +265,8 @@ def cut_off(copy: Database, last_day: date) -> None:
     copy.execute("delete from record.equipment_certificates where date > $day", day=last_day)
     copy.execute("delete from record.decisions where date > $day", day=last_day)
     copy.execute("delete from record.issued where issued_on > $day", day=last_day)
+    copy.execute("delete from record.cancellations where cancelled_on > $day", day=last_day)
+    copy.execute("delete from record.recall_files where written_on > $day", day=last_day)
     copy.execute("delete from record.runs where run_date > $day", day=last_day)
     for table in DRIFT:
         copy.execute(f"delete from record.{table.name}")

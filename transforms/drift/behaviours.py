@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+Singles = NDArray[np.float32]
 
 # Each size with its prior weight. A slope's size is the standard deviation of b.
 _SCATTER = {0: 0.60, 1: 0.10, 2: 0.12, 4: 0.10, 8: 0.05, 16: 0.03}
@@ -204,7 +205,7 @@ def answer(histories: Histories, fleet_slope: Array, prior: Array) -> tuple[Answ
     return answers, Events(probabilities[:count], jump_size, probabilities[count:])
 
 
-def _normal(z: Array) -> tuple[Array, Array]:
+def _normal(z: Singles) -> tuple[Singles, Singles]:
     """Returns 2Φ(z) − 1 and its slope. Page's approximation (1977) is within 0.0004, and ten times faster."""
     square = z * z
     share = np.tanh(z * (0.79788 + 0.035677 * square))
@@ -220,17 +221,18 @@ def _half_width(weights: Array, offset: Array, variance: Array, of_event: Array,
         np.broadcast_to(array, counts.shape)[counts] for array in (weights, offset, variance, of_event)
     )
 
-    def mean(values: Array) -> Array:
+    def mean(values: Array | Singles) -> Array:
         return np.asarray(np.bincount(series, weights * values, len(years)))
 
-    precision, with_event = 1 / np.sqrt(variance), 0.85 / np.sqrt(variance + of_event + offset**2)
     half_width = 2 * np.exp(mean(np.log(variance + offset**2)) / 2)
-    # Single precision is far finer than the approximations below, and makes them several times faster.
-    offset, precision, with_event = (array.astype(np.float32) for array in (offset, precision, with_event))
+    # Single precision is far finer than the approximations below, and faster.
+    shift = offset.astype(np.float32)
+    precision = (1 / np.sqrt(variance)).astype(np.float32)
+    with_event = (0.85 / np.sqrt(variance + of_event + offset**2)).astype(np.float32)
     for _ in range(5):
         trial = half_width.astype(np.float32)[series]
-        high, high_slope = _normal((trial - offset) * precision)
-        low, low_slope = _normal((trial + offset) * precision)
+        high, high_slope = _normal((trial - shift) * precision)
+        low, low_slope = _normal((trial + shift) * precision)
         # For so rare a case, tanh(0.85 z) is near enough to the normal distribution's share within ±z.
         inside = (1 - event) * mean(high + low) / 2 + event * mean(np.tanh(trial * with_event))
         growth = half_width * mean((high_slope + low_slope) * precision) / 2
