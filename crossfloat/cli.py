@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from crossfloat.commands import bench, documents, labs, nights, queries
+from crossfloat.commands import bench, documents, labs, nights, queries, validation
 from crossfloat.commands.paths import with_paths_expanded
 from crossfloat.packages import explaining_clashes
 from crossfloat.terminal import complain, say
@@ -37,6 +37,7 @@ _COMMANDS: dict[Callable[..., None], list[str]] = {
     queries.export: ["export my-lab --out lab.xlsx", "export my-lab --out tables --format parquet"],
     nights.withdraw: ['withdraw my-lab runs/2025/pb-50.csv --reason "leak found afterwards"'],
     nights.rebuild: ["rebuild my-lab", "rebuild my-lab --export recovered"],
+    validation.validate: ["validate --lab my-lab --out validation.pdf"],
 }
 
 app = typer.Typer(

@@ -52,3 +52,7 @@ def is_exported_workbook(path: Path) -> bool:
 
 def is_exported_table(path: Path) -> bool:
     return path.with_stem("meanings").is_file()
+
+
+def is_validation_record(path: Path) -> bool:
+    return b"/Title(Validation of crossfloat" in path.read_bytes().replace(b"/Title (", b"/Title(")

@@ -23,6 +23,7 @@ from flows.arrivals import Withdrawal
 from flows.bench import Bench
 from flows.certificate import Request, issue
 from flows.runtime import launch
+from flows.validation.lab import EXAMPLES as PUBLISHED_EXAMPLES
 from runfiles.lab.labfiles import parse_lab
 from schemas import views
 from schemas.runs import Fetched
@@ -38,8 +39,14 @@ _ANALYST = duckdb.connect()
 _CURRENT = {}  # by the hash of a warehouse, as many tests compare theirs with the same one
 
 
+def example_path(name):
+    """The publications' examples are part of the product, which validates itself with them."""
+    folder = PUBLISHED_EXAMPLES if name.startswith(("cg17-", "msl-")) else DATA / "examples"
+    return folder / f"{name}.csv"
+
+
 def example(name):
-    return (DATA / "examples" / f"{name}.csv").read_text(encoding="utf-8")
+    return example_path(name).read_text(encoding="utf-8")
 
 
 def template(name):

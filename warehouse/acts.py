@@ -21,6 +21,7 @@ _QUERIES = {
         select 'the reinstatement of run ' || run_id, cast(reinstated_at as varchar) from record.withdrawals
         where reinstated_at is not null
     """,
+    "validations": "select 'the validation of ' || validated_on, cast(written_at as varchar) from record.validations",
     "reviews": "select 'the review of ' || year, cast(written_at as varchar) from record.reviews",
 }
 

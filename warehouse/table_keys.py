@@ -41,6 +41,7 @@ KEYS: dict[str, tuple[str, ...]] = {
     "spellings": ("evaluation_id", "instrument_key", "instrument"),
     "issued": ("number", "run_id"),
     "doubt_dates": ("number", "cause"),
+    "validations": ("written_at",),
     "reviews": ("written_at", "file_name"),
     "decisions": ("evaluation_id", "line"),
     "judged_shifts": ("moved_key", "from_date", "to_date", "evaluation_id", "depth", "via_key", "unknown"),

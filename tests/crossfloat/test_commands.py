@@ -11,10 +11,8 @@ import pytest
 
 import crossfloat
 from crossfloat.cli import app
-from tests.support import DATA, command, edited, example, process, run_night, template
+from tests.support import command, edited, example, example_path, process, run_night, template
 from transforms.balance.planning import floating_parts, nearest_subset
-
-EXAMPLES = DATA / "examples"
 
 
 @pytest.mark.parametrize("name", [entry.callback.__name__ for entry in app.registered_commands])
@@ -28,7 +26,7 @@ def test_help_and_the_bench_load_nothing_heavy():
         "sys.modules)\ncrossfloat.evaluate(sys.argv[1])\nprint({'prefect', 'altair', 'CoolProp'} & set(sys.modules))"
     )
     printed = subprocess.run(
-        [sys.executable, "-c", script, EXAMPLES / "cg17-1a-basic.csv"], capture_output=True, text=True, check=True
+        [sys.executable, "-c", script, example_path("cg17-1a-basic")], capture_output=True, text=True, check=True
     )
     assert printed.stdout.split() == ["False", "set()"]
 
@@ -48,7 +46,7 @@ def test_every_template_is_accepted_in_a_new_lab(tmp_path):
 
 
 def test_the_same_measurements_print_the_same_json(lab):
-    first = command("evaluate", EXAMPLES / "cg17-1a-basic.csv", "--json").stdout
+    first = command("evaluate", example_path("cg17-1a-basic"), "--json").stdout
     other = lab.write("x.txt", example("cg17-1a-basic").replace(",", ";").replace(".", ",").encode("utf-16"))
     assert command("evaluate", other, "--json").stdout == first
     printed = json.loads(first)
@@ -58,15 +56,15 @@ def test_the_same_measurements_print_the_same_json(lab):
 
 def test_evaluate_prints_the_guide_s_table():
     assert "100.057 99.992 −0.065 0.022 0.087" in " ".join(
-        command("evaluate", EXAMPLES / "cg17-1c-comprehensive.csv").stdout.split()
+        command("evaluate", example_path("cg17-1c-comprehensive")).stdout.split()
     )
 
 
 def test_exit_codes_of_evaluate(lab):
-    refused = command("evaluate", EXAMPLES / "cross-float-loads.csv", "--json")
+    refused = command("evaluate", example_path("cross-float-loads"), "--json")
     assert (refused.exit_code, refused.stdout) == (1, "") and "add --lab" in refused.stderr
     lab.write("lab.toml", "gravty = 1")
-    stopped = process("evaluate", EXAMPLES / "weighing.csv", "--lab", lab.folder)
+    stopped = process("evaluate", example_path("weighing"), "--lab", lab.folder)
     assert stopped.returncode == 2 and stopped.stderr.startswith("crossfloat: lab.toml, line 1")
 
 

@@ -1,6 +1,7 @@
 """What 0.3.7 and 0.4.0 released still holds. The files in tests/data/released were written by those versions."""
 
 import json
+from pathlib import Path
 
 import pytest
 from typer.main import get_command
@@ -10,7 +11,7 @@ from runfiles.reader import read_file
 from schemas import settings
 from schemas.kinds import KINDS
 from schemas.settings import Lab
-from tests.support import DATA
+from tests.support import DATA, example_path
 
 RELEASES = {"0.3.7": DATA / "released", "0.4.0": DATA / "released" / "0.4.0"}
 
@@ -32,7 +33,8 @@ def test_a_file_keeps_its_run_id(name, ids):
 
 def test_workbooks_and_unusual_layouts_keep_their_run_ids():
     ids = pinned("0.4.0", "run-ids")
-    assert {name: [run.run_id for run in runs_in(DATA / name)] for name in ids} == ids
+    paths = {name: example_path(Path(name).stem) if name.startswith("examples/") else DATA / name for name in ids}
+    assert {name: [run.run_id for run in runs_in(path)] for name, path in paths.items()} == ids
 
 
 def test_every_view_keeps_its_columns_in_their_order(lab):

@@ -14,3 +14,10 @@ select number, 'changed ' || issued.run_id, cast(started_at as date)
 from record.issued
 join record.evaluations using (evaluation_id)
 join record.nights on nights.night_id = superseded_night_id;
+
+-- The validations of the software. Their PDFs are on the shelves.
+create table record.validations (
+    written_at timestamp not null, validated_on date not null, program_version varchar not null,
+    platform varchar not null, figures integer not null, figures_that_differ integer not null,
+    sheet_results integer not null, sheet_results_that_agree integer not null, sha256 varchar not null
+);

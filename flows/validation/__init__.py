@@ -1,0 +1,1 @@
+"""Sends the publications' worked examples through a real night, and compares each printed figure with ours."""
