@@ -43,7 +43,7 @@ def _column_bytes(field: Field, series: int, values: Sequence[Any]) -> bytes:
 
 
 def _tolerance_text(run: Run) -> str:
-    return repr([tuple(piece._replace(line=None)) for piece in run.tolerance])
+    return repr([piece.as_hashed() for piece in run.tolerance])
 
 
 def _hash(said: bytes) -> str:

@@ -10,6 +10,7 @@ from schemas.fields import Field, Type
 from schemas.findings.codes import Bearing, Code
 from schemas.forms import Form, FormTable
 from schemas.kinds import KINDS, REGISTER
+from schemas.procedures import ProcedureSettings
 from schemas.settings import CertificateSettings, DriftSettings, ScopeLine, Settings
 from schemas.units import SIZES_FILE, sizes_by_pint, spellings
 
@@ -90,6 +91,8 @@ def settings_page() -> str:
         "## `[cmc]`\n",
         'Each `[[cmc.pressure]]`, `[[cmc."effective area"]]`, `[[cmc.mass]]` or `[[cmc."dividing ratio"]]` has:\n',
         _settings(ScopeLine),
+        '## `[procedures."NAME"]`\n',
+        _settings(ProcedureSettings),
         "## `forms/*.toml`\n",
         _settings(Form),
         "Each of its `[[tables]]` has:\n",

@@ -4,10 +4,9 @@ from collections import defaultdict
 
 import polars as pl
 
-from schemas.findings.table import FINDINGS
 from schemas.results import RESULTS
 from schemas.runs import Outcome
-from warehouse import corrections, dependencies, sheets
+from warehouse import corrections, dependencies, details, sheets
 from warehouse.database import Database, listed
 
 _NOISE = 1e-9  # relative; the order of a sum depends on what else is in the batch
@@ -45,27 +44,11 @@ def _differences(store: Database, outcome: Outcome, again: pl.DataFrame) -> dict
         after = before.clear()
         if table.name in outcome.tables:
             after = table.conform(outcome.tables[table.name].join(again, on="run"), "evaluation_id")
-        if table is FINDINGS:  # its message says all; earlier formats stored no more, and its values have noise
-            before, after = (rows.select("evaluation_id", "code", "message") for rows in (before, after))
+        before, after = details.comparable(table, before, after)
         if len(before) or len(after):
             for evaluation_id in _unequal(before, after):
                 differing[evaluation_id].append(table.name)
     return differing
-
-
-def _complete_findings(store: Database, outcome: Outcome, repeated: pl.DataFrame) -> None:
-    """A finding that was stored before format 3 gets its name and values from an evaluation that repeats it."""
-    if len(repeated) and FINDINGS.name in outcome.tables:
-        store.execute(
-            """
-            update record.findings as stored
-            set field = again.field, name = again.name, fact = again.fact, "values" = again."values"
-            from again
-            where stored."values" is null and stored.evaluation_id = again.evaluation_id
-                and stored.code = again.code and stored.message = again.message
-            """,
-            again=outcome.tables[FINDINGS.name].join(repeated, on="run"),
-        )
 
 
 def _note_acceptance(store: Database, sheet_ids: list[int], outcome: Outcome, upheld: set[int]) -> pl.DataFrame:
@@ -144,7 +127,7 @@ def record(store: Database, night_id: int, sheet_ids: list[int], outcome: Outcom
     differing = _differences(store, outcome, holders.select("run", "evaluation_id").drop_nulls())
     is_repeated = pl.col("evaluation_id").is_not_null() & ~pl.col("evaluation_id").is_in(list(differing))
     repeated, changed = holders.filter(is_repeated), holders.filter(~is_repeated)
-    _complete_findings(store, outcome, repeated.select("run", "evaluation_id"))
+    details.complete(store, outcome, repeated.select("run", "evaluation_id"))
     _supersede(store, night_id, changed, differing)
     added = _add(store, night_id, changed, outcome, len(sheet_ids))
     store.execute(

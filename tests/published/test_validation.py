@@ -18,6 +18,7 @@ procedure,custom
 mode,gauge
 range,0 to 10 bar
 resolution,0.001 bar
+indication,digital
 reference uncertainty,0.001 bar
 
 reference pressure [bar],M1 [bar],error [bar]
