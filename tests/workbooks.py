@@ -2,6 +2,7 @@
 
 import io
 import re
+import zipfile
 from datetime import date
 
 import xlsxwriter
@@ -88,4 +89,29 @@ def ods(sheets):
                 )
                 cell.addElement(P(text=f"{value:.1f}" if isinstance(value, float) else str(value)))
     book.write(file := io.BytesIO())
+    return file.getvalue()
+
+
+def rezipped(book, change=bytes, rename=str, more=None):
+    """The workbook with each part changed and renamed, and with `more` parts."""
+    source = zipfile.ZipFile(io.BytesIO(book))
+    with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
+        for name in source.namelist():
+            archive.writestr(rename(name), change(source.read(name)))
+        for name, content in (more or {}).items():
+            archive.writestr(name, content)
+    return file.getvalue()
+
+
+def ods_of(tables, styles=""):
+    """An ods workbook from its XML."""
+    names = {name: name for name in ("office", "table", "text", "style", "form")}
+    names |= {"number": "datastyle", "draw": "drawing", "svg": "svg-compatible"}
+    declared = " ".join(
+        f'xmlns:{short}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"' for short, name in names.items()
+    )
+    with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
+        archive.writestr(
+            "content.xml", f"<office:document-content {declared}>{styles}{tables}</office:document-content>"
+        )
     return file.getvalue()

@@ -1,10 +1,14 @@
-"""Cells that are hidden, struck through or never calculated. They are refused only where they would be used."""
+"""Cells that are hidden, struck through or never calculated. They are refused only where they would be used.
+
+A floating box that cannot be read may say anything of the run, so it is refused wherever it lies.
+"""
 
 from collections.abc import Sequence
 
 from runfiles.cells.accounting import roles
 from runfiles.cells.source import ReadRun
 from runfiles.formats.grid import Grid
+from runfiles.layout.forms import ignored_cells
 from schemas.errors import Fault
 from schemas.settings import Settings
 
@@ -16,6 +20,11 @@ _MESSAGES = {
     "uncalculated": "this formula was never calculated: open the workbook, recalculate it and save it. If 0 is its "
     'value, set uncalculated_formulas = "read" in lab.toml',
 }
+_UNCLEAR_BOX = (
+    "a floating check box or option button cannot be read: it is an ActiveX control, greyed, hidden or anchored to "
+    "the page, or it shares its cell. Write ☒ or ☐ into a cell in its place, or list this cell under ignore in the "
+    "form's description"
+)
 
 
 def with_flags_settled(grid: Grid, settings: Settings) -> Grid:
@@ -24,16 +33,24 @@ def with_flags_settled(grid: Grid, settings: Settings) -> Grid:
         "hidden": settings.hidden_cells,
         "struck": settings.struck_cells,
         "uncalculated": settings.uncalculated_formulas,
+        "box": "refuse",
     }
     settled = grid.without({position for position, flag in grid.flags.items() if choices[flag.reason] == "ignore"})
     settled.flags = {position: flag for position, flag in grid.flags.items() if choices[flag.reason] == "refuse"}
     return settled
 
 
+def _faults_of_boxes(grid: Grid, runs: Sequence[ReadRun]) -> list[Fault]:
+    positions = {position for position, flag in grid.flags.items() if flag.reason == "box"}
+    if positions and (form := runs[0].source.lab.form):
+        positions -= ignored_cells(grid, form)
+    return [Fault(_UNCLEAR_BOX, None, line, index + 1, grid.name) for line, index in sorted(positions)]
+
+
 def faults_of_used_flags(grid: Grid, runs: Sequence[ReadRun]) -> list[Fault]:
     """Gives one fault for each sort of flagged cell that would be used."""
     used = {position: role.meaning for position, role in roles(grid, runs).items() if role.use == "used"}
-    faults = []
+    faults = _faults_of_boxes(grid, runs)
     for reason, message in _MESSAGES.items():
         positions = [position for position, flag in grid.flags.items() if flag.reason == reason and position in used]
         if not positions:

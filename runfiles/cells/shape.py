@@ -22,6 +22,41 @@ def _cells_under_no_heading(source: Source) -> list[Fault]:
     return faults
 
 
+def _is_a_split_number(source: Source, cells: list[str], index: int) -> bool:
+    """Tells whether this cell and the next are the two halves of a number with a decimal comma."""
+    labels = source.table.labels
+    whole, fraction = cells[index : index + 2]
+    if not (re.fullmatch(r"[-+]?[0-9]{1,9}", whole) and re.fullmatch(r"[0-9]{1,9}", fraction)):
+        return False
+    has_a_cell_too_many = len(cells) > len(labels) and not cells[-1].startswith("#")
+    has_a_leading_zero = len(fraction) > 1 and fraction.startswith("0") and int(fraction) > 0
+    reads_the_same = index + 1 < len(labels) and labels[index].series > 0 and labels[index + 1].series > 0
+    is_far_off = abs(int(whole) - int(fraction)) > max(0.2 * abs(int(whole)), 2)
+    if has_a_cell_too_many:
+        return has_a_leading_zero or len(fraction) > 1 or is_far_off
+    return has_a_leading_zero or (reads_the_same and is_far_off)
+
+
+def _split_numbers(source: Source) -> list[Fault]:
+    """In a column with decimal points, 48,05 is two cells, which move the rest of their row to the right."""
+    faults: dict[int, Fault] = {}
+    for index, (label, column) in enumerate(zip(source.table.labels, source.columns, strict=False)):
+        with_a_point = "".join(column).count(".")
+        if (
+            not label.is_numeric
+            or with_a_point == len(column)
+            or 2 * with_a_point < len(column) - 1
+            or not with_a_point
+        ):
+            continue
+        for line, cells in source.table.rows:
+            if index + 1 < len(cells) and "." not in cells[index] and _is_a_split_number(source, cells, index):
+                whole, fraction = cells[index : index + 2]
+                message = f'"{whole},{fraction}" is two cells, as commas part them: write {whole}.{fraction}'
+                faults.setdefault(line, source.cell_fault(f"{message}, or {whole}.0 if two are meant", index, line))
+    return list(faults.values())
+
+
 def _decimals(cell: str) -> int:
     parts = re.split("[.,]", cell)
     return len(parts[1]) if len(parts) > 1 else 0
@@ -44,7 +79,9 @@ def _is_cut_off(source: Source) -> bool:
 
 
 def shape_faults(source: Source) -> list[Fault]:
-    faults = _cells_under_no_heading(source)
+    faults = _split_numbers(source) if source.grid.delimiter == "," and source.table.in_place else []
+    shifted_lines = {fault.line for fault in faults}
+    faults += [fault for fault in _cells_under_no_heading(source) if fault.line not in shifted_lines]
     if source.grid.delimiter == ALIGNED:
         message = 'a cell is missing, and spaces do not show which: write "-" in it'
         width = len(source.table.labels)

@@ -13,10 +13,15 @@ from schemas.forms import column_number
 
 MAX_FILE_BYTES = 20_000_000
 MAX_UNPACKED_BYTES = 100_000_000
-MAX_ROWS = 100_000
+MAX_ROWS = 200_000
 MAX_COLUMNS = 256
 MAX_CELLS = 2_000_000
 MAX_CELL_LENGTH = 10_000
+MAX_CHARACTERS = 30_000_000
+MAX_SHEETS = 1_000
+MAX_SHARED_STRINGS = 1_000_000
+MAX_ELEMENTS = 1_500_000  # of XML, held in memory at once
+_REMOVE = "remove what is not part of the run"
 
 Row = tuple[int, list[str]]  # line number, and cells up to the last one that is not empty
 Position = tuple[int, int]  # a cell's line, from 1, and its index in the row, from 0
@@ -60,16 +65,16 @@ def style_of(cell: str, usual: Style) -> Style:
 
 
 class Flag(NamedTuple):
-    """The person who filled in the sheet may not have seen this cell's value, or not have meant it."""
+    """Whoever filled in the sheet may not have seen or meant this cell's value, or a box over it is unclear."""
 
-    reason: Literal["hidden", "struck", "uncalculated"]
+    reason: Literal["hidden", "struck", "uncalculated", "box"]
     unstruck: str = ""  # the part of its text that is not struck through
 
 
 @lru_cache(maxsize=65536)
 def position_of(address: str) -> Position:
     """Turns "C14" into the line 14 and the index 2."""
-    match = re.fullmatch(r"\$?([A-Z]{1,3})\$?([0-9]{1,7})", address)
+    match = re.fullmatch(r"\$?([A-Z]{1,3})\$?([0-9]{1,7})", address.upper())
     if not match:
         raise ValueError(f'"{address[:20]}" is no cell')
     letters, line = match.groups()
@@ -84,6 +89,22 @@ class UnreadableError(Exception):
 
 
 @dataclass(slots=True)
+class Budget:
+    """What all the sheets of one file may still hold."""
+
+    cells: int = MAX_CELLS
+    characters: int = MAX_CHARACTERS
+
+    def spend(self, grid: "Grid", line: int, cells: int, characters: int) -> None:
+        self.cells -= cells
+        self.characters -= characters
+        if self.cells < 0:
+            raise grid.too_large(line)
+        if self.characters < 0:
+            raise UnreadableError(f"more than {MAX_CHARACTERS:,} characters of text: {_REMOVE}", line, grid.name)
+
+
+@dataclass(slots=True)
 class Grid:
     name: str = ""  # empty for a text file
     delimiter: str = ""  # empty for a workbook
@@ -95,6 +116,7 @@ class Grid:
     flags: dict[Position, Flag] = field(default_factory=dict)
     elements: Elements = field(default_factory=dict)  # of a DCC
     cell_count: int = 0
+    budget: Budget = field(default_factory=Budget, compare=False)
 
     def add(self, line: int, cells: list[str]) -> None:
         """Keeps a row, if anything is in it, and enforces the limits."""
@@ -103,9 +125,11 @@ class Grid:
         if not cells:
             return
         self.cell_count += len(cells)
-        if line > MAX_ROWS or len(cells) > MAX_COLUMNS or self.cell_count > MAX_CELLS:
+        if line > MAX_ROWS or len(cells) > MAX_COLUMNS:
             raise self.too_large(line)
-        if len("".join(cells)) > MAX_CELL_LENGTH and max(map(len, cells)) > MAX_CELL_LENGTH:
+        characters = sum(map(len, cells))
+        self.budget.spend(self, line, len(cells), characters)
+        if characters > MAX_CELL_LENGTH and max(map(len, cells)) > MAX_CELL_LENGTH:
             raise UnreadableError(f"a cell is longer than {MAX_CELL_LENGTH:,} characters: shorten it", line, self.name)
         self.rows.append((line, cells))
 
@@ -121,7 +145,7 @@ class Grid:
         changed_lines = {line for line, _ in positions}
         if not changed_lines:
             return replace(self)
-        copy = replace(self, rows=[], cell_count=0)
+        copy = replace(self, rows=[], cell_count=0, budget=Budget())
         for line, cells in self.rows:
             remaining = list(cells)
             if line in changed_lines:
@@ -134,9 +158,16 @@ class Grid:
 
     def too_large(self, line: int | None) -> UnreadableError:
         limits = f"{MAX_ROWS:,} rows, {MAX_COLUMNS} columns or {MAX_CELLS:,} cells"
-        return UnreadableError(f"more than {limits}: remove what is not part of the run", line, self.name)
+        return UnreadableError(f"more than {limits}: {_REMOVE}", line, self.name)
+
+    def has_too_many(self, things: str) -> UnreadableError:
+        return UnreadableError(f"there are too many {things}: {_REMOVE}", sheet=self.name)
 
 
-def unpacked_too_large() -> UnreadableError:
-    limit = MAX_UNPACKED_BYTES // 10**6
-    return UnreadableError(f"the workbook unpacks to more than {limit} MB: remove what is not part of the run")
+def too_much(what_it_does: str) -> UnreadableError:
+    return UnreadableError(f"the workbook {what_it_does}: {_REMOVE}")
+
+
+def check_sheet_count(count: int) -> None:
+    if count > MAX_SHEETS:
+        raise too_much(f"has more than {MAX_SHEETS:,} sheets")

@@ -36,7 +36,7 @@ def form_of(grid: Grid, lab: Lab) -> Form | Fault | None:
     if rivals:
         message = f'{best.file} and {rivals[0].file} both fit this sheet: add to the "recognise" of one'
         return Fault(message, sheet=grid.name)
-    return best
+    return best.holds_back(grid.name) or best
 
 
 def _overlaid(lab_words: dict[str, str], form_words: dict[str, str]) -> dict[str, str]:

@@ -11,9 +11,9 @@ from runfiles.cells.rules import KindRules
 from runfiles.cells.source import ReadRun, source_of
 from runfiles.faults import in_order
 from runfiles.formats.files import read_grids
-from runfiles.formats.grid import Grid, Row, UnreadableError, cell_at
+from runfiles.formats.grid import Grid, Row, UnreadableError, cell_at, texts_in
 from runfiles.layout.headings import of_one_run
-from runfiles.layout.parts import Layout, Table
+from runfiles.layout.parts import Layout, Table, columns_of
 from runfiles.layout.tables import find_layout
 from runfiles.text.labels import IGNORED
 from runfiles.text.values import look_up
@@ -23,6 +23,7 @@ from schemas.kinds import REGISTER
 from schemas.settings import ROLES, Instrument, Lab
 
 _ROLES = {role: role for role in ROLES}
+_LEGEND = re.compile(r"=|:$|: \S+ \S|^\*+ ?\w")  # such as "NA = does not apply", "Key:" or "* on loan"
 _MONTHS_IN = {
     "": 1,
     "m": 1,
@@ -47,13 +48,29 @@ def _months(text: str, heading_unit: str) -> int:
     raise BadValueError(f'"{text}" is not an interval: write one such as 12 months or 2 years')
 
 
+def _without_remarks(rows: list[Row], table: Table) -> list[Row]:
+    """Leaves out a legend under the list: rows after a gap that name no instrument, or that have a sentence for one."""
+    names = columns_of(table.labels, "instrument")
+    if not names:
+        return rows
+    start = len(rows)
+    for number in range(len(rows) - 1, 0, -1):
+        row, texts = rows[number], texts_in(rows[number])
+        is_a_legend = len(texts) == 1 and _LEGEND.search(texts[0])
+        if not is_a_legend and (cell_at(row, names[0]) or len(texts) > 2):
+            break
+        if is_a_legend or row[0] > rows[number - 1][0] + 1:
+            start = number
+    return rows[:start]
+
+
 def _read_table(grids: list[Grid], lab: Lab) -> ReadRun:
     """Takes the first visible sheet that has a table. A register is often filtered, and all of its rows count."""
     sheets = [(grid, find_layout(grid, REGISTER, lab)) for grid in grids if not grid.hidden]
     with_a_table = [(grid, layout) for grid, layout in sheets if layout.tables]
     grid, layout = next(iter(with_a_table or sheets), (Grid(), Layout()))
     first = next(iter(layout.tables), Table())
-    rows = [row for page in layout.tables for row in page.rows]
+    rows = _without_remarks([row for page in layout.tables for row in page.rows], first)
     table = replace(first, labels=of_one_run(first.labels, None), rows=rows)
     never_cut_off = replace(grid, unended_width=None)
     source = source_of(never_cut_off, layout, table, REGISTER, lab, lab.settings.water_column_temperature)
@@ -86,6 +103,8 @@ class _Register:
         for index, label in enumerate(self.labels):
             if label.field and label.field is not IGNORED:
                 self.index_by_field[label.field.name] = index
+                if label.field.later:  # it was kept as text before it had a meaning, and still is
+                    self.other_headings[index] = label.name
             elif label.name:
                 self.other_headings[index] = label.name
                 if not label.field and not label.name.startswith("#"):
