@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+WINE := .wine
 
-.PHONY: demo test lint benchmark reference pins
+.PHONY: demo test lint benchmark windows reference pins
 
 demo: .venv/installed
 	$(BIN)/crossfloat demo demo-lab
@@ -20,6 +21,14 @@ benchmark: .venv/installed
 	$(BIN)/python -m benchmarks.drift
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.storage
+
+# One real scenario on a Windows Python under Wine. Its first run installs that, as root on Debian 12, and takes 3 GB.
+windows: $(WINE)/py
+	$(WINE)/py tests/windows/scenario.py
+
+$(WINE)/py: requirements.txt tests/windows/setup.sh
+	rm -rf $(WINE)
+	tests/windows/setup.sh . $(WINE)
 
 # Rewrites the manual's reference pages and the units' sizes from the schemas.
 reference: .venv/installed
