@@ -9,6 +9,7 @@ from transforms.notes import Notes
 
 _NOISE = 1e-9
 _RISES = pl.col("number") % 2 == 1
+_FIGURES = ("reading", "expected_reading", "reading_per_pa", "reference_pressure_pa", "error_pa")
 _FRACTIONS = ("span", "reading", "span or reading")  # the bases that are no unit
 
 
@@ -16,24 +17,50 @@ def _readings_of_claims(claims: pl.DataFrame, readings: pl.DataFrame) -> pl.Data
     """A cell is about the readings of its row, and of its direction or cycle if its heading names one."""
     in_its_direction = absent("direction") | (equals("direction", "up") == _RISES)
     in_its_cycle = (pl.col("cycle") == 0) | (pl.col("cycle") == (pl.col("number") + 1) // 2)
-    matches = claims.drop_nulls("line").join(readings, on=["run", "line"]).filter(in_its_direction, in_its_cycle)
+    matches = claims.drop_nulls("line").join(readings.drop("direction"), on=["run", "line"])
+    matches = matches.filter(in_its_direction, in_its_cycle)
     # Readings outside the means count only for a cell that has no others.
     return matches.filter(pl.col("in_mean") | ~pl.col("in_mean").any().over("claim"))
 
 
+def _with_subjects(matches: pl.DataFrame) -> pl.DataFrame:
+    """Says whether each cell is about a `point`, one `direction` of it, or single `readings`.
+
+    We report the first two. A cycle's mean and one reading's error are in no result, so they come from the readings.
+    """
+    matches = matches.with_columns(count=pl.len().over("claim"), is_both_ways=_RISES.n_unique().over("claim") > 1)
+    is_of_several = pl.col("count").max().over("run", "column_number") > 1
+    is_a_mean = equals("quantity", "mean")
+    subject = (
+        pl.when(pl.col("cycle") > 0).then(pl.lit("readings"))
+        .when(pl.col("is_both_ways") | equals("quantity", "hysteresis")).then(pl.lit("point"))
+        .when(is_of_several | (is_a_mean & given("direction"))).then(pl.lit("direction"))
+        .when(is_a_mean).then(pl.lit("point"))
+        .otherwise(pl.lit("readings"))
+    )  # fmt: skip
+    return matches.with_columns(subject=subject)
+
+
+def _figure(name: str) -> pl.Expr:
+    return (
+        pl.when(equals("subject", "point")).then(pl.col("of_point").struct.field(name))
+        .when(equals("subject", "direction") & pl.col("in_mean")).then(pl.col("of_direction").struct.field(name))
+        .otherwise(name)
+        .alias(name)
+    )  # fmt: skip
+
+
 def _of_readings(claims: pl.DataFrame, readings: pl.DataFrame) -> pl.DataFrame:
+    matches = _with_subjects(_readings_of_claims(claims, readings)).with_columns(map(_figure, _FIGURES))
     error = pl.col("error_pa")
-    hysteresis = (error.filter(~_RISES).mean() - error.filter(_RISES).mean()).abs()
-    means = (
-        _readings_of_claims(claims, readings)
-        .group_by("claim")
-        .agg(
-            pl.col("quantity", "basis", "span_pa").first(),
-            pl.col("reading", "expected_reading", "reading_per_pa", "reference_pressure_pa").mean(),
-            size_pa=pl.when(equals("quantity", "hysteresis").first()).then(hysteresis).otherwise(error.mean()),
-            passes=pl.when(given("passes").any()).then(pl.col("passes").all().cast(pl.Float64)),
-        )
+    means = matches.group_by("claim").agg(
+        pl.col("quantity", "basis", "span_pa", "cycle", "hysteresis_pa").first(),
+        pl.col(_FIGURES).mean(),
+        within_cycle_pa=(error.filter(~_RISES).mean() - error.filter(_RISES).mean()).abs(),
+        passes=pl.when(given("passes").any()).then(pl.col("passes").all().cast(pl.Float64)),
     )
+    hysteresis = pl.when(pl.col("cycle") > 0).then("within_cycle_pa").otherwise("hysteresis_pa")
+    means = means.with_columns(size_pa=pl.when(equals("quantity", "hysteresis")).then(hysteresis).otherwise(error))
     of_span = pl.col("size_pa") / pl.col("span_pa")
     of_reading = (pl.col("size_pa") / pl.col("reference_pressure_pa")).fill_nan(0.0)
     own_value = (
