@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-from schemas.errors import Fault
+from schemas.errors import Code, Fault
 
 CELL = re.compile(r"[A-Za-z]{1,2}[1-9][0-9]{0,5}")
 AREA = re.compile(
@@ -28,6 +28,12 @@ def _cells(places: list[str]) -> list[str]:
     if not (places and all(map(CELL.fullmatch, places))):
         raise ValueError('write a cell such as "E5", or several such as ["E9", "E10", "F10"]')
     return places
+
+
+def _boxes(values_by_cell: dict[str, str]) -> dict[str, str]:
+    if not (values_by_cell and all(map(CELL.fullmatch, values_by_cell))):
+        raise ValueError('write each box\'s cell with its value, as in { C14 = "as found", E14 = "as left" }')
+    return values_by_cell
 
 
 class FormTable(BaseModel):
@@ -71,6 +77,9 @@ class Form(BaseModel):
     cells: dict[str, Annotated[Texts, AfterValidator(_cells)]] = Field(
         default={}, description="Table: keys, each with the cell of its value, or with that and the cell of its unit"
     )
+    ticks: dict[str, Annotated[dict[str, Text], AfterValidator(_boxes)]] = Field(
+        default={}, description="Table: keys, each with the cell of each box and the value that it stands for"
+    )
     constants: dict[str, Text] = Field(default={}, description="Table: keys that the form does not state")
     tables: list[FormTable] = Field(default=[], description="`[[tables]]`, where the headings do not tell: see below")
 
@@ -78,4 +87,6 @@ class Form(BaseModel):
         return hash(self.file)
 
     def holds_back(self, sheet: str) -> Fault | None:
-        return Fault(f"this waits for its description, {self.fault}", sheet=sheet) if self.fault else None
+        if not self.fault:
+            return None
+        return Fault(f"this waits for its description, {self.fault}", sheet=sheet, code=Code.FORM)

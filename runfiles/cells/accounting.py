@@ -23,6 +23,8 @@ def _role_of_key(key: Key, run: Run) -> Role:
         return Role("kept" if key.field.name in FREE_TEXT else "used", key.field.name)
     if key.place == run.key_places.get("kind"):
         return Role("used", "kind")
+    if any((result.line, result.column_number) == key.place for result in run.sheet_results):
+        return Role("checked", "verdict")
     return Role("kept", "unknown key")
 
 
@@ -54,6 +56,8 @@ def _roles_around_the_table(read: ReadRun) -> Iterator[tuple[Position, Role]]:
             yield (key.line, key.column - 1 + offset), _role_of_key(key, read.run)
         if key.label_position:
             yield key.label_position, Role("kept", "label")
+    for position, name in layout.boxes.items():
+        yield position, Role("kept" if name in FREE_TEXT else "used", name)
     for table in layout.tables:
         for line, cells in table.heading:
             for index in range(len(cells)):

@@ -7,8 +7,10 @@ from runfiles.cells.source import Source
 from runfiles.formats.grid import Stored, style_of
 from runfiles.layout.keys import Notation
 from runfiles.layout.parts import Key
+from runfiles.layout.ticks import OVERALL_VERDICT
 from runfiles.text.numbers import EMPTY, NUMBER, Style, split_number, tidy
 from runfiles.text.terms import OF_SPAN, unit_of_number
+from runfiles.text.values import mass_and_correction
 from runfiles.text.words import verdict_in
 from schemas.errors import BadValueError
 from schemas.runs import Run, SheetResult
@@ -17,7 +19,6 @@ from schemas.units import Dimension, Unit, parse_unit
 
 _SHOWN_DIGITS = 7  # of a stored number that has no format
 _RELATIVE = re.compile(r"(%|ppm)\s*(?:of\s+)?(?:the\s+)?(reading|rdg|rd|value)?\.?", re.IGNORECASE)
-_OVERALL = re.compile(r"(?:overall |final |calibration )?(?:result|verdict|status|conformity|pass)", re.IGNORECASE)
 
 
 class Printed(NamedTuple):
@@ -58,6 +59,9 @@ def printed(
 ) -> Printed:
     """Raises BadValueError if the cell is no number in one of these dimensions."""
     style = style_of(cell, notation.style)
+    if Dimension.MASS in dimensions and (terms := mass_and_correction(tidy(cell))):
+        nominal, correction = (printed(term, label_unit, dimensions, notation) for term in terms)
+        return correction._replace(value=nominal.value + correction.value)
     value, written_unit = split_number(tidy(cell), style)
     unit_text = unit_of_number(written_unit, label_unit)
     if share := _share(unit_text):
@@ -116,7 +120,8 @@ def results_in_column(run: Run, source: Source, index: int) -> list[SheetResult]
 
 def overall_verdict(key: Key, source: Source) -> SheetResult | None:
     """Reads such as "Result: pass", if the kind has verdicts and it is clear which run is meant."""
-    if not (source.is_only_run and sheet_result_named("verdict", source.kind) and _OVERALL.fullmatch(key.label.name)):
+    has_one_verdict = source.is_only_run and sheet_result_named("verdict", source.kind)
+    if not (has_one_verdict and OVERALL_VERDICT.fullmatch(key.label.name)):
         return None
     verdict = _verdict(key.cells[0], source)
     if verdict is None:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from runfiles.cells.rules import KindRules
 from runfiles.cells.source import Source
 from runfiles.formats.grid import Row, cell_at
-from runfiles.layout.parts import DATE_LIKE, Layout, Table, columns_of, is_unit, value_at
+from runfiles.layout.parts import DATE_LIKE, ITEM_HEADINGS, Layout, Table, columns_of, is_unit, value_at
 from runfiles.text.labels import Label
 from runfiles.text.words import in_our_words
 from schemas.errors import Fault
@@ -71,6 +71,22 @@ def _with_column_of_items(table: Table, lab: Lab) -> Table:
     return replace(table, labels=(*table.labels, *unnamed, _label("item")), rows=rows)
 
 
+def _with_heading_of_items(table: Table, layout: Layout, lab: Lab) -> Table:
+    """A column such as "Pressure [bar]" holds the items, unless the quantities need none."""
+    quantities = [key.cells[0] for key in layout.keys if key.label.field_name == "quantity"]
+    for index in columns_of(table.labels, "quantity"):
+        quantities += [cell_at(row, index) for row in table.rows]
+    needs_items = not quantities or any(in_our_words(text, lab) in _NEED_AN_ITEM for text in quantities)
+    if not needs_items or columns_of(table.labels, "item"):
+        return table
+    labels = list(table.labels)
+    for index, label in enumerate(labels):
+        if not label.field and fold(label.name) in ITEM_HEADINGS:
+            labels[index] = label._replace(field=HISTORY.by_column["item"])
+            break
+    return replace(table, labels=tuple(labels))
+
+
 def _year_columns(table: Table) -> dict[int, str]:
     """Gives the headings that are a year or a date, by their index."""
     if not table.heading or columns_of(table.labels, "value"):
@@ -129,7 +145,7 @@ class HistoryRules(KindRules):
     def prepare_table(self, table: Table, layout: Layout, lab: Lab) -> Table:
         if years := _year_columns(table):
             table = _with_a_row_for_each_value(table, years, layout)
-        return _with_column_of_items(table, lab)
+        return _with_heading_of_items(_with_column_of_items(table, lab), layout, lab)
 
     def after_cells(self, run: Run, source: Source) -> list[Fault]:
         for label in source.table.labels:

@@ -9,19 +9,21 @@ from runfiles.lab.defaults import folder_defaults
 from runfiles.lab.toml_files import TomlFile
 from runfiles.layout.headings import column_label
 from runfiles.layout.parts import is_unit
-from runfiles.text.labels import IGNORING, PLAIN_LAB, Label, resolve, translate
+from runfiles.layout.ticks import OVERALL_VERDICT
+from runfiles.text.labels import IGNORING, MASS_HEADINGS, PLAIN_LAB, Label, resolve, translate
 from runfiles.text.numbers import detect_style, style_of_setting
-from runfiles.text.values import parse_value
-from runfiles.text.words import WORDS, marks_in
+from runfiles.text.values import WORDS_IN_TEXTS, parse_value
+from runfiles.text.words import WORDS, marks_in, verdict_in
 from schemas.errors import BadValueError, Fault
 from schemas.fields import Field, Place, Type, fold
 from schemas.forms import Form
 from schemas.kinds import KINDS, REGISTER
 from schemas.settings import ROLES, Lab, Settings
 
+_OF_A_LOG = ("time", "setpoint")  # columns that are no fields
 _ALL_KINDS = (*KINDS.values(), REGISTER)
 _CHOICES = {word for kind in _ALL_KINDS for field in kind.fields for word in field.choices}
-_CHOICES |= {*map(fold, KINDS), *ROLES, *WORDS, "check", "calibration"}
+_CHOICES |= {*map(fold, KINDS), *ROLES, *WORDS, *(fold(word) for words in WORDS_IN_TEXTS.values() for word in words)}
 
 
 def _meanings(name: str, lab: Lab) -> list[Label]:
@@ -64,7 +66,7 @@ def _default_faults(file: TomlFile, defaults: Iterable[tuple[str, str]], lab: La
 
 
 def _name_problem(name: str) -> str | None:
-    if fold(name) in ("kind", *IGNORING, *WORDS):
+    if fold(name) in ("kind", *IGNORING, *WORDS, *MASS_HEADINGS) or fold(name.partition("[")[0]) in _OF_A_LOG:
         return None
     if any(column_label((name,), kind, PLAIN_LAB).field for kind in _ALL_KINDS):
         return None
@@ -102,9 +104,20 @@ def settings_faults(file: TomlFile, settings: Settings) -> list[Fault]:
     return _default_faults(file, defaults, lab) + _mapping_faults(file, settings)
 
 
+def _tick_problem(name: str, value: str, lab: Lab) -> str | None:
+    if OVERALL_VERDICT.fullmatch(name):
+        return None if verdict_in(value, lab) else f'"{value}" is no verdict: write pass or fail'
+    if fold(name) == "kind":
+        return "a form is of one kind: give each kind a description"
+    return _default_problem(name, value, lab)
+
+
 def form_faults(file: TomlFile, form: Form, lab: Lab) -> list[Fault]:
     faults = _default_faults(file, form.constants.items(), lab_for(form, lab)) + _mapping_faults(file, form)
     faults += [file.fault(name, problem) for name in form.cells if (problem := _name_problem(name))]
+    for name, boxes in form.ticks.items():
+        problems = (_tick_problem(name, value, lab_for(form, lab)) for value in boxes.values())
+        faults += [file.fault(name, problem) for problem in problems if problem]
     if form.kind not in (None, "ignore", *KINDS):
         faults.append(file.fault("kind", f"write one of {', '.join(KINDS)}"))
     for table in form.tables:

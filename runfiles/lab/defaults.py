@@ -5,9 +5,10 @@ from pathlib import PurePosixPath
 from typing import Any, NamedTuple
 
 from runfiles.cells.source import Source
+from runfiles.cells.ticks import take_unlabelled_ticks
 from runfiles.text.labels import IGNORED, PLAIN_LAB, Label, resolve, translate
 from runfiles.text.numbers import style_of_setting
-from runfiles.text.values import parse_value
+from runfiles.text.values import look_up, parse_value
 from schemas.errors import BadValueError, Fault
 from schemas.fields import Field, Kind, Place, fold, name_key
 from schemas.findings.reading import OTHER_GRAVITY
@@ -30,6 +31,9 @@ _GIVES_WAY_TO = {
     "fluid density": ("fluid",),
     "surface tension": ("fluid",),
 }
+_OILS = ("oil", "sebacate", "liquid")
+# In SI, these lie between an oil's value and water's.
+_MOST_FOR_AN_OIL = {"surface tension": 0.05, "fluid density": 980.0}
 
 
 class _Default(NamedTuple):
@@ -114,21 +118,49 @@ def _defaults_in(layer: dict[str, str], kind: Kind, lab: Lab) -> dict[str, _Defa
     return defaults
 
 
-def _overlaid(outer: dict[str, _Default], inner: dict[str, _Default]) -> dict[str, _Default]:
+def _could_be_of(default: _Default, fluid: str | None, lab: Lab) -> bool:
+    """Tells whether a fluid could have this surface tension or density."""
+    try:
+        value, _ = _parsed(default, None, lab)
+    except BadValueError:
+        return True  # so that the run is told
+    if value and value > _MOST_FOR_AN_OIL[default.field.name]:
+        return fluid in ("water", "liquid")
+    return fluid in _OILS
+
+
+def _holds_for_fluid(name: str, fluid: str | None, defaults: dict[str, _Default], lab: Lab) -> bool:
+    """A fluid's name gives no surface tension, and only a typical density, which does not replace that fluid's own."""
+    named = defaults.get("fluid")
+    if named and fluid == look_up(named.field.choices, named.text, lab):
+        return True
+    if name == "fluid density" and fluid != "liquid":
+        is_of_the_form = lab.form is not None and name in map(str.lower, lab.form.constants)
+        if named or not (fluid == "oil" or is_of_the_form):
+            return False
+    return _could_be_of(defaults[name], fluid, lab)
+
+
+def _overlaid(outer: dict[str, _Default], inner: dict[str, _Default], lab: Lab) -> dict[str, _Default]:
     """Adds a deeper layer. What it changes displaces the outer defaults that give way to that."""
     changed = {name for name, default in inner.items() if default != outer.get(name)}
     if "gravity" in inner:  # it is measured as well as the lab's, so the lab's uncertainty holds
         changed -= {"gravity", "latitude"}
     if _fluid(inner) == _fluid(outer):
         changed.discard("fluid")
-    return {name: default for name, default in outer.items() if changed.isdisjoint(_GIVES_WAY_TO.get(name, ()))} | inner
+    kept = {name: default for name, default in outer.items() if changed.isdisjoint(_GIVES_WAY_TO.get(name, ()))}
+    if "fluid" in changed and "surface tension" in outer:
+        fluid = look_up(inner["fluid"].field.choices, inner["fluid"].text, lab)
+        if _could_be_of(outer["surface tension"], fluid, lab):
+            kept["surface tension"] = outer["surface tension"]
+    return kept | inner
 
 
 @lru_cache(maxsize=4096)
 def _applicable(folder: str, kind: Kind, lab: Lab) -> dict[str, _Default]:
     defaults: dict[str, _Default] = {}
     for layer in _layers(folder, lab):
-        defaults = _overlaid(defaults, _defaults_in(layer, kind, lab))
+        defaults = _overlaid(defaults, _defaults_in(layer, kind, lab), lab)
     return defaults
 
 
@@ -141,14 +173,40 @@ def _parsed(default: _Default, water: str | None, lab: Lab) -> tuple[Any, Unit |
     return parse_value(default.field, default.text, default.unit, style_of_setting(default.text), water, lab)
 
 
+def _has_a_value(run: Run, name: str) -> bool:
+    """Tells whether the file gives this field. A column that is left empty does not."""
+    if name in run.key_places:
+        return True
+    field = KINDS[run.kind].by_spelling[fold(name)] if run.states(name) else None
+    return bool(field and any(value is not None for value in run.table.get((field.column, 0), ())))
+
+
 def _is_open(run: Run, name: str) -> bool:
-    return not run.states(name) and not any(map(run.states, _GIVES_WAY_TO.get(name, ())))
+    return not any(_has_a_value(run, source) for source in (name, *_GIVES_WAY_TO.get(name, ())))
+
+
+def _applies(run: Run, name: str, defaults: dict[str, _Default], lab: Lab) -> bool:
+    """A default gives way only to something that replaces it."""
+    if _is_open(run, name):
+        return True
+    if _has_a_value(run, name):
+        return False
+    if name in ("surface tension", "fluid density"):
+        return _holds_for_fluid(name, run.keys.get("fluid"), defaults, lab)
+    if name == "air density":
+        return not (_has_a_value(run, "ambient temperature") or "ambient temperature" in defaults)
+    return False
 
 
 def add_lab_defaults(run: Run, source: Source, folder: str) -> list[Fault]:
-    faults = []
-    for name, default in _applicable(folder, source.kind, source.lab).items():
-        if not _is_open(run, name):
+    defaults = _applicable(folder, source.kind, source.lab)
+
+    def default_choice(field: Field) -> str | None:
+        return look_up(field.choices, defaults[field.name].text, source.lab) if field.name in defaults else None
+
+    faults = take_unlabelled_ticks(run, source, default_choice)
+    for name, default in defaults.items():
+        if not _applies(run, name, defaults, source.lab):
             continue
         try:
             value, unit = _parsed(default, source.notation.water, source.lab)

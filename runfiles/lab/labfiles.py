@@ -7,8 +7,9 @@ from typing import Any
 
 from runfiles.faults import in_order
 from runfiles.lab.checks import form_faults, settings_faults
+from runfiles.lab.procedures import procedure_floors
 from runfiles.lab.register import with_register
-from runfiles.lab.toml_files import as_form, as_settings, read_toml
+from runfiles.lab.toml_files import as_faulty_form, as_form, as_settings, read_toml
 from runfiles.text.numbers import style_of_setting
 from runfiles.text.values import parse_value
 from schemas.errors import BadValueError, Fault, RefusedError
@@ -43,6 +44,24 @@ def _read_form(path: str, data: bytes, lab: Lab) -> Form:
     return form
 
 
+def _read_forms(files: Mapping[str, bytes], lab: Lab) -> tuple[list[Form], list[str]]:
+    """Returns the forms, and a warning for each fault. A faulty description holds back only its own sheets.
+
+    If it does not even say which those are, any sheet could be misread without it, and so the lab is refused.
+    """
+    forms, warnings = [], []
+    for path in sorted(path for path in files if path.startswith("forms/")):
+        try:
+            forms.append(_read_form(path, files[path], lab))
+        except RefusedError as refusal:
+            faulty_form = as_faulty_form(path, files[path], refusal.faults[0])
+            if not faulty_form:
+                raise
+            forms.append(faulty_form)
+            warnings += [f"{fault.describe(path)}. The sheets of this form are held back" for fault in refusal.faults]
+    return forms, warnings
+
+
 def _scope_value(text: str, value_type: Type, dimension: Dimension, lab: Lab) -> Any:
     field = Field("scope", value_type, "", (dimension,))
     value, _ = parse_value(field, text, "", style_of_setting(text), None, lab)
@@ -67,13 +86,15 @@ def parse_lab(files: Mapping[str, bytes]) -> Lab:
     """`files` are by their path in the lab."""
     settings = _read_settings(files["lab.toml"]) if "lab.toml" in files else Settings()
     lab = Lab(settings, files=dict(files))
-    forms = [_read_form(path, files[path], lab) for path in sorted(files) if path.startswith("forms/")]
+    forms, warnings = _read_forms(files, lab)
     capabilities = [_capability(quantity, line, lab) for quantity, lines in settings.cmc.items() for line in lines]
-    lab = replace(lab, forms=tuple(forms), capabilities=tuple(capabilities))
+    lab = replace(lab, forms=tuple(forms), capabilities=tuple(capabilities), procedure_floors=procedure_floors(lab))
     registers = [name for name in REGISTERS if name in files]
     if len(registers) > 1:
         raise RefusedError(registers[0], [Fault(f"{registers[1]} is there too: keep one of them")])
-    return with_register(lab, registers[0], files[registers[0]]) if registers else lab
+    if registers:
+        lab = with_register(lab, registers[0], files[registers[0]])
+    return replace(lab, warnings=(*warnings, *lab.warnings))
 
 
 def settings_files(folder: Path) -> dict[str, bytes]:

@@ -1,5 +1,6 @@
 """Reads `lab.toml` or a form's description into its model, with the line of every fault."""
 
+import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
@@ -24,6 +25,8 @@ def _by_spelling(*models: type[BaseModel]) -> dict[str, str]:
 _OF_LAB_TOML = _by_spelling(Settings, DriftSettings, CertificateSettings)
 _OF_A_FORM = _by_spelling(Form, FormTable)
 
+_RECOGNISE = re.compile(r"""^\s*recogni[sz]e\s*=\s*(\[[^\]]*\]|"[^"\n]*"|'[^'\n]*')""", re.IGNORECASE | re.MULTILINE)
+
 
 class TomlFile(NamedTuple):
     path: str  # in the lab
@@ -34,7 +37,7 @@ class TomlFile(NamedTuple):
         """Gives a fault on the first line that sets `name`."""
         for number, line in enumerate(self.text.splitlines(), 1):
             before_equals, _, _ = line.partition("=")
-            if fold(before_equals).strip("\"'[]") == fold(name):
+            if fold(before_equals.removeprefix("[ticks.")).strip("\"'[]") == fold(name):
                 return Fault(message, name, number)
         return Fault(message, name)
 
@@ -92,3 +95,16 @@ def as_settings(file: TomlFile) -> Settings:
 
 def as_form(file: TomlFile) -> Form:
     return _validated(file, Form, _OF_A_FORM).model_copy(update={"file": file.path, "fault": ""})
+
+
+def as_faulty_form(path: str, data: bytes, fault: Fault) -> Form | None:
+    """Saves from a faulty description which sheets it is for. Returns None if not even that can be read."""
+    try:
+        text, _ = decode(data, None)
+        line = _RECOGNISE.search(text)
+        if not line:
+            return None
+        phrases = tomllib.loads(f"recognise = {line[1]}")["recognise"]
+        return Form(file=path, recognise=phrases, fault=fault.describe(path))
+    except (UnreadableError, tomllib.TOMLDecodeError, RecursionError, ValidationError):
+        return None

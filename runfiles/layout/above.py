@@ -6,13 +6,36 @@ from itertools import pairwise, zip_longest
 
 from runfiles.formats.grid import Grid, Row, Stored, cell_at, filled_cells, texts_in
 from runfiles.layout.headings import column_label
-from runfiles.layout.parts import NUMBER_LIKE, Key, Layout, Pair, is_unit, may_have_years_as_headings, stand_apart
+from runfiles.layout.parts import (
+    ITEM_HEADINGS,
+    NUMBER_LIKE,
+    Key,
+    Layout,
+    Pair,
+    is_unit,
+    may_have_years_as_headings,
+    stand_apart,
+)
 from runfiles.text.labels import IGNORED, Label, resolve, translate
 from schemas.fields import Kind, Place, fold
 from schemas.settings import Lab
 from schemas.sheet_results import is_sheet_result
 
 _YEAR = re.compile(r"(?:19|20)[0-9]{2}\b|[0-9]{1,2}[./][0-9]{1,2}[./][0-9]{4}")
+
+
+def _with_colons_joined(row: Row) -> Row:
+    """A label's colon may have a cell of its own, or stand at the start of the value's. It is moved to the label."""
+    line, cells = row
+    joined = list(cells)
+    for (label_index, label), (index, cell) in pairwise(filled_cells(row)):
+        is_a_colon = cell in (":", "=", "：") or (cell.startswith(":") and ":" not in label)
+        if is_a_colon and joined[label_index] and not NUMBER_LIKE.match(label):
+            joined[label_index] = f"{label.rstrip(': ')}:"
+            joined[index] = cell[1:].strip()
+    while not joined[-1]:
+        joined.pop()
+    return line, joined
 
 
 def _as_pair(row: Row) -> Pair:
@@ -50,7 +73,7 @@ def _has_a_value(pair: Pair, label: Label, lab: Lab) -> bool:
 
 def keys_in(row: Row, kind: Kind, lab: Lab) -> list[Key]:
     """A form may have several keys side by side."""
-    line, cells = row
+    line, cells = _with_colons_joined(row)
     keys = []
     for start, end in pairwise([*_label_indices(cells, kind, lab), len(cells)]):
         pair = _as_pair((line, [""] * start + cells[start:end]))
@@ -62,7 +85,8 @@ def keys_in(row: Row, kind: Kind, lab: Lab) -> list[Key]:
 
 def find_key(grid: Grid, name: str, lab: Lab) -> Pair | None:
     """Looks for a key at the start of a row, before the kind is known."""
-    for pair in map(_as_pair, grid.rows[:200]):
+    for row in grid.rows[:200]:
+        pair = _as_pair(_with_colons_joined(row))
         if pair.cells and fold(translate(pair.text, lab)[0]) == name:
             return pair
     return None
@@ -75,9 +99,13 @@ def _is_an_input_column(label: Label) -> bool:
     return not is_sheet_result(field) and not NUMBER_LIKE.match(label.name)
 
 
+def _has_a_column_for_each_year(labels: list[Label], kind: Kind) -> bool:
+    return may_have_years_as_headings(kind) and sum(bool(_YEAR.match(label.name)) for label in labels) > 1
+
+
 def _has_values(labels: list[Label], kind: Kind) -> bool:
     """Tells whether the second or the fourth text is a number, as in a row of one key or of two."""
-    if may_have_years_as_headings(kind) and sum(bool(_YEAR.match(label.name)) for label in labels) > 1:
+    if _has_a_column_for_each_year(labels, kind):
         return False
     second_and_fourth = labels[1:4:2]
     return any(NUMBER_LIKE.match(label.name) for label in second_and_fourth if not label.field or label.loose)
@@ -92,6 +120,8 @@ def _as_heading(cells: tuple[str, ...], kind: Kind, lab: Lab) -> tuple[Label, ..
     if not named or _has_values(named, kind):
         return None
     opening = named[0]
+    if _has_a_column_for_each_year(named, kind) and fold(opening.name) in ITEM_HEADINGS:
+        return labels
     could_be_one_key = len(named) == 2 and opening.field and opening.field.place is not Place.COLUMN
     columns = list(filter(_is_an_input_column, named))
     if could_be_one_key or len(columns) < 2 or any(cell.endswith(":") for cell in cells):

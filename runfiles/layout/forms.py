@@ -4,14 +4,15 @@ import re
 from dataclasses import replace
 from typing import NamedTuple
 
-from runfiles.formats.grid import Grid, Position, Row, Stored, cell_at, position_of
+from runfiles.formats.grid import Grid, Position, Row
+from runfiles.layout.described_keys import DescribedKeys
 from runfiles.layout.heading_rows import MAX_HEADING_ROWS
 from runfiles.layout.headings import column_label
-from runfiles.layout.parts import NUMBER_LIKE, Key, Layout, Table
+from runfiles.layout.parts import NUMBER_LIKE, Layout, Table
 from runfiles.layout.tables import find_layout
-from runfiles.text.labels import PLAIN_LAB, Label, resolve
+from runfiles.text.labels import Label
 from runfiles.text.words import Marks, marks_in
-from schemas.fields import Kind, Type
+from schemas.fields import Kind
 from schemas.forms import AREA, Form, FormTable, column_number
 from schemas.settings import Lab
 
@@ -45,37 +46,6 @@ def ignored_cells(grid: Grid, form: Form) -> set[Position]:
             if line in area.lines:
                 positions |= {(line, index) for index, cell in enumerate(cells) if cell and index in area.indices}
     return positions
-
-
-def _label_before(cells: list[str], value_index: int) -> int | None:
-    """Finds the text that the form prints before a value: it ends in a colon, or is the only one."""
-    indices = [index for index, cell in enumerate(cells[:value_index]) if cell]
-    if not indices:
-        return None
-    text = cells[indices[-1]]
-    is_a_label = not isinstance(text, Stored) and (text.endswith(":") or len(indices) == 1)
-    return indices[-1] if is_a_label else None
-
-
-def _described_keys(grid: Grid, form: Form, kind: Kind) -> tuple[list[Key], set[Position]]:
-    """Returns the keys that the form takes from named cells, and those cells with their labels."""
-    cells_by_line = dict(grid.rows)
-    keys = []
-    taken: set[Position] = set()
-    for name, addresses in form.cells.items():
-        label = resolve(name, kind, PLAIN_LAB)
-        positions = [position_of(address.upper()) for address in addresses]
-        cells = [cell_at((line, cells_by_line.get(line, [])), index) for line, index in positions]
-        texts = [cell for cell in cells if cell]
-        if len(texts) > 1 and label.field and label.field.type is Type.NAME:
-            texts = [" ".join(texts)]
-        line, index = positions[0]
-        if texts:
-            keys.append(Key(name, tuple(texts), (line, index + 1), label))
-        taken.update(positions)
-        if (label_index := _label_before(cells_by_line.get(line, []), index)) is not None:
-            taken.add((line, label_index))
-    return keys, taken
 
 
 def _in_columns(grid: Grid, indices: range) -> dict[int, list[str]]:
@@ -128,8 +98,8 @@ def _described_table(grid: Grid, description: FormTable, kind: Kind, lab: Lab) -
 
 def layout_by_form(form: Form, grid: Grid, kind: Kind, lab: Lab) -> Layout:
     """Takes what the description names from its cells, and finds the rest as on any sheet."""
-    keys, taken = _described_keys(grid, form, kind)
-    taken |= ignored_cells(grid, form)
+    described = DescribedKeys(form, grid, kind, lab)
+    taken = described.taken | ignored_cells(grid, form)
     with_our_names = replace(lab, settings=lab.settings.model_copy(update={"names": {"ignore": "ignore"}}))
     tables = []
     for description in form.tables:
@@ -137,6 +107,6 @@ def layout_by_form(form: Form, grid: Grid, kind: Kind, lab: Lab) -> Layout:
         tables.append(table)
         taken |= positions
     layout = find_layout(grid.without(taken), kind, lab, with_tables=not tables)
-    layout.keys = keys + layout.keys
+    described.add_to(layout)
     layout.tables += tables
     return layout

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from runfiles.formats.grid import Grid, Row, filled_cells
-from runfiles.text.labels import IGNORED, PLAIN_LAB, Label, mapped, resolve, translate
+from runfiles.text.labels import IGNORED, PLAIN_LAB, Label, mapped, resolve, translate, unit_of_mapped
 from runfiles.text.words import Marks, marks_in, side_of, split_marks
 from schemas.fields import Field, Kind, fold
 from schemas.kinds import MAX_SERIES
@@ -52,13 +52,14 @@ def _read_cell(text: str, kind: Kind, lab: Lab) -> tuple[Marks, str, str]:
         direction = marks_in(label.name, lab).direction if label.series else None
         return Marks(direction=direction), label.name, label.unit
     marks, rest = split_marks(mapped(text, lab) or text, lab)
-    if sheet_result_named(rest, kind):
-        return marks, rest, ""
+    if result := sheet_result_named(rest, kind):
+        return marks, rest, unit_of_mapped(text, result, lab)
     name, unit = translate(rest, lab)
     marks_of_name, name = split_marks(name, lab)
     if not unit and (relative := _PERCENT.fullmatch(name)) and relative[1]:
         name, _ = translate(relative[1], lab)
         unit = relative[2]
+    unit = unit or unit_of_mapped(text, resolve(name, kind, PLAIN_LAB).field, lab)
     return marks.over(marks_of_name), name, unit
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from runfiles.formats.grid import Measured, Stored, style_of
 from runfiles.layout.parts import Key, is_unit
+from runfiles.text.boxes import BOX, DESCRIBE_THE_BOXES, is_a_mark
 from runfiles.text.numbers import EMPTY, NUMBER, Style, detect_style, tidy
 from runfiles.text.values import UP_TO, parse_value
 from schemas.errors import BadValueError
@@ -93,7 +94,7 @@ def _text_and_unit(field: Field, unit: str, text: str, beside: list[str], notati
     extra = list(takewhile(lambda cell: not cell.startswith(comment_sign), filter(None, beside)))
     if field.type is Type.RANGE:
         text, extra = _joined_range(text, extra, notation.lab)
-    if field.numeric and extra and text.endswith(f" {extra[0]}"):  # its number format shows the same unit
+    if field.numeric and extra and (extra[0] == unit or text.endswith(f" {extra[0]}")):  # the same unit again
         extra = extra[1:]
     if not extra:
         return text, unit
@@ -109,6 +110,8 @@ def _text_and_unit(field: Field, unit: str, text: str, beside: list[str], notati
         unit, extra = extra[0].strip("[]"), extra[1:]
     if field.type is Type.UNCERTAINTY and extra and re.match(r"\(?k\s*=", extra[0], re.IGNORECASE):
         unit, extra = f"{unit} {extra[0]}", extra[1:]
+    if extra and any(map(is_a_mark, (text, *extra))):
+        raise BadValueError(f"a mark in a cell of its own does not say which words it is for: {DESCRIBE_THE_BOXES}")
     if extra:
         raise BadValueError(
             f'"{extra[0][:60]}" stands beside the value and is no unit of it: '
@@ -162,4 +165,6 @@ def read_key(key: Key, notation: Notation) -> tuple[Any, Unit | None, Written]:
     first, *beside = (without_format_words(cell, field, notation.lab) for cell in key.cells)
     text, unit_text = _text_and_unit(field, key.label.unit, first, beside, notation)
     value, unit = _parse(field, text, unit_text, notation)
+    if field.type is Type.CHOICE and (key.is_ticked or BOX.search(text) or is_a_mark(text)):
+        text = value
     return value, unit, Written(field.name, f"{text} {unit_text}".strip())

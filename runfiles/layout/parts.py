@@ -8,6 +8,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from runfiles.formats.grid import Position, Row, cell_at, filled_cells, texts_in
+from runfiles.text.boxes import Box
 from runfiles.text.labels import Label, in_our_units
 from runfiles.text.numbers import EMPTY
 from runfiles.text.terms import OF_SPAN
@@ -20,6 +21,11 @@ from schemas.units import Dimension, parse_unit
 
 NUMBER_LIKE = re.compile(r"['±+\-−– ]*[.,]?[0-9]")
 DATE_LIKE = re.compile(r"[0-9]{1,4}([-./])[0-9]{1,2}\1[0-9]{2,4}\b")
+# Beside a history's columns of dates, these headings name its items. They are folded.
+ITEM_HEADINGS = (
+    *("pressure", "nominalpressure", "referencepressure", "appliedpressure", "testpressure", "nominal", "applied"),
+    *("point", "testpoint", "calibrationpoint", "setpoint", "weight", "marking"),
+)
 
 
 class Pair(NamedTuple):
@@ -39,6 +45,7 @@ class Key:
     place: tuple[int, int]
     label: Label
     label_position: Position | None = None
+    is_ticked: bool = False  # its value is the words of a ticked box
 
     @property
     def field(self) -> Field | None:
@@ -81,6 +88,8 @@ class Layout:
     titles: dict[int, str] = dataclasses.field(default_factory=dict)  # by line, what stands alone around the table
     prose: list[Position] = dataclasses.field(default_factory=list)  # the cells of titles and remarks
     conditions: set[str | None] = dataclasses.field(default_factory=set)  # of its tables, empty ones too
+    boxes: dict[Position, str] = dataclasses.field(default_factory=dict)  # the cells of boxes, each with its key's name
+    unlabelled_boxes: dict[Field, list[Box]] = dataclasses.field(default_factory=dict)  # whose words tell their key
     faults: list[Fault] = dataclasses.field(default_factory=list)
     findings: list[StoredFinding] = dataclasses.field(default_factory=list)
 

@@ -7,6 +7,7 @@ from itertools import pairwise
 from runfiles.formats.grid import Grid, Row
 from runfiles.layout.headings import of_one_run
 from runfiles.layout.parts import Layout, Table, columns_of, value_at
+from runfiles.text.boxes import DESCRIBE_THE_BOXES
 from runfiles.text.labels import IGNORED, Label
 from runfiles.text.words import Marks, marks_in, split_marks
 from schemas.fields import Field, Kind
@@ -105,13 +106,13 @@ def refuse_stray_conditions(grid: Grid, layout: Layout, lab: Lab) -> None:
             return
         for column, cell in enumerate(cells, 1):
             marks, rest = split_marks(cell, lab)
-            if not marks.condition or rest or marks.condition in conditions:
+            if not marks.condition or rest or marks.condition in conditions or (line, column - 1) in layout.boxes:
                 continue
             is_a_value = any(
                 key.place == (line, column) and not marks_in(key.text, lab).condition for key in layout.keys
             )
             if not is_a_value:
-                advice = 'write it right above them, or give the key "condition" in place of any boxes to tick'
+                advice = f"write it right above them, or {DESCRIBE_THE_BOXES}"
                 layout.refuse(f'nothing says which readings are "{cell}": {advice}', line, "condition")
                 return
 

@@ -9,6 +9,7 @@ from runfiles.layout.heading_rows import MAX_HEADING_ROWS, heading_around, with_
 from runfiles.layout.headings import labels_of
 from runfiles.layout.merged import fill_merged
 from runfiles.layout.parts import NUMBER_LIKE, Key, Layout, Table
+from runfiles.layout.ticks import find_ticks
 from runfiles.text.words import Marks, marks_of_title
 from schemas.fields import Kind
 from schemas.settings import Lab
@@ -130,8 +131,7 @@ def _without_signatures(keys: list[Key]) -> list[Key]:
     return kept
 
 
-def find_layout(grid: Grid, kind: Kind, lab: Lab, with_tables: bool = True) -> Layout:
-    """Without tables, all rows are taken for keys and titles. That is for a form whose tables are described."""
+def _keys_and_tables(grid: Grid, kind: Kind, lab: Lab, with_tables: bool) -> Layout:
     layout, rows = Layout(grid.name), grid.rows
     if not with_tables:
         read_above(layout, rows, kind, lab)
@@ -150,4 +150,12 @@ def find_layout(grid: Grid, kind: Kind, lab: Lab, with_tables: bool = True) -> L
             table.rows = fill_merged(table.rows, table.labels, grid.merged)
     layout.conditions = {table.marks.condition for table in layout.tables}
     layout.tables = [table for table in layout.tables if table.rows] or layout.tables[:1]
+    return layout
+
+
+def find_layout(grid: Grid, kind: Kind, lab: Lab, with_tables: bool = True) -> Layout:
+    """Without tables, all rows are taken for keys and titles. That is for a form whose tables are described."""
+    ticks = find_ticks(grid, kind, lab)
+    layout = _keys_and_tables(grid.without(ticks.taken) if ticks.taken else grid, kind, lab, with_tables)
+    ticks.add_to(layout)
     return layout

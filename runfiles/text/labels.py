@@ -47,6 +47,12 @@ FREE_TEXT = (
     "resistor",
     "power supply",
 )
+# Headings of a weight's mass that say its basis too. They are folded.
+MASS_HEADINGS = {
+    **dict.fromkeys(("conventionalmass", "conventionalvalue", "conventionalmassvalue"), "conventional"),
+    "truemass": "true",
+    "apparentmass": "apparent",
+}
 
 
 class Label(NamedTuple):
@@ -125,6 +131,23 @@ def translate(text: str, lab: Lab) -> tuple[str, str]:
     return name, in_our_units(unit, lab)
 
 
+def unit_of_mapped(text: str, field: Field | None, lab: Lab) -> str:
+    """A label that is mapped together with its unit, such as "Uncert (mg)", keeps that unit if it suits the field."""
+    if not (field and field.dimensions and mapped(text, lab)):
+        return ""
+    _, unit = _name_and_unit(" ".join(text[:200].split()))
+    unit = in_our_units(unit, lab)
+    size = COVERAGE.sub("", unit).strip()
+    if field.type is not Type.NUMBER and (not size or size.startswith(("%", "ppm"))):
+        return unit
+    if field.dimensions == (Dimension.NUMBER,):  # as in "Class (%)", where the number is meant as it stands
+        return ""
+    try:
+        return unit if size and parse_unit(size, field.dimensions, "20") else ""
+    except BadValueError:
+        return ""
+
+
 def _is_pressure(unit: str) -> bool:
     try:
         return bool(unit and parse_unit(unit, (Dimension.PRESSURE,), "20"))
@@ -152,11 +175,7 @@ def _label_of_series(name: str, unit: str, kind: Kind) -> Label | None:
     return None
 
 
-@lru_cache(maxsize=65536)
-def resolve(text: str, kind: Kind, lab: Lab) -> Label:
-    """Finds the field that a key's or a heading's text names. The label has no field if the text is not known."""
-    if _is_ignored(text, lab):
-        return Label(text, IGNORED)
+def _label(text: str, kind: Kind, lab: Lab) -> Label:
     name, unit = translate(text, lab)
     spelling = fold(name)
     if spelling in ("reference", "ref") and _is_pressure(unit) and "referencepressure" in kind.by_spelling:
@@ -164,6 +183,15 @@ def resolve(text: str, kind: Kind, lab: Lab) -> Label:
     if field := kind.by_spelling.get(spelling) or kind.by_spelling.get(re.sub("^ref", "reference", spelling)):
         return Label(name, field, unit)
     return _label_of_series(name, unit, kind) or Label(name, None, unit)
+
+
+@lru_cache(maxsize=65536)
+def resolve(text: str, kind: Kind, lab: Lab) -> Label:
+    """Finds the field that a key's or a heading's text names. The label has no field if the text is not known."""
+    if _is_ignored(text, lab):
+        return Label(text, IGNORED)
+    label = _label(text, kind, lab)
+    return label if label.unit else label._replace(unit=unit_of_mapped(text, label.field, lab))
 
 
 @lru_cache(maxsize=4096)

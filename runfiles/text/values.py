@@ -14,10 +14,20 @@ from runfiles.text.tolerances import parse_tolerance
 from schemas.errors import BadValueError
 from schemas.fields import FROM_HISTORY, Field, Range, Type, fold
 from schemas.settings import Lab
-from schemas.units import Unit, parse_unit
+from schemas.units import Dimension, Unit, parse_unit
 
 _Choice = TypeVar("_Choice")
 _WITH_RANGE = re.compile(rf"^\(?\s*({NUMBER.pattern})[^±+()]*(?:±|\+/-)\s*{NUMBER.pattern}\s*\)?")
+_WITH_CORRECTION = re.compile(
+    r"(?P<nominal>[0-9][0-9., ]*+[kmµμu]?g) *(?P<sign>[+-]) *(?P<correction>[0-9.,][0-9., ]*+[kmµμu]?g)"
+)
+# Fields of any text, in which these words of ours have a meaning. The lab may map its own to them.
+WORDS_IN_TEXTS = {
+    "load": ("vented",),
+    "reference load": ("vented",),
+    "rotation": ("clockwise", "anticlockwise"),
+    "purpose": ("check", "calibration", "proficiency test"),
+}
 _LOAD_JOINT = re.compile(r"[,;] |;|(?<![0-9]),|,(?![0-9])")  # but not the comma of a weight named 0,5
 UP_TO = "(?i:to|bis)|à|a|tot|til|till|do|до"  # between the ends of a range; a capital A is a unit
 _RANGE = re.compile(
@@ -25,9 +35,27 @@ _RANGE = re.compile(
     r"\s*([+-]?[0-9].*)",
     re.I,
 )
+_THEN = re.compile(rf"\s+(?:{UP_TO}|\.{{2,3}}|…)\s+")
+# These may be given as read at the start and at the finish, if the two are no further apart than this, in SI.
+_LARGEST_CHANGE = {
+    "piston temperature": 2.0,
+    "ambient temperature": 2.0,
+    "relative humidity": 0.1,
+    "ambient pressure": 1000.0,
+}
+
+
+def mass_and_correction(text: str) -> tuple[str, str] | None:
+    """Parts a mass that is written as on a weight's certificate, such as "200 g + 0.3 mg"."""
+    terms = _WITH_CORRECTION.fullmatch(text)
+    return (terms["nominal"], terms["sign"] + terms["correction"]) if terms else None
 
 
 def _quantity(field: Field, text: str, unit: str, style: Style, water: str | None) -> tuple[float, Unit]:
+    if Dimension.MASS in field.dimensions and (terms := mass_and_correction(text)):
+        nominal_kg, parsed = _quantity(field, terms[0], unit, style, water)
+        correction_kg, _ = _quantity(field, terms[1], "", style, water)
+        return nominal_kg + correction_kg, parsed
     value, written_unit = split_number(text, style)
     if written_unit and unit:
         try:
@@ -38,6 +66,18 @@ def _quantity(field: Field, text: str, unit: str, style: Style, water: str | Non
             raise BadValueError(f'"{text}" has another unit than its heading, {unit}: convert it')
     parsed = parse_unit(written_unit or unit, field.dimensions, water)
     return value * parsed.factor + parsed.offset, parsed
+
+
+def _mean_of_start_and_finish(
+    field: Field, text: str, unit: str, style: Style, water: str | None
+) -> tuple[float, Unit]:
+    start, finish = _THEN.split(text, maxsplit=1)
+    at_finish, parsed = _quantity(field, finish, unit, style, water)
+    _, unit_of_start = split_number(start, style)
+    at_start, _ = _quantity(field, start, unit if unit_of_start else parsed.name, style, water)
+    if abs(at_finish - at_start) > _LARGEST_CHANGE[field.name.removeprefix("reference ")] + 1e-9:
+        raise BadValueError(f'"{text[:60]}" is too wide a change for a mean: give the value in each row, as a column')
+    return (at_start + at_finish) / 2, parsed
 
 
 def _without_additions(field: Field, text: str) -> str:
@@ -76,11 +116,16 @@ def listed_choices(field: Field) -> str:
 
 
 def _choice(field: Field, text: str, lab: Lab) -> str:
+    own_names = list(lab.settings.procedures) if field.name == "procedure" else []
+    for name in own_names:
+        if fold(name) == fold(text):
+            return name
     if value := look_up(field.choices, text, lab):
         return value
     near = get_close_matches(fold(text)[:60], field.choices, n=1, cutoff=0.75)
     guess = f'did you mean "{field.choices[near[0]]}"? ' if near else ""
-    raise BadValueError(f'"{text[:60]}" is not known here: {guess}write one of {listed_choices(field)}')
+    choices = ", ".join([listed_choices(field), *own_names])
+    raise BadValueError(f'"{text[:60]}" is not known here: {guess}write one of {choices}')
 
 
 def _load(text: str) -> str:
@@ -93,6 +138,8 @@ def _load(text: str) -> str:
 
 def _numeric(field: Field, text: str, unit: str, style: Style, water: str | None) -> tuple[Any, Unit | None]:
     if field.type is Type.NUMBER:
+        if field.name.removeprefix("reference ") in _LARGEST_CHANGE and _THEN.search(text):
+            return _mean_of_start_and_finish(field, text, unit, style, water)
         if field.name.endswith("uncertainty") and COVERAGE.fullmatch(unit):
             unit = ""
         return _quantity(field, _without_additions(field, text), unit, style, water)
@@ -122,6 +169,10 @@ def parse_value(
     if field.type is Type.DATE:
         return parse_date(text, stated_order(unit, text) or lab.settings.date_order), None
     text = text.removeprefix("'").strip()
+    if field.name in WORDS_IN_TEXTS:
+        ours = {fold(word): word for word in WORDS_IN_TEXTS[field.name]}
+        if fold(text) not in ours:
+            text = look_up(ours, text, lab) or text
     if field.name.endswith("load"):
         text = _load(text)
     if field.type is Type.NAME and len(text) > 200:

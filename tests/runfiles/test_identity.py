@@ -48,7 +48,8 @@ def test_every_field_that_is_not_prose_changes_the_content(kind):
         for place in (Place.KEY, Place.COLUMN) if field.place is Place.EITHER else (field.place,):
             values = (None, *TWO_VALUES.get(field.type, ("one", "another")))
             content, prose = zip(*(hashes(kind, field, place, value) for value in values), strict=True)
-            assert (len(set(content)), len(set(prose))) == ((1, 3) if field.name in PROSE else (3, 1)), field.name
+            is_prose = field.name in PROSE and (kind.name, field.name) != ("decision", "customer")  # whom it is about
+            assert (len(set(content)), len(set(prose))) == ((1, 3) if is_prose else (3, 1)), field.name
 
 
 def stated_in_words(field):
