@@ -1,4 +1,4 @@
-"""Prints which runs relied on a reference while it moved."""
+"""Prints which runs relied on a reference while it moved, or before it failed."""
 
 from pathlib import Path
 
@@ -11,17 +11,25 @@ from warehouse.lookup import instrument_name
 from warehouse.nights import last_settings
 from warehouse.published import with_present_views
 
+# For CSV and JSON: the view `impact`, with the unit of each run's file.
+_MOVED_RUNS = """
+    select impact.*, runs.pressure_unit, runs.pressure_unit_pa
+    from impact join record.current_runs as runs using (run_id)
+    where impact.reference = $name
+    order by to_date desc, verdict_changes desc, depth, impact.run_date, impact.instrument, run_id
+"""
+
 
 def show_impact(folder: Path, instrument: str, output: str) -> None:
     with with_present_views(folder) as database:
         name = instrument_name(database, instrument, parse_lab(last_settings(database)))
+        if output != "table":
+            show_rows(*database.table(_MOVED_RUNS, name=name), output)
+            return
         events = database.frame(recalls.EVENTS).filter(reference=name)
         recalled_runs = database.frame(recalls.RECALLED_RUNS).filter(reference=name)
-    if output != "table":
-        show_rows(recalled_runs.columns, recalled_runs.rows(), output)
-        return
     if events.is_empty():
-        say(f"No run relied on {name} in an interval over which it is shown to have moved (En above 1, or a step).")
+        say(f"No run relied on {name} in an interval over which it is shown to have moved or failed.")
     for event in events.to_dicts():
         section = recall_section(event, runs_of(event, recalled_runs.to_dicts()))
         say(section.title)

@@ -151,13 +151,17 @@ def _put_on_record(night: Night, parsed: Mapping[int, ParsedFile], reason: str |
     return {sheet_ids[file_id, run.sheet]: run for file_id, file in parsed.items() for run in file.runs}
 
 
-def _job(store: Database, lab: Lab, runs: Sequence[Run]) -> Job:
+def _job(night: Night, lab: Lab, runs: Sequence[Run]) -> Job:
+    store = night.store
     all_needs = [needs(run, lab) for run in runs]
     with_certificates = {key for needed in all_needs for key in needed.certificates}
     with_history = {key for needed in all_needs for key in needed.history}
     context = instruments.context(store, lab, with_certificates, with_history)
     if runs[0].kind == "decision":
         context = context._replace(known_keys=instruments.known_keys(store))
+        if not night.is_bench:
+            numbers, customers = recalls.certificate_numbers(store), recalls.customers(store)
+            context = context._replace(known_numbers=numbers, known_customers=customers)
     return Job(runs, context)
 
 
@@ -178,7 +182,7 @@ def due_runs(night: Night, parsed: Mapping[int, ParsedFile], reason: str | None,
         for sheet in due:
             by_kind[sheet.kind].append(sheet)
         parts = [part for of_kind in by_kind.values() for part in in_parts(of_kind, RUNS_PER_BATCH)]
-        jobs = [_job(night.store, night.lab, [runs.pop(sheet.sheet_id) for sheet in part]) for part in parts]
+        jobs = [_job(night, night.lab, [runs.pop(sheet.sheet_id) for sheet in part]) for part in parts]
         yield Due([sheet for part in parts for sheet in part], jobs)
 
 
@@ -197,7 +201,7 @@ def store(night: Night, due: Due, outcomes: Sequence[Outcome]) -> None:
     merged = Outcome.merged(renumbered)
     sheet_ids = [sheet.sheet_id for sheet in due.sheets]
     faults_by_sheet = {sheet_ids[number]: faults for number, faults in merged.faults.items()}
-    upheld = sheets_to_uphold(night.store, night.night_id, faults_by_sheet, partial(_job, night.store))
+    upheld = sheets_to_uphold(night.store, night.night_id, faults_by_sheet, partial(_job, night))
     changed = evaluations.record(night.store, night.night_id, sheet_ids, merged, upheld)
     evaluations.settle(night.store, night.night_id, changed)
 

@@ -88,7 +88,7 @@ def open_items(database: Database, items: list[Row]) -> bytes:
     for item in items:
         if item["instrument"]:
             reasons.setdefault((item["instrument"], item["topic"]), []).append(item["reason"])
-    to_fill_in = ("decision", "reason", "by", "until")
+    to_fill_in = ("decision", "reason", "by", "until", "certificate", "customer")
     blanks = [None for _ in to_fill_in]
     advice = "# Fill in decision, reason and by. Save this under a new name into runs/. Other rows stay open."
     tab = Tab(

@@ -3,7 +3,8 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 
-from reports import equipment
+from reports import equipment, log
+from reports.impact import banner
 from reports.numbers import unit_text
 from reports.results import budget, cross_float, entered, manometer, standards
 from reports.section import Link, Row, RunData, Section, instrument_link, run_page
@@ -71,7 +72,15 @@ _QUERIES = {
 }
 # What a run's page shows besides, and its certificate does not.
 _OF_THE_PAGE = {
-    "doubts": "from record.doubts where run_id in (from wanted)",
+    **log.QUERIES,
+    "recalls": """
+        select recalled.*, events.event_in_words, doubts.sentence
+        from record.recall_states as recalled
+        join record.recall_events as events using (reference_key, cause, to_date)
+        left join record.run_doubts as doubts using (reference_key, cause, to_date, run_id)
+        where run_id in (from wanted) and not recalled.cleared
+        order by doubts.sentence is null, to_date desc, recalled.reference
+    """,
     "issued": "select run_id, number, issued_on, status from issued_certificates where run_id in (from wanted)",
     "evaluations": """
         select * replace (coalesce(superseded_by_run_id, run_id) as run_id) from evaluations
@@ -178,14 +187,14 @@ def _provenance(data: RunData) -> Section:
 
 
 def page_sections(data: RunData) -> list[Section]:
-    """The results, and then where they came from."""
+    """Any recall, the results, and then where they came from."""
     summary, *details = sections(data)
-    for doubt in data["doubts"]:
-        summary.warning = f"The verdict is {doubt['doubt']}."
     page = [
+        *map(banner, data["recalls"]),
         summary,
         _findings(data),
         *details,
+        log.section(data),
         budget.at_every_point(data),
         _sheet_checks(data),
         traceability(data),

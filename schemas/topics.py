@@ -26,9 +26,9 @@ _DECLARED = (
     Topic("not analysed", "Not analysed", priority=1, advice="Review its history by hand."),
     Topic(
         "impact",
-        "Reference moved",
+        "Recall",
         priority=2,
-        advice="Decide which customers to tell, and which runs to repeat.",
+        advice="Tell the customers, and amend, cancel or accept each open run.",
         variants={"pass in doubt": 3, "moved with its own reference": 5},
     ),
     Topic("certificate", "Certificate", priority=2, advice="Amend the certificate, or tell the customer."),

@@ -3,13 +3,13 @@
 from schemas.settings import Lab
 from warehouse.database import Database
 
-# One row per move of a standard that a run relied on.
+# One row per event that a run relied on.
 EVENTS = "from record.recall_events order by reference, to_date desc"
-# One row per event and recalled run, with the unit of that run's file.
+# One row per event and recalled run.
 RECALLED_RUNS = """
-    select impact.*, runs.pressure_unit, runs.pressure_unit_pa
-    from impact join record.current_runs as runs using (run_id)
-    order by impact.reference, to_date desc, verdict_changes desc, depth, impact.run_date, impact.instrument, run_id
+    select recalled.*, via.instrument as via
+    from record.recall_states as recalled join record.standards as via on via.instrument_key = recalled.via_key
+    where not cleared
 """
 
 

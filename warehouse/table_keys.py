@@ -30,6 +30,8 @@ KEYS: dict[str, tuple[str, ...]] = {
     "names": ("instrument_key",),
     **dict.fromkeys(_ONE_PER_RUN, ("evaluation_id",)),
     **dict.fromkeys((*_ONE_PER_POINT, "generated_pressure_points"), ("evaluation_id", "point")),
+    "log_steps": ("evaluation_id", "first_line"),
+    "log_samples": ("evaluation_id", "line"),
     "manometer_points": ("evaluation_id", "point", "direction"),
     "cross_float_pressures": ("evaluation_id", "nominal_pressure_pa"),
     "certificate_points": ("evaluation_id", "reference_pressure_pa"),
@@ -66,4 +68,4 @@ KEYS: dict[str, tuple[str, ...]] = {
     "certificate_changes": ("instrument_key", "to_date", "load"),
 }
 # These keep what a file says, and a file may say a thing twice. `trends` holds the points of a chart.
-WITHOUT_KEY = ("history", "check_values", "control_charts", "run_keys", "trends")
+WITHOUT_KEY = ("readings", "history", "check_values", "control_charts", "run_keys", "trends")

@@ -43,7 +43,7 @@ def impact(
     instrument: Annotated[str, typer.Argument(metavar="INSTRUMENT", help="The reference.")],
     output: FormatOption = Format.TABLE,
 ) -> None:
-    """List the runs that relied on a reference while it moved."""
+    """List the runs that relied on a reference while it moved, or before it failed."""
     from crossfloat.impact import show_impact
 
     show_impact(lab, instrument, output)

@@ -5,11 +5,11 @@ from datetime import date, timedelta
 from pathlib import Path
 from random import Random
 
-from crossfloat.demo.balances import CONDITIONS, WEIGHTS_KG, Balance, certificate, cross_float, weighing
+from crossfloat.demo.balances import CONDITIONS, SIMULATED, WEIGHTS_KG, Balance, certificate, cross_float, weighing
 from crossfloat.demo.gauges import Gauge, Reference, calibration, gauge_certificate, reference_gauge
 from crossfloat.demo.service import DPG_REF_MOVE, Files, service_files
 from schemas.errors import CrossfloatError
-from schemas.text import csv_text
+from schemas.text import csv_text, run_file
 
 YEARS = 10
 _MARK = "# The demo lab of crossfloat. All of its data is simulated."
@@ -48,6 +48,8 @@ Planted for the pipeline to find:
   PB-100    its effective area stepped by +45 ppm before its last calibration but one
   TX-25     it is stable, and was adjusted once
   DPG-REF   a reference that read 0.12 % too high in its last interval; the verdict on DG-16 depends on it
+            its recall is half closed: one customer is informed, and one run is accepted
+  DMM-1     the meter that reads PT-200 and TX-25; it is in date
   BG-60     it fails its latest calibration
   DG-40     it is overdue
   C-01 ...  36 customers' gauges that wander; those of the model M-30 wander most
@@ -75,6 +77,7 @@ _REGISTER = (
     ("DG-400", "Digital gauge, 400 bar", "", "0.15 % FS", "", ""),
     ("PT-200", "Strain-gauge transducer, 200 bar", "", "0.1 % FS", "", ""),
     ("TX-25", "Transmitter, 25 bar, 4 to 20 mA", "", "0.25 % FS", "", ""),
+    ("DMM-1", "Multimeter", "", "", "", "own"),
 )
 
 _PB_REF = Balance("PB-REF", area_m2=9.80512e-6, lambda_per_pa=7.5e-13)
@@ -173,14 +176,14 @@ def _gauges_on_balances(year: _Year, random: Random) -> Files:
 
 def _electrical_gauges(year: _Year, random: Random) -> Files:
     day = year.day(220)
-    keys: dict[str, object] = {"remounted before": "M5", "characteristic": "through origin"}
+    keys: dict[str, object] = {"remounted before": "M5", "characteristic": "through origin", "meter": "DMM-1"}
     transducer = Gauge(
         "PT-200", span=200, procedure="comprehensive", step=1e-5, keys=keys, unit="mV/V", output=(0, 2.0003)
     )
     yield "pt-200", day, calibration(transducer, day, random)
 
     day = year.day(110)
-    keys = {"output range": "4 to 20 mA"}
+    keys = {"output range": "4 to 20 mA", "meter": "DMM-1"}
     transmitter = Gauge(
         "TX-25",
         span=25,
@@ -202,6 +205,13 @@ def _electrical_gauges(year: _Year, random: Random) -> Files:
         yield "tx-25", day, calibration(transmitter, day, random)
 
 
+def _meter(year: _Year, random: Random) -> Files:
+    day = year.day(300)
+    headings = ("instrument", "date", "certificate number", "issued by", "conformity")
+    row = ("DMM-1", day, f"SIM-{day.year}-DMM-1", "Simulated electrical laboratory", "pass")
+    yield "dmm-1", day, run_file({"kind": "equipment"} | SIMULATED, headings, [row])
+
+
 def _workshop_gauges(year: _Year, random: Random) -> Files:
     """One fails in the end, one is overdue, and one was retired."""
     day = year.day(12)
@@ -220,7 +230,7 @@ def _workshop_gauges(year: _Year, random: Random) -> Files:
 
 def _run_files(today: date, random: Random) -> Files:
     for number in range(YEARS + 1):
-        for simulate in (_balances, _chain, _gauges_on_balances, _electrical_gauges, _workshop_gauges):
+        for simulate in (_balances, _chain, _gauges_on_balances, _meter, _electrical_gauges, _workshop_gauges):
             yield from simulate(_Year(number, today), random)
     yield from service_files(today, random)
 

@@ -1,4 +1,4 @@
-"""The simulated lab's daily business: its customers' gauges, the checks of its standards, and a decision."""
+"""The simulated lab's daily business: its customers' gauges, the checks of its standards, and its decisions."""
 
 from collections.abc import Iterator
 from datetime import date, timedelta
@@ -73,10 +73,19 @@ def _checks(
 
 
 def _decisions(today: date) -> Files:
+    keys = {"kind": "decision", "by": "Technical manager"} | SIMULATED
+    headings = ("instrument", "topic", "date", "decision", "reason")
     day = today - timedelta(days=150)
-    row = ("WS-10", "drift", day, "accept", "B12 allows for it", "Technical manager", today + timedelta(days=580))
-    headings = ("instrument", "topic", "date", "decision", "reason", "by", "until")
-    yield "decisions", day, run_file({"kind": "decision"} | SIMULATED, headings, [row])
+    row = ("WS-10", "drift", day, "accept", "B12 allows for it", today + timedelta(days=580))
+    yield "decisions", day, run_file(keys, (*headings, "until"), [row])
+
+    # These close a part of the recall of DPG-REF.
+    day = today - timedelta(days=30)
+    rows = [
+        ("DPG-REF", "impact", day, "customer informed", "Told by telephone and by e-mail", "Customer D"),
+        ("DPG-10", "impact", day, "accept", "It serves only for dial gauges, whose verdicts stand", ""),
+    ]
+    yield "recall-decisions", day, run_file(keys, (*headings, "customer"), rows)
 
 
 def service_files(today: date, random: Random) -> Files:

@@ -10,6 +10,7 @@ NOTHING = dict.fromkeys(
     (
         *("instruments", "stability", "checks", "findings", "quarantine", "decisions", "reference_watch", "trends"),
         *("recalibration_drift", "record.recall_runs", "record.certified", "record.revision_notices"),
+        *("record.recall_states", "record.recall_events", "record.control_charts"),
         *("record.outdated", "record.current_runs"),
     ),
     (),
@@ -73,19 +74,17 @@ def test_refused():
 
 def test_failed_check():
     checks = table(
-        "instrument, run_date, item, normalized_error, passed, trending",
+        "instrument, run_date, item, normalized_error, passed, still_trending",
         ("FAILED", "2025-04-01", "1 bar", 1.1, False, False),
         ("FAILED", "2025-04-01", "2 bar", -1.5, False, False),
         ("FAILED", "2025-05-01", "2 bar", 0.1, True, False),
         ("TRENDS", "2025-04-01", "1 bar", 0.8, True, True),
         ("TRENDS", "2025-05-01", "1 bar", 0.8, True, True),
-        ("CAME BACK", "2025-04-01", "1 bar", 0.8, True, True),
-        ("CAME BACK", "2025-05-01", "1 bar", 0.0, True, False),
-        ("CALIBRATED SINCE", "2025-02-01", "1 bar", 0.8, True, True),
+        ("QUIET", "2025-05-01", "1 bar", 0.0, True, False),
     )
-    assert items({"checks": checks}, named("FAILED", "TRENDS", "CAME BACK", "CALIBRATED SINCE")) == [
+    assert items({"record.control_charts": checks}, named("FAILED", "TRENDS", "QUIET")) == [
         ("FAILED", "failed check", 1, "2025-04-01", "Its check of 2025-04-01 failed at 2 bar (En 1.50)."),
-        ("TRENDS", "failed check", 1, "2025-04-01", "Its checks trend away from its calibration since 2025-04-01."),
+        ("TRENDS", "failed check", 1, "2025-04-01", "Its checks show a trend since 2025-04-01."),
     ]
 
 
@@ -95,50 +94,75 @@ def test_not_analysed():
     assert items(given, named("A", "B")) == [("A", "not analysed", 1, None, reason)]
 
 
-def test_impact_of_a_standard():
+def test_a_recall_stays_while_a_run_is_open_whatever_is_decided():
     events = table(
-        "reference, to_date, significant, recalled_runs",
-        ("MOVED", LATEST, True, 2),
-        ("MOVED", "2024-06-01", True, 2),  # a year ago to the day, and calibrated since
-        ("NOT CALIBRATED SINCE", EARLIER, True, 2),
-        ("BY CHANCE", LATEST, False, 2),
-        ("ALL CLEARED", LATEST, True, 0),
-        ("BELOW MOVED", LATEST, True, 1),
-        from_date="2023-01-01",
+        "reference, cause, to_date, open_runs",
+        ("MOVED", "moved", LATEST, 2),
+        ("MOVED", "moved", "2020-06-01", 1),
+        ("CLOSED", "moved", LATEST, 0),
+        ("BELOW MOVED", "moved", LATEST, 1),
+        ("CHECKED", "failed check", LATEST, 1),
+        event_in_words="moved",
         counts_in_words="The counts.",
-        cause="moved",
     )
-    recalled = named("BELOW MOVED", reference="MOVED", run_date=LATEST, significant=True, cleared=False, cause="moved")
-    fleet = named("MOVED", "BY CHANCE", "ALL CLEARED", "BELOW MOVED") + named("NOT CALIBRATED SINCE", last_date=EARLIER)
-    assert items({"record.recall_events": events, "record.recall_runs": recalled}, fleet) == [
-        ("BELOW MOVED", "impact", 5, LATEST, "It moved between 2023-01-01 and 2025-03-01. The counts."),
-        ("MOVED", "impact", 2, LATEST, "It moved between 2023-01-01 and 2025-03-01. The counts."),
-        ("NOT CALIBRATED SINCE", "impact", 2, EARLIER, "It moved between 2023-01-01 and 2024-03-01. The counts."),
+    given = {
+        "record.recall_events": events,
+        "record.recall_runs": named(
+            "BELOW MOVED", reference="MOVED", run_date=LATEST, significant=True, cleared=False, cause="moved"
+        ),
+        "decisions": [decision("MOVED", "impact", TODAY)],
+    }
+    assert items(given, named("MOVED", "CLOSED", "BELOW MOVED", "CHECKED")) == [
+        ("BELOW MOVED", "impact", 5, LATEST, "It moved. The counts."),
+        ("CHECKED", "impact", 2, LATEST, "The runs around its failed check of 2025-03-01 are recalled. The counts."),
+        ("MOVED", "impact", 2, "2020-06-01", "It moved. The counts."),
+        ("MOVED", "impact", 2, LATEST, "It moved. The counts."),
     ]
 
 
 def test_impact_on_a_pass():
-    doubts = table(
-        "instrument, run_id, run_date, conformity_if_corrected, significant",
-        ("WOULD FAIL", "a", LATEST, "fail", True),
-        ("WOULD PASS", "b", LATEST, "pass", True),
-        ("CALIBRATED SINCE", "c", EARLIER, "fail", True),
-        ("CERTIFIED", "d", LATEST, "fail", True),
-        ("BY CHANCE", "e", LATEST, "fail", False),
+    runs = table(
+        "instrument, run_date, conformity_if_corrected, significant, certificate_number, state",
+        ("WOULD FAIL", LATEST, "fail", True, None, "open"),
+        ("WOULD PASS", LATEST, "pass", True, None, "open"),
+        ("CALIBRATED SINCE", EARLIER, "fail", True, None, "open"),
+        ("CERTIFIED", LATEST, "fail", True, "1", "open"),
+        ("BY CHANCE", LATEST, "fail", False, None, "open"),
+        ("TOLD", LATEST, "fail", True, None, "informed"),
         reference="REF",
-        since_date="2025-05-01",
+        to_date="2025-05-01",
+        verdict_changes=True,
     )
-    fleet = named(*(doubt["instrument"] for doubt in doubts), role="customer")
-    assert items({"record.doubts": doubts, "record.issued": [{"run_id": "d", "number": "1"}]}, fleet) == [
+    fleet = named(*(run["instrument"] for run in runs), role="customer")
+    assert items({"record.recall_states": runs}, fleet) == [
         ("WOULD FAIL", "impact", 3, "2025-05-01", "Its pass of 2025-03-01 would be a fail, as REF had moved.")
     ]
 
 
 def test_certificate():
-    runs = table("number, status", ("1", "in doubt"), ("1", "in doubt"), ("2", "valid"), ("3", "replaced"))
-    certified = [run | {"instrument": "A", "doubt": "Its run was revised", "since_date": "2025-05-01"} for run in runs]
-    assert items({"record.certified": certified}, named("A")) == [
-        ("A", "certificate", 2, "2025-05-01", "Certificate 1 is in doubt. Its run was revised.")
+    certified = table(
+        "number, run_id, status, only_recalled, customer",
+        ("1", "found", "in doubt", False, "Acme"),
+        ("1", "left", "in doubt", False, "Acme"),
+        ("2", "valid", "valid", None, "Acme"),
+        ("3", "replaced", "replaced", None, "Acme"),
+        ("4", "open", "in doubt", True, None),
+        ("5", "told", "in doubt", True, "Acme"),
+        ("6", "decided by number", "in doubt", False, "Acme"),
+        ("7", "decided by customer", "in doubt", False, "Other"),
+        instrument="A",
+        doubt="Why",
+        since_date="2025-05-01",
+    )
+    decided = decision("A", "certificate", TODAY)
+    given = {
+        "record.certified": certified,
+        "record.recall_states": table("run_id, state", ("open", "open"), ("told", "informed")),
+        "decisions": [decided | {"certificate": "6"}, decided | {"customer": "OTHER"}],
+    }
+    assert items(given, named("A")) == [
+        ("A", "certificate", 2, "2025-05-01", "Certificate 1 is in doubt. Why."),
+        ("A", "certificate", 2, "2025-05-01", "Certificate 4 is in doubt. Why."),
     ]
 
 
@@ -339,7 +363,7 @@ def test_interval():
 def test_what_cannot_wait_comes_first_and_then_the_standards():
     given = {
         "quarantine": [{"source_path": "runs/a.csv", "code": "value"}],
-        "checks": named("GAUGE", run_date=TODAY, passed=False),
+        "record.control_charts": named("GAUGE", run_date=TODAY, passed=False),
     }
     fleet = named("GAUGE", role="own", conformity="fail") + named("STANDARD", due_status="due soon", conformity="fail")
     assert [(row["instrument"], row["topic"]) for row in attention(given, fleet)] == [

@@ -20,18 +20,16 @@ OUT_OF_TOLERANCE = """
     where not in_tolerance and year(run_date) = $year
     order by role <> 'standard', run_date, instrument
 """
-# The moves of the year, and the earlier ones that are still open.
+# The recalls that began or were closed in the year, and the earlier ones that are still open.
 _RECALLS = f"""
     from ({EVENTS})
-    where significant and (
-        year(to_date) = $year
-        or (reference, to_date) in (select (instrument, since_date) from attention where topic = 'impact')
-    )
+    where (significant or doubted_runs > 0) and (open_runs > 0 or $year in (year(to_date), year(closed_on)))
     order by reference, to_date desc
 """
 _DECISIONS = """
     select decisions.*, last_date, conformity, doubt,
-        (instrument, topic) in (select (instrument, topic) from attention) as open_again
+        (instrument, topic) in (select (instrument, topic) from attention)
+            and coalesce(certificate, customer) is null as open_again
     from decisions left join instruments using (instrument)
     where year(date) between $year - 1 and $year
     order by date desc, instrument, topic
@@ -56,13 +54,19 @@ def out_of_tolerance(database: Database, year: int) -> Section:
 
 
 def recalls(database: Database, year: int) -> Iterator[Section]:
-    """Lists only the runs whose verdict would change, or that a person must work out."""
-    to_act_on = [run for run in database.records(RECALLED_RUNS) if run["verdict_changes"] or run["undecided_reason"]]
+    """Lists every run that is in doubt, and no other."""
+    in_doubt = [run for run in database.records(RECALLED_RUNS) if run["ground"]]
     for event in database.records(_RECALLS, year=year):
-        section = recall_section(event, runs_of(event, to_act_on)[:_MOST_ROWS])
+        section = recall_section(event, runs_of(event, in_doubt))
         section.title = f"Recall: {section.title}"
-        section.note = f"{section.note} The workbook lists every run.".strip()
+        if event["doubted_runs"] < event["cleared_runs"] + event["recalled_runs"]:
+            section.note = f"{section.note} The workbook also lists the runs that are not in doubt.".strip()
         yield section
+
+
+def _what_was_decided(decision: Row) -> str:
+    about = [part for part in (decision["certificate"], decision["customer"]) if part]
+    return f"{', '.join([decision['decision'], *about])}: {decision['reason']} ({decision['by']})"
 
 
 def _what_came_of(decision: Row) -> str:
@@ -88,7 +92,7 @@ def earlier_decisions(database: Database, year: int) -> Section:
                 instrument_link(decision["instrument"]),
                 str(decision["date"]),
                 decision["topic"],
-                f"{decision['decision']}: {decision['reason']} ({decision['by']})",
+                _what_was_decided(decision),
                 _what_came_of(decision),
             ]
             for decision in decisions[:_MOST_ROWS]

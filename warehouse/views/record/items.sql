@@ -1,6 +1,8 @@
 -- One row per thing that needs a person, whether or not someone has decided on it.
 -- The queries in ../attention/ raise them. Here they are set against what is known of their references.
-with {topics},
+with open_recalls as materialized (from record.recall_states where state = 'open'),
+
+{topics},
 
 moved_references as (
     select instrument, run_date, first(reference order by depth, reference) as reference

@@ -1,4 +1,4 @@
--- One row per event that a run relied on, with the counts that every page gives of it.
+-- One row per event that a run relied on, with the words and the counts that every page gives of it.
 with counted as (
     select
         reference, reference_key, cause, min(from_date) as from_date, to_date, bool_or(significant) as significant,

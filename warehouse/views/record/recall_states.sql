@@ -20,6 +20,12 @@ letters as (
     group by reference_key, to_date, run_id
 ),
 
+-- A decision on a certificate covers only the doubts that a night had found by its day.
+doubted_certificates as (
+    select run_id, max(since_date) as doubted_since from record.doubt_dates join record.issued using (number)
+    group by run_id
+),
+
 -- A decision is on what failed, or on the instrument that was calibrated. It covers what was known on its day.
 decided as (
     select reference_key, to_date, runs.run_id,
@@ -28,8 +34,9 @@ decided as (
     from (select *, unnest([reference_key, instrument_key]) as subject_key from runs) as runs
     join record.standing_decisions as decisions on decisions.instrument_key = subject_key
     left join record.issued as named on named.number = decisions.certificate and named.run_id = runs.run_id
+    left join doubted_certificates on doubted_certificates.run_id = runs.run_id
     where not has_lapsed and date >= greatest(to_date, run_date)
-        and (topic = 'impact' or (topic = 'certificate' and subject_key = runs.instrument_key and certificate_number is not null))
+        and (topic = 'impact' or (topic = 'certificate' and subject_key = runs.instrument_key and date >= doubted_since))
         and (decisions.certificate is null or named.number is not null)
         and (decisions.customer is null or lower(trim(decisions.customer)) = lower(trim(runs.customer)))
     group by reference_key, to_date, runs.run_id
