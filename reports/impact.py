@@ -40,7 +40,7 @@ def _anchor(event: Row) -> str:
 
 def _verdict(run: Row) -> str:
     if run["cause"] != "moved":
-        return verdict_text(run["conformity"], "undecided")
+        return verdict_text(run["conformity"], "undecided" if run["ground"] else None)
     if run["undecided_reason"]:
         return verdict_text(run["conformity"], f"undecided: {run['undecided_reason']}")
     if run["verdict_changes"]:

@@ -207,6 +207,21 @@ def test_what_closes_a_run(run, tables, state):
     assert (row["closed_on"] is None) == (state in ("open", "negligible", "cleared"))
 
 
+@pytest.mark.parametrize(
+    ("cause", "decision", "is_in_doubt"),
+    [("failed check", "accept", False), ("failed check", "customer informed", True), ("moved", "accept", True)],
+)
+def test_accepting_ends_only_a_doubt_that_is_a_person_s_to_judge(cause, decision, is_in_doubt):
+    given = {
+        "record.recall_runs": [EVENT | {"cause": cause, "run_date": RUN_DAY, "ground": "undecided"}],
+        "record.standing_decisions": [
+            {"instrument_key": "ref", "topic": "impact", "date": TODAY, "decision": decision, "has_lapsed": False}
+        ],
+    }
+    assert pick(rows_of("record.recall_states", given), "state") == ["accepted" if decision == "accept" else "informed"]
+    assert len(rows_of("record.doubts", given)) == is_in_doubt
+
+
 def test_a_decision_extends_only_the_certificate_of_its_day():
     decisions = table(
         "topic, decision, date, until",

@@ -58,7 +58,7 @@ def recalls(database: Database, year: int) -> Iterator[Section]:
     in_doubt = [run for run in database.records(RECALLED_RUNS) if run["ground"]]
     for event in database.records(_RECALLS, year=year):
         section = recall_section(event, runs_of(event, in_doubt))
-        section.title = f"Recall: {section.title}"
+        section.title, section.anchor = f"Recall: {section.title}", ""
         if event["doubted_runs"] < event["cleared_runs"] + event["recalled_runs"]:
             section.note = f"{section.note} The workbook also lists the runs that are not in doubt.".strip()
         yield section

@@ -1,6 +1,7 @@
 -- One row per run whose result is in doubt: why, and by how much.
 -- Of several events, it has the one that weighs most. The doubt dates from the latest of them.
-select *, max(to_date) over (partition by run_id) as since_date
+select * exclude (certificate_number, customer, informed_on, state, closed_on),  -- these change between two nights
+    max(to_date) over (partition by run_id) as since_date
 from record.run_doubts
 qualify row_number() over (
     partition by run_id

@@ -30,7 +30,8 @@ doubted_certificates as (
 decided as (
     select reference_key, to_date, runs.run_id,
         min(date) filter (where decision = 'customer informed') as informed_on,
-        min(date) filter (where decision = 'accept') as accepted_on
+        min(date) filter (where decision = 'accept') as accepted_on,
+        bool_or(decision = 'accept' and topic = 'impact' and cause <> 'moved') as is_judged_sound
     from (select *, unnest([reference_key, instrument_key]) as subject_key from runs) as runs
     join record.standing_decisions as decisions on decisions.instrument_key = subject_key
     left join record.issued as named on named.number = decisions.certificate and named.run_id = runs.run_id
@@ -49,13 +50,14 @@ amendments as (
 )
 
 select
-    runs.*,
+    -- Only a person can tell what a failed check or failed equipment did to a result, so accepting it ends the doubt.
+    runs.* replace (case when is_judged_sound then null else ground end as ground),
     least(written_on, decided.informed_on) as informed_on,
     case
         when cleared then 'cleared'
         when cancelled_on is not null then 'cancelled'
         when amended_on is not null then 'amended'
-        when ground is null then 'negligible'
+        when runs.ground is null then 'negligible'
         when written_on is not null or decided.informed_on is not null then 'informed'
         when accepted_on is not null then 'accepted'
         else 'open'

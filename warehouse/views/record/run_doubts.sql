@@ -15,5 +15,5 @@ select
     'in doubt, as ' || event_in_words || ': ' || ground_in_words as doubt,
     case when conformity is null or ground in ('shift', 'no uncertainty') then 'The result is ' else 'The verdict is ' end
         || doubt as sentence
-from record.recall_runs
+from record.recall_states
 where ground is not null
