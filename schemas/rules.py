@@ -68,6 +68,13 @@ def _floating_ball(field: str, column: str) -> Rule:
 
 _BALL = _floating_ball("setup", "setup")
 _REFERENCE_BALL = _floating_ball("reference setup", "reference_setup")
+_RESIDUAL_OVER_A_LOAD = (pl.col("reference_residual_pressure_pa") > 0) & given("reference_load")
+_REFERENCE_IN_AIR = Rule(
+    "reference residual pressure",
+    _RESIDUAL_OVER_A_LOAD & equals("mode", "absolute") & equals("reference_mode", "gauge"),
+    'a reference in gauge mode stands in air: remove this, or mend the "reference mode"',
+    once=True,
+)
 
 
 def _manometer() -> list[Rule]:
@@ -95,6 +102,7 @@ def _manometer() -> list[Rule]:
         ),
         _STATED_REFERENCE,
         _REFERENCE_BALL,
+        _REFERENCE_IN_AIR,
         Rule(
             "remounted before",
             given("remounted_before") & ~opens_a_later_cycle,
@@ -183,6 +191,7 @@ def _cross_float() -> list[Rule]:
         ),
         _BALL,
         _REFERENCE_BALL,
+        _REFERENCE_IN_AIR,
         _GUARD_BAND,
         _in_all_rows_or_none("piston range", "piston_range"),
         _in_all_rows_or_none("series", "series"),
@@ -195,6 +204,13 @@ def _cross_float() -> list[Rule]:
 def _divider() -> list[Rule]:
     return [
         _STATED_REFERENCE,
+        Rule(
+            "reference residual pressure",
+            _RESIDUAL_OVER_A_LOAD,
+            "the hydraulic balance stands in air, in every mode: remove this, and state the gas pressure as the "
+            "difference across the divider",
+            once=True,
+        ),
         Rule("gas pressure", pl.col("gas_pressure_pa") == 0, "zero gives no ratio: remove the row"),
         Rule("gas pressure", pl.col("line").count().over("run") < 2, "one point gives no scatter: measure more"),
         _needs(
@@ -218,6 +234,7 @@ def _weighing() -> list[Rule]:
         "reference density": pl.col("reference_density_kg_m3"),
         "density": pl.col("density_kg_m3"),
         "volume": pl.col("volume_m3"),
+        "nominal mass": pl.col("nominal_mass_kg"),
     }
     has_second_mass = given("second_reference_mass_kg").any().over("run", "weight")
     has_second_reading = given("second_reference_reading_kg").any().over("run", "weight")
@@ -340,7 +357,7 @@ RULES = {
     "cross-float": _cross_float(),
     "divider": _divider(),
     "manometer": _manometer(),
-    "comparison": [_DIFFERENTIAL, _STATED_REFERENCE],
+    "comparison": [_DIFFERENTIAL, _STATED_REFERENCE, _REFERENCE_IN_AIR],
     "pressure": [_BALL],
     "equipment": [
         Rule("valid until", pl.col("valid_until") < pl.col("date"), "it is before the calibration: mend one of them")

@@ -22,10 +22,18 @@ class Piece(NamedTuple):
     high: float = math.inf
     in_percent: bool = False  # whether those two are shares of the span
     line: int | None = None  # if it holds for one row of the table
+    # These terms say themselves whether they are of the input or of the output.
+    input_pa: float = 0.0
+    output_pa: float = 0.0  # of a pneumatic output
+    of_output: float = 0.0  # above the output without pressure
+    of_input_span: float = 0.0
+    of_output_span: float = 0.0
 
     def as_hashed(self) -> tuple[object, ...]:
-        """Gives what enters a run's id, which is the same wherever the row stands."""
-        return tuple(self._replace(line=None))
+        """Gives what enters a run's id. That is frozen, so the terms that came later count only where they are used."""
+        values = tuple(self._replace(line=None))
+        first_later_term = self._fields.index("input_pa")
+        return values if any(values[first_later_term:]) else values[:first_later_term]
 
 
 class Tolerance(NamedTuple):
@@ -48,5 +56,10 @@ PIECES = pl.Schema(
         "high": pl.Float64,
         "in_percent": pl.Boolean,
         "line": pl.Int32,
+        "input_pa": pl.Float64,
+        "output_pa": pl.Float64,
+        "of_output": pl.Float64,
+        "of_input_span": pl.Float64,
+        "of_output_span": pl.Float64,
     }
 )

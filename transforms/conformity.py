@@ -3,7 +3,7 @@
 import polars as pl
 
 from schemas.expressions import absent, equals, given, term
-from schemas.findings.gauges import UPPER_RANGE_LIMIT_ASSUMED
+from schemas.findings.gauges import OUTPUT_IS_ABOVE_ITS_ZERO, UPPER_RANGE_LIMIT_ASSUMED
 from transforms.common import K, amount, attach
 from transforms.fitting import floats, nullable
 from transforms.notes import Notes
@@ -22,15 +22,19 @@ def rule_in_words() -> pl.Expr:
 
 
 def _check_pieces(pieces: pl.DataFrame, notes: Notes) -> None:
-    needs_range = pl.col("of_span") + pl.col("of_top") + pl.col("in_percent") > 0
+    needs_range = pl.sum_horizontal("of_span", "of_input_span", "of_top", "in_percent") > 0
+    needs_output = pl.sum_horizontal("output_pa", "of_output", "of_output_span") > 0
     is_in_other_unit = (pl.col("signal") > 0) & ~pl.col("stated_si").eq_missing(pl.col("signal_si"))
+    is_in_other_unit |= (pl.col("output_pa") > 0) & (pl.col("signal_si") != "Pa")
     for where, message in (
         ((pl.col("digits") > 0) & absent("digit_pa"), 'a digit needs the "resolution": add it'),
+        (needs_output & absent("signal_si"), 'the instrument has no output: leave out "of output"'),
         (is_in_other_unit, "its unit is not the output's"),
         (needs_range & absent("range"), 'it needs a "range"'),
     ):
         notes.refuse(pieces, where, "permissible error", message, once=True)
     notes.remark(pieces, (pl.col("of_top") > 0) & absent("upper_range_limit_pa"), UPPER_RANGE_LIMIT_ASSUMED)
+    notes.remark(pieces, pl.col("of_output") > 0, OUTPUT_IS_ABOVE_ITS_ZERO)
 
 
 def _size_of_piece() -> pl.Expr:
@@ -43,7 +47,11 @@ def _size_of_piece() -> pl.Expr:
         pl.col("of_span") * pl.col("full_scale_pa"),
         pl.col("of_top") * pl.coalesce("upper_range_limit_pa", top_of_range),
         pl.col("digits") * pl.col("digit_pa"),
-        pl.col("signal") * pl.col("pa_per_signal"),
+        (pl.col("signal") + pl.col("output_pa")) * pl.col("pa_per_signal"),
+        "input_pa",
+        pl.col("of_input_span") * (term("range", "high") - term("range", "low")).abs(),
+        pl.col("of_output") * pl.col("output_as_pa"),
+        pl.col("of_output_span") * pl.col("full_scale_pa"),
     )
 
 
@@ -73,7 +81,10 @@ def _by_pieces(points: pl.DataFrame, pieces: pl.DataFrame, notes: Notes) -> pl.D
 
 
 def permissible_errors(points: pl.DataFrame, pieces: pl.DataFrame, notes: Notes) -> pl.Series:
-    """`points` has its runs' keys, each point's `lines`, and what a digit, a signal and the full scale are in Pa."""
+    """`points` has its runs' keys and each point's `lines`.
+
+    It also has what a digit, a unit of the signal, the output and the full scale are in Pa.
+    """
     sum_of_terms = amount("permissible_error", pl.col("reference_pressure_pa"))
     if pieces.is_empty():
         return points.select(sum_of_terms).to_series()
@@ -100,3 +111,25 @@ def with_verdicts(points: pl.DataFrame, guard_factor: pl.Expr, scale_pa: pl.Expr
     below_upper_limit = ndtr(floats(points, (limit - size) / u))
     below_lower_limit = ndtr(floats(points, (-limit - size) / u))
     return points.with_columns(conformance_probability=nullable(below_upper_limit - below_lower_limit))
+
+
+def with_extremes(points: pl.DataFrame, size: pl.Expr) -> pl.DataFrame:
+    """Marks the deviation of each run whose `size` is largest, and the one that takes the largest share of its limit.
+
+    The two differ where the limit changes with the pressure. A guard band counts as a part of that share.
+    """
+    limit = pl.col("permissible_error_pa")
+    guard_band = limit - pl.col("acceptance_limit_pa")
+    share_of_limit = ((pl.col("deviation_pa").abs() + guard_band) / limit).fill_nan(0.0)
+
+    def is_first_of_largest(value: pl.Expr) -> pl.Expr:
+        # Rounded, so that the last bits do not choose between equal values.
+        return (pl.int_range(pl.len()) == value.clip(upper_bound=1e30).round_sig_figs(9).arg_max()).over("run")
+
+    return points.with_columns(is_largest=is_first_of_largest(size), is_decisive=is_first_of_largest(share_of_limit))
+
+
+def is_reference_poor() -> pl.Expr:
+    """Tells the points at which the reference's U is more than half of the permissible error."""
+    limit = pl.col("permissible_error_pa")
+    return (limit > 0) & (limit < 2 * pl.col("reference_uncertainty_pa"))

@@ -5,6 +5,7 @@ import polars as pl
 from schemas.findings import gauges as findings
 from transforms.notes import Notes
 
+COVERED = 0.7  # of the span; less may mean a wrong unit in the range, which widens the permissible error
 _STRAY_SHARE = 0.02  # of the span
 _STRAY_TIMES = 5  # the run's usual error span
 _LARGEST_LAMBDA_PER_PA = 5e-12  # a steel assembly has about 3e-12, one of tungsten carbide 1e-12
@@ -13,7 +14,7 @@ _LARGEST_SCATTER = 1e-3
 
 
 def remark_stray_deviations(points: pl.DataFrame, span_pa: pl.Expr, notes: Notes) -> None:
-    """One row per point of a gauge. A weight left out of a load, or a lost sign, looks like this."""
+    """One row per point of a gauge or a tester. A weight left out of a load, or a lost sign, looks like this."""
     size = pl.col("deviation_pa").abs()
     is_large = size > _STRAY_SHARE * span_pa
     if points.select(is_large.any()).item():

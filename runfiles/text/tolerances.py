@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 from runfiles.text.numbers import NUMBER, Style, split_number
 from runfiles.text.terms import PLUS_OR_MINUS, parse_terms
@@ -15,6 +15,10 @@ from schemas.units import SIGNALS, Dimension, Unit, parse_unit
 _JOINT = re.compile(r"±|\+/-|(?<![0-9][eE])\+")
 _DIGITS = re.compile(r"digits?|dgts?\.?|counts?|lsd|d", re.IGNORECASE)
 _OF_TOP = re.compile(r"%\s*(?:of\s+)?(?:the\s+)?(?:url|upper range limit)", re.IGNORECASE)
+_SIDE = re.compile(
+    r"(?P<term>.*?)\s*\bof\s+(?:the\s+)?(?P<side>input|output)(?:\s+(?P<whole>span|range|reading|value))?",
+    re.IGNORECASE,
+)
 _GRADES = re.compile(r"([0-9.,]+)[-/]([0-9.,]+)[-/]([0-9.,]+)\s*%\s*(?:(?:of\s+)?(?:the\s+)?(?:span|f\.?s\.?))?", re.I)
 _GREATER = re.compile(
     r"(.*?)[,(\s]*whichever is (?:the )?(?:greater|larger)\)?|(?:the )?(?:greater|larger) of (.*)", re.IGNORECASE
@@ -29,6 +33,15 @@ def as_piece(terms: Terms) -> Piece:
     return Piece(constant=terms.constant, relative=terms.relative, quadratic=terms.quadratic, of_span=terms.of_span)
 
 
+def _without_brackets(text: str) -> str:
+    """Takes off a leading ±, and a pair of brackets that holds all the rest."""
+    text = PLUS_OR_MINUS.sub("", text.strip())
+    if not (text.startswith("(") and text.endswith(")")):
+        return text
+    depths = accumulate((character == "(") - (character == ")") for character in text[:-1])
+    return text[1:-1].strip() if all(depths) else text
+
+
 class _ToleranceReader:
     """Reads the parts of one permissible error, and notes the unit of pressure that it is written in."""
 
@@ -38,7 +51,34 @@ class _ToleranceReader:
         self.water = water
         self.pressure_unit: Unit | None = None
 
+    def _add_term_of_one_side(self, piece: Piece, written: re.Match[str]) -> Piece:
+        """Reads such as "4 mbar of output", "0.5 % of output" or "0.1 % of input span"."""
+        term = written["term"]
+        if written["whole"] or term.endswith(("%", "ppm")):
+            term += f" of {written['whole'] or 'reading'}"
+        plain = _ToleranceReader(self.style, self.unit, self.water)._add_term(Piece(), term)
+        is_of_output = written["side"].lower() == "output"
+        if plain.digits or plain.of_top or plain.quadratic or (plain.signal and not is_of_output):
+            raise BadValueError(f'"{written[0]}" is not possible: leave out "of {written["side"]}"')
+        if is_of_output:
+            return piece._replace(
+                output_pa=piece.output_pa + plain.constant,
+                of_output=piece.of_output + plain.relative,
+                of_output_span=piece.of_output_span + plain.of_span,
+                signal=piece.signal + plain.signal,
+                signal_si=plain.signal_si or piece.signal_si,
+            )
+        return piece._replace(
+            input_pa=piece.input_pa + plain.constant,
+            relative=piece.relative + plain.relative,
+            of_input_span=piece.of_input_span + plain.of_span,
+        )
+
     def _add_term(self, piece: Piece, term: str) -> Piece:
+        if of_one_side := _SIDE.fullmatch(term):
+            if _SIDE.fullmatch(of_one_side["term"]):
+                raise BadValueError(f'"{term[:60]}" names two sides: keep one')
+            return self._add_term_of_one_side(piece, of_one_side)
         if NUMBER.match(term):
             size, rest = split_number(term, self.style)
             if size >= 0 and _DIGITS.fullmatch(rest):
@@ -58,9 +98,8 @@ class _ToleranceReader:
         )
 
     def _sum(self, text: str) -> Piece:
-        without_brackets = re.sub(r"^\((.*)\)$", r"\1", PLUS_OR_MINUS.sub("", text.strip()))
         piece = Piece()
-        for term in _JOINT.split(without_brackets):
+        for term in _JOINT.split(_without_brackets(text)):
             piece = self._add_term(piece, term.strip())
         return piece
 
@@ -87,8 +126,8 @@ class _ToleranceReader:
         if where := _WHERE.fullmatch(text):
             text = where["limit"]
             low, high, in_percent = self._bounds(where["from"] or where["above"], where["to"] or where["below"])
-        if greater := _GREATER.fullmatch(text):
-            options = re.split(r"\s+(?:or|and)\s+", greater[1] or greater[2] or "")
+        if greater := _GREATER.fullmatch(_without_brackets(text)):
+            options = re.split(r"\s+(?:or|and)\s+", _without_brackets(greater[1] or greater[2] or ""))
         elif " or " in text:
             raise BadValueError('"or" leaves open which of the two counts: add "whichever is greater"')
         else:

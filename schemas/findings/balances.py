@@ -89,8 +89,42 @@ ROTATION_MATTERS = Finding(
     field="rotation",
 )
 
+ROTATIONS_NOT_COMPARED = Finding(
+    "rotations_not_compared",
+    Code.NOT_USED,
+    "The directions of rotation are not compared",
+    advice=': write "clockwise" or "anticlockwise" in place of "{rotation}"',
+    field="rotation",
+)
+
 # Cross-floats
 
+RANGE_NOT_COVERED = Finding(
+    "balance_range_not_covered",
+    Code.RANGE_NOT_COVERED,
+    "The pressures cover only {share:.0%} of the range, {low_pa:p} to {high_pa:p}, "
+    "where EAL-G26 §5 asks for the whole of it",
+    field="range",
+)
+PRESSURES_NOT_SPREAD = Finding(
+    "pressures_not_spread",
+    Code.RANGE_NOT_COVERED,
+    "There is no point between {below_pa:p} and {above_pa:p}, where EAL-G26 §5 asks for points spread over the range",
+    field="nominal pressure",
+)
+DISTORTION_FROM_SOURCE = Finding(
+    "distortion_from_source",
+    Code.STATED_DISTORTION,
+    "The distortion coefficient λ was not measured in this calibration. Its source: {source}",
+    field="distortion coefficient source",
+)
+DISTORTION_WITHOUT_SOURCE = Finding(
+    "distortion_without_source",
+    Code.STATED_DISTORTION,
+    "The distortion coefficient λ was not measured in this calibration, and its source is not recorded",
+    advice=': give the "distortion coefficient source" (EAL-G26 §6.2.1 c)',
+    field="distortion coefficient source",
+)
 HUMIDITY_OUTSIDE_BAND = Finding(
     "balance_humidity_outside_band",
     Code.ROOM_CONDITIONS,
@@ -111,6 +145,18 @@ TOO_FEW_SERIES = Finding(
 
 # Method A
 
+REFERENCE_TOO_UNCERTAIN = Finding(
+    "tester_reference_too_uncertain",
+    Code.REFERENCE_TOO_UNCERTAIN,
+    "The reference's uncertainty is more than half of the permissible error",
+    field="reference",
+)
+SPAN_OF_A_PISTON = Finding(
+    "span_of_a_piston",
+    Code.TOLERANCE_BASIS,
+    'For the permissible error, the piston range "{piston_range}" is taken as {low_pa:p} to {high_pa:p}',
+    field="piston range",
+)
 LOAD_NOT_STATED = Finding(
     "load_not_stated",
     Code.LOAD_NOT_STATED,
@@ -179,4 +225,17 @@ WEIGHT_TOO_UNCERTAIN = Finding(
     "weight_too_uncertain",
     Code.MASS_UNCERTAINTY,
     'The uncertainty of "{weight}" is more than 20 % of the pressure balance\'s (EAL-G26 §5.3.1)',
+)
+WEIGHT_OUT_OF_TOLERANCE = Finding(
+    "weight_out_of_tolerance",
+    Code.OUT_OF_TOLERANCE,
+    '"{weight}" is {deviation_ppm:+.1f} ppm from its nominal mass, where OIML R 110 allows {tolerance_ppm:g} ppm',
+    field="nominal mass",
+)
+WEIGHTS_NOT_JUDGED = Finding(
+    "weights_not_judged",
+    Code.NOT_DETERMINED,
+    "The weights are not judged against their nominal masses",
+    advice=': that needs a "balance uncertainty" of 10 ppm or more',
+    field="balance uncertainty",
 )

@@ -23,6 +23,12 @@ TOO_FEW_PRESSURES = Finding(
     "Pressures: {count}, where the {procedure} procedure has {wanted} (cg-17 §5)",
     field="procedure",
 )
+TOO_FEW_FOR_OWN_PROCEDURE = Finding(
+    "too_few_for_own_procedure",
+    Code.TOO_FEW_POINTS,
+    "Pressures: {count}, where the procedure {procedure} has {wanted}",
+    field="procedure",
+)
 TOO_FEW_REPEATED = Finding(
     "gauge_too_few_repeated",
     Code.TOO_FEW_POINTS,
@@ -50,6 +56,12 @@ NO_REPEATED_SERIES = Finding(
     "no_repeated_series",
     Code.NOT_DETERMINED,
     "No series is repeated: repeatability is not determined, and is not in the uncertainty",
+)
+NO_DEVIATION_IN_ONE_MOUNTING = Finding(
+    "no_deviation_in_one_mounting",
+    Code.NOT_DETERMINED,
+    "Too few series have one mounting for a standard deviation, so the repeatability is their difference b′",
+    field="repeatability from",
 )
 SERIES_NOT_IN_MEANS = Finding(
     "series_not_in_means",
@@ -93,8 +105,54 @@ CHARACTERISTIC_ASSUMED = Finding(
     field="characteristic",
 )
 
+NO_TRANSMISSION_COEFFICIENT = Finding(
+    "no_transmission_coefficient",
+    Code.NOT_USED,
+    'The "transmission tolerance" is not used, as a square root has no transmission coefficient',
+    field="transmission tolerance",
+)
+TRANSMISSION_OUT_OF_TOLERANCE = Finding(
+    "transmission_out_of_tolerance",
+    Code.OUT_OF_TOLERANCE,
+    "The transmission coefficient, with its uncertainty, is not within its tolerance at every pressure (cg-17 §7.2.2)",
+    field="transmission tolerance",
+)
+
 # Tolerances and the accredited scope
 
+TOLERANCE_TAKEN_OF_INPUT = Finding(
+    "tolerance_taken_of_input",
+    Code.TOLERANCE_SIDE_ASSUMED,
+    "Input and output are both pressures, and the permissible error is taken to be of the input",
+    advice=': write "of input" or "of output" behind its unit',
+    field="permissible error",
+)
+TOLERANCE_TAKEN_OF_OUTPUT = Finding(
+    "tolerance_taken_of_output",
+    Code.TOLERANCE_SIDE_ASSUMED,
+    "Input and output are both pressures, and the permissible error is taken to be of the output",
+    advice=': write "of input" or "of output" behind its unit',
+    field="permissible error",
+)
+READING_IS_THE_PRESSURE = Finding(
+    "reading_is_the_pressure",
+    Code.TOLERANCE_BASIS,
+    "In the permissible error, a share of the reading is of the pressure",
+    advice='; "% of output" chooses the output',
+    field="permissible error",
+)
+SPAN_IS_THE_OUTPUTS = Finding(
+    "span_is_the_outputs",
+    Code.TOLERANCE_BASIS,
+    "In the permissible error, a share of the span is of the output's span",
+    field="permissible error",
+)
+OUTPUT_IS_ABOVE_ITS_ZERO = Finding(
+    "output_is_above_its_zero",
+    Code.TOLERANCE_BASIS,
+    "In the permissible error, a share of the output is of the output less its value without pressure",
+    field="permissible error",
+)
 UPPER_RANGE_LIMIT_ASSUMED = Finding(
     "upper_range_limit_assumed",
     Code.DEFAULT_USED,
@@ -105,6 +163,11 @@ PRESSURE_OUTSIDE_SCOPE = Finding(
     "pressure_outside_scope",
     Code.OUTSIDE_SCOPE,
     "The {quantity} at {pressure_pa:p} lies outside the laboratory's accredited scope",
+)
+STRETCH_OUTSIDE_SCOPE = Finding(
+    "stretch_outside_scope",
+    Code.OUTSIDE_SCOPE,
+    "The {quantity} at every point from {lowest_pa:p} to {highest_pa:p} lies outside the laboratory's accredited scope",
 )
 MASS_OUTSIDE_SCOPE = Finding(
     "mass_outside_scope",

@@ -97,7 +97,7 @@ MANOMETER_RESULTS = Table(
         maybe("uncertainty_ratio", "Smallest ratio of permissible error to expanded uncertainty [1]"),
         appended("conformance_probability", "The least of those of its points (JCGM 106) [1]"),
         appended("model_standard_deviation_pa", "Of the mean outputs about a fitted characteristic (cg-17 §6.1)"),
-        detail("guide", "The guide whose procedure was followed; null if it was the lab's own", TEXT),
+        detail("guide", "The guide whose procedure was followed; null for `custom` and the lab's own", TEXT),
         detail("method", "The wording of a procedure that the lab has declared", TEXT),
         detail("specified_transmission_per_pa", "That a tolerance is about: the nominal one, else S0 [signal_unit/Pa]"),
         detail("max_transmission_error_span_per_pa", "The largest of the mean values (§7.2.2) [signal_unit/Pa]"),

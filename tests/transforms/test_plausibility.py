@@ -103,5 +103,6 @@ def test_a_gravity_that_is_not_the_lab_s_is_remarked_on():
     for usual, told in (("9.80284", False), ("9.8123", True)):
         files = [Fetched(f"runs/{name}.csv", "", OIL.encode()) for name in "ab"]  # the second fills in the first's form
         for reading in (parse(file, lab_of(f"gravity = {usual}".encode(), b"")) for file in files):
-            remarked = [message for _, message in reading.runs[0].findings if "The lab's gravity" in message]
+            messages = [finding.message for finding in reading.runs[0].findings]
+            remarked = [message for message in messages if "The lab's gravity" in message]
             assert remarked == ["The lab's gravity, 9.8123 m/s2, is not used: the file states 9.8028 m/s2"] * told

@@ -120,7 +120,7 @@ def test_the_standard_deviation_as_repeatability_and_further_terms():
     point = one(means(head.partition("\n\n")[0] + table), point=2)
     expected = 2 * math.hypot(0.01, 0.1 / math.sqrt(12), 0.03, stdev([0.1, 0.3, 0.2, 0.6]))
     assert (point["repeatability_pa"], point["uncertainty_pa"] / PSI) == (None, pytest.approx(expected))
-    assert "needs three series" in refusal(head)
+    assert "needs three rising series" in refusal(head)
 
 
 def test_the_uncertainty_from_modelling():

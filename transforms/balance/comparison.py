@@ -40,6 +40,7 @@ def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
     )
     points = points.with_columns(
         point=number_in_run(),
+        outside_certified_range=notes.is_outside_certified_range(),
         difference_pa=pressure - reference,
         uncertainty_pa=K * variance.sqrt(),
     ).with_columns(normalized_error=pl.col("difference_pa") / pl.col("uncertainty_pa"))

@@ -42,6 +42,13 @@ def remark_negligible(points: pl.DataFrame, prefix: str, notes: Notes) -> None:
     notes.omit(points, spins & absent("spin_uncertainty"), f"{prefix}spin uncertainty", NEGLIGIBLE)
 
 
+def remark_stated_distortion(points: pl.DataFrame, notes: Notes) -> None:
+    """EAL-G26 §6.2.1 c. Method B's certificate says of such a λ that it was held fixed."""
+    is_stated, source = given("distortion_coefficient_per_pa"), pl.col("distortion_coefficient_source")
+    notes.remark(points, is_stated & source.is_not_null(), balances.DISTORTION_FROM_SOURCE, source=source)
+    notes.remark(points, is_stated & source.is_null() & equals("method", "A"), balances.DISTORTION_WITHOUT_SOURCE)
+
+
 def _remark_copies(points: pl.DataFrame, notes: Notes) -> None:
     """Two series are alike if, at every pressure that they share, all that was measured is the same."""
     values = points.select("run", "level", "series", values=pl.struct(_MEASURED).hash())

@@ -8,7 +8,7 @@ from schemas.results import DIVIDER_POINTS, DIVIDER_RESULTS, HISTORY, UNCERTAINT
 from schemas.runs import Batch, Context, Results
 from transforms.balance.equilibria import through_reference
 from transforms.budget import BUDGET, T_RISK, TYPE_A, budget_rows, direct_component
-from transforms.cmc import capability
+from transforms.cmc import capability, is_outside_scope, least_uncertainty, remark_where_applied, uncertainty_from
 from transforms.common import K, attach, number_in_run, stack, standard, tracked, with_keys
 from transforms.fitting import Groups, coverage_factor, floats, least_squares, nullable
 from transforms.notes import Notes
@@ -76,6 +76,16 @@ def _type_b_budget(points: pl.DataFrame, hydraulic_budget: pl.DataFrame) -> pl.D
     )
 
 
+def _marked(points: pl.DataFrame, context: Context, notes: Notes) -> pl.DataFrame:
+    """Marks the points that are outside the accredited scope, or outside the hydraulic balance's certified range."""
+    points, no_uncertainty = points.with_columns(mode="gas_mode"), pl.lit(None, pl.Float64)
+    gas, ratio = pl.col("gas_pressure_pa"), pl.col("dividing_ratio")
+    cmc = capability(points, "dividing ratio", gas, ratio, no_uncertainty, context.lab, notes)
+    return points.with_columns(cmc=cmc).with_columns(
+        outside_scope=is_outside_scope("cmc", context.lab), outside_certified_range=notes.is_outside_certified_range()
+    )
+
+
 def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
     points, hydraulic_budget = _ratios(batch, context, notes)
     ratio = pl.col("dividing_ratio")
@@ -95,8 +105,12 @@ def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
         calculated_uncertainty=K * variance.sum().sqrt(), shared_uncertainty=K * variance.filter("shared").sum().sqrt()
     )
     results, calculated = attach(results, totals), pl.col("calculated_uncertainty")
-    cmc = capability(results, "dividing ratio", pl.col("top"), ratio, calculated, context.lab, notes)
-    results = results.with_columns(dividing_ratio_uncertainty=pl.max_horizontal(calculated, cmc))
+    results = results.with_columns(cmc=least_uncertainty(results, "dividing ratio", pl.col("top"), ratio, context.lab))
+    remark_where_applied(results, "dividing ratio", pl.col("cmc") > calculated, notes)
+    results = results.with_columns(
+        dividing_ratio_uncertainty=pl.max_horizontal(calculated, "cmc"),
+        uncertainty_from=uncertainty_from("cmc", "calculated_uncertainty"),
+    )
     history = tracked(
         results,
         "dividing ratio",
@@ -107,7 +121,7 @@ def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
         reference_uncertainty="shared_uncertainty",
     )
     return {
-        DIVIDER_POINTS: points,
+        DIVIDER_POINTS: _marked(points, context, notes),
         DIVIDER_RESULTS: results,
         HISTORY: history,
         UNCERTAINTY_BUDGETS: budget_rows(budget, "dividing ratio", "1"),

@@ -5,8 +5,15 @@ import polars as pl
 from schemas.expressions import absent, cross_float_series, equals, given, term
 from schemas.runs import Batch, Context
 from transforms.balance.components import DIFFERENTIAL_PRESSURE, OF_THE_COMPARISON
-from transforms.balance.departures import check_nominal, remark_negligible, remark_procedure, remark_room
+from transforms.balance.departures import (
+    check_nominal,
+    remark_negligible,
+    remark_procedure,
+    remark_room,
+    remark_stated_distortion,
+)
 from transforms.balance.loads import with_piston_temperature
+from transforms.balance.ranges import remark_spread, with_piston_ranges
 from transforms.budget import BUDGET, direct_component
 from transforms.common import number_in_run, standard, with_keys
 from transforms.materials import with_thermal_expansion
@@ -96,7 +103,12 @@ def equilibria(batch: Batch, context: Context, notes: Notes) -> Pressures:
         "a piston floats only under a positive pressure: remove the row, or mend the sign",
     )
     check_nominal(points, "reference_pressure_pa", notes)
-    points = _numbered(notes.accepted(points))
+    points = with_piston_ranges(_numbered(notes.accepted(points)))
+    remark_spread(points, notes)
+    remark_stated_distortion(points, notes)
     remark_room(points, notes)
     remark_procedure(points, notes)
-    return Pressures(points.with_columns(stated_pa="reference_pressure_pa"), budget)
+    points = points.with_columns(
+        stated_pa="reference_pressure_pa", outside_certified_range=notes.is_outside_certified_range()
+    )
+    return Pressures(points, budget)

@@ -10,13 +10,21 @@ from transforms.balance import components
 from transforms.balance.certified import check_residual_pressure
 from transforms.balance.equation import piston_pressure, with_neutral_inputs
 from transforms.balance.equilibria import through_reference
-from transforms.balance.scatter import repeatability_envelope, rotation_effect
+from transforms.balance.scatter import PISTON, repeatability_envelope, rotation_effect
 from transforms.budget import PIECES, TYPE_A, Inputs, budget_rows, combined, direct_component, propagate
-from transforms.cmc import capability
+from transforms.cmc import capability, is_outside_scope, uncertainty_from
 from transforms.common import K, attach, pressure_label, stack, standard, tracked
-from transforms.conformity import guard, permissible_errors, rule_in_words, with_verdicts
+from transforms.conformity import (
+    guard,
+    is_reference_poor,
+    permissible_errors,
+    rule_in_words,
+    with_extremes,
+    with_verdicts,
+)
 from transforms.materials import CONVENTIONAL_DENSITY, with_density
 from transforms.notes import NEGLIGIBLE, Notes
+from transforms.plausibility import remark_stray_deviations
 from transforms.reference import Pressures
 from transforms.surroundings import STANDARD_AIR_DENSITY, STANDARD_GRAVITY, UNUSUAL_AIR
 
@@ -57,18 +65,41 @@ def _relative_mass_u(points: pl.DataFrame, notes: Notes) -> pl.Expr:
     return pl.coalesce(standard("mass_uncertainty", mass) / mass, relative)
 
 
-def _judged(levels: pl.DataFrame, tolerances: pl.DataFrame, context: Context, notes: Notes) -> pl.DataFrame:
+def _with_reported_uncertainty(levels: pl.DataFrame, context: Context, notes: Notes) -> pl.DataFrame:
     pressure, calculated = pl.col("reference_pressure_pa"), pl.col("calculated_uncertainty_pa")
+    cmc = capability(levels, "pressure", pressure, pressure, calculated, context.lab, notes)
+    return levels.with_columns(cmc_pa=cmc).with_columns(
+        uncertainty_pa=pl.max_horizontal(calculated, "cmc_pa"),
+        uncertainty_from=uncertainty_from("cmc_pa", "calculated_uncertainty_pa"),
+        outside_scope=is_outside_scope("cmc_pa", context.lab),
+    )
+
+
+def _remark_spans(levels: pl.DataFrame, tolerances: pl.DataFrame, notes: Notes) -> None:
+    """Names the range of each of two pistons, if the permissible error depends on it."""
+    by_range = tolerances.filter(pl.sum_horizontal("of_span", "of_input_span", "of_top", "in_percent") > 0)
+    has_two_pistons = pl.col("piston_range").n_unique().over("run") > 1
+    concerned = notes.accepted(levels.join(by_range, on="run", how="semi", maintain_order="left"))
+    notes.remark(concerned, has_two_pistons, balances.SPAN_OF_A_PISTON, once_per="piston_range")
+
+
+def _judged(levels: pl.DataFrame, tolerances: pl.DataFrame, notes: Notes) -> pl.DataFrame:
     levels = levels.with_columns(
-        cmc_pa=capability(levels, "pressure", pressure, pressure, calculated, context.lab, notes),
-        full_scale_pa=(term("range", "high") - term("range", "low")).abs(),
+        range=pl.when(given("range")).then(pl.struct(low="low_pa", high="high_pa")),
+        full_scale_pa=pl.col("high_pa") - pl.col("low_pa"),
+        reference_uncertainty_pa=K * pl.col("reference_u"),
         # A tolerance may speak of a display or an output, and a balance has neither.
         digit_pa=pl.lit(None, pl.Float64),
         pa_per_signal=pl.lit(None, pl.Float64),
+        output_as_pa=pl.lit(None, pl.Float64),
         signal_si=pl.lit(None, pl.String),
-    ).with_columns(uncertainty_pa=pl.max_horizontal(calculated, "cmc_pa"))
+    )
     levels = levels.with_columns(permissible_error_pa=permissible_errors(levels, tolerances, notes))
-    levels = with_verdicts(levels, guard(), pressure)
+    _remark_spans(levels, tolerances, notes)
+    notes.remark(levels, is_reference_poor(), balances.REFERENCE_TOO_UNCERTAIN)
+    remark_stray_deviations(levels, pl.coalesce("full_scale_pa", "top_pa"), notes)
+    levels = with_verdicts(levels, guard(), pl.col("reference_pressure_pa"))
+    levels = with_extremes(levels, size=pl.col("deviation_pa").abs())
     return levels.with_columns(decision_rule=pl.when(given("conformity")).then(rule_in_words()))
 
 
@@ -113,7 +144,8 @@ def _type_b_budget(points: pl.DataFrame, reference_budget: pl.DataFrame) -> pl.D
 def _per_pressure(points: pl.DataFrame) -> pl.DataFrame:
     """The type B terms are the same in every series, so the row of the first speaks for them all."""
     levels = points.group_by("run", "level", maintain_order=True).agg(
-        pl.all().exclude("reference_pressure_pa", "point").first(),
+        pl.all().exclude("reference_pressure_pa", "point", "outside_certified_range").first(),
+        pl.col("outside_certified_range").any(),
         points=pl.len(),
         lines=pl.col("line"),
         reference_pressure_pa=pl.col("reduced_pa").mean(),
@@ -157,11 +189,11 @@ def evaluate(reference: Pressures, tolerances: pl.DataFrame, context: Context, n
     levels = attach(levels, combined(budget, "total_u", "total_shared_u"), "row")
     levels = levels.with_columns(calculated_uncertainty_pa=K * pl.col("total_u"))
 
-    levels = attach(levels, repeatability_envelope(levels, "reference_pressure_pa", "standard_deviation_pa"))
+    levels = attach(levels, repeatability_envelope(levels, "reference_pressure_pa", "standard_deviation_pa"), PISTON)
     reduced = pl.col("reduced_pa")
     about_mean = points.with_columns(relative=reduced / reduced.mean().over("run", "level") - 1)
-    levels = attach(levels, rotation_effect(about_mean, pl.col("relative"), notes))
-    levels = _judged(levels, tolerances, context, notes)
+    levels = attach(levels, rotation_effect(about_mean, pl.col("relative"), notes), PISTON)
+    levels = _judged(_with_reported_uncertainty(levels, context, notes), tolerances, notes)
     budget = budget.join(levels.select("row", "run", "point"), on="row", maintain_order="left")
     return {
         GENERATED_PRESSURE_POINTS: levels,

@@ -19,10 +19,10 @@ from transforms.balance.certified import (
 from transforms.balance.equation import effective_area, piston_pressure, thermal_factor, with_neutral_inputs
 from transforms.balance.equilibria import through_reference
 from transforms.balance.loads import with_load
-from transforms.balance.scatter import repeatability_envelope, rotation_effect
-from transforms.budget import budget_rows, propagate
-from transforms.cmc import capability
-from transforms.common import K, attach, expanded, stack, tracked
+from transforms.balance.scatter import PISTON, repeatability_envelope, rotation_effect
+from transforms.budget import budget_rows, combined, propagate
+from transforms.cmc import capability, is_outside_scope, least_uncertainty, remark_where_applied, uncertainty_from
+from transforms.common import K, attach, expanded, root_sum_square, stack, tracked
 from transforms.materials import area_at_20_c
 from transforms.notes import Notes
 from transforms.plausibility import check_distortion, remark_scatter
@@ -106,7 +106,7 @@ def _check_areas(points: pl.DataFrame, context: Context, notes: Notes) -> None:
 def _per_pressure(points: pl.DataFrame) -> pl.DataFrame:
     area, residual = pl.col("effective_area_m2"), pl.col("residual_pa")
     return points.group_by("run", "level", maintain_order=True).agg(
-        pl.col("nominal_pressure_pa").first(),
+        pl.col("nominal_pressure_pa", "piston_range").first(),
         pl.col("reference_pressure_pa").mean(),
         points=pl.len(),
         mean_area_m2=area.mean(),
@@ -155,10 +155,12 @@ def _as_reported(results: pl.DataFrame, context: Context, notes: Notes) -> pl.Da
     """U of the area is no less than the lab's capability. For use in absolute mode it has a further term."""
     area, calculated = pl.col("a0_m2"), pl.col("a0_calculated_uncertainty_m2")
     results = results.with_columns(a0_calculated_uncertainty_m2="a0_uncertainty_m2")
-    cmc = capability(results, "effective area", pl.col("max_pressure_pa"), area, calculated, context.lab, notes)
+    cmc = least_uncertainty(results, "effective area", pl.col("max_pressure_pa"), area, context.lab)
     results = results.with_columns(cmc_m2=cmc).with_columns(a0_uncertainty_m2=pl.max_horizontal(calculated, "cmc_m2"))
+    remark_where_applied(results, "effective area", pl.col("cmc_m2") > calculated, notes)
     variance_in_vacuum = pl.col("a0_uncertainty_m2") ** 2 + expanded("absolute_mode_uncertainty", area) ** 2
     return results.with_columns(
+        uncertainty_from=uncertainty_from("cmc_m2", "a0_calculated_uncertainty_m2"),
         a0_absolute_uncertainty_m2=variance_in_vacuum.sqrt(),
         a0_coverage_factor=pl.when(pl.col("cmc_m2") > calculated).then(K).otherwise("a0_coverage_factor"),
     )
@@ -225,6 +227,27 @@ def _budget_of_areas(points: pl.DataFrame, reference_budget: pl.DataFrame) -> pl
     return through_reference(reference_budget, propagate(effective_area, points, sources), sensitivity)
 
 
+def _with_area_uncertainty(
+    points: pl.DataFrame, budget: pl.DataFrame, results: pl.DataFrame, context: Context, notes: Notes
+) -> pl.DataFrame:
+    """U of one area has the type B terms of its equilibrium, and the scatter of the areas at its pressure (§7.3).
+
+    A pressure that was measured once takes the run's repeatability. A fitted tare is in the area, with its own scatter.
+    """
+    area, pressure = pl.col("effective_area_m2"), pl.col("reference_pressure_pa")
+    points = attach(points, combined(budget, "type_b_u", "type_b_shared_u"), "row")
+    points = attach(points, results.select("run", "relative_repeatability", "tare_type_a_pa"))
+    scatter = pl.coalesce(area.std().over("run", "level"), area * pl.col("relative_repeatability"))
+    of_tare = area * pl.col("tare_slope") * pl.col("tare_type_a_pa")
+    points = points.with_columns(calculated_m2=K * root_sum_square(pl.col("type_b_u"), scatter, of_tare))
+    cmc = capability(points, "effective area", pressure, area, pl.col("calculated_m2"), context.lab, notes)
+    return points.with_columns(cmc_m2=cmc).with_columns(
+        area_uncertainty_m2=pl.max_horizontal("calculated_m2", "cmc_m2"),
+        uncertainty_from=uncertainty_from("cmc_m2", "calculated_m2"),
+        outside_scope=is_outside_scope("cmc_m2", context.lab),
+    )
+
+
 def evaluate(reference: Pressures, context: Context, notes: Notes) -> Results:
     points, lambda_is_held = reference.points, given("distortion_coefficient_per_pa")
     notes.omit(
@@ -240,7 +263,8 @@ def evaluate(reference: Pressures, context: Context, notes: Notes) -> Results:
     _check_fit(points, fit, notes)
 
     points = _with_fitted_parameters(points, fit)
-    budgets = parameter_budgets(points, fit, _budget_of_areas(points, reference.budget))
+    budget_of_areas = _budget_of_areas(points, reference.budget)
+    budgets = parameter_budgets(points, fit, budget_of_areas)
     _remark_distortion(fit, reference.budget, points, notes)
 
     measured = piston_pressure(points.to_dict()) + points["residual_pressure_pa"]
@@ -252,8 +276,10 @@ def evaluate(reference: Pressures, context: Context, notes: Notes) -> Results:
     )
     levels = _per_pressure(points)
     results = _as_reported(_results(points, fit, budgets), context, notes)
-    results = attach(results, repeatability_envelope(levels, "reference_pressure_pa", "residual_standard_deviation_pa"))
-    results = attach(results, rotation_effect(points, -pl.col("residual_pa") / pl.col("piston_pa"), notes))
+    envelopes = repeatability_envelope(levels, "reference_pressure_pa", "residual_standard_deviation_pa")
+    rotations = rotation_effect(points, -pl.col("residual_pa") / pl.col("piston_pa"), notes)
+    results = attach(results, attach(rotations, envelopes, PISTON))  # a run has one piston here
+    points = _with_area_uncertainty(points, budget_of_areas, results, context, notes)
     remark_scatter(results, notes)
     check_distortion(results, pl.col("max_pressure_pa"), "distortion coefficient", notes)
     return {

@@ -40,6 +40,7 @@ def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
     inputs = points.to_dict()  # only now with the density of a fluid that is given by name
     points = points.with_columns(force_n=force(inputs), piston_pa=piston_pressure(inputs)).with_columns(
         point=number_in_run(),
+        outside_certified_range=notes.is_outside_certified_range(),
         mass_kg=pl.when(has_masses).then("true_mass_kg"),
         force_n=pl.when(has_masses).then("force_n"),
         effective_area_m2=pl.when(has_masses & (pl.col("piston_pa") != 0)).then(

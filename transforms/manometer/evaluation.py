@@ -7,6 +7,7 @@ for each pressure, and from `by_direction` on, three: up, down and mean. A readi
 import polars as pl
 
 from schemas.expressions import absent, equals, given, series_number, term
+from schemas.findings.gauges import NO_DEVIATION_IN_ONE_MOUNTING
 from schemas.readings import READINGS
 from schemas.results import HISTORY, MANOMETER_POINTS, MANOMETER_RESULTS, UNCERTAINTY_BUDGETS
 from schemas.runs import Batch, Context, Results
@@ -17,8 +18,10 @@ from transforms.manometer.characteristic import modelled, with_characteristic
 from transforms.manometer.intervals import by_direction
 from transforms.manometer.limits import with_conformity
 from transforms.manometer.per_run import of_run
+from transforms.manometer.procedures import with_procedure
 from transforms.manometer.readings import as_read, one_reading_per_series, single_readings
 from transforms.manometer.samples import with_sample_scatter
+from transforms.manometer.transmission import with_transmission_summary, with_transmission_verdicts
 from transforms.manometer.uncertainty import electrical_budgets, with_uncertainty
 from transforms.notes import NEGLIGIBLE, Notes
 from transforms.plausibility import remark_stray_deviations
@@ -95,17 +98,21 @@ def _with_errors(rows: pl.DataFrame, runs: pl.DataFrame, notes: Notes) -> pl.Dat
     return rows
 
 
+def _with_certified_range(points: pl.DataFrame, rows: pl.DataFrame, notes: Notes) -> pl.DataFrame:
+    """A point is outside the standard's certified range if any of its readings is."""
+    places = rows.select(pl.col("place").filter(notes.is_outside_certified_range()))["place"]
+    return points.with_columns(outside_certified_range=pl.col("place").is_in(places.implode()))
+
+
 def _means(points: pl.DataFrame, rows: pl.DataFrame, runs: pl.DataFrame, notes: Notes) -> pl.DataFrame:
     points = points.with_columns(remounted=of_run(runs, "remounted"), by_deviation=of_run(runs, "by_deviation"))
     points = by_direction(points, rows)
-    notes.refuse(
-        points,
-        pl.col("by_deviation") & absent("repeatability_deviation_pa"),
-        "repeatability from",
-        "a standard deviation needs three series in each direction at every point: measure more, or remove this",
-        once=True,
-    )
-    return points
+    lacks_deviation = pl.col("by_deviation") & absent("repeatability_deviation_pa")
+    was_remounted = of_run(runs, given("remounted"))
+    notes.remark(points, lacks_deviation & was_remounted, NO_DEVIATION_IN_ONE_MOUNTING)
+    message = "a standard deviation needs three rising series at a pressure other than zero: add them, or remove this"
+    notes.refuse(points, lacks_deviation & ~was_remounted, "repeatability from", message, once=True)
+    return _with_certified_range(points, rows, notes)
 
 
 def _for_sheet_checks(
@@ -160,6 +167,7 @@ def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
     runs = notes.accepted(runs)
     if runs.is_empty():
         return {}
+    runs = with_procedure(runs, context.lab)
     points = sequence.points_of(runs, rows, notes)
     if (runs := notes.accepted(runs)).is_empty():
         return {}
@@ -173,12 +181,13 @@ def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
     notes.omit(runs, pl.col("electrical") & absent("influence_uncertainty"), "influence uncertainty", NEGLIGIBLE)
     points = with_uncertainty(means, runs, context.lab, notes)
     points = with_conformity(points, runs, rows, batch.tolerances, notes)
+    points = with_transmission_verdicts(points, runs)
 
     if notes.wants_offers:
         notes.offered.append(_for_sheet_checks(rows, means, points, runs))
     deviations = points.select("run", "direction", "reference_pressure_pa", "deviation_pa", "uncertainty_pa")
     remark_stray_deviations(deviations.filter(direction="mean"), of_run(runs, "span_pa"), notes)
-    results = summary.summarise(runs, points, notes)
+    results = with_transmission_summary(summary.summarise(runs, points, notes), points, notes)
     return {
         MANOMETER_POINTS: points,
         READINGS: readings,

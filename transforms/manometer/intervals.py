@@ -9,7 +9,7 @@ from itertools import combinations
 
 import polars as pl
 
-from schemas.expressions import equals
+from schemas.expressions import equals, given
 from transforms.common import attach
 from transforms.manometer.sequence import ONE_CYCLE
 
@@ -60,11 +60,26 @@ def hysteresis(corrected_pa: BySeries) -> pl.Expr:
     return pl.mean_horizontal((corrected_pa[down] - corrected_pa[up]).abs() for up, down in _cycles(corrected_pa))
 
 
-def _standard_deviation(one_direction_pa: BySeries) -> pl.Expr:
-    """It is given from three series on."""
-    values = list(one_direction_pa.values())
-    count, mean = pl.sum_horizontal(each.is_not_null() for each in values), pl.mean_horizontal(values)
-    return pl.when(count >= 3).then((pl.sum_horizontal((each - mean) ** 2 for each in values) / (count - 1)).sqrt())
+def _standard_deviation(*groups: list[pl.Expr]) -> pl.Expr:
+    """Pools the scatter of each group about its own mean. It needs two degrees of freedom, as three values have."""
+    squares, freedoms = [], []
+    for values in groups:
+        mean = pl.mean_horizontal(values)
+        squares += [(value - mean) ** 2 for value in values]
+        count = pl.sum_horizontal(value.is_not_null() for value in values).cast(pl.Int32)
+        freedoms.append((count - 1).clip(0))
+    freedom = pl.sum_horizontal(freedoms)
+    return pl.when(freedom >= 2).then((pl.sum_horizontal(squares) / freedom).sqrt())
+
+
+def repeatability_deviation(one_direction_pa: BySeries, remounted: pl.Expr) -> pl.Expr:
+    """The standard deviation with the mounting unchanged. What a remounting changes is in b, and counts only there."""
+    before, after = [], []
+    for number, error_pa in one_direction_pa.items():
+        is_after = (remounted <= number).fill_null(False)
+        before.append(pl.when(~is_after).then(error_pa))
+        after.append(pl.when(is_after).then(error_pa))
+    return _standard_deviation(before, after)
 
 
 def _at_every_point(table: pl.DataFrame, up: str, down: str) -> pl.DataFrame:
@@ -108,10 +123,10 @@ def _intervals(points: pl.DataFrame, readings: pl.DataFrame) -> pl.DataFrame:
         one_direction_pa = {number: corrected_pa[number] for number in own_numbers}
         columns[f"repeatability_{direction}"] = repeatability(one_direction_pa, pl.col("remounted"))
         columns[f"reproducibility_{direction}"] = reproducibility(one_direction_pa, pl.col("remounted"))
-        columns[f"scatter_{direction}"] = _standard_deviation({number: error_pa[number] for number in own_numbers})
-        columns[f"deviation_{direction}"] = _standard_deviation(one_direction_pa)
+        columns[f"scatter_{direction}"] = _standard_deviation([error_pa[number] for number in own_numbers])
+        columns[f"deviation_{direction}"] = repeatability_deviation(one_direction_pa, pl.col("remounted"))
     table = table.with_columns(**columns)
-    for name in ("repeatability", "reproducibility"):
+    for name in ("repeatability", "reproducibility", "deviation"):
         table = _at_every_point(table, f"{name}_up", f"{name}_down")
     return table.select(*columns)
 
@@ -149,7 +164,8 @@ def by_direction(points: pl.DataFrame, readings: pl.DataFrame) -> pl.DataFrame:
         repeatability_deviation_pa=of_the_mean(pl.col("deviation_up"), pl.col("deviation_down")),
     )
     # The note to table 5: with enough series, the standard deviation takes the place of b'.
+    takes_its_place = pl.col("by_deviation") & given("repeatability_deviation_pa")
     return pl.concat([*one_way, mean], how="diagonal").with_columns(
-        repeatability_pa=pl.when(~pl.col("by_deviation")).then("repeatability_pa"),
-        repeatability_deviation_pa=pl.when("by_deviation").then("repeatability_deviation_pa"),
+        repeatability_pa=pl.when(~takes_its_place).then("repeatability_pa"),
+        repeatability_deviation_pa=pl.when(takes_its_place).then("repeatability_deviation_pa"),
     )

@@ -1,4 +1,4 @@
-"""What each of cg-17's procedures needs of its series, and where a run departs from §5.
+"""Holds a run's series against its procedure, and tells where it departs from that or from cg-17 §5.
 
 A set of series is kept as the bits of a number: bit 1 stands for M1, bit 2 for M2, and so on.
 """
@@ -11,15 +11,11 @@ from transforms.common import attach, noting_order
 from transforms.fitting import Groups, floats
 from transforms.manometer.per_run import of_run
 from transforms.notes import Notes
+from transforms.plausibility import COVERED
 from transforms.surroundings import remark_temperature
 
-FLOOR = {"basic": 0.002, "standard": 0.0005}  # of the span, §5.2.1 and §5.2.2
 ONE_CYCLE = ("basic", "standard")  # their means are of M1 and M2, and M3 and M5 only repeat some points
-_WHOLE_SERIES = {"basic": 2, "standard": 2, "comprehensive": 6, "custom": 1, "initial check": 1}
-_POINTS = {"basic": 6, "standard": 11, "comprehensive": 11, "initial check": 3}
-_REPEATED_POINTS = {"basic": 2, "standard": 4}
 _AT_ZERO = 0.01  # of the span
-_COVERED = 0.7  # of the span; less may mean a wrong unit in the range, which widens the permissible error
 _ROOM_C = (18, 28)
 _ROOM_STABLE_K = 1
 _SERIES_NUMBERS = range(1, 32)
@@ -46,7 +42,6 @@ def _for_every_series(frame: pl.DataFrame) -> pl.DataFrame:
 
 def _needed_series() -> pl.Expr:
     """Gives the series that a point must have."""
-    up_to_last_whole = _bit(pl.col("procedure").replace_strict(_WHOLE_SERIES) + 1) - 2
     m2_if_begun = pl.col("read_anywhere") & _bit(2)
     repeats = _bit(3) + _bit(5)
     is_repeated_here = (pl.col("read") & repeats) > 0
@@ -54,7 +49,7 @@ def _needed_series() -> pl.Expr:
     is_never_repeated = (pl.col("point") == 1) & ((pl.col("read_anywhere") & repeats) == 0)
     needs_repeats = equals("procedure", *ONE_CYCLE) & (is_repeated_here | is_never_repeated)
     return (
-        up_to_last_whole
+        pl.col("whole_series")
         | m2_if_begun
         | pl.when(needs_repeats).then(repeats).otherwise(0)
         | pl.when("is_zero").then(_openers(pl.col("read_anywhere"))).otherwise(0)
@@ -88,11 +83,7 @@ def _with_counts(runs: pl.DataFrame, points: pl.DataFrame) -> pl.DataFrame:
         read_anywhere=pl.col("read_anywhere").first(),
         series_left_out=(pl.col("read_anywhere") - pl.col("series_in_mean")).first(),
     )
-    return attach(runs, counts).with_columns(
-        wanted=pl.col("procedure").replace_strict(_POINTS, default=None),
-        wanted_repeated=pl.col("procedure").replace_strict(_REPEATED_POINTS, default=None),
-        share=(pl.col("covered_pa") / pl.col("span_pa")).round(2),
-    )
+    return attach(runs, counts).with_columns(share=(pl.col("covered_pa") / pl.col("span_pa")).round(2))
 
 
 def _refuse_sequences(runs: pl.DataFrame, notes: Notes) -> None:
@@ -106,9 +97,11 @@ def _refuse_sequences(runs: pl.DataFrame, notes: Notes) -> None:
 
 
 def _remark_sequences(runs: pl.DataFrame, notes: Notes) -> None:
-    notes.remark(runs, pl.col("count") < pl.col("wanted"), findings.TOO_FEW_PRESSURES)
+    has_too_few = pl.col("count") < pl.col("wanted")
+    notes.remark(runs, has_too_few & given("guide"), findings.TOO_FEW_PRESSURES)
+    notes.remark(runs, has_too_few & absent("guide"), findings.TOO_FEW_FOR_OWN_PROCEDURE)
     notes.remark(runs, pl.col("repeated") < pl.col("wanted_repeated"), findings.TOO_FEW_REPEATED)
-    notes.remark(runs, pl.col("share") < _COVERED, findings.RANGE_NOT_COVERED)
+    notes.remark(runs, pl.col("share") < COVERED, findings.RANGE_NOT_COVERED)
     notes.remark(runs, ~pl.col("has_zero"), findings.NO_ZERO_POINT)
     notes.remark(runs, ~includes("read_anywhere", 2), findings.NO_DECREASING_SERIES)
     uneven = runs.filter(~equals("procedure", *ONE_CYCLE), pl.col("series_left_out") > 0)
@@ -147,6 +140,7 @@ def points_of(runs: pl.DataFrame, rows: pl.DataFrame, notes: Notes) -> pl.DataFr
     is_nearest_to_zero = (pl.int_range(pl.len()) == size_pa.arg_min()).over("run")
     points = _gathered(rows).with_columns(
         procedure=of_run(runs, "procedure"),
+        whole_series=of_run(runs, "whole_series"),
         point=pl.int_range(1, pl.len() + 1).over("run"),
         is_zero=is_nearest_to_zero & (size_pa <= _AT_ZERO * span_pa),
         read_anywhere=pl.col("read").bitwise_or().over("run"),

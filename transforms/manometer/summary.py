@@ -6,7 +6,7 @@ import polars as pl
 from schemas.expressions import equals, given
 from schemas.findings import gauges as findings
 from transforms.common import K, attach, noting_order, pressure_label, stack, tracked
-from transforms.conformity import rule_in_words
+from transforms.conformity import is_reference_poor, rule_in_words
 from transforms.fitting import Floats, Groups, first_crossing, floats
 from transforms.manometer.per_run import of_run
 from transforms.notes import Notes
@@ -84,7 +84,7 @@ def _of_the_verdicts(points: pl.DataFrame) -> pl.DataFrame:
         judged.with_columns(
             fails=pl.col("conformity") == "fail",
             uncertainty_ratio=pl.when(limit > 0).then(limit / pl.col("uncertainty_pa")),
-            reference_is_poor=(limit > 0) & (limit < 2 * pl.col("reference_uncertainty_pa")),
+            reference_is_poor=is_reference_poor(),
         )
         .group_by("run")
         .agg(pl.col("fails", "reference_is_poor").any(), pl.col("conformance_probability", "uncertainty_ratio").min())

@@ -9,11 +9,10 @@ from schemas.expressions import equals, given, term
 from schemas.gauge_budget import COMPONENTS, OUTPUT, OUTPUT_FACTORS, REFERENCE, GaugeComponent
 from schemas.settings import Lab
 from transforms.budget import budget_rows
-from transforms.cmc import capability
+from transforms.cmc import capability, is_outside_scope
 from transforms.common import K, root_sum_square, stack, standard
 from transforms.manometer.characteristic import modelled
 from transforms.manometer.per_run import amount_at, of_run
-from transforms.manometer.sequence import FLOOR
 from transforms.notes import Notes
 
 _NONE = pl.lit(None, pl.Float64)
@@ -88,15 +87,29 @@ def _with_components(points: pl.DataFrame, runs: pl.DataFrame) -> pl.DataFrame:
     )
 
 
+def _uncertainty_from(runs: pl.DataFrame) -> pl.Expr:
+    """`floor_pa` is the largest of the floors, and so equal to the one that counts."""
+    floor = pl.col("floor_pa")
+    return (
+        pl.when(pl.col("calculated_uncertainty_pa") >= floor)
+        .then(pl.lit("calculated"))
+        .when(of_run(runs, given("guide")) & (pl.col("procedure_floor_pa") == floor))
+        .then(pl.lit("guide's floor"))
+        .when(pl.col("cmc_pa") == floor)
+        .then(pl.lit("CMC"))
+        .otherwise(pl.lit("lab's floor"))
+    )
+
+
 def _with_reported_uncertainty(points: pl.DataFrame, runs: pl.DataFrame, lab: Lab, notes: Notes) -> pl.DataFrame:
     """U is never below the procedure's floor, the run's own floor, or the lab's accredited capability."""
-    floor_of_procedure = pl.col("procedure").replace_strict(FLOOR, default=0.0) * pl.col("span_pa")
     of_instrument = (_standard_pa(component) for component in COMPONENTS if component is not REFERENCE)
     points = points.with_columns(
         instrument_u=root_sum_square(*of_instrument),
-        floor_pa=pl.max_horizontal(of_run(runs, floor_of_procedure), amount_at(runs, "uncertainty_floor", _PRESSURE)),
+        procedure_floor_pa=amount_at(runs, "procedure_floor", _PRESSURE),
     ).with_columns(
-        calculated_uncertainty_pa=K * root_sum_square(pl.col("reference_u"), pl.col("instrument_u"))  # eq. 11, 13
+        floor_pa=pl.max_horizontal("procedure_floor_pa", amount_at(runs, "uncertainty_floor", _PRESSURE)),
+        calculated_uncertainty_pa=K * root_sum_square(pl.col("reference_u"), pl.col("instrument_u")),  # eq. 11, 13
     )
     floored = pl.max_horizontal("calculated_uncertainty_pa", "floor_pa")
     with_medium = points.with_columns(
@@ -107,7 +120,9 @@ def _with_reported_uncertainty(points: pl.DataFrame, runs: pl.DataFrame, lab: La
         with_medium, "pressure", at=in_scope_at, value=_PRESSURE, calculated=floored, lab=lab, notes=notes
     )
     points = points.with_columns(cmc_pa=cmc_pa).with_columns(floor_pa=pl.max_horizontal("floor_pa", "cmc_pa"))
-    return points.with_columns(uncertainty_pa=floored)
+    return points.with_columns(
+        uncertainty_pa=floored, uncertainty_from=_uncertainty_from(runs), outside_scope=is_outside_scope("cmc_pa", lab)
+    )
 
 
 def _with_transmission(points: pl.DataFrame, runs: pl.DataFrame) -> pl.DataFrame:
