@@ -1,7 +1,8 @@
 """Simulated labs of any size: ten yearly runs for each instrument."""
 
+import math
 import re
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from pathlib import Path
 from random import Random
 
@@ -47,6 +48,23 @@ def add_daily_runs(folder: Path, days: int) -> None:
         of_the_day = re.sub("(?m)^instrument,.*\ndate,.*", f"instrument,G-{day}\ndate,{day}", run)
         (runs / f"{day}.csv").write_text(of_the_day, encoding="utf-8")
     (runs / "checks.csv").write_text("\n".join([*checks, ""]), encoding="utf-8")
+
+
+def add_log(folder: Path, rows: int) -> None:
+    """Writes one cycle of eleven pressures as a log at 50 Hz. Each ramp overshoots, and that dies away."""
+    keys, _, _ = (TEMPLATES / "manometer-log.csv").read_text(encoding="utf-8").partition("\n\n")
+    random, targets = Random(1), [*range(11), *range(9, -1, -1)]
+    lines = [keys, "", "time,reference pressure [bar],reading [bar]"]
+    for row in range(rows):
+        step, progress = divmod(row * len(targets) / rows, 1)
+        target, previous = targets[int(step)], targets[max(int(step) - 1, 0)]
+        share = 1.03 * progress / 0.2 if progress < 0.2 else 1 + 0.03 * math.exp((0.2 - progress) / 0.04)
+        pressure = previous + share * (target - previous)
+        moment = datetime(2025, 6, 12, 9) + timedelta(seconds=row / 50)
+        reference, reading = random.gauss(pressure, 1e-4), random.gauss(1.002 * pressure, 3e-4)
+        lines.append(f"{moment.isoformat(timespec='milliseconds')},{reference:.5f},{reading:.4f}")
+    (folder / "runs").mkdir(parents=True)
+    (folder / "runs" / "log.csv").write_text("\n".join([*lines, ""]), encoding="utf-8")
 
 
 def with_decimal_commas(path: Path) -> None:

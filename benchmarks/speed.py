@@ -1,7 +1,7 @@
 """The whole command, as its user waits for it, beside a per-run GTC script on the same simulated data. Linux only.
 
 The two sides of a ratio take turns, so that a busy spell of the machine falls on both. Name parts to run only those:
-ratio, scale, files, dense, dask, suite.
+ratio, scale, files, log, dense, dask, suite.
 """
 
 import os
@@ -21,7 +21,7 @@ from distributed import LocalCluster
 
 import crossfloat
 from benchmarks import gtc_script
-from benchmarks.labs import YEARS, add_daily_runs, add_runs, as_workbook, with_decimal_commas
+from benchmarks.labs import YEARS, add_daily_runs, add_log, add_runs, as_workbook, with_decimal_commas
 
 INSTRUMENTS, REPEATS = 1000, 3
 _GTC: dict[str, Callable[[gtc_script.Table], Any]] = {
@@ -137,6 +137,14 @@ def files(folder: Path) -> None:
         _show(f"{count * YEARS:,} manometer runs {what}", f"{_first_night(lab).seconds:.1f} s")
 
 
+def log(folder: Path) -> None:
+    add_log(folder, 100_000)
+    seconds = median(_first_night(folder).seconds for _ in range(REPEATS))
+    ours = crossfloat.query(folder, "select deviation_pa from manometer_points where direction = 'mean' order by point")
+    np.testing.assert_allclose(ours["deviation_pa"], 200 * np.arange(11), atol=5)
+    _show("A log of 100,000 rows, `--direct --no-reports`", f"{seconds:.1f} s", aim="a few seconds")
+
+
 def dense(folder: Path) -> None:
     """A balance has a check value and a customer's run on every day."""
     seconds = []
@@ -178,7 +186,7 @@ def suite(_folder: Path) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (ratio, scale, files, dense, dask, suite)}
+    parts = {part.__name__: part for part in (ratio, scale, files, log, dense, dask, suite)}
     print("| Case | Measured | Aim |\n|---|---|---|")
     for name in sys.argv[1:] or parts:
         with TemporaryDirectory() as folder:

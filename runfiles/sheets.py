@@ -11,6 +11,7 @@ from runfiles.formats.files import read_grids
 from runfiles.formats.grid import Grid
 from runfiles.formats.recognition import form_of, lab_for
 from runfiles.kinds import rules_for
+from runfiles.kinds.manifold import Gauge, gauges_on, name_the_gauge
 from runfiles.lab.defaults import add_lab_defaults, folder_default
 from runfiles.layout.above import find_key
 from runfiles.layout.forms import ignored_cells, layout_by_form
@@ -20,8 +21,8 @@ from runfiles.layout.tables import find_layout
 from runfiles.text.values import look_up
 from runfiles.text.words import Marks, marks_of_title, split_marks
 from schemas.errors import Fault
-from schemas.fields import Kind, fold
-from schemas.kinds import KINDS, OF_MANY
+from schemas.fields import Kind, fold, name_key
+from schemas.kinds import KINDS, MANOMETER, OF_MANY
 from schemas.runs import PART, Run, Written
 from schemas.settings import Lab
 
@@ -120,9 +121,11 @@ def _add_condition(read: ReadRun, of_sheet: str | None) -> None:
         run.key_places.setdefault("condition", (table.line or 1, 1))
 
 
-def _read_runs(grid: Grid, kind: Kind, folder: str, lab: Lab, previous_keys: list[Key]) -> list[ReadRun]:
+def _runs_of_instrument(
+    grid: Grid, layout: Layout, kind: Kind, folder: str, lab: Lab, previous_keys: list[Key], gauge: Gauge | None = None
+) -> list[ReadRun]:
+    """`gauge` says which instrument is meant, on the sheet of a manifold."""
     rules = rules_for(kind)
-    layout = layout_by_form(lab.form, grid, kind, lab) if lab.form else find_layout(grid, kind, lab)
     tables = tables_of_runs(layout, kind, lab, rules.begins_another_run)
     sheet_marks = _marks_of_sheet(layout, lab)
     if kind.name not in OF_MANY:
@@ -139,7 +142,22 @@ def _read_runs(grid: Grid, kind: Kind, folder: str, lab: Lab, previous_keys: lis
         read = read_cells(source, rules)
         _add_condition(read, sheet_marks.condition)
         read.faults.extend(add_lab_defaults(read.run, source, folder))
-        runs.append(read)
+        if gauge:
+            name_the_gauge(read, gauge)
+            read.run.sheet += f"{PART}{name_key(gauge.name)}"
+        runs.append(read if read.faults else rules.after_sheet(read))
+    return runs
+
+
+def _read_runs(grid: Grid, kind: Kind, folder: str, lab: Lab, previous_keys: list[Key]) -> list[ReadRun]:
+    layout = layout_by_form(lab.form, grid, kind, lab) if lab.form else find_layout(grid, kind, lab)
+    if kind is MANOMETER and (gauges := gauges_on(layout, previous_keys, lab)):
+        return [
+            read
+            for gauge in gauges
+            for read in _runs_of_instrument(grid, gauge.layout, kind, folder, lab, previous_keys, gauge)
+        ]
+    runs = _runs_of_instrument(grid, layout, kind, folder, lab, previous_keys)
     stated = runs[0].run.key_places
     is_notes = not layout.tables and "kind" not in stated and len(stated) < 2  # in a folder that has a default kind
     return [] if is_notes else runs

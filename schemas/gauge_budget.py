@@ -81,6 +81,12 @@ COMPONENTS = (
         FULL_WIDTH,
         heading="Hysteresis h",
     ),
+    GaugeComponent(
+        "scatter of the samples",
+        appended("sample_scatter_pa", "Standard deviation of a log's settled samples within a step"),
+        STANDARD,
+        heading="Scatter of samples s",
+    ),
     REFERENCE,
     GaugeComponent(
         "influence quantities",

@@ -41,6 +41,7 @@ class Dimension(Enum):
     CURRENT = ("current", "A", "_a")
     FREQUENCY = ("frequency", "Hz", "_hz")
     VOLTAGE_RATIO = ("voltage ratio", "V/V", "")
+    COUNTS = ("digital output", "counts", "")
     RESISTANCE = ("resistance", "ohm", "_ohm")
 
     def __init__(self, label: str, si: str, suffix: str) -> None:
@@ -49,7 +50,7 @@ class Dimension(Enum):
     __hash__ = object.__hash__  # Enum's own hash is a Python call, and dimensions key the readers' caches
 
 
-SIGNALS = (Dimension.VOLTAGE_RATIO, Dimension.VOLTAGE, Dimension.CURRENT, Dimension.FREQUENCY)
+SIGNALS = (Dimension.VOLTAGE_RATIO, Dimension.VOLTAGE, Dimension.CURRENT, Dimension.FREQUENCY, Dimension.COUNTS)
 
 
 class Unit(NamedTuple):
@@ -85,6 +86,7 @@ _SPELLINGS = {
     Dimension.CURRENT: "mA=mA; A=A; μA uA=microampere",
     Dimension.FREQUENCY: "Hz=Hz; kHz=kHz; MHz=MHz; mHz=mHz",
     Dimension.VOLTAGE_RATIO: "mV/V=mV/V; V/V=V/V; μV/V uV/V=microvolt/V",
+    Dimension.COUNTS: "counts count cts=count",
     Dimension.RESISTANCE: "ohm Ω ohms=ohm; kohm kΩ=kiloohm; Mohm MΩ=megaohm; mohm mΩ=milliohm",
 }
 _RECIPROCALS = {

@@ -1,4 +1,4 @@
-"""`weighing` runs: substitution with a sensitivity weight, and hydrostatic density (MetAs paper §4 to §6)."""
+"""`weighing` runs: substitution in ABBA cycles, and hydrostatic density (MetAs paper §4 to §6)."""
 
 import math
 from dataclasses import replace
@@ -7,6 +7,7 @@ import polars as pl
 
 from schemas.expressions import absent, given, weight_key
 from schemas.findings import balances
+from schemas.findings.reading import COMPARATOR_SCALE_ASSUMED
 from schemas.results import HISTORY, UNCERTAINTY_BUDGETS, WEIGHING_RESULTS
 from schemas.runs import Batch, Context, Results
 from transforms.budget import (
@@ -56,7 +57,8 @@ def _conventional_mass_at(q: Inputs, volume_m3: pl.Series) -> pl.Series:
         q["reference_mass_kg"] * _CONVENTIONAL_BUOYANCY / (q["reference_density_kg_m3"] - STANDARD_AIR_DENSITY)
     )
     buoyancy = (q["air_density_kg_m3"] - STANDARD_AIR_DENSITY) * (reference_volume - volume_m3)
-    difference = q["difference_kg"] * q["sensitivity_weight_kg"] * q["per_step"]  # eq. 5
+    scale = (q["sensitivity_weight_kg"] * q["per_step"]).fill_null(1.0)  # eq. 7; plain ABBA trusts the comparator's
+    difference = q["difference_kg"] * scale  # eq. 5
     return q["reference_mass_kg"] - buoyancy + difference
 
 
@@ -119,21 +121,44 @@ def _components() -> list[Component]:
 
 
 def _per_weight(cycles: pl.DataFrame) -> pl.DataFrame:
-    """A cycle reads the reference (l1), the weight (l2), and both again with the sensitivity weight (l3, l4)."""
+    """A cycle reads the reference (l1), the weight (l2), and both again (l3, l4), with any sensitivity weight."""
     l1, l2, l3, l4 = (pl.col(f"l{number}_kg") for number in range(1, 5))
     cycles = cycles.with_columns(item=weight_key(pl.col("weight")), difference=((l2 - l1) + (l3 - l4)) / 2)  # eq. 6
-    per_step = 1 / (l3 - l2)  # eq. 7, without the sensitivity weight
+    per_step = pl.when(given("sensitivity_weight_kg")).then(1 / (l3 - l2))  # eq. 7, without the sensitivity weight
     return cycles.group_by("run", "item", maintain_order=True).agg(
         pl.all().exclude(_AVERAGED).drop_nulls().first(),
         pl.col(_AVERAGED).mean(),
         cycles=pl.len(),
         difference_kg=pl.col("difference").mean(),
         scatter=pl.col("difference").std(),
+        plain_cycles=absent("sensitivity_weight_kg").sum(),
+        weight_change_kg=(l3 - l2).mean(),
+        reference_change_kg=(l4 - l1).mean(),
         per_step=per_step.mean(),
         per_step_u=pl.max_horizontal(
             per_step.std() / pl.len().sqrt(),
             (per_step**2 * pl.col("resolution_kg") / math.sqrt(6)).mean() / pl.len().sqrt(),
         ),
+    )
+
+
+def _check_plain_cycles(weights: pl.DataFrame, notes: Notes) -> None:
+    """In ABBA, a drift changes the weight's reading a third as much as the reference's. In ABAB both change alike."""
+    is_plain = pl.col("plain_cycles") == pl.col("cycles")
+    message = 'only some cycles of "{weight}" have one: give it for all or for none'
+    notes.refuse(weights, (pl.col("plain_cycles") > 0) & ~is_plain, "sensitivity weight", message)
+    change = pl.col("weight_change_kg").abs()
+    cycle_u = pl.max_horizontal("scatter", standard("repeatability", pl.col("reference_mass_kg")))
+    is_no_noise = change > 2 * pl.col("resolution_kg") + 4 * cycle_u
+    notes.refuse(
+        weights,
+        is_plain & is_no_noise & (change > 0.6 * pl.col("reference_change_kg").abs()),
+        "L3",
+        'L2 and L3 of "{weight}" are far apart: state the "sensitivity weight" if there was one, or else check that '
+        "the order is reference, weight, weight, reference",
+    )
+    notes.remark(
+        weights, is_plain, COMPARATOR_SCALE_ASSUMED, once_per="weight", effect_mg=pl.col("difference_kg").abs() * 1e3
     )
 
 
@@ -145,6 +170,7 @@ def _checked(weights: pl.DataFrame, notes: Notes) -> pl.DataFrame:
         weights.with_columns(material=pl.when(~measured).then("material")), "density_kg_m3", "material", notes
     )
     check_density(weights, notes)
+    _check_plain_cycles(weights, notes)
     notes.refuse(
         weights,
         ~measured & absent("density_kg_m3"),
@@ -170,7 +196,8 @@ def _checked(weights: pl.DataFrame, notes: Notes) -> pl.DataFrame:
     notes.omit(
         weights, ~_OTHER_AIR & absent("reference_density_uncertainty"), "reference density uncertainty", NEGLIGIBLE
     )
-    notes.omit(weights, absent("sensitivity_weight_uncertainty"), "sensitivity weight uncertainty", NEGLIGIBLE)
+    lacks_uncertainty = given("sensitivity_weight_kg") & absent("sensitivity_weight_uncertainty")
+    notes.omit(weights, lacks_uncertainty, "sensitivity weight uncertainty", NEGLIGIBLE)
     stated_repeatability = standard("repeatability", pl.col("reference_mass_kg"))
     weights = notes.accepted(weights)
     freedom = floats(weights, pl.when(absent("repeatability")).then(pl.col("cycles") - 1))

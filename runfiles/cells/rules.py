@@ -1,6 +1,6 @@
 """The points at which a kind of run has a say in how it is read. `runfiles/kinds/` has those that need one."""
 
-from runfiles.cells.source import Cells, Source
+from runfiles.cells.source import Cells, ReadRun, Source
 from runfiles.layout.parts import Layout, Table
 from runfiles.text.labels import Label
 from schemas.errors import Fault
@@ -34,6 +34,10 @@ class KindRules:
     def after_cells(self, run: Run, source: Source) -> list[Fault]:
         """Adds to the run what follows from several of its cells together."""
         return []
+
+    def after_sheet(self, read: ReadRun) -> ReadRun:
+        """Looks at the table as a whole. It is called only for a run whose cells have no faults."""
+        return read
 
     def after_defaults(self, run: Run) -> None:
         """Takes out the lab's defaults that do not fit this run."""

@@ -136,6 +136,7 @@ def _forget(run: Run, name: str) -> None:
     run.keys.pop(column, None)
     run.units.pop(column, None)
     run.key_places.pop(name, None)
+    run.headings.pop((name, 0), None)
     run.written = [written for written in run.written if written.key != name]
 
 
@@ -167,16 +168,18 @@ def _take_from_register(read: ReadRun, texts: dict[str, str]) -> None:
 
 
 def name_the_gauge(read: ReadRun, gauge: Gauge) -> None:
-    """The sheet's `instrument`, if it has one, is the manifold."""
+    """The sheet's `instrument`, if it has one, is the manifold. Which other gauges were on it is no part of the run."""
     run, lab = read.run, read.source.lab
     _forget(run, "instrument")
+    _forget(run, "instruments")
     run.keys["instrument"], run.key_places["instrument"] = gauge.name, gauge.place
     run.written.append(Written("instrument", gauge.name))
     if entry := lab.instruments.get(instrument_key(gauge.name, lab)):
         _take_from_register(read, entry.written)
+    _drop_points_beyond_range(run)
 
 
-def drop_points_beyond_range(run: Run) -> None:
+def _drop_points_beyond_range(run: Run) -> None:
     """A gauge with a smaller range than the others is shut off there, and its cells are empty."""
     names = ("nominal_pressure_pa", "reference_pressure_pa", "reference_reading_pa")
     pressures = next((values for name in names for (column, _), values in run.table.items() if column == name), None)

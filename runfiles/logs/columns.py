@@ -36,6 +36,15 @@ def index_of(field: Field, source: Source) -> int | None:
     return None
 
 
+def cells_of(index: int, run: Run, source: Source) -> Sequence[str]:
+    """A gauge on a manifold may have only some of the table's rows."""
+    cells = source.columns[index]
+    if len(cells) == len(run.lines):
+        return cells
+    lines = set(run.lines)
+    return [cell for (line, _), cell in zip(source.table.rows, cells, strict=True) if line in lines]
+
+
 def _filled_down(values: Sequence[Any]) -> list[Any]:
     filled, last = [], None
     for value in values:
@@ -46,7 +55,7 @@ def _filled_down(values: Sequence[Any]) -> list[Any]:
 
 def _set_points(run: Run, source: Source) -> Sequence[Hashable] | None:
     index = index_of(SET_POINT, source)
-    of_the_controller = None if index is None else source.columns[index]
+    of_the_controller = None if index is None else cells_of(index, run, source)
     for values in (run.table.get(("nominal_pressure_pa", 0)), of_the_controller, run.table.get(("reference_load", 0))):
         if values and len(set(values) - {None, ""}) > 1:
             return _filled_down(values)

@@ -1,5 +1,6 @@
 """Finds the holds of a log: the stretches in which the pressure stands still, between its ramps."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from itertools import pairwise
 from statistics import median
@@ -16,7 +17,8 @@ _NARROW, _WIDE, _WIDEST = 0.001, 0.01, 0.05
 _BAND_OVER_NOISE = 6
 _DWELL_OVER_CROSSING = 4  # the pressure dwells where it stays this many times as long as a ramp takes to cross the band
 _BRIEF = 0.2  # of the usual length of a hold
-_NEAR = 0.3  # of a step's height
+_NEAR = 0.3  # of a step's height, or of its length
+_LEAST_SHARE = 0.1  # of a set point's time
 
 
 class Stretch(NamedTuple):
@@ -173,31 +175,31 @@ def _by_pressure(holds: list[Stretch], pressures: Floats, band: float) -> Holds:
     return Holds(steps, pauses[::-1], _unsteady_between(steps, pressures, band), band)
 
 
+def _hold_at(setting: Stretch, holds: list[Stretch]) -> Stretch | None:
+    """Gives the last long hold that reaches into the later half of a set point's time."""
+    first, last = (bisect_left(holds, bound, key=lambda hold: hold.start) for bound in (setting.start, setting.end))
+    longest = max((hold.length for hold in holds[first:last]), default=0)
+    middle = setting.start + setting.length / 2
+    late = [hold for hold in holds[first:last] if hold.length >= _NEAR * longest and hold.end > middle]
+    return late[-1] if late else None
+
+
 def _by_set_points(holds: list[Stretch], settings: list[Stretch], band: float) -> Holds:
-    """A set point that is kept for a while is a step. Its hold is the last long one in its later half."""
+    """A set point that is kept for a while is a step. The pressure must stand still for a fair share of that time."""
     usual_length = _usual_length([setting for setting in settings if setting.length >= LEAST_SAMPLES] or settings)
-    is_ramped = 2 * sum(setting.length < _BRIEF * usual_length or setting.length == 1 for setting in settings) > len(
-        settings
-    )
-    steps, pauses, unsteady = [], [], []
-    starts = [hold.start for hold in holds]
-    for setting in settings:
-        first, last = np.searchsorted(starts, [setting.start, setting.end])
-        longest = max((hold.length for hold in holds[first:last]), default=0)
-        late = [
-            hold
-            for hold in holds[first:last]
-            if hold.length >= _NEAR * longest and hold.end > setting.start + setting.length / 2
-        ]
-        if setting.length < max(_BRIEF * usual_length, LEAST_SAMPLES) and is_ramped:
-            continue
-        if setting.length < _BRIEF * usual_length:
-            pauses.append(setting)
-        elif late:
-            steps.append(late[-1])
-        else:
-            unsteady.append(setting)
-    return Holds(steps, pauses, unsteady, band)
+    shortest = max(_BRIEF * usual_length, LEAST_SAMPLES)
+    kept = [setting for setting in settings if setting.length >= shortest]
+    brief = [setting for setting in settings if setting.length < shortest]
+    is_ramped = len(brief) >= len(kept) - 1
+    if is_ramped:
+        brief = []
+    held = {setting: hold for setting in kept if (hold := _hold_at(setting, holds))}
+    usual_share = median([hold.length / setting.length for setting, hold in held.items()] or [0])
+    least_share = max(_NEAR * usual_share, _LEAST_SHARE)
+    steps = {setting: hold for setting, hold in held.items() if hold.length >= least_share * setting.length}
+    pauses = [setting for setting in brief if setting.length < _BRIEF * usual_length]
+    unsteady = [setting for setting in sorted(kept + brief) if setting not in steps and setting not in pauses]
+    return Holds(list(steps.values()), pauses, unsteady, band)
 
 
 def _without_preloading(holds: Holds, extent: float) -> Holds:

@@ -10,7 +10,7 @@ from runfiles.logs.holds import LEAST_SAMPLES, Floats
 
 _OUTSIDE_NOISE = 4  # standard deviations
 _RESTLESS = 8  # times the noise that the log's steps usually have
-_ENOUGH_FOR_A_TREND = 6
+_ENOUGH_FOR_A_TREND = 6  # samples in a last third, or steps that end alike
 
 
 class Quantity(NamedTuple):
@@ -18,6 +18,7 @@ class Quantity(NamedTuple):
 
     values: Floats  # of the whole log
     negligible: float  # a change that does not matter, however low the noise is
+    harmless_noise: float  # a scatter that only goes into U, however quiet the other steps are
     most_cut_off: float  # the share of a hold's end that the next ramp may have reached
 
 
@@ -29,6 +30,10 @@ class _Tail(NamedTuple):
     noise: float  # the standard deviation about its straight line
     change: float  # from the mean of its first half to that of its second
     independent: float  # the number of independent samples that its own are worth
+
+    @property
+    def is_short(self) -> bool:
+        return self.length < _ENOUGH_FOR_A_TREND
 
 
 def _tail_of(values: Floats) -> _Tail:
@@ -70,10 +75,11 @@ def without_next_ramps(holds: list[slice], quantities: list[Quantity]) -> list[s
     return [slice(hold.start, hold.stop - count) for hold, count in zip(holds, leaving, strict=True)]
 
 
-def _samples_unsettled(values: Floats, tail: _Tail, negligible: float, usual_noise: float) -> int | None:
+def _samples_unsettled(values: Floats, tail: _Tail, quantity: Quantity, usual_noise: float) -> int | None:
     """Counts the samples before the quantity has reached its final value for good. Returns None if it never does."""
-    noise = max(tail.noise, usual_noise)
-    is_restless = tail.noise > _RESTLESS * max(usual_noise, negligible)
+    noise, negligible = max(tail.noise, usual_noise), quantity.negligible
+    allowance = 5 if tail.is_short else 1  # a few samples tell their noise only roughly
+    is_restless = tail.noise > max(_RESTLESS * usual_noise, allowance * quantity.harmless_noise)
     still_moves = abs(tail.change) > negligible + noise * (0.5 + 3.5 * math.sqrt(4 / tail.independent))
     if is_restless or still_moves:
         return None
@@ -94,19 +100,33 @@ def _creeps_throughout(values: Floats, negligible: float, usual_jitter: float) -
     return goes_one_way and float(np.abs(changes[-2:]).min()) > 2 * negligible + 3 * usual_jitter
 
 
-def settled_parts(holds: list[slice], quantities: list[Quantity]) -> list[slice | None]:
-    """Gives the part of each hold in which all quantities have settled, or None if one of them never does."""
+def _all_end_alike(in_holds: list[Floats], moves: Floats, negligible: float) -> bool:
+    """Judges short holds together: their last samples all go on with the ramps before them, or all go back."""
+    changes = np.sign(moves) * [values[-1] - values[-LEAST_SAMPLES] for values in in_holds[1:]]
+    go_one_way = len(changes) > _ENOUGH_FOR_A_TREND and abs(np.sign(changes).sum()) == len(changes)
+    return bool(go_one_way and np.median(np.abs(changes)) > 4 * negligible)
+
+
+def settled_parts(holds: list[slice], moves: Floats, quantities: list[Quantity]) -> list[slice | None]:
+    """Gives the part of each hold in which all quantities have settled, or None if one of them never does.
+
+    `moves` are the changes of pressure from each hold to the next.
+    """
     counts: list[list[int | None]] = [[] for _ in holds]
     for quantity in quantities:
         in_holds = [quantity.values[hold] for hold in holds]
         tails = [_tail_of(values) for values in in_holds]
         usual_noise = median(tail.noise for tail in tails)
-        jitter = median(float(np.median(np.abs(np.diff(values, 2)))) for values in in_holds) / 1.65
+        jitter = (
+            median(float(np.median(np.abs(np.diff(values[-max(len(values) // 3, 4) :], 2)))) for values in in_holds)
+            / 1.65
+        )
+        all_end_alike = _all_end_alike(in_holds, moves, quantity.negligible)
         for of_hold, values, tail in zip(counts, in_holds, tails, strict=True):
-            if tail.length < _ENOUGH_FOR_A_TREND and _creeps_throughout(values, quantity.negligible, jitter):
+            if tail.is_short and (all_end_alike or _creeps_throughout(values, quantity.negligible, jitter)):
                 of_hold.append(None)
             else:
-                of_hold.append(_samples_unsettled(values, tail, quantity.negligible, usual_noise))
+                of_hold.append(_samples_unsettled(values, tail, quantity, usual_noise))
     return [
         None if None in of_hold else slice(hold.start + max(filter(None, of_hold), default=0), hold.stop)
         for hold, of_hold in zip(holds, counts, strict=True)

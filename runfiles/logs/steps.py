@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from runfiles.cells.source import Source
-from runfiles.logs.columns import TIME, Columns, index_of
+from runfiles.logs.columns import TIME, Columns, cells_of, index_of
 from runfiles.logs.holds import LEAST_SAMPLES, Floats, Holds, Stretch, band_of_log, find_holds, wider_band
 from runfiles.logs.settling import Quantity, settled_parts, without_next_ramps
 from runfiles.logs.times import Times, duration_s, read_times
@@ -19,6 +19,7 @@ from schemas.units import Dimension
 
 _NEGLIGIBLE_PRESSURE = 1e-4  # of the extent of the pressures: the reading follows such a change
 _NEGLIGIBLE_READING = 1e-5  # of the extent of the readings, where no resolution is stated
+_HARMLESS_NOISE = 2e-4  # of the extent of either
 _PAUSE = 10  # times the usual interval
 _CHARTED = 1000  # samples, besides the ends of the settled parts
 _OR_OVERRIDE = 'hold it for longer, remove these lines, or state a "settling time"'
@@ -107,10 +108,15 @@ class _Log:
     def quantities(self, deviations: list[Floats]) -> list[Quantity]:
         samples = self.samples
         half_a_digit = 0.5001 * self.run.keys.get("resolution", 0.0)
-        negligible = half_a_digit or _NEGLIGIBLE_READING * float(np.ptp(samples.readings[0]))
-        quantities = [Quantity(values, negligible, most_cut_off=0.1) for values in deviations]
+        extent = float(np.ptp(samples.readings[0]))
+        negligible = half_a_digit or _NEGLIGIBLE_READING * extent
+        harmless_noise = max(8 * negligible, _HARMLESS_NOISE * extent)
+        quantities = [Quantity(values, negligible, harmless_noise, most_cut_off=0.1) for values in deviations]
         for values in samples.references:
-            quantities.append(Quantity(values, _NEGLIGIBLE_PRESSURE * float(np.ptp(values)), most_cut_off=0.25))
+            extent_pa = float(np.ptp(values))
+            quantities.append(
+                Quantity(values, _NEGLIGIBLE_PRESSURE * extent_pa, _HARMLESS_NOISE * extent_pa, most_cut_off=0.25)
+            )
         return quantities
 
     def _beginning(self, step: Stretch, previous_end: int, band: float) -> int:
@@ -138,7 +144,8 @@ class _Log:
         return parts
 
     def settled(self, trimmed: list[slice], quantities: list[Quantity]) -> list[slice]:
-        parts = settled_parts(trimmed, quantities)
+        moves = np.diff([np.median(self.samples.levels[hold]) for hold in trimmed])
+        parts = settled_parts(trimmed, moves, quantities)
         for hold, part in zip(trimmed, parts, strict=True):
             if part is None:
                 self.refuse(hold, "never settles, as it still drifts or swings at its end", _OR_OVERRIDE)
@@ -227,7 +234,7 @@ def _times(run: Run, source: Source) -> Times | Fault:
     if index is None:
         return run.locate('it needs a column "time": add that, or remove this', "settling time")
     try:
-        return read_times(source.columns[index], source.table.labels[index].unit)
+        return read_times(cells_of(index, run, source), source.table.labels[index].unit)
     except BadValueError as error:
         return source.heading_fault(str(error), index)
 

@@ -77,7 +77,10 @@ READINGS_FROM_LOG = Finding(
     field="reading",
 )
 TIME_WITHOUT_UNIT = Finding(
-    "time_without_unit", Code.DEFAULT_USED, "The times of the log have no unit, and are taken in seconds", field="time"
+    "time_without_unit",
+    Code.DEFAULT_USED,
+    "The times of the log have no unit, and are taken in seconds",
+    field="settling time",
 )
 HOLD_PASSED_OVER = Finding(
     "hold_passed_over",

@@ -5,7 +5,7 @@ import math
 import pytest
 from GTC import type_a, ureal
 
-from tests.support import edited, example, one, results, template
+from tests.support import DATA, edited, example, one, refusal, results, template
 
 
 def test_weighing():
@@ -49,3 +49,21 @@ def test_hydrostatic_weighing_against_a_second_reference():
     weight, expected = (one(results(each)["weighing_results"]) for each in (text, plain))
     assert weight["density_kg_m3"] == pytest.approx(expected["density_kg_m3"], rel=1e-6)
     assert (weight["adjustment_tolerance"], weight["class_by_adjustment"]) == (1.5e-5, "F2")  # MetAs table 1
+
+
+ABBA = (DATA / "bench" / "abba-weighing.csv").read_text(encoding="utf-8")
+
+
+def test_plain_abba_cycles_trust_the_scale_of_the_comparator():
+    tables = results(ABBA)
+    weight = one(tables["weighing_results"])
+    assert weight["conventional_mass_kg"] == pytest.approx(2.000014, abs=1e-10)
+    of_cycles = type_a.standard_uncertainty([12, 13, 11]) * 4.527 / 2  # mg, with Student's t
+    assert weight["uncertainty_kg"] * 1e6 == pytest.approx(2 * math.hypot(1.5, of_cycles, 1 / math.sqrt(6)), rel=2e-3)
+    assert "D1 by 0.012 mg" in one(tables["findings"], name="comparator_scale_assumed")["message"]
+
+
+@pytest.mark.parametrize("cycle", ["0,0.012,0,0.012", "0,0.012,0.062,0.050"], ids=["ABAB", "sensitivity weight"])
+def test_cycles_that_are_not_plain_abba_are_refused(cycle):
+    text = ABBA.partition("D1")[0] + f"D1,{cycle}\n" * 3
+    assert 'L2 and L3 of "D1" are far apart' in refusal(text)

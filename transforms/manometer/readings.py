@@ -196,12 +196,6 @@ def single_readings(batch: Batch, context: Context, notes: Notes) -> Readings:
     return Readings(runs, _with_points(runs, notes.accepted(rows)), budget)
 
 
-def readings(batch: Batch, context: Context, notes: Notes) -> Readings:
-    runs, rows, budget = single_readings(batch, context, notes)
-    rows = one_reading_per_series(runs, rows, notes)
-    return Readings(notes.accepted(runs), notes.accepted(rows), budget)
-
-
 def as_read(single: pl.DataFrame, points: pl.DataFrame, runs: pl.DataFrame) -> pl.DataFrame:
     """Gives the rows of the view `readings`. Where the pointer was set to the mark, the unit is that of the marks."""
     rows = single.filter(given("reading")).join(
