@@ -137,18 +137,22 @@ def assert_recalls(shown):
     first_page = shown.page("index.html").text
     for event in shown.lab.sql("from record.recall_events").to_dicts():
         name, day, counts = event["reference"], event["to_date"], event["counts_in_words"]
-        title = f"{name} moved between {event['from_date']} and {day}"
-        recalled = shown.lab.sql("from impact").filter(reference=name, to_date=day)
+        title = f"{name} {event['event_in_words']}"
+        recalled = shown.lab.sql("from recalls where state <> 'cleared'").filter(reference=name, to_date=day)
         on_its_page = shown.page(instrument_page(name)).section(title)
         assert counts in on_its_page.text and len(on_its_page.rows) == len(recalled) == event["recalled_runs"]
         if not event["significant"]:
             continue
-        for tab, count in (("impact", len(recalled)), ("cleared_by_checks", event["cleared_runs"])):
+        for tab, count in (
+            ("recalls", len(recalled) + event["cleared_runs"]),
+            ("cleared_by_checks", event["cleared_runs"]),
+        ):
             assert sum((row["reference"], row["to_date"].date()) == (name, day) for row in shown.workbook[tab]) == count
         if day.year == shown.year:
             in_review = shown.review.section(f"Recall: {title}")
-            assert counts in in_review.text and counts in shown.review_pdf and counts in first_page
-            assert len(in_review.rows) == event["changed_verdicts"] + event["undecided_runs"]
+            assert counts in in_review.text and counts in shown.review_pdf
+            assert counts in first_page or not event["open_runs"]
+            assert len(in_review.rows) == event["doubted_runs"]
 
 
 def assert_calibrations(shown):

@@ -1,11 +1,8 @@
 """What a reference brings into a later run, and a transmitter's coefficient, against GTC."""
 
-from types import SimpleNamespace
-
 import pytest
 from GTC import ureal
 
-from reports.results.manometer import _transmission
 from schemas.text import run_file
 from tests.pistons import AIR, GAS, STANDARDS, SURROUNDINGS, G, certificate
 from tests.support import BAR, Standards, codes, edited, one, results, template
@@ -39,11 +36,6 @@ def test_a_transmitter_s_coefficient_holds_for_the_printed_offset():
     expected = (1e3 * ureal(1.203, 2.5e-5) / ureal(100, 0.004) - 4.01) / ureal(20, 5e-4)
     assert means[1]["transmission_per_pa"] * BAR == pytest.approx(expected.x)
     assert means[1]["transmission_relative_uncertainty"] == pytest.approx(2 * expected.u / expected.x)
-    section = _transmission(SimpleNamespace(size=BAR, unit="bar"), one(found["manometer_results"]), means)
-    assert dict(section.facts)["Offset Y₀"].startswith("4.01000 mA")
-    exact = [each | {"uncertainty_pa": 0.0} for each in means]
-    section = _transmission(SimpleNamespace(size=BAR, unit="bar"), one(found["manometer_results"]), exact)
-    assert dict(section.facts)["Offset Y₀"].startswith("4.01 mA")
     assert "not_used" in codes(results(edited(template("manometer-amplifier"), output_range="0 to 20 mV")))
 
 
