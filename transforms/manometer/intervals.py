@@ -4,7 +4,7 @@ The guide writes each equation in p_ind and p_ref. Here `error_pa` is their diff
 The series are numbered as there: M1, M3, M5 rise and M2, M4, M6 fall. A series that was not read is null.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations
 
 import polars as pl
@@ -60,7 +60,7 @@ def hysteresis(corrected_pa: BySeries) -> pl.Expr:
     return pl.mean_horizontal((corrected_pa[down] - corrected_pa[up]).abs() for up, down in _cycles(corrected_pa))
 
 
-def _standard_deviation(*groups: list[pl.Expr]) -> pl.Expr:
+def _standard_deviation(*groups: Sequence[pl.Expr]) -> pl.Expr:
     """Pools the scatter of each group about its own mean. It needs two degrees of freedom, as three values have."""
     squares, freedoms = [], []
     for values in groups:
