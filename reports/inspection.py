@@ -6,9 +6,20 @@ from itertools import groupby
 
 from reports.pages import FOLDER, templates
 from schemas.errors import column_letters
-from schemas.inspection import InspectedCell, InspectedSheet, Inspection
+from schemas.inspection import InspectedCell, InspectedSheet, Inspection, Stage
 
 _FRAME = ("label", "heading")
+_NOT_YET_CHECKED = {
+    Stage.KIND: "nothing else is checked until the kind is known",
+    Stage.READING: "the certificates and the calculation are checked once these are mended",
+    Stage.CALCULATION: "the calculation has stopped at these",
+}
+
+
+def outcome(inspection: Inspection) -> str:
+    if not inspection.faults:
+        return "The file is accepted."
+    return f"The file is refused. More faults may follow: {_NOT_YET_CHECKED[inspection.stage]}."
 
 
 def _counts(sheet: InspectedSheet) -> str:
@@ -41,7 +52,8 @@ def _line(stretch: list[InspectedCell], label: str) -> str:
     text = " ".join(f"{label} {values}".split())
     if len(text) > 43:
         text = text[:43] + "…"
-    return f"  {place:<10}{text:<46}{first.use:<9}{first.meaning}".rstrip()
+    flag = "?" if first.is_unknown else " "
+    return f"{flag} {place:<10}{text:<46}{first.use:<9}{first.meaning}".rstrip()
 
 
 def lines(inspection: Inspection) -> Iterator[str]:
@@ -71,6 +83,5 @@ def page(inspection: Inspection) -> str:
         at_fault = {(fault.line, fault.column) for fault in inspection.faults if fault.sheet == sheet.name}
         sheets.append({"sheet": sheet, "rows": rows, "columns": columns, "faults": at_fault, "counts": _counts(sheet)})
     style = (FOLDER / "static" / "site.css").read_text(encoding="utf-8")
-    return (
-        templates().get_template("inspection.html").render(found=inspection, sheets=sheets, style=style, frame=_FRAME)
-    )
+    template = templates().get_template("inspection.html")
+    return template.render(found=inspection, outcome=outcome(inspection), sheets=sheets, style=style, frame=_FRAME)

@@ -1,5 +1,6 @@
 """What `crossfloat inspect` finds."""
 
+from enum import Enum, auto
 from typing import NamedTuple
 
 from schemas.errors import Fault
@@ -11,6 +12,7 @@ class InspectedCell(NamedTuple):
     text: str
     use: str  # used, checked, kept or ignored
     meaning: str
+    is_unknown: bool = False  # it is a label or a heading that we do not know, or one of its values
 
 
 class InspectedSheet(NamedTuple):
@@ -19,7 +21,17 @@ class InspectedSheet(NamedTuple):
     cells: list[InspectedCell]
 
 
+class Stage(Enum):
+    """How far a file got. A later stage may find further faults."""
+
+    KIND = auto()
+    READING = auto()
+    CALCULATION = auto()
+    RESULTS = auto()
+
+
 class Inspection(NamedTuple):
     path: str
     sheets: list[InspectedSheet]
     faults: list[Fault]
+    stage: Stage = Stage.RESULTS

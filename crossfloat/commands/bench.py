@@ -46,7 +46,7 @@ def inspect(
     Exits with 0; with 1 if the file is refused; with 2 if it could not run.
     """
     from flows import inspection
-    from reports.inspection import lines, page
+    from reports.inspection import lines, outcome, page
     from reports.targets import is_inspection_page, require_replaceable
 
     if html:
@@ -63,7 +63,7 @@ def inspect(
         inspected = inspection.inspect(file, lab)
         for line in lines(inspected):
             say(line)
-        say(f"The file is {'refused' if inspected.faults else 'accepted'}.")
+        say(outcome(inspected))
     if inspected.faults:
         complain(str(RefusedError(inspected.path, inspected.faults)))
         raise typer.Exit(1)

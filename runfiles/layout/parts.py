@@ -89,6 +89,7 @@ class Layout:
     prose: list[Position] = dataclasses.field(default_factory=list)  # the cells of titles and remarks
     conditions: set[str | None] = dataclasses.field(default_factory=set)  # of its tables, empty ones too
     boxes: dict[Position, str] = dataclasses.field(default_factory=dict)  # the cells of boxes, each with its key's name
+    box_labels: set[Position] = dataclasses.field(default_factory=set)  # and what else is printed around boxes
     unlabelled_boxes: dict[Field, list[Box]] = dataclasses.field(default_factory=dict)  # whose words tell their key
     faults: list[Fault] = dataclasses.field(default_factory=list)
     findings: list[StoredFinding] = dataclasses.field(default_factory=list)

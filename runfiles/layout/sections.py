@@ -101,12 +101,13 @@ def refuse_stray_conditions(grid: Grid, layout: Layout, lab: Lab) -> None:
     if not layout.conditions or columns_of(headings + [key.label for key in layout.keys], "condition"):
         return
     conditions = layout.conditions | {label.marks.condition for label in headings}
+    of_boxes = layout.box_labels.union(layout.boxes)
     for line, cells in grid.rows:
         if line >= (layout.tables[0].line or 0):
             return
         for column, cell in enumerate(cells, 1):
             marks, rest = split_marks(cell, lab)
-            if not marks.condition or rest or marks.condition in conditions or (line, column - 1) in layout.boxes:
+            if not marks.condition or rest or marks.condition in conditions or (line, column - 1) in of_boxes:
                 continue
             is_a_value = any(
                 key.place == (line, column) and not marks_in(key.text, lab).condition for key in layout.keys

@@ -64,7 +64,7 @@ class Ticks:
         layout.faults += self.faults
         layout.boxes |= self.meanings
         layout.unlabelled_boxes |= self.unlabelled
-        layout.prose += sorted(self.labels)
+        layout.box_labels |= self.labels
 
 
 def miscount(boxes: Sequence[Box], name: str, sheet: str) -> Fault | None:

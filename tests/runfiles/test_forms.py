@@ -157,5 +157,5 @@ def test_a_form_without_one_known_word_gets_a_draft(tmp_path):
         "Kalibrierprotokoll\nPrüfling;MA-7;;Datum;11.12.2026\n\nNormal;Anzeige\n0;0\n5;5,02\n", encoding="utf-8"
     )
     draft = command("inspect", path, "--draft-form").stdout
-    assert tomllib.loads(draft)["recognise"] == ["Kalibrierprotokoll", "Prüfling"]
+    assert tomllib.loads(draft)["recognise"] == ["Kalibrierprotokoll"]
     assert all(f'"{label}" = ' in draft for label in ("Prüfling", "Datum", "Normal")) and '"5"' not in draft

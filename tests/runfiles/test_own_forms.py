@@ -1,5 +1,6 @@
 """A simulated lab's own forms, and its standards' certificates as they were printed."""
 
+import re
 from functools import cache
 
 import pytest
@@ -9,7 +10,7 @@ from flows.bench import Bench
 from runfiles.lab.labfiles import parse_lab, read_lab, settings_files
 from runfiles.reader import read_file
 from schemas.errors import Code
-from tests.support import BAR, DATA, Lab, Standards, lab_of, one, results
+from tests.support import BAR, DATA, ROOT, Lab, Standards, lab_of, one, results
 
 LAB = DATA / "own-forms-lab"
 CASES = DATA / "own-forms"
@@ -205,3 +206,10 @@ def test_so_do_a_key_and_a_heading_with_a_direction():
     run = run_in(f"{keys}h (mm),120,mm\nKl. (%),0.6\n\nreference pressure [bar],Auf (psi)\n0,0\n10,145\n", names)
     assert (run.keys["height_above_reference_m"], run.keys["accuracy_class"]) == pytest.approx((0.12, 0.6))
     assert run.table["reading", 1][1] == pytest.approx(145 * 6894.757293168)
+
+
+def test_the_manuals_examples_go_in():
+    manual = (ROOT / "docs" / "your-lab.md").read_text(encoding="utf-8")
+    weights, history = re.findall(r"```csv\n(.*?)```", manual, re.DOTALL)
+    assert run_in(weights).values("mass_kg") == pytest.approx([0.2000003, 0.4999996], abs=1e-12)
+    assert len(results(history)["history"]) == 6

@@ -18,11 +18,10 @@ def agreeing(table):
 
 def test_the_right_mean_agrees_and_the_wrong_one_does_not():
     """At 200 bar M1, M2 and M3 are 200.4, 201.8 and 200.4 bar. The wrong sheet takes a third of their sum."""
-    bench = Bench(DATA / "own-forms-lab")
-    right = bench.evaluate_file(DATA / "own-forms" / "mean-right.xlsx")["sheet_checks"]
+    right = Bench(DATA / "own-forms-lab").evaluate_file(DATA / "own-forms" / "mean-right.xlsx")["sheet_checks"]
     assert (len(right), right["agrees"].all()) == (28, True)  # nine rows of three, and the ticked result
-    wrong = bench.evaluate_file(DATA / "own-forms" / "mean-wrong.xlsx")["sheet_checks"]
-    mean = one(wrong, line=28, heading="Mittelwert")
+    wrong = Bench(DATA / "own-forms-lab").evaluate_file(DATA / "own-forms" / "mean-wrong.xlsx")["sheet_checks"]
+    mean = one(wrong, line=28, column_number=5)
     assert (mean["own_value"] / BAR, mean["agrees"]) == (pytest.approx(201.10), False)
 
 
