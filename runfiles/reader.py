@@ -4,7 +4,8 @@ import hashlib
 import re
 
 from runfiles.cells.coverage import apply_coverage
-from runfiles.cells.ranges import mode_conflicts, resolve_spans, take_tolerance
+from runfiles.cells.permissible_error import take_tolerance
+from runfiles.cells.ranges import mode_conflicts, resolve_spans
 from runfiles.cells.source import ReadRun
 from runfiles.faults import MAX_FAULTS, in_order
 from runfiles.formats.dcc import is_dcc

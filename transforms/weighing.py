@@ -35,6 +35,7 @@ from transforms.weight_classes import (
     class_by_adjustment,
     coarsest_class,
 )
+from transforms.weight_details import with_details
 
 _CONVENTIONAL_BUOYANCY = 1 - STANDARD_AIR_DENSITY / CONVENTIONAL_DENSITY
 # Nearer to standard air, the reference's density matters by less than 0.1 ppm.
@@ -278,10 +279,11 @@ def evaluate(batch: Batch, context: Context, notes: Notes) -> Results:
     weights, conventional_budget = _with_result(inputs, inputs, "conventional mass", conventional_mass)
     weights, true_budget = _with_result(weights, inputs, "true mass", true_mass)
     weights, _ = _with_result(weights, inputs, "density", density)
+    weights, _ = _with_result(weights, inputs, "volume", volume)
 
     mass = pl.col("conventional mass")
     cmc = capability(weights, "mass", mass, mass, pl.col("conventional mass U"), context.lab, notes)
-    weights = weights.with_columns(cmc_kg=cmc).with_columns(
+    weights = with_details(weights.with_columns(cmc_kg=cmc), context.lab, notes).with_columns(
         conventional_mass_kg=mass,
         true_mass_kg="true mass",
         uncertainty_kg=_reported_uncertainty("conventional mass"),
