@@ -147,7 +147,7 @@ class Corrections(RuleBasedStateMachine):
     def add_a_key_under_a_new_name(self, pick, keep_for_a_night):
         """While an earlier file is there the two are rivals. Without it, the run is what the new one says."""
         content = self.disk[self.some(pick)]
-        self.night()
+        self.catch_up()
         if content not in self.model.current or self.model.in_doubt(content):
             return
         earlier = [path for path in self.disk if self.disk[path] == content]
@@ -181,7 +181,7 @@ class Corrections(RuleBasedStateMachine):
 
     @rule()
     def adopt(self):
-        self.night()
+        self.catch_up()
         sound = [run for run in sorted(self.model.current) if not self.model.in_doubt(run)]
         if run := next((each for each in sound if each.instrument not in self.adopted), None):
             *_, file = certify(self.lab, self.ids[run], None, adopt=True)
@@ -189,6 +189,11 @@ class Corrections(RuleBasedStateMachine):
             keys = {"instrument": f"USER{run.instrument}", "reference": f"G{run.instrument}", "date": "2025-12-01"}
             self.lab.write(f"user-{run.instrument}.csv", edited(GAUGE, **keys))
             self.adopted[run.instrument] = run
+
+    def catch_up(self):
+        """An adopted certificate is no file of the model's, so it always asks for a night."""
+        if self.disk != self.model.seen or self.adopted:
+            self.night()
 
     def approvable(self, pending):
         with the_record(self.lab.folder) as store:
