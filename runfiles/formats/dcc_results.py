@@ -1,224 +1,131 @@
-"""The results of a DCC: which role each quantity has, and the keys and rows of a certificate that follow."""
+"""The keys and the weights of one certificate, from the quantities of a DCC."""
 
-import math
 from collections import defaultdict
-from collections.abc import Iterator
-from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
-from runfiles.formats.dsi import Value, values_of
-from runfiles.formats.grid import Stored, UnreadableError
-from runfiles.text.labels import mapped
-from schemas.errors import BadValueError
-from schemas.settings import Lab
+from runfiles.formats.dcc_quantities import KEY_ROLES, OF_A_WEIGHT, Quantity, number_cell, uncertainty_cell
+from runfiles.formats.dcc_xml import Cell, listed, names_of, ref_types_of, refusal
+from runfiles.formats.dsi import Value
 
-# The roles that a quantity can have, by the last part of its refType. A form description gives them by name.
-_KEYS = {
-    "effectiveArea": "effective area",
-    "distortionCoefficient": "distortion coefficient",
-    "secondDistortionCoefficient": "second distortion coefficient",
-    "dividingRatio": "dividing ratio",
-    "tare": "tare pressure",
-    "tareForUse": "tare pressure",
-    "thermalExpansion": "thermal expansion",
-    "referenceTemperature": "reference temperature",
-    "circumference": "circumference",
-    "submergedVolume": "submerged volume",
-    "surfaceTension": "surface tension",
-    "validityRangeMin": "range low",
-    "validityRangeMax": "range high",
-    "absoluteModeUncertainty": "absolute mode uncertainty",
-}
-_ROLES = _KEYS | {
-    "referenceValue": "reference pressure",
-    "measuredValue": "reading",
-    "measurementError": "deviation",
-    "mass": "mass",
-    "trueMass": "mass",
-    "conventionalMass": "conventional mass",
-    "density": "density",
-    "volume": "volume",
-    "repeatabilityConstant": "repeatabilityConstant",
-    "repeatabilityRelative": "repeatabilityRelative",
-    "tareIncludesSurfaceTension": "tareIncludesSurfaceTension",
-}
-_BY_HOLDER = ("measurementValue", "measuredValue", "referencedValue")  # what these are, the element around them says
-_NO_GAUGE = {"equilibria", "generatedPressures", "comparison", "measuredOutput"}
-_DIRECTIONS = {"increasingPressure": "up", "decreasingPressure": "down"}
-WEIGHT_HEADINGS = ["weight", "mass [kg]", "uncertainty", "density", "density uncertainty"]
-Keys = dict[str, str | None]
-ValuesByRole = dict[str, list[Value]]
+HOW_TO_PART = (
+    'In a form description, map the name of each under [names]: to "as found", "as left", "gauge", "absolute", '
+    '"instrument NAME" or "ignore"'
+)
+_WEIGHT_HEADINGS = ["weight", "mass [kg]", "uncertainty", "density", "density uncertainty"]
+_REPEATABILITY_TERMS = {"repeatabilityConstant": "Pa", "repeatabilityRelative": "* p"}
 
 
-class Result(NamedTuple):
-    element: Element
-    values: ValuesByRole
-    quantities: list[str]  # the name and unit of each, for a message
+def single(quantities: list[Quantity], role: str) -> tuple[Value, Element] | None:
+    """Gives the value that has this role, with its element. Two that differ are refused."""
+    with_role = [quantity for quantity in quantities if quantity.role == role]
+    values = {value for quantity in with_role for value in quantity.values}
+    if len(values) > 1:
+        holders = [quantity.result for quantity in with_role]
+        if len(set(holders)) == 1:
+            holders = [quantity.element for quantity in with_role]
+        message = f"there are {len(values)} values of the {role} for one item, in {listed(holders)}. {HOW_TO_PART}"
+        raise refusal(with_role[-1].element, message)
+    return (values.pop(), with_role[0].element) if values else None
 
 
-def ref_types_of(*elements: Element) -> list[str]:
-    """Lists their refTypes, without the prefix of the namespace."""
-    return [name.rpartition("_")[2] for element in elements for name in element.get("refType", "").split()]
-
-
-def names_of(element: Element | None, tag: str = "name") -> list[str]:
-    """English comes first."""
-    if element is None:
-        return []
-    contents = sorted(element.findall(f"{{*}}{tag}/{{*}}content"), key=lambda content: content.get("lang") != "en")
-    return [" ".join(content.text.split()) for content in contents if content.text]
-
-
-def _quantities(element: Element, holder: Element, names: list[str]) -> Iterator[tuple[Element, Element, list[str]]]:
-    """Yields each quantity, the nearest element around it that has a refType, and its own names or its list's."""
-    for child in element:
-        if child.tag.endswith("}quantity"):
-            yield child, holder, names_of(child) or names
-        elif not child.tag.endswith(("influenceConditions", "measuringEquipments")):
-            yield from _quantities(child, child if child.get("refType") else holder, names_of(child) or names)
-
-
-def _role(quantity: Element, holder: Element, names: list[str], lab: Lab) -> str | None:
-    """Goes by the lab's mapping of a name, and else by the refType."""
-    for name in names:
-        if role := mapped(name, lab):
-            return role
-    types = ref_types_of(quantity)
-    if not set(types).isdisjoint(_BY_HOLDER):
-        types = ref_types_of(holder) + types
-    return next((_ROLES[ref_type] for ref_type in types if ref_type in _ROLES), None)
-
-
-def read_result(element: Element, lab: Lab) -> Result:
-    result = Result(element, {}, [])
-    for quantity, holder, names in _quantities(element, element, names_of(element)):
-        try:
-            values = values_of(quantity)
-        except BadValueError as error:
-            raise UnreadableError(f'the quantity "{next(iter(names), "")}" cannot be read: {error}') from None
-        if not values:
-            continue
-        if names:
-            result.quantities.append(f'"{names[0]}" [{values[0].unit or 1}]')
-        role = _role(quantity, holder, names, lab)
-        if role and _NO_GAUGE.isdisjoint(ref_types_of(element, quantity)):
-            result.values.setdefault(role, []).extend(values)
-    return result
-
-
-def _number_cell(value: float) -> str:
-    return Stored(f"{value:.15g}")
-
-
-def _uncertainty_cell(value: Value, scale: float = 1.0) -> str:
-    """Writes a value's uncertainty with its coverage factor."""
-    if value.uncertainty is None:
-        return ""
-    unit = value.unit.replace("degC", "K")
-    return f"{value.uncertainty * abs(scale):.6e} {unit} (k={value.coverage_factor:g})"
-
-
-def keys_of(values: ValuesByRole) -> Keys:
+def keys_of(quantities: list[Quantity]) -> dict[str, Cell]:
     """Gives what a DCC says of a balance or a divider."""
-    keys: Keys = {}
-    for role in _KEYS.values():
-        if role in values:
-            value = values[role][-1]
-            keys[role] = f"{value.value:.14e} {value.unit}"
-            if not role.startswith(("range", "reference")):
-                keys[f"{role} uncertainty"] = _uncertainty_cell(value)
-    terms = [f"{term.value:.6e} Pa" for term in values.get("repeatabilityConstant", ())]
-    terms += [f"{term.value:.6e} * p" for term in values.get("repeatabilityRelative", ())]
-    if terms:
-        keys["repeatability"] = " + ".join(terms) + " (k=1)"
-    for answer in values.get("tareIncludesSurfaceTension", ()):
-        keys["tare includes surface tension"] = "yes" if answer.value else "no"
+    keys: dict[str, Cell] = {}
+    for key in KEY_ROLES.values():
+        stated = single(quantities, key)
+        if key == "tare pressure":
+            stated = single(quantities, "tare for use") or stated
+        if not stated:
+            continue
+        value, element = stated
+        keys[key] = (f"{value.value:.14e} {value.unit}", element)
+        if not key.startswith(("range", "reference")):
+            keys[f"{key} uncertainty"] = (uncertainty_cell(value), element)
+    terms = []
+    for role, unit in _REPEATABILITY_TERMS.items():
+        if stated := single(quantities, role):
+            value, element = stated
+            terms.append(f"{value.value:.6e} {unit}")
+            keys["repeatability"] = (" + ".join(terms) + " (k=1)", element)
+    if stated := single(quantities, "tareIncludesSurfaceTension"):
+        answer, element = stated
+        keys["tare includes surface tension"] = ("yes" if answer.value else "no", element)
     return keys
 
 
-def _difference(reading: Value, reference: Value) -> Value:
-    """The reading minus the reference pressure, with the standard uncertainty that follows from theirs."""
-    standard_uncertainties = [
-        value.uncertainty / value.coverage_factor for value in (reference, reading) if value.uncertainty is not None
-    ]
-    uncertainty = math.hypot(*standard_uncertainties) if standard_uncertainties else None
-    return Value(reading.value - reference.value, "Pa", uncertainty, coverage_factor=1.0)
-
-
-def _deviation_rows(values: ValuesByRole) -> list[list[str]]:
-    """Gives each pressure with its deviation and that one's uncertainty. A deviation without a unit is relative."""
-    references = values.get("reference pressure", [])
-    role = next((role for role in ("deviation", "correction", "reading") if role in values), None)
-    if not role or {reference.unit for reference in references} != {"Pa"}:
-        return []
-    if any(value.unit not in ("Pa", "") for value in values[role]):
-        return []
-    if len(values[role]) != len(references):
-        raise UnreadableError(f"there are {len(references)} reference pressures, and {len(values[role])} of the {role}")
-    sign = -1 if role == "correction" else 1
-    rows = []
-    for reference, value in zip(references, values[role], strict=True):
-        if role == "reading":
-            value = _difference(value, reference)
-        scale = 1.0 if value.unit else reference.value
-        uncertainty = _uncertainty_cell(value._replace(unit="Pa"), scale)
-        rows.append([_number_cell(reference.value), _number_cell(value.value * scale * sign), uncertainty])
-    return rows
-
-
-def gauge_table(results: list[Result]) -> list[list[str]]:
-    """Gives the heading and rows of the results without a direction, or of the rising ones if there are no others."""
-    if any("measuredOutput" in ref_types_of(*result.element.iter()) for result in results):
-        return []
-    by_direction: dict[str | None, list[list[str]]] = defaultdict(list)
-    for result in results:
-        directions = (_DIRECTIONS[name] for name in ref_types_of(result.element) if name in _DIRECTIONS)
-        by_direction[next(directions, None)] += _deviation_rows(result.values)
-    rows = by_direction[None]
-    if not rows and not by_direction["down"]:
-        rows = by_direction["up"]
-    if not rows:
-        return []
-    return [["reference pressure [Pa]", "deviation [Pa]", "uncertainty"], *rows]
-
-
-def _weight_name(result: Result, default: str) -> str:
-    for element in result.element.iter():
+def _weight_name(quantity: Quantity) -> str | None:
+    """That is the name which its result states, or else its item's."""
+    for element in quantity.result.iterfind("{*}data//{*}quantity[@refType]"):
         if "weightName" in ref_types_of(element):
-            return names_of(element, "noQuantity")[0]
-    return default
+            return next(iter(names_of(element, "noQuantity")), None)
+    item = quantity.subject.item
+    return next(iter(item.identifiers), None) if item else None
 
 
-def _density(values: ValuesByRole, mass: Value) -> Value | None:
+def _by_weight(quantities: list[Quantity], only_name: str) -> dict[str, list[Quantity]]:
+    """A density that names no weight holds for those that have none."""
+    by_name = defaultdict(list)
+    name_by_place: dict[tuple[Element, object], str | None] = {}
+    for quantity in quantities:
+        if quantity.role in OF_A_WEIGHT:
+            place = (quantity.result, quantity.subject.item)
+            if place not in name_by_place:
+                name_by_place[place] = _weight_name(quantity)
+            by_name[name_by_place[place]].append(quantity)
+    unnamed = by_name.pop(None, [])
+    if not by_name:
+        return {only_name: unnamed}
+    for quantity in unnamed:
+        if quantity.role != "density":
+            advice = 'map its name to "instrument NAME" or to "ignore" under [names] in a form description'
+            raise refusal(quantity.result, f"nothing says which weight this is of: {advice}")
+    weights = {}
+    for name, of_weight in by_name.items():
+        has_density = any(quantity.role in ("density", "volume") for quantity in of_weight)
+        weights[str(name)] = of_weight if has_density else of_weight + unnamed
+    return weights
+
+
+def _density(quantities: list[Quantity], mass: Value) -> tuple[Value, Element] | None:
     """As stated, or from the weight's volume."""
-    if "density" in values:
-        return values["density"][0]
-    if "volume" not in values:
+    if stated := single(quantities, "density"):
+        return stated
+    if not (stated := single(quantities, "volume")):
         return None
-    volume = values["volume"][0]
+    volume, element = stated
     if volume.unit != "m3" or not volume.value:
-        return None
+        raise refusal(element, f'{volume.value:g} {volume.unit} is no volume: map its name to "ignore"')
     density = mass.value / volume.value
     uncertainty = None if volume.uncertainty is None else density * volume.uncertainty / volume.value
-    return Value(density, "kg/m3", uncertainty, volume.coverage_factor)
+    return Value(density, "kg/m3", uncertainty, volume.coverage_factor), element
 
 
-def weight_rows(results: list[Result], default_name: str) -> tuple[str, list[list[str]]]:
-    """Returns the mass basis and a row for each weight. The true mass counts where its density is given too."""
-    by_weight: dict[str, ValuesByRole] = defaultdict(dict)
-    for result in results:
-        by_weight[_weight_name(result, default_name)] |= result.values
-    basis, rows = "", []
-    for weight, values in by_weight.items():
-        has_density = "density" in values or "volume" in values
-        is_true_mass = "mass" in values and (has_density or "conventional mass" not in values)
-        masses = values.get("mass" if is_true_mass else "conventional mass", [])
-        if len(masses) != 1 or masses[0].unit != "kg":
-            continue
-        mass = masses[0]
-        density_cells = ["", ""]
-        if density := _density(values, mass):
-            density_cells = [f"{density.value:.10e} {density.unit}", _uncertainty_cell(density)]
-        rows.append([weight, _number_cell(mass.value), _uncertainty_cell(mass), *density_cells])
-        basis = "true" if is_true_mass else "conventional"
-    return basis, rows
+def _weight_row(name: str, quantities: list[Quantity]) -> tuple[str, list[Cell]] | None:
+    """Returns the mass basis too. The true mass counts where its density is given."""
+    has_density = any(quantity.role in ("density", "volume") for quantity in quantities)
+    true_mass, conventional_mass = single(quantities, "mass"), single(quantities, "conventional mass")
+    is_true_mass = true_mass is not None and (has_density or conventional_mass is None)
+    stated = true_mass if is_true_mass else conventional_mass
+    if not stated:
+        return None
+    mass, element = stated
+    if mass.unit != "kg":
+        raise refusal(element, f"{mass.unit or 1} is no unit of mass that D-SI has: enter this certificate by hand")
+    row: list[Cell] = [(name, element), (number_cell(mass.value), element), (uncertainty_cell(mass), element)]
+    if stated := _density(quantities, mass):
+        density, element = stated
+        row += [(f"{density.value:.10e} {density.unit}", element), (uncertainty_cell(density), element)]
+    return "true" if is_true_mass else "conventional", row
+
+
+def weight_table(quantities: list[Quantity], only_name: str) -> tuple[str, list[list[Cell]]]:
+    """Returns the mass basis, and the heading and rows. `only_name` is for a weight that is the DCC's one item."""
+    weights = [_weight_row(name, of_weight) for name, of_weight in _by_weight(quantities, only_name).items()]
+    bases = [basis for basis, _ in filter(None, weights)]
+    rows = [row for _, row in filter(None, weights)]
+    if not rows:
+        return "", []
+    _, first_element = rows[0][1]
+    if len(set(bases)) > 1 and first_element is not None:
+        raise refusal(first_element, "some weights have a true mass and others a conventional one: enter them by hand")
+    return bases[0], [[(heading, first_element) for heading in _WEIGHT_HEADINGS], *rows]

@@ -87,6 +87,12 @@ class UnreadableError(Exception):
     def __init__(self, message: str, line: int | None = None, sheet: str = "") -> None:
         self.fault = Fault(message, line=line, sheet=sheet)
 
+    @classmethod
+    def of(cls, fault: Fault) -> "UnreadableError":
+        error = cls(fault.message)
+        error.fault = fault
+        return error
+
 
 @dataclass(slots=True)
 class Budget:
