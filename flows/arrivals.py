@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 from flows import ingest
 from flows.ingest import Night
+from flows.rereading import misread_files
 from runfiles.lab.folder import Listing, fetch_all, unmatched_folders
 from runfiles.reader import guess_kind
 from schemas.runs import Fetched
 from transforms.kinds import stage_of
-from warehouse import blobs, corrections, files, sheets, withdrawals
+from warehouse import blobs, corrections, files, nights, sheets, withdrawals
 from warehouse.database import Database
 
 
@@ -79,12 +80,22 @@ def _withdraw(store: Database, withdrawal: Withdrawal) -> Portion:
     return Portion(withdrawals.files_of(store, run_id), "a run in its file was withdrawn")
 
 
+def _misread(night: Night) -> list[Portion]:
+    """The first night of a version reads every live file again."""
+    if not nights.is_first_of_its_version(night.store):
+        return []
+    return _in_portions(misread_files(night), "this version reads the file otherwise")
+
+
 def _arrived(night: Night, arrivals: Arrivals, reread_because: str | None) -> Iterator[Portion]:
     store = night.store
     files.mark_gone(store, [*arrivals.gone, *(file.path for file in arrivals.changed)])
     if reread_because:  # first, so that what arrives is compared with runs that were read under the same settings
         yield from _in_portions(sheets.live_files(store), reread_because)
-    refused = set() if reread_because else set(sheets.refused_files(store))
+        refused = set()
+    else:
+        refused = set(sheets.refused_files(store))
+        yield from _misread(night)
     for changed in ingest.in_parts(arrivals.changed, ingest.FILES_AT_ONCE):
         yield Portion(files.add_files(store, night.night_id, changed), "the file has changed")
     if refused:
@@ -106,6 +117,7 @@ def files_to_read(
     """Puts the arrivals or the withdrawal on record. The caller takes each portion in before it asks for the next."""
     if withdrawal:
         yield _withdraw(night.store, withdrawal)
+        yield from _misread(night)
     else:
         yield from _arrived(night, arrivals, reread_because)
     yield from differing_copies(night)

@@ -11,7 +11,8 @@ _OF_OTHER_MODE = given("calibration_mode") & (pl.col("calibration_mode") != pl.c
 
 def used_mode(runs: pl.DataFrame) -> pl.Expr:
     """The mode that the standard itself works in. All modes but absolute count as gauge, and so does a weighing."""
-    stated = [name for name in ("reference_mode", "mode") if name in runs.columns]
+    of_the_standard = "standard_mode" if "standard_mode" in runs.columns else "reference_mode"
+    stated = [name for name in (of_the_standard, "mode") if name in runs.columns]
     mode = pl.coalesce(*stated, pl.lit("gauge"))
     return pl.when(mode == "absolute").then(pl.lit("absolute")).otherwise(pl.lit("gauge"))
 

@@ -68,9 +68,10 @@ def items_of(root: Element) -> list[Item]:
     return items
 
 
-def names_a_subject(meaning: str) -> bool:
-    """Tells whether a form description may map a result's name to this, besides to a field or a condition."""
-    return fold(meaning) in (*_MODES, "conventionalmass") or meaning.startswith(_INSTRUMENT)
+def names_a_subject(meanings: str) -> bool:
+    """Tells whether a form description may map the name of a result to this, though it is no field."""
+    words = (*_MODES, "conventionalmass", "asfound", "asleft", "up", "down")
+    return all(fold(meaning) in words or meaning.strip().startswith(_INSTRUMENT) for meaning in meanings.split(","))
 
 
 def _only(candidates: set[T]) -> T | None:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
-from runfiles.formats.boxes import Box
+from runfiles.formats.boxes import MAX_BOXES, Box
 from runfiles.formats.package import Package
 
 Related = dict[str, tuple[str, str]]  # the type and the path of each part that another refers to, by its id
@@ -29,7 +29,7 @@ def _at(box: Box, anchor: list[float]) -> Box:
         return box._replace(is_ticked=None)
     column, right, first_row, top, _, _, last_row, bottom = anchor
     return box._replace(
-        left=column + right / (right + _COLUMN_PIXELS),
+        left=column + max(right, 0) / (abs(right) + _COLUMN_PIXELS),
         top=first_row + min(top / _ROW_PIXELS, 0.95),
         bottom=last_row + min(bottom / _ROW_PIXELS, 0.95),
     )
@@ -55,7 +55,7 @@ def _vml_shapes(package: Package, related: Related) -> Iterator[str]:
 
 
 def _vml_anchor(shape: str) -> list[float]:
-    return [float(number) for number in re.findall(r"[0-9]{1,7}", _inside("Anchor", shape) or "")]
+    return [float(number) for number in re.findall(r"-?[0-9]{1,7}", _inside("Anchor", shape) or "")]
 
 
 def _vml_box(shape: str) -> Box:
@@ -110,28 +110,39 @@ def _control_box(package: Package, part_type: str, path: str, caption: str) -> B
     return Box(_STATES.get(part.get("checked", "Unchecked")), caption)
 
 
-def boxes_of(package: Package, related: Related, sheet: Element) -> Iterator[Box]:
+def _controls(package: Package, related: Related, sheet: Element, anchors: dict[str, list[float]]) -> dict[str, Box]:
+    """Gives the boxes among the sheet's controls, by the ids of their shapes."""
+    controls: dict[str, Element] = {}
+    for control in sheet.iterfind(".//{*}control"):
+        controls.setdefault(control.get("shapeId", ""), control)  # the second of one id is for older programs
+    captions = _drawn_captions(package, related) if controls else {}
+    boxes = {}
+    for shape_id, control in list(controls.items())[: MAX_BOXES + 1]:
+        part_type, path = related.get(related_id(control), ("", ""))
+        if box := _control_box(package, part_type, path, captions.get(shape_id, "")):
+            boxes[shape_id] = _at(box, _control_anchor(control) or anchors.get(shape_id, []))
+    return boxes
+
+
+def _as_one(drawn: Box, control: Box) -> Box:
+    """LibreOffice writes a tick only into the control."""
+    is_unclear = drawn.is_ticked is None or (drawn.is_ticked and not control.is_ticked)
+    return drawn._replace(is_ticked=None if is_unclear else control.is_ticked)
+
+
+def boxes_of(package: Package, related: Related, sheet: Element) -> list[Box]:
     """A form control stands in the VML drawing, and since Excel 2010 also among the sheet's controls."""
-    boxes: dict[str, Box] = {}
-    anchors = {}
+    drawn, anchors = {}, {}
     for number, shape in enumerate(_vml_shapes(package, related)):
         named = re.search(r"_x0000_s([0-9]+)", shape)
         shape_id = named[1] if named else f"shape {number}"
         anchors[shape_id] = _vml_anchor(shape)
         if _IS_A_BOX.search(shape):
-            boxes[shape_id] = _vml_box(shape)
-    yield from boxes.values()
-
-    controls: dict[str, Element] = {}
-    for control in sheet.iterfind(".//{*}control"):
-        controls.setdefault(control.get("shapeId", ""), control)  # the second of one id is for older programs
-    captions = _drawn_captions(package, related) if controls.keys() - boxes.keys() else {}
-    for shape_id, control in controls.items():
-        part_type, path = related.get(related_id(control), ("", ""))
-        box = _control_box(package, part_type, path, captions.get(shape_id, ""))
-        if not box:
-            continue
-        if shape_id not in boxes:
-            yield _at(box, _control_anchor(control) or anchors.get(shape_id, []))
-        elif path in package and box.is_ticked != boxes[shape_id].is_ticked:
-            yield boxes[shape_id]._replace(is_ticked=None)
+            drawn[shape_id] = _vml_box(shape)
+        if len(drawn) > MAX_BOXES:
+            break
+    controls = _controls(package, related, sheet, anchors)
+    if len(controls) == len(drawn) and controls.keys().isdisjoint(drawn):  # LibreOffice's go by their order
+        controls = dict(zip(drawn, controls.values(), strict=True))
+    in_both = {shape_id: _as_one(drawn[shape_id], controls[shape_id]) for shape_id in drawn.keys() & controls.keys()}
+    return list((drawn | controls | in_both).values())

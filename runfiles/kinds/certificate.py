@@ -8,15 +8,16 @@ from runfiles.cells.rules import KindRules
 from runfiles.cells.sheet_results import Printed, printed
 from runfiles.cells.source import Source
 from runfiles.kinds.totals import take_totals
-from runfiles.layout.parts import columns_of
+from runfiles.kinds.weights import MASS_UNITS, with_headings_of_weights
+from runfiles.layout.parts import Layout, Table, columns_of
 from runfiles.text.labels import Label
 from runfiles.text.numbers import EMPTY
 from schemas.errors import BadValueError, Fault
 from schemas.runs import Run
+from schemas.settings import Lab
 from schemas.units import Dimension
 
 _OF_A_GAUGE = ("reading", "deviation", "correction")
-_MASS_UNITS = ("kg", "g", "mg", "µg", "μg", "ug", "lb", "oz")
 _FLOAT_NOISE = 1e-12
 _Column = list[Printed | None]
 
@@ -24,7 +25,7 @@ _Column = list[Printed | None]
 def _needs_other_columns(label: Label) -> bool:
     """Tells whether a column gives its values only together with others: by direction, as a share, or as a mass."""
     unit = label.unit.lower()
-    is_indirect = bool(label.marks.direction) or unit.startswith(("%", "ppm")) or unit in _MASS_UNITS
+    is_indirect = bool(label.marks.direction) or unit.startswith(("%", "ppm")) or unit in MASS_UNITS
     return is_indirect and label.field_name in _OF_A_GAUGE
 
 
@@ -169,6 +170,9 @@ def _read_weights(run: Run, source: Source) -> list[Fault]:
 
 
 class CertificateRules(KindRules):
+    def prepare_table(self, table: Table, layout: Layout, lab: Lab) -> Table:
+        return with_headings_of_weights(table, layout, lab)
+
     def reads_column_itself(self, label: Label) -> bool:
         return _needs_other_columns(label)
 

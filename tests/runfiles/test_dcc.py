@@ -60,7 +60,7 @@ def dcc(*results_):
 
 
 def areas(tables):
-    rows = tables["certificates"].join(tables["runs"], on="run")
+    rows = tables["certificates"].join(tables["spellings"], on="run")
     return {
         row["instrument"]: (row["effective_area_m2"], row["effective_area_uncertainty_m2"]) for row in rows.to_dicts()
     }
@@ -139,7 +139,7 @@ def test_conditions_may_share_their_pressures():
 def test_two_curves_are_never_merged():
     first = result("Module A", [0, 100], error([0, 0.001]))
     for second in (result("Other", [1, 99], error([0, 0.1])), result("Module B", [500, 900], error([0, 0.1]))):
-        assert 'one item has several curves, in the result "Module A" (line 13)' in refusal(dcc(first, second))
+        assert 'one item has several curves, in the result "Module A" (line 12)' in refusal(dcc(first, second))
     in_two_parts = dcc(
         result("By expansion", [1, 10], error([0, 0.001])), result("Direct", [20, 90], error([0.002, 0.003]))
     )
@@ -168,7 +168,7 @@ def test_a_share_of_the_span_is_not_of_the_reading():
     tables = described("percent-of-span").results(xml("percent-of-span"))
     assert (column(tables, "deviation_pa"), column(tables, "uncertainty_pa")) == ([1000] * 4, [200] * 4)
     without_range = Standards(forms={"dcc": form("percent-of-span").partition("[constants]")[0]})
-    assert 'line 19: in the quantity "Error [% of span]": this is a share' in without_range.refusal(
+    assert 'line 18: in the quantity "Error [% of span]": this is a share' in without_range.refusal(
         xml("percent-of-span")
     )
 
@@ -233,10 +233,10 @@ def test_a_top_point_may_be_read_twice_and_pressures_may_differ_a_little():
 
 def test_a_fault_is_placed_by_its_element():
     without_uncertainty = re.sub("<si:expandedUnc>.*?</si:expandedUnc>", "", xml("u-on-the-reading"))
-    assert 'line 22, "uncertainty": in the quantity "Error": ' in refusal(without_uncertainty)
+    assert 'line 21, "uncertainty": in the quantity "Error": ' in refusal(without_uncertainty)
     undated = xml("list-unit").replace("2025-03-04", "soon")
     assert 'line 4, "date": in the element endPerformanceDate: ' in refusal(undated)
-    assert 'line 18: in the quantity "Error": "x" is not a number' in refusal(xml("list-unit").replace("0.004<", "x<"))
+    assert 'line 17: in the quantity "Error": "x" is not a number' in refusal(xml("list-unit").replace("0.004<", "x<"))
 
 
 def test_a_dcc_that_was_read_rightly_keeps_its_run_id():
@@ -244,4 +244,4 @@ def test_a_dcc_that_was_read_rightly_keeps_its_run_id():
     unit = f"<si:unit>{KPA}</si:unit>"
     text = re.sub("<si:listUnit>.*?</si:listUnit>", "", xml("list-unit")).replace("</si:value>", f"</si:value>{unit}")
     (run,) = read_file("runs/a.xml", text.encode(), lab_of()).runs
-    assert (run.sheet, run.run_id) == ("", "")
+    assert (run.sheet, run.run_id) == ("", "43c23e6c9da7a2fb")
