@@ -141,4 +141,7 @@ def test_a_run_on_the_new_certificate_is_not_affected(lab):
 def test_one_weight_in_eight_just_past_its_uncertainty_raises_no_alarm(lab):
     assert lab.rows("select significant from impact where reference = 'CHANCE'") == [(False,)]
     alarms = set(lab.sql("from attention where topic = 'impact' and reason like 'It moved%'")["instrument"])
-    assert alarms == {"BOTH", "CHECKED", "GAUGE", "LAMBDA", "LARGER", "MIXED", "PISTON", "SLIGHT", "SWAPPED"}
+    assert alarms == {"BOTH", "CHECKED", "GAUGE", "LAMBDA", "LARGER", "MIXED"}
+    # These moved too, but by milligrams, which leaves no run in doubt.
+    moved = set(lab.sql("from impact where significant")["reference"])
+    assert moved - alarms == {"PISTON", "SLIGHT", "SWAPPED"}
