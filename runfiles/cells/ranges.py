@@ -1,15 +1,13 @@
-"""A run's range, and what depends on it and on the run's units: "% FS", the permissible error and the mode."""
+"""A run's range, and what depends on it and on the run's units: "% FS" and the mode."""
 
 from dataclasses import replace
 
 from runfiles.layout.parts import Key
 from runfiles.text.numbers import NUMBER
-from runfiles.text.tolerances import as_piece
 from schemas.errors import Fault
 from schemas.fields import Field, Kind, Range, Terms, Type
 from schemas.findings.reading import REFERENCE_SPAN_ASSUMED
 from schemas.runs import Run, Written
-from schemas.tolerances import Tolerance
 
 # The columns that hold pressures in the run's mode, besides the reading. The first that a run has gives its unit.
 _PRESSURES = (
@@ -101,32 +99,6 @@ def resolve_spans(run: Run, kind: Kind) -> list[Fault]:
         if field.type is Type.UNCERTAINTY:
             run.table[column, series] = [resolved(field, terms) for terms in values]
     return faults
-
-
-def _is_limit_of_pneumatic_output(run: Run) -> bool:
-    """Tells whether the permissible error has the output's unit of pressure, and not the range's."""
-    limit, output, measured = map(run.units.get, ("permissible_error", "output_range", "range"))
-    if not (limit and output and measured):
-        return False
-    return limit.factor == output.factor != measured.factor
-
-
-def take_tolerance(run: Run) -> None:
-    """Moves the permissible error into `run.tolerance`, unless it is one sum of terms in pressure."""
-    limit = run.keys.get("permissible_error")
-    if limit is None:
-        return
-    is_of_output = _is_limit_of_pneumatic_output(run)
-    if isinstance(limit, Tolerance):
-        pieces = list(limit.pieces)
-    elif is_of_output or run.keys.get("transfer_function") == "square root":  # whose span is that of its output
-        pieces = [as_piece(limit)]
-    else:
-        return
-    if is_of_output:
-        pieces = [piece._replace(constant=0.0, signal=piece.constant, signal_si="Pa") for piece in pieces]
-    run.tolerance = pieces
-    run.keys["permissible_error"] = Terms()
 
 
 def mode_conflicts(run: Run, kind: Kind) -> list[Fault]:

@@ -19,7 +19,7 @@ def _contradiction(run: Run, source: Source, field: Field, boxes: list[Box]) -> 
         if box.is_ticked != (box.words == value):
             state = "ticked" if box.is_ticked else "not ticked"
             message = f'"{box.words}" is {state}, but the sheet says "{value}" elsewhere: mend one of them'
-            return [source.fault(message, field.name, box.line, box.index + 1)]
+            return [source.fault(message, field.name, box.line, box.cell_index + 1)]
     return []
 
 
@@ -32,7 +32,7 @@ def _take(run: Run, source: Source, field: Field, boxes: list[Box], default: str
     box = next(box for box in boxes if box.is_ticked)
     if box.words != default:
         run.keys[field.column] = box.words
-        run.key_places[field.name] = (box.line, box.index + 1)
+        run.key_places[field.name] = (box.line, box.cell_index + 1)
         run.written.append(Written(field.name, box.words))
     return []
 

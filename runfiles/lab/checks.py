@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 
+from runfiles.formats.dcc_subjects import names_a_subject
 from runfiles.formats.recognition import lab_for
 from runfiles.kinds.history import quantity_and_item
 from runfiles.lab.defaults import folder_defaults
@@ -68,7 +69,7 @@ def _default_faults(file: TomlFile, defaults: Iterable[tuple[str, str]], lab: La
 def _name_problem(name: str) -> str | None:
     if fold(name) in ("kind", *IGNORING, *WORDS, *MASS_HEADINGS) or fold(name.partition("[")[0]) in _OF_A_LOG:
         return None
-    if any(column_label((name,), kind, PLAIN_LAB).field for kind in _ALL_KINDS):
+    if names_a_subject(name) or any(column_label((name,), kind, PLAIN_LAB).field for kind in _ALL_KINDS):
         return None
     return f'"{name}" is no key or column of crossfloat: check its spelling'
 

@@ -1,11 +1,12 @@
 """Finds a sheet's boxes with their words, and groups those that answer one question."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 from typing import NamedTuple
 
-from runfiles.formats.grid import Grid, Position, Row, Stored, filled_cells
+from runfiles.formats.grid import Grid, Position, Row, Stored, filled_cells, texts_in
 from runfiles.layout.parts import NUMBER_LIKE
 from runfiles.text.boxes import BOX, Box, split_at_boxes
 
@@ -21,7 +22,7 @@ class _Part(NamedTuple):
     """Words, or a box that is ticked or not."""
 
     content: str | bool
-    index: int  # of its cell
+    cell_index: int
 
     @property
     def words(self) -> str:
@@ -54,7 +55,9 @@ def _is_label(part: _Part, boxed_cells: set[int], vocabulary: Vocabulary) -> boo
     """Words that share a cell with a box are a label only by their colon."""
     if not part.words or part.words.endswith(":"):
         return bool(part.words)
-    return part.index not in boxed_cells and vocabulary.is_label(part.words) and not vocabulary.is_choice(part.words)
+    return (
+        part.cell_index not in boxed_cells and vocabulary.is_label(part.words) and not vocabulary.is_choice(part.words)
+    )
 
 
 def _stretches(parts: list[_Part], is_label: Callable[[_Part], bool]) -> Iterator[tuple[int, int]]:
@@ -79,8 +82,8 @@ def _words_come_first(
     """Takes the outer boxes and the texts around them. Returns None if the words could stand on either side."""
     if not before or not after:
         return bool(before)
-    if after.index == last.index or before.index == first.index:
-        return after.index != last.index
+    if after.cell_index == last.cell_index or before.cell_index == first.cell_index:
+        return after.cell_index != last.cell_index
     if vocabulary.is_choice(before.words):
         return None if vocabulary.is_choice(after.words) else True
     return False
@@ -89,7 +92,7 @@ def _words_come_first(
 def _row_groups(row: Row, vocabulary: Vocabulary) -> Iterator[BoxGroup]:
     line, _ = row
     parts = _parts(row)
-    boxed_cells = {part.index for part in parts if not part.words}
+    boxed_cells = {part.cell_index for part in parts if not part.words}
 
     def is_label(part: _Part) -> bool:
         return _is_label(part, boxed_cells, vocabulary)
@@ -111,8 +114,8 @@ def _row_groups(row: Row, vocabulary: Vocabulary) -> Iterator[BoxGroup]:
             box = parts[number]
             if not box.words:
                 option = option_at(number - 1 if words_come_first else number + 1) or box
-                group.boxes.append(Box(bool(box.content), option.words, line, box.index))
-                group.cells |= {(line, box.index), (line, option.index)}
+                group.boxes.append(Box(bool(box.content), option.words, line, box.cell_index))
+                group.cells |= {(line, box.cell_index), (line, option.cell_index)}
 
         start = first - 1 if words_come_first else first
         label, before_label = text_at(start - 1), text_at(start - 2)
@@ -120,14 +123,15 @@ def _row_groups(row: Row, vocabulary: Vocabulary) -> Iterator[BoxGroup]:
             is_a_value = isinstance(label.content, Stored) or NUMBER_LIKE.match(label.words)
             if is_label(label) or not (is_a_value or (before_label and is_label(before_label))):
                 group.label = label.words
-                group.label_cells = {(line, index) for index in range(label.index, parts[start].index)}
+                group.label_cells = {(line, index) for index in range(label.cell_index, parts[start].cell_index)}
         free_from = last + 1 if words_come_first or not option_at(last + 1) else last + 2
         yield group
 
 
-def _labels_above(row: Row | None, line: int, vocabulary: Vocabulary) -> dict[int, str]:
+def _labels_above(row: Row, line: int, vocabulary: Vocabulary) -> dict[int, str]:
     """Gives the labels in the row right above this line that have no value beside them, by their index."""
-    if not row or row[0] != line - 1:
+    line_above, _ = row
+    if line_above != line - 1:
         return {}
     cells = filled_cells(row)
     are_labels = [text.endswith(":") or vocabulary.is_label(text) for _, text in cells]
@@ -139,38 +143,54 @@ def _labels_above(row: Row | None, line: int, vocabulary: Vocabulary) -> dict[in
     }
 
 
-def _under_labels(group: BoxGroup, labels: dict[int, str], above: dict[int, BoxGroup]) -> Iterator[BoxGroup]:
-    """Boxes without a label on their left may stand in columns, each below its label or below further boxes."""
+def _under_labels(
+    group: BoxGroup, labels: dict[int, str], above: dict[int, BoxGroup]
+) -> Iterator[tuple[BoxGroup, BoxGroup | None]]:
+    """Boxes without a label on their left may stand in columns, each below its label or below further boxes.
+
+    Yields each column's boxes, with the group that they continue, if any.
+    """
     line = group.boxes[0].line
     heads = sorted(index for _, index in group.cells if index in labels or index in above)
     if group.label or not heads:
-        yield group
+        yield group, None
         return
 
     def head_of(index: int) -> int:
         return max((head for head in heads if head <= index), default=heads[0])
 
-    for head, boxes in groupby(group.boxes, lambda box: head_of(box.index)):
+    for head, boxes in groupby(group.boxes, lambda box: head_of(box.cell_index)):
         cells = {(line, index) for _, index in group.cells if head_of(index) == head}
+        column = replace(group, boxes=list(boxes), cells=cells)
         if head in labels:
-            yield BoxGroup(list(boxes), cells, labels[head], {(line - 1, head)}, group.is_ambiguous)
+            yield replace(column, label=labels[head], label_cells={(line - 1, head)}), None
         else:
-            above[head].boxes += boxes
-            above[head].cells |= cells
-            above[head].is_ambiguous |= group.is_ambiguous
+            yield column, above[head]
+
+
+def _is_in_a_table(row: Row) -> bool:
+    """Tells whether a row begins with numbers. Its boxes then are its own, and answer no label above them."""
+    first_texts = texts_in(row)[:2]
+    return all(NUMBER_LIKE.match(text) and not BOX.search(text) for text in first_texts)
 
 
 def box_groups(grid: Grid, vocabulary: Vocabulary) -> list[BoxGroup]:
     groups: list[BoxGroup] = []
-    open_groups: list[BoxGroup] = []  # those that the next row could continue
+    groups_by_line: dict[int, dict[int, BoxGroup]] = defaultdict(dict)  # and by the index of each cell
     for number, row in enumerate(grid.rows):
         line, cells = row
         if not BOX.search("\n".join(cells)):
             continue
-        open_groups = [group for group in open_groups if group.boxes[-1].line == line - 1]
-        above = {index: group for group in open_groups for at, index in group.cells if at == line - 1}
-        labels = _labels_above(grid.rows[number - 1] if number else None, line, vocabulary)
-        begun = [part for group in _row_groups(row, vocabulary) for part in _under_labels(group, labels, above)]
-        groups += begun
-        open_groups += begun
+        labels, above = {}, {}
+        if number and not _is_in_a_table(row):
+            labels, above = _labels_above(grid.rows[number - 1], line, vocabulary), groups_by_line[line - 1]
+        for of_the_row in _row_groups(row, vocabulary):
+            for group, continued in _under_labels(of_the_row, labels, above):
+                groups_by_line[line] |= {index: continued or group for _, index in group.cells}
+                if continued:
+                    continued.boxes += group.boxes
+                    continued.cells |= group.cells
+                    continued.is_ambiguous |= group.is_ambiguous
+                else:
+                    groups.append(group)
     return groups

@@ -95,8 +95,8 @@ class DescribedKeys:
 
     def _words_beside(self, box: Box, label: Label) -> int | None:
         """Finds the cell in which the form prints what a box is for. Another key and its value are left alone."""
-        row = [(index, text) for index, text in self._filled(box.line) if index != box.index]
-        before = [(index, text) for index, text in row if index < box.index]
+        row = [(index, text) for index, text in self._filled(box.line) if index != box.cell_index]
+        before = [(index, text) for index, text in row if index < box.cell_index]
         neighbours = row[len(before) :][:1] + before[-1:]
         for index, text in neighbours:
             if text == box.words or (label.field and value_named(text, label.field, self.lab) == box.words):
@@ -122,11 +122,11 @@ class DescribedKeys:
         if label.field or sum(box.is_ticked for box in boxes) == 1:  # the sheet's own verdict may be left open
             self.ticks.add_key(name, label, boxes)
         self.ticks.note_cells(set(values), label)
-        first = boxes[0].index
+        first = boxes[0].cell_index
         for box in boxes:
-            has_its_words = len(split_at_boxes(self._cell(box.line, box.index))) > 1
-            if not has_its_words and (index := self._words_beside(box, label)) is not None:
-                self.ticks.labels.add((box.line, index))
+            has_its_words = len(split_at_boxes(self._cell(box.line, box.cell_index))) > 1
+            if not has_its_words and (beside := self._words_beside(box, label)) is not None:
+                self.ticks.labels.add((box.line, beside))
                 if box is boxes[0]:
-                    first = min(first, index)
+                    first = min(first, beside)
         self.ticks.labels |= self._label_before(boxes[0].line, first, label)

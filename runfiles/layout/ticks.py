@@ -40,7 +40,7 @@ class Ticks:
 
     def add_key(self, text: str, label: Label, boxes: Sequence[Box]) -> None:
         name = label.field_name or label.name
-        self.note_cells({(box.line, box.index) for box in boxes}, label)
+        self.note_cells({(box.line, box.cell_index) for box in boxes}, label)
         ticked = [box for box in boxes if box.is_ticked]
         if fault := miscount(boxes, name, self.sheet):
             self.faults.append(fault)
@@ -48,7 +48,7 @@ class Ticks:
             self.refuse(f"no words stand beside this tick: {DESCRIBE_THE_BOXES}", name, ticked[0])
         else:
             box = ticked[0]
-            self.keys.append(Key(text, (box.words,), (box.line, box.index + 1), label, is_ticked=True))
+            self.keys.append(Key(text, (box.words,), (box.line, box.cell_index + 1), label, is_ticked=True))
 
     def note_cells(self, cells: set[Position], label: Label) -> None:
         if label.field:
@@ -57,7 +57,7 @@ class Ticks:
             self.labels |= cells
 
     def refuse(self, message: str, name: str, box: Box) -> None:
-        self.faults.append(Fault(message, name, box.line, box.index + 1, self.sheet))
+        self.faults.append(Fault(message, name, box.line, box.cell_index + 1, self.sheet))
 
     def add_to(self, layout: Layout) -> None:
         layout.keys = self.keys + layout.keys
@@ -73,9 +73,9 @@ def miscount(boxes: Sequence[Box], name: str, sheet: str) -> Fault | None:
         return None
     if ticked:
         message = f'"{ticked[0].words[:60]}" and "{ticked[1].words[:60]}" are both ticked: tick only one'
-        return Fault(message, name, ticked[1].line, ticked[1].index + 1, sheet)
+        return Fault(message, name, ticked[1].line, ticked[1].cell_index + 1, sheet)
     options = ", ".join(f'"{box.words[:60]}"' for box in boxes[:8])
-    return Fault(f"no box is ticked: tick one of {options}", name, boxes[0].line, boxes[0].index + 1, sheet)
+    return Fault(f"no box is ticked: tick one of {options}", name, boxes[0].line, boxes[0].cell_index + 1, sheet)
 
 
 def choice_named(words: str, kind: Kind, lab: Lab) -> tuple[Field, str] | None:
@@ -119,7 +119,8 @@ def is_mapped_whole(cell: str, lab: Lab) -> bool:
 
 def _is_a_key(group: BoxGroup, label: Label) -> bool:
     """Texts that change no result may be lists with any number of ticks. A lone tick after a value only confirms it."""
-    is_one_of_several = len(group.boxes) > 1 and sum(box.is_ticked for box in group.boxes) == 1
+    ticked = [box for box in group.boxes if box.is_ticked]
+    is_one_of_several = len(group.boxes) > 1 and len(ticked) == 1 and all(box.words for box in group.boxes)
     if not label.field:
         return is_one_of_several and bool(OVERALL_VERDICT.fullmatch(label.name))
     if label.field.place is Place.COLUMN:
@@ -165,7 +166,7 @@ def find_ticks(grid: Grid, kind: Kind, lab: Lab) -> Ticks:
         label = resolve(group.label, kind, lab) if group.label else Label("")
         if label.field is IGNORED:
             ticks.labels |= group.cells | group.label_cells
-        elif len(group.boxes) == 1 and is_mapped_whole(cells_by_line[first.line][first.index], lab):
+        elif len(group.boxes) == 1 and is_mapped_whole(cells_by_line[first.line][first.cell_index], lab):
             continue
         elif _is_a_key(group, label):
             name = label.field_name or label.name

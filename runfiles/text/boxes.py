@@ -18,7 +18,7 @@ class Box(NamedTuple):
     is_ticked: bool
     words: str  # that it stands for
     line: int
-    index: int  # of its cell in the row
+    cell_index: int
 
 
 def split_at_boxes(text: str) -> list[str | bool]:

@@ -94,6 +94,13 @@ def test_any_key_can_be_ticked():
     assert (run.keys["reference"], run.keys["resolution"], run.keys["include_modelling"]) == ("RG-400", 1000, "no")
 
 
+def test_ticks_in_the_rows_of_a_table_are_no_key():
+    parsed = read(
+        "mode,gauge", table="\n\nreference pressure [bar],reading [bar],remark\n0,0.00,☐ tap\n10,10.02,☒ tap\n"
+    )
+    assert parsed.runs[0].values("remark") == ["☐ tap", "☒ tap"]
+
+
 def test_a_checklist_is_only_kept():
     run = run_of("Cleaned with,☒ water,☒ air\nChecks,☐ leak,☐ zero\nremark,☒ sealed,☒ labelled", IN_GAUGE_MODE)
     assert "fluid" not in run.keys
