@@ -121,28 +121,35 @@ def _usual_height(holds: list[Stretch], band: float) -> float:
 
 
 def _usual_length(holds: list[Stretch]) -> float:
-    """Neither one long wait nor many short pauses change it."""
-    lengths = sorted(hold.length for hold in holds)
-    return lengths[min(3 * len(lengths) // 4, len(lengths) - 2)]
+    """Neither the long waits at the top and the bottom (cg-17 §5.4.2) nor many short pauses change it."""
+    low, high = min(hold.level for hold in holds), max(hold.level for hold in holds)
+    margin = 0.15 * (high - low)
+    lengths = sorted(hold.length for hold in holds if low + margin < hold.level < high - margin)
+    if len(lengths) > 2:
+        lengths.pop()
+    return lengths[3 * len(lengths) // 4] if lengths else median(hold.length for hold in holds)
 
 
-def _lingers(between: Floats, near: float, in_a_ramp: int, usual_length: float) -> bool:
+def _usual_crowd(gap: Floats, near: float) -> float:
+    """Gives the number of samples that the ramp between two steps has within `near` of one another."""
+    if np.ptp(gap) < 2 * near:  # no ramp was logged
+        return 0
+    ordered = np.sort(gap)
+    places = np.linspace(ordered[0], ordered[-1] - near, 9)
+    return float(np.median(np.searchsorted(ordered, places + near, side="right") - np.searchsorted(ordered, places)))
+
+
+def _lingers(between: Floats, near: float, usual_crowd: float, usual_length: float) -> bool:
     """Tells whether these samples crowd at one pressure, or go to and fro, as those of a ramp do not."""
-    if not len(between):
-        return False
     ordered = np.sort(between)
     crowds = np.searchsorted(ordered, ordered + near, side="right") - np.arange(len(ordered))
-    places = np.linspace(ordered[0], max(ordered[-1] - near, ordered[0]), 9)
-    usual_crowd = np.median(np.searchsorted(ordered, places + near, side="right") - np.searchsorted(ordered, places))
-    if np.ptp(between) < 2 * near:  # too narrow to hold a ramp beside the crowd
-        usual_crowd = 0
-    if crowds.max() > 2 * max(usual_crowd, in_a_ramp) + _NEAR * usual_length:
+    if crowds.max() > 2 * usual_crowd + _NEAR * usual_length:
         return True
     travel = sum(abs(after.level - before.level) for before, after in pairwise(_pieces(between, near / 2)))
     return bool(travel > 3 * (np.ptp(between) + near) and len(between) > usual_length)
 
 
-def _unsteady_between(steps: list[Stretch], pressures: Floats, band: float) -> list[Stretch]:
+def _unsteady_between(steps: list[Stretch], dwells: list[Stretch], pressures: Floats, band: float) -> list[Stretch]:
     """Looks for a step that never stood still, in the samples that are near neither of the steps around them."""
     near = max(_NEAR * _usual_height(steps, band), 2 * band)
     ends = [Stretch(0, 0, steps[0].level), *steps, Stretch(len(pressures), len(pressures), steps[-1].level)]
@@ -154,11 +161,18 @@ def _unsteady_between(steps: list[Stretch], pressures: Floats, band: float) -> l
     ramps = sorted(len(away) for away in gaps[1:-1]) or [0]
     in_a_ramp, usual_length = ramps[(len(ramps) - 1) // 2], median(step.length for step in steps)
     in_a_ramp = min(in_a_ramp, max(round(usual_length / 4), 1))
-    lingering = [away for away in gaps if _lingers(pressures[away], near, in_a_ramp, usual_length)]
-    return [Stretch(int(away[0]), int(away[-1]) + 1) for away in lingering]
+    middles_of_long_dwells = [dwell.start + dwell.length // 2 for dwell in dwells if dwell.length >= usual_length / 2]
+    unsteady = []
+    for (before, after), away in zip(pairwise(ends), gaps, strict=True):
+        if len(away):
+            usual_crowd = max(_usual_crowd(pressures[before.end : after.start], near), in_a_ramp)
+            dwells_away = np.isin(middles_of_long_dwells, away).any()
+            if dwells_away or _lingers(pressures[away], near, usual_crowd, usual_length):
+                unsteady.append(Stretch(int(away[0]), int(away[-1]) + 1))
+    return unsteady
 
 
-def _by_pressure(holds: list[Stretch], pressures: Floats, band: float) -> Holds:
+def _by_pressure(holds: list[Stretch], dwells: list[Stretch], pressures: Floats, band: float) -> Holds:
     usual_length = _usual_length(holds)
     near = _NEAR * _usual_height([hold for hold in holds if hold.length >= usual_length / 2], band)
     steps: list[Stretch] = []
@@ -172,7 +186,7 @@ def _by_pressure(holds: list[Stretch], pressures: Floats, band: float) -> Holds:
         else:
             steps.append(hold)
     steps.reverse()
-    return Holds(steps, pauses[::-1], _unsteady_between(steps, pressures, band), band)
+    return Holds(steps, pauses[::-1], _unsteady_between(steps, dwells, pressures, band), band)
 
 
 def _hold_at(setting: Stretch, holds: list[Stretch]) -> Stretch | None:
@@ -216,12 +230,13 @@ def _without_preloading(holds: Holds, extent: float) -> Holds:
 
 def find_holds(pressures: Floats, band: float, breaks: Sequence[int], settings: list[Stretch]) -> Holds:
     """No hold goes across one of the `breaks`. The `settings` are the stretches of equal set points, if any."""
-    flat = [dwell for dwell in _dwells(pressures, band, breaks) if _is_flat(dwell, pressures, band)]
+    dwells = _dwells(pressures, band, breaks)
+    flat = [dwell for dwell in dwells if _is_flat(dwell, pressures, band)]
     holds = _joined(flat, pressures, band, breaks)
     if settings:
         found = _by_set_points(holds, settings, band)
     elif holds:
-        found = _by_pressure(holds, pressures, band)
+        found = _by_pressure(holds, dwells, pressures, band)
     else:
         found = Holds([], [], [Stretch(0, len(pressures))], band)
     levels = [step.level for step in found.steps] or [0.0]

@@ -88,7 +88,7 @@ class _Log:
     def holds(self, band: float) -> Holds:
         breaks = sorted({*self.breaks, *_waits_at_turns(self.samples)})
         bounds = [0, *breaks, len(self.samples.rows)] if self.changes else []
-        settings = [Stretch(start, end) for start, end in pairwise(bounds)]
+        settings = [Stretch(start, end, float(self.samples.levels[end - 1])) for start, end in pairwise(bounds)]
         return find_holds(self.samples.levels, band, breaks, settings)
 
     def deviations(self, holds: list[slice]) -> list[Floats]:

@@ -138,6 +138,13 @@ def test_a_log_in_which_no_step_settles_is_refused():
         assert "never settles" in read(text).faults[""][0].message
 
 
+def test_a_few_steps_that_settle_do_not_hide_many_that_do_not():
+    assert "never settles" in read(random_bench(320).log()).faults[""][0].message
+    for still in ((0, 5), (0, 10), (0, 1, 10)):
+        text = Bench().log(disturb=lambda number, held_s, still=still: (0 if number in still else -0.005 * held_s, 0))
+        assert "never settles" in read(text).faults[""][0].message
+
+
 def test_a_step_with_too_few_samples_or_without_readings_is_not_passed_over():
     assert "lines 16 to 16 never settles" in refusal(edited(case("samples-per-step"), ("5,5.01\n5,5.011\n", "")))
     emptied = edited(case("samples-per-step"), ("5,5.01\n5,5.011\n5,5.012\n", "5,\n" * 3))
@@ -184,6 +191,19 @@ def test_several_cycles_after_preloading():
     assert_is_the_calibration(run.steps, cycles)
     assert run.values("series") == [f"M{series}" for series in range(1, 7) for _ in range(6)]
     assert "hold_passed_over" in {finding.name for finding in run.findings}
+
+
+@pytest.mark.parametrize("set_point", [None, "set point"])
+def test_long_waits_at_the_turns_do_not_hide_the_steps_between(set_point):
+    steps = [(0, 0), (5, 0.01), (10, 0.02), (5, 0.015), (0, 0.003)]
+    with_waits = [step for step in steps for _ in range(1 if step[0] == 5 else 10)]
+    assert_is_the_calibration(steps_of(Bench(set_point=set_point, rate_hz=1).log(with_waits)), steps)
+
+
+def test_ramps_may_be_much_longer_than_the_holds():
+    assert_is_the_calibration(
+        steps_of(Bench(rate_hz=1, ramp_s=30, hold_s=8, overshoot=0, lag_s=0).log()), within_bar=5e-4
+    )
 
 
 def test_steps_of_unequal_height():
