@@ -136,14 +136,22 @@ class Grid:
         characters = sum(map(len, cells))
         self.budget.spend(self, line, len(cells), characters)
         if characters > MAX_CELL_LENGTH and max(map(len, cells)) > MAX_CELL_LENGTH:
-            raise UnreadableError(f"a cell is longer than {MAX_CELL_LENGTH:,} characters: shorten it", line, self.name)
+            raise self._too_long(line)
         self.rows.append((line, cells))
 
-    def add_sparse(self, line: int, cells: Mapping[int, str]) -> None:
-        """Keeps a row whose cells are given by their index."""
-        last = max((index for index, text in cells.items() if text), default=-1)
-        if last >= MAX_COLUMNS:
+    def check_cell(self, line: int, index: int, text: str) -> None:
+        """Enforces the limits on one cell at once, as a workbook can repeat it all along a row."""
+        if index >= MAX_COLUMNS:
             raise self.too_large(line)
+        if len(text) > MAX_CELL_LENGTH:
+            raise self._too_long(line)
+
+    def _too_long(self, line: int) -> UnreadableError:
+        return UnreadableError(f"a cell is longer than {MAX_CELL_LENGTH:,} characters: shorten it", line, self.name)
+
+    def add_sparse(self, line: int, cells: Mapping[int, str]) -> None:
+        """Keeps a row whose cells are given by their index, and have passed `check_cell`."""
+        last = max((index for index, text in cells.items() if text), default=-1)
         self.add(line, [cells.get(index, "") for index in range(last + 1)])
 
     def without(self, positions: Collection[Position]) -> "Grid":

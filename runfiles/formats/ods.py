@@ -6,7 +6,14 @@ from xml.etree.ElementTree import Element
 
 from runfiles.formats.boxes import Box, add_boxes
 from runfiles.formats.grid import MAX_COLUMNS, MAX_ROWS, Budget, Flag, Grid, check_sheet_count
-from runfiles.formats.number_formats import NO_VALUE, changes_the_number, duration_text, iso_date_text, number_text
+from runfiles.formats.number_formats import (
+    NO_VALUE,
+    UNCLEAR_FORMAT,
+    changes_the_number,
+    duration_text,
+    iso_date_text,
+    number_text,
+)
 from runfiles.formats.ods_boxes import controls_in, placed
 from runfiles.formats.ods_styles import DRAW, OFFICE, STYLE_TAGS, TABLE, TEXT, Styles
 from runfiles.formats.package import Package, elements, local_name
@@ -58,6 +65,20 @@ def _format_as_shown(text: str, is_percentage: bool) -> str:
     return f'0.{decimals}{percent}"{suffix}"'
 
 
+def _is_shown_scaled(value: float, text: str) -> bool:
+    """Tells whether the cell shows thousands or millions of its value, whichever mark is its decimal one."""
+    number = re.match(r"[-+−]?([0-9][0-9.,]{0,30})(?![0-9.,]|[eE][-+0-9]|[ '\u00a0\u202f][0-9/]|/)", text)
+    if not number or abs(value) < 100:
+        return False
+    digits = int(re.sub("[.,]", "", number[1]))
+    decimals = len(re.split("[.,]", number[1])[-1]) if re.search("[.,]", number[1]) else 0
+
+    def fits(scaled: float) -> bool:
+        return abs(abs(scaled) * 10**decimals - digits) <= 1
+
+    return digits > 0 and not (fits(value) or fits(value / 10**decimals)) and (fits(value / 1e3) or fits(value / 1e6))
+
+
 def _time_text(stored: str) -> str | None:
     duration = _DURATION.fullmatch(stored[:60])
     if not duration:
@@ -84,9 +105,11 @@ def _value_text(cell: Element, text: str, number_format: str) -> str | None:
     if value_type not in ("float", "percentage", "currency"):
         return None
     value = float(stored)
-    if not changes_the_number(value, number_format):
-        number_format = _format_as_shown(text, value_type == "percentage")
-    return number_text(value, number_format)
+    if changes_the_number(value, number_format):
+        return number_text(value, number_format)
+    if _is_shown_scaled(value, text):  # though no style says so
+        return UNCLEAR_FORMAT
+    return number_text(value, _format_as_shown(text, value_type == "percentage"))
 
 
 def _texts_of(cell: Element, style_name: str | None, styles: Styles) -> Shown:
@@ -149,8 +172,7 @@ class _Sheet:
                 text, flag = self._read_cell(cell, row, index)
                 if not text:
                     break
-                if end > MAX_COLUMNS:
-                    raise self.grid.too_large(self.line)
+                self.grid.check_cell(self.line, end - 1, text)
                 texts[index] = text
                 if flag:
                     flags[index] = flag

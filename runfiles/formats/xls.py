@@ -42,7 +42,8 @@ def _spans(text: str, font_changes: list[tuple[int, int]], book: Any) -> list[Sp
 def _value_text(cell: Any, number_format: str, book: Any) -> str:
     import xlrd
 
-    if cell.ctype == xlrd.XL_CELL_DATE:
+    is_a_local_date = cell.ctype == xlrd.XL_CELL_NUMBER and number_format in LOCAL_DATE_FORMATS.values()
+    if cell.ctype == xlrd.XL_CELL_DATE or is_a_local_date:
         return date_text(cell.value, number_format, from_1904=bool(book.datemode))
     if cell.ctype == xlrd.XL_CELL_ERROR:
         return str(xlrd.error_text_from_code.get(cell.value, "#VALUE!"))
@@ -72,6 +73,7 @@ def _fill(grid: Grid, sheet: Any) -> None:
             if value == "":
                 continue
             texts[index], flag = _read_cell(sheet, row_index, index)
+            grid.check_cell(line, index, texts[index])
             if flag:
                 grid.flags[line, index] = flag
         grid.add_sparse(line, texts)

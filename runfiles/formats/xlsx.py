@@ -139,7 +139,7 @@ def _string(item: Element) -> _String:
     for part in item.iterfind("{*}r"):
         properties = part.find("{*}rPr")
         spans.append(Span(_unescaped(part.findtext("{*}t") or ""), None if properties is None else _font(properties)))
-    return spans
+    return [span for span in spans if span.text]
 
 
 def _shared_strings(package: Package, name: str) -> list[_String]:
@@ -228,6 +228,7 @@ class _Sheet:
             text, unstruck = _texts_of(cell, namespace, style, self.shared)
             if not text:
                 continue
+            self.grid.check_cell(line, index, text)
             texts[index] = text
             if cell.find(f"{namespace}f") is not None:
                 self.formulas[line, index] = cell.findtext(f"{namespace}v") or "0"

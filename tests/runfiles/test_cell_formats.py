@@ -199,3 +199,11 @@ def test_a_binary_workbook_is_named_as_that():
     with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
         archive.writestr("xl/workbook.bin", b"")
     assert "xlsb" in refusal(file.getvalue())
+
+
+@pytest.mark.parametrize(("shown", "text"), [("1.5 kPa", UNCLEAR_FORMAT), ("1,500", "1500"), ("1.5E+03", "1500")])
+def test_an_ods_number_that_is_shown_scaled_without_a_style_is_refused(shown, text):
+    cell = (
+        f'<table:table-cell office:value-type="float" office:value="1500"><text:p>{shown}</text:p></table:table-cell>'
+    )
+    assert first_row(ods_of(f"<table:table><table:table-row>{cell}</table:table-row></table:table>")) == [text]

@@ -245,3 +245,15 @@ def test_a_dcc_that_was_read_rightly_keeps_its_run_id():
     text = re.sub("<si:listUnit>.*?</si:listUnit>", "", xml("list-unit")).replace("</si:value>", f"</si:value>{unit}")
     (run,) = read_file("runs/a.xml", text.encode(), lab_of()).runs
     assert (run.sheet, run.run_id) == ("", "43c23e6c9da7a2fb")
+
+
+def test_a_description_maps_a_result_to_an_instrument_a_mode_or_a_role():
+    modules = dcc(result("Module A", [0, 100], error([0, 0.001])), result("Module B", [0, 100], error([0, 0.1])))
+    names = '"Module A" = "instrument A"\n"Module B" = "instrument B, absolute"\n"Module B / Error" = "correction"'
+    tables = Standards(forms={"dcc": f'recognise = "RG-31"\n[names]\n{names}'}).results(modules)
+    assert tables["spellings"].sort("run")["instrument"].to_list() == ["A", "B"]
+    assert tables["certificates"]["calibration_mode"].to_list() == [None, "absolute"]
+    assert column(tables, "deviation_pa", 1) == [0, -100]
+    renamed = edited(xml("mass-twice"), ("Conventional mass", "Wägewert"))
+    weight = one(described("mass-twice", '"Wägewert" = "conventional mass"').results(renamed)["certificate_weights"])
+    assert weight["true_mass_kg"] == pytest.approx(0.2000589, abs=1e-10)
