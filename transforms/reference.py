@@ -168,7 +168,7 @@ def _without_what_belongs_to_a_load(points: pl.DataFrame, prefix: str, notes: No
 
 def _with_named_reference(points: pl.DataFrame, context: Context, notes: Notes) -> pl.DataFrame:
     named = points.filter(~pl.col("vented")).select(
-        "run", "date", pl.col("^(reference_)?mode$"), reference="standard", reference_key="standard_key"
+        "run", "date", pl.col("^(standard_)?mode$"), reference="standard", reference_key="standard_key"
     )
     certificates = named_reference(named, context, notes)
     check_range(points, certificates, "stated_pa", notes)

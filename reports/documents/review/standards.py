@@ -84,6 +84,6 @@ def one_by_one(database: Database, fleet: list[Row], items: list[Row], year: int
     for data in load_instruments(database, names[:_MOST_CHARTED]):
         if series := data.headline:
             yield _section(data, series, taken.get(data.instrument["instrument"]), explained)
-            yield working_section(data, title=f"{data.instrument['instrument']}: B12 of")
+            yield working_section(data, title=f"B12 of {data.instrument['instrument']}:")
     if len(names) > _MOST_CHARTED:
         yield Section("", lead=f"Only the first {_MOST_CHARTED} of {len(names)} are shown: see the others' own pages.")

@@ -79,7 +79,7 @@ mended_in_0_5 as (
     select evaluation_id, 'a force cell''s zero in each row' from record.run_keys
     group by evaluation_id
     having bool_or(key in ('calibration reading', 'reference calibration reading'))
-        and not bool_or(key in ('force zero', 'reference force zero') and value not like '% to %')
+        and not bool_or(key in ('force zero', 'reference force zero'))
     union
     select evaluation_id, 'a tester with two ranges' from record.generated_pressure_points
     group by evaluation_id having count(distinct piston_range) > 1
@@ -87,10 +87,13 @@ mended_in_0_5 as (
     select evaluation_id, 'a standard deviation across a remounting' from record.manometer_points
     where repeatability_deviation_pa is not null and reproducibility_pa is not null
     union
-    select evaluation_id, 'a rotation that was not compared' from record.run_keys
-    where key = 'rotation' and regexp_matches(lower(value), '(right|rechts).*(left|links)|(left|links).*(right|rechts)')
+    select evaluation_id, 'points outside the accredited scope or a certified range' from record.findings
+    where code in ('outside_scope', 'outside_certified_range')
     union
-    select evaluation_id, 'several points outside the accredited scope' from record.findings where code = 'outside_scope'
+    select evaluation_id, 'a tester''s verdict' from record.generated_pressure_points where conformity is not null
+    union
+    select evaluation_id, 'a permissible error behind a square root' from record.manometer_results
+    where characteristic = 'square root' and conformity is not null
 ),
 
 mended as (
