@@ -33,7 +33,10 @@ _COMMANDS: dict[Callable[..., None], list[str]] = {
     documents.certificate: [
         "certificate my-lab runs/2025/pb-50.csv --number 2025-017 --approver NAME",
         "certificate my-lab --since 2025-06-02",
+        'certificate my-lab --cancel 2025-017 --reason "wrong instrument" --approver NAME',
     ],
+    documents.recall: ["recall my-lab DPG-REF"],
+    documents.wording: ["wording my-lab/wording.po --language de"],
     queries.export: ["export my-lab --out lab.xlsx", "export my-lab --out tables --format parquet"],
     nights.withdraw: ['withdraw my-lab runs/2025/pb-50.csv --reason "leak found afterwards"'],
     nights.rebuild: ["rebuild my-lab", "rebuild my-lab --export recovered"],

@@ -5,7 +5,7 @@ from pathlib import Path
 from flows.additions import show_addition
 from flows.issuing.desk import Desk
 from flows.issuing.request import Issue, Request
-from reports.files import give_up_on_held, write_file
+from reports.language import speaking
 from reports.targets import require_replaceable
 from schemas.errors import CrossfloatError
 from warehouse import issued
@@ -20,12 +20,13 @@ def _documents(desk: Desk, folder: Path, target: Path, outcome: Issue) -> dict[P
     files: dict[Path, bytes] = {}
     for job in desk.jobs:
         try:
-            files |= {target / name: content for name, content in desk.documents(job).items()}
+            with speaking(desk.office.language):
+                files |= {target / name: content for name, content in desk.documents(job).items()}
         except CrossfloatError as error:
             if not desk.is_batch:
                 raise
             outcome.refusals.append(f"{job[0].run['instrument']}, {job[-1].run['run_date']}: {error}")
-    outcome.warnings += desk.warnings
+    outcome.warnings += desk.warnings + desk.office.warnings()
     for path in files:
         require_replaceable(path, folder)
     if files:
@@ -35,13 +36,6 @@ def _documents(desk: Desk, folder: Path, target: Path, outcome: Issue) -> dict[P
     return files
 
 
-def _write(files: dict[Path, bytes], outcome: Issue) -> None:
-    for path, content in files.items():
-        write_file(path, content)
-        outcome.files.append(path)
-    outcome.warnings += give_up_on_held(files)
-
-
 def _approve(folder: Path, request: Request, target: Path, outcome: Issue) -> None:
     """Certificates go on record in one transaction. Whatever is cut off after that, the same request makes up for."""
     with the_record(folder) as store:
@@ -49,7 +43,7 @@ def _approve(folder: Path, request: Request, target: Path, outcome: Issue) -> No
         with committing(store):
             files = _documents(desk, folder, target, outcome)
             issued.date_doubts(store)
-        _write(files, outcome)
+        outcome.write(files)
         if files or is_behind(folder):
             outcome.warnings += show_addition(folder, desk.lab)
 
@@ -60,5 +54,5 @@ def issue(folder: Path, request: Request, target: Path) -> Issue:
         _approve(folder, request, target, outcome)
     else:
         with the_record(folder) if request.adopt else with_present_views(folder) as database:
-            _write(_documents(Desk(folder, database, request, target), folder, target, outcome), outcome)
+            outcome.write(_documents(Desk(folder, database, request, target), folder, target, outcome))
     return outcome

@@ -39,10 +39,10 @@ def _write_run_files(store: Database, target: Path) -> int:
     return count
 
 
-def _copy_logo(folder: Path, target: Path, logo: str) -> None:
-    """The store has no copy of it. One that lies outside the lab stays where it is."""
-    source, copy = folder / logo, target / logo
-    if logo and source.is_file() and copy.resolve().is_relative_to(target.resolve()):
+def _copy_from_lab(folder: Path, target: Path, name: str) -> None:
+    """The store has no copy of a logo, a letterhead or a wording. One that lies outside the lab stays where it is."""
+    source, copy = folder / name, target / name
+    if name and source.is_file() and copy.resolve().is_relative_to(target.resolve()):
         copy.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(source, copy)
 
@@ -64,5 +64,7 @@ def export_files(folder: Path, target: Path) -> int:
         for name, content in chain(settings.items(), issued.every_file(store)):
             _write(target / name, content)
         with suppress(CrossfloatError):  # this version may refuse settings that an earlier one stored
-            _copy_logo(folder, target, parse_lab(settings).settings.certificates.logo)
+            certificates = parse_lab(settings).settings.certificates
+            for name in (certificates.logo, certificates.letterhead, certificates.wording):
+                _copy_from_lab(folder, target, name)
         return _write_run_files(store, target)

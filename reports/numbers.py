@@ -1,12 +1,16 @@
 """Numbers for people: an uncertainty has two significant digits, and its value is rounded to match."""
 
 import math
+import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
+from reports.language import deferred, number, phrase, spoken, with_decimal_mark
+
 _HALF_UP = 1 + 1e-12  # a half goes away from zero, though its binary neighbour lies just below
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_POWER = re.compile(r"(?<=[A-Za-z])[23](?![0-9])")
 NOTHING = "–"
 
 
@@ -34,8 +38,8 @@ def fixed(value: float | None, decimals: int | None, signed: bool = False) -> st
         text = f"{value * _HALF_UP:.{decimals}f}"
     else:
         text = f"{round(value * _HALF_UP, decimals):.0f}"
-    size = text.removeprefix("-")
-    if not size.strip("0."):  # zero has no sign
+    size = with_decimal_mark(text.removeprefix("-"))
+    if not text.strip("-0."):  # zero has no sign
         return size
     if value < 0:
         return f"−{size}"
@@ -44,8 +48,8 @@ def fixed(value: float | None, decimals: int | None, signed: bool = False) -> st
 
 def range_text(values: Sequence[float], decimals: int) -> str:
     """Such as "20.60 to 21.30", or one number if both ends read the same."""
-    low, high = f"{min(values):.{decimals}f}", f"{max(values):.{decimals}f}"
-    return low if low == high else f"{low} to {high}"
+    low, high = number(min(values), f".{decimals}f"), number(max(values), f".{decimals}f")
+    return low if low == high else phrase("{low} to {high}", low=low, high=high)
 
 
 def _power(exponent: int) -> str:
@@ -65,8 +69,8 @@ def with_uncertainty(value: float | None, uncertainty: float | None, unit: str =
     if value is None:
         return NOTHING
     if not uncertainty:
-        number = significant(value, 7) if 0 < abs(value) < 1e-4 else fixed(value, None)
-        return f"{number} {unit}".strip()
+        digits = significant(value, 7) if 0 < abs(value) < 1e-4 else fixed(value, None)
+        return f"{digits} {unit}".strip()
     size = max(abs(value), uncertainty)
     exponent = 0 if 1e-4 <= size < 1e9 else math.floor(math.log10(size))
     value, uncertainty = value / 10.0**exponent, uncertainty / 10.0**exponent
@@ -78,9 +82,11 @@ def with_uncertainty(value: float | None, uncertainty: float | None, unit: str =
 
 
 @lru_cache(maxsize=1024)
-def _formatter(decimals: int | None, size: float) -> Callable[..., str]:
+def _formatter(decimals: int | None, size: float, has_decimal_point: bool) -> Callable[..., str]:
     """`fixed` for a whole column, by a short cut where the number is plainly not zero."""
-    last_digit = math.inf if decimals is None or decimals < 0 else size * 10.0**-decimals
+    last_digit = math.inf
+    if has_decimal_point and decimals is not None and decimals >= 0:
+        last_digit = size * 10.0**-decimals
     scale = _HALF_UP / size
     pattern = f"%.{decimals}f"
 
@@ -96,16 +102,27 @@ def _formatter(decimals: int | None, size: float) -> Callable[..., str]:
 
 def matched(uncertainty: float | None, size: float = 1.0) -> Callable[..., str]:
     """Formats SI values in a unit of that `size`, to the last digit of `uncertainty`."""
-    return _formatter(decimals_of(in_unit(uncertainty, size)), size)
+    return _formatter(decimals_of(in_unit(uncertainty, size)), size, spoken().decimal_mark == ".")
+
+
+def not_rounded_below(uncertainty: float, least: float | None, size: float = 1.0) -> float:
+    """Raises a U to its next printed digit, if rounding it to the nearest would take it below `least`."""
+    decimals = decimals_of(uncertainty / size)
+    if not least or decimals is None:
+        return uncertainty
+    last_digit = size * 10.0**-decimals
+    least_steps = math.ceil(least / last_digit / _HALF_UP)
+    nearest_steps = math.floor(uncertainty / last_digit * _HALF_UP + 0.5)
+    return least_steps * last_digit if nearest_steps < least_steps else uncertainty
 
 
 @lru_cache(maxsize=256)
 def unit_text(unit: str) -> str:
     """Returns the unit as it is typeset."""
-    return "" if unit == "1" else unit.replace("H2O", "H₂O").replace("2", "²").replace("3", "³")
+    return "" if unit == "1" else _POWER.sub(lambda power: power[0].translate(_RAISED), unit.replace("H2O", "H₂O"))
 
 
-PROBABILITY = "Probability of conformity [%]"
+PROBABILITY = deferred("Probability of conformity [%]")
 
 
 def probability(row: Mapping[str, Any]) -> str:
@@ -113,10 +130,10 @@ def probability(row: Mapping[str, Any]) -> str:
     if (share := row["conformance_probability"]) is None:
         return NOTHING
     if share > 0.999:
-        return "> 99.9"
+        return with_decimal_mark("> 99.9")
     if share < 0.001:
-        return "< 0.1"
-    return f"{100 * share:.1f}"
+        return with_decimal_mark("< 0.1")
+    return number(100 * share, ".1f")
 
 
 def is_usual_factor(coverage_factor: float | None) -> bool:
@@ -125,4 +142,4 @@ def is_usual_factor(coverage_factor: float | None) -> bool:
 
 
 def coverage_note(factor: float | None) -> str:
-    return "" if is_usual_factor(factor) else f" (k = {factor:.2f})"
+    return "" if is_usual_factor(factor) else f" (k = {fixed(factor, 2)})"

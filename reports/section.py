@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from reports.numbers import unit_text
+from reports.stated import Stated, text_of
 from schemas.text import file_stem
 
 Row = dict[str, Any]
@@ -57,6 +58,8 @@ class Section:
     compact: bool = False  # in print, its facts stand in two columns
     abreast: bool = False  # in print, its charts are small enough to stand side by side
     anchor: str = ""  # by which a link leads to it within its page
+    groups: list[tuple[str, int]] = field(default_factory=list)  # in print, headings above so many columns each
+    is_working: bool = False  # a short certificate leaves it out
 
     @property
     def numeric(self) -> list[bool]:
@@ -81,6 +84,9 @@ class RunData:
 
     run: Row
     views: dict[str, list[Row]]
+    # Only a certificate has these, from reading the run's file again.
+    understood: dict[str, Stated] = field(default_factory=dict)  # by key
+    keys_as_read: Row = field(default_factory=dict)  # in SI, by column
 
     def __getitem__(self, view: str) -> list[Row]:
         return self.views.get(view, [])
@@ -112,3 +118,9 @@ class RunData:
 
     def key(self, name: str) -> str | None:
         return next(iter(self.keys(name)), None)
+
+    def printed(self, name: str) -> str:
+        """Gives a key as it was understood. Without that, only its text is known."""
+        if name in self.understood:
+            return text_of(self.understood[name])
+        return "; ".join(self.keys(name))

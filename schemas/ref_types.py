@@ -44,6 +44,7 @@ MEANINGS = {
     "generatedPressures": "the pressures that marked loads generate",
     "gravity": "that those pressures are stated at",
     "standardDeviation": "of the reference pressures",
+    "possibleShift": "by which an amendment has widened U, after a standard was found to have moved",
     "comparison": "two standards at the same pressures",
     "normalizedError": "difference over its expanded uncertainty",
     "divider": "the results for a pressure divider",

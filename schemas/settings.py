@@ -50,9 +50,16 @@ class CertificateSettings(_Section):
     number: str = Field(
         default="", description="Their pattern, such as `{year}-{n:04}`; `{yy}` is the year's last digits"
     )
-    logo: str = Field(default="", description="A PNG, JPEG or SVG file, by its path from the lab's folder")
+    layout: Literal["full", "short"] = Field(default="full", description="`short` has no charts, budgets or working")
+    language: str = Field(
+        default="en", pattern="^[a-z]{2}$", description="`en` or `de`; with `wording`, any language's two letters"
+    )
+    wording: str = Field(default="", description="The lab's own file of phrases, by its path from the lab's folder")
+    logo: str = Field(default="", description="A PNG, JPEG, SVG or PDF file, by its path from the lab's folder")
+    letterhead: str = Field(default="", description="Such a file of the lab's own page, which is laid behind each page")
+    paper: Literal["a4", "letter"] = Field(default="a4", description="`a4`, or `letter` for US letter")
     clauses: list[str] = Field(default=[], description="Sentences that stand on every certificate")
-    budgets: bool = Field(default=True, description="Whether uncertainty budgets are printed")
+    budgets: bool = Field(default=True, description="Whether the full layout has the uncertainty budgets")
     require_complete: bool = Field(
         default=False, description="Whether an incomplete certificate is barred from approval"
     )
@@ -64,6 +71,12 @@ class CertificateSettings(_Section):
         if pattern and (counters != 1 or re.search("[{}]", plain)):
             raise ValueError('write a pattern with one counter, such as "{year}-{n:04}"')
         return pattern
+
+    @model_validator(mode="after")
+    def _has_phrases(self) -> Self:
+        if self.language not in ("en", "de") and not self.wording:
+            raise ValueError(f'crossfloat has no phrases in "{self.language}": name the lab\'s own with wording')
+        return self
 
 
 class ScopeLine(_Section):

@@ -1,4 +1,7 @@
-"""The acts on record: approvals, withdrawals and reviews. No run file holds them, so no night can make them again."""
+"""The acts on record: approvals, cancellations, recall letters, withdrawals and reviews.
+
+No run file holds them, so no night can make them again.
+"""
 
 from collections.abc import Collection
 from contextlib import suppress
@@ -15,6 +18,8 @@ _NAMED = 5
 # By table, a query for each act's name and for what makes it unique. They hold for every format that has the table.
 _QUERIES = {
     "issued": "select 'certificate ' || number, pdf_sha256 from record.issued",
+    "cancellations": "select 'the cancellation of certificate ' || number, sha256 from record.cancellations",
+    "recall_files": "select 'the recall''s file ' || file_name, sha256 from record.recall_files",
     "withdrawals": """
         select 'the withdrawal of run ' || run_id, cast(withdrawn_at as varchar) from record.withdrawals
         union

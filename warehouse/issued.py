@@ -13,6 +13,7 @@ from warehouse.nights import now
 
 _ADJUSTED_WITHIN_DAYS = 60  # from as found to as left
 CERTIFIABLE = ("cross-float", "manometer", "weighing", "divider", "comparison")
+CANCELLED_SUFFIX = "-cancelled"  # of the notice's file, after the certificate's own name
 
 
 class Entry(NamedTuple):
@@ -25,14 +26,18 @@ class Entry(NamedTuple):
     file_stem: str
 
 
-def _shelved(store: Database, content: bytes) -> str:
+def shelved(store: Database, content: bytes) -> str:
     sha256 = hashlib.sha256(content).hexdigest()
     blobs.shelve(store, {sha256: content})
     return sha256
 
 
+def content_of(store: Database, sha256: str) -> bytes:
+    return dict(blobs.contents(store, [sha256]))[sha256]
+
+
 def add_certificate(store: Database, entry: Entry, runs: Sequence[Row], pdf: bytes, dcc: bytes) -> None:
-    certificate = entry._asdict() | {"pdf_sha256": _shelved(store, pdf), "dcc_sha256": _shelved(store, dcc)}
+    certificate = entry._asdict() | {"pdf_sha256": shelved(store, pdf), "dcc_sha256": shelved(store, dcc)}
     rows = [certificate | {"run_id": run["run_id"], "evaluation_id": run["evaluation_id"]} for run in runs]
     store.insert("issued", pl.DataFrame(rows))
 
@@ -41,7 +46,7 @@ def add_review(store: Database, year: int, files: Mapping[str, bytes]) -> None:
     """A review that is written again with the same content is on record once."""
     known = set(store.column("select sha256 from record.reviews"))
     written_at = now()
-    rows = [(year, written_at, name, _shelved(store, content)) for name, content in files.items()]
+    rows = [(year, written_at, name, shelved(store, content)) for name, content in files.items()]
     if any(sha256 not in known for *_, sha256 in rows):
         store.insert("reviews", pl.DataFrame(rows, ("year", "written_at", "file_name", "sha256"), orient="row"))
 
@@ -86,9 +91,11 @@ def every_file(store: Database) -> Iterator[tuple[str, bytes]]:
     for certificate in store.records("select distinct file_stem, pdf_sha256, dcc_sha256 from record.issued"):
         for name, content in files_of(store, certificate).items():
             yield f"certificates/{name}", content
+    for table, folder in (("cancellations", "certificates"), ("recall_files", "recalls")):
+        for sha256, name in store.rows(f"select sha256, file_name from record.{table}"):
+            yield f"{folder}/{name}", content_of(store, sha256)
     for sha256, name in review_files(store):
-        for _, content in blobs.contents(store, [sha256]):
-            yield f"reports/{name}", content
+        yield f"reports/{name}", content_of(store, sha256)
 
 
 def review_files(store: Database) -> list[tuple[str, str]]:

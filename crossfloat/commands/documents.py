@@ -2,7 +2,7 @@
 
 from datetime import datetime
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -10,9 +10,29 @@ from crossfloat.commands.options import Direct, LabFolder, within_lab
 from crossfloat.terminal import complain, say
 from schemas.errors import CrossfloatError
 
+if TYPE_CHECKING:
+    from flows.issuing.request import Issue
+
 
 def _stripped(text: str | None) -> str | None:
     return (text or "").strip() or None
+
+
+def _tell(outcome: "Issue") -> None:
+    for path in outcome.files:
+        say(str(path))
+    for warning in outcome.warnings:
+        complain(f"Warning: {warning}")
+    for refusal in outcome.refusals:
+        complain(f"Refused: {refusal}")
+
+
+def _cancel(lab: Path, number: str, reason: str | None, approver: str | None, target: Path) -> None:
+    from flows.notices import cancel
+
+    if not (reason and approver):
+        raise CrossfloatError("--cancel needs --reason and --approver")
+    _tell(cancel(lab, number.strip(), reason, approver, target))
 
 
 def certificate(
@@ -24,15 +44,22 @@ def certificate(
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: certificates/ in the lab.")] = None,
     since: Annotated[datetime | None, typer.Option(formats=["%Y-%m-%d"], help="Each job since then with none.")] = None,
     replaces: Annotated[str | None, typer.Option(metavar="NUMBER", help="The certificate that it amends.")] = None,
-    reason: Annotated[str | None, typer.Option(help="Why that one is amended; it is printed.")] = None,
+    reason: Annotated[str | None, typer.Option(help="Why it is amended or cancelled; it is printed.")] = None,
     again: Annotated[bool, typer.Option("--again", help="Give runs that have a certificate a second one.")] = False,
+    cancel: Annotated[str | None, typer.Option(metavar="NUMBER", help="Cancel it, and write the notice.")] = None,
 ) -> None:
-    """Write certificates as PDF and as DCC. Runs of one instrument share one.
+    """Write certificates as PDF and as DCC, or cancel one. Runs of one instrument share one.
 
     Exits with 0; with 1 if some of several jobs are refused; with 2 if it could not run.
     """
     from flows.certificate import Request, issue
 
+    target = out or lab / "certificates"
+    if cancel is not None:
+        if any((run_name, number, adopt, since, replaces, again)):
+            raise CrossfloatError("--cancel takes only --reason, --approver and --out")
+        _cancel(lab, cancel, _stripped(reason), _stripped(approver), target)
+        return
     request = Request(
         runs=[within_lab(lab, name) for name in run_name or ()],
         since=since.date() if since else None,
@@ -47,18 +74,37 @@ def certificate(
         raise CrossfloatError("name the runs, or give --since")
     if bool(request.replaces) != bool(request.reason):
         raise CrossfloatError("--replaces and --reason go together")
-    outcome = issue(lab, request, out or lab / "certificates")
-    for path in outcome.files:
-        say(str(path))
-    for warning in outcome.warnings:
-        complain(f"Warning: {warning}")
-    for refusal in outcome.refusals:
-        complain(f"Refused: {refusal}")
+    outcome = issue(lab, request, target)
+    _tell(outcome)
     if not (outcome.files or outcome.refusals):
         complain(f"No job since {request.since} is without a certificate.")
     if adopt:
         complain(f"To use these values, check the .csv file and put it into {lab / 'runs'}.")
     raise typer.Exit(1 if outcome.refusals else 0)
+
+
+def recall(
+    lab: LabFolder,
+    instrument: Annotated[str, typer.Argument(metavar="INSTRUMENT", help="The standard or piece of equipment.")],
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: recalls/ in the lab.")] = None,
+) -> None:
+    """Write a letter for each customer of an open recall, and a workbook of all. They go on record."""
+    from flows import notices
+
+    _tell(notices.recall(lab, instrument, out or lab / "recalls"))
+
+
+def wording(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A new file, such as wording.po.")],
+    language: Annotated[str, typer.Option(help="Its two letters. With de, our German is filled in.")] = "en",
+) -> None:
+    """Write every phrase of the certificates and letters, for the lab to change or to translate."""
+    from reports.language.catalogue import starting_file
+    from reports.targets import require_replaceable
+
+    require_replaceable(file, None, is_ours=lambda _: False)
+    file.write_bytes(starting_file(language))
+    say(str(file))
 
 
 def review(

@@ -2,37 +2,37 @@
 
 from pathlib import Path
 
-from flows import batches
 from flows.issuing.jobs import Job, jobs_of, run_ids_of
 from flows.issuing.numbers import DRAFT_SUFFIX, UsedNumbers
+from flows.issuing.office import Office
 from flows.issuing.register import Register
 from flows.issuing.request import Request
+from flows.issuing.rereading import reread
 from flows.pending import unsettled
 from reports.dcc.document import to_dcc
 from reports.documents.adoption import adopted_file
+from reports.documents.amendment import amended
 from reports.documents.certificate import Certificate
-from reports.documents.pdf import logo_as_svg
+from reports.documents.certificate_pages import certificate_pdf
 from reports.run import item_of
 from reports.section import RunData
-from runfiles.lab.labfiles import parse_lab
 from schemas.errors import CrossfloatError
 from schemas.text import file_stem
-from warehouse import approval, issued
+from warehouse import approval, issued, shifts
 from warehouse.approval import Gap
 from warehouse.database import Database, Row
-from warehouse.files import evaluated_file
-from warehouse.nights import last_settings
+from warehouse.shifts import Move
 
 _USUAL_PATTERN = "{year}-{n:04}"
 
 
 class Desk:
     def __init__(self, folder: Path, database: Database, request: Request, target: Path) -> None:
-        self.lab = parse_lab(last_settings(database))
+        self.office = Office(folder, database)
+        self.lab = self.office.lab
         self.warnings: list[str] = []
         self._database = database
         self._request = request
-        self._today = self.lab.settings.today()
         self._register = Register(database)
         self.jobs = jobs_of(database, request, self._register, target)
         if len(self.jobs) > 1 and (request.number or request.replaces):
@@ -48,8 +48,6 @@ class Desk:
         self._blockers = approval.blockers(database, run_ids)
         self._gaps = approval.gaps(database, run_ids)
         self._whole_job_of = {run["run_id"]: job for job in issued.jobs(database, run_ids) for run in job}
-        logo = self.lab.settings.certificates.logo
-        self._logo = logo_as_svg(folder / logo) if logo else ""
 
     def documents(self, job: Job) -> dict[str, bytes]:
         """Returns the job's files by name."""
@@ -67,7 +65,7 @@ class Desk:
         objection = doubt or self._objection(certificate)
         if objection and request.approver:
             raise CrossfloatError(objection)
-        pdf, dcc = certificate.pdf(), to_dcc(certificate)
+        pdf, dcc = certificate_pdf(certificate, self.office.stationery), to_dcc(certificate)
         if request.approver:
             self._put_on_record(certificate, request.approver, stem, pdf, dcc)
         self._warn(certificate, objection)
@@ -90,66 +88,68 @@ class Desk:
         if request.number:
             return request.number
         if request.approver and (pattern or self.is_batch or request.replaces or request.again):
-            return self._numbers.next(pattern or _USUAL_PATTERN, self._today)
+            return self._numbers.next(pattern or _USUAL_PATTERN, self.office.today)
         return run_ids_of(job)[-1]
 
     def _certificate(self, job: Job, number: str) -> Certificate:
         request = self._request
         item = item_of(self._database, job)
-        gaps = list(dict.fromkeys(gap for run_id in run_ids_of(job) for gap in self._gaps[run_id]))
-        if not item["customer"]:
-            gaps.insert(0, Gap("customer", "No customer is named"))
-        runs = [data.run for data in job]
+        runs, moves = [], []
+        gaps = [] if item["customer"] else [Gap("customer", "No customer is named")]
+        for data in job:
+            self._reread(data)
+            run_id = data.run["run_id"]
+            of_run = shifts.moves_behind(self._database, [run_id]) if request.replaces else []
+            gaps += [gap for gap in self._gaps[run_id] if gap not in gaps and not _is_allowed_for(gap, of_run)]
+            runs.append(amended(data, of_run))
+            moves += of_run
+        replaces = self._register.to_amend(request.replaces, [data.run for data in job]) if request.replaces else None
         return Certificate(
-            runs=job,
+            runs=runs,
             lab=self.lab.settings,
             item=item,
             number=number,
             approver=request.approver,
-            issued=self._today,
+            issued=self.office.today,
             gaps=gaps,
-            others=self._left_out_of(job),
-            said=self._keys_by_run(job),
-            replaces=self._register.to_amend(request.replaces, runs) if request.replaces else None,
+            others=[run for run in self._left_out_of(job) if run["condition"]],
+            replaces=replaces,
             reason=request.reason,
-            logo=self._logo,
+            moves=moves,
         )
 
     def _left_out_of(self, job: Job) -> list[Row]:
-        """Lists the runs as found or as left that belong with these, and were not named."""
+        """Lists the runs that belong with these, and were not named."""
         named = run_ids_of(job)
         whole_job = {run["run_id"]: run for run_id in named for run in self._whole_job_of.get(run_id, ())}
-        return [run for run_id, run in whole_job.items() if run_id not in named and run["condition"]]
+        return [run for run_id, run in whole_job.items() if run_id not in named]
 
-    def _keys_by_run(self, job: Job) -> dict[str, Row]:
+    def _of_unknown_condition(self, job: Job) -> Row | None:
+        """Beside a run as found, nobody can tell whether such a run came before an adjustment or after it."""
+        runs = [data.run for data in job] + self._left_out_of(job)
+        if not any(run["condition"] == "as found" for run in runs):
+            return None
+        return next((run for run in runs if not run["condition"]), None)
+
+    def _reread(self, data: RunData) -> None:
         """A fitted area and an adoption need keys in SI, which only the file has. A draft can do without."""
-        keys = {}
-        for data in job:
-            if not (data["cross_float_results"] or self._request.adopt):
-                continue
-            if as_read := self._keys_as_read(data):
-                keys[data.run["run_id"]] = as_read
-            elif self._request.is_binding:
-                raise CrossfloatError(
-                    "this version reads the run's file otherwise than the one that evaluated it: run rebuild"
-                )
-        return keys
-
-    def _keys_as_read(self, data: RunData) -> Row | None:
-        """The id vouches for what the file says, but not for its defaults."""
-        run_id = data.run["run_id"]
-        stored_defaults = {(row["key"], row["value"]) for row in data["run_keys"] if row["origin"] == "lab.toml"}
-        for run in batches.parse(evaluated_file(self._database, run_id), self.lab).runs:
-            defaults = {(key, text) for key, text, origin in run.written if origin == "lab.toml"}
-            if run.run_id == run_id and defaults == stored_defaults:
-                return run.keys
-        return None
+        if reread(self._database, data, self.lab):
+            return
+        problem = "this version reads the run's file otherwise than the one that evaluated it: run rebuild"
+        if self._request.is_binding and (data["cross_float_results"] or self._request.adopt):
+            raise CrossfloatError(problem)
+        self.warnings.append(f"{data.run['instrument']}: {problem}")
 
     def _objection(self, certificate: Certificate) -> str | None:
         """Gives the first reason against approval that lies in the certificate, and not in its runs."""
         settings, number = self.lab.settings, certificate.number
-        if not (settings.name and settings.address):
+        if not self.office.is_named:
             return "a certificate names its laboratory: set name and address in lab.toml, and run the night"
+        if unknown := self._of_unknown_condition(certificate.runs):
+            return (
+                f"run {unknown['run_id']} of {unknown['run_date']} has no condition, and stands beside a run as found: "
+                'give it "condition", as found or as left, or withdraw it'
+            )
         if place := self._numbers.place_of(number):
             advice = "A number is used once: give another --number"
             return f"certificate {number} was issued before, as {place} shows. {advice}"
@@ -185,6 +185,7 @@ class Desk:
             file_stem=stem,
         )
         issued.add_certificate(self._database, entry, [data.run for data in certificate.runs], pdf, dcc)
+        shifts.add_allowed(self._database, certificate.number, certificate.moves)
         self._numbers.add(certificate.number)
 
     def _warn(self, certificate: Certificate, objection: str | None) -> None:
@@ -193,6 +194,11 @@ class Desk:
             self.warnings.append(f"{name}: {objection}")
         self.warnings += [f"{name} is incomplete: {gap.text}" for gap in certificate.gaps]
         self.warnings += [f"{name}: its run {run['condition']} is only mentioned" for run in certificate.others]
+
+
+def _is_allowed_for(gap: Gap, moves: list[Move]) -> bool:
+    """An amendment's U covers the moves that can be sized, and no other doubt."""
+    return bool(moves and gap.code == "in_doubt" and gap.values["is_sized"])
 
 
 def _replaced_number(certificate: Certificate) -> str | None:

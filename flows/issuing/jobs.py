@@ -34,7 +34,8 @@ def _is_unwritten(certificate: Row | None, target: Path) -> bool:
 
 def _unfinished(database: Database, request: Request, register: Register, target: Path) -> list[Job]:
     """Lists the jobs that have no certificate, and those for which this request did not get to write its files."""
-    certified = {row["run_id"] for row in register.in_force}
+    # A job whose certificate was cancelled gets a new one only if a person names it.
+    certified = {row["run_id"] for row in register.rows if not row["replaced"]}
     wanted = [
         [run["run_id"] for run in job]
         for job in issued.jobs(database, since=request.since)

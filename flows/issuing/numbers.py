@@ -7,6 +7,7 @@ from datetime import date
 from pathlib import Path
 
 from schemas.text import slug
+from warehouse.issued import CANCELLED_SUFFIX
 
 DRAFT_SUFFIX = "-draft"
 _COUNTER = re.compile(r"\{n(?::[^}]*)?\}")
@@ -19,7 +20,9 @@ def _unregistered(files: Iterable[Path], registered_stems: Collection[str]) -> l
     return sorted(
         path
         for path in documents
-        if path.is_file() and path.stem not in registered_stems and not path.stem.endswith(DRAFT_SUFFIX)
+        if path.is_file()
+        and path.stem.removesuffix(CANCELLED_SUFFIX) not in registered_stems
+        and not path.stem.endswith(DRAFT_SUFFIX)
     )
 
 

@@ -13,20 +13,27 @@ class Register:
 
     def __init__(self, database: Database) -> None:
         self.rows = issued.certificates(database)
-        self.in_force = [row for row in self.rows if not row["replaced"]]
+        self.in_force = [row for row in self.rows if not (row["replaced"] or row["cancelled"])]
         self._rows_in_force: dict[str, list[Row]] = {}
         for row in self.in_force:
             self._rows_in_force.setdefault(row["number"], []).append(row)
 
-    def to_amend(self, number: str, runs: Collection[Row]) -> Row:
-        """Returns the certificate with this number, if one of these runs may replace it."""
+    def not_replaced(self, number: str, verb: str) -> list[Row]:
+        """Returns the rows of the certificate with this number. Only the latest of its amendments can be acted on."""
         rows = [row for row in self.rows if row["number"].casefold() == number.casefold()]
         if not rows:
             raise CrossfloatError(f'there is no certificate "{number}" on record: see the view issued_certificates')
+        if rows[0]["replaced"]:
+            amendment = next(row["number"] for row in self.rows if row["replaces"] == rows[0]["number"])
+            raise CrossfloatError(f"certificate {number} was replaced by {amendment} already: {verb} that one")
+        return rows
+
+    def to_amend(self, number: str, runs: Collection[Row]) -> Row:
+        """Returns the certificate with this number, if one of these runs may replace it."""
+        rows = self.not_replaced(number, verb="replace")
         certificate = rows[0]
-        if certificate["replaced"]:
-            amendment = next(row["number"] for row in self.rows if row["replaces"] == certificate["number"])
-            raise CrossfloatError(f"certificate {number} was replaced by {amendment} already: replace that one")
+        if certificate["cancelled"]:
+            raise CrossfloatError(f"certificate {number} is cancelled: issue a new one, without --replaces")
         successors = {row["current_run_id"] for row in rows}
         if not any(run["run_id"] in successors or run["instrument"] == certificate["instrument"] for run in runs):
             raise CrossfloatError(f"certificate {number} is of {certificate['instrument']}, and these runs are not")

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
+from reports.files import give_up_on_held, write_file
+
 
 @dataclass(frozen=True)
 class Request:
@@ -28,3 +30,9 @@ class Issue:
     files: list[Path] = field(default_factory=list)
     refusals: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+    def write(self, files: dict[Path, bytes]) -> None:
+        for path, content in files.items():
+            write_file(path, content)
+            self.files.append(path)
+        self.warnings += give_up_on_held(files)

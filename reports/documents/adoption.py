@@ -133,7 +133,7 @@ def adopted_file(certificate: Certificate) -> str:
         "remark": "Simulated data" if certificate.lab.simulated else None,
     }
     if data["cross_float_results"]:
-        return run_file(keys | _balance_keys(data, certificate.said[data.run["run_id"]]))
+        return run_file(keys | _balance_keys(data, data.keys_as_read))
     if data["divider_results"]:
         return run_file(keys | _divider_keys(data))
     if data["weighing_results"]:

@@ -5,20 +5,23 @@ from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
-from reports import run
 from reports.documents import wording
-from reports.documents.conditions import NOT_STATED, conditions_of
-from reports.documents.pdf import Cover, to_pdf
-from reports.numbers import is_usual_factor
-from reports.results import budget, cross_float
-from reports.section import Row, RunData, Section
+from reports.documents.tolerance import permissible_error_of, transmission_tolerance_of
+from reports.language import capitalised, phrase, term
+from reports.language.findings import fact_of
+from reports.numbers import is_usual_factor, significant
+from reports.results import cross_float, marks
+from reports.results.manometer import procedure_of
+from reports.section import Row, RunData
+from reports.verdicts import decision_rule_of, guard_factor
 from schemas.errors import CrossfloatError
-from schemas.findings.codes import Bearing, Code, codes_with
+from schemas.findings.codes import Bearing, codes_with
 from schemas.settings import Settings
 from warehouse.approval import Gap
 from warehouse.issued import CERTIFIABLE
+from warehouse.shifts import Move
 
-_EQUIPMENT = ("meter", "resistor", "power supply", "equipment")
+EQUIPMENT = ("meter", "resistor", "power supply", "equipment")
 _JUDGED_POINTS = ("manometer_points", "generated_pressure_points")
 _COVERAGE_FACTORS = {
     "cross_float_results": [parameter.coverage_factor for parameter in cross_float.PARAMETERS],
@@ -32,14 +35,33 @@ class Verdict(NamedTuple):
     rule: str
 
 
-def _distinct(texts: Iterable[str]) -> list[str]:
+def distinct(texts: Iterable[str]) -> list[str]:
     return list(dict.fromkeys(texts))
 
 
+def role_of(standard: Row) -> str:
+    """As a term, "gauge" is the mode."""
+    return term("reference gauge" if standard["role"] == "gauge" else standard["role"])
+
+
+def _stated_gravity(data: RunData) -> str | None:
+    points = data["generated_pressure_points"]
+    return cross_float.gravity_text(points[0]) if points else None
+
+
 def method_of(data: RunData) -> wording.Method:
-    if data.run["kind"] == "cross-float":
-        return wording.METHODS["method B" if data["cross_float_results"] else "method A"]
-    return wording.METHODS[data.run["kind"]]
+    match data.run["kind"]:
+        case "cross-float":
+            return wording.cross_float(_stated_gravity(data))
+        case "manometer":
+            result = data["manometer_results"][0]
+            return wording.manometer(procedure_of(result), result["method"], has_output=bool(result["signal_unit"]))
+        case "weighing":
+            return wording.weighing(any(row["liquid_density_kg_m3"] for row in data["weighing_results"]))
+        case "divider":
+            return wording.divider()
+        case _:
+            return wording.comparison()
 
 
 def verdict_of(data: RunData) -> Verdict | None:
@@ -48,16 +70,36 @@ def verdict_of(data: RunData) -> Verdict | None:
         return None
     conforms = all(row["conformity"] == "pass" for row in results)
     points = [point for view in _JUDGED_POINTS for point in data[view] if point["conformity"]]
-    permissible_error = data.key("permissible error") or f"class {data.key('accuracy class')}"
-    return Verdict(
-        conformity="pass" if conforms else "fail",
-        statement=wording.conformity(conforms, data.run["condition"], permissible_error),
-        rule=wording.decision_rule(
-            results[0]["decision_rule"],
-            has_directions=data.run["kind"] == "manometer",
-            has_guard_band=any(point["acceptance_limit_pa"] < point["permissible_error_pa"] for point in points),
-        ),
+    is_widened = any("possible_shift" in point for point in points)
+    if conforms:
+        template = wording.CONFORMS
+    elif is_widened and all(point["conformity_as_measured"] == "pass" for point in points):
+        template = wording.NO_LONGER_SHOWN
+    else:
+        template = wording.DOES_NOT_CONFORM
+    subject = wording.subject(data.run["condition"])
+    statement = phrase(template, subject=subject, permissible_error=permissible_error_of(data))
+    if gravity := _stated_gravity(data):
+        statement += " " + phrase("This holds at {gravity}.", gravity=gravity)
+    rule = wording.decision_rule(
+        decision_rule_of(points),
+        has_directions=data.run["kind"] == "manometer",
+        has_guard_band=any(map(guard_factor, points)),
+        is_widened=is_widened,
     )
+    return Verdict(conformity="pass" if conforms else "fail", statement=statement, rule=rule)
+
+
+def transmission_verdicts(data: RunData) -> list[str]:
+    """Has a sentence if the run states a tolerance on S (cg-17 §7.2.2)."""
+    sentences = []
+    for result in data["manometer_results"]:
+        if conformity := result["transmission_conformity"]:
+            template = wording.S_CONFORMS if conformity == "pass" else wording.S_DOES_NOT_CONFORM
+            sentence = phrase(template, tolerance=transmission_tolerance_of(data))
+            condition = data.run["condition"]
+            sentences.append(f"{capitalised(term(condition))}: {sentence}" if condition else sentence)
+    return sentences
 
 
 def _has_other_coverage_factors(data: RunData) -> bool:
@@ -65,19 +107,36 @@ def _has_other_coverage_factors(data: RunData) -> bool:
     return not all(map(is_usual_factor, factors))
 
 
-def _has_floor(data: RunData) -> bool:
-    """Whether some reported U is a floor or the accredited capability, and not the calculated one."""
-    points = [point for view in _JUDGED_POINTS for point in data[view] if point["calculated_uncertainty_pa"]]
-    if any(point["uncertainty_pa"] > point["calculated_uncertainty_pa"] for point in points):
-        return True
-    return any(finding["code"] == Code.CMC_APPLIED.stored for finding in data["stored_findings"])
+def _move_in_words(move: Move, data: RunData) -> str:
+    if move.shift_pa is None:
+        shift = f"{significant(1e6 * abs(move.relative_shift or 0.0))} ppm"
+    else:
+        shift = f"{significant(abs(move.shift_pa) / data.size)} {data.unit}"
+    return phrase(
+        "The standard {reference} was found to have moved between {from_date} and {to_date}. "
+        "The reference values of {run_date} may be off by up to {shift}.",
+        reference=move.reference,
+        from_date=move.from_date,
+        to_date=move.to_date,
+        run_date=data.run["run_date"],
+        shift=shift,
+    )
+
+
+def _outcome_of(other: Row) -> str:
+    when = phrase("{condition} on {date}", condition=capitalised(term(other["condition"])), date=other["run_date"])
+    if other["conformity"] == "pass":
+        return phrase("{when}, it conformed. See that run's results.", when=when)
+    if other["conformity"] == "fail":
+        return phrase("{when}, it did not conform. See that run's results.", when=when)
+    return phrase("{when}, it was calibrated. See that run's results.", when=when)
 
 
 @dataclass
 class Certificate:
-    """What the certificate of one job says. `pdf` lays it out, and reports/dcc/ writes the same as a DCC."""
+    """What the certificate of one job says. certificate_pages.py lays it out, and reports/dcc/ writes it as a DCC."""
 
-    runs: list[RunData]  # of one instrument, in the order of time
+    runs: list[RunData]  # of one instrument, in the order of time, and already widened by `moves`
     lab: Settings
     item: dict[str, str | None]  # description, serial, manufacturer, model and customer
     number: str
@@ -85,10 +144,9 @@ class Certificate:
     issued: date
     gaps: list[Gap]
     others: list[Row]  # runs of the same job that are not on it
-    said: dict[str, Row]  # by run id, the keys as they were read, in SI
     replaces: Row | None
     reason: str | None  # why it replaces that one
-    logo: str
+    moves: list[Move]  # that this amendment allows for
 
     def __post_init__(self) -> None:
         for data in self.runs:
@@ -97,41 +155,71 @@ class Certificate:
 
     def texts(self, key: str) -> list[str]:
         """Gives what its runs have written for a key."""
-        return _distinct(text for data in self.runs for text in data.keys(key))
+        return distinct(text for data in self.runs for text in data.keys(key))
 
-    def _findings(self, codes: list[str]) -> list[str]:
+    @property
+    def _findings(self) -> list[Row]:
+        return [finding for data in self.runs for finding in data["stored_findings"]]
+
+    def _facts(self, bearing: Bearing) -> list[str]:
         """A customer is told a finding's fact, without its advice to the lab."""
-        findings = [finding for data in self.runs for finding in data["stored_findings"]]
-        return _distinct(f"{finding['fact']}." for finding in findings if finding["code"] in codes)
+        codes = codes_with(bearing)
+        return distinct(f"{fact_of(finding)}." for finding in self._findings if finding["code"] in codes)
+
+    def _lack(self, gap: Gap) -> str:
+        if gap.code != "finding":
+            return wording.lack(gap)
+        return next(fact_of(finding) for finding in self._findings if finding["fact"] == gap.text)
 
     def limitations(self, about: str) -> list[str]:
         """Says what it lacks in its traceability, conditions, uncertainty or conformity."""
-        sentences = [f"{gap.text}." for gap in self.gaps if gap.about == about]
+        sentences = [f"{self._lack(gap)}." for gap in self.gaps if gap.about == about]
         if about == "uncertainty":
-            sentences += self._findings([Code.OUTSIDE_SCOPE.stored])
-        return sentences
+            sentences += self._facts(Bearing.UNCERTAINTY)
+        return distinct(sentences)
 
     @property
     def remarks(self) -> list[str]:
-        return self._findings(codes_with(Bearing.REMARK))
+        return self._facts(Bearing.REMARK)
 
     @property
     def coverage(self) -> str:
-        return wording.coverage(
-            has_other_factors=any(map(_has_other_coverage_factors, self.runs)),
-            has_floor=any(map(_has_floor, self.runs)),
-        )
+        has_other_factors = any(map(_has_other_coverage_factors, self.runs))
+        sentences = wording.coverage(has_other_factors, is_widened=bool(self.moves))
+        if any(map(marks.has_floor, self.runs)):
+            sentences.append(phrase("Where that gives less than a floor, U is that floor, and the results say so."))
+        sentences.append(phrase("The results relate only to this item, as it was at the time of calibration."))
+        return " ".join(sentences)
 
     @property
     def source(self) -> str:
-        return " ".join(f"Run {data.run['run_id']}, evaluation {data.run['evaluation_id']}." for data in self.runs)
+        return " ".join(
+            phrase("Run {run}, evaluation {evaluation}.", run=data.run["run_id"], evaluation=data.run["evaluation_id"])
+            for data in self.runs
+        )
 
     @property
     def amendment(self) -> str:
         if not self.replaces:
             return ""
-        replaced = f"certificate {self.replaces['number']} of {self.replaces['issued_on']}"
-        return f"This amendment replaces {replaced}, which is no longer valid. Reason: {self.reason}"
+        return phrase(
+            "This amendment replaces certificate {number} of {date}, which is no longer valid. Reason: {reason}",
+            number=self.replaces["number"],
+            date=self.replaces["issued_on"],
+            reason=self.reason,
+        )
+
+    @property
+    def possible_shift(self) -> list[str]:
+        """Says what an amendment has changed, and why (ISO/IEC 17025 §7.8.8.1)."""
+        if not self.moves:
+            return []
+        runs = {data.run["run_id"]: data for data in self.runs}
+        consequence = phrase(
+            "It is not known when that happened, so the results are not corrected. "
+            "Each U is widened by the possible shift, and any verdict is judged again with it."
+        )
+        return [*distinct(_move_in_words(move, runs[move.run_id]) for move in self.moves), consequence]
 
     @property
     def adjustment(self) -> list[str]:
@@ -139,132 +227,14 @@ class Certificate:
         conditions = {data.run["condition"] for data in self.runs} | {other["condition"] for other in self.others}
         sentences = []
         if {"as found", "as left"} <= conditions:
-            sentences.append("The item was adjusted between its calibrations as found and as left.")
-        for other in self.others:
-            outcome = {"pass": "conformed", "fail": "did not conform", None: "was calibrated"}[other["conformity"]]
-            when = f"{other['condition'].capitalize()} on {other['run_date']}"
-            sentences.append(f"{when}, it {outcome}. See that run's results.")
-        return sentences
+            sentences.append(phrase("The item was adjusted between its calibrations as found and as left."))
+        return sentences + [_outcome_of(other) for other in self.others]
+
+    @property
+    def statements(self) -> list[str]:
+        """Gives what is stated besides the verdicts on its deviations."""
+        return [sentence for data in self.runs for sentence in transmission_verdicts(data)] + self.texts("statement")
 
     @property
     def equipment(self) -> list[tuple[str, str]]:
-        return [(key.capitalize(), "; ".join(texts)) for key in _EQUIPMENT if (texts := self.texts(key))]
-
-    def pdf(self) -> bytes:
-        front = _front_page(self)
-        cover = Cover(
-            title="Amendment to a calibration certificate" if self.replaces else "Calibration certificate",
-            reference=f"Certificate {self.number}",
-            stamp="" if self.approver else "DRAFT",
-            signatures=(("Approved by", self.approver or ""),),
-            sign_after=len(front),
-            accreditation=self.lab.accreditation,
-            logo=self.logo,
-        )
-        return to_pdf(cover, self.lab, [*front, *_further_pages(self)])
-
-
-def _which_run(data: RunData) -> str:
-    """Tells a run from the others of its job."""
-    return str(data.run["condition"] or data.run["run_date"])
-
-
-def _identification(certificate: Certificate) -> Section:
-    def written(key: str) -> str:
-        return "; ".join(certificate.texts(key))
-
-    item, runs = certificate.item, [data.run for data in certificate.runs]
-    customer = item["customer"] or NOT_STATED
-    if address := written("customer address"):
-        customer += f"\n{address}"
-    facts = {
-        "Certificate number": certificate.number,
-        "Date of issue": str(certificate.issued) if certificate.approver else "not issued: this is a draft",
-        "Customer": customer,
-        "Order": written("order number"),
-        "Item": runs[0]["instrument"],
-        "Description": item["description"],
-        "Manufacturer": item["manufacturer"],
-        "Model": item["model"],
-        "Serial number": item["serial"],
-        "Date received": written("date received"),
-        "Date of calibration": " and ".join(_distinct(str(row["run_date"]) for row in runs)),
-        "Place": written("place") or "the laboratory",
-        "Condition": " and ".join(_distinct(row["condition"] for row in runs if row["condition"])),
-        "Work instruction": written("work instruction"),
-        "Measured by": written("operator"),
-    }
-    stated = [(label, text) for label, text in facts.items() if text]
-    return Section("", stated, warning=certificate.amendment, compact=True)
-
-
-def _conformity(certificate: Certificate) -> Section:
-    verdicts = [verdict for data in certificate.runs if (verdict := verdict_of(data))]
-    statements = [verdict.statement for verdict in verdicts] + certificate.adjustment + certificate.texts("statement")
-    return Section(
-        "Conformity" if verdicts else "Statement",
-        lead="\n".join(statements),
-        warning=" ".join(certificate.limitations("conformity")),
-        note=" ".join(_distinct(verdict.rule for verdict in verdicts)),
-    )
-
-
-def _uncertainty(certificate: Certificate) -> Section:
-    return Section("Uncertainty", lead=certificate.coverage, warning=" ".join(certificate.limitations("uncertainty")))
-
-
-def _traceability(certificate: Certificate) -> Section:
-    standards = {
-        (row["reference"], row["role"], row["certificate_run_id"]): row
-        for data in certificate.runs
-        for row in data["run_references"]
-    }
-    section = run.traceability(RunData({}, {"run_references": list(standards.values())}))
-    section.title = "Traceability"
-    section.facts = certificate.equipment
-    section.warning = " ".join(certificate.limitations("traceability"))
-    return section
-
-
-def _conditions(certificate: Certificate) -> Section:
-    """A condition that differs between the runs is given for each."""
-    by_run = [conditions_of(data) for data in certificate.runs]
-    facts = []
-    for key in _distinct(key for conditions in by_run for key in conditions):
-        texts = [conditions.get(key, NOT_STATED) for conditions in by_run]
-        if len(set(texts)) > 1:
-            texts = [f"{text} ({_which_run(data)})" for text, data in zip(texts, certificate.runs, strict=True)]
-        facts.append((key.capitalize(), "; ".join(_distinct(texts))))
-    return Section("Conditions", facts, warning=" ".join(certificate.limitations("conditions")), compact=True)
-
-
-def _front_page(certificate: Certificate) -> list[Section]:
-    sections = [_identification(certificate)]
-    if (conformity := _conformity(certificate)).lead:
-        sections.append(conformity)
-    return [*sections, _uncertainty(certificate), _traceability(certificate), _conditions(certificate)]
-
-
-def _results(certificate: Certificate, data: RunData) -> list[Section]:
-    sections = run.sections(data, budgets=False)
-    if certificate.lab.certificates.budgets:
-        for section in budget.sections(data):
-            section.charts = []
-            section.note = ""  # it points to a view, which a customer does not have
-            sections.append(section)
-    if len(certificate.runs) > 1:
-        for section in sections:
-            section.title += f", {_which_run(data)}"
-    return sections
-
-
-def _further_pages(certificate: Certificate) -> list[Section]:
-    methods = [method_of(data) for data in certificate.runs]
-    paragraphs = _distinct(text for method in methods for text in (method.name, method.equation))
-    sections = [Section("Method", lead="\n".join(paragraphs))]
-    for data in certificate.runs:
-        sections += _results(certificate, data)
-    if certificate.remarks:
-        sections.append(Section("Remarks", lead="\n".join(certificate.remarks)))
-    clauses = "\n".join(certificate.lab.certificates.clauses)
-    return [*sections, Section("", lead=clauses, note=f"End of certificate. {certificate.source}")]
+        return [(capitalised(term(key)), "; ".join(texts)) for key in EQUIPMENT if (texts := self.texts(key))]

@@ -1,13 +1,13 @@
 """The conditions of a measurement, as a certificate states them (ISO/IEC 17025 §7.8.4.1 b)."""
 
+from reports.language import number, phrase
 from reports.numbers import range_text
 from reports.section import RunData
 from schemas.conditions import AIR, SURROUNDINGS
 from schemas.fields import Type
 from schemas.findings.balances import CERTIFIED_VALUE_PREVAILS
 
-NOT_STATED = "not stated"
-_KEYS = (
+KEYS = (
     "mode",
     "range",
     "resolution",
@@ -28,16 +28,13 @@ _KEYS = (
     "output range",
     *(field.name for field in (*AIR, *SURROUNDINGS) if field.type is not Type.UNCERTAINTY),
 )
-_FURTHER_KEYS = {"cross-float": ("piston temperature", "weights", "weight density", "mass certificate")}
+FURTHER_KEYS = {"cross-float": ("piston temperature", "weights", "weight density", "mass certificate")}
 # These are listed even if the run does not state them.
 _ALWAYS_LISTED = {"cross-float": ("fluid", "reference level"), "manometer": ("ambient temperature", "fluid")}
-_TYPESET = {"degC": "°C", "m3": "m³", "m/s2": "m/s²"}
 
 
-def _typeset(text: str) -> str:
-    for plain, symbol in _TYPESET.items():
-        text = text.replace(plain, symbol)
-    return text
+def not_stated() -> str:
+    return phrase("not stated")
 
 
 def _certificate_prevails(data: RunData, key: str) -> bool:
@@ -51,14 +48,14 @@ def _certificate_prevails(data: RunData, key: str) -> bool:
 def conditions_of(data: RunData) -> dict[str, str]:
     """Gives each condition's text, by the name of its key."""
     kind = data.run["kind"]
-    conditions = dict.fromkeys(_ALWAYS_LISTED.get(kind, ()), NOT_STATED)
-    for key in (*_KEYS, *_FURTHER_KEYS.get(kind, ())):
-        if texts := data.keys(key):  # a key, and the range of a column that stands in for it
-            conditions[key] = _typeset("; ".join(texts))
+    conditions = dict.fromkeys(_ALWAYS_LISTED.get(kind, ()), not_stated())
+    for key in (*KEYS, *FURTHER_KEYS.get(kind, ())):
+        if text := data.printed(key):
+            conditions[key] = text
     if "weight density" in conditions and _certificate_prevails(data, "weight density"):
-        conditions["weight density"] = "as on the weights' certificate"
+        conditions["weight density"] = phrase("as on the weights' certificate")
     if temperatures := [point["piston_temperature_c"] for point in data["cross_float_points"]]:
         conditions["piston temperature"] = f"{range_text(temperatures, 2)} °C"
     if kind != "weighing" and data.size != 1:
-        conditions["unit"] = f"1 {data.unit} = {data.size:.10g} Pa"
+        conditions["unit"] = f"1 {data.unit} = {number(data.size, '.10g')} Pa"
     return conditions

@@ -1,9 +1,11 @@
 """The budget of a run's main result, ranked."""
 
 import math
+import re
 from collections import defaultdict
 from typing import NamedTuple
 
+from reports.language import phrase, term
 from reports.numbers import matched, significant, unit_text
 from reports.results.entered import readable_unit
 from reports.results.points import by_point
@@ -42,11 +44,13 @@ def _combined(budget: list[Row]) -> float:
 
 
 def _title(data: RunData, subject: _Subject) -> str:
-    title = f"Budget of the {subject.result}"
+    title = phrase("Budget of the {result}", result=term(subject.result))
     if subject.weight:
-        return f"{title} of weight {subject.weight}"
+        return phrase("{budget} of weight {weight}", budget=title, weight=subject.weight)
     if (pressure := _pressures(data).get(subject.point)) is not None:
-        return f"{title} at {pressure / data.size + 0.0:.5g} {data.unit}"
+        return phrase(
+            "{budget} at {pressure:.5g} {unit}", budget=title, pressure=pressure / data.size + 0.0, unit=data.unit
+        )
     return title
 
 
@@ -54,13 +58,21 @@ def _totals(data: RunData, subject: _Subject, combined: float) -> dict[str, floa
     for point in data["comparison_points"]:
         net = point["uncertainty_pa"] / 2
         if point["point"] == subject.point and not math.isclose(net, combined):
-            return {"Root sum of squares": combined, "Combined, once the shared uncertainty cancels": net}
-    return {"Combined standard uncertainty": combined}
+            return {
+                phrase("Root sum of squares"): combined,
+                phrase("Combined, once the shared uncertainty cancels"): net,
+            }
+    return {phrase("Combined standard uncertainty"): combined}
 
 
 def _standard_uncertainty(data: RunData, row: Row) -> str:
     unit, size = (data.unit, data.size) if row["unit"] == "Pa" else (unit_text(row["unit"]), 1.0)
     return f"{significant(row['standard_uncertainty'] / size)} {unit}".strip()
+
+
+def _component(name: str) -> str:
+    """A name can be made of several terms, as "reference: B1 repeatability, initial load" is."""
+    return re.sub(r"[^:, ][^:,]*", lambda part: term(part[0]), name)
 
 
 def _section(data: RunData, subject: _Subject, budget: list[Row]) -> Section:
@@ -70,8 +82,8 @@ def _section(data: RunData, subject: _Subject, budget: list[Row]) -> Section:
     totals = _totals(data, subject, combined)
     rows = [
         [
-            row["component"],
-            row["distribution"],
+            _component(row["component"]),
+            term(row["distribution"]),
             _standard_uncertainty(data, row),
             significant(row["contribution"] / size),
             f"{100 * (row['contribution'] / combined) ** 2:.0f}",
@@ -83,11 +95,17 @@ def _section(data: RunData, subject: _Subject, budget: list[Row]) -> Section:
         for row in ranked
         if row["contribution"] > combined / 100
     ]
-    contribution = f"Contribution [{unit or 1}]"
+    contribution = f"{phrase('Contribution')} [{unit or 1}]"
     return Section(
         _title(data, subject),
         facts=[(label, f"{significant(total / size)} {unit}".strip()) for label, total in totals.items()],
-        headings=["Component", "Distribution", "Standard uncertainty", contribution, "Share of variance [%]"],
+        headings=[
+            phrase("Component"),
+            phrase("Distribution"),
+            phrase("Standard uncertainty"),
+            contribution,
+            phrase("Share of variance [%]"),
+        ],
         rows=rows,
         words=(0, 1),
         charts=[Chart("budget", contribution, "", bars)],

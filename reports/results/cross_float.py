@@ -5,6 +5,7 @@ from itertools import groupby
 from operator import itemgetter
 from typing import NamedTuple
 
+from reports.language import number, phrase, term
 from reports.numbers import (
     NOTHING,
     PROBABILITY,
@@ -12,10 +13,12 @@ from reports.numbers import (
     fixed,
     in_unit,
     matched,
+    not_rounded_below,
     probability,
     significant,
     with_uncertainty,
 )
+from reports.results import marks
 from reports.results.points import by_point
 from reports.section import Chart, Row, RunData, Section
 from reports.verdicts import verdict_text
@@ -45,26 +48,32 @@ PARAMETERS = (AREA, DISTORTION, SECOND_DISTORTION, TARE)
 def _parameter_facts(data: RunData, result: Row) -> list[tuple[str, str]]:
     facts = []
     for label, parameter, unit, size in (
-        ("Effective area A₀", AREA, "mm²", MM2),
-        ("Distortion coefficient λ", DISTORTION, "/MPa", 1e-6),
-        ("Second-order coefficient λ′", SECOND_DISTORTION, "/MPa²", 1e-12),
-        ("Tare, at standard gravity", TARE, data.unit, data.size),
+        (phrase("Effective area A₀"), AREA, "mm²", MM2),
+        (phrase("Distortion coefficient λ"), DISTORTION, "/MPa", 1e-6),
+        (phrase("Second-order coefficient λ′"), SECOND_DISTORTION, "/MPa²", 1e-12),
+        (phrase("Tare, at standard gravity"), TARE, data.unit, data.size),
     ):
         if result[parameter.value] is None:
             continue
-        value = with_uncertainty(result[parameter.value] / size, in_unit(result[parameter.uncertainty], size), unit)
-        type_a = in_unit(result[parameter.type_a], size)
-        origin = "held fixed" if type_a is None else f"type A standard uncertainty {significant(type_a)} {unit}"
-        facts.append((label, f"{value}{coverage_note(result[parameter.coverage_factor])}; {origin}"))
+        uncertainty = result[parameter.uncertainty]
+        if parameter is AREA:
+            uncertainty = not_rounded_below(uncertainty, result["cmc_m2"], size)
+        text = with_uncertainty(result[parameter.value] / size, in_unit(uncertainty, size), unit)
+        text += coverage_note(result[parameter.coverage_factor])
+        if result[parameter.type_a] is None:
+            text += f"; {phrase('held fixed')}"
+        if parameter is AREA and (floor := marks.floor_note(result)):
+            text += f". {floor}"
+        facts.append((label, text))
     if in_vacuum := result["a0_absolute_uncertainty_m2"]:
-        facts.append(("A₀ in absolute mode", with_uncertainty(result["a0_m2"] / MM2, in_vacuum / MM2, "mm²")))
+        facts.append((phrase("A₀ in absolute mode"), with_uncertainty(result["a0_m2"] / MM2, in_vacuum / MM2, "mm²")))
     return facts
 
 
 def _temperature_facts(row: Row) -> list[tuple[str, str]]:
     return [
-        ("Reference temperature", f"{row['reference_temperature_c']:g} °C"),
-        ("Thermal expansion of the area", f"{significant(row['thermal_expansion_per_k'], 3)} /K"),
+        (phrase("Reference temperature"), f"{number(row['reference_temperature_c'], 'g')} °C"),
+        (phrase("Thermal expansion of the area"), f"{significant(row['thermal_expansion_per_k'], 3)} /K"),
     ]
 
 
@@ -73,47 +82,67 @@ def _scatter_facts(data: RunData, row: Row) -> list[tuple[str, str]]:
     if row["repeatability_relative"] is not None:
         terms = {data.unit: row["repeatability_constant_pa"] / data.size, "p": row["repeatability_relative"]}
         envelope = " + ".join(f"{significant(size)} {unit}" for unit, size in terms.items() if size) or "0"
-        facts.append(("Repeatability as a + b p", f"{envelope} (envelope of the standard deviations)"))
+        facts.append(
+            (
+                phrase("Repeatability as a + b p"),
+                phrase("{terms} (envelope of the standard deviations)", terms=envelope),
+            )
+        )
     if row["rotation_effect"] is not None:
-        facts.append(("Clockwise minus anticlockwise", f"{significant(1e6 * row['rotation_effect'], signed=True)} ppm"))
+        facts.append(
+            (phrase("Clockwise minus anticlockwise"), f"{significant(1e6 * row['rotation_effect'], signed=True)} ppm")
+        )
     return facts
 
 
 def _area_charts(data: RunData, points: list[Row]) -> list[Chart]:
     areas, residuals = [], []
     for point in points:
-        place = {"x": point["reference_pressure_pa"] / data.size, "series": f"series {point['series']}"}
+        place = {
+            "x": point["reference_pressure_pa"] / data.size,
+            "series": phrase("series {series}", series=point["series"]),
+        }
         areas.append(place | {"y": point["effective_area_m2"] / MM2, "fit": point["fitted_area_m2"] / MM2})
         residuals.append(place | {"y": 1e6 * point["residual_pa"] / point["reference_pressure_pa"]})
-    x = f"Reference pressure [{data.unit}]"
-    return [Chart("area", x, "Effective area [mm²]", areas), Chart("residuals", x, "Residual [ppm]", residuals)]
+    x = f"{phrase('Reference pressure')} [{data.unit}]"
+    return [
+        Chart("area", x, phrase("Effective area [mm²]"), areas),
+        Chart("residuals", x, phrase("Residual [ppm]"), residuals),
+    ]
 
 
 def _fit(data: RunData, result: Row, points: list[Row]) -> Section:
     low = significant(result["min_pressure_pa"] / data.size, 3)
     high = significant(result["max_pressure_pa"] / data.size, 3)
     repeatability_ppm = significant(1e6 * result["relative_repeatability"])
+    model = phrase(
+        "{model}, from {count} equilibria between {low} and {high}",
+        model=term(result["area_model"]),
+        count=result["points"],
+        low=low,
+        high=f"{high} {data.unit}",
+    )
     facts = [
         *_parameter_facts(data, result),
-        ("Model", f"{result['area_model']}, from {result['points']} equilibria between {low} and {high} {data.unit}"),
+        (phrase("Model"), model),
         *_temperature_facts(result),
-        ("Repeatability", f"{repeatability_ppm} ppm (standard deviation, at its largest)"),
+        (phrase("Repeatability"), phrase("{ppm} ppm (standard deviation, at its largest)", ppm=repeatability_ppm)),
         *_scatter_facts(data, result),
     ]
-    return Section("Result", facts, charts=_area_charts(data, points))
+    return Section(phrase("Result"), facts, charts=_area_charts(data, points))
 
 
 def _areas_at_each_pressure(data: RunData, show_area: Callable[..., str], show: Callable[..., str]) -> Section:
     section = Section(
-        "Effective area at each pressure",
+        phrase("Effective area at each pressure"),
         headings=[
-            f"Reference pressure [{data.unit}]",
+            f"{phrase('Reference pressure')} [{data.unit}]",
             "n",
-            "Mean area [mm²]",
+            phrase("Mean area [mm²]"),
             "s [mm²]",
-            "s of the mean [mm²]",
-            f"Mean residual [{data.unit}]",
-            f"s of residuals [{data.unit}]",
+            phrase("s of the mean [mm²]"),
+            f"{phrase('Mean residual')} [{data.unit}]",
+            f"{phrase('s of residuals')} [{data.unit}]",
         ],
         rows=[
             [
@@ -127,24 +156,34 @@ def _areas_at_each_pressure(data: RunData, show_area: Callable[..., str], show: 
             ]
             for row in sorted(data["cross_float_pressures"], key=itemgetter("nominal_pressure_pa"))
         ],
-        note="s is the experimental standard deviation.",
+        note=phrase("s is the experimental standard deviation."),
+        is_working=True,
     )
     return section.without_empty_columns(NOTHING)
 
 
+def _area_uncertainty(point: Row) -> str:
+    if (uncertainty := point["area_uncertainty_m2"]) is None:
+        return NOTHING
+    if point["uncertainty_from"] == "CMC":
+        uncertainty = not_rounded_below(uncertainty, uncertainty, MM2)
+    return matched(uncertainty, MM2)(uncertainty)
+
+
 def _equilibria(data: RunData, points: list[Row], show_area: Callable[..., str], show: Callable[..., str]) -> Section:
     section = Section(
-        "Equilibria",
+        phrase("Equilibria"),
         headings=[
-            "Series",
-            "Load",
-            "True mass [kg]",
-            "Temperature [°C]",
-            f"Reference pressure [{data.unit}]",
-            "Effective area [mm²]",
-            f"Measured pressure [{data.unit}]",
-            f"Residual [{data.unit}]",
-            "Remark",
+            phrase("Series"),
+            phrase("Load"),
+            phrase("True mass [kg]"),
+            phrase("Temperature [°C]"),
+            f"{phrase('Reference pressure')} [{data.unit}]",
+            phrase("Effective area [mm²]"),
+            "U [mm²]",
+            f"{phrase('Measured pressure')} [{data.unit}]",
+            f"{phrase('Residual')} [{data.unit}]",
+            phrase("Note"),
         ],
         rows=[
             [
@@ -154,14 +193,17 @@ def _equilibria(data: RunData, points: list[Row], show_area: Callable[..., str],
                 fixed(point["piston_temperature_c"], 2),
                 show(point["reference_pressure_pa"]),
                 show_area(point["effective_area_m2"]),
+                _area_uncertainty(point),
                 show(point["measured_pressure_pa"]),
                 show(point["residual_pa"], signed=True),
-                "outlier" if point["outlier"] else "",
+                f"{marks.letters(point)} {phrase('outlier') if point['outlier'] else ''}".strip(),
             ]
             for point in points
         ],
-        words=(1, 8),
-        note="The residual is the pressure by the fitted area minus the reference pressure.",
+        words=(1, 9),
+        note=marks.with_legend(
+            phrase("The residual is the pressure by the fitted area minus the reference pressure."), points
+        ),
     )
     return section.without_empty_columns(NOTHING)
 
@@ -181,24 +223,26 @@ def _method_b(data: RunData) -> list[Section]:
 
 
 def _generated_row(data: RunData, point: Row) -> list[str]:
-    show = matched(point["uncertainty_pa"], data.size)
+    uncertainty = marks.printed_uncertainty(point, data)
+    show = matched(uncertainty, data.size)
     show_percent = matched(point["uncertainty_pa"] / point["reference_pressure_pa"], 0.01)
     return [
-        point["load"] or "not stated",
+        point["load"] or phrase("not stated"),
         fixed(point["indicated_pressure_pa"] / data.size, None),
         show(point["reference_pressure_pa"]),
         show(point["standard_deviation_pa"]),
         show(point["deviation_pa"], signed=True),
         show_percent(point["relative_deviation"], signed=True),
-        show(point["uncertainty_pa"]),
+        show(uncertainty),
         show(point["permissible_error_pa"]),
         verdict_text(point["conformity"]),
+        marks.letters(point),
         probability(point),
     ]
 
 
 def _difference_chart(data: RunData, points: list[Row]) -> Chart:
-    marks = []
+    rows = []
     for point in points:
         mark = {
             "x": point["indicated_pressure_pa"] / data.size,
@@ -207,35 +251,46 @@ def _difference_chart(data: RunData, points: list[Row]) -> Chart:
         }
         if point["conformity"]:
             mark["limit"] = point["permissible_error_pa"] / data.size
-        marks.append(mark)
-    return Chart("differences", f"Indicated pressure [{data.unit}]", f"Difference [{data.unit}]", marks)
+        rows.append(mark)
+    return Chart(
+        "differences", f"{phrase('Indicated pressure')} [{data.unit}]", f"{phrase('Difference')} [{data.unit}]", rows
+    )
+
+
+def gravity_text(point: Row) -> str:
+    """Names the gravity that Method A's pressures are stated at."""
+    gravity = point["gravity_m_s2"] or STANDARD_GRAVITY
+    if gravity == STANDARD_GRAVITY:
+        return phrase("standard gravity, g₀ = {gravity:.7g} m/s²", gravity=gravity)
+    return phrase("the customer's gravity, g₀ = {gravity:.7g} m/s²", gravity=gravity)
 
 
 def _generated_pressures(data: RunData, points: list[Row]) -> Section:
     first = points[0]
-    gravity = first["gravity_m_s2"] or STANDARD_GRAVITY
-    which_gravity = "standard" if gravity == STANDARD_GRAVITY else "as the customer asked"
+    title = phrase("Generated pressures")
     section = Section(
-        f"Generated pressures, {first['piston_range']}" if first["piston_range"] else "Generated pressures",
+        f"{title}, {first['piston_range']}" if first["piston_range"] else title,
         facts=[
-            ("Gravity", f"{gravity:.7g} m/s², {which_gravity}"),
+            (phrase("Gravity"), gravity_text(first)),
             *_temperature_facts(first),
             *_scatter_facts(data, first),
         ],
         headings=[
-            "Load",
-            f"Indicated pressure [{data.unit}]",
-            f"Mean reference pressure [{data.unit}]",
-            f"Standard deviation [{data.unit}]",
-            f"Difference [{data.unit}]",
-            "Relative difference [%]",
+            phrase("Load"),
+            f"{phrase('Indicated pressure')} [{data.unit}]",
+            f"{phrase('Mean reference pressure')} [{data.unit}]",
+            f"{phrase('Standard deviation')} [{data.unit}]",
+            f"{phrase('Difference')} [{data.unit}]",
+            phrase("Relative difference [%]"),
             f"U [{data.unit}]",
-            f"Permissible error [{data.unit}]",
-            "Conformity",
-            PROBABILITY,
+            f"{phrase('Permissible error')} [{data.unit}]",
+            phrase("Conformity"),
+            phrase("Note"),
+            phrase(PROBABILITY),
         ],
         rows=[_generated_row(data, point) for point in points],
-        words=(0, 8),
+        words=(0, 8, 9),
+        note=marks.with_legend("", points),
         charts=[_difference_chart(data, points)],
     )
     return section.without_empty_columns(NOTHING)

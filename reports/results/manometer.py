@@ -1,246 +1,292 @@
 """A gauge's tables (EURAMET cg-17 §5.4.3, §7)."""
 
-import math
+from collections import defaultdict
 
-from reports.numbers import NOTHING, PROBABILITY, fixed, matched, probability, significant, with_uncertainty
-from reports.results.points import gauge_points
+from reports.language import deferred, number, phrase, term
+from reports.numbers import NOTHING, PROBABILITY, fixed, matched, probability, significant, unit_text
+from reports.results import marks, output
+from reports.results.points import both_directions, gauge_points
 from reports.section import Chart, Row, RunData, Section
-from reports.verdicts import verdict_text
+from reports.stated import decimals_needed
+from reports.verdicts import decision_rule_of, verdict_text
 from schemas import gauge_budget
 
-_POWERS = ("", " p", " p²", " p³", " p⁴", " p⁵")
 _EXTREMES = {
-    "max_deviation_pa": "Largest deviation",
-    "max_error_span_pa": "Largest error span",
-    "max_hysteresis_pa": "Largest hysteresis",
-    "model_standard_deviation_pa": "Scatter about the characteristic",
-    "independent_linearity_pa": "Linearity, independent",
-    "terminal_linearity_pa": "Linearity, terminal based",
+    "max_error_span_pa": deferred("Largest error span"),
+    "max_hysteresis_pa": deferred("Largest hysteresis"),
+    "model_standard_deviation_pa": deferred("Scatter about the characteristic"),
+    "independent_linearity_pa": deferred("Linearity, independent"),
+    "terminal_linearity_pa": deferred("Linearity, terminal based"),
 }
+_PROCEDURES = {
+    "basic": deferred("basic, of EURAMET cg-17 §5.2"),
+    "standard": deferred("standard, of EURAMET cg-17 §5.2"),
+    "comprehensive": deferred("comprehensive, of EURAMET cg-17 §5.2"),
+    "initial check": deferred("initial check"),
+    "custom": deferred("the laboratory's own"),
+}
+_DIRECTIONS = {"up": deferred("Increasing pressure"), "down": deferred("Decreasing pressure")}
 
 
-def _uncertainty_as_signal(point: Row) -> float:
-    uncertainty: float = point["uncertainty_pa"] * abs(point["slope_per_pa"])
-    return uncertainty
+def procedure_of(result: Row) -> str:
+    """One that the lab has declared goes by its name."""
+    name: str = result["procedure"]
+    return phrase(_PROCEDURES[name]) if name in _PROCEDURES else name
 
 
-def _signal_per_pressure(signal_unit: str, data: RunData) -> str:
-    return f"({signal_unit})/{data.unit}" if "/" in signal_unit else f"{signal_unit}/{data.unit}"
+def _with_unit(name: str, data: RunData) -> str:
+    return f"{name} [{data.unit}]"
 
 
-def _digits_of_coefficients(coefficients: dict[int, float], points: list[Row]) -> int:
-    """The terms can cancel, as a barometer's do. With these digits their rounding stays below a tenth of U."""
-    precision = 1e8
-    for point in points:
-        if uncertainty := _uncertainty_as_signal(point):
-            pressure = point["reference_pressure_pa"]
-            size_of_terms = sum(abs(value * pressure**power) for power, value in coefficients.items())
-            precision = max(precision, 50 * size_of_terms / uncertainty)
-    return min(math.ceil(math.log10(precision)), 15)
-
-
-def coefficients_of(result: Row) -> dict[int, float]:
-    """Gives the characteristic's coefficients by their power of p, without those that are zero."""
-    return {power: value for power in range(len(_POWERS)) if (value := result[f"characteristic_c{power}"])}
-
-
-def _characteristic(data: RunData, result: Row) -> str:
-    if result["characteristic"] == "square root":
-        return f"square root: the output goes from {data.key('output range')} with the root of the pressure"
-    coefficients = coefficients_of(result)
-    digits = _digits_of_coefficients(coefficients, data["manometer_points"])
-    terms = []
-    for power, value in coefficients.items():
-        number = significant(value * data.size**power, digits, signed=True)
-        sign, size = number[0], number[1:]
-        terms.append(f"{sign} {size}{_POWERS[power]}")
-    polynomial = " ".join(terms).removeprefix("+ ")
-    return f"{result['characteristic']}: output in {result['signal_unit']} = {polynomial}, with p in {data.unit}"
-
-
-def _conformity_facts(result: Row) -> list[tuple[str, str]]:
+def _conformity_facts(data: RunData, result: Row) -> list[tuple[str, str]]:
     facts = []
     if result["conformity"]:
-        facts.append(("Conformity", verdict_text(result["conformity"], remark=f"by {result['decision_rule']}")))
+        by_rule = phrase("by {rule}", rule=decision_rule_of(data["manometer_points"]))
+        facts.append((phrase("Conformity"), verdict_text(result["conformity"], remark=by_rule)))
     if result["conformance_probability"] is not None:
-        facts.append(("Probability of conformity", f"{probability(result)} % at the least favourable point (JCGM 106)"))
+        at_least = phrase("{percent} % at the least favourable point (JCGM 106)", percent=probability(result))
+        facts.append((phrase("Probability of conformity"), at_least))
     if ratio := result["uncertainty_ratio"]:
-        facts.append(("Uncertainty ratio", f"{significant(ratio)} (permissible error over U, at its smallest)"))
+        smallest = phrase("{ratio} (permissible error over U, at its smallest)", ratio=significant(ratio))
+        facts.append((phrase("Uncertainty ratio"), smallest))
     return facts
 
 
-def _output_facts(data: RunData, result: Row, means: list[Row]) -> list[tuple[str, str]]:
-    signal_unit = result["signal_unit"]
-    facts = [("Characteristic", _characteristic(data, result))]
-    if result["transmission_per_pa"] is not None:
-        s0 = data.size * result["transmission_per_pa"]
-        uncertainty = data.size * result["transmission_uncertainty_per_pa"]
-        unit = _signal_per_pressure(signal_unit, data)
-        facts.append(("Transmission coefficient S₀", with_uncertainty(s0, uncertainty, unit)))
-    if result["zero_signal"] is not None:
-        zero = min(means, key=lambda point: abs(point["reference_pressure_pa"]))
-        facts.append(
-            ("Zero signal", with_uncertainty(result["zero_signal"], _uncertainty_as_signal(zero), signal_unit))
-        )
+def _deviation_in_words(data: RunData, result: Row, point: Row) -> str:
+    show = matched(marks.printed_uncertainty(point, data), data.size)
+    of_span = point["deviation_of_span"]
+    if of_span is None:
+        of_span = point["deviation_pa"] / result["span_pa"]
+    deviation = f"{show(point['deviation_pa'], signed=True)} {data.unit}"
+    if point["signal_deviation"] is not None:
+        as_output = matched(output.uncertainty_as_signal(point))(point["signal_deviation"], signed=True)
+        deviation = f"{as_output} {result['signal_unit']}"
+    return phrase(
+        "{deviation} ({percent} % of the span) at {pressure}, {direction}",
+        deviation=deviation,
+        percent=significant(100 * of_span, signed=True),
+        pressure=f"{fixed(point['nominal_pressure_pa'] / data.size, None)} {data.unit}",
+        direction=term(point["direction"]),
+    )
+
+
+def _deviation_facts(data: RunData, result: Row) -> list[tuple[str, str]]:
+    """A verdict looks at every direction, so the largest deviation is that of them all."""
+    points = [*both_directions(data), *gauge_points(data, "mean")]
+    largest = max(points, key=lambda point: (bool(point["is_largest"]), abs(point["deviation_pa"])))
+    facts = [(phrase("Largest deviation"), _deviation_in_words(data, result, largest))]
+    decisive = next((point for point in points if point["is_decisive"]), largest)
+    if decisive is not largest:
+        facts.append((phrase("Largest beside its limit"), _deviation_in_words(data, result, decisive)))
+    return facts
+
+
+def _extreme_facts(data: RunData, result: Row, means: list[Row], columns: list[str]) -> list[tuple[str, str]]:
+    show = matched(max(point["uncertainty_pa"] for point in means), data.size)
+    facts = []
+    for column in columns:
+        if (value := result[column]) is not None:
+            amount, percent = f"{show(value)} {data.unit}", significant(100 * value / result["span_pa"])
+            text = phrase("{amount} ({percent} % of the span)", amount=amount, percent=percent)
+            facts.append((phrase(_EXTREMES[column]), text))
     return facts
 
 
 def _deviation_chart(data: RunData, has_limits: bool) -> Chart:
-    marks = []
+    rows = []
     for point in sorted(data["manometer_points"], key=lambda point: (point["direction"], point["point"])):
-        mark = {
+        row = {
             "x": point["reference_pressure_pa"] / data.size,
             "y": point["deviation_pa"] / data.size,
             "u": point["uncertainty_pa"] / data.size,
             "series": point["direction"],
         }
         if point["direction"] == "mean":
-            mark["span"] = point["error_span_pa"] / data.size
+            row["span"] = point["error_span_pa"] / data.size
             if has_limits:
-                mark["limit"] = point["permissible_error_pa"] / data.size
-        marks.append(mark)
-    return Chart("deviation", f"Reference pressure [{data.unit}]", f"Deviation [{data.unit}]", marks)
+                row["limit"] = point["permissible_error_pa"] / data.size
+        rows.append(row)
+    x, y = _with_unit(phrase("Reference pressure"), data), _with_unit(phrase("Deviation"), data)
+    return Chart("deviation", x, y, rows)
 
 
 def _summary(data: RunData, result: Row, means: list[Row]) -> Section:
-    show = matched(max(point["uncertainty_pa"] for point in means), data.size)
-    facts = [("Procedure", result["procedure"]), *_conformity_facts(result)]
-    for column, label in _EXTREMES.items():
-        if (value := result[column]) is not None:
-            facts.append((label, f"{show(value)} {data.unit} ({significant(100 * value / result['span_pa'])} % FS)"))
+    facts = [
+        (phrase("Procedure"), procedure_of(result)),
+        *_conformity_facts(data, result),
+        *_deviation_facts(data, result),
+        *_extreme_facts(data, result, means, list(_EXTREMES)),
+    ]
     if result["line_pressure_pa"] is not None:
-        facts.append(("Line pressure", f"{result['line_pressure_pa'] / data.size:g} {data.unit}"))
+        facts.append((phrase("Line pressure"), f"{number(result['line_pressure_pa'] / data.size, 'g')} {data.unit}"))
     if result["signal_unit"]:
-        facts += _output_facts(data, result, means)
+        facts += output.facts(data, result, means)
     has_limits = result["conformity"] is not None
-    note = "Bars: expanded uncertainty of the mean. Shaded: the error span."
+    note = phrase("Bars: expanded uncertainty of the mean. Shaded: the error span.")
     if has_limits:
-        note += " Dashed: the permissible error."
-    return Section("Result", facts, charts=[_deviation_chart(data, has_limits)], note=note)
+        note += " " + phrase("Dashed: the permissible error.")
+    return Section(phrase("Result"), facts, charts=[_deviation_chart(data, has_limits)], note=note)
 
 
-def _output(point: Row) -> str:
-    if point["signal"] is None:
-        return NOTHING
-    return matched(_uncertainty_as_signal(point))(point["signal"])
+def _pressures(data: RunData, point: Row | None, columns: list[str]) -> list[str]:
+    """Every pressure has the digits of its point's uncertainty."""
+    if not point:
+        return [NOTHING] * len(columns)
+    printed = point | {"uncertainty_pa": marks.printed_uncertainty(point, data)}
+    show = matched(printed["uncertainty_pa"], data.size)
+    return [show(printed[column], signed=column == "deviation_pa") for column in columns]
 
 
 def _table(title: str, data: RunData, points: list[Row], further: dict[str, str]) -> Section:
-    """`further` has the columns of pressure that follow the deviation, with their headings.
-
-    Every pressure has the digits of its row's uncertainty.
-    """
-    rows = []
-    for point in points:
-        show = matched(point["uncertainty_pa"], data.size)
-        rows.append(
-            [
-                show(point["reference_pressure_pa"]),
-                _output(point),
-                show(point["indication_pa"]),
-                show(point["deviation_pa"], signed=True),
-                *(show(point[column]) for column in further),
-                "" if point["direction"] == "mean" else point["direction"],
-                verdict_text(point["conformity"]),
-                probability(point),
-            ]
-        )
+    """`further` has the columns of pressure that follow the deviation, with their headings."""
+    rows = [
+        [
+            *_pressures(data, point, ["reference_pressure_pa"]),
+            output.signal_text(point),
+            *_pressures(data, point, ["indication_pa", "deviation_pa", *further]),
+            "" if point["direction"] == "mean" else term(point["direction"]),
+            verdict_text(point["conformity"]),
+            marks.letters(point),
+            probability(point),
+        ]
+        for point in points
+    ]
     of_numbers = [
-        f"Reference pressure [{data.unit}]",
-        f"Output [{points[0]['signal_unit']}]",
-        f"Indication [{data.unit}]",
-        f"Deviation [{data.unit}]",
-        *(f"{heading} [{data.unit}]" for heading in further.values()),
+        _with_unit(phrase("Reference pressure"), data),
+        f"{phrase('Output')} [{points[0]['signal_unit']}]",
+        *(_with_unit(name, data) for name in (phrase("Indication"), phrase("Deviation"), *further.values())),
     ]
     section = Section(
         title,
-        headings=[*of_numbers, "Direction", "Conformity", PROBABILITY],
+        headings=[*of_numbers, phrase("Direction"), phrase("Conformity"), phrase("Note"), phrase(PROBABILITY)],
         rows=rows,
-        words=(len(of_numbers), len(of_numbers) + 1),
+        words=tuple(range(len(of_numbers), len(of_numbers) + 3)),
+        note=marks.with_legend("", points),
     )
     return section.without_empty_columns(NOTHING)
 
 
 def _mean_values(data: RunData, means: list[Row]) -> Section:
-    further = {"uncertainty_pa": "U", "error_span_pa": "Error span", "permissible_error_pa": "Permissible error"}
-    return _table("Mean values", data, means, further)
+    further = {
+        "uncertainty_pa": "U",
+        "error_span_pa": phrase("Error span"),
+        "permissible_error_pa": phrase("Permissible error"),
+    }
+    return _table(phrase("Mean values"), data, means, further)
 
 
-def _both_directions(data: RunData) -> Section:
-    points = [*gauge_points(data, "up"), *reversed(gauge_points(data, "down"))]
-    further = {"standard_deviation_pa": "Standard deviation", "uncertainty_pa": "U"}
-    return _table("Increasing and decreasing pressure", data, points, further)
+def _up_and_down(data: RunData) -> Section:
+    further = {"standard_deviation_pa": phrase("Standard deviation"), "uncertainty_pa": "U"}
+    return _table(phrase("Increasing and decreasing pressure"), data, both_directions(data), further)
 
 
 def _components(data: RunData, means: list[Row]) -> Section:
-    columns = {component.column.name: component.heading for component in gauge_budget.COMPONENTS if component.heading}
-    columns["calculated_uncertainty_pa"] = "U as calculated"
+    columns = {part.column.name: term(part.heading) for part in gauge_budget.COMPONENTS if part.heading}
+    columns["calculated_uncertainty_pa"] = phrase("U as calculated")
     show = matched(max(point["calculated_uncertainty_pa"] for point in means) / 3, data.size)
     section = Section(
-        "What the uncertainty is made of",
-        headings=[f"{heading} [{data.unit}]" for heading in ("Pressure", *columns.values())],
+        phrase("What the uncertainty is made of"),
+        headings=[_with_unit(heading, data) for heading in (phrase("Pressure"), *columns.values())],
     )
     for point in means:
         nominal = fixed(point["nominal_pressure_pa"] / data.size, None)
         section.rows.append([nominal, *(show(point[column]) for column in columns)])
-    if any(point["uncertainty_pa"] > point["calculated_uncertainty_pa"] for point in means):
-        section.note = (
-            "The reported U is not below the procedure's floor or the CMC, and so exceeds the calculated one."
-        )
     return section.without_empty_columns(NOTHING)
 
 
-def fitted_offset(points: list[Row]) -> float:
-    """S and its U hold for this offset alone, which is neither the nominal one nor the zero signal."""
-    top = max(points, key=lambda point: abs(point["reference_pressure_pa"]))
-    offset: float = top["signal"] - top["transmission_per_pa"] * top["reference_pressure_pa"]
-    rounding_error = 1e-12 * max(abs(point["signal"]) for point in points)
-    return offset if abs(offset) > rounding_error else 0.0
-
-
-def _offset_facts(result: Row, means: list[Row]) -> list[tuple[str, str]]:
-    if not (offset := fitted_offset(means)):
-        return []
-    uncertainties = [uncertainty for point in means if (uncertainty := _uncertainty_as_signal(point))]
-    show = matched(min(uncertainties, default=None))
-    return [
-        ("Offset Y₀", f"{show(offset)} {result['signal_unit']}, of the fitted line; taken as exact"),
-        ("S", "(output − Y₀) / reference pressure"),
-    ]
-
-
-def _transmission(data: RunData, result: Row, means: list[Row]) -> Section:
-    rows = []
-    for point in means:
-        if (coefficient := point["transmission_per_pa"]) is None:
-            continue
-        relative_uncertainty = point["transmission_relative_uncertainty"]
-        uncertainty = abs(coefficient) * relative_uncertainty
-        show_pressure = matched(point["uncertainty_pa"], data.size)
-        show = matched(uncertainty, 1 / data.size)
-        rows.append(
-            [
-                show_pressure(point["reference_pressure_pa"]),
-                show(coefficient),
-                show(coefficient - result["transmission_per_pa"]),
-                show(uncertainty),
-                show(point["transmission_error_span_per_pa"]),
-                significant(100 * relative_uncertainty),
-            ]
-        )
-    unit = _signal_per_pressure(result["signal_unit"], data)
-    headings = [
-        f"Reference pressure [{data.unit}]",
-        *(f"{name} [{unit}]" for name in ("S", "S − S₀", "U", "Error span")),
-        "Relative U [%]",
-    ]
-    return Section("Transmission coefficient", _offset_facts(result, means), headings, rows)
+def _readings(data: RunData, means: list[Row]) -> Section:
+    """A top point that was read twice has both readings in its cell."""
+    readings = sorted(data["readings"], key=lambda row: (row["series"], row["direction"] != "up"))
+    decimals = decimals_needed([row["reading"] for row in readings])
+    cells: dict[tuple[int, int], list[str]] = defaultdict(list)
+    headings = {}
+    for row in readings:
+        cells[row["point"], row["series"]].append(fixed(row["reading"], decimals))
+        arrow = "↑" if row["series"] % 2 else "↓"
+        headings[row["series"]] = f"M{row['series']} {arrow} [{unit_text(row['unit'])}]"
+    section = Section(phrase("Single readings"), headings=[_with_unit(phrase("Pressure"), data), *headings.values()])
+    for point in means if readings else ():
+        nominal = fixed(point["nominal_pressure_pa"] / data.size, None)
+        section.rows.append([nominal, *(" / ".join(cells[point["point"], series]) or NOTHING for series in headings)])
+    return section
 
 
 def sections(data: RunData) -> list[Section]:
     result = data["manometer_results"][0]
     means = gauge_points(data, "mean")
-    parts = [_summary(data, result, means), _mean_values(data, means), _both_directions(data), _components(data, means)]
+    parts = [_summary(data, result, means), _mean_values(data, means), _up_and_down(data)]
+    if result["signal_unit"]:
+        parts.append(output.errors(data, result))
+    parts += [_readings(data, means), _components(data, means)]
     if result["transmission_per_pa"] is not None:
-        parts.append(_transmission(data, result, means))
+        parts.append(output.transmission(data, result, means))
+    return [section for section in parts if section.facts or section.rows]
+
+
+def _side_by_side(data: RunData, means: list[Row]) -> Section:
+    """Has table 2 of cg-17 with both directions in one row, and the mean beside them."""
+    of_a_direction = {
+        "reference_pressure_pa": phrase("Reference"),
+        "indication_pa": phrase("Indication"),
+        "standard_deviation_pa": "s",
+        "deviation_pa": phrase("Deviation"),
+        "uncertainty_pa": "U",
+    }
+    of_the_mean = {"deviation_pa": phrase("Deviation"), "uncertainty_pa": "U"}
+    by_direction = {name: {point["point"]: point for point in gauge_points(data, name)} for name in _DIRECTIONS}
+    section = Section(phrase("Results in {unit}", unit=data.unit), rows=[[] for _ in means])
+
+    def add_group(title: str, points: dict[int, Row], headings: dict[str, str]) -> None:
+        filled = [column for column in headings if any(point[column] is not None for point in points.values())]
+        if filled:
+            section.groups.append((title, len(filled)))
+            section.headings += [headings[column] for column in filled]
+            for cells, mean in zip(section.rows, means, strict=True):
+                cells += _pressures(data, points.get(mean["point"]), filled)
+
+    for name, title in _DIRECTIONS.items():
+        add_group(phrase(title), by_direction[name], of_a_direction)
+    by_number = {mean["point"]: mean for mean in means}
+    if by_direction["down"]:
+        add_group(phrase("Mean"), by_number, of_the_mean)
+    add_group("", by_number, {"permissible_error_pa": phrase("Permissible error")})
+    _add_verdicts_and_marks(section, data, means)
+    if "s" in section.headings:
+        section.note = phrase("s is the experimental standard deviation.")
+    section.note = marks.with_legend(section.note, data["manometer_points"])
+    return section
+
+
+def _add_verdicts_and_marks(section: Section, data: RunData, means: list[Row]) -> None:
+    """A pressure passes if each of its directions does."""
+    verdicts, letters = [], []
+    for mean in means:
+        points = [point for point in data["manometer_points"] if point["point"] == mean["point"]]
+        has_failed = any(point["conformity"] == "fail" for point in points)
+        verdicts.append(verdict_text("fail" if has_failed else mean["conformity"]))
+        letters.append(marks.letters(*points))
+    for heading, cells in ((phrase("Conformity"), verdicts), (phrase("Note"), letters)):
+        if any(cells):
+            section.words += (len(section.headings),)
+            section.headings.append(heading)
+            section.groups.append(("", 1))
+            for row, cell in zip(section.rows, cells, strict=True):
+                row.append(cell)
+
+
+def short_sections(data: RunData) -> list[Section]:
+    result = data["manometer_results"][0]
+    means = gauge_points(data, "mean")
+    facts = [*_deviation_facts(data, result), *_extreme_facts(data, result, means, ["max_hysteresis_pa"])]
+    table = _side_by_side(data, means)
+    table.facts = facts
+    if not result["signal_unit"]:
+        return [table]
+    errors = output.errors(data, result)
+    if not errors.rows:
+        errors = _up_and_down(data)
+    errors.facts = [*output.facts(data, result, means), *facts]
+    parts = [errors]
+    if result["transmission_conformity"]:
+        parts.append(output.transmission(data, result, means))
     return parts

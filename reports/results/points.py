@@ -17,3 +17,8 @@ def by_weight(rows: list[Row]) -> list[Row]:
 def gauge_points(data: RunData, direction: str) -> list[Row]:
     """Gives a gauge's rows of the direction up, down or mean, from the lowest pressure."""
     return by_point([point for point in data["manometer_points"] if point["direction"] == direction])
+
+
+def both_directions(data: RunData) -> list[Row]:
+    """Gives a gauge's rows as they were measured: up to the top, and down again."""
+    return [*gauge_points(data, "up"), *reversed(gauge_points(data, "down"))]

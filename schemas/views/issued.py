@@ -24,7 +24,7 @@ ISSUED_CERTIFICATES = Table(
 )
 ISSUED_FILES = Table(
     "issued_files",
-    "file of an approved certificate, or of an annual review as it was written",
+    "file of an approved certificate, a cancellation, a recall or an annual review, as it was written",
     (
         maybe("number", "The certificate's number", TEXT),
         maybe("year", "The year that the review is of", COUNT),

@@ -212,7 +212,7 @@ def dcc_faults():
 @pytest.fixture
 def only_the_dcc(monkeypatch):
     """Typesetting takes most of a certificate's time."""
-    monkeypatch.setattr("reports.documents.certificate.to_pdf", lambda *_: b"")
+    monkeypatch.setattr("reports.documents.certificate_pages.to_pdf", lambda *_: b"")
 
 
 def test_every_kind_of_dcc_is_valid(lab, dcc_faults, only_the_dcc):
