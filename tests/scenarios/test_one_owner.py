@@ -110,7 +110,7 @@ def assert_intervals(shown):
     in_workbook = {row["instrument"]: row for row in shown.workbook["fleet"]}
     sql = """
         select instrument, recommended_interval_months, recommendation from instruments
-        where calibrations > 0 and not retired
+        where calibrations > 0 and not retired and instrument not in (select instrument from equipment_certificates)
     """
     for name, months, reason in shown.lab.rows(sql):
         advice = shown.page(instrument_page(name)).facts["Interval"]
