@@ -59,9 +59,13 @@ def _behind_arrivals(folder: Path, night: Night, arrivals: Arrivals, run_ids: Co
         if file.problem:
             return dict.fromkeys(run_ids, f"{file.path} may change this run's results, but {file.problem}")
     paths = [file.path for file in arrivals.changed] or arrivals.gone
-    if not paths:
+    if paths:
+        reason = _run_first(folder, paths)
+    elif nights.is_first_of_its_version(night.store):
+        reason = f"this version reads a file behind this run otherwise. First run: crossfloat run {folder}"
+    else:
         return {}
-    return dict.fromkeys(_changed_by(night, arrivals, run_ids), _run_first(folder, paths))
+    return dict.fromkeys(_changed_by(night, arrivals, run_ids), reason)
 
 
 def unsettled(folder: Path, store: Database, lab: Lab, run_ids: Collection[str]) -> dict[str, str]:
