@@ -94,9 +94,10 @@ def _ways_of_boxes(zones: Zones, options: dict[Position, str]) -> list[dict[str,
     for step in (-1, 1):
         for offset in (step, 2 * step, 3 * step):
             boxes = {(line, index + offset): value for (line, index), value in options.items()}
+            if any(index < 0 for _, index in boxes) or not merged.isdisjoint(boxes):
+                continue
             texts = [zones.cell(*position) for position in boxes]
-            has_room = all(index >= 0 for _, index in boxes) and merged.isdisjoint(boxes)
-            if has_room and any(map(is_a_mark, texts)) and None not in map(is_ticked, texts):
+            if any(map(is_a_mark, texts)) and None not in map(is_ticked, texts):
                 ways.append((sum(map(bool, texts)), {address(*position): value for position, value in boxes.items()}))
                 break
     most_filled = max((filled for filled, _ in ways), default=0)

@@ -112,3 +112,8 @@ def test_inspect_says_that_more_faults_may_follow(tmp_path, change, reason):
     (path := tmp_path / "a.csv").write_text(edited(template("manometer-initial-check"), **change), encoding="utf-8")
     said = outcome(inspect(path, None))
     assert "More faults may follow" in said and reason in said
+
+
+def test_boxes_cannot_stand_before_the_first_column(tmp_path):
+    draft = drafted(tmp_path, "kind,manometer\ninstrument,G-1\ngauge,\nabsolute,X\n\nA,B\n1,2\n3,4\n")
+    assert tomllib.loads(draft)["ticks"] == {"mode": {"B3": "gauge", "B4": "absolute"}}
