@@ -55,8 +55,9 @@ def _unzipped(file: Path) -> bytes:
 def _zipped(row: bytes) -> bytes:
     pieces = row.split(b"\0")
     with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
-        for name, content in dict(zip(pieces[::2], pieces[1::2], strict=False)).items():
-            archive.writestr(name[:100].decode("latin-1") or "part", content)
+        names = [name[:100].decode("latin-1") or "part" for name in pieces[::2]]
+        for name, content in dict(zip(names, pieces[1::2], strict=False)).items():
+            archive.writestr(name, content)
     return file.getvalue()
 
 

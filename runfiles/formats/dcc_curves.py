@@ -87,7 +87,7 @@ def _curve(holder: Element, table: list[Quantity], deviations: list[Quantity]) -
 
 
 def curves_of(quantities: list[Quantity]) -> list[Curve]:
-    curves = []
+    curves: list[Curve] = []
     for holder, table in _by_table(quantities).items():
         role = next((role for role in OF_A_GAUGE if any(quantity.role == role for quantity in table)), None)
         columns = defaultdict(list)
@@ -272,8 +272,10 @@ def gauge_table(curves: list[Curve], span_pa: float | None, lab: Lab) -> list[li
     if len(by_direction) == 1:
         (means,) = by_direction.values()
         by_direction = {}
+    elif None in by_direction:
+        means = by_direction.pop(None)
     else:
-        means = by_direction.pop(None, None) or _means(by_direction["up"], by_direction["down"])
+        means = _means(by_direction["up"], by_direction["down"])
     first = means[0]
     heading: list[Cell] = [("reference pressure [Pa]", first.of_pressure)]
     heading += [("deviation [Pa]", first.of_deviation), ("uncertainty", first.of_deviation)]

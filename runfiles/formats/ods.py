@@ -74,7 +74,7 @@ def _is_shown_scaled(value: float, text: str) -> bool:
     decimals = len(re.split("[.,]", number[1])[-1]) if re.search("[.,]", number[1]) else 0
 
     def fits(scaled: float) -> bool:
-        return abs(abs(scaled) * 10**decimals - digits) <= 1
+        return abs(abs(scaled) * 10.0**decimals - digits) <= 1
 
     return digits > 0 and not (fits(value) or fits(value / 10**decimals)) and (fits(value / 1e3) or fits(value / 1e6))
 

@@ -14,7 +14,7 @@ _ROWS_IN = {"cm": 2.0, "mm": 0.2, "in": 5.08, "pt": 0.07}  # of the usual height
 
 def controls_in(forms: Element) -> dict[str, Box]:
     """Gives the boxes by their ids, as yet without a place."""
-    boxes = {}
+    boxes: dict[str, Box] = {}
     for tag, current, initial in (("checkbox", "current-state", "state"), ("radio", "current-selected", "selected")):
         for control in forms.iter(FORM + tag):
             state = control.get(FORM + current) or control.get(FORM + initial, "false")
