@@ -43,12 +43,6 @@ def spec_for_print(chart: Chart, width: int) -> dict[str, Any]:
     return spec
 
 
-def svg(chart: Chart, width: int = 620) -> str:
-    import vl_convert
-
-    return vl_convert.vegalite_to_svg(spec_for_print(chart, width))
-
-
 @cache
 def script() -> str:
     """Vega, Vega-Lite and every spec: one file that all pages share, and that needs no network."""
