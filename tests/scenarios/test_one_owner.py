@@ -48,7 +48,8 @@ class Part:
 
     def section(self, title):
         """The one whose title starts so. It is empty if there is none."""
-        (markup,) = [part for part in self.markup.split("<section") if f"<h2>{title}" in part] or [""]
+        heading = re.compile(f"<h2[^>]*>{re.escape(title)}")
+        (markup,) = [part for part in self.markup.split("<section") if heading.search(part)] or [""]
         return Part(markup)
 
 
