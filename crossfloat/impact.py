@@ -24,7 +24,8 @@ def show_impact(folder: Path, instrument: str, output: str) -> None:
     with with_present_views(folder) as database:
         name = instrument_name(database, instrument, parse_lab(last_settings(database)))
         if output != "table":
-            show_rows(*database.table(_MOVED_RUNS, name=name), output)
+            moved_runs = database.frame(_MOVED_RUNS, name=name)
+            show_rows(moved_runs.columns, moved_runs.rows(), output)
             return
         events = database.frame(recalls.EVENTS).filter(reference=name)
         recalled_runs = database.frame(recalls.RECALLED_RUNS).filter(reference=name)
