@@ -116,6 +116,11 @@ def not_rounded_below(uncertainty: float, least: float | None, size: float = 1.0
     return least_steps * last_digit if nearest_steps < least_steps else uncertainty
 
 
+def at_most(size: float) -> str:
+    """Gives a bound to two digits, which is rounded up."""
+    return significant(not_rounded_below(size, size))
+
+
 @lru_cache(maxsize=256)
 def unit_text(unit: str) -> str:
     """Returns the unit as it is typeset."""

@@ -27,6 +27,8 @@ def number_text(value: float, shown_decimals: int | None = None) -> str:
     digits = len(exact.normalize().as_tuple().digits)
     if value and abs(value) < 1e-4:
         return significant(value, min(digits, _MOST_DIGITS))
+    if shown_decimals and shown_decimals > (decimals_of(value, _MOST_TYPED_DIGITS) or _MOST_TYPED_DIGITS):
+        shown_decimals = None  # nobody chose so many
     if digits > _MOST_TYPED_DIGITS:
         is_lost = shown_decimals is None or not round(value, shown_decimals)
         return fixed(value, None if is_lost else shown_decimals)

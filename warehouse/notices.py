@@ -58,7 +58,12 @@ def cancellation_of(store: Database, number: str) -> tuple[Cancellation, bytes] 
 
 def recalled_runs(store: Database, reference: str) -> list[Row]:
     """Gives a row for each event of this standard or piece of equipment, and run that no check has cleared."""
-    return store.records(_RECALLED_RUNS, reference=reference)
+    runs = store.records(_RECALLED_RUNS, reference=reference)
+    for run in runs:
+        for column in ("customer", "address", "serial"):
+            # A file may have an apostrophe there, which keeps a spreadsheet from seeing a formula.
+            run[column] = run[column] and run[column].removeprefix("'")
+    return runs
 
 
 def add_recall_file(store: Database, file: RecallFile, content: bytes, informed: Sequence[Row] = ()) -> None:

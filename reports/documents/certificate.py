@@ -9,7 +9,7 @@ from reports.documents import wording
 from reports.documents.tolerance import permissible_error_of, transmission_tolerance_of
 from reports.language import capitalised, phrase, term
 from reports.language.findings import fact_of
-from reports.numbers import is_usual_factor, significant
+from reports.numbers import at_most, is_usual_factor
 from reports.results import cross_float, marks
 from reports.results.manometer import procedure_of
 from reports.section import Row, RunData
@@ -109,9 +109,9 @@ def _has_other_coverage_factors(data: RunData) -> bool:
 
 def _move_in_words(move: Move, data: RunData) -> str:
     if move.shift_pa is None:
-        shift = f"{significant(1e6 * abs(move.relative_shift or 0.0))} ppm"
+        shift = f"{at_most(1e6 * abs(move.relative_shift or 0.0))} ppm"
     else:
-        shift = f"{significant(abs(move.shift_pa) / data.size)} {data.unit}"
+        shift = f"{at_most(abs(move.shift_pa) / data.size)} {data.unit}"
     return phrase(
         "The standard {reference} was found to have moved between {from_date} and {to_date}. "
         "The reference values of {run_date} may be off by up to {shift}.",

@@ -2,6 +2,7 @@
 
 from reports.language import number, phrase
 from reports.numbers import range_text
+from reports.results.cross_float import gravity_text
 from reports.section import RunData
 from schemas.conditions import AIR, SURROUNDINGS
 from schemas.fields import Type
@@ -28,6 +29,7 @@ KEYS = (
     "output range",
     *(field.name for field in (*AIR, *SURROUNDINGS) if field.type is not Type.UNCERTAINTY),
 )
+_STATED_GRAVITY = "results stated at"
 FURTHER_KEYS = {"cross-float": ("piston temperature", "weights", "weight density", "mass certificate")}
 # These are listed even if the run does not state them.
 _ALWAYS_LISTED = {"cross-float": ("fluid", "reference level"), "manometer": ("ambient temperature", "fluid")}
@@ -56,6 +58,8 @@ def conditions_of(data: RunData) -> dict[str, str]:
         conditions["weight density"] = phrase("as on the weights' certificate")
     if temperatures := [point["piston_temperature_c"] for point in data["cross_float_points"]]:
         conditions["piston temperature"] = f"{range_text(temperatures, 2)} °C"
+    if points := data["generated_pressure_points"]:
+        conditions[_STATED_GRAVITY] = gravity_text(points[0])
     if kind != "weighing" and data.size != 1:
         conditions["unit"] = f"1 {data.unit} = {number(data.size, '.10g')} Pa"
     return conditions

@@ -1,13 +1,14 @@
 """What a lab sends when results are in doubt: the notice of a cancellation, and a recall's letters and workbook."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date
+from functools import partial
 from itertools import groupby
 from operator import itemgetter
 
 from reports.documents.pdf import Cover, Stationery, to_pdf
 from reports.language import day, deferred, joined_by_and, phrase, term
-from reports.numbers import NOTHING, significant, unit_text
+from reports.numbers import NOTHING, at_most, significant, unit_text
 from reports.section import Row, Section
 from reports.workbook import Tab, workbook
 from schemas.settings import Settings
@@ -47,9 +48,9 @@ def cancellation_pdf(cancellation: Cancellation, runs: Sequence[Row], lab: Setti
     return to_pdf(cover, lab, [Section("", lead=lead), Section("", facts)], stationery)
 
 
-def _pressure(value_pa: float, run: Row, digits: int = 2) -> str:
+def _pressure(value_pa: float, run: Row, show: Callable[[float], str]) -> str:
     size = value_pa / (run["pressure_unit_pa"] or 1.0)
-    return f"{significant(size, digits)} {unit_text(run['pressure_unit'] or 'Pa')}"
+    return f"{show(size)} {unit_text(run['pressure_unit'] or 'Pa')}"
 
 
 def _shift_cells(run: Row) -> list[str]:
@@ -58,11 +59,12 @@ def _shift_cells(run: Row) -> list[str]:
         return [NOTHING, phrase("not known"), NOTHING]
     if run["point_shift_pa"] is not None and run["point_uncertainty_pa"]:
         shift, uncertainty = abs(run["point_shift_pa"]), run["point_uncertainty_pa"]
-        return [_pressure(run["point_pressure_pa"], run, 4), _pressure(shift, run), _pressure(uncertainty, run)]
+        place = _pressure(run["point_pressure_pa"], run, partial(significant, digits=4))
+        return [place, _pressure(shift, run, at_most), _pressure(uncertainty, run, significant)]
     if run["shift_pa"] is not None:
-        return [NOTHING, _pressure(abs(run["shift_pa"]), run), NOTHING]
+        return [NOTHING, _pressure(abs(run["shift_pa"]), run, at_most), NOTHING]
     shift_ppm, ratio = 1e6 * abs(run["relative_shift"] or 0.0), run["shift_over_uncertainty"]
-    return [NOTHING, f"{significant(shift_ppm)} ppm", f"{significant(shift_ppm / ratio)} ppm" if ratio else NOTHING]
+    return [NOTHING, f"{at_most(shift_ppm)} ppm", f"{significant(shift_ppm / ratio)} ppm" if ratio else NOTHING]
 
 
 def _effect_on_verdict(run: Row) -> str:

@@ -157,7 +157,6 @@ def _areas_at_each_pressure(data: RunData, show_area: Callable[..., str], show: 
             for row in sorted(data["cross_float_pressures"], key=itemgetter("nominal_pressure_pa"))
         ],
         note=phrase("s is the experimental standard deviation."),
-        is_working=True,
     )
     return section.without_empty_columns(NOTHING)
 

@@ -132,8 +132,10 @@ def _pressures(data: RunData, point: Row | None, columns: list[str]) -> list[str
     """Every pressure has the digits of its point's uncertainty."""
     if not point:
         return [NOTHING] * len(columns)
-    printed = point | {"uncertainty_pa": marks.printed_uncertainty(point, data)}
-    show = matched(printed["uncertainty_pa"], data.size)
+    uncertainty = marks.printed_uncertainty(point, data)
+    error_span = point["error_span_pa"] + uncertainty - point["uncertainty_pa"]
+    printed = point | {"uncertainty_pa": uncertainty, "error_span_pa": error_span}
+    show = matched(uncertainty, data.size)
     return [show(printed[column], signed=column == "deviation_pa") for column in columns]
 
 

@@ -172,6 +172,9 @@ def transmission(data: RunData, result: Row, means: list[Row]) -> Section:
         coefficient, relative_uncertainty = point["transmission_per_pa"], point["transmission_relative_uncertainty"]
         uncertainty = abs(coefficient) * relative_uncertainty
         show = matched(uncertainty, 1 / data.size)
+        judged = None
+        if point["transmission_conformity"]:
+            judged = abs(coefficient - result["specified_transmission_per_pa"]) + uncertainty
         rows.append(
             [
                 matched(point["uncertainty_pa"], data.size)(point["reference_pressure_pa"]),
@@ -179,6 +182,7 @@ def transmission(data: RunData, result: Row, means: list[Row]) -> Section:
                 show(coefficient - result["transmission_per_pa"]),
                 show(uncertainty),
                 show(point["transmission_error_span_per_pa"]),
+                show(judged),
                 show(point["transmission_limit_per_pa"]),
                 significant(100 * relative_uncertainty),
                 verdict_text(point["transmission_conformity"]),
@@ -187,12 +191,13 @@ def transmission(data: RunData, result: Row, means: list[Row]) -> Section:
     unit = _signal_per_pressure(result["signal_unit"], data)
     headings = [
         f"{phrase('Reference pressure')} [{data.unit}]",
-        *(f"{name} [{unit}]" for name in ("S", "S − S₀", "U", phrase("Error span"), phrase("Limit"))),
+        *(f"{name} [{unit}]" for name in ("S", "S − S₀", "U", phrase("Error span"))),
+        *(f"{name} [{unit}]" for name in (f"|{phrase('S − specified S')}| + U", phrase("Limit"))),
         phrase("Relative U [%]"),
         phrase("Conformity"),
     ]
     stated = _transmission_facts(data, result, means)
-    section = Section(phrase("Transmission coefficient"), stated, headings, rows, words=(7,))
+    section = Section(phrase("Transmission coefficient"), stated, headings, rows, words=(8,))
     if result["transmission_conformity"]:
         section.charts = [_limit_chart(data, result, points, unit)]
     return section.without_empty_columns(NOTHING)

@@ -26,18 +26,38 @@
 
 // Boxes decide where a line may break. An invisible character would keep a search from finding the word.
 #show regex("\\b[\\p{L}\\d]{1,10}(-[\\p{L}\\d]{1,10}){0,2}-\\d{1,6}\\b"): box
-#show regex("[^\\s-]{24,}"): found => found.text.clusters().chunks(12).map(chunk => box(chunk.join())).join()
+#show regex("[^\\s-]{30,}"): found => found.text.clusters().chunks(12).map(chunk => box(chunk.join())).join()
 
-#let rows(section) = {
+// A column cannot be narrower than the longest word of its heading. Only its long texts may be broken.
+#let least-widths(section, size) = range(section.headings.len()).map(x => {
+  let width(words) = measure(text(size, number-width: "tabular", words)).width
+  let cells = section.rows.map(row => row.at(x)).dedup()
+  let of-cells = cells.map(cell => if section.numeric.at(x) or cell.len() < 19 { width(cell) } else { 10 * size })
+  calc.max(..of-cells, ..section.headings.at(x).split(" ").map(word => width(strong(word)))) + size
+})
+
+#let rows(section) = layout(room => {
   let longest = range(section.headings.len()).map(x => calc.max(..section.rows.map(row => row.at(x).len())))
   let prose = longest.any(length => length > 70)
-  set text(size: if dense or section.headings.len() > 7 { 8pt } else { 9pt }, number-width: "tabular")
+  let size = if dense or section.headings.len() > 7 { 8pt } else { 9pt }
+  let columns = longest.map(length => if prose and length > 30 { calc.min(length, 140) * 1fr } else { auto })
+  if section.headings.len() > 7 and not prose {
+    // A wide table fills the page, in smaller type if it must.
+    let widths = least-widths(section, size)
+    if widths.sum() > 0.7 * room.width { columns = widths.map(width => width.pt() * 1fr) }
+    size *= calc.min(1, room.width / widths.sum())
+  }
+  set text(size: size, number-width: "tabular")
+  let group-starts = range(1, section.groups.len()).map(count => section.groups.slice(0, count).map(array.last).sum())
   let head = if section.groups.len() > 0 { 1 } else { 0 }
   table(
-    columns: longest.map(length => if prose and length > 30 { calc.min(length, 140) * 1fr } else { auto }),
+    columns: columns,
     align: (x, y) => (if section.numeric.at(x) { right } else { left }) + (if y <= head { bottom } else { top }),
-    inset: (x: if section.headings.len() > 9 { 3pt } else { 4.5pt }, y: if prose { 4.5pt } else if dense { 2.4pt } else { 3pt }),
-    stroke: (x, y) => (bottom: if y == head { 0.6pt } else { 0.25pt + luma(205) }),
+    inset: (x: size / 2, y: if prose { 4.5pt } else if dense { 2.4pt } else { 3pt }),
+    stroke: (x, y) => (
+      bottom: if y == head { 0.6pt } else { 0.25pt + luma(205) },
+      left: if x in group-starts { 0.25pt + luma(150) },
+    ),
     table.header(
       ..section.groups.map(((title, columns)) => table.cell(colspan: columns, align: center, strong(title))),
       ..section.headings.map(heading => strong(heading.replace(" [", "\n["))),
@@ -49,7 +69,7 @@
       } else { cell })
     })).flatten(),
   )
-}
+})
 
 #let is-long(section) = {
   let words = (section.lead, ..section.rows.flatten(), ..section.facts.flatten()).map(str.len).sum()
@@ -65,7 +85,7 @@
   if section.facts.len() > 0 {
     set text(size: if section.compact or dense { 9pt } else { 10pt })
     grid(
-      columns: if section.compact { (34mm, 1fr, 34mm, 1fr) } else { (48mm, 1fr) },
+      columns: if section.compact { (34mm, 1fr, 34mm, 1fr) } else { (56mm, 1fr) },
       row-gutter: if dense { 0.5em } else { 0.6em },
       column-gutter: 3mm,
       ..section.facts.map(((name, value)) => (text(fill: grey, name), value)).flatten(),

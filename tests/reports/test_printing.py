@@ -80,17 +80,13 @@ def text_of(pdf):
 
 
 def words_in(text):
-    return set(re.findall(r"[^\W\d_]{3,}", re.sub(r"\{\w+\}", "", text).lower()))
+    return set(re.findall(r"[^\W\d_]{3,}", re.sub(r"\{\w+\}|EX-[\w-]+", "", text).lower()))
 
 
 @pytest.mark.parametrize("layout", ["full", "short"])
 def test_a_german_certificate_of_each_kind_has_no_english_and_a_valid_dcc(drafts, dcc_faults, layout):  # noqa: F811
-    """English is any word of the English phrases that no German one has, and that names no instrument."""
-    names = " ".join(
-        re.findall(r"(?m)^(?:instrument|reference|certificate number|issued by),(.*)", "".join(FILES.values()))
-    )
-    names += " ".join(re.findall(r"(?m)^(?:certificate number|issued by),(.*)", "".join(map(template, STANDARDS))))
-    english = words_in(" ".join(text for _, text in german())) - words_in(" ".join(german().values())) - words_in(names)
+    """English is any word of the English phrases that no German one has. The templates' instruments begin with EX-."""
+    english = words_in(" ".join(text for _, text in german())) - words_in(" ".join(german().values()))
     assert {"the", "pressure", "pass", "deviation"} < english
     files = drafts(*FILES, language="de", layout=layout)
     assert len(files) == 2 * (len(FILES) - 1)
@@ -140,7 +136,7 @@ def test_a_letterhead_that_is_no_picture_is_refused(lab, drafts):
 
 def test_method_a_converts_from_the_gravity_that_its_verdict_names(drafts):
     text = text_of(drafts("tester", layout="short")[0])
-    assert text.count("the customer's gravity, g₀ = 9.8119 m/s²") == 3 and "(g/g₀)" in text
+    assert text.count("the customer's gravity, g₀ = 9.8119 m/s²") == 4 and "(g/g₀)" in text
     assert "standard gravity" not in text and "cg-17" not in text
 
 
@@ -173,6 +169,7 @@ def test_a_form_s_values_are_printed_as_understood_and_to_the_digits_shown(tmp_p
     ("value", "shown", "text"),
     [
         (1.186530822853911, 4, "1.1865"),
+        (1.186530822853911, 15, "1.186531"),
         (1003.9000000000001, None, "1003.9"),
         (21.0, 1, "21.0"),
         (0.25, 0, "0.25"),
