@@ -80,8 +80,14 @@ def test_a_job_goes_from_draft_through_approval_and_a_correction_to_an_amendment
 def test_a_verdict_that_a_moved_reference_would_change_says_so_on_page_one(lab):
     run = lab.value("select min(run_id) from impact where verdict_changes and conformity = 'pass'")
     draft = command("certificate", lab.folder, run)
-    doubt = "The verdict is in doubt, as RG-700 had moved: it would be fail"
-    assert doubt in draft.stderr and doubt in pages(draft.stdout.splitlines()[0])[0]
+    assert "The verdict is in doubt, as RG-700 had moved: it would be fail" in draft.stderr
+    first_page = pages(draft.stdout.splitlines()[0])[0]
+    assert "The result is in doubt, as RG-700 had moved: the verdict would be fail" in first_page
+
+
+def test_a_failed_check_recalls_the_runs_between_the_two_good_ones(lab):
+    sql = "select reference, to_date::text, count(*) from recalls where cause = 'failed check' group by all"
+    assert lab.rows(sql) == [("RG-20", "2026-11-05", 23)]
 
 
 def test_week_51_in_one_command(lab):
