@@ -56,7 +56,11 @@ class Desk:
         if doubt and request.is_binding:
             raise CrossfloatError(doubt)
         earlier = self._register.issued_before(request, [data.run for data in job])
-        certificate = self._certificate(job, earlier["number"] if earlier else self._number(job))
+        number = earlier["number"] if earlier else self._number(job)
+        replaces = None
+        if request.replaces and not earlier:  # an amendment that is on record has replaced that one already
+            replaces = self._register.to_amend(request.replaces, [data.run for data in job])
+        certificate = self._certificate(job, number, replaces)
         stem = earlier["file_stem"] if earlier else self._stem(certificate)
         adopted = {f"{stem}.csv": adopted_file(certificate).encode()} if request.adopt else {}
         if earlier:
@@ -91,7 +95,7 @@ class Desk:
             return self._numbers.next(pattern or _USUAL_PATTERN, self.office.today)
         return run_ids_of(job)[-1]
 
-    def _certificate(self, job: Job, number: str) -> Certificate:
+    def _certificate(self, job: Job, number: str, replaces: Row | None) -> Certificate:
         request = self._request
         item = item_of(self._database, job)
         runs, moves = [], []
@@ -103,7 +107,6 @@ class Desk:
             gaps += [gap for gap in self._gaps[run_id] if gap not in gaps and not _is_allowed_for(gap, of_run)]
             runs.append(amended(data, of_run))
             moves += of_run
-        replaces = self._register.to_amend(request.replaces, [data.run for data in job]) if request.replaces else None
         return Certificate(
             runs=runs,
             lab=self.lab.settings,

@@ -166,13 +166,14 @@ _EVENTS = {
 
 def _in_doubt(gap: Gap) -> str:
     values = gap.values
+    event = phrase(_EVENTS[values["cause"]], reference=values["reference"])
     if values["ground"] == "verdict":
-        ground = phrase("the verdict would be {verdict}", verdict=term(values["conformity_if_corrected"]))
-    elif values["ground"] == "shift":
+        corrected = term(values["conformity_if_corrected"])
+        return phrase("The verdict is in doubt, as {event}: it would be {verdict}", event=event, verdict=corrected)
+    if values["ground"] == "shift":
         ground = phrase("it may be off by {ratio:.2f} times its U", ratio=values["shift_over_uncertainty"])
     else:
         ground = phrase("the effect on it is not decided")
-    event = phrase(_EVENTS[values["cause"]], reference=values["reference"])
     return phrase("The result is in doubt, as {event}: {ground}", event=event, ground=ground)
 
 

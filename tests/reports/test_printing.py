@@ -11,10 +11,15 @@ from pypdf import PdfReader
 
 from crossfloat import CrossfloatError
 from flows.issuing import office
+from reports.documents.tolerance import permissible_error_of
 from reports.language.catalogue import german
 from reports.numbers import matched, not_rounded_below
 from reports.results.output import transmission
-from reports.stated import number_text
+from reports.section import RunData
+from reports.stated import Stated, number_text
+from runfiles.text.numbers import POINT
+from runfiles.text.tolerances import parse_tolerance
+from schemas.conditions import PERMISSIBLE_ERROR
 from schemas.text import run_file
 from tests.reports.test_certificate import dcc_faults  # noqa: F401
 from tests.support import BAR, DATA, Lab, command, edited, one, results, template
@@ -25,6 +30,9 @@ name = "Labor"
 address = "Weg 1"
 country = "DE"
 simulated = true
+[procedures.B]
+series = ["M1", "M2"]
+method = "Einmal hinauf und hinab."
 [[cmc.pressure]]
 range = "0 to 50 bar"
 uncertainty = "0.1234 bar"
@@ -45,6 +53,7 @@ FILES = {
     **{name: template(name) for name in ("cross-float-loads", "weighing-hydrostatic", "divider", "comparison")},
 }
 STANDARDS = ("certificate-balance", "certificate-weight-set")
+OF_THE_LAB = {"own": edited(GAUGE, instrument="OWN", procedure="B", uncertainty_floor="0.2 bar")}
 UNSURE = {"before": edited(GAUGE, instrument="X", condition="as found"), "unknown": edited(GAUGE, instrument="X")}
 
 
@@ -52,7 +61,7 @@ UNSURE = {"before": edited(GAUGE, instrument="X", condition="as found"), "unknow
 def lab(tmp_path_factory):
     lab = Lab(tmp_path_factory.mktemp("printing"))
     lab.write("lab.toml", SETTINGS)
-    for name, text in (FILES | UNSURE | {name: template(name) for name in STANDARDS}).items():
+    for name, text in (FILES | OF_THE_LAB | UNSURE | {name: template(name) for name in STANDARDS}).items():
         lab.write(f"{name}.csv", re.sub(r"(?m)^(description|reference level|mounting position),.*\n", "", text))
     assert lab.night().refusals == []
     return lab
@@ -125,6 +134,48 @@ def test_a_short_certificate_has_a_gauge_as_found_and_as_left_on_two_pages_of_th
         "End of certificate",
     ):
         assert wanted in text_of(pdf)
+
+
+def test_a_full_certificate_marks_each_floor_and_names_the_deviation_that_was_judged(drafts):
+    """The CMC is 0.1234 bar up to 50 bar. Beyond that, the basic procedure's 0.2 % of 60 bar is the floor."""
+    pdf, xml = drafts("found")
+    for wanted in (
+        "0.00 −0.02 −0.02 0.13 0.15 0.61 pass c",
+        "0.12 0.18 0.61 pass a d",
+        "a: U is the floor of the procedure",
+        "c: U is the laboratory's accredited capability",
+        "Largest deviation +0.07 bar (+0.12 % of the span) at 36 bar, down",
+        "Single readings",
+        "36 36.04 36.07 36.05 36.04",
+    ):
+        assert wanted in text_of(pdf)
+    assert ElementTree.parse(xml).findtext(".//{*}valueExpandedMUXMLList").startswith("1.234e+04")
+
+
+def test_a_lab_s_procedure_has_its_own_wording_and_cites_no_floor_of_the_guide(lab, drafts):
+    letterhead = drafts("divider", layout="short")[0]
+    shutil.copy(letterhead, lab.folder / "head.pdf")
+    text = text_of(drafts("own", layout="short", letterhead="head.pdf")[0])
+    assert "Procedure: B. Einmal hinauf und hinab." in text and "b: U is the floor that the laboratory" in text
+    assert "§5.2" not in text and "Dividing ratio" in text
+
+
+@pytest.mark.parametrize(
+    ("written", "printed"),
+    [
+        ("0.3 % of reading or 0.08 bar, whichever is greater", "the greater of 0.3 % of the pressure and 0.08 bar"),
+        ("4 mbar of output + 0.5 % of output", "0.5 % of the output above its zero + 0.004 bar of the output"),
+        (
+            "0.1 % URL up to 5 bar; 2 digits above 5 bar",
+            "0.1 % of the upper range limit up to 5 bar; 2 digits above 5 bar",
+        ),
+    ],
+)
+def test_a_permissible_error_names_the_basis_of_each_term(written, printed):
+    tolerance, unit = parse_tolerance(written, POINT, "", None)
+    data = RunData({"pressure_unit": "bar", "pressure_unit_pa": BAR}, {})
+    data.understood["permissible error"] = Stated(PERMISSIBLE_ERROR, tolerance.pieces, unit)
+    assert permissible_error_of(data) == printed
 
 
 def test_a_letterhead_that_is_no_picture_is_refused(lab, drafts):

@@ -11,6 +11,7 @@ from pypdf import PdfReader
 from crossfloat import CrossfloatError
 from flows.export import export_files
 from schemas.text import run_file
+from tests.reports.test_certificate import dcc_faults  # noqa: F401
 from tests.support import Lab, command
 from warehouse.acts import acts_in_file
 from warehouse.store import store_path
@@ -98,9 +99,12 @@ def test_each_customer_gets_a_letter_of_their_own_which_is_on_record_whole_or_no
         assert path.read_bytes() == files[path.name] == (tmp_path / "copy/recalls" / path.name).read_bytes()
 
 
-def test_an_amendment_widens_u_and_judges_again_in_both_files(lab):
+def test_an_amendment_widens_u_and_judges_again_in_both_files(lab, dcc_faults):  # noqa: F811
     uncertainty = lab.value("select max(uncertainty_pa) from manometer_points where instrument = 'A'")
-    pdf, xml = written("certificate", lab.folder, "runs/A.csv", "--replaces", "C-1", "--reason", "Recall", *SIGNED)
+    amend = ("certificate", lab.folder, "runs/A.csv", "--replaces", "C-1", "--reason", "Recall", *SIGNED)
+    pdf, xml = written(*amend)
+    pdf.unlink()
+    assert written(*amend) == [pdf, xml]
     for text in (text_of(pdf), xml.read_text(encoding="utf-8")):
         assert "off by up to 0.050 bar" in text and "cannot be stated to conform" in text and "in doubt" not in text
     assert f"+0.070 {uncertainty / 1e5 + 0.05:.3f}" in text_of(pdf)
@@ -108,6 +112,7 @@ def test_an_amendment_widens_u_and_judges_again_in_both_files(lab):
     widened = deviation.findtext(".//{*}valueExpandedMUXMLList").split()[-1]
     assert float(widened) == pytest.approx(uncertainty + 5000, abs=1)
     assert deviation.findtext(".//{*}conformityXMLList") == "pass pass fail"
+    assert dcc_faults(xml.read_text(encoding="utf-8")) == []
     assert states(lab)["A"] == "amended"
     statuses = "select number, status from issued_certificates order by number"
     assert lab.rows(statuses) == [("C-1", "replaced"), ("C-2", "in doubt"), ("C-3", "valid")]
