@@ -10,6 +10,7 @@ import duckdb
 
 from flows.arrivals import Arrivals
 from flows.ingest import Night
+from flows.stray_documents import stray_documents
 from runfiles.lab.folder import require_runs
 from runfiles.lab.labfiles import parse_lab, read_lab, settings_files
 from schemas.errors import CrossfloatError, Fault, InternalError
@@ -100,7 +101,8 @@ def open_night(folder: Path, command: str) -> Iterator[Night]:
         taken_over = restoring.catch_up(path, all_copies(folder))
         with open_store(path) as store, _logged(folder, store, command) as night_id:
             lab = _settings(folder, store, command)
-            yield Night(store, lab, night_id, warnings=[taken_over] if taken_over else [])
+            warnings = [taken_over] if taken_over else []
+            yield Night(store, lab, night_id, warnings=warnings + stray_documents(folder, store))
 
 
 @contextmanager

@@ -52,8 +52,31 @@ def one_run(database: Database, candidates: str, run: str, what: str = "run") ->
     return ids[0]
 
 
+def _holder_with_other_prose(database: Database, run_id: str, path: str | None) -> str | None:
+    holder: str | None = database.value(
+        """
+        select holder.source_path
+        from record.live_sheets as holder
+        join record.current_runs using (evaluation_id, run_id)
+        join record.live_sheets as named using (run_id)
+        where run_id = $run_id and named.source_path = $path and named.present
+            and named.content_id = holder.content_id and named.prose_id <> holder.prose_id
+        """,
+        run_id=run_id,
+        path=path,
+    )
+    return holder
+
+
 def current_run(database: Database, run: str) -> str:
-    return one_run(database, "select run_id, file_id from record.live_sheets where accepted", run, "current run")
+    """Whoever names a file expects its words on the certificate, so one whose words are not the run's is refused."""
+    run_id = one_run(database, "select run_id, file_id from record.live_sheets where accepted", run, "current run")
+    if holder := _holder_with_other_prose(database, run_id, stored_path(database, run)):
+        raise CrossfloatError(
+            f'"{run}" holds the same run as {holder}, with other remarks or particulars. Those of {holder} would be '
+            "printed: remove that file if this one is right, and run the night"
+        )
+    return run_id
 
 
 def instrument_name(database: Database, name: str, lab: Lab) -> str:

@@ -8,7 +8,7 @@ import typer
 from crossfloat import api
 from crossfloat.commands.options import Direct, LabFolder, NoReports, RunName, within_lab
 from crossfloat.packages import name_clash
-from crossfloat.terminal import say, show_summary
+from crossfloat.terminal import complain, say, show_summary
 from schemas.errors import CrossfloatError
 
 
@@ -78,6 +78,7 @@ def rebuild(
 
     if export:
         say(f"Wrote {export_files(lab, export):,} files to {export}.")
+        complain("Issue certificates from only one of the two labs from now on, as each would give the same numbers.")
     with stopping_on_signals():
         summary = run_night(lab, reports=not no_reports, rebuild=True, direct=direct, progress=True)
     if not (summary.superseded or summary.new_runs):

@@ -66,7 +66,9 @@ def _section(comparison: Comparison) -> Section:
 def _result(record: ValidationRecord) -> Section:
     facts = [("Date", str(record.day)), *record.installation.items()]
     if not record.differing:
-        return Section("Result: passed", facts, lead=f"All {record.compared:,} figures agree.")
+        noted = sum(bool(figure.remark) for part in record.comparisons for figure in part.figures)
+        lead = f"All {record.compared:,} figures agree. {noted} of them have a note, which says what is allowed for."
+        return Section("Result: passed", facts, lead=lead)
     failed = [part.title for part in record.comparisons if not all(figure.agrees for figure in part.figures)]
     return Section(
         "Result: failed",
@@ -101,7 +103,7 @@ def _sheets(sheets: SheetAgreement) -> Section:
 
 
 def validation_pdf(record: ValidationRecord, lab: Settings) -> bytes:
-    front = [_result(record), Section("Method", lead=_METHOD, note=_SCOPE)]
+    front = [_result(record), Section("Method", lead=_METHOD), Section("Scope", lead=_SCOPE)]
     if record.sheets:
         front.append(_sheets(record.sheets))
     cover = Cover(

@@ -129,6 +129,7 @@ class Code(Enum):
         "Another run has the same instrument, date and condition; for a history or a weighing, with other values",
     )
     DEFAULTS_DIFFER = (Bearing.LAB, "A copy lies in a folder with other defaults, which are not used")
+    PROSE_DIFFERS = (Bearing.LAB, "A copy has other remarks or particulars, such as an address, which are not used")
     FUTURE_DATE = (Bearing.DOUBT, "The run is dated after tomorrow")
     NOT_REEVALUATED = (
         Bearing.DOUBT,

@@ -99,6 +99,9 @@ def test_prose_makes_no_rival_but_its_correction_counts(lab):
     address = "select value from run_keys where key = 'customer address'"
     lab.night()
     assert lab.rows(RIVALS) == lab.rows(address) == []
+    assert lab.value("select message from findings where code = 'prose_differs'").startswith("runs/second.csv holds")
+    with pytest.raises(CrossfloatError, match=r"Those of runs/first\.csv would be printed"):
+        certify(lab, "runs/second.csv")
     remove(lab, "first.csv")
     lab.night()
     assert lab.rows(address) == [("New Street 1",)]

@@ -121,6 +121,9 @@ def test_a_number_on_a_file_is_never_given_again(lab, lost):
     shutil.rmtree(lab.folder / "store" / "copies")
     (lab.folder / "warehouse.duckdb").unlink()
     store_path(lab.folder).write_bytes(old)
+    if not lost:
+        (warning,) = lab.night().warnings
+        assert "certificates/ has files that the record lacks" in warning and "c-001-" in warning
     with pytest.raises(CrossfloatError, match=r"c-001 was issued before, as .*certificates"):
         certify(lab, "runs/B.csv", number="c-001")
     certify(lab, "runs/B.csv")

@@ -19,14 +19,31 @@ contradicted as (
     group by evaluation_id
 ),
 
+-- One row per sheet that gives its run's results, and copy of it that is in runs/.
+copies as materialized (
+    select holder.evaluation_id, holder.source_path as holder_path, copy.source_path as copy_path,
+        copy.defaults <> holder.defaults as has_other_defaults,
+        copy.content_id = holder.content_id and copy.prose_id <> holder.prose_id as has_other_prose
+    from record.live_sheets as holder
+    join record.live_sheets as copy on copy.run_id = holder.run_id
+    where holder.evaluation_id is not null and copy.present and copy.accepted
+),
+
 other_defaults as (
-    select held.evaluation_id, 'defaults_differ' as code,
+    select distinct evaluation_id, 'defaults_differ' as code,
         'This run is also in a folder to which lab.toml gives other defaults. Those of the folder where it was first '
             || 'accepted are used; to change them, write the keys into the file' as message
-    from record.live_sheets as held
-    join record.live_sheets as copy on copy.run_id = held.run_id and copy.defaults <> held.defaults
-    where copy.present and copy.accepted
-    group by held.evaluation_id
+    from copies
+    where has_other_defaults
+),
+
+other_prose as (
+    select evaluation_id, 'prose_differs' as code,
+        min(copy_path) || ' holds this run with other remarks or particulars. Those of ' || min(holder_path)
+            || ' are used: remove that file if the other is right' as message
+    from copies
+    where has_other_prose
+    group by evaluation_id
 ),
 
 remarks as (
@@ -35,6 +52,7 @@ remarks as (
     union all by name select * from same_day
     union all by name select * from contradicted
     union all by name select * from other_defaults
+    union all by name select * from other_prose
     union all by name select evaluation_id, code, message from record.approval_blockers
 )
 
