@@ -159,7 +159,7 @@ def test_a_night_that_is_stopped_leaves_no_server(lab, stop):
     line = [sys.executable, "-m", "crossfloat", "run", lab.folder]
     with subprocess.Popen(line, stderr=subprocess.PIPE, text=True, start_new_session=True) as night:
         assert any(line.startswith("Read ") for line in night.stderr)
-        (server,) = Path(f"/proc/{night.pid}/task/{night.pid}/children").read_text().split()
+        (server,) = Path(f"/proc/{night.pid}/task/{night.pid}/children").read_text(encoding="utf-8").split()
         assert Path(f"/proc/{server}/fd/0").readlink() == Path(os.devnull)  # Windows needs that to import numpy
         os.killpg(night.pid, stop)
         printed = night.stderr.read()

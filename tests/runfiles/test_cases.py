@@ -14,7 +14,7 @@ def case(name):
 
 def in_its_lab(name, *changes):
     folder = DATA / "reading" / name
-    settings = (folder / "lab.toml").read_text()
+    settings = (folder / "lab.toml").read_text(encoding="utf-8")
     for old, new in changes:
         settings = settings.replace(old, new)
     return Standards(lab_toml=settings).results(next((folder / "runs").iterdir()).read_bytes())

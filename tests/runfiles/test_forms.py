@@ -9,7 +9,7 @@ import pytest
 from tests.support import BAR, DATA, Lab, Standards, command, one, template
 
 FORMS = DATA / "forms"
-ANSWERS = json.loads((FORMS / "answers.json").read_text())
+ANSWERS = json.loads((FORMS / "answers.json").read_text(encoding="utf-8"))
 NAMES = """
 [names]
 "Asset No" = "instrument"
@@ -146,7 +146,7 @@ def test_a_draft_goes_in_once_its_constants_are_filled_in(tmp_path):
     lab.write("forms/qf-21.toml", draft)
     shown = command("inspect", file, "--lab", tmp_path, "--html", tmp_path / "sheet.html")
     assert shown.exit_code == 0, shown.stderr
-    assert "<small>reading M3</small>" in (tmp_path / "sheet.html").read_text()
+    assert "<small>reading M3</small>" in (tmp_path / "sheet.html").read_text(encoding="utf-8")
     lines = [" ".join(line.split()) for line in command("inspect", file, "--lab", tmp_path).stdout.splitlines()]
     assert "E5 Asset No: AC-101 used instrument" in lines
     assert any(line.startswith("G16:G21") and line.endswith("checked error") for line in lines)

@@ -185,7 +185,7 @@ class Corrections(RuleBasedStateMachine):
         sound = [run for run in sorted(self.model.current) if not self.model.in_doubt(run)]
         if run := next((each for each in sound if each.instrument not in self.adopted), None):
             *_, file = certify(self.lab, self.ids[run], None, adopt=True)
-            self.lab.write(f"adopted-{run.instrument}.csv", file.read_text())
+            self.lab.write(f"adopted-{run.instrument}.csv", file.read_text(encoding="utf-8"))
             keys = {"instrument": f"USER{run.instrument}", "reference": f"G{run.instrument}", "date": "2025-12-01"}
             self.lab.write(f"user-{run.instrument}.csv", edited(GAUGE, **keys))
             self.adopted[run.instrument] = run

@@ -34,7 +34,7 @@ def test_two_calibrations_borrow_from_the_model_and_a_standard_never_does(lab):
     answered = dict(lab.rows("select instrument, prediction_uncertainty from stability where fleet_size = 11"))
     assert set(answered) == {*names, "NEW"} and 2000 < answered["NEW"] < 6000  # the scatter is 1000 Pa
     assert lab.value("select count(predicted_value) from stability") == 11
-    assert "borrows from 10 other" in (lab.folder / "reports" / instrument_page("NEW")).read_text()
+    assert "borrows from 10 other" in (lab.folder / "reports" / instrument_page("NEW")).read_text(encoding="utf-8")
 
 
 def test_a_reporting_floor_is_not_scatter(lab):
@@ -84,7 +84,9 @@ def test_a_moved_reference_is_suspect_and_its_dependents_are_not_blamed(lab):
     ((topic, subject, reason),) = lab.night(reports=True).attention
     assert (topic, subject) == ("suspect reference", "REF")
     assert float(reason.split("off by ")[1].split()[0]) == pytest.approx(500, abs=60)
-    assert "which points to this reference" in (lab.folder / "reports" / instrument_page("REF")).read_text()
+    assert "which points to this reference" in (lab.folder / "reports" / instrument_page("REF")).read_text(
+        encoding="utf-8"
+    )
 
 
 def drifting(instrument, quantity, item, last_day, last, rate, uncertainty, unit):

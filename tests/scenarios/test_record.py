@@ -198,7 +198,7 @@ def test_rebuild_needs_nothing_but_the_store(lab, tmp_path, monkeypatch):
     assert "No result changed" in command("rebuild", lab.folder, "--export", tmp_path / "out", "--no-reports").stdout
     assert lab.current() == before
     assert {path: (tmp_path / "out" / path).read_bytes() for path in originals} == originals
-    assert [path.read_text() for path in (tmp_path / "out" / "earlier").rglob("*.csv")] == [GAUGE]
+    assert [path.read_text(encoding="utf-8") for path in (tmp_path / "out" / "earlier").rglob("*.csv")] == [GAUGE]
 
     monkeypatch.setitem(FLOOR, "basic", 0.003)
     assert (

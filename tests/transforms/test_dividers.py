@@ -103,7 +103,7 @@ def test_comparison():
 
 def test_a_comparison_s_budget_shows_what_cancels(tmp_path):
     keys = {"uncertainty": "10 Pa", "reference_uncertainty": "10 Pa", "shared_uncertainty": "8 Pa"}
-    (file := tmp_path / "a.csv").write_text(edited(template("comparison"), **keys))
+    (file := tmp_path / "a.csv").write_text(edited(template("comparison"), **keys), encoding="utf-8")
     printed = command("evaluate", file).stdout
     # √(5² + 5²) and √(5² + 5² − 2·4²) Pa
     assert "Root sum of squares: 0.0071 kPa" in printed and "shared uncertainty cancels: 0.0042 kPa" in printed

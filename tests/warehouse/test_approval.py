@@ -59,7 +59,7 @@ def test_the_bench_says_so_and_approval_waits(lab):
     assert "runs/second.csv" in told and at_the_bench() == [told]
     with pytest.raises(CrossfloatError, match=r"cannot be approved.*runs/second\.csv"):
         approve(lab, "2025-06-10.csv")
-    second.write_text(SECOND)
+    second.write_text(SECOND, encoding="utf-8")
     assert at_the_bench() == []
     second.unlink()
     assert at_the_bench() == []
@@ -104,7 +104,7 @@ def test_an_adopted_certificate_is_in_doubt_once_its_run_has_other_results(lab):
     lab.write("user.csv", edited(template("manometer-basic"), reference="EX-PB-50", date="2025-12-01"))
     lab.night()
     for file in ("float.csv", "2025-06-10.csv"):
-        lab.write(f"adopted-{file}", approve(lab, file, adopt=True)[-1].read_text())
+        lab.write(f"adopted-{file}", approve(lab, file, adopt=True)[-1].read_text(encoding="utf-8"))
     doubted = "select distinct instrument from findings where code = 'adopted_run_retired' order by 1"
     # Changes of 1, 20 and 1000 ppm. A tenth of U is about 4 ppm for the area, and 200 ppm of the gauge's span.
     for area, names in (
@@ -117,7 +117,7 @@ def test_an_adopted_certificate_is_in_doubt_once_its_run_has_other_results(lab):
         assert [name for (name,) in lab.rows(doubted)] == names
     with pytest.raises(CrossfloatError, match=r"cannot be approved.*adopt it again"):
         approve(lab, "user.csv")
-    lab.write("adopted-float.csv", certify(lab, "runs/float.csv", None, adopt=True)[-1].read_text())
+    lab.write("adopted-float.csv", certify(lab, "runs/float.csv", None, adopt=True)[-1].read_text(encoding="utf-8"))
     lab.night()
     assert lab.rows(doubted) == [("EX-DG-500",)]
 
@@ -128,7 +128,7 @@ def test_doubt_is_handed_down_a_chain_of_adopted_certificates(lab):
         lab.write(f"{name}.csv", edited(template("manometer-basic"), instrument=name, reference=reference, date=day))
     for file in ("2025-06-10.csv", "SECOND.csv"):
         lab.night()
-        lab.write(f"adopted-{file}", approve(lab, file, adopt=True)[-1].read_text())
+        lab.write(f"adopted-{file}", approve(lab, file, adopt=True)[-1].read_text(encoding="utf-8"))
     lab.night()
     assert lab.rows("from findings where code = 'adopted_run_retired'") == []
     lab.write("first.csv", edited(FIRST, effective_area="x"))
@@ -155,7 +155,7 @@ def test_further_readings_put_what_was_adopted_from_the_run_in_doubt(lab):
     rows = grid(template("manometer-basic"))
     lab.write("book.xlsx", xlsx({"Run": rows}))
     lab.night()
-    lab.write("adopted.csv", approve(lab, "book.xlsx", adopt=True)[-1].read_text())
+    lab.write("adopted.csv", approve(lab, "book.xlsx", adopt=True)[-1].read_text(encoding="utf-8"))
     further = lab.write("v2.xlsx", xlsx({"Run": rows, "More": [rows[-7], [54, 54.5, 54.5]]}))
     lab.night()
     assert lab.rows("select kind from findings join runs using (run_id) where code = 'adopted_run_retired'") == [
@@ -198,7 +198,7 @@ def test_a_correction_is_followed_through_moves_and_copies(lab):
     lab.write("a.csv", first)
     lab.night()
     name, old = lab.rows("select instrument, run_id from runs where kind = 'cross-float'")[0]
-    lab.write("adopted.csv", approve(lab, "a.csv", adopt=True)[-1].read_text())
+    lab.write("adopted.csv", approve(lab, "a.csv", adopt=True)[-1].read_text(encoding="utf-8"))
     lab.write("user.csv", edited(template("manometer-basic"), reference=name, date="2025-12-01"))
     (runs / "a.csv").rename(runs / "b.csv")
     assert told() == ""
@@ -232,7 +232,7 @@ def test_two_balances_that_rest_on_each_other_are_told_the_way_out(lab):
     lab.write("back.csv", edited(there, (headings, own.replace(",", ",trim [mg],") + f",{of_reference}"), **keys))
     for name in ("there.csv", "back.csv"):
         lab.night()
-        lab.write(f"adopted-{name}", approve(lab, name, adopt=True)[-1].read_text())
+        lab.write(f"adopted-{name}", approve(lab, name, adopt=True)[-1].read_text(encoding="utf-8"))
     lab.night()
     with pytest.raises(CrossfloatError, match="withdraw one of the two"):
         approve(lab, "there.csv")
@@ -291,6 +291,6 @@ def test_what_cannot_be_read_may_have_changed(lab, monkeypatch):
         assert lab.night().refused_files == 1
         with pytest.raises(CrossfloatError, match=r"runs/share/run\.csv is in a folder that cannot be read"):
             approve(lab, "share/run.csv")
-    run.write_text(RUN + " " * MAX_FILE_BYTES)
+    run.write_text(RUN + " " * MAX_FILE_BYTES, encoding="utf-8")
     with pytest.raises(CrossfloatError, match=r"run\.csv may change this run's results, but the file is larger"):
         approve(lab, "share/run.csv")
