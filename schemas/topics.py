@@ -14,7 +14,6 @@ class Topic:
     decidable: bool = True  # whether a decision can take its items off the list
 
 
-# Of an instrument's open items, the review gives the advice of the one that comes first here.
 _DECLARED = (
     Topic("refused", "Refused", priority=1, advice=None, decidable=False),
     Topic(
@@ -22,6 +21,12 @@ _DECLARED = (
         "Failed check",
         priority=1,
         advice="Find the cause, and decide on the runs since the last good check.",
+    ),
+    Topic(
+        "proficiency test",
+        "Failed proficiency test",
+        priority=1,
+        advice="Find the cause, correct it, and take part again.",
     ),
     Topic("not analysed", "Not analysed", priority=1, advice="Review its history by hand."),
     Topic(

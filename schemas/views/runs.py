@@ -38,7 +38,7 @@ RUNS = Table(
         CUSTOMER,
         maybe("operator", "Who measured", TEXT),
         *(declared for declared in results.RUNS.columns if declared.appended),
-        column("is_check", "Whether it is an intermediate check, and so no calibration", FLAG),
+        column("is_check", "Whether it is an intermediate check or a proficiency test, and so no calibration", FLAG),
     ),
 )
 *_TRACKED, _CALCULATED = shown_columns(results.HISTORY, "shared_source")

@@ -1,4 +1,4 @@
--- One row per current run that is an intermediate check, and so no calibration (ISO/IEC 17025 §6.4.10).
+-- One row per current run that is an intermediate check (ISO/IEC 17025 §6.4.10) or a proficiency test, and so no calibration.
 with runs as materialized (from record.current_runs),
 
 initial_checks_of_standards as (

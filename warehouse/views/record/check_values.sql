@@ -1,5 +1,9 @@
 -- One row per value of an intermediate check: how far it is from what the instrument's last calibration says.
-with runs as materialized (from record.counted_runs semi join record.check_runs using (evaluation_id)),
+with runs as materialized (
+    from record.counted_runs
+    semi join record.check_runs using (evaluation_id)
+    anti join record.proficiency_runs using (evaluation_id)
+),
 
 measured as materialized (
     select history.*, history.rowid as value_id, coalesce(calculated_uncertainty, uncertainty) as check_uncertainty
