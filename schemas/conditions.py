@@ -62,7 +62,9 @@ IDENTITY = (
     prose("work instruction", "The lab's own method"),
     text("equipment", "Other instruments that were used"),
     prose("statement", "Printed on the certificate as it is written"),
-    text("purpose", "`check` for an intermediate check, or `proficiency test` on a comparison; default: `calibration`").new(),
+    text(
+        "purpose", "`check` for an intermediate check, or `proficiency test` on a comparison; default: `calibration`"
+    ).new(),
     prose("reference level", "Where the instrument's pressure reference level is"),
     *NOTES,
 )

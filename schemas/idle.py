@@ -8,7 +8,7 @@ import polars as pl
 from schemas import conditions
 from schemas.expressions import absent, equals, given, has_output
 from schemas.fields import Kind, Type
-from schemas.findings import reading
+from schemas.findings import proficiency, reading
 from schemas.findings.finding import Finding, StoredFinding
 
 
@@ -191,6 +191,13 @@ def _of_absent_values(kind: Kind) -> list[Idle]:
     return rules
 
 
+def _of_the_purpose(kind: Kind) -> list[Idle]:
+    if kind.name == "comparison" or "purpose" not in kind.by_spelling:
+        return []
+    is_proficiency_test = pl.col("purpose").str.to_lowercase().eq_missing("proficiency test")
+    return [Idle(["purpose"], is_proficiency_test, proficiency.PROFICIENCY_TEST_OF_ANOTHER_KIND)]
+
+
 @cache
 def idle_keys(kind: Kind) -> list[Idle]:
     """Where two rules hold for one key, the first gives the reason."""
@@ -203,4 +210,4 @@ def idle_keys(kind: Kind) -> list[Idle]:
         "weighing": _weighing(),
         "certificate": _OF_WEIGHTS,
     }
-    return by_kind.get(kind.name, []) + _of_absent_values(kind)
+    return by_kind.get(kind.name, []) + _of_absent_values(kind) + _of_the_purpose(kind)

@@ -190,7 +190,9 @@ QUERIES = re.findall(r"```sql\n(.*?)```", (ROOT / "docs" / "sql.md").read_text(e
 
 def test_the_manual_s_queries_find_what_is_planted(demo):
     answers = [demo.sql(text) for text in QUERIES]
-    attention, due, areas, drifts, changes, failures, budget, recalled, trail, nights = answers
+    attention, due, areas, drifts, changes, failures, budget, recalled, still_open, b12, readings, trail, nights = (
+        answers
+    )
     assert attention.row(0)[:2] == ("failed check", "DPG-REF")
     assert due.filter(instrument="DG-40")["due_status"].item() == "overdue"
     assert areas["area_mm2"][0] == pytest.approx(9.8, rel=1e-3)
@@ -204,6 +206,9 @@ def test_the_manual_s_queries_find_what_is_planted(demo):
     )
     assert math.hypot(*budget["contribution"]) / standard_uncertainty == pytest.approx(1)
     assert recalled.filter(instrument="DG-16")["conformity", "conformity_if_corrected"].rows() == [("pass", "fail")]
+    assert set(still_open["instrument"]) == {"DG-16", "C-20"}
+    assert "history" in b12.filter(standard="PB-REF")["source"]
+    assert set(readings["direction"]) == {"up", "down"} and readings["reading"].max() == pytest.approx(16, rel=0.01)
     assert set(trail["role"]) == {"balance", "weights"} and trail["certificate_number"].str.ends_with("PB-REF").all()
     assert nights["status", "new_runs", "superseded"].rows() == [
         ("finished", demo.value("select count(*) from runs"), 0)

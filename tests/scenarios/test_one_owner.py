@@ -193,8 +193,10 @@ def assert_what_the_service_lab_is_known_to_hold(shown):
     )
     assert f"Runs that relied on it: {shown.lab.value(relied)}; cleared" in gauge.text
     # Its certificates differ by 0.37 bar at 700 bar.
-    sizes = re.findall(r"(?:changed by|latest change,) \+(0\.05\d) % FS", gauge.text + shown.review.text)
+    sizes = re.findall(r"changed by \+(0\.05\d) % FS", gauge.text + shown.review.text)
     assert set(sizes) == {"0.053"}
+    # Its budgets reached 600 bar, where they differ by 0.34 bar.
+    assert "Its latest change, +0.049 % FS in the deviation at 600 bar, went beyond it." in shown.review.text
 
 
 @pytest.mark.parametrize(

@@ -105,6 +105,7 @@ def test_the_review_and_one_spreadsheet_that_clears_the_first_page(lab):
     *_, pdf, _, _, open_items = command("review", lab.folder, "--year", 2026).stdout.splitlines()
     text = pages(pdf)
     assert len(text) <= 12 and all(words in text[0] for words in ("RG-20", "RG-700", "PG-HP", "Technical manager"))
+    assert "PG-HP Overdue Calibrate or retire it." in text[0]
     assert "RG-700 standard 2026-12-01 yes" in " ".join(text)
     assert lab.value("select content from issued_files where file_name = 'review-2026.pdf'") == Path(pdf).read_bytes()
 

@@ -6,7 +6,17 @@ Each module of this package makes one part of it. They select from the views, an
 from datetime import date
 
 from reports.documents.pdf import Cover, to_pdf
-from reports.documents.review import events, front, spreadsheets, standards, statistics
+from reports.documents.review import (
+    assurance,
+    equipment,
+    events,
+    front,
+    spreadsheets,
+    standards,
+    statistics,
+    traceability,
+)
+from reports.documents.review.year import the_year
 from reports.export import csv_for_excel, open_items
 from reports.pages import render
 from reports.section import Row, Section
@@ -31,19 +41,43 @@ def _method(lab: Lab) -> Section:
     )
 
 
-def _after_the_signature(database: Database, lab: Lab, fleet: list[Row], items: list[Row], year: int) -> list[Section]:
-    sections = [
-        front.further_decisions(items),
+def _why_figures_differ() -> Section:
+    facts = [
+        (
+            "B12 and B12 in the budgets",
+            "The first is for the due date, and one quantity. A budget takes B12 for its own day and pressure, "
+            "from the history before that day.",
+        ),
+        (
+            "B12 and the change allowed",
+            "B12 is a standard uncertainty. It allows for twice its size plus the change's U.",
+        ),
+        (
+            "Budgets and a recall's runs",
+            "Budgets are counted by calendar year, and a recall from the last good result.",
+        ),
+        ("Checks", "The first page counts those of the year, and a standard's section all that are on record."),
+    ]
+    return Section("Why some figures differ", facts)
+
+
+def _details(database: Database, lab: Lab, fleet: list[Row], items: list[Row], year: int) -> list[Section]:
+    return [
         side_by_side(database),
+        traceability.calibrations(database, year),
         *standards.one_by_one(database, fleet, items, year),
         events.out_of_tolerance(database, year),
         *events.recalls(database, year),
-        statistics.reliability(database),
+        events.customers_told(database, year),
+        equipment.in_the_year(database, year),
+        assurance.proficiency_tests(database, year),
+        assurance.validation(database),
+        statistics.reliability(database, year),
         statistics.capability(database, year, has_scope=bool(lab.capabilities)),
         events.earlier_decisions(database, year),
+        _why_figures_differ(),
         _method(lab),
     ]
-    return [section for section in sections if section.rows or section.charts or section.lead or section.facts]
 
 
 def documents(database: Database, lab: Lab, last_day: date) -> dict[str, bytes]:
@@ -52,11 +86,17 @@ def documents(database: Database, lab: Lab, last_day: date) -> dict[str, bytes]:
     items = [item for item in database.records("from attention") if TOPICS[item["topic"]].advice]
     fleet_table = spreadsheets.fleet_table(database)
     fleet = fleet_table.to_dicts()
+    account = the_year(database, fleet, year)
+    to_decide, room = front.open_items_of(items), front.room_for_actions(account.facts)
     signed = [
         front.conclusion(database, fleet, items, last_day, today=lab.settings.today()),
-        front.first_decisions(items),
+        account,
+        front.actions(to_decide, room),
     ]
-    sections = signed + _after_the_signature(database, lab, fleet, items, year)
+    details = [front.reasons(to_decide, room), *_details(database, lab, fleet, items, year)]
+    sections = signed + [
+        section for section in details if section.rows or section.charts or section.lead or section.facts
+    ]
 
     title, stem = f"Annual drift review {year}", f"review-{year}"
     cover = Cover(title, reference=title, signatures=(("Technical manager", ""),), sign_after=len(signed))
@@ -65,6 +105,6 @@ def documents(database: Database, lab: Lab, last_day: date) -> dict[str, bytes]:
         f"{stem}.html": page.encode(),
         f"{stem}.pdf": to_pdf(cover, lab.settings, sections),
         f"{stem}.csv": csv_for_excel(fleet_table).encode(),
-        f"{stem}.xlsx": spreadsheets.review_workbook(database, fleet_table, year),
+        f"{stem}.xlsx": spreadsheets.review_workbook(database, fleet_table, account, items, year),
         f"{stem}-decisions.xlsx": open_items(database, items),
     }

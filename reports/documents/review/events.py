@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
+from reports.documents.review.words import counted
 from reports.impact import recall_section, runs_of
 from reports.section import Row, Section, instrument_link
-from reports.verdicts import verdict_text
+from reports.verdicts import Flagged, verdict_text
 from warehouse.database import Database
 from warehouse.recalls import EVENTS, RECALLED_RUNS
 
@@ -21,10 +22,23 @@ OUT_OF_TOLERANCE = """
     order by role <> 'standard', run_date, instrument
 """
 # The recalls that began or were closed in the year, and the earlier ones that are still open.
-_RECALLS = f"""
+RECALLS = f"""
     from ({EVENTS})
     where (significant or doubted_runs > 0) and (open_runs > 0 or $year in (year(to_date), year(closed_on)))
     order by reference, to_date desc
+"""
+# One row per such recall and customer who had to be told, or was.
+CUSTOMERS_TOLD = f"""
+    select reference, to_date, customer, count(ground) as doubted_runs,
+        count(ground) filter (where informed_on is null) as untold_runs,
+        min(informed_on) as first_informed_on, max(informed_on) as last_informed_on,
+        count(*) filter (where state in ('amended', 'cancelled')) as amended_or_cancelled_runs,
+        count(*) filter (where state = 'accepted') as accepted_runs,
+        count(*) filter (where state = 'open') as open_runs
+    from record.recall_states semi join ({RECALLS}) using (reference, cause, to_date)
+    where customer is not null and (state not in ('cleared', 'negligible') or informed_on is not null)
+    group by reference, cause, to_date, customer
+    order by reference, to_date desc, customer
 """
 _DECISIONS = """
     select decisions.*, last_date, conformity, doubt,
@@ -56,12 +70,49 @@ def out_of_tolerance(database: Database, year: int) -> Section:
 def recalls(database: Database, year: int) -> Iterator[Section]:
     """Lists every run that is in doubt, and no other."""
     in_doubt = [run for run in database.records(RECALLED_RUNS) if run["ground"]]
-    for event in database.records(_RECALLS, year=year):
+    for event in database.records(RECALLS, year=year):
         section = recall_section(event, runs_of(event, in_doubt))
         section.title, section.anchor = f"Recall: {section.title}", ""
         if event["doubted_runs"] < event["cleared_runs"] + event["recalled_runs"]:
             section.note = f"{section.note} The workbook also lists the runs that are not in doubt.".strip()
         yield section
+
+
+def _when_told(customer: Row) -> str:
+    first, last = customer["first_informed_on"], customer["last_informed_on"]
+    if not first:
+        return Flagged("not yet") if customer["open_runs"] else "not on record"
+    days = str(first) if first == last else f"{first} to {last}"
+    if customer["untold_runs"]:
+        return f"{days}, but not of {counted(customer['untold_runs'], 'run')}"
+    return days
+
+
+def customers_told(database: Database, year: int) -> Section:
+    customers = database.records(CUSTOMERS_TOLD, year=year)
+    counts = ("doubted_runs", "amended_or_cancelled_runs", "accepted_runs", "open_runs")
+    rows = [
+        [
+            f"{row['reference']}, {row['to_date']}",
+            row["customer"],
+            _when_told(row),
+            *(str(row[name]) for name in counts),
+        ]
+        for row in customers[:_MOST_ROWS]
+    ]
+    section = Section(
+        "Which customers were told, and when",
+        headings=["Recall", "Customer", "Told on", "Runs in doubt", "Amended or cancelled", "Accepted", "Open"],
+        rows=rows,
+        words=(0, 1, 2),
+    )
+    if rows:
+        section.note = (
+            "The day is that of the letter, or of the decision. Runs without a customer are not counted here."
+        )
+    if len(customers) > _MOST_ROWS:
+        section.lead = f"These are the first {_MOST_ROWS} of {len(customers)}. The workbook has all."
+    return section
 
 
 def _what_was_decided(decision: Row) -> str:

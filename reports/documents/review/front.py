@@ -1,31 +1,48 @@
-"""The review's first page: the conclusion, and what the manager must decide."""
+"""The page that the manager signs: the conclusion, the year, and an action for each open item."""
 
+import math
 from datetime import date
+from typing import NamedTuple
 
+from reports.documents.review.words import shortlist
 from reports.run import grouped
 from reports.section import Row, Section, instrument_link
 from schemas.topics import TOPICS
 from warehouse.database import Database
 
-_DECISIONS_ON_PAGE_ONE = 8
-_MOST_NAMES = 12  # in one sentence
 _ROLES = {"standard": "standards", "own": "of the lab's other equipment", "customer": "of its customers"}
+# The signed page has room for so many lines of the year's facts and of actions together.
+_LINES_ABOVE_THE_SIGNATURE = 31
+_LETTERS_IN_A_LINE = 70
+_FEWEST_ACTIONS = 3
 
 
-def _state_of_the_standards(standards: list[str], with_items: set[str]) -> str:
+class OpenItem(NamedTuple):
+    instrument: str
+    label: str
+    reason: str
+    action: str
+
+
+def _state_of_the_standards(standards: list[Row], with_items: set[str]) -> str:
     if not standards:
         return ""
-    sound = [name for name in standards if name not in with_items]
-    text = f"{len(standards) - len(sound)} of the lab's {len(standards)} standards need a decision."
-    if 0 < len(sound) <= _MOST_NAMES:
-        text += f" Nothing is open on {', '.join(sound)}."
+    undecided = [standard for standard in standards if standard["instrument"] in with_items]
+    text = f"Standards that still need a decision: {len(undecided)} of {len(standards)}."
+    # A decision takes an item off the list, but does not calibrate or mend the standard.
+    sound = [
+        standard["instrument"]
+        for standard in standards
+        if standard not in undecided and standard["due_status"] != "overdue" and standard["conformity"] != "fail"
+    ]
+    if sound:
+        text += f" Nothing is open on {shortlist(sound)}."
     return text
 
 
 def conclusion(database: Database, fleet: list[Row], items: list[Row], last_day: date, today: date) -> Section:
     in_service = grouped([instrument for instrument in fleet if not instrument["retired"]], "role")
     counts = [f"{len(in_service[role])} {words}" for role, words in _ROLES.items() if role in in_service]
-    with_items = {item["instrument"] for item in items}
     period = f"dated up to {last_day}"
     if last_day < date(last_day.year, 12, 31):
         period += "; the year has not ended"
@@ -33,52 +50,61 @@ def conclusion(database: Database, fleet: list[Row], items: list[Row], last_day:
         ("Data", period),
         ("Corrections and settings", f"as they stand on {today}"),
         ("Instruments in service", ", ".join(counts)),
-        ("Need a decision", str(len(with_items))),
     ]
     if refused := database.value("select count(distinct source_path) from quarantine"):
         files = "file" if refused == 1 else "files"
         facts.append(("Not included", f"{refused} {files} in quarantine, of whatever date"))
-    standards = [standard["instrument"] for standard in in_service.get("standard", [])]
-    return Section("Conclusion", facts, lead=_state_of_the_standards(standards, with_items))
+    with_items = {item["instrument"] for item in items}
+    return Section("Conclusion", facts, lead=_state_of_the_standards(in_service.get("standard", []), with_items))
 
 
-def _advice(items: list[Row]) -> str:
-    """That of the weightiest topic among them."""
-    raised = {item["topic"] for item in items}
-    return next(topic.advice for topic in TOPICS.values() if topic.name in raised and topic.advice)
+def action_for(item: Row) -> str:
+    return TOPICS[item["topic"]].advice or ""
 
 
-def _to_decide(items: list[Row]) -> list[list[str]]:
-    """A row for each of the lab's own instruments, and one for all of its customers'."""
-    of_the_lab = grouped([item for item in items if item["role"] != "customer"], "instrument")
-    rows = [
-        [instrument_link(name), " ".join(item["reason"] for item in its_items), _advice(its_items)]
-        for name, its_items in of_the_lab.items()
+def _open_item(instrument: str, item: Row, reason: str) -> OpenItem:
+    return OpenItem(instrument, TOPICS[item["topic"]].label, reason, action_for(item))
+
+
+def open_items_of(items: list[Row]) -> list[OpenItem]:
+    """The lab's own come one by one, in the order of `attention`. The customers' come together, by topic."""
+    listed = [
+        _open_item(instrument_link(item["instrument"]), item, item["reason"])
+        for item in items
+        if item["role"] != "customer"
     ]
-    of_customers = list(dict.fromkeys(item["instrument"] for item in items if item["role"] == "customer"))
-    if of_customers:
-        names = ", ".join(of_customers[:_MOST_NAMES])
-        if len(of_customers) > _MOST_NAMES:
-            names += f" and {len(of_customers) - _MOST_NAMES} more"
-        rows.append(
-            ["Customers'", f"A verdict, a certificate or a record is in doubt: {names}.", "Tell them, or amend."]
+    for of_a_topic in grouped([item for item in items if item["role"] == "customer"], "topic").values():
+        reasons = [f"{item['instrument']}: {item['reason']}" for item in of_a_topic]
+        listed.append(
+            _open_item(f"Customers' ({len(reasons)})", of_a_topic[0], shortlist(reasons, separator=" ", most=3))
         )
-    return rows
+    return listed
 
 
-def _table(title: str, rows: list[list[str]]) -> Section:
-    return Section(title, headings=["Instrument", "Why", "To decide"], rows=rows, words=(0, 1, 2))
+def room_for_actions(year_facts: list[tuple[str, str]]) -> int:
+    """So many leave room for the signature on the first page."""
+    lines_taken = sum(math.ceil(len(text) / _LETTERS_IN_A_LINE) for _, text in year_facts)
+    return max(_LINES_ABOVE_THE_SIGNATURE - lines_taken, _FEWEST_ACTIONS)
 
 
-def first_decisions(items: list[Row]) -> Section:
-    rows = _to_decide(items)
-    section = _table("Instruments that need a decision", rows[:_DECISIONS_ON_PAGE_ONE])
-    if not rows:
-        section.lead = "None."
-    elif len(rows) > _DECISIONS_ON_PAGE_ONE:
-        section.lead = f"These are the first {_DECISIONS_ON_PAGE_ONE} of {len(rows)}."
+def actions(open_items: list[OpenItem], room: int) -> Section:
+    section = Section(
+        "What needs a decision",
+        headings=["Instrument", "Item", "Action"],
+        rows=[[item.instrument, item.label, item.action] for item in open_items[:room]],
+        words=(0, 1, 2),
+    )
+    if not open_items:
+        section.lead = "No item is open."
+    elif len(open_items) > room:
+        section.title += f": the first {room} of {len(open_items)} items"
     return section
 
 
-def further_decisions(items: list[Row]) -> Section:
-    return _table("Further decisions", _to_decide(items)[_DECISIONS_ON_PAGE_ONE:])
+def reasons(open_items: list[OpenItem], room: int) -> Section:
+    """The items for which the signed page had no room get their action here."""
+    rows = []
+    for position, item in enumerate(open_items):
+        why = item.reason if position < room else f"{item.reason} Action: {item.action}"
+        rows.append([item.instrument, item.label, why])
+    return Section("Why each item is open", headings=["Instrument", "Item", "Why"], rows=rows, words=(0, 1, 2))

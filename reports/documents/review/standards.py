@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from reports.b12 import working_section
 from reports.checks import checks_section
+from reports.documents.review.next_change import NEXT_CHANGES, PROPORTIONAL, next_change_sentence
 from reports.instrument_data import InstrumentData, load_instruments
 from reports.instrument_drift import trend_section
 from reports.numbers import significant, unit_text
@@ -20,8 +21,6 @@ _B12_IN_BUDGETS = """
         max(relative_b12) as relative_b12, max(b12_pa) as b12_pa
     from b12_in_budgets where year(run_date) = $year group by standard
 """
-# A pressure changes by the same share as one of these, or as a mass.
-_PROPORTIONAL = ("effective area", "dividing ratio", "transmission coefficient")
 
 
 def _largest_b12(series: Row, taken: Row) -> float | None:
@@ -29,13 +28,12 @@ def _largest_b12(series: Row, taken: Row) -> float | None:
     if series["is_deviation"]:
         b12_pa: float | None = taken["b12_pa"]
         return b12_pa
-    if taken["relative_b12"] is not None and (series["is_mass"] or series["quantity"] in _PROPORTIONAL):
+    if taken["relative_b12"] is not None and (series["is_mass"] or series["quantity"] in PROPORTIONAL):
         return float(taken["relative_b12"] * abs(series["last_value"]))
     return None
 
 
-def b12_sentence(series: Row, latest_pair: Row | None, taken: Row | None) -> str:
-    """Sets what the year's budgets allowed for beside what the standard then did."""
+def b12_sentence(series: Row, taken: Row | None) -> str:
     if not taken:
         return "No budget of the year relies on it."
     counts = [f"Budgets of the year that rely on it: {taken['budgets']}", f"with its B12: {taken['with_b12']}"]
@@ -47,25 +45,20 @@ def b12_sentence(series: Row, latest_pair: Row | None, taken: Row | None) -> str
     if (b12 := _largest_b12(series, taken)) is None:
         return text
     factor, unit = series["display_factor"], unit_text(series["display_unit"])
-    text += f" At their highest pressures it was up to {significant(b12 * factor)} {unit}."
-    if latest_pair:
-        allowed = 2 * b12 + (latest_pair["change_uncertainty"] or 0)
-        judgement = "more than that allows for" if abs(latest_pair["change"]) > allowed else "consistent with that"
-        text += (
-            f" Its latest change, {significant(latest_pair['change'] * factor, signed=True)} {unit}, is {judgement}."
-        )
-    return text
+    if b12 == 0:
+        return f"{text} It was 0 at their highest pressures, where its history shows no change or the lab states none."
+    return f"{text} At their highest pressures it was up to {significant(b12 * factor)} {unit}."
 
 
-def _section(data: InstrumentData, series: Row, taken: Row | None, explained: set[str]) -> Section:
+def _section(data: InstrumentData, series: Row, taken: Row | None, change: Row | None, explained: set[str]) -> Section:
     """`explained` has the keys to charts that earlier sections gave. Each is given once."""
     name = data.instrument["instrument"]
     section = trend_section(data, series, title=f"{name}: {subject(series)}")
     checks = checks_section(data["checks"])
     section.facts = [("Instrument", instrument_link(name)), ("Interval", interval_sentence(data.instrument))]
     if data.instrument["role"] == "standard":
-        latest_pair = next(iter(data.of_series(series, "recalibrations")), None)
-        section.facts.append(("B12 in the budgets", b12_sentence(series, latest_pair, taken)))
+        section.facts.append(("B12 in the budgets", b12_sentence(series, taken)))
+        section.facts.append(("B12 and the next change", next_change_sentence(change)))
         section.facts.append(("Checks", checks.lead or "None is on record."))
     chart_keys = [CHART_KEY, checks.note] if section.charts else [checks.note]
     section.note = " ".join(key for key in chart_keys if key and key not in explained)
@@ -80,10 +73,12 @@ def one_by_one(database: Database, fleet: list[Row], items: list[Row], year: int
     moving = {item["instrument"] for item in items if item["role"] == "own" and item["topic"] != "overdue"}
     names = standards + sorted(moving)
     taken = {row["standard"]: row for row in database.records(_B12_IN_BUDGETS, year=year)}
+    changes = {row["instrument"]: row for row in database.records(NEXT_CHANGES)}
     explained: set[str] = set()
     for data in load_instruments(database, names[:_MOST_CHARTED]):
         if series := data.headline:
-            yield _section(data, series, taken.get(data.instrument["instrument"]), explained)
-            yield working_section(data, title=f"B12 of {data.instrument['instrument']}:")
+            name = data.instrument["instrument"]
+            yield _section(data, series, taken.get(name), changes.get(name), explained)
+            yield working_section(data, title=f"B12 of {name}:")
     if len(names) > _MOST_CHARTED:
         yield Section("", lead=f"Only the first {_MOST_CHARTED} of {len(names)} are shown: see the others' own pages.")
