@@ -6,8 +6,9 @@ import shutil
 import pytest
 
 from crossfloat import CrossfloatError, __version__, evaluate
+from schemas.fields import Terms
 from tests.support import command, edited, example, withdraw
-from transforms.manometer.sequence import FLOOR
+from transforms.manometer import procedures
 
 GAUGE, LOADS, REFERENCE = map(example, ("cg17-1a-basic", "cross-float-loads", "reference-balance-certificate"))
 REREAD = edited(GAUGE, ("49.934", "49.936"))
@@ -200,7 +201,8 @@ def test_rebuild_needs_nothing_but_the_store(lab, tmp_path, monkeypatch):
     assert {path: (tmp_path / "out" / path).read_bytes() for path in originals} == originals
     assert [path.read_text(encoding="utf-8") for path in (tmp_path / "out" / "earlier").rglob("*.csv")] == [GAUGE]
 
-    monkeypatch.setitem(FLOOR, "basic", 0.003)
+    basic = procedures._BUILT_IN["basic"]
+    monkeypatch.setitem(procedures._BUILT_IN, "basic", basic._replace(floor=Terms(of_span=0.003)))
     assert (
         "runs/sub/a.csv (run " in (said := command("rebuild", lab.folder, "--no-reports").stdout)
         and "manometer_points" in said
