@@ -1,5 +1,6 @@
 """The quantities of a DCC, each with its role and with what it is about."""
 
+import math
 import re
 from collections.abc import Iterator
 from itertools import islice
@@ -8,7 +9,7 @@ from xml.etree.ElementTree import Element
 
 from runfiles.formats.dcc_subjects import Item, Subject, direction_of, subject_of
 from runfiles.formats.dcc_xml import names_of, ref_types_of, refusal
-from runfiles.formats.dsi import Value, values_of
+from runfiles.formats.dsi import Value, relative_uncertainties, values_of
 from runfiles.formats.grid import Stored
 from runfiles.formats.package import local_name
 from runfiles.text.labels import IGNORING, mapped
@@ -54,6 +55,8 @@ OF_A_GAUGE = ("deviation", "correction", "reading")  # the first that a table ha
 OF_A_WEIGHT = ("mass", "conventional mass", "density", "volume")
 _HOLDERS = ("results", "result", "data", "list", "quantity", "measurementMetaData", "metaData")
 _MAX_VALUES = 20_000
+_RELATIVE = "relativeUncertainty"
+_ROUNDING = 0.1  # by which two uncertainties of two digits each may differ
 
 
 class Quantity(NamedTuple):
@@ -129,8 +132,36 @@ def _role(path: tuple[Element, ...], names: list[str], lab: Lab) -> str | None:
     return "conventional mass" if role == "mass" and _is_called_conventional(path, lab) else role
 
 
-def _is_ignored(element: Element, lab: Lab) -> bool:
-    return any((mapped(name, lab) or "kept").strip().lower() in IGNORING for name in names_of(element))
+def _is_ignored(names: list[str], lab: Lab) -> bool:
+    return any((mapped(name, lab) or "kept").strip().lower() in IGNORING for name in names)
+
+
+def _restates(share: Value, value: Value) -> bool:
+    """Tells whether a relative uncertainty is the value's own, be it expanded or not."""
+    if value.uncertainty is None or share.unit:
+        return False
+    absolute = abs(share.value * value.value)
+    stated = (value.uncertainty, value.uncertainty / value.coverage_factor)
+    return any(math.isclose(absolute, uncertainty, rel_tol=_ROUNDING) for uncertainty in stated)
+
+
+def _check_relative_uncertainty(quantity: Quantity, lab: Lab) -> None:
+    """It has no coverage factor, and so can only confirm an uncertainty that has one."""
+    element = quantity.element.find(f"{{*}}{_RELATIVE}")
+    if element is None or not quantity.role or _is_ignored([_RELATIVE], lab):
+        return
+    try:
+        shares = relative_uncertainties(element)
+    except BadValueError as error:
+        raise refusal(element, f"{error}: ask for the DCC again") from None
+    if len(shares) == 1:
+        shares *= len(quantity.values)
+    if len(shares) != len(quantity.values) or not all(map(_restates, shares, quantity.values)):
+        raise refusal(
+            element,
+            f"its {_RELATIVE} has no coverage factor, and is not the uncertainty that stands with its values: "
+            f'type the certificate in, or map "{_RELATIVE}" to "ignore" under [names] if it adds nothing',
+        )
 
 
 def _is_beside_the_results(path: tuple[Element, ...]) -> bool:
@@ -156,7 +187,7 @@ def _walk(
     path: tuple[Element, ...], outer: Subject, direction: str | None, items: list[Item], lab: Lab
 ) -> Iterator[Quantity]:
     element = path[-1]
-    if _is_ignored(element, lab):
+    if _is_ignored(names_of(element), lab):
         return
     subject = subject_of(element, outer, items, lab)
     direction = direction_of(element, lab) or direction
@@ -178,4 +209,9 @@ def quantities_of(root: Element, items: list[Item], lab: Lab) -> list[Quantity]:
             if value_count > _MAX_VALUES:
                 raise refusal(quantity.element, f"this DCC has more than {_MAX_VALUES:,} values: enter them by hand")
     of_transducers = {quantity.result for quantity in quantities if "measuredOutput" in ref_types_of(*quantity.path)}
-    return [quantity._replace(role=None) if quantity.result in of_transducers else quantity for quantity in quantities]
+    quantities = [
+        quantity._replace(role=None) if quantity.result in of_transducers else quantity for quantity in quantities
+    ]
+    for quantity in quantities:
+        _check_relative_uncertainty(quantity, lab)
+    return quantities

@@ -167,5 +167,10 @@ def _values_in(element: Element, of_list: list[Element]) -> list[Value]:
     return _with_variances([value for child in element for value in _values_in(child, of_list[:4])], element)
 
 
+def relative_uncertainties(element: Element) -> list[Value]:
+    """Reads a DCC's relativeUncertainty, whose children are D-SI values under other names."""
+    return [value for child in element for value in _values_of_real(child, [])]
+
+
 def values_of(quantity: Element) -> list[Value]:
     return [value for child in quantity for value in _values_in(child, [])]

@@ -257,3 +257,26 @@ def test_a_description_maps_a_result_to_an_instrument_a_mode_or_a_role():
     renamed = edited(xml("mass-twice"), ("Conventional mass", "Wägewert"))
     weight = one(described("mass-twice", '"Wägewert" = "conventional mass"').results(renamed)["certificate_weights"])
     assert weight["true_mass_kg"] == pytest.approx(0.2000589, abs=1e-10)
+
+
+def with_relative_uncertainty(percent, uncertainty):
+    share = rf"<si:value>{percent}</si:value><si:unit>\percent</si:unit>"
+    single = f"<dcc:relativeUncertaintySingle>{share}</dcc:relativeUncertaintySingle>"
+    content = f"{listing([0.02, -0.02], uncertainty)}<dcc:relativeUncertainty>{single}</dcc:relativeUncertainty>"
+    return dcc(result("Errors", [100, 200], quantity("measurementError", content)))
+
+
+@pytest.mark.parametrize("percent", [20, 10])
+def test_a_relative_uncertainty_may_restate_the_value_s_own(percent):
+    assert column(results(with_relative_uncertainty(percent, EXPANDED)), "uncertainty_pa") == [4, 4]
+
+
+@pytest.mark.parametrize("uncertainty", ["", EXPANDED])
+def test_any_other_relative_uncertainty_is_refused(uncertainty):
+    assert "relativeUncertainty has no coverage factor" in refusal(with_relative_uncertainty(50, uncertainty))
+
+
+def test_a_relative_uncertainty_may_be_declared_ignored():
+    lab = lab_of(dcc='recognise = "Errors"\n[names]\n"relativeUncertainty" = "ignore"')
+    parsed = read_file("runs/a.xml", with_relative_uncertainty(50, EXPANDED).encode(), lab)
+    assert parsed.runs and not parsed.faults
