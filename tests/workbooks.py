@@ -92,10 +92,10 @@ def ods(sheets):
     return file.getvalue()
 
 
-def rezipped(book, change=bytes, rename=str, more=None):
+def rezipped(book, change=bytes, rename=str, more=None, compression=zipfile.ZIP_STORED):
     """The workbook with each part changed and renamed, and with `more` parts."""
     source = zipfile.ZipFile(io.BytesIO(book))
-    with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
+    with zipfile.ZipFile(file := io.BytesIO(), "w", compression) as archive:
         for name in source.namelist():
             archive.writestr(rename(name), change(source.read(name)))
         for name, content in (more or {}).items():
