@@ -37,12 +37,17 @@ def _steps(pressures: Sequence[float]) -> list[str | None]:
     return steps
 
 
-def _directions_by_turns(pressures: Sequence[float]) -> list[str] | None:
-    """Tells up from down by the turns. Returns None if there is none, or if the rows stand in some other order."""
+def _directions_by_turns(pressures: Sequence[float], is_a_log: bool) -> list[str] | None:
+    """Tells up from down by the turns. Returns None if they do not make series, each within the first.
+
+    A log's rows are in the order of time, so even a single move is a series. Other rows may just be out of order.
+    """
     steps = _steps(pressures)
     moves = [step for step in steps if step]
     lengths = [len(list(stretch)) for _, stretch in groupby(moves)]
-    if len(lengths) < 2 or min(lengths) < 2:
+    if len(lengths) < 2:
+        return ["up"] * len(pressures)
+    if min(lengths) < 2 and not is_a_log:
         return None
     directions, following = [], moves[-1]
     for step in reversed(steps):  # a pressure that is read again belongs to what follows
@@ -57,11 +62,17 @@ def _directions_by_turns(pressures: Sequence[float]) -> list[str] | None:
     return directions
 
 
-def _directions_by_pressures(pressures: Sequence[float], cycles: Sequence[Hashable]) -> list[str]:
+def _directions_by_pressures(
+    pressures: Sequence[float], cycles: Sequence[Hashable], is_a_log: bool
+) -> list[str] | None:
+    """Returns None for a log whose turns make no series, as its steps up and down would be averaged."""
     directions = []
     for _, rows in groupby(zip(cycles, pressures, strict=True), key=itemgetter(0)):
         of_one_cycle = [pressure for _, pressure in rows]
-        directions += _directions_by_turns(of_one_cycle) or ["up"] * len(of_one_cycle)
+        by_turns = _directions_by_turns(of_one_cycle, is_a_log)
+        if is_a_log and not by_turns:
+            return None
+        directions += by_turns or ["up"] * len(of_one_cycle)
     return directions
 
 
@@ -131,6 +142,13 @@ def _shared_turns(numbers: Sequence[int], pressures: Sequence[float]) -> list[tu
     return shared
 
 
+def _ventings(numbers: Sequence[int], shared: Sequence[tuple[int, int]]) -> set[int]:
+    """Gives the falling series that have only the zero which opens the next cycle, after a rise in several steps."""
+    rows_in = Counter(numbers)
+    falling = {numbers[row] for row, _ in shared if numbers[row] % 2 == 0}
+    return {series for series in falling if rows_in[series] == 1 and rows_in[1] > 2}
+
+
 def _one_below_the_other(run: Run, rows_and_series: Sequence[tuple[int, int]], reading_columns: Sequence[int]) -> None:
     """Rewrites the table with one reading in each row, and its series beside it. Each column of readings is a cycle."""
     empty = [None] * len(run.lines)
@@ -164,7 +182,11 @@ def assign_series(run: Run, row_marks: Mapping[int, Marks], lab: Lab) -> list[Fa
     cycles = [name or row_marks.get(line, _UNMARKED).cycle for name, line in zip(names, run.lines, strict=True)]
     directions: Sequence[str | None] = stated
     if pressures and not any(stated):
-        directions = _directions_by_pressures(pressures, cycles)
+        by_pressures = _directions_by_pressures(pressures, cycles, is_a_log=bool(run.steps))
+        if by_pressures is None:
+            advice = 'add a column "series" with M1, M2, …, or remove the lines before the first step'
+            return [run.locate(f"the log turns before it has covered all its pressures: {advice}", "reading")]
+        directions = by_pressures
     numbers = _numbered(directions, cycles)
     if max(numbers) == 1:
         return []
@@ -174,6 +196,8 @@ def assign_series(run: Run, row_marks: Mapping[int, Marks], lab: Lab) -> list[Fa
         return [run.locate(advice, "reading")]
     rows_and_series = list(enumerate(numbers))
     if pressures:
-        rows_and_series += _shared_turns(numbers, pressures)
+        shared = _shared_turns(numbers, pressures)
+        ventings = _ventings(numbers, shared) if run.steps else set()
+        rows_and_series = [(row, series) for row, series in rows_and_series + shared if series not in ventings]
     _one_below_the_other(run, sorted(rows_and_series), reading_columns)
     return []

@@ -35,7 +35,7 @@ class Stretch(NamedTuple):
 
 class Holds(NamedTuple):
     steps: list[Stretch]
-    passed_over: list[Stretch]  # pauses in a ramp, and preloading
+    passed_over: list[Stretch]  # pauses in a ramp, preloading, and the venting at the end
     unsteady: list[Stretch]  # where a step seems to be meant, and the pressure never stands still
     band: float
 
@@ -228,6 +228,17 @@ def _without_preloading(holds: Holds, extent: float) -> Holds:
     return holds._replace(steps=steps[first:], passed_over=sorted([preloading, *holds.passed_over]))
 
 
+def _without_venting(holds: Holds, extent: float) -> Holds:
+    """A log that goes from its top straight back to where it began has no falling series there."""
+    if len(holds.steps) < 4:
+        return holds
+    first, top, last = holds.steps[0], holds.steps[-2], holds.steps[-1]
+    is_back = abs(last.level - first.level) <= 2 * holds.band
+    if not is_back or abs(last.level - top.level) < extent - 2 * holds.band:
+        return holds
+    return holds._replace(steps=holds.steps[:-1], passed_over=sorted([*holds.passed_over, last]))
+
+
 def find_holds(pressures: Floats, band: float, breaks: Sequence[int], settings: list[Stretch]) -> Holds:
     """No hold goes across one of the `breaks`. The `settings` are the stretches of equal set points, if any."""
     dwells = _dwells(pressures, band, breaks)
@@ -240,7 +251,8 @@ def find_holds(pressures: Floats, band: float, breaks: Sequence[int], settings: 
     else:
         found = Holds([], [], [Stretch(0, len(pressures))], band)
     levels = [step.level for step in found.steps] or [0.0]
-    return _without_preloading(found, max(levels) - min(levels))
+    extent = max(levels) - min(levels)
+    return _without_venting(_without_preloading(found, extent), extent)
 
 
 def wider_band(pressures: Floats, band: float) -> float:

@@ -11,6 +11,7 @@ from runfiles.logs.holds import LEAST_SAMPLES, Floats
 _OUTSIDE_NOISE = 4  # standard deviations
 _RESTLESS = 8  # times the noise that the log's steps usually have
 _ENOUGH_FOR_A_TREND = 6  # samples in a last third, or steps that end alike
+_STRAY = 10  # times the standard deviation of the other samples
 
 
 class Quantity(NamedTuple):
@@ -20,6 +21,7 @@ class Quantity(NamedTuple):
     negligible: float  # a change that does not matter, however low the noise is
     harmless_noise: float  # a scatter that only goes into U, however quiet the other steps are
     most_cut_off: float  # the share of a hold's end that the next ramp may have reached
+    is_the_result: bool = False  # so that its final value counts, and not only that it is nearly still
 
 
 class _Tail(NamedTuple):
@@ -75,6 +77,31 @@ def without_next_ramps(holds: list[slice], quantities: list[Quantity]) -> list[s
     return [slice(hold.start, hold.stop - count) for hold, count in zip(holds, leaving, strict=True)]
 
 
+def _creeps_on(values: Floats, tail: _Tail, negligible: float, noise: float) -> bool:
+    """A slow creep hardly shows in the last third, yet has far to go. So the last two thirds are cut into three parts.
+
+    If the second change between them is at least half of the first, as much again is still to come.
+    """
+    first, second, third = (float(part.mean()) for part in np.array_split(values[-2 * tail.length :], 3))
+    earlier, later = second - first, third - second
+    noise_of_change = noise * math.sqrt(3 / tail.independent)
+    is_no_noise = min(abs(earlier), abs(later)) > negligible + 0.5 * noise + 2 * noise_of_change
+    return is_no_noise and later / earlier >= 0.5
+
+
+def stray_sample(part: slice, quantities: list[Quantity]) -> int | None:
+    """Finds a single sample far from all others, as after a fault in transmission. The first may be still settling."""
+    for quantity in quantities:
+        values = quantity.values[part]
+        if len(values) < _ENOUGH_FOR_A_TREND:
+            continue
+        furthest = int(np.abs(values - np.median(values)).argmax())
+        others = np.delete(values, furthest)
+        if furthest and abs(values[furthest] - others.mean()) > quantity.harmless_noise + _STRAY * others.std(ddof=1):
+            return int(part.start) + furthest
+    return None
+
+
 def _samples_unsettled(values: Floats, tail: _Tail, quantity: Quantity, usual_noise: float) -> int | None:
     """Counts the samples before the quantity has reached its final value for good. Returns None if it never does."""
     noise, negligible = max(tail.noise, usual_noise), quantity.negligible
@@ -82,6 +109,8 @@ def _samples_unsettled(values: Floats, tail: _Tail, quantity: Quantity, usual_no
     is_restless = tail.noise > max(_RESTLESS * usual_noise, allowance * quantity.harmless_noise)
     still_moves = abs(tail.change) > negligible + noise * (0.5 + 3.5 * math.sqrt(4 / tail.independent))
     if is_restless or still_moves:
+        return None
+    if quantity.is_the_result and not tail.is_short and _creeps_on(values, tail, negligible, noise):
         return None
     first_of_tail = len(values) - tail.length
     window = max(tail.length // 4, 1)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from runfiles.cells.source import Source
 from runfiles.logs.columns import TIME, Columns, cells_of, index_of
 from runfiles.logs.holds import LEAST_SAMPLES, Floats, Holds, Stretch, band_of_log, find_holds, wider_band
-from runfiles.logs.settling import Quantity, settled_parts, without_next_ramps
+from runfiles.logs.settling import Quantity, settled_parts, stray_sample, without_next_ramps
 from runfiles.logs.times import Times, duration_s, read_times
 from schemas.errors import BadValueError, Fault
 from schemas.findings.reading import HOLD_PASSED_OVER, TIME_WITHOUT_UNIT
@@ -85,6 +85,11 @@ class _Log:
             Fault(f"the step in lines {first} to {last} {cause}: {advice}", "reading", first, sheet=self.run.sheet)
         )
 
+    def refuse_stray_sample(self, index: int) -> None:
+        line = self.samples.lines[index]
+        message = "this sample is far from all others of its step: remove the line if it is no true reading"
+        self.faults.append(Fault(message, "reading", line, sheet=self.run.sheet))
+
     def holds(self, band: float) -> Holds:
         breaks = sorted({*self.breaks, *_waits_at_turns(self.samples)})
         bounds = [0, *breaks, len(self.samples.rows)] if self.changes else []
@@ -111,7 +116,9 @@ class _Log:
         extent = float(np.ptp(samples.readings[0]))
         negligible = half_a_digit or _NEGLIGIBLE_READING * extent
         harmless_noise = max(8 * negligible, _HARMLESS_NOISE * extent)
-        quantities = [Quantity(values, negligible, harmless_noise, most_cut_off=0.1) for values in deviations]
+        quantities = [
+            Quantity(values, negligible, harmless_noise, most_cut_off=0.1, is_the_result=True) for values in deviations
+        ]
         for values in samples.references:
             extent_pa = float(np.ptp(values))
             quantities.append(
@@ -127,7 +134,9 @@ class _Log:
         has_reached = (np.abs(distance) <= band) | (np.sign(distance) != np.sign(distance[0]))
         return previous_end + int(has_reached.argmax())
 
-    def after_settling_time(self, holds: Holds, trimmed: list[slice], settling_s: float) -> list[slice]:
+    def after_settling_time(
+        self, holds: Holds, trimmed: list[slice], quantities: list[Quantity], settling_s: float
+    ) -> list[slice]:
         seconds = self.samples.seconds
         assert seconds is not None
         parts, previous_end = [], 0
@@ -139,6 +148,8 @@ class _Log:
                 self.refuse(whole, "has fewer than three samples after the settling time", "shorten that time")
             elif np.abs(self.samples.levels[start] - step.level) > wider_band(self.samples.levels, holds.band):
                 self.refuse(whole, "is not near its pressure after the settling time", "lengthen that time")
+            elif (stray := stray_sample(slice(start, hold.stop), quantities)) is not None:
+                self.refuse_stray_sample(stray)
             parts.append(slice(start, hold.stop))
             previous_end = step.end
         return parts
@@ -147,7 +158,12 @@ class _Log:
         moves = np.diff([np.median(self.samples.levels[hold]) for hold in trimmed])
         parts = settled_parts(trimmed, moves, quantities)
         for hold, part in zip(trimmed, parts, strict=True):
-            if part is None:
+            if part is not None:
+                continue
+            later_half = slice((hold.start + hold.stop) // 2, hold.stop)
+            if (stray := stray_sample(later_half, quantities)) is not None:
+                self.refuse_stray_sample(stray)
+            else:
                 self.refuse(hold, "never settles, as it still drifts or swings at its end", _OR_OVERRIDE)
         return [part for part in parts if part]
 
@@ -203,7 +219,7 @@ class _Log:
         if settling_s is None:
             parts = self.settled(trimmed, quantities)
         else:
-            parts = self.after_settling_time(holds, trimmed, settling_s)
+            parts = self.after_settling_time(holds, trimmed, quantities, settling_s)
         if self.faults:
             return
         self.note_steps(parts, deviations)

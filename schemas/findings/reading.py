@@ -85,7 +85,7 @@ TIME_WITHOUT_UNIT = Finding(
 HOLD_PASSED_OVER = Finding(
     "hold_passed_over",
     Code.NOT_USED,
-    "The lines {first_line} to {last_line} of the log are taken for preloading or a pause, and not for a step",
+    "The lines {first_line} to {last_line} of the log are taken for preloading, a pause or venting, and not for a step",
     field="reading",
 )
 SAMPLES_NOT_COMPARED = Finding(

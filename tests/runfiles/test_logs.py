@@ -273,3 +273,46 @@ def test_an_output_in_counts():
     assert (result["characteristic_c0"], result["characteristic_c1"] * BAR) == pytest.approx((800, 300))
     point = one(tables["manometer_points"], point=2, direction="mean")
     assert point["uncertainty_pa"] / BAR == pytest.approx(math.hypot(0.001, 2 / 300))
+
+
+@pytest.mark.parametrize("creep_s", [20, 30, 100])
+def test_a_slow_creep_is_not_taken_for_settled(creep_s):
+    """When the hold ends, the reading is still 0.003 bar or more from its final value: ten times the noise."""
+    text = Bench(rate_hz=1).log(
+        disturb=lambda number, held_s: (0, -0.02 * math.exp(-held_s / creep_s) if number == 2 else 0)
+    )
+    (fault,) = read(edited(text, resolution="0.001 bar")).faults[""]
+    assert "never settles" in fault.message
+
+
+def test_a_creep_that_has_died_away_is_left_out():
+    assert_is_the_calibration(steps_of(Bench().log(disturb=lambda _, held_s: (0, -0.02 * math.exp(-held_s / 4)))))
+
+
+@pytest.mark.parametrize("settling_time", [None, "20 s"])
+def test_a_stray_sample_is_refused_by_its_line(settling_time):
+    text = Bench().log(disturb=lambda number, held_s: (0, -0.1 if (number, held_s) == (2, 33) else 0))
+    lines = (edited(text, settling_time=settling_time) if settling_time else text).splitlines(keepends=True)
+    (fault,) = read("".join(lines)).faults[""]
+    assert "far from all others" in fault.message
+    assert lines.pop(fault.line - 1).startswith("129.000,")  # two holds and two ramps, and then 33 s
+    assert_is_the_calibration(steps_of("".join(lines)))
+
+
+def test_venting_parts_rising_series_and_is_not_averaged_with_the_first_zero():
+    first, second = [(0, 0), (5, 0.01), (10, 0.02), (0, 0.004)], [(5, 0.017), (10, 0.025), (0, 0.004)]
+    bench = Bench(rate_hz=1, noise_bar=0, reference_noise_bar=0)
+    tables = results(bench.log(first))
+    assert deviations_bar(tables, "up") == pytest.approx([0, 0.01, 0.02], abs=1e-4)
+    assert "hold_passed_over" in set(tables["findings"]["name"])
+    middle = one(results(bench.log(first + second))["manometer_points"], point=2, direction="up")
+    assert middle["repeatability_pa"] / BAR == pytest.approx(0.017 - 0.004 - 0.01, abs=1e-4)
+
+
+def test_a_falling_series_that_breaks_off_is_not_averaged_with_the_rising_one():
+    assert "M2 has no reading" in refusal(Bench(rate_hz=1).log([(0, 0), (5, 0.01), (10, 0.02), (5, 0.03)]))
+
+
+def test_a_log_whose_turns_make_no_series_is_refused():
+    steps = [(pressure, 0) for pressure in (4, 2, 0, 2, 4, 7, 10, 7, 4)]
+    assert 'add a column "series"' in refusal(Bench(rate_hz=1).log(steps))
