@@ -1,67 +1,100 @@
-"""The lab as a whole: its standards side by side, and what was calibrated against what."""
+"""The lab's standards side by side: which is nearest its limit?"""
 
-from typing import NamedTuple
-
-from reports.run import grouped
-from reports.section import Chart, Section
+from reports.numbers import NOTHING, fixed
+from reports.section import Chart, Row, Section, instrument_link
+from reports.trend import probability_text, subject
+from reports.verdicts import Flagged
 from warehouse.database import Database
 
-_DRIFTS = """
-    select instrument || if(bool_or(pattern = 'step') over (partition by instrument), ' (has stepped)', '') as label,
-        100 * drift_per_year / room as y, 100 * drift_uncertainty_per_year / room as u
-    from (
-        select stability.*, coalesce(permissible_error, prediction_uncertainty) * 12 / interval_months as room
-        from stability join record.profiles using (instrument) where role = 'standard' and not retired
+# Where `instruments` withholds its probabilities, the forecast behind them is not shown either.
+_STANDARDS = """
+    with shown as (
+        select instrument, calibrations, due_status, out_of_tolerance_today, recommended_interval_months,
+            recommendation, instruments.next_due_date, shares.quantity, shares.item, measured_share,
+            if(out_of_tolerance_today is null, null, shares.share_today) as share_today,
+            if(out_of_tolerance_today is null, null, shares.share_when_due) as share_when_due,
+            band_when_due, shares.last_date, shares.next_due_date as quantity_due_date,
+            (select today from record.today) as today
+        from instruments left join record.limit_shares as shares using (instrument)
+        where role = 'standard' and not retired
     )
-    where drift_per_year is not null and room > 0
-    qualify row_number() over (partition by instrument order by abs(y) desc, quantity, item) = 1
-    order by instrument limit 40
+    select *, greatest(measured_share, share_today, share_when_due) as largest_share from shown
+    order by largest_share desc nulls last, instrument
 """
-# What calibrated each instrument in service, within a year of its latest calibration.
-_CHAIN = """
-    with latest as (
-        select distinct reference, instrument from record.calibrations
-        qualify run_date > max(run_date) over (partition by instrument) - 365
-    )
-    select reference, instrument, role from latest join record.profiles using (instrument)
-    where reference is not null and not retired
-    order by role <> 'standard', instrument, reference
-"""
-_MOST_NAMED = 12  # below one reference
-_DEEPEST = 12
+_MOST_DRAWN = 20
+_KEY = (
+    "Each standard is shown by the quantity that comes nearest its permissible error, which is 100 %. For a deviation "
+    "that limit is on its size; for an area, a mass or a ratio it is on the change since the latest calibration. "
+    "Today and the due date are forecasts, and the bar and the ± are the 95 % band for the next result."
+)
 
 
-class Node(NamedTuple):
-    name: str
-    below: list["Node"]
-    others: int  # instruments that are only counted
+def _percent(share: float | None) -> str:
+    return NOTHING if share is None else fixed(100 * share, 0)
+
+
+def _chart_rows(standard: Row) -> list[Row]:
+    rows = []
+    for series, share, day, band in (
+        ("last measured", standard["measured_share"], standard["last_date"], None),
+        ("today", standard["share_today"], standard["today"], None),
+        ("when due", standard["share_when_due"], standard["quantity_due_date"], standard["band_when_due"]),
+    ):
+        if share is not None:
+            row = {"label": standard["instrument"], "series": series, "x": str(day), "y": round(100 * share)}
+            rows.append(row | {"u": band and round(100 * band), "limit": 100})
+    return rows
+
+
+def _remark(standard: Row) -> str:
+    remarks = []
+    if not standard["calibrations"]:
+        remarks.append("no calibration on record")
+    elif not standard["quantity"]:
+        remarks.append("no permissible error")
+    elif standard["recommended_interval_months"] is None:
+        remarks.append(standard["recommendation"])
+    elif standard["share_today"] is None:
+        remarks.append("too little history for a forecast")
+    if standard["due_status"] != "overdue":
+        return "; ".join(remarks)
+    if (risk := standard["out_of_tolerance_today"]) is not None:
+        remarks.append(f"the risk that it is out of tolerance today is {probability_text(risk)}")
+    return Flagged("; ".join(["overdue", *remarks]))
+
+
+def _cells(standard: Row) -> list[str]:
+    when_due = _percent(standard["share_when_due"])
+    if standard["share_when_due"] is not None:
+        when_due += f" ± {_percent(standard['band_when_due'])}"
+    return [
+        instrument_link(standard["instrument"]),
+        subject(standard) if standard["quantity"] else NOTHING,
+        _percent(standard["measured_share"]),
+        _percent(standard["share_today"]),
+        when_due,
+        str(standard["next_due_date"] or NOTHING),
+        _remark(standard),
+    ]
+
+
+def _lead(nearest: Row) -> str:
+    name, share = nearest["instrument"], nearest["largest_share"]
+    verb = "was measured at" if share == nearest["measured_share"] else "is forecast to reach"
+    opening = f"{name} is furthest beyond its limit" if share > 1 else f"{name} is nearest its limit"
+    return f"{opening}: its {subject(nearest)} {verb} {_percent(share)} % of the permissible error."
 
 
 def side_by_side(database: Database) -> Section:
-    rows = [standard | {"limit": 100} for standard in database.records(_DRIFTS)]
-    note = (
-        "Each standard's drift over one interval, with its 95 % range, in the quantity that drifts most against its "
-        "limit. A step is not counted as drift. "
-        "Dashed: the permissible error, or without one the band of its next result."
+    standards = database.records(_STANDARDS)
+    section = Section(
+        "The standards",
+        headings=["Standard", "Quantity", "Last measured [%]", "Today [%]", "When due [%]", "Due", "Remark"],
+        rows=[_cells(standard) for standard in standards],
+        words=(0, 1, 6),
     )
-    charts = [Chart("standards", "Standard", "Drift in one interval [% of its limit]", rows)] if rows else []
-    return Section("The standards", charts=charts, note=note)
-
-
-def chain(database: Database) -> list[Node]:
-    """Who calibrated whom. An instrument is opened up only where it first appears, and customers' are only counted."""
-    links = database.records(_CHAIN)
-    by_reference = grouped(links, "reference")
-    opened: set[str] = set()
-
-    def node(name: str, depth: int) -> Node:
-        if name in opened or depth > _DEEPEST:
-            return Node(name, below=[], others=0)
-        opened.add(name)
-        calibrated = by_reference.get(name, [])
-        named = [link["instrument"] for link in calibrated if link["role"] != "customer"][:_MOST_NAMED]
-        return Node(name, below=[node(lower, depth + 1) for lower in named], others=len(calibrated) - len(named))
-
-    calibrated_here = {link["instrument"] for link in links}
-    highest_first = sorted(by_reference, key=lambda name: (name in calibrated_here, name))
-    return [node(name, depth=0) for name in highest_first if name not in opened]
+    if drawn := [standard for standard in standards if standard["largest_share"] is not None][:_MOST_DRAWN]:
+        rows = [row for standard in drawn for row in _chart_rows(standard)]
+        section.charts = [Chart("standards", "Standard", "Share of the permissible error [%]", rows)]
+        section.lead, section.note = _lead(drawn[0]), _KEY
+    return section.without_empty_columns(NOTHING)

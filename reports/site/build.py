@@ -1,13 +1,13 @@
 """The static site. A page is rendered only if the rows that it shows have changed."""
 
 import hashlib
+import itertools
 import json
 import os
 import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
-from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ from reports.files import remove_file, write_file
 from reports.instrument_data import load_instruments
 from reports.pages import render, write_assets
 from reports.section import Row, Section, instrument_page, run_page
-from reports.site import digests, instrument, overview
+from reports.site import chain, digests, instrument, overview
 from schemas.settings import Lab, Settings
 from warehouse import blobs, issued
 from warehouse.database import Database
@@ -116,15 +116,19 @@ def _write_front(database: Database, settings: Settings, items: list[Row], folde
         folder / "refused.html", render("refused.html", "refused.html", settings, sections=list(refused.values()))
     )
     write_file(folder / "open-items.xlsx", open_items(database, items))
-    fleet = overview.fleet(database)
+    links = chain.links(database)
+    fleet = overview.fleet(database, items, links)
+    in_service = [row["instrument"] for row in fleet if row["role"] == "standard" and not row["retired"]]
     side_by_side = standards.side_by_side(database)
     content = {
         "attention": overview.attention(items),
         "refused_numbers": {path: number for number, path in enumerate(refused, 1)},
         "fleet": fleet,
         "with_pages": {row["instrument"] for row in fleet},
-        "sections": [side_by_side] if side_by_side.charts else [],
-        "chain": standards.chain(database),
+        "sections": [side_by_side] if side_by_side.rows else [],
+        "chain": chain.tree(links, standards=in_service),
+        "references": sorted({link["reference"] for link in links if link["reference"]}),
+        "last_night": overview.last_night(database, settings),
         "today": database.value("select today from record.today"),
         "runs": database.value("select count(*) from record.current_runs"),
         "review_years": sorted(
@@ -163,7 +167,7 @@ def write_site(database: Database, lab: Lab, items: list[Row], folder: Path) -> 
         write_file(folder / _MANIFEST, json.dumps(wanted | dict.fromkeys(stale | obsolete, _UNKNOWN)))
     if stale.intersection(_ASSETS):
         write_assets(folder)
-    pages = chain(
+    pages = itertools.chain(
         _run_pages(database, settings, sorted(run_ids[path] for path in stale & run_ids.keys())),
         _instrument_pages(
             database, settings, sorted(names[path] for path in stale & names.keys()), items_by_instrument

@@ -1,5 +1,6 @@
 """The first page: what needs a person, and the fleet."""
 
+from datetime import UTC, date
 from itertools import zip_longest
 from typing import NamedTuple
 
@@ -8,14 +9,13 @@ from reports.numbers import NOTHING, significant, unit_text, with_uncertainty
 from reports.run import grouped
 from reports.section import Row, Section
 from reports.trend import subject
-from schemas.settings import ROLES
+from schemas.settings import ROLES, Settings
 from schemas.topics import TOPICS
 from warehouse.database import Database
 from warehouse.nights import refusals
 
 _MOST_SHOWN = 25
 _PPM_PER_UNIT = {"% FS": 1e4}  # so that gauges and balances can be sorted in one column
-_SORTS_LAST = "-1"
 
 
 class Attention(NamedTuple):
@@ -32,7 +32,10 @@ def labelled(item: Row) -> Row:
 def attention(items: list[Row]) -> Attention:
     """Gives one entry for each file or instrument, under its most urgent topic. Its other items are in `also`."""
     by_subject = grouped([item | {"subject": (item["instrument"], item["source_path"])} for item in items], "subject")
-    entries = [labelled(most_urgent) | {"also": others} for most_urgent, *others in by_subject.values()]
+    entries = [
+        labelled(most_urgent) | {"also": [labelled(item) for item in others]}
+        for most_urgent, *others in by_subject.values()
+    ]
     by_topic = grouped(entries, "topic")
     # The topics take turns, so that one with many entries does not hide another's few.
     by_turns = [entry["subject"] for turn in zip_longest(*by_topic.values()) for entry in turn if entry]
@@ -48,7 +51,7 @@ def _as_listed(instrument: Row) -> Row:
     """Adds its drift and B12 as text, and the numbers by which they are sorted."""
     unit = unit_text(instrument["display_unit"] or "")
     to_ppm = _PPM_PER_UNIT.get(instrument["display_unit"], 1)
-    cells = {"drift": NOTHING, "drift_order": _SORTS_LAST, "b12": NOTHING, "b12_order": _SORTS_LAST, "subject": ""}
+    cells = {"drift": NOTHING, "drift_order": "", "b12": NOTHING, "b12_order": "", "subject": ""}
     if instrument["pattern"] in PATTERNS_WITH_A_RATE:
         cells["drift"] = with_uncertainty(instrument["drift_per_year"], instrument["drift_uncertainty_per_year"], unit)
         cells["drift_order"] = f"{to_ppm * abs(instrument['drift_per_year']):.3g}"
@@ -57,12 +60,13 @@ def _as_listed(instrument: Row) -> Row:
         cells["b12_order"] = f"{to_ppm * b12:.3g}"
     if instrument["quantity"]:
         cells["subject"] = subject(instrument)
-    return instrument | cells | {"search_words": _search_words(instrument)}
+    return instrument | cells
 
 
-def _search_words(instrument: Row) -> str:
+def _search_words(instrument: Row, items: list[Row]) -> str:
     """What the search finds it by, besides the text of its row."""
-    words = [instrument[column] for column in ("description", "serial", "owner", "manufacturer", "model", "role")]
+    words = [labelled(item)["label"] for item in items]
+    words += [instrument[column] for column in ("role", "owner", "manufacturer", "model")]
     if instrument["conformity"]:
         words.append(f"{instrument['conformity']}ed")
     if instrument["pattern"] == "drift":
@@ -70,12 +74,30 @@ def _search_words(instrument: Row) -> str:
     return " ".join(word for word in words if word)
 
 
-def fleet(database: Database) -> list[Row]:
+def fleet(database: Database, items: list[Row], links: list[Row]) -> list[Row]:
+    """`items` are the rows of `attention`, and `links` those of the chain of calibrations."""
     sql = """
         from instruments
         order by retired, list_position($roles, role), calibrations < 2, lower(instrument), instrument
     """
-    return [_as_listed(instrument) for instrument in database.records(sql, roles=list(ROLES))]
+    items_of, links_of = grouped(items, "instrument"), grouped(links, "instrument")
+    rows = []
+    for instrument in database.records(sql, roles=list(ROLES)):
+        name = instrument["instrument"]
+        row = _as_listed(instrument)
+        row["search_words"] = _search_words(instrument, items_of.get(name, []))
+        row["references"] = [link["reference"] for link in links_of.get(name, []) if link["reference"]]
+        rows.append(row)
+    return rows
+
+
+def last_night(database: Database, settings: Settings) -> date | None:
+    """The lab's day on which `run` last finished. With the hour, every quiet night would change the page."""
+    finished_at = database.value("select max(finished_at) from nights where command = 'run' and status = 'finished'")
+    if finished_at is None:
+        return None
+    day: date = finished_at.replace(tzinfo=UTC).astimezone(settings.now().tzinfo).date()
+    return day
 
 
 def refused_sections(database: Database) -> dict[str, Section]:
