@@ -19,13 +19,38 @@ class Query(NamedTuple):
 
 
 # What changes from day to day is left out, or every page would be written every night.
+# Only an overdue standard's page gives its risk today.
 QUERIES = {
-    "instruments": Query("select * exclude (out_of_tolerance_today) from instruments", order="instrument"),
+    "instruments": Query(
+        """
+        select * replace (
+            case when role = 'standard' and due_status = 'overdue' then out_of_tolerance_today end
+                as out_of_tolerance_today
+        )
+        from instruments
+        """,
+        order="instrument",
+    ),
     "stability": Query(
         "select * exclude (out_of_tolerance_today) from stability left join record.quantities using (quantity)",
         order="quantity, nominal_pressure_pa, length(item), item",
     ),
     "trends": Query("from trends", order="trend_date, value is null, segment, quantity, nominal_pressure_pa, item"),
+    "measured": Query(
+        """
+        select profiles.instrument, runs.run_id, runs.kind, history.run_date, history.condition, history.quantity,
+            history.item, history.unit, history.value, history.uncertainty, standards.instrument as reference,
+            coalesce(stated.certificate_number, issued.certificate_number) as certificate_number, stated.issued_by
+        from record.counted_history as history
+        anti join record.check_runs using (evaluation_id)
+        join record.profiles as profiles on profiles.instrument_key = history.instrument_key and role = 'standard'
+        join record.current_runs as runs using (evaluation_id)
+        left join record.certificates as stated using (evaluation_id)
+        left join record.certificate_numbers as issued on issued.run_id = runs.run_id
+        left join record.standards as standards on standards.instrument_key = history.reference_key
+        """,
+        order="run_date desc, condition desc, run_id",
+    ),
     "recalibrations": Query("from recalibration_drift", order="to_date desc"),
     "b12_working": Query(
         "from b12_working semi join (from record.profiles where role = 'standard') using (instrument)",

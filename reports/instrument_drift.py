@@ -1,5 +1,8 @@
 """The sections that show how an instrument has changed over its calibrations."""
 
+from functools import partial
+
+from reports import measured
 from reports.instrument_data import InstrumentData
 from reports.numbers import NOTHING, fixed, matched, significant, unit_text, with_uncertainty
 from reports.results.entered import readable_unit
@@ -17,8 +20,9 @@ def _times(value: float | None, factor: float) -> float | None:
 
 def trend_section(data: InstrumentData, series: Row, title: str) -> Section:
     points = data.of_series(series, "trends")
-    charts = [trend_chart(series, points)] if points and series["calibrations"] > 1 else []
-    return Section(title, lead=trend_sentence(series), charts=charts)
+    describe = partial(measured.in_a_tooltip, data)
+    charts = [trend_chart(series, points, describe)] if points and series["calibrations"] > 1 else []
+    return Section(title, lead=trend_sentence(series, points), charts=charts)
 
 
 def error_curves(data: InstrumentData) -> Section:
@@ -38,6 +42,7 @@ def error_curves(data: InstrumentData) -> Section:
             "y": point["value"] / size,
             "u": _times(point["uncertainty"], 1 / size),
             "series": f"{point['trend_date']} {point['condition'] or ''}".strip(),
+            "more": measured.certificate_of(data, point),
         }
         if point["trend_date"] == days[-1] and limits[point["item"]]:
             row["limit"] = limits[point["item"]] / size
@@ -57,6 +62,7 @@ def weights_over_time(data: InstrumentData) -> Section:
             "y": (point["value"] - series["last_value"]) * series["display_factor"],
             "u": _times(point["uncertainty"], series["display_factor"]),
             "series": series["item"] or "weight",
+            "more": measured.in_a_tooltip(data, point),
         }
         for series in weights
         for point in data.of_series(series, "trends")
@@ -64,6 +70,12 @@ def weights_over_time(data: InstrumentData) -> Section:
     ]
     charts = [Chart("weights", "Date", "Change from latest [ppm]", rows)] if rows else []
     return Section("Each weight over time", charts=charts)
+
+
+def _limit_day(series: Row) -> str:
+    if series["limit_date"] == series["last_date"]:
+        return "from the start"
+    return str(series["limit_date"] or NOTHING)
 
 
 def _stability_cells(series: Row, pressure_unit: str, pressure_size: float) -> list[str]:
@@ -86,12 +98,18 @@ def _stability_cells(series: Row, pressure_unit: str, pressure_size: float) -> l
         drift,
         b12,
         predicted,
-        str(series["limit_date"] or NOTHING),
+        _limit_day(series),
     ]
 
 
 def every_quantity(data: InstrumentData) -> Section:
     unit, size = data.pressure_unit
+    note = "Each ± is a 95 % interval; B12 is a standard uncertainty."
+    if any(series["limit_date"] == series["last_date"] for series in data["stability"]):
+        note += (
+            " From the start: the band touches the limit on the day of the calibration already, and no interval can"
+            " change that. The advised interval then goes only by what drift or wander adds with time."
+        )
     return Section(
         "Every tracked quantity",
         headings=[
@@ -105,7 +123,7 @@ def every_quantity(data: InstrumentData) -> Section:
         ],
         rows=[_stability_cells(series, unit, size) for series in data["stability"]],
         words=(0, 2),
-        note="Each ± is a 95 % interval; B12 is a standard uncertainty.",
+        note=note,
     ).without_empty_columns(NOTHING)
 
 

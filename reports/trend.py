@@ -1,5 +1,7 @@
 """A tracked quantity as a chart and in words."""
 
+from collections.abc import Callable
+
 from reports.numbers import significant, unit_text, with_uncertainty
 from reports.section import Chart, Row, Section
 from schemas.drift import DEVIATIONS
@@ -15,11 +17,15 @@ _SLOPES = {
 _STEPS = {
     "a step": "It stepped once, by {step}, before its calibration of {day}. That is not a steady drift.",
     "a step within a drift": "It drifts, and it also stepped by {step} before its calibration of {day}.",
-    "a step or a wrong value": "On {day} it had changed by {step}. That is a step or a wrong value: repeat it.",
+    "a step or a wrong value": "On {day} it had changed by {step}. That is a step or a wrong value.",
 }
 CHART_KEY = (
     "Bars: expanded uncertainty. Line: the fit. Shaded: 95 % band for the next result. Dashed: the permissible error."
 )
+
+
+def counted(number: int, noun: str) -> str:
+    return f"1 {noun}" if number == 1 else f"{number} {noun}s"
 
 
 def subject(series: Row) -> str:
@@ -34,7 +40,7 @@ def origin(series: Row) -> float:
     return 0.0 if series["quantity"] in DEVIATIONS else float(series["last_value"])
 
 
-def _chart_rows(point: Row, zero: float, factor: float) -> list[Row]:
+def _chart_rows(point: Row, zero: float, factor: float, describe: Callable[[Row], str]) -> list[Row]:
     """What the chart draws for one row of the view `trends`."""
     day, value, fitted = str(point["trend_date"]), point["value"], point["fitted_value"]
     if value is None:
@@ -42,21 +48,22 @@ def _chart_rows(point: Row, zero: float, factor: float) -> list[Row]:
         return [{"role": "ahead", "x": day, "y": (fitted - zero) * factor, "u": band}]
     uncertainty = point["uncertainty"] and point["uncertainty"] * factor
     label = point["condition"] or "unadjusted"
-    rows: list[Row] = [{"role": "value", "x": day, "y": (value - zero) * factor, "u": uncertainty, "label": label}]
+    measured = {"role": "value", "x": day, "y": (value - zero) * factor, "u": uncertainty, "label": label}
+    rows: list[Row] = [measured | {"more": describe(point)}]
     if fitted is not None:
         rows.append({"role": "fit", "x": day, "y": (fitted - zero) * factor, "segment": point["segment"]})
     if point["condition"] == "as left":
-        rows.append({"role": "mark", "x": day, "label": "adjusted"})
+        rows.append({"role": "adjustment", "x": day, "label": "adjusted"})
     return rows
 
 
-def trend_chart(series: Row, points: list[Row]) -> Chart:
-    """`points` are the series' rows of the view `trends`, in order."""
+def trend_chart(series: Row, points: list[Row], describe: Callable[[Row], str]) -> Chart:
+    """`points` are the series' rows of the view `trends`, in order. `describe` adds to a value's tooltip."""
     factor = series["display_factor"]
-    rows = [row for point in points for row in _chart_rows(point, origin(series), factor)]
+    rows = [row for point in points for row in _chart_rows(point, origin(series), factor, describe)]
     extent = max(abs(row["y"]) + (row.get("u") or 0) for row in rows if "y" in row)
     if series["step_date"]:
-        rows.append({"role": "mark", "x": str(series["step_date"]), "label": "step"})
+        rows.append({"role": "step", "x": str(series["step_date"]), "label": "step"})
     limit = (series["permissible_error"] or 0) * factor
     if 0 < limit <= _LIMIT_IN_VIEW * extent:
         # The limit is on a deviation itself, and on any other quantity's change from now on.
@@ -81,23 +88,31 @@ def _b12_sentence(series: Row) -> str:
     return f"{text}, and {shown('b12_from_history')} by {origin}."
 
 
-def trend_sentence(series: Row) -> str:
+def _step_sentence(series: Row, points: list[Row]) -> str:
+    size = significant(series["step_size"] * series["display_factor"], signed=True)
+    day = series["step_date"]
+    text = _STEPS[series["behaviour"]].format(step=f"{size} {unit_text(series['display_unit'])}", day=day)
+    if series["behaviour"] != "a step or a wrong value":
+        return text
+    was_adjusted = any(point["trend_date"] == day and point["condition"] == "as left" for point in points)
+    return f"{text} It was adjusted that day." if was_adjusted else f"{text} Repeat the calibration."
+
+
+def trend_sentence(series: Row, points: list[Row]) -> str:
     factor, unit, count = series["display_factor"], unit_text(series["display_unit"]), series["calibrations"]
     if series["quantity"] == "marked pressure":
         return "Its certificates give only the pressures marked on its weights, which cannot show drift."
     if series["pattern"] == "too little history":
-        calibrations = "1 calibration" if count == 1 else f"{count} calibrations"
-        text = f"The history, of {calibrations}, is too short or too flat to judge drift."
+        text = f"The history, of {counted(count, 'calibration')}, is too short or too flat to judge drift."
     elif series["pattern"] == "step":
-        step, day = f"{significant(series['step_size'] * factor, signed=True)} {unit}", series["step_date"]
-        text = _STEPS[series["behaviour"]].format(step=step, day=day)
+        text = _step_sentence(series, points)
     else:
         rate = with_uncertainty(series["drift_per_year"] * factor, series["drift_uncertainty_per_year"] * factor, unit)
         text = f"{_SLOPES[series['behaviour']]}: {rate} a year over {count} calibrations."
     if series["wrong_value_date"]:
         text += f" Its value of {series['wrong_value_date']} was probably wrong."
     if series["fleet_size"]:
-        text += f" Its prediction borrows from {series['fleet_size'] - 1} other instruments of its model."
+        text += f" Its prediction borrows from {counted(series['fleet_size'] - 1, 'other instrument')} of its model."
     text += f" {_b12_sentence(series)}"
     if series["permissible_error"]:
         text += f" The permissible error is {series['permissible_error'] * factor:.4g} {unit}."
@@ -110,9 +125,9 @@ def interval_sentence(instrument: Row) -> str:
     if advised is None:
         return f"No advice: {instrument['recommendation']}."
     advice = (
-        f"Keep the interval of {current} months"
+        f"Keep the interval of {counted(current, 'month')}"
         if advised == current
-        else f"An interval of {advised} months is advised in place of {current}"
+        else f"An interval of {counted(advised, 'month')} is advised in place of {current}"
     )
     return f"{advice}: {instrument['recommendation']}."
 

@@ -61,7 +61,9 @@ def remark_gauge_b12(points: pl.DataFrame, b12: str, curves: pl.DataFrame, notes
     ends = curves.group_by("run").agg(lowest_pa=nominal.min(), highest_pa=nominal.max())
     margin = _BEYOND * (highest - lowest)
     beyond = ~pl.col("stated_pa").is_between(lowest - margin, highest + margin)
-    notes.remark(attach(points, ends), beyond, findings.B12_HELD_BEYOND_HISTORY)
+    points = attach(points, ends)
+    notes.remark(points, beyond & (lowest < highest), findings.B12_HELD_BEYOND_HISTORY)
+    notes.remark(points, beyond & (lowest == highest), findings.B12_AT_ONE_PRESSURE)
 
 
 def _with_b12(points: pl.DataFrame, curves: pl.DataFrame, notes: Notes) -> pl.DataFrame:

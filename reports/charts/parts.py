@@ -1,6 +1,7 @@
 """The colours, axes and layers that the charts share.
 
 A chart's rows have `x` and `y`, and perhaps `u` (the half-width of a bar or a band), `limit`, `series` and `role`.
+On the site, a point's tooltip ends with its `more`, and leads to its `page`.
 """
 
 from typing import Any
@@ -63,9 +64,13 @@ def zero_line() -> Any:
     return rows().transform_sample(1).transform_calculate(zero="0").mark_rule(color=GREY).encode(y_axis("zero"))
 
 
+def colour_by(field: str) -> alt.Color:
+    return alt.Color(f"{field}:N", scale=alt.Scale(range=_PALETTE), legend=LEGEND, sort=None)
+
+
 def by_series() -> dict[str, Any]:
     """Gives each series a colour and a shape."""
     return {
-        "color": alt.Color("series:N", scale=alt.Scale(range=_PALETTE), legend=LEGEND, sort=None),
+        "color": colour_by("series"),
         "shape": alt.Shape("series:N", scale=alt.Scale(range=_SHAPES), legend=LEGEND, sort=None),
     }

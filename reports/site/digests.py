@@ -15,6 +15,7 @@ _OF_RUNS = """
         union all select run_id, hash(code, message) from findings
         union all select run_id, hash(recalled) from record.recall_states as recalled
         union all select run_id, hash(used) from record.equipment_used as used
+        union all select run_id, hash(item, normalized_error) from record.control_charts where not passed
         union all select run_id, hash(instrument) from equipment_certificates
         union all select run_id, hash(number, status) from issued_certificates where current_run_id = run_id
         union all select superseded_by_run_id, hash(evaluation_id) from record.evaluations

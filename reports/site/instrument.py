@@ -1,6 +1,6 @@
 """An instrument's page."""
 
-from reports import b12, equipment, instrument_drift
+from reports import b12, equipment, instrument_drift, measured
 from reports.checks import checks_section
 from reports.hysteresis import hysteresis_section
 from reports.impact import recall_section, runs_of
@@ -9,7 +9,7 @@ from reports.results import entered
 from reports.run import grouped
 from reports.section import Link, Row, RunData, Section, instrument_link, run_page
 from reports.trend import CHART_KEY, interval_sentence, probability_text, subject, watch_section
-from reports.verdicts import verdict_text
+from reports.verdicts import Flagged, verdict_text
 
 _LEAST_WATCHED = 3  # fewer results can raise no alarm
 _DESCRIPTION = {
@@ -43,11 +43,13 @@ def _outlook(instrument: Row) -> list[tuple[str, str]]:
     if instrument["retired"]:
         facts = [("Next calibration", "none: it is retired")]
     else:
-        facts = [("Next calibration", f"{instrument['next_due_date']} ({instrument['due_status']})")]
+        due = f"{instrument['next_due_date']} ({instrument['due_status']})"
+        facts = [("Next calibration", Flagged(due) if instrument["due_status"] == "overdue" else due)]
         if instrument["recommendation"]:  # equipment has no values that advice could rest on
             facts.append(("Interval", interval_sentence(instrument)))
-    if (probability := instrument["out_of_tolerance_when_due"]) is not None:
-        facts.append(("Out of tolerance when due", f"The probability is {probability_text(probability)}."))
+    for day, column in (("today", "out_of_tolerance_today"), ("when due", "out_of_tolerance_when_due")):
+        if instrument[column] is not None:
+            facts.append((f"Out of tolerance {day}", f"The probability is {probability_text(instrument[column])}."))
     return facts
 
 
@@ -75,20 +77,21 @@ def _drift_and_checks(data: InstrumentData) -> list[Section]:
     main_trend = _trend(data, headline)
     if main_trend.charts:
         main_trend.note = CHART_KEY
-    other_trends = [
-        _trend(data, series)
+    also_charted = [
+        series
         for series in data["stability"]
         if series["quantity"] in _ALWAYS_CHARTED and series is not headline and series["calibrations"] > 1
     ]
     return [
         main_trend,
+        measured.values_section(data, charted=[headline, *also_charted]),
         b12.working_section(data),
         b12.every_working(data),
         checks,
         instrument_drift.error_curves(data),
         hysteresis_section(data["hysteresis"]),
         instrument_drift.weights_over_time(data),
-        *other_trends,
+        *(_trend(data, series) for series in also_charted),
         instrument_drift.every_quantity(data),
         instrument_drift.between_calibrations(data, headline),
         instrument_drift.latest_certificate_change(data),

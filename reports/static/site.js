@@ -31,6 +31,7 @@ function wordTooltips(chart) {
   const y = nameAndUnit(chart.y);
   const digits = chart.spec === "area" ? 8 : 3;
   for (const row of chart.rows) {
+    if (chart.spec === "budget") row.tip = `${row.label}. ${x.name}: ${toDigits(row.x, 2)} ${x.unit}`.trim();
     if (row.y === undefined) continue;
     const value = row.u ? withUncertainty(row.y, row.u) : toDigits(row.y, digits);
     const place = typeof row.x === "number" ? `${toDigits(row.x, 6)} ${x.unit}` : row.x;
@@ -46,9 +47,8 @@ function markNear(figure, { clientX: x, clientY: y }) {
   for (const path of figure.querySelectorAll(".role-mark:is(.mark-symbol, .mark-rect) path")) {
     const box = path.getBoundingClientRect();
     const gap = Math.max(box.left - x, x - box.right, box.top - y, y - box.bottom);
-    if (!path.__data__.tooltip || gap > REACH_PX) continue;
-    const distance = Math.max(gap, 0) + Math.abs(box.top + box.height / 2 - y);
-    if (!nearest || distance <= nearest.distance) nearest = { distance, box, text: path.__data__.tooltip, row: path.__data__.datum };
+    const { tooltip: text, datum: row } = path.__data__;
+    if (text && gap <= (nearest?.gap ?? REACH_PX)) nearest = { gap, box, text, row };
   }
   return nearest;
 }

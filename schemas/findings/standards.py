@@ -70,6 +70,15 @@ B12_HELD_BEYOND_HISTORY = Finding(
     for_customer="The long-term stability (B12) of {standard} is known only from {lowest_pa:p} to {highest_pa:p}, "
     "and held beyond that",
 )
+B12_AT_ONE_PRESSURE = Finding(
+    "b12_at_one_pressure",
+    Code.B12_UNKNOWN,
+    "B12 of {standard} is known only at {lowest_pa:p}, and held at the other pressures",
+    advice=': it takes two earlier calibrations, or "reference stability"',
+    field="reference stability",
+    for_customer="The long-term stability (B12) of {standard} is known only at {lowest_pa:p}, "
+    "and held at the other pressures",
+)
 B12_OF_UNNAMED_REFERENCE = Finding(
     "b12_of_unnamed_reference",
     Code.B12_UNKNOWN,

@@ -74,13 +74,20 @@ def _reason_to_keep() -> pl.Expr:
 
 def _reason_for_advice(longest: pl.Expr, settings: DriftSettings) -> pl.Expr:
     stays = "the prediction band stays within the permissible error for"
+    time_left = (
+        pl.when(_MONTHS_TO_LIMIT == 0)
+        .then(pl.lit("less than a month"))
+        .when(_MONTHS_TO_LIMIT == 1)
+        .then(pl.lit("1 month"))
+        .otherwise(pl.format("{} months", _MONTHS_TO_LIMIT))
+    )
     return (
         pl.when(_REACHED_AT_ONCE & (_MONTHS_TO_LIMIT == 0))
         .then(pl.lit("it has moved to the permissible error already"))
         .when(_REACHED_AT_ONCE)
-        .then(pl.format("its drift or wander may take it to the permissible error after {} months", _MONTHS_TO_LIMIT))
+        .then(pl.format("its drift or wander may take it to the permissible error after {}", time_left))
         .when(longest >= _MONTHS_TO_LIMIT)
-        .then(pl.format("the prediction band reaches the permissible error after {} months", _MONTHS_TO_LIMIT))
+        .then(pl.format("the prediction band reaches the permissible error after {}", time_left))
         .when(_STEPPED)
         .then(pl.lit("the interval should not grow until the step is explained"))
         .when(_DRIFTS)

@@ -7,12 +7,13 @@ import altair as alt
 from reports.charts.parts import (
     BLUE,
     GREY,
+    INK,
     LEGEND,
     ORANGE,
-    PURPLE,
     SKY,
     TOOLTIP,
     by_series,
+    colour_by,
     error_bars,
     limit_lines,
     pressure_axis,
@@ -23,16 +24,20 @@ from reports.charts.parts import (
 )
 
 
+def _event(role: str, from_top: int) -> Any:
+    """A labelled line on a day. Each role has its own height, as a step and an adjustment often share their day."""
+    line = rows(role).mark_rule(color=ORANGE, strokeDash=[2, 3]).encode(time_axis())
+    label = rows(role).mark_text(color=ORANGE, align="right", baseline="top", dx=-8)
+    return line + label.encode(time_axis(), y=alt.value(from_top), text="label:N")
+
+
 def _trend() -> Any:
     ahead = with_ends(rows("ahead"))
-    marks = rows("mark")
     return alt.layer(
         ahead.mark_area(color=SKY, opacity=0.3).encode(time_axis(), y_axis("low"), y2="high:Q"),
         limit_lines(time_axis()),
-        marks.mark_rule(color=ORANGE, strokeDash=[2, 3]).encode(time_axis()),
-        marks.mark_text(color=ORANGE, align="right", baseline="top", dx=-5).encode(
-            time_axis(), y=alt.value(3), text="label:N"
-        ),
+        _event("step", from_top=3),
+        _event("adjustment", from_top=17),
         rows("fit").mark_line(color=GREY, strokeWidth=1.5).encode(time_axis(), y_axis(), detail="segment:N"),
         ahead.mark_line(
             color=GREY, strokeWidth=1.5, strokeDash=[3, 3], point=alt.OverlayMarkDef(color=GREY, size=20)
@@ -44,8 +49,8 @@ def _trend() -> Any:
     )
 
 
-def _control(colours: dict[str, str]) -> Any:
-    states = alt.Scale(domain=list(colours), range=list(colours.values()))
+def _watch() -> Any:
+    states = alt.Scale(domain=["as expected", "suspect"], range=[BLUE, ORANGE])
     return alt.layer(
         limit_lines(time_axis(), "segment:N"),
         rows("fit").mark_line(color=GREY, strokeWidth=1.2).encode(time_axis(), y_axis(), detail="segment:N"),
@@ -57,6 +62,33 @@ def _control(colours: dict[str, str]) -> Any:
             color=alt.Color("series:N", scale=states, legend=LEGEND),
             tooltip=TOOLTIP,
         ),
+    )
+
+
+def _checks() -> Any:
+    """Each pressure or weight has a colour, which its control limits share. The shape tells how a check went."""
+    states = ["passed", "trending", "failed"]
+    shape = alt.Shape(
+        "series:N",
+        scale=alt.Scale(domain=states, range=["circle", "triangle-up", "square"]),
+        legend=alt.Legend(title=None, orient="bottom", symbolFillColor=GREY),
+    )
+    return alt.layer(
+        limit_lines(time_axis(), "segment:N"),
+        rows("value")
+        .mark_point(filled=True, opacity=0.9, stroke=INK)
+        .encode(
+            time_axis(),
+            y_axis(),
+            colour_by("label"),
+            shape,
+            size=alt.when(series="failed").then(alt.value(90)).otherwise(alt.value(36)),
+            strokeWidth=alt.when(series="failed").then(alt.value(1.5)).otherwise(alt.value(0)),
+            tooltip=TOOLTIP,
+        ),
+        rows("control limit")
+        .mark_line(strokeWidth=1, opacity=0.6)
+        .encode(time_axis(), y_axis(), colour_by("label"), detail="segment:N"),
     )
 
 
@@ -86,8 +118,8 @@ def _curves() -> Any:
 
 CHARTS = {
     "trend": _trend().properties(height=250),
-    "watch": _control({"as expected": BLUE, "suspect": ORANGE}).properties(height=250),
-    "checks": _control({"passed": BLUE, "trending": PURPLE, "failed": ORANGE}).properties(height=250),
+    "watch": _watch().properties(height=250),
+    "checks": _checks().properties(height=290),
     "weights": _weights().properties(height=270),
     "curves": _curves().properties(height=330),
 }

@@ -58,7 +58,7 @@ def _budget() -> Any:
         .encode(
             alt.X("x:Q", title=X_TITLE, axis=alt.Axis(tickCount=5, format="~g")),
             alt.Y("label:N", title=None, sort="-x", axis=alt.Axis(labelLimit=220)),
-            tooltip=[alt.Tooltip("label:N", title="Component"), alt.Tooltip("x:Q", title=X_TITLE, format=".2~g")],
+            tooltip=TOOLTIP,
         )
     )
 
