@@ -60,7 +60,7 @@ def _failures(values: list[Row]) -> list[list[str]]:
 
 
 def failure_banner(failed: list[Row]) -> Section:
-    """Heads a run's page. `failed` are the run's rows of the view `checks` that did not pass."""
+    """Heads a run's page. `failed` are the run's values that did not pass."""
     section = Section("This check failed")
     if not failed:
         return section

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 
 from reports import equipment, log
+from reports.checks import failure_banner
 from reports.impact import banner
 from reports.numbers import unit_text
 from reports.results import budget, cross_float, entered, manometer, standards
@@ -81,6 +82,7 @@ _OF_THE_PAGE = {
         where run_id in (from wanted) and not recalled.cleared
         order by doubts.sentence is null, to_date desc, recalled.reference
     """,
+    "failed_checks": "from record.control_charts where run_id in (from wanted) and not passed order by item",
     "issued": "select run_id, number, issued_on, status from issued_certificates where run_id in (from wanted)",
     "evaluations": """
         select * replace (coalesce(superseded_by_run_id, run_id) as run_id) from evaluations
@@ -187,9 +189,10 @@ def _provenance(data: RunData) -> Section:
 
 
 def page_sections(data: RunData) -> list[Section]:
-    """Any recall, the results, and then where they came from."""
+    """A check's failure, any recall, the results, and then where they came from."""
     summary, *details = sections(data)
     page = [
+        failure_banner(data["failed_checks"]),
         *map(banner, data["recalls"]),
         summary,
         _findings(data),

@@ -10,7 +10,8 @@ from warehouse.database import Database
 _STANDARDS = """
     with shown as (
         select instrument, calibrations, due_status, out_of_tolerance_today, recommended_interval_months,
-            recommendation, instruments.next_due_date, shares.quantity, shares.item, measured_share,
+            recommendation, instruments.next_due_date, shares.quantity, shares.item, shares.behaviour,
+            measured_share,
             if(out_of_tolerance_today is null, null, shares.share_today) as share_today,
             if(out_of_tolerance_today is null, null, shares.share_when_due) as share_when_due,
             band_when_due, shares.last_date, shares.next_due_date as quantity_due_date,
@@ -56,6 +57,8 @@ def _remark(standard: Row) -> str:
         remarks.append(standard["recommendation"])
     elif standard["share_today"] is None:
         remarks.append("too little history for a forecast")
+    elif standard["behaviour"] == "a step or a wrong value" and (standard["measured_share"] or 0) > 1:
+        remarks.append("the forecast allows that its last value may be wrong")
     if standard["due_status"] != "overdue":
         return "; ".join(remarks)
     if (risk := standard["out_of_tolerance_today"]) is not None:
@@ -95,6 +98,6 @@ def side_by_side(database: Database) -> Section:
     )
     if drawn := [standard for standard in standards if standard["largest_share"] is not None][:_MOST_DRAWN]:
         rows = [row for standard in drawn for row in _chart_rows(standard)]
-        section.charts = [Chart("standards", "Standard", "Share of the permissible error [%]", rows)]
+        section.charts = [Chart("limit shares", "Standard", "Share of the permissible error [%]", rows)]
         section.lead, section.note = _lead(drawn[0]), _KEY
     return section.without_empty_columns(NOTHING)

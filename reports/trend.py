@@ -53,7 +53,7 @@ def _chart_rows(point: Row, zero: float, factor: float, describe: Callable[[Row]
     if fitted is not None:
         rows.append({"role": "fit", "x": day, "y": (fitted - zero) * factor, "segment": point["segment"]})
     if point["condition"] == "as left":
-        rows.append({"role": "adjustment", "x": day, "label": "adjusted"})
+        rows.append({"role": "mark", "x": day, "label": "adjusted"})
     return rows
 
 
@@ -63,7 +63,7 @@ def trend_chart(series: Row, points: list[Row], describe: Callable[[Row], str]) 
     rows = [row for point in points for row in _chart_rows(point, origin(series), factor, describe)]
     extent = max(abs(row["y"]) + (row.get("u") or 0) for row in rows if "y" in row)
     if series["step_date"]:
-        rows.append({"role": "step", "x": str(series["step_date"]), "label": "step"})
+        rows.append({"role": "mark", "x": str(series["step_date"]), "label": "step"})
     limit = (series["permissible_error"] or 0) * factor
     if 0 < limit <= _LIMIT_IN_VIEW * extent:
         # The limit is on a deviation itself, and on any other quantity's change from now on.

@@ -1,5 +1,6 @@
 """The first page: what needs a person, and the fleet."""
 
+from collections import Counter
 from datetime import UTC, date
 from itertools import zip_longest
 from typing import NamedTuple
@@ -43,7 +44,7 @@ def attention(items: list[Row]) -> Attention:
     return Attention(
         first=[entry for entry in entries if entry["subject"] in shown],
         rest=[entry for entry in entries if entry["subject"] not in shown],
-        counts={TOPICS[topic].label: len(of_topic) for topic, of_topic in by_topic.items()},
+        counts=Counter(labelled(item)["label"] for item in items),
     )
 
 

@@ -1,14 +1,15 @@
+// Reviews stay in the site as they were written, so this script also serves the pages of earlier releases.
 "use strict";
 
 const REACH_PX = 24; // how far from a point a finger may land
 const MARGIN_PX = 8;
 const DAY_MS = 86_400_000;
 
-const tooltip = document.getElementById("tooltip");
-const home = document.getElementById("home");
+const home = document.querySelector("header nav a");
 const siteFolder = new URL(".", home.href).href;
 const screenWidth = () => document.documentElement.clientWidth;
 const element = (name, properties) => Object.assign(document.createElement(name), properties);
+const tooltip = document.body.appendChild(element("div", { id: "tooltip", role: "tooltip", hidden: true }));
 
 const withTrueMinus = (text) => text.replace("-", "−");
 const toDigits = (number, digits) => withTrueMinus(String(Number(number.toPrecision(digits))));
@@ -94,7 +95,7 @@ async function draw(figure) {
   spec.datasets = { rows: chart.rows };
   // Errors only: Vega warns of each layer that has no rows, such as the limits of an instrument without any.
   const options = { actions: false, renderer: "svg", tooltip: false, logLevel: 1 };
-  if (["budget", "standards"].includes(chart.spec)) spec.height = 24 * new Set(chart.rows.map((row) => row.label)).size + 80;
+  if (["budget", "limit shares", "standards"].includes(chart.spec)) spec.height = 24 * new Set(chart.rows.map((row) => row.label)).size + 80;
   followPointer(figure);
   await vegaEmbed(figure.appendChild(element("div")), spec, options);
 }
@@ -180,9 +181,13 @@ function fitTable(table) {
   table.classList.remove("stacked");
   if (screenWidth() >= 1000) return;
   const cells = [...table.querySelectorAll("td")];
+  for (const cell of cells) cell.classList.toggle("word", /^\d{4}-\d\d-\d\d\s*$/.test(cell.textContent));
   const isCutOff = table.scrollWidth > table.parentElement.clientWidth;
   if (!isCutOff && !cells.some((cell) => cell.textContent.length > 60 && cell.clientWidth < 240)) return;
-  for (const cell of cells) cell.dataset.label = table.tHead.rows[0].cells[cell.cellIndex].textContent;
+  for (const cell of cells) {
+    cell.dataset.label = table.tHead.rows[0].cells[cell.cellIndex].textContent;
+    cell.classList.toggle("blank", ["", "–"].includes(cell.textContent.trim()));
+  }
   table.classList.add("stacked");
 }
 

@@ -24,11 +24,12 @@ from reports.charts.parts import (
 )
 
 
-def _event(role: str, from_top: int) -> Any:
-    """A labelled line on a day. Each role has its own height, as a step and an adjustment often share their day."""
-    line = rows(role).mark_rule(color=ORANGE, strokeDash=[2, 3]).encode(time_axis())
-    label = rows(role).mark_text(color=ORANGE, align="right", baseline="top", dx=-8)
-    return line + label.encode(time_axis(), y=alt.value(from_top), text="label:N")
+def _mark(label: str, from_top: int) -> Any:
+    """A labelled line on a day. Each label has its own height, as a step and an adjustment often share their day."""
+    marks = rows("mark").transform_filter(alt.datum.label == label)
+    line = marks.mark_rule(color=ORANGE, strokeDash=[2, 3]).encode(time_axis())
+    text = marks.mark_text(color=ORANGE, align="right", baseline="top", dx=-8)
+    return line + text.encode(time_axis(), y=alt.value(from_top), text="label:N")
 
 
 def _trend() -> Any:
@@ -36,8 +37,8 @@ def _trend() -> Any:
     return alt.layer(
         ahead.mark_area(color=SKY, opacity=0.3).encode(time_axis(), y_axis("low"), y2="high:Q"),
         limit_lines(time_axis()),
-        _event("step", from_top=3),
-        _event("adjustment", from_top=17),
+        _mark("step", from_top=3),
+        _mark("adjusted", from_top=17),
         rows("fit").mark_line(color=GREY, strokeWidth=1.5).encode(time_axis(), y_axis(), detail="segment:N"),
         ahead.mark_line(
             color=GREY, strokeWidth=1.5, strokeDash=[3, 3], point=alt.OverlayMarkDef(color=GREY, size=20)
@@ -89,6 +90,8 @@ def _checks() -> Any:
         rows("control limit")
         .mark_line(strokeWidth=1, opacity=0.6)
         .encode(time_axis(), y_axis(), colour_by("label"), detail="segment:N"),
+        # The control limits in a review that an earlier release wrote.
+        rows("fit").mark_line(color=GREY, strokeWidth=1.2).encode(time_axis(), y_axis(), detail="segment:N"),
     )
 
 

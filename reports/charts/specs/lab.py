@@ -18,7 +18,7 @@ from reports.charts.parts import (
 )
 
 
-def _standards() -> Any:
+def _limit_shares() -> Any:
     """Far beyond the limit the scale is squeezed, so that one such standard does not flatten the others."""
     scale = alt.Scale(type="symlog", constant=100, domainMin=0, nice=False, padding=10)
     axis = alt.Axis(values=[0, 25, 50, 100, 200, 500, 1000, 10_000], labelOverlap=True)
@@ -38,6 +38,21 @@ def _standards() -> Any:
     )
 
 
+def _standards() -> Any:
+    """Reviews that earlier releases wrote stay in the site, and are drawn with this."""
+    name, size = alt.Y("label:N", title=None), alt.X("y:Q", title=Y_TITLE, scale=alt.Scale(padding=14))
+    ends = rows().transform_calculate(low="datum.y - datum.u", high="datum.y + datum.u", under="-datum.limit")
+    limits = (
+        ends.mark_rule(color=INK, strokeDash=[6, 4]).encode(alt.X(f"{side}:Q", title=Y_TITLE))
+        for side in ("under", "limit")
+    )
+    return alt.layer(
+        *limits,
+        ends.mark_rule(color=BLUE).encode(alt.X("low:Q", title=Y_TITLE), name, x2="high:Q"),
+        rows().mark_point(filled=True, size=60, opacity=1, color=BLUE).encode(size, name, tooltip=TOOLTIP),
+    )
+
+
 def _reliability() -> Any:
     year, marks = alt.X("x:O", title=X_TITLE, axis=alt.Axis(labelAngle=0)), by_series()
     return alt.layer(
@@ -48,6 +63,7 @@ def _reliability() -> Any:
 
 
 CHARTS = {
+    "limit shares": _limit_shares().properties(height=220),
     "standards": _standards().properties(height=220),
     "reliability": _reliability().properties(height=250),
 }

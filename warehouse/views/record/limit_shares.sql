@@ -8,7 +8,7 @@ with latest_series as (
 ),
 
 shares as (
-    select instrument_key, quantity, item, last_date, next_due_date,
+    select instrument_key, quantity, item, behaviour, last_date, next_due_date,
         case when quantity = 'deviation' then abs(last_value) / permissible_error end as measured_share,
         abs(limited_value + rate * greatest(today - last_date, 0) / 365.25) / permissible_error as share_today,
         abs(limited_value + rate * (next_due_date - last_date) / 365.25) / permissible_error as share_when_due,
