@@ -39,7 +39,8 @@ TAP_EVERY_MARK = """() => {
         path.dispatchEvent(new PointerEvent("click", tap));
         const box = tooltip.getBoundingClientRect();
         const isInside = box.left >= 0 && box.right <= 390 && box.top >= 0 && box.bottom <= innerHeight;
-        if (tooltip.hidden || !isInside || /undefined|object|NaN/.test(tooltip.textContent)) outside.push(tooltip.textContent);
+        const isWorded = !/undefined|object|NaN/.test(tooltip.textContent);
+        if (tooltip.hidden || !isInside || !isWorded) outside.push(tooltip.textContent);
     }
     return [paths.length, outside];
 }"""
@@ -295,8 +296,8 @@ def test_a_failed_point_leads_to_its_run_which_says_so(page, demo):
 
 
 def test_an_overdue_standard_has_its_risk_today(lab):
-    values = "".join(f"{2000 + year}-03-01,effective area,{10 + year / 1e4},0.0001,mm2\n" for year in range(6))
-    lab.write("areas.csv", f"kind,history\ninstrument,PG\n\ndate,quantity,value,uncertainty,unit\n{values}")
+    values = "".join(f"PG,{2000 + year}-03-01,effective area,{10 + year / 1e4},0.0001,mm2\n" for year in range(6))
+    lab.write("areas.csv", f"kind,history\n\ninstrument,date,quantity,value,uncertainty,unit\n{values}")
     lab.write("instruments.csv", "instrument,role,permissible error\nPG,standard,50 ppm\n")
     lab.night(reports=True)
     site = lab.folder / "reports"
