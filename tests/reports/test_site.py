@@ -250,7 +250,7 @@ def test_the_first_page_says_which_standard_is_worst_and_its_counts_lead_to_the_
     standards = titled(page, "The standards")
     expect(standards).to_contain_text(re.compile(r"DPG-REF is furthest beyond its limit: .* measured at 5\d\d %"))
     chain = page.locator(".chain")
-    expect(chain.locator("> li:has(> b:text-is('Simulated national institute'))")).to_contain_text("PB-REF")
+    expect(page.locator(".chain > li", has_text="Simulated national institute")).to_contain_text("PB-REF")
     for (name,) in demo.rows("select instrument from instruments where role = 'standard' and not retired"):
         expect(standards.get_by_role("link", name=name, exact=True)).to_have_count(1)
         expect(chain.get_by_role("link", name=name, exact=True).first).to_be_visible()

@@ -156,6 +156,17 @@ def test_a_gauge_s_b12_is_interpolated_whatever_points_come_later():
         assert component(results, "deviation", point=2)["contribution"] == pytest.approx(200 + (1000 - 200) / 4)
 
 
+def test_a_b12_that_is_known_at_one_pressure_is_not_told_as_a_range():
+    keys = {"kind": "certificate", "instrument": "G", "date": "2025-01-01"}
+    headings = ("reference pressure [bar]", "deviation [Pa]", "uncertainty [Pa]")
+    standards = Standards(
+        run_file(keys, headings, [(0, 0, 400), (100, 0, 400)]),
+        history_file(*earlier("G", "deviation", "100 bar", "Pa", -500)),
+    )
+    findings = standards.results(manometer("reference reading", reference="G"))["findings"]
+    assert "known only at 100 bar," in one(findings, code="b12_unknown")["message"]
+
+
 def stated(standards, reference, uncertainty, stability=None):
     run = manometer(
         "reference pressure", reference=reference, reference_uncertainty=uncertainty, reference_stability=stability
