@@ -109,20 +109,20 @@ def test_search_sort_and_follow_the_links(page, demo):
     expect(page.locator("section:has(h2:text-is('Equilibria')) tbody tr")).to_have_count(18)
 
 
-def test_every_kind_of_chart_and_every_tooltip_and_table_fits_a_phone(page, demo):
+def test_every_kind_of_chart_and_every_tooltip_and_table_fits_a_phone(page, demo, lab):
     runs = demo.rows(
         "select max(run_id) from runs where instrument in ('PB-50', 'PT-200', 'EX-DWT') group by instrument"
     )
     page.set_viewport_size({"width": 390, "height": 844})
     drawn = set()
     review = write_review(demo.folder, date.today().year)[0].name
-    for name in (
-        "index.html",
-        review,
-        *map(instrument_page, ("TX-25", "WS-10", "PB-25")),
-        *(run_page(run_id) for (run_id,) in runs),
-    ):
-        visit(page, demo, name)
+    lab.write("log.csv", template("manometer-log"))  # the demo has none
+    lab.night(reports=True)
+    names = ["index.html", review, *map(instrument_page, ("TX-25", "WS-10", "PB-25"))]
+    names += [run_page(run_id) for (run_id,) in runs]
+    pages = [(demo, name) for name in names] + [(lab, run_page(lab.value("select run_id from runs")))]
+    for its_lab, name in pages:
+        visit(page, its_lab, name)
         drawn |= set(page.eval_on_selector_all(".chart script", "all => all.map(chart => JSON.parse(chart.text).spec)"))
         assert page.evaluate("document.documentElement.scrollWidth") <= 390, name
         marks, outside = page.evaluate(TAP_EVERY_MARK)
