@@ -8,6 +8,7 @@ import subprocess
 import sys
 from contextlib import contextmanager
 from ctypes import wintypes
+from itertools import count
 from pathlib import Path
 from tempfile import mkdtemp
 
@@ -25,6 +26,7 @@ KERNEL.CreateFileW.argtypes = (
 )
 KERNEL.CloseHandle.argtypes = (wintypes.HANDLE,)
 HOME = Path(mkdtemp(prefix="crossfloat-"))
+COMMANDS = count(1)
 LAB = HOME / "Prüflabor Süd"
 SETTINGS = 'name = "Simuliertes Prüflabor"\naddress = "Nirgendwo"\ncountry = "DE"\ntimezone = "Europe/Berlin"\n'
 
@@ -42,16 +44,18 @@ def held(path, access=READ | WRITE, share=SHARE_READ):
 
 def crossfloat(*arguments, exits_with=0):
     """Returns all that the command prints. It runs in the lab, where there is one."""
-    done = subprocess.run(
-        [sys.executable, "-m", "crossfloat", *map(str, arguments)],
-        cwd=LAB if LAB.exists() else HOME,
-        env=os.environ | {"PREFECT_HOME": str(HOME / "prefect"), "DO_NOT_TRACK": "1"},
-        stdin=subprocess.DEVNULL,
-        capture_output=True,
-        encoding="utf-8",
-        check=False,
-    )
-    printed = done.stdout + done.stderr
+    output = HOME / f"printed-{next(COMMANDS)}.txt"
+    with output.open("wb") as file:  # a pipe would be held open by any service that Wine starts meanwhile
+        done = subprocess.run(
+            [sys.executable, "-m", "crossfloat", *map(str, arguments)],
+            cwd=LAB if LAB.exists() else HOME,
+            env=os.environ | {"PREFECT_HOME": str(HOME / "prefect"), "DO_NOT_TRACK": "1"},
+            stdin=subprocess.DEVNULL,
+            stdout=file,
+            stderr=file,
+            check=False,
+        )
+    printed = output.read_text(encoding="utf-8")
     assert done.returncode == exits_with and "leaked" not in printed, printed
     return printed
 
