@@ -89,7 +89,7 @@ def test_a_check_is_a_comparison_a_run_that_says_so_or_an_initial_check_of_a_sta
         "record.run_keys": table("evaluation_id, value", (1, "Intermediate check "), (2, "audit"), key="purpose"),
         "record.manometer_results": table("evaluation_id", 3, 4, 5, 6, procedure="initial check"),
         "record.register": table("instrument_key", "standard", "adjusted", "adjusted later", role="standard"),
-        "record.history": table("instrument_key, run_date", *adjustments, evaluation_id=2, condition="as left"),
+        "record.counted_history": table("instrument_key, run_date", *adjustments, condition="as left"),
     }
     checks = [names[number] for number in pick(rows_of("record.check_runs", given), "evaluation_id")]
     assert checks == ["compared", "says so", "standard", "adjusted later"]
