@@ -5,7 +5,6 @@ from pathlib import Path
 from flows.additions import show_addition
 from flows.issuing.desk import Desk
 from flows.issuing.request import Issue, Request
-from reports.language import speaking
 from reports.targets import require_replaceable
 from schemas.errors import CrossfloatError
 from warehouse import issued
@@ -20,8 +19,7 @@ def _documents(desk: Desk, folder: Path, target: Path, outcome: Issue) -> dict[P
     files: dict[Path, bytes] = {}
     for job in desk.jobs:
         try:
-            with speaking(desk.office.language):
-                files |= {target / name: content for name, content in desk.documents(job).items()}
+            files |= {target / name: content for name, content in desk.documents(job).items()}
         except CrossfloatError as error:
             if not desk.is_batch:
                 raise

@@ -59,7 +59,8 @@ def _notice(store: Database, office: Office, number: str, reason: str, approver:
         reason=reason,
         file_name=f"{certificate['file_stem']}{issued.CANCELLED_SUFFIX}.pdf",
     )
-    notice = cancellation_pdf(cancellation, runs, office.lab.settings, office.stationery)
+    with speaking(office.language_for(certificate["customer"])):
+        notice = cancellation_pdf(cancellation, runs, office.lab.settings, office.stationery)
     notices.add_cancellation(store, cancellation, notice)
     return {cancellation.file_name: notice}
 
@@ -67,7 +68,7 @@ def _notice(store: Database, office: Office, number: str, reason: str, approver:
 def cancel(folder: Path, number: str, reason: str, approver: str, target: Path) -> Issue:
     with the_record(folder) as store:
         office = Office(folder, store)
-        with committing(store), speaking(office.language):
+        with committing(store):
             files = _with_paths(_notice(store, office, number, reason, approver), target, folder)
             issued.date_doubts(store)
         return _hand_out(files, office)
@@ -104,7 +105,8 @@ def _require_ready(store: Database, office: Office, open_runs: list[Row]) -> Non
 
 def _add_letters(store: Database, office: Office, open_runs: list[Row]) -> None:
     for runs in _by_customer([run for run in open_runs if run["customer"]]):
-        letter = letter_pdf(runs, office.today, office.lab.settings, office.stationery)
+        with speaking(office.language_for(runs[0]["customer"])):
+            letter = letter_pdf(runs, office.today, office.lab.settings, office.stationery)
         notices.add_recall_file(store, _entry(store, office, runs, runs[0]["customer"]), letter, informed=runs)
 
 
@@ -125,7 +127,7 @@ def recall(folder: Path, instrument: str, target: Path) -> Issue:
             _require_ready(store, office, open_runs)
         elif not notices.recall_files(store, reference):
             raise CrossfloatError(f"{reference} has no open recall: see the view recalls")
-        with committing(store), speaking(office.language):
+        with committing(store):
             if open_runs:
                 _add_letters(store, office, open_runs)
                 _add_workbook(store, office, reference)

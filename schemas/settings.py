@@ -54,6 +54,9 @@ class CertificateSettings(_Section):
     language: str = Field(
         default="en", pattern="^[a-z]{2}$", description="`en` or `de`; with `wording`, any language's two letters"
     )
+    customer_languages: dict[str, str] = Field(
+        default={}, description="Table: the customers who get another language, each with `en` or `de`"
+    )
     wording: str = Field(default="", description="The lab's own file of phrases, by its path from the lab's folder")
     logo: str = Field(default="", description="A PNG, JPEG, SVG or PDF file, by its path from the lab's folder")
     letterhead: str = Field(default="", description="Such a file of the lab's own page, which is laid behind each page")
@@ -76,6 +79,9 @@ class CertificateSettings(_Section):
     def _has_phrases(self) -> Self:
         if self.language not in ("en", "de") and not self.wording:
             raise ValueError(f'crossfloat has no phrases in "{self.language}": name the lab\'s own with wording')
+        for customer, code in self.customer_languages.items():
+            if code not in ("en", "de", self.language):
+                raise ValueError(f'there are no phrases in "{code}" for the customer "{customer}": give en or de')
         return self
 
 

@@ -14,6 +14,7 @@ from reports.documents.adoption import adopted_file
 from reports.documents.amendment import amended
 from reports.documents.certificate import Certificate
 from reports.documents.certificate_pages import certificate_pdf
+from reports.language import speaking
 from reports.run import item_of
 from reports.section import RunData
 from schemas.errors import CrossfloatError
@@ -50,7 +51,12 @@ class Desk:
         self._whole_job_of = {run["run_id"]: job for job in issued.jobs(database, run_ids) for run in job}
 
     def documents(self, job: Job) -> dict[str, bytes]:
-        """Returns the job's files by name."""
+        """Returns the job's files by name, in its customer's language."""
+        item = item_of(self._database, job)
+        with speaking(self.office.language_for(item["customer"])):
+            return self._documents(job, item)
+
+    def _documents(self, job: Job, item: dict[str, str | None]) -> dict[str, bytes]:
         request = self._request
         doubt = self._doubt(job)
         if doubt and request.is_binding:
@@ -60,7 +66,7 @@ class Desk:
         replaces = None
         if request.replaces and not earlier:  # an amendment that is on record has replaced that one already
             replaces = self._register.to_amend(request.replaces, [data.run for data in job])
-        certificate = self._certificate(job, number, replaces)
+        certificate = self._certificate(job, item, number, replaces)
         stem = earlier["file_stem"] if earlier else self._stem(certificate)
         adopted = {f"{stem}.csv": adopted_file(certificate).encode()} if request.adopt else {}
         if earlier:
@@ -95,9 +101,8 @@ class Desk:
             return self._numbers.next(pattern or _USUAL_PATTERN, self.office.today)
         return run_ids_of(job)[-1]
 
-    def _certificate(self, job: Job, number: str, replaces: Row | None) -> Certificate:
+    def _certificate(self, job: Job, item: dict[str, str | None], number: str, replaces: Row | None) -> Certificate:
         request = self._request
-        item = item_of(self._database, job)
         runs, moves = [], []
         gaps = [] if item["customer"] else [Gap("customer", "No customer is named")]
         for data in job:

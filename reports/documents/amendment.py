@@ -141,7 +141,8 @@ def _divider_result(result: Row, points: list[Row], moves: Sequence[Move]) -> Ro
     changes = [point["hydraulic_change_pa"] for point in points]
     weights = [1 / (len(points) * point["gas_pressure_pa"]) for point in points]
     shift = _of_weighted_sum(moves, changes, weights)
-    return result | {"dividing_ratio_uncertainty": result["dividing_ratio_uncertainty"] + shift}
+    widened = result["dividing_ratio_uncertainty"] + shift
+    return result | {"possible_shift": shift, "dividing_ratio_uncertainty": widened}
 
 
 def _weight(weight: Row, moves: Sequence[Move]) -> Row:

@@ -186,7 +186,10 @@ class Certificate:
     def coverage(self) -> str:
         has_other_factors = any(map(_has_other_coverage_factors, self.runs))
         sentences = wording.coverage(has_other_factors, is_widened=bool(self.moves))
-        if any(map(marks.has_floor, self.runs)):
+        has_floor = any(map(marks.has_floor, self.runs))
+        if has_floor and self.moves:
+            sentences.append(phrase("Where U as measured is a floor, the shift is added to that floor."))
+        elif has_floor:
             sentences.append(phrase("Where that gives less than a floor, U is that floor, and the results say so."))
         sentences.append(phrase("The results relate only to this item, as it was at the time of calibration."))
         return " ".join(sentences)

@@ -8,8 +8,8 @@ from reports.documents.certificate import Certificate, distinct, method_of, role
 from reports.documents.conditions import conditions_of, not_stated
 from reports.documents.pdf import Cover, Stationery, to_pdf
 from reports.language import capitalised, day, joined_by_and, phrase, term
-from reports.numbers import NOTHING, matched
-from reports.results import budget, manometer
+from reports.numbers import NOTHING, at_most, matched
+from reports.results import budget, manometer, marks
 from reports.results.points import by_point, gauge_points
 from reports.section import Row, RunData, Section
 
@@ -120,16 +120,28 @@ def _front_page(certificate: Certificate) -> list[Section]:
     return [*sections, _uncertainty(certificate), _traceability(certificate), _conditions(certificate)]
 
 
+def _shift_cells(point: Row, data: RunData) -> list[str]:
+    """Each figure is rounded as it is elsewhere: on the first certificate, in the letter, and in the results."""
+    shift = point["possible_shift"]
+    as_measured = point | {"uncertainty_pa": point["uncertainty_pa"] - shift, "possible_shift": 0.0}
+    measured, widened = marks.printed_uncertainty(as_measured, data), marks.printed_uncertainty(point, data)
+    show_measured, show_widened = matched(measured, data.size), matched(widened, data.size)
+    return [
+        show_widened(point["reference_pressure_pa"]),
+        show_measured(measured),
+        at_most(shift / data.size),
+        show_widened(widened),
+    ]
+
+
 def _possible_shifts(data: RunData) -> Section:
     """Shows the working of an amendment's U, where that is a pressure."""
     points = gauge_points(data, "mean") + by_point(data["generated_pressure_points"] + data["comparison_points"])
     names = (phrase("Reference pressure"), phrase("U as measured"), phrase("Possible shift"), phrase("U as amended"))
     section = Section(phrase("Possible shift"), headings=[f"{name} [{data.unit}]" for name in names])
     for point in points:
-        if (shift := point.get("possible_shift")) is not None:
-            uncertainty = point["uncertainty_pa"]
-            show = matched(uncertainty - shift, data.size)
-            section.rows.append([*map(show, (point["reference_pressure_pa"], uncertainty - shift, shift, uncertainty))])
+        if "possible_shift" in point:
+            section.rows.append(_shift_cells(point, data))
     return section.without_empty_columns(NOTHING)
 
 

@@ -57,14 +57,23 @@ def letters(*rows: Row) -> str:
     return " ".join(letter for letter, _ in _marks(rows))
 
 
+def _explained(meaning: str, rows: Iterable[Row]) -> str:
+    """An amendment's U is more than its floor."""
+    is_floor = any(meaning == of_floor for _, of_floor in _FLOORS.values())
+    if is_floor and any("possible_shift" in row for row in rows):
+        return f"{phrase(meaning)} {phrase('The possible shift has been added to this U.')}"
+    return phrase(meaning)
+
+
 def with_legend(note: str, rows: Iterable[Row]) -> str:
-    return " ".join([note, *(f"{letter}: {phrase(meaning)}" for letter, meaning in _marks(rows))]).strip()
+    rows = list(rows)
+    return " ".join([note, *(f"{letter}: {_explained(meaning, rows)}" for letter, meaning in _marks(rows))]).strip()
 
 
 def floor_note(result: Row) -> str:
     """For a result that stands in no table."""
     floor = _floor_of(result)
-    return phrase(_FLOORS[floor][1]) if floor else ""
+    return _explained(_FLOORS[floor][1], [result]) if floor else ""
 
 
 def has_floor(data: RunData) -> bool:
@@ -73,5 +82,5 @@ def has_floor(data: RunData) -> bool:
 
 def printed_uncertainty(point: Row, data: RunData) -> float:
     """Gives a point's U in Pa, such that its printed digits are below neither its floor nor the CMC."""
-    least = point["uncertainty_pa"] if _floor_of(point) else point["cmc_pa"]
+    least = point["uncertainty_pa"] if _floor_of(point) else point.get("cmc_pa")
     return not_rounded_below(point["uncertainty_pa"], least, data.size)

@@ -1,10 +1,13 @@
 """How an amendment widens each kind of result. The expected values are worked by hand."""
 
 from datetime import date
+from types import SimpleNamespace
 
 import pytest
 
 from reports.documents.amendment import amended
+from reports.documents.certificate_pages import _shift_cells
+from reports.results import marks
 from reports.section import RunData
 from warehouse.shifts import Move, Shift
 
@@ -97,3 +100,14 @@ def test_a_divider_and_a_weight():
     weight = {"conventional_mass_kg": 2, "uncertainty_kg": 1e-6, "true_mass_uncertainty_kg": 2e-6}
     (widened,) = after([move({}, relative=-3e-6)], weighing_results=[weight])["weighing_results"]
     assert (widened["uncertainty_kg"], widened["true_mass_uncertainty_kg"]) == pytest.approx((7e-6, 8e-6))
+
+
+def test_a_widened_floor_says_so_and_is_rounded_as_in_the_results():
+    """0.032 bar and 0.0072 bar are 0.0392 bar. The results never round a floor down, so they print 0.040 bar."""
+    point = {"reference_pressure_pa": 3.2e5, "uncertainty_pa": 3200, "uncertainty_from": "lab's floor"}
+    point |= {"conformity": None, "cmc_pa": None}
+    (widened,) = after([move({3.2e5: 720})], generated_pressure_points=[point])["generated_pressure_points"]
+    assert _shift_cells(widened, SimpleNamespace(size=1e5)) == ["3.200", "0.032", "0.0072", "0.040"]
+    added = "The possible shift has been added to this U."
+    assert marks.with_legend("", [widened]).endswith(added) and marks.floor_note(widened).endswith(added)
+    assert added not in marks.with_legend("", [point])

@@ -10,6 +10,7 @@ from pypdf import PdfReader
 
 from crossfloat import CrossfloatError
 from flows.export import export_files
+from schemas.settings import CertificateSettings
 from schemas.text import run_file
 from tests.reports.test_certificate import dcc_faults  # noqa: F401
 from tests.support import Lab, command
@@ -141,6 +142,22 @@ def test_a_cancelled_certificate_has_a_notice_and_keeps_its_number(lab, monkeypa
             command("certificate", lab.folder, *arguments)
     drafts = written("certificate", lab.folder, "--since", "2025-01-01")
     assert {path.name.partition("-")[0] for path in drafts} == {"ours"}
+
+
+def test_a_customer_s_documents_are_all_in_that_customer_s_language(lab):
+    lab.write("lab.toml", f'{SETTINGS}certificates.customer_languages.FIRST = "de"')
+    lab.night()
+    to_second, to_first, _ = written("recall", lab.folder, "REF")
+    amendment, _ = written("certificate", lab.folder, "runs/A.csv", "--replaces", "C-1", "--reason", "Why", *SIGNED)
+    (notice,) = written("certificate", lab.folder, "--cancel", "C-3", "--reason", "Why", *SIGNED)
+    assert "Page 1 of" in text_of(to_second)
+    for document in (to_first, amendment, notice):
+        assert "Seite 1 von" in text_of(document)
+
+
+def test_a_customer_s_language_needs_phrases():
+    with pytest.raises(ValueError, match='no phrases in "fr" for the customer "First"'):
+        CertificateSettings(customer_languages={"First": "fr"})
 
 
 @pytest.mark.parametrize(
