@@ -16,8 +16,9 @@ from warehouse.disk import copy_durably
 from warehouse.integrity import damage_told, how_to_restore
 from warehouse.view_script import create_views, views_digest
 
-# A released migration is never edited: a change of tables is a new file, and the format is their number.
-MIGRATIONS = sorted((Path(__file__).parent / "migrations").glob("*_record.sql"))
+# A released migration is never edited: a change of tables is a new one, and the format is their number.
+# Each is one script, or a folder with a script for each subject.
+MIGRATIONS = sorted((Path(__file__).parent / "migrations").glob("[0-9]*"))
 # A night is one transaction of many inserts: what DuckDB compresses early, it compresses again at the end.
 # Its statements are short, so handing each to another thread costs more than it saves.
 # A commit that outgrows the checkpoint threshold is written once, and not to the log first.
@@ -106,10 +107,9 @@ def stored_format(database: Database) -> int:
 
 
 def migrate(database: Database, found: int) -> None:
-    for number, script in enumerate(MIGRATIONS[found:], found + 1):
-        database.execute(script.read_text(encoding="utf-8"))
-        for part in sorted(set(script.parent.glob(f"{number:03}_*.sql")) - {script}):
-            database.execute(part.read_text(encoding="utf-8"))
+    for number, migration in enumerate(MIGRATIONS[found:], found + 1):
+        for script in sorted(migration.glob("*.sql")) if migration.is_dir() else [migration]:
+            database.execute(script.read_text(encoding="utf-8"))
         if number == 2:
             blobs.shelve_format_1(database)
         database.execute("update record.meta set format = $number, views_digest = null", number=number)

@@ -73,7 +73,7 @@ def test_values_are_kept_as_data_and_shown_in_each_run_s_unit():
     ],
 )
 def test_a_finding_of_an_earlier_format_is_taken_apart(code, message, field, name, fact):
-    script = MIGRATIONS[0].with_name("003_findings.sql").read_text(encoding="utf-8")
+    script = (MIGRATIONS[2] / "findings.sql").read_text(encoding="utf-8")
     with Database() as store:
         store.execute("create schema record; create table record.findings (code varchar, message varchar)")
         store.execute("insert into record.findings values ($code, $message)", code=code, message=message)

@@ -12,6 +12,3 @@ create table record.equipment_certificates (
 
 -- One row per text that runs give as their equipment, and instrument that it names. Each night matches them anew.
 create table record.equipment_names (written varchar not null, instrument_key varchar not null);
-
--- It is now a table that each night works out.
-drop view if exists record.shifts;

@@ -20,3 +20,18 @@ create table record.amended_runs (
     number varchar not null, reference_key varchar not null, to_date date not null, run_id varchar not null,
     shift_pa double, relative_shift double
 );
+
+-- The day on which each doubt about a certificate arose. Format 2 knew that only of a run that was superseded.
+create table record.doubt_dates (number varchar not null, cause varchar not null, since_date date not null);
+insert into record.doubt_dates
+select number, 'changed ' || issued.run_id, cast(started_at as date)
+from record.issued
+join record.evaluations using (evaluation_id)
+join record.nights on nights.night_id = superseded_night_id;
+
+-- The validations of the software. Their PDFs are on the shelves.
+create table record.validations (
+    written_at timestamp not null, validated_on date not null, program_version varchar not null,
+    platform varchar not null, figures integer not null, figures_that_differ integer not null,
+    sheet_results integer not null, sheet_results_that_agree integer not null, sha256 varchar not null
+);

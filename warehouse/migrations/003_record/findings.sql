@@ -39,3 +39,6 @@ drop table former_findings;
 -- A certificate asks for this one by its name.
 update record.findings set name = 'certified_value_prevails'
 where code = 'not_used' and regexp_matches(message, '^The "[^"]+" is not used where .* gives its own$');
+
+-- The view record.outdated asks for this finding by its name.
+update record.findings set name = 'reference_span_assumed' where starts_with(message, '"% FS" in');
