@@ -24,7 +24,7 @@ def _run_first(folder: Path, paths: list[str]) -> str:
     return f"{changed}, which may change this run's results. First run: crossfloat run {folder}"
 
 
-def _changed_settings(folder: Path, store: Database) -> list[str]:
+def changed_settings(folder: Path, store: Database) -> list[str]:
     """In a lab without runs/, a file of settings that is missing has not changed: the lab is only its record."""
     on_disk, stored = settings_files(folder), nights.last_settings(store)
     names = on_disk | stored if (folder / "runs").is_dir() else on_disk
@@ -70,8 +70,8 @@ def _behind_arrivals(folder: Path, night: Night, arrivals: Arrivals, run_ids: Co
 
 def unsettled(folder: Path, store: Database, lab: Lab, run_ids: Collection[str]) -> dict[str, str]:
     """Gives a reason for each of these runs that must wait for a night. Without runs/, there is only the record."""
-    if changed_settings := _changed_settings(folder, store):
-        return dict.fromkeys(run_ids, _run_first(folder, changed_settings))
+    if names := changed_settings(folder, store):
+        return dict.fromkeys(run_ids, _run_first(folder, names))
     if not (folder / "runs").is_dir():
         return {}
     night = Night(store, lab, nights.next_id(store))

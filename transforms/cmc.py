@@ -44,10 +44,10 @@ def least_uncertainty(rows: pl.DataFrame, quantity: str, at: pl.Expr, value: pl.
 
 
 def _name_pressures_outside(rows: pl.DataFrame, quantity: str, notes: Notes) -> None:
-    """One finding names each unbroken stretch of points. A gauge's is told by its mean values."""
+    """One finding names each unbroken stretch of points. A gauge's is told by its mean values, its zero included."""
     if "direction" in rows:
         rows = rows.filter(direction="mean")
-    in_order = rows.select("run", "at", is_outside=absent("cmc")).drop_nulls("at").sort("run", "at")
+    in_order = rows.select("run", pl.col("at").fill_null(0.0), is_outside=absent("cmc")).sort("run", "at")
     stretches = (
         in_order.with_columns(stretch=pl.struct("run", "is_outside").rle_id())
         .filter("is_outside")

@@ -10,8 +10,9 @@ from reports.documents.tolerance import permissible_error_of, transmission_toler
 from reports.language import capitalised, phrase, term
 from reports.language.findings import fact_of
 from reports.numbers import at_most, is_usual_factor
-from reports.results import cross_float, marks
+from reports.results import cross_float, marks, standards
 from reports.results.manometer import procedure_of
+from reports.results.points import by_weight
 from reports.section import Row, RunData
 from reports.verdicts import decision_rule_of, guard_factor
 from schemas.errors import CrossfloatError
@@ -64,7 +65,26 @@ def method_of(data: RunData) -> wording.Method:
             return wording.comparison()
 
 
+def _under_its_condition(sentence: str, data: RunData) -> str:
+    condition = data.run["condition"]
+    return f"{capitalised(term(condition))}: {sentence}" if condition else sentence
+
+
+def _verdict_on_weights(data: RunData) -> Verdict | None:
+    judged = [weight for weight in by_weight(data["weighing_results"]) if weight["conformity"]]
+    if not judged:
+        return None
+    failed = [weight["weight"] for weight in judged if weight["conformity"] != "pass"]
+    if failed:
+        conformity, sentence = "fail", phrase(wording.WEIGHTS_DO_NOT_CONFORM, weights=", ".join(failed))
+    else:
+        conformity, sentence = "pass", phrase(wording.WEIGHTS_CONFORM)
+    return Verdict(conformity, _under_its_condition(sentence, data), phrase(standards.RULE_FOR_WEIGHTS))
+
+
 def verdict_of(data: RunData) -> Verdict | None:
+    if data.run["kind"] == "weighing":
+        return _verdict_on_weights(data)
     results = [row for row in (*data["manometer_results"], *data["generated_pressure_points"]) if row["conformity"]]
     if not results:
         return None
@@ -97,8 +117,7 @@ def transmission_verdicts(data: RunData) -> list[str]:
         if conformity := result["transmission_conformity"]:
             template = wording.S_CONFORMS if conformity == "pass" else wording.S_DOES_NOT_CONFORM
             sentence = phrase(template, tolerance=transmission_tolerance_of(data))
-            condition = data.run["condition"]
-            sentences.append(f"{capitalised(term(condition))}: {sentence}" if condition else sentence)
+            sentences.append(_under_its_condition(sentence, data))
     return sentences
 
 

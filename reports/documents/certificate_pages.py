@@ -156,8 +156,9 @@ def _budgets(data: RunData, is_widened: bool) -> list[Section]:
 
 def _short_results(data: RunData) -> list[Section]:
     if data["manometer_results"]:
-        return manometer.short_sections(data)
-    sections = [section for section in run.sections(data, budgets=False) if not section.is_working]
+        sections = manometer.short_sections(data)
+    else:
+        sections = [section for section in run.sections(data, budgets=False) if not section.is_working]
     for section in sections:
         section.charts = []
     return sections

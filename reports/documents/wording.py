@@ -60,6 +60,7 @@ def manometer(procedure: str, own_wording: str | None, has_output: bool) -> Meth
                 "plus the output's distance from the characteristic, as a pressure."
             )
         )
+        sentences.append(phrase("In the output's unit, the deviation is that distance itself."))
     sentences.append(phrase("Error span = U + |deviation|."))
     name = phrase(
         "Comparison with a reference standard, evaluated after EURAMET cg-17. Procedure: {procedure}.",
@@ -124,6 +125,8 @@ NO_LONGER_SHOWN = deferred(
     "{subject} cannot be stated to conform to the permissible error of {permissible_error}, "
     "once the possible shift is allowed for."
 )
+WEIGHTS_CONFORM = deferred("Each weight with a nominal mass is within the adjustment tolerance of OIML R 110.")
+WEIGHTS_DO_NOT_CONFORM = deferred("These weights are outside the adjustment tolerance of OIML R 110: {weights}.")
 S_CONFORMS = deferred(
     "The transmission coefficient conforms to its tolerance of {tolerance}, its uncertainty included (cg-17 §7.2.2)."
 )

@@ -25,6 +25,8 @@ _PROCEDURES = {
     "initial check": deferred("initial check"),
     "custom": deferred("the laboratory's own"),
 }
+_OF_THE_SPAN = deferred("{deviation} ({percent} % of the span) at {pressure}, {direction}")
+_OF_THE_OUTPUT_SPAN = deferred("{deviation} ({percent} % of the output's span) at {pressure}, {direction}")
 _DIRECTIONS = {"up": deferred("Increasing pressure"), "down": deferred("Decreasing pressure")}
 
 
@@ -61,8 +63,10 @@ def _deviation_in_words(data: RunData, result: Row, point: Row) -> str:
     if point["signal_deviation"] is not None:
         as_output = matched(output.uncertainty_as_signal(point))(point["signal_deviation"], signed=True)
         deviation = f"{as_output} {result['signal_unit']}"
+    # Behind a square root, a share of the output's span is not the same share of the pressure's.
+    is_of_output = result["characteristic"] == "square root" and point["signal_deviation"] is not None
     return phrase(
-        "{deviation} ({percent} % of the span) at {pressure}, {direction}",
+        _OF_THE_OUTPUT_SPAN if is_of_output else _OF_THE_SPAN,
         deviation=deviation,
         percent=significant(100 * of_span, signed=True),
         pressure=f"{fixed(point['nominal_pressure_pa'] / data.size, None)} {data.unit}",
@@ -196,21 +200,36 @@ def _components(data: RunData, means: list[Row]) -> Section:
     return section.without_empty_columns(NOTHING)
 
 
-def _readings(data: RunData, means: list[Row]) -> Section:
-    """A top point that was read twice has both readings in its cell."""
-    readings = sorted(data["readings"], key=lambda row: (row["series"], row["direction"] != "up"))
-    decimals = decimals_needed([row["reading"] for row in readings])
+def _by_series(title: str, data: RunData, means: list[Row], texts: list[tuple[Row, str]], unit: str) -> Section:
+    """Lays out a text for each reading. A top point that was read twice has both in its cell."""
     cells: dict[tuple[int, int], list[str]] = defaultdict(list)
     headings = {}
-    for row in readings:
-        cells[row["point"], row["series"]].append(fixed(row["reading"], decimals))
-        arrow = "↑" if row["series"] % 2 else "↓"
-        headings[row["series"]] = f"M{row['series']} {arrow} [{unit_text(row['unit'])}]"
-    section = Section(phrase("Single readings"), headings=[_with_unit(phrase("Pressure"), data), *headings.values()])
-    for point in means if readings else ():
+    for reading, text in texts:
+        cells[reading["point"], reading["series"]].append(text)
+        arrow = "↑" if reading["series"] % 2 else "↓"
+        headings[reading["series"]] = f"M{reading['series']} {arrow} [{unit}]"
+    section = Section(title, headings=[_with_unit(phrase("Pressure"), data), *headings.values()])
+    for point in means:
         nominal = fixed(point["nominal_pressure_pa"] / data.size, None)
         section.rows.append([nominal, *(" / ".join(cells[point["point"], series]) or NOTHING for series in headings)])
     return section
+
+
+def _readings(data: RunData, means: list[Row]) -> list[Section]:
+    """Where the series had different reference pressures, as when a pointer is set to its mark, those follow."""
+    readings = sorted(data["readings"], key=lambda row: (row["series"], row["direction"] != "up"))
+    if not readings:
+        return []
+    decimals = decimals_needed([row["reading"] for row in readings])
+    shown = [(row, fixed(row["reading"], decimals)) for row in readings]
+    tables = [_by_series(phrase("Single readings"), data, means, shown, unit_text(readings[0]["unit"]))]
+
+    show = matched(min(point["uncertainty_pa"] for point in data["manometer_points"]), data.size)
+    references = [(row, show(row["reference_pressure_pa"])) for row in readings]
+    if len({(row["point"], text) for row, text in references}) > len(means):
+        title = phrase("Reference pressures of the single readings")
+        tables.append(_by_series(title, data, means, references, data.unit))
+    return tables
 
 
 def sections(data: RunData) -> list[Section]:
@@ -219,7 +238,7 @@ def sections(data: RunData) -> list[Section]:
     parts = [_summary(data, result, means), _mean_values(data, means), _up_and_down(data)]
     if result["signal_unit"]:
         parts.append(output.errors(data, result))
-    parts += [_readings(data, means), _components(data, means)]
+    parts += [*_readings(data, means), _components(data, means)]
     if result["transmission_per_pa"] is not None:
         parts.append(output.transmission(data, result, means))
     return [section for section in parts if section.facts or section.rows]
@@ -279,7 +298,8 @@ def _add_verdicts_and_marks(section: Section, data: RunData, means: list[Row]) -
 def short_sections(data: RunData) -> list[Section]:
     result = data["manometer_results"][0]
     means = gauge_points(data, "mean")
-    facts = [*_deviation_facts(data, result), *_extreme_facts(data, result, means, ["max_hysteresis_pa"])]
+    extremes = _extreme_facts(data, result, means, ["max_error_span_pa", "max_hysteresis_pa"])
+    facts = [*_deviation_facts(data, result), *extremes]
     table = _side_by_side(data, means)
     table.facts = facts
     if not result["signal_unit"]:

@@ -7,6 +7,7 @@ from reports.numbers import NOTHING, matched, significant, with_uncertainty
 from reports.results import marks
 from reports.results.points import both_directions
 from reports.section import Chart, Row, RunData, Section
+from reports.stated import number_text
 from reports.verdicts import verdict_text
 
 _POWERS = ("", " p", " p²", " p³", " p⁴", " p⁵")
@@ -43,6 +44,12 @@ def coefficients_of(result: Row) -> dict[int, float]:
     return {power: value for power in range(len(_POWERS)) if (value := result[f"characteristic_c{power}"])}
 
 
+def _nominal_value(value: float, digits: int) -> str:
+    """A value that is exact with fewer digits, such as 0.4 mA/bar, is not filled up with zeros."""
+    is_exact = math.isclose(value, float(f"{value:.6g}"), rel_tol=1e-11)
+    return number_text(float(f"{value:.6g}")) if is_exact else significant(value, digits)
+
+
 def _characteristic(data: RunData, result: Row) -> str:
     if result["characteristic"] == "square root":
         return phrase(
@@ -53,9 +60,10 @@ def _characteristic(data: RunData, result: Row) -> str:
     digits = _digits_of_coefficients(coefficients, data["manometer_points"])
     terms = []
     for power, value in coefficients.items():
-        number = significant(value * data.size**power, digits, signed=True)
-        sign, size = number[0], number[1:]
-        terms.append(f"{sign} {size}{_POWERS[power]}")
+        size = abs(value) * data.size**power
+        is_nominal = result["characteristic"] == "nominal"
+        text = _nominal_value(size, digits) if is_nominal else significant(size, digits)
+        terms.append(f"{'+' if value > 0 else '−'} {text}{_POWERS[power]}")
     return phrase(
         "{characteristic}: output in {signal_unit} = {polynomial}, with p in {unit}",
         characteristic=term(result["characteristic"]),
@@ -143,7 +151,7 @@ def _transmission_facts(data: RunData, result: Row, means: list[Row]) -> list[tu
         unit = _signal_per_pressure(result["signal_unit"], data)
         stated.append((phrase("Largest error span of S"), f"{significant(error_span * data.size)} {unit}"))
     if result["transmission_conformity"]:
-        specified = significant(result["specified_transmission_per_pa"] * data.size, 7)
+        specified = _nominal_value(result["specified_transmission_per_pa"] * data.size, 7)
         stated.append((phrase("Specified S"), f"{specified} {_signal_per_pressure(result['signal_unit'], data)}"))
         stated.append((phrase("Conformity of S"), verdict_text(result["transmission_conformity"])))
     return stated
@@ -186,6 +194,7 @@ def transmission(data: RunData, result: Row, means: list[Row]) -> Section:
                 show(point["transmission_limit_per_pa"]),
                 significant(100 * relative_uncertainty),
                 verdict_text(point["transmission_conformity"]),
+                marks.letters(point),
             ]
         )
     unit = _signal_per_pressure(result["signal_unit"], data)
@@ -195,9 +204,11 @@ def transmission(data: RunData, result: Row, means: list[Row]) -> Section:
         *(f"{name} [{unit}]" for name in (f"|{phrase('S − specified S')}| + U", phrase("Limit"))),
         phrase("Relative U [%]"),
         phrase("Conformity"),
+        phrase("Note"),
     ]
     stated = _transmission_facts(data, result, means)
-    section = Section(phrase("Transmission coefficient"), stated, headings, rows, words=(8,))
+    section = Section(phrase("Transmission coefficient"), stated, headings, rows, words=(8, 9))
+    section.note = marks.with_legend("", points)
     if result["transmission_conformity"]:
         section.charts = [_limit_chart(data, result, points, unit)]
     return section.without_empty_columns(NOTHING)

@@ -2,7 +2,7 @@
 
 from operator import itemgetter
 
-from reports.language import phrase, term
+from reports.language import deferred, phrase, term
 from reports.numbers import (
     NOTHING,
     decimals_of,
@@ -21,6 +21,10 @@ from reports.verdicts import verdict_text
 
 GRAM, CM3, PPM = 1e-3, 1e-6, 1e-6
 _ENVELOPE_UNITS = {"envelope_constant_pa": "Pa", "envelope_relative": "p", "envelope_quadratic_per_pa": "p²/Pa"}
+RULE_FOR_WEIGHTS = deferred(
+    "Each conventional mass is held against its nominal mass, within the adjustment tolerance of OIML R 110. "
+    "The uncertainty is not taken into account."
+)
 
 
 def _pressure_facts(data: RunData) -> list[tuple[str, str]]:
@@ -206,10 +210,7 @@ def _against_nominal_masses(weights: list[Row]) -> Section:
             phrase("Conformity"),
         ],
         words=(0, 5),
-        note=phrase(
-            "Each conventional mass is held against its nominal mass, within the adjustment tolerance of OIML R 110. "
-            "The uncertainty is not taken into account."
-        ),
+        note=phrase(RULE_FOR_WEIGHTS),
     )
     for weight in weights:
         if nominal := weight["nominal_mass_kg"]:

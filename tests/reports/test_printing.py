@@ -46,14 +46,26 @@ GAUGE = edited(
 FILES = {
     "found": edited(GAUGE, condition="as found", ambient_temperature="20.0 ± 0.5 degC"),
     "left": edited(GAUGE, condition="as left"),
-    "transmitter": edited(template("manometer-transmitter"), transmission_tolerance="0.5 % of value"),
+    "transmitter": edited(
+        template("manometer-transmitter"),
+        transmission_tolerance="0.5 % of value",
+        meter="EX-DMM",
+        equipment="EX-THERMOMETER; XY7",
+    ),
     "tester": edited(
         template("cross-float-method-a"), marked_gravity="9.8119 m/s2", permissible_error="0.1 % of reading"
     ),
     **{name: template(name) for name in ("cross-float-loads", "weighing-hydrostatic", "divider", "comparison")},
 }
 STANDARDS = ("certificate-balance", "certificate-weight-set")
-OF_THE_LAB = {"own": edited(GAUGE, instrument="OWN", procedure="B", uncertainty_floor="0.2 bar")}
+EQUIPMENT = re.sub(r"Example \w+ laboratory", "Eichamt", template("equipment"))
+OF_THE_LAB = {
+    "own": edited(GAUGE, instrument="OWN", procedure="B", uncertainty_floor="0.2 bar"),
+    "dial": template("manometer-dial"),
+    "weights": edited(template("weighing"), nominal_mass="1000 g").partition("\n2,2000")[0],
+    "light": edited(template("weighing"), instrument="LIGHT", nominal_mass="1000.1 g").partition("\n2,2000")[0],
+    "equipment": EQUIPMENT,
+}
 UNSURE = {"before": edited(GAUGE, instrument="X", condition="as found"), "unknown": edited(GAUGE, instrument="X")}
 
 
@@ -196,6 +208,37 @@ def test_a_transmitter_has_its_errors_as_an_output_and_a_weighing_its_liquid(dra
     text = text_of(files[0]) + text_of(files[2])
     for wanted in ("Deviation [mA] Deviation [% of the span]", "its tolerance of 0.5 %", "hydrostatic", "Volume [cm³]"):
         assert wanted in text
+
+
+def test_a_transmitter_cites_its_equipment_and_marks_the_rows_of_s(drafts):
+    """At 4 bar, U is the CMC, and the reference is below its certified 10 bar."""
+    text = text_of(drafts("transmitter", layout="short")[0])
+    for wanted in (
+        "EX-DMM meter E-25-118 dated 2025-02-03 Eichamt",
+        "EX-THERMOMETER equipment T-25-042 dated 2025-03-17 Eichamt",
+        "output in mA = 4 + 0.4 p,",
+        "Specified S 0.4 mA/bar",
+        "0.5 % of its value",
+        "Largest error span 0.",
+    ):
+        assert wanted in text
+    assert text.count("XY7") == 1
+    table_of_s = text.partition("Conformity of S")[2]
+    assert "S| + U" in table_of_s and "fail c e" in table_of_s and "e: A standard was used outside" in table_of_s
+    assert "S − specified S [" not in table_of_s, "the short layout has no chart"
+
+
+def test_a_pointer_that_was_set_to_its_mark_has_the_reference_pressure_of_each_reading(drafts):
+    title = "Reference pressures of the single readings"
+    assert "8 8.02 8.01 – –" in text_of(drafts("dial")[0]).partition(title)[2]
+    assert title not in text_of(drafts("found")[0])
+
+
+def test_page_one_of_a_weighing_has_its_verdict(drafts):
+    """The weight has 1000.0035 g, and the tolerance is 5 ppm."""
+    within, _, outside, _ = sorted(drafts("weights", "light", layout="short"))
+    assert "Conformity Each weight with a nominal mass is within" in text_of(within)
+    assert "Conformity These weights are outside the adjustment tolerance of OIML R 110: 1." in text_of(outside)
 
 
 def test_a_run_of_unknown_condition_beside_one_as_found_cannot_be_approved(lab):

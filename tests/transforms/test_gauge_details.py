@@ -27,7 +27,7 @@ def test_both_ends_of_a_scope_are_named_apart():
     tables = standards(LAB_TOML.replace("0.1 to 70 bar", "15 to 80 bar")).results(case("gauge-outside-scope"))
     assert means(tables)["outside_scope"].to_list() == [True] * 2 + [False] * 7 + [True] * 2
     assert sorted(message.partition(" lies")[0] for message in told(tables, "outside_scope")) == [
-        "The pressure at 10 bar",
+        "The pressure at every point from 0 bar to 10 bar",
         "The pressure at every point from 90 bar to 100 bar",
     ]
 
