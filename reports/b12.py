@@ -74,7 +74,7 @@ def working_section(data: InstrumentData, title: str = "B12 of") -> Section:
         headings=["From", "To", f"Change [{unit}]", "g [years]", f"Size [{unit}]", "Remark"],
         rows=rows,
         words=(0, 1, 5),
-        note=f"A size is the change times √(τ/g), where τ is longer than g. To the due date, "
+        note=f"A size is the change times √(τ/g) if τ is longer than g. To the due date, "
         f"τ is {changes[0]['horizon_years']:.2f} years. B12 is a standard uncertainty.",
     ).without_empty_columns("")
 

@@ -6,7 +6,8 @@ from reports.section import Chart, Link, Row, Section, run_page
 _WIDEST_DRAWN = 2  # in En: the control limits after a few checks can be so wide that they would flatten the chart
 _KEY = (
     "Points: En against the last calibration or the other standard. Dashed: the limit of a pass. "
-    "Thin lines: the control limits of the points of that colour, which follow from their earlier checks."
+    "Thin lines: the control limits of the points of that colour, which follow from their earlier checks. "
+    f"One beyond ±{_WIDEST_DRAWN} is not drawn."
 )
 
 

@@ -1,6 +1,6 @@
 """A recall: the runs that relied on a reference while it moved, or on a standard or equipment that failed."""
 
-from reports.numbers import NOTHING, significant, unit_text
+from reports.numbers import NOTHING, at_most, significant, unit_text
 from reports.section import Link, Row, Section, instrument_link, instrument_page, run_page
 from reports.verdicts import Flagged, verdict_text
 
@@ -59,11 +59,18 @@ def _unit(run: Row) -> str:
     return unit_text(run["pressure_unit"] or "Pa")
 
 
+def _signed_bound(shift: float) -> str:
+    """Its size is rounded up, as in the customer's letter."""
+    if shift == 0:
+        return "0"
+    return f"{'+' if shift > 0 else '−'}{at_most(abs(shift))}"
+
+
 def _shift(run: Row) -> str:
     if run["shift_pa"] is not None:
-        return f"{significant(_in_unit(run, run['shift_pa']), signed=True)} {_unit(run)}"
+        return f"{_signed_bound(_in_unit(run, run['shift_pa']))} {_unit(run)}"
     if run["relative_shift"] is not None:
-        return f"{significant(1e6 * run['relative_shift'], signed=True)} ppm"
+        return f"{_signed_bound(1e6 * run['relative_shift'])} ppm"
     return NOTHING
 
 
@@ -127,7 +134,7 @@ def _how_far_off(run: Row) -> str:
         return f"{size}." if ratio is None else f"{size}, which is {ratio:.2f} times its U."
     unit = _unit(run)
     point = f"{significant(_in_unit(run, run['point_pressure_pa']), 3)} {unit}"
-    shift = f"{significant(abs(_in_unit(run, shift_pa)))} {unit} too {'low' if shift_pa < 0 else 'high'}"
+    shift = f"{at_most(abs(_in_unit(run, shift_pa)))} {unit} too {'low' if shift_pa < 0 else 'high'}"
     size = f"At {point}, this run's reference pressure may have been stated {shift}"
     if ratio is None:
         return f"{size}."

@@ -295,7 +295,7 @@ def test_a_failed_point_leads_to_its_run_which_says_so(page, demo):
     assert "check failed" not in (demo.folder / "reports" / run_page(passed)).read_text(encoding="utf-8")
 
 
-def test_an_overdue_standard_has_its_risk_today(lab):
+def test_an_overdue_standard_has_its_risk_today_and_a_quiet_night_changes_no_file(lab):
     values = "".join(f"PG,{2000 + year}-03-01,effective area,{10 + year / 1e4},0.0001,mm2\n" for year in range(6))
     lab.write("areas.csv", f"kind,history\n\ninstrument,date,quantity,value,uncertainty,unit\n{values}")
     lab.write("instruments.csv", "instrument,role,permissible error\nPG,standard,50 ppm\n")
@@ -305,6 +305,9 @@ def test_an_overdue_standard_has_its_risk_today(lab):
     text = (site / instrument_page("PG")).read_text(encoding="utf-8")
     assert re.search(r"Out of tolerance today</dt><dd>The probability is (9\d|above 99) %", text)
     assert "overdue; the risk that it is out of tolerance today" in (site / "index.html").read_text(encoding="utf-8")
+    written = {path: path.stat().st_mtime_ns for path in site.rglob("*.*")}
+    lab.night(reports=True)
+    assert {path: path.stat().st_mtime_ns for path in site.rglob("*.*")} == written
 
 
 def test_a_tap_opens_a_tooltip_and_the_verdict_is_in_sight(browser, demo):
