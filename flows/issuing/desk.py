@@ -8,7 +8,7 @@ from flows.issuing.office import Office
 from flows.issuing.register import Register
 from flows.issuing.request import Request
 from flows.issuing.rereading import reread
-from flows.pending import unsettled
+from flows.pending import changed_settings, unsettled
 from reports.dcc.document import to_dcc
 from reports.documents.adoption import adopted_file
 from reports.documents.amendment import amended
@@ -46,6 +46,11 @@ class Desk:
         )
         run_ids = [run_id for job in self.jobs for run_id in run_ids_of(job)]
         self._unsettled = unsettled(folder, database, self.lab, run_ids) if request.is_binding and run_ids else {}
+        if run_ids and not request.is_binding:
+            self.warnings += [
+                f"{name} has changed, and a draft has the settings of the last night: run the night first"
+                for name in changed_settings(folder, database)
+            ]
         self._blockers = approval.blockers(database, run_ids)
         self._gaps = approval.gaps(database, run_ids)
         self._whole_job_of = {run["run_id"]: job for job in issued.jobs(database, run_ids) for run in job}

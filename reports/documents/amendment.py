@@ -147,11 +147,16 @@ def _divider_result(result: Row, points: list[Row], moves: Sequence[Move]) -> Ro
 
 def _weight(weight: Row, moves: Sequence[Move]) -> Row:
     shift_kg = weight["conventional_mass_kg"] * _allowance(moves, lambda move: abs(move.relative_shift or 0.0))
-    return weight | {
+    widened = weight | {
         "possible_shift": shift_kg,
         "uncertainty_kg": weight["uncertainty_kg"] + shift_kg,
         "true_mass_uncertainty_kg": weight["true_mass_uncertainty_kg"] + shift_kg,
     }
+    if weight["conformity"] == "pass":
+        limit = weight["adjustment_tolerance"] * (1 + _ON_THE_LIMIT) - shift_kg / weight["nominal_mass_kg"]
+        if abs(weight["relative_deviation"]) > limit:
+            widened["conformity"] = "fail"
+    return widened
 
 
 def amended(data: RunData, moves: Sequence[Move]) -> RunData:

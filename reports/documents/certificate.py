@@ -76,10 +76,11 @@ def _verdict_on_weights(data: RunData) -> Verdict | None:
         return None
     failed = [weight["weight"] for weight in judged if weight["conformity"] != "pass"]
     if failed:
-        conformity, sentence = "fail", phrase(wording.WEIGHTS_DO_NOT_CONFORM, weights=", ".join(failed))
+        template = wording.WEIGHTS_NO_LONGER_SHOWN if "possible_shift" in judged[0] else wording.WEIGHTS_DO_NOT_CONFORM
+        conformity, sentence = "fail", phrase(template, weights=", ".join(failed))
     else:
         conformity, sentence = "pass", phrase(wording.WEIGHTS_CONFORM)
-    return Verdict(conformity, _under_its_condition(sentence, data), phrase(standards.RULE_FOR_WEIGHTS))
+    return Verdict(conformity, _under_its_condition(sentence, data), standards.rule_for_weights(judged))
 
 
 def verdict_of(data: RunData) -> Verdict | None:

@@ -127,6 +127,10 @@ NO_LONGER_SHOWN = deferred(
 )
 WEIGHTS_CONFORM = deferred("Each weight with a nominal mass is within the adjustment tolerance of OIML R 110.")
 WEIGHTS_DO_NOT_CONFORM = deferred("These weights are outside the adjustment tolerance of OIML R 110: {weights}.")
+WEIGHTS_NO_LONGER_SHOWN = deferred(
+    "These weights cannot be stated to be within the adjustment tolerance of OIML R 110, "
+    "once the possible shift is allowed for: {weights}."
+)
 S_CONFORMS = deferred(
     "The transmission coefficient conforms to its tolerance of {tolerance}, its uncertainty included (cg-17 §7.2.2)."
 )

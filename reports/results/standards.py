@@ -2,7 +2,7 @@
 
 from operator import itemgetter
 
-from reports.language import deferred, phrase, term
+from reports.language import phrase, term
 from reports.numbers import (
     NOTHING,
     decimals_of,
@@ -21,10 +21,6 @@ from reports.verdicts import verdict_text
 
 GRAM, CM3, PPM = 1e-3, 1e-6, 1e-6
 _ENVELOPE_UNITS = {"envelope_constant_pa": "Pa", "envelope_relative": "p", "envelope_quadratic_per_pa": "p²/Pa"}
-RULE_FOR_WEIGHTS = deferred(
-    "Each conventional mass is held against its nominal mass, within the adjustment tolerance of OIML R 110. "
-    "The uncertainty is not taken into account."
-)
 
 
 def _pressure_facts(data: RunData) -> list[tuple[str, str]]:
@@ -198,6 +194,18 @@ def _volumes(weights: list[Row]) -> Section:
     return section
 
 
+def rule_for_weights(weights: list[Row]) -> str:
+    if any("possible_shift" in weight for weight in weights):
+        return phrase(
+            "Each conventional mass is held against its nominal mass, within the adjustment tolerance of OIML R 110 "
+            "less the possible shift. The rest of U is not taken into account."
+        )
+    return phrase(
+        "Each conventional mass is held against its nominal mass, within the adjustment tolerance of OIML R 110. "
+        "The uncertainty is not taken into account."
+    )
+
+
 def _against_nominal_masses(weights: list[Row]) -> Section:
     section = Section(
         phrase("Deviations from the nominal masses"),
@@ -210,7 +218,7 @@ def _against_nominal_masses(weights: list[Row]) -> Section:
             phrase("Conformity"),
         ],
         words=(0, 5),
-        note=phrase(RULE_FOR_WEIGHTS),
+        note=rule_for_weights(weights),
     )
     for weight in weights:
         if nominal := weight["nominal_mass_kg"]:

@@ -6,6 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 from reports.documents.amendment import amended
+from reports.documents.certificate import verdict_of
 from reports.documents.certificate_pages import _shift_cells
 from reports.results import marks
 from reports.section import RunData
@@ -89,6 +90,19 @@ def test_a_transmitter_s_coefficient_takes_the_slope_of_the_shift():
     assert [point["transmission_conformity"] for point in data["manometer_points"]] == ["fail", "pass"]
 
 
+def test_the_shift_narrows_the_tolerance_of_a_weight():
+    """Of 5 ppm, a shift of 3 ppm leaves 2 ppm."""
+    weight = {"conventional_mass_kg": 2, "nominal_mass_kg": 2, "uncertainty_kg": 1e-6, "true_mass_uncertainty_kg": 2e-6}
+    weight |= {"adjustment_tolerance": 5e-6, "conformity": "pass"}
+    deviations = {"A": 1.9e-6, "B": 2.1e-6, "C": -2.1e-6}
+    weights = [weight | {"weight": name, "relative_deviation": value} for name, value in deviations.items()]
+    data = RunData({"kind": "weighing", "condition": None}, {"weighing_results": weights})
+    assert verdict_of(data).conformity == "pass"
+    verdict = verdict_of(amended(data, [move({}, relative=-3e-6)]))
+    assert verdict.conformity == "fail" and verdict.statement.endswith("is allowed for: B, C.")
+    assert "less the possible shift" in verdict.rule
+
+
 def test_a_divider_and_a_weight():
     points = [
         {"hydraulic_change_pa": 1e4, "gas_pressure_pa": 100},
@@ -97,7 +111,7 @@ def test_a_divider_and_a_weight():
     result = {"dividing_ratio_uncertainty": 0.001}
     data = after([move({1e4: 1, 2e4: 4})], divider_points=points, divider_results=[result])
     assert data["divider_results"][0]["dividing_ratio_uncertainty"] == pytest.approx(0.001 + (0.01 + 0.02) / 2)
-    weight = {"conventional_mass_kg": 2, "uncertainty_kg": 1e-6, "true_mass_uncertainty_kg": 2e-6}
+    weight = {"conventional_mass_kg": 2, "uncertainty_kg": 1e-6, "true_mass_uncertainty_kg": 2e-6, "conformity": None}
     (widened,) = after([move({}, relative=-3e-6)], weighing_results=[weight])["weighing_results"]
     assert (widened["uncertainty_kg"], widened["true_mass_uncertainty_kg"]) == pytest.approx((7e-6, 8e-6))
 

@@ -241,6 +241,18 @@ def test_page_one_of_a_weighing_has_its_verdict(drafts):
     assert "Conformity These weights are outside the adjustment tolerance of OIML R 110: 1." in text_of(outside)
 
 
+def test_a_draft_warns_of_settings_that_no_night_has_read(lab, tmp_path):
+    def warnings():
+        return command("certificate", lab.folder, "runs/divider.csv", "--out", tmp_path).stderr
+
+    assert "has changed" not in warnings()
+    lab.write("lab.toml", f'certificates.language = "de"\n{SETTINGS}')
+    try:
+        assert "lab.toml has changed, and a draft has the settings of the last night" in warnings()
+    finally:
+        lab.write("lab.toml", SETTINGS)
+
+
 def test_a_run_of_unknown_condition_beside_one_as_found_cannot_be_approved(lab):
     for names in (("before", "unknown"), ("before",)):
         with pytest.raises(CrossfloatError, match="has no condition, and stands beside a run as found"):
