@@ -91,6 +91,10 @@ def test_who_is_outside_the_permissible_error(reviewed):
     assert "ADJUSTED own 2025-04-01 yes" in text.partition("Found out of tolerance in 2025")[2]
 
 
+def test_the_signed_page_names_the_changes_of_the_year(reviewed):
+    assert "A change beyond chance: DRIFTS, MENDED, STILL OFF, TWO STEPS." in " ".join(reviewed[1].split())
+
+
 def test_a_step_has_no_rate_in_the_spreadsheet(reviewed):
     fleet = reviewed[2]
     assert (fleet["QUARTERLY"]["drift_per_year"], float(fleet["DRIFTS"]["drift_per_year"])) == (
@@ -108,5 +112,5 @@ def test_an_initial_check_does_not_shorten_b12(reviewed):
 
 
 def test_a_long_name_is_broken(reviewed):
-    text = reviewed[1]
+    text = reviewed[1].partition("Why each item is open")[2]  # on the signed page it has room
     assert LONG not in text and LONG in text.replace("\n", "")

@@ -82,7 +82,7 @@ def test_a_verdict_that_a_moved_reference_would_change_says_so_on_page_one(lab):
     draft = command("certificate", lab.folder, run)
     assert "The verdict is in doubt, as RG-700 had moved: it would be fail" in draft.stderr
     first_page = pages(draft.stdout.splitlines()[0])[0]
-    assert "The result is in doubt, as RG-700 had moved: the verdict would be fail" in first_page
+    assert "The verdict is in doubt, as RG-700 had moved: it would be fail" in first_page
 
 
 def test_a_failed_check_recalls_the_runs_between_the_two_good_ones(lab):

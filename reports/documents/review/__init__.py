@@ -26,6 +26,16 @@ from schemas.settings import Lab
 from schemas.topics import TOPICS
 from warehouse.database import Database
 
+_WHY_FIGURES_DIFFER = {
+    "B12, and B12 in the budgets": "The first is for the due date and one quantity. A budget takes B12 for its own day "
+    "and pressure, from the history before that day. So a large change raises only the later budgets' B12.",
+    "The change against B12": "B12 allows for twice its size plus the change's U. A gauge's change is taken at the "
+    "pressures that budgets reached, which need not be the charted one.",
+    "A step and its change": "Once later values confirm a step, its size is fitted to them too.",
+    "Budgets and a recall's runs": "Budgets are counted by calendar year, and a recall from the last good result.",
+    "Checks": "The first page counts the year's, and a standard's section all on record.",
+}
+
 
 def _method(lab: Lab) -> Section:
     return Section(
@@ -39,26 +49,6 @@ def _method(lab: Lab) -> Section:
         "every weight and pressure. Recommended intervals are advice: none has been changed. "
         f"Computed by crossfloat {__version__}.",
     )
-
-
-def _why_figures_differ() -> Section:
-    facts = [
-        (
-            "B12 and B12 in the budgets",
-            "The first is for the due date, and one quantity. A budget takes B12 for its own day and pressure, "
-            "from the history before that day.",
-        ),
-        (
-            "B12 and the change allowed",
-            "B12 is a standard uncertainty. It allows for twice its size plus the change's U.",
-        ),
-        (
-            "Budgets and a recall's runs",
-            "Budgets are counted by calendar year, and a recall from the last good result.",
-        ),
-        ("Checks", "The first page counts those of the year, and a standard's section all that are on record."),
-    ]
-    return Section("Why some figures differ", facts)
 
 
 def _details(database: Database, lab: Lab, fleet: list[Row], items: list[Row], year: int) -> list[Section]:
@@ -75,7 +65,7 @@ def _details(database: Database, lab: Lab, fleet: list[Row], items: list[Row], y
         statistics.reliability(database, year),
         statistics.capability(database, year, has_scope=bool(lab.capabilities)),
         events.earlier_decisions(database, year),
-        _why_figures_differ(),
+        Section("Why some figures differ", list(_WHY_FIGURES_DIFFER.items())),
         _method(lab),
     ]
 

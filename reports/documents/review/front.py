@@ -11,8 +11,11 @@ from schemas.topics import TOPICS
 from warehouse.database import Database
 
 _ROLES = {"standard": "standards", "own": "of the lab's other equipment", "customer": "of its customers"}
+_STANDARDS_WITHOUT_CALIBRATION = """
+    select instrument from instruments where role = 'standard' and not retired and calibrations = 0 order by instrument
+"""
 # The signed page has room for so many lines of the year's facts and of actions together.
-_LINES_ABOVE_THE_SIGNATURE = 31
+_LINES_ABOVE_THE_SIGNATURE = 30
 _LETTERS_IN_A_LINE = 70
 _FEWEST_ACTIONS = 3
 
@@ -51,6 +54,8 @@ def conclusion(database: Database, fleet: list[Row], items: list[Row], last_day:
         ("Corrections and settings", f"as they stand on {today}"),
         ("Instruments in service", ", ".join(counts)),
     ]
+    if uncalibrated := database.column(_STANDARDS_WITHOUT_CALIBRATION):
+        facts.append(("Further standards", f"without a calibration on record: {shortlist(uncalibrated, most=4)}"))
     if refused := database.value("select count(distinct source_path) from quarantine"):
         files = "file" if refused == 1 else "files"
         facts.append(("Not included", f"{refused} {files} in quarantine, of whatever date"))

@@ -46,7 +46,7 @@ def b12_sentence(series: Row, taken: Row | None) -> str:
         return text
     factor, unit = series["display_factor"], unit_text(series["display_unit"])
     if b12 == 0:
-        return f"{text} It was 0 at their highest pressures, where its history shows no change or the lab states none."
+        return f"{text} It was 0 at their highest pressures, where its history shows no change or the lab states 0."
     return f"{text} At their highest pressures it was up to {significant(b12 * factor)} {unit}."
 
 

@@ -22,6 +22,10 @@ _MOVED = """
     where role <> 'customer' and (year(step_date) = $year or (pattern = 'drift' and not retired))
     group by instrument order by instrument
 """
+_CHANGED = """
+    select distinct instrument from record.items
+    where topic = 'changed' and year(since_date) = $year order by instrument
+"""
 # Those of the year, and the earlier ones that are in doubt.
 CERTIFICATES = """
     select number, instrument, customer, issued_on, replaces, status, doubt, in_doubt_since from issued_certificates
@@ -55,12 +59,14 @@ def _checks(checks: list[Row]) -> str:
     return f"{len(failed)} of {len(checks)} failed: {_events(failed)}"
 
 
-def _drift_and_steps(moved: list[Row]) -> str:
+def _drift_and_steps(moved: list[Row], changed: list[str]) -> str:
     steps = [f"{row['instrument']} on {row['step_date']}" for row in moved if row["step_date"]]
     drifts = [row["instrument"] for row in moved if not row["step_date"]]
     parts = []
     if steps:
         parts.append(f"A step or a wrong value: {_events(steps)}")
+    if changed:
+        parts.append(f"A change beyond chance: {shortlist(changed)}.")
     if drifts:
         parts.append(f"Drift or wander: {shortlist(drifts)}.")
     return " ".join(parts) or _NONE
@@ -109,10 +115,11 @@ def _overdue(fleet: list[Row]) -> str:
 
 
 def the_year(database: Database, fleet: list[Row], year: int) -> Section:
+    moved, changed = database.records(_MOVED, year=year), database.column(_CHANGED, year=year)
     facts = [
         ("Found out of tolerance", _out_of_tolerance(database.records(OUT_OF_TOLERANCE, year=year))),
         ("Intermediate checks", _checks(database.records(_CHECKS, year=year))),
-        ("Drift and steps", _drift_and_steps(database.records(_MOVED, year=year))),
+        ("Drift and steps", _drift_and_steps(moved, changed)),
     ]
     beyond_b12 = [
         change["instrument"]
