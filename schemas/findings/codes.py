@@ -156,9 +156,9 @@ class Code(Enum):
     )
     ADOPTED_RUN_RETIRED = (
         Bearing.DOUBT,
-        "The run that this certificate, or one behind this run, was adopted from is revised, withdrawn or itself in "
-        "doubt, or stands beside its correction; or an adopted value now differs from it by more than a tenth of U, "
-        "or that U has grown by a tenth",
+        "This run is, or relies on, a certificate that was made with `--adopt`. The calibration behind it has changed "
+        "or is in doubt, so adopt it again. A value has changed if it has moved by a tenth of U, or if U has grown by "
+        "a tenth",
     )
     OUTDATED_RESULT = (
         Bearing.DOUBT,

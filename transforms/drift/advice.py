@@ -65,7 +65,7 @@ def _reason_to_keep() -> pl.Expr:
         .when(no_help)
         .then(
             pl.lit(
-                "the prediction band reaches the permissible error, but not for the time that passes, so a shorter "
+                "its next result may reach the permissible error however soon it is taken, so a shorter "
                 "interval would not help"
             )
         )
