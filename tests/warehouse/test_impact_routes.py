@@ -156,4 +156,4 @@ def test_an_undecided_run_is_never_said_to_stand(lab):
     said = command("impact", lab.folder, "BRIDGE").output
     assert "pass, undecided: the standard has a fitted" in said and "undecided: 1." in said and "stands" not in said
     ((reason,),) = lab.rows("select reason from attention where topic = 'impact' and instrument = 'BRIDGE'")
-    assert reason.endswith("verdicts that would change: 0; undecided: 1.")
+    assert reason.endswith("verdicts that would change: 0; undecided: 1. Still open: 1.")
