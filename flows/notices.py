@@ -59,6 +59,7 @@ def _notice(store: Database, office: Office, number: str, reason: str, approver:
         reason=reason,
         file_name=f"{certificate['file_stem']}{issued.CANCELLED_SUFFIX}.pdf",
     )
+    runs = [run | notices.address_and_serial(store, run["evaluation_id"]) for run in runs]
     with speaking(office.language_for(certificate["customer"])):
         notice = cancellation_pdf(cancellation, runs, office.lab.settings, office.stationery)
     notices.add_cancellation(store, cancellation, notice)

@@ -16,6 +16,15 @@ def verdict_text(conformity: str | None, doubt: str | None = None, remark: str |
     return Flagged(text) if conformity == "fail" or doubt else text
 
 
+def verdict_of_rows(*rows: Row, remark: str | None = None) -> str:
+    """They pass if each does. What fails only by an amendment's possible shift is not known to fail."""
+    if any(row.get("conformity_as_measured", row["conformity"]) == "fail" for row in rows):
+        return verdict_text("fail", remark=remark)
+    if any(row["conformity"] == "fail" for row in rows):
+        return verdict_text(None, doubt=phrase("undecided"), remark=remark)
+    return verdict_text("pass" if any(row["conformity"] for row in rows) else None, remark=remark)
+
+
 def guard_factor(point: Row) -> float:
     """Gives the guard band of the run's own rule, in units of U. An amended point has kept it."""
     if "guard_factor" in point:

@@ -75,3 +75,32 @@ def add_recall_file(store: Database, file: RecallFile, content: bytes, informed:
 
 def recall_files(store: Database, reference: str) -> list[Row]:
     return store.records("from record.recall_files where reference = $reference order by rowid", reference=reference)
+
+
+def address_and_serial(store: Database, evaluation_id: int) -> Row:
+    """Gives them as the run states them, else as the register or an earlier run of the instrument does."""
+    sql = """
+        with this_run as (from record.evaluated where evaluation_id = $evaluation_id),
+        stated as (from record.run_keys where evaluation_id = $evaluation_id),
+        earlier as (
+            select key, value, runs.run_date, runs.run_id
+            from record.run_keys join record.current_runs as runs using (evaluation_id)
+            join this_run on this_run.instrument_key = runs.instrument_key and runs.run_date <= this_run.run_date
+        )
+        select (select min(value) from stated where key = 'customer address') as address,
+            coalesce(
+                (select min(value) from stated where key = 'serial'),
+                (select min(serial) from record.register semi join this_run using (instrument_key)),
+                (select arg_max(value, (run_date, run_id)) from earlier where key = 'serial')
+            ) as serial
+    """
+    return store.records(sql, evaluation_id=evaluation_id)[0]
+
+
+def customers(database: Database) -> list[str]:
+    """Lists every name that a run or the register gives a customer."""
+    sql = """
+        select value from run_keys where key = 'customer'
+        union select owner from record.register where owner is not null
+    """
+    return database.column(sql)

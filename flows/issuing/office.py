@@ -11,6 +11,7 @@ from schemas.settings import CertificateSettings
 from schemas.text import first_few
 from warehouse.database import Database
 from warehouse.nights import last_settings
+from warehouse.notices import customers
 
 _NAMED = 3
 
@@ -27,12 +28,21 @@ class Office:
         self._languages = {self._usual_code: language_of(settings.certificates, folder)}
         for code in set(self._codes.values()) - {self._usual_code}:  # the lab's wording is in its usual language
             self._languages[code] = language_of(CertificateSettings(language=code), folder)
+        known = {name_key(name) for name in customers(database)} if self._codes else set()
+        self._unknown = [name for name in settings.certificates.customer_languages if name_key(name) not in known]
         self.stationery = stationery_of(settings.certificates, folder)
 
     def language_for(self, customer: str | None) -> Language:
         return self._languages[self._codes.get(name_key(customer or ""), self._usual_code)]
 
     def warnings(self) -> list[str]:
+        of_customers = [
+            f'lab.toml gives "{name}" a language, but no run and no instrument has that customer: check the spelling'
+            for name in self._unknown
+        ]
+        return of_customers + self._of_phrases()
+
+    def _of_phrases(self) -> list[str]:
         """Tells of the phrases that have stayed English so far."""
         untranslated = {english for language in self._languages.values() for english in language.untranslated}
         if not untranslated:

@@ -155,7 +155,7 @@ def _weight(weight: Row, moves: Sequence[Move]) -> Row:
     if weight["conformity"] == "pass":
         limit = weight["adjustment_tolerance"] * (1 + _ON_THE_LIMIT) - shift_kg / weight["nominal_mass_kg"]
         if abs(weight["relative_deviation"]) > limit:
-            widened["conformity"] = "fail"
+            widened |= {"conformity": "fail", "conformity_as_measured": "pass"}
     return widened
 
 

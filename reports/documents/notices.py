@@ -22,13 +22,16 @@ _EVENTS = {
 
 
 def cancellation_pdf(cancellation: Cancellation, runs: Sequence[Row], lab: Settings, stationery: Stationery) -> bytes:
-    """`runs` are the certificate's rows of the register."""
+    """`runs` are the certificate's rows of the register, each with its `address` and `serial`."""
     certificate = runs[0]
+    addresses = [run["address"] for run in runs if run["address"]]
+    serials = [run["serial"] for run in runs if run["serial"]]
     facts = [
         (phrase("Certificate number"), cancellation.number),
         (phrase("Date of issue"), day(certificate["issued_on"])),
-        (phrase("Customer"), certificate["customer"] or phrase("not stated")),
+        (phrase("Customer"), "\n".join([certificate["customer"] or phrase("not stated"), *addresses[-1:]])),
         (phrase("Item"), certificate["instrument"]),
+        (phrase("Serial number"), serials[-1] if serials else phrase("not stated")),
         (phrase("Date of calibration"), joined_by_and([*map(day, sorted({run["run_date"] for run in runs}))])),
         (phrase("Date of cancellation"), day(cancellation.cancelled_on)),
         (phrase("Reason"), cancellation.reason),

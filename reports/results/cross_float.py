@@ -21,7 +21,7 @@ from reports.numbers import (
 from reports.results import marks
 from reports.results.points import by_point
 from reports.section import Chart, Row, RunData, Section
-from reports.verdicts import verdict_text
+from reports.verdicts import verdict_of_rows
 
 MM2 = 1e-6
 STANDARD_GRAVITY = 9.80665
@@ -234,7 +234,7 @@ def _generated_row(data: RunData, point: Row) -> list[str]:
         show_percent(point["relative_deviation"], signed=True),
         show(uncertainty),
         show(point["permissible_error_pa"]),
-        verdict_text(point["conformity"]),
+        verdict_of_rows(point),
         marks.letters(point),
         probability(point),
     ]

@@ -8,7 +8,7 @@ from reports.results import marks, output
 from reports.results.points import both_directions, gauge_points
 from reports.section import Chart, Row, RunData, Section
 from reports.stated import decimals_needed
-from reports.verdicts import decision_rule_of, verdict_text
+from reports.verdicts import decision_rule_of, verdict_of_rows
 from schemas import gauge_budget
 
 _EXTREMES = {
@@ -44,7 +44,7 @@ def _conformity_facts(data: RunData, result: Row) -> list[tuple[str, str]]:
     facts = []
     if result["conformity"]:
         by_rule = phrase("by {rule}", rule=decision_rule_of(data["manometer_points"]))
-        facts.append((phrase("Conformity"), verdict_text(result["conformity"], remark=by_rule)))
+        facts.append((phrase("Conformity"), verdict_of_rows(*data["manometer_points"], remark=by_rule)))
     if result["conformance_probability"] is not None:
         at_least = phrase("{percent} % at the least favourable point (JCGM 106)", percent=probability(result))
         facts.append((phrase("Probability of conformity"), at_least))
@@ -151,7 +151,7 @@ def _table(title: str, data: RunData, points: list[Row], further: dict[str, str]
             output.signal_text(point),
             *_pressures(data, point, ["indication_pa", "deviation_pa", *further]),
             "" if point["direction"] == "mean" else term(point["direction"]),
-            verdict_text(point["conformity"]),
+            verdict_of_rows(point),
             marks.letters(point),
             probability(point),
         ]
@@ -283,8 +283,7 @@ def _add_verdicts_and_marks(section: Section, data: RunData, means: list[Row]) -
     verdicts, letters = [], []
     for mean in means:
         points = [point for point in data["manometer_points"] if point["point"] == mean["point"]]
-        has_failed = any(point["conformity"] == "fail" for point in points)
-        verdicts.append(verdict_text("fail" if has_failed else mean["conformity"]))
+        verdicts.append(verdict_of_rows(*points))
         letters.append(marks.letters(*points))
     for heading, cells in ((phrase("Conformity"), verdicts), (phrase("Note"), letters)):
         if any(cells):

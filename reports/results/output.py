@@ -8,7 +8,7 @@ from reports.results import marks
 from reports.results.points import both_directions
 from reports.section import Chart, Row, RunData, Section
 from reports.stated import number_text
-from reports.verdicts import verdict_text
+from reports.verdicts import verdict_of_rows, verdict_text
 
 _POWERS = ("", " p", " p²", " p³", " p⁴", " p⁵")
 
@@ -102,7 +102,7 @@ def _errors_row(data: RunData, point: Row) -> list[str]:
         matched(uncertainty * abs(of_span / deviation) if deviation else 1e-4, 0.01)(of_span, signed=True),
         show(uncertainty),
         show(point["signal_permissible_error"]),
-        verdict_text(point["conformity"]),
+        verdict_of_rows(point),
         marks.letters(point),
     ]
 

@@ -17,7 +17,7 @@ from reports.numbers import (
 from reports.results import marks
 from reports.results.points import by_point, by_weight
 from reports.section import Chart, Row, RunData, Section
-from reports.verdicts import verdict_text
+from reports.verdicts import verdict_of_rows
 
 GRAM, CM3, PPM = 1e-3, 1e-6, 1e-6
 _ENVELOPE_UNITS = {"envelope_constant_pa": "Pa", "envelope_relative": "p", "envelope_quadratic_per_pa": "p²/Pa"}
@@ -230,7 +230,7 @@ def _against_nominal_masses(weights: list[Row]) -> Section:
                     show(weight["relative_deviation"], signed=True),
                     show(weight["uncertainty_kg"] / nominal),
                     fixed(in_unit(weight["adjustment_tolerance"], PPM), None),
-                    verdict_text(weight["conformity"]),
+                    verdict_of_rows(weight),
                 ]
             )
     return section.without_empty_columns(NOTHING)

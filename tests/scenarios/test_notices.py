@@ -33,6 +33,7 @@ def gauge(name, customer, top_reading):
     keys = {"kind": "manometer", "instrument": name, "date": "2025-06-10", "customer": customer, "procedure": "custom"}
     keys |= {"mode": "gauge", "range": "0 to 10 bar", "indication": "digital", "resolution": "0.001 bar"}
     keys |= {"reference": "REF", "permissible error": "0.1 bar", "ambient temperature": "20 degC"}
+    keys |= {"serial": f"SN-{name}7", "customer address": "Quay 3" if name == "A" else None}
     return run_file(keys, ("reference reading [bar]", "M1 [bar]"), [(0, 0), (5, 5.01), (10, top_reading)])
 
 
@@ -88,7 +89,7 @@ def test_each_customer_gets_a_letter_of_their_own_which_is_on_record_whole_or_no
     second, first, workbook = map(Path, done.stdout.splitlines())
     assert acts_in_file(store_path(lab.folder)) == on_record and "no customer is named for OURS" in done.stderr
     assert states(lab) == {"A": "informed", "B": "informed", "OURS": "open"}
-    for wanted in ("First", "2025-12-10", "A C-1 2025-06-10 10.00 bar 0.050 bar 0.002", "pass, would be fail"):
+    for wanted in ("First", "2025-12-10", "A SN-A7 C-1 2025-06-10 10.00 bar 0.050 bar 0.002", "pass, would be fail"):
         assert wanted in text_of(first)
     assert "C-2" not in text_of(first) and "C-1" not in text_of(second)
     assert HOSTILE in text_of(second) and "pass, stands" in text_of(second)
@@ -109,6 +110,7 @@ def test_an_amendment_widens_u_and_judges_again_in_both_files(lab, dcc_faults): 
     for text in (text_of(pdf), xml.read_text(encoding="utf-8")):
         assert "off by up to 0.050 bar" in text and "cannot be stated to conform" in text and "in doubt" not in text
     assert f"+0.070 {uncertainty / 1e5 + 0.05:.3f}" in text_of(pdf)
+    assert "0.100 undecided" in text_of(pdf) and "fail" not in text_of(pdf)
     deviation = ElementTree.parse(xml).find(".//{*}quantity[@refType='basic_measurementError']")
     widened = deviation.findtext(".//{*}valueExpandedMUXMLList").split()[-1]
     assert float(widened) == pytest.approx(uncertainty + 5000, abs=1)
@@ -126,7 +128,7 @@ def test_a_cancelled_certificate_has_a_notice_and_keeps_its_number(lab, monkeypa
         patch.setattr("flows.issuing.request.write_file", killed)
         command("certificate", lab.folder, *CANCEL)
     (notice,) = written("certificate", lab.folder, *CANCEL)
-    for wanted in ("Certificate C-1 is cancelled", "#panic() *leak*", "First", "The manager"):
+    for wanted in ("Certificate C-1 is cancelled", "#panic() *leak*", "First Quay 3", "SN-A7", "The manager"):
         assert wanted in text_of(notice)
     assert lab.value("select status from issued_certificates where number = 'C-1'") == "cancelled"
     assert lab.value("select count(*) from issued_files where number = 'C-1'") == 3 and states(lab)["A"] == "cancelled"
@@ -145,9 +147,11 @@ def test_a_cancelled_certificate_has_a_notice_and_keeps_its_number(lab, monkeypa
 
 
 def test_a_customer_s_documents_are_all_in_that_customer_s_language(lab):
-    lab.write("lab.toml", f'{SETTINGS}certificates.customer_languages.FIRST = "de"')
+    lab.write("lab.toml", f'{SETTINGS}[certificates.customer_languages]\nFIRST = "de"\nFrist = "de"')
     lab.night()
-    to_second, to_first, _ = written("recall", lab.folder, "REF")
+    done = command("recall", lab.folder, "REF")
+    assert 'gives "Frist" a language' in done.stderr and "FIRST" not in done.stderr
+    to_second, to_first, _ = done.stdout.splitlines()
     amendment, _ = written("certificate", lab.folder, "runs/A.csv", "--replaces", "C-1", "--reason", "Why", *SIGNED)
     (notice,) = written("certificate", lab.folder, "--cancel", "C-3", "--reason", "Why", *SIGNED)
     assert "Page 1 of" in text_of(to_second)
