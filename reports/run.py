@@ -50,7 +50,8 @@ _QUERIES = {
     """,
     "run_references": """
         with equipment as (
-            select * exclude (evaluation_id, equipment_key, equipment, due_date), equipment as reference
+            select * exclude (evaluation_id, equipment_key, equipment, due_date), equipment as reference,
+                case when run_date > due_date then due_date end as overdue_since
             from record.equipment_used
         )
         from (from record.standards_used union all by name from equipment)
@@ -125,11 +126,12 @@ def traceability(data: RunData) -> Section:
             standard["role"],
             _certificate_of(standard),
             standard["issued_by"] or "",
+            f"overdue: it was due on {standard['overdue_since']}" if standard["overdue_since"] else "",
         ]
         for standard in data["run_references"]
     ]
-    headings = ["Standard", "Role", "Certificate", "Issued by"]
-    return Section("Standards used", headings=headings, rows=rows, words=(0, 1, 2, 3)).without_empty_columns("")
+    headings = ["Standard", "Role", "Certificate", "Issued by", "On the day"]
+    return Section("Standards used", headings=headings, rows=rows, words=(0, 1, 2, 3, 4)).without_empty_columns("")
 
 
 def _our_value(check: Row) -> str:

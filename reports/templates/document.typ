@@ -40,7 +40,8 @@
   let longest = range(section.headings.len()).map(x => calc.max(..section.rows.map(row => row.at(x).len())))
   let prose = longest.any(length => length > 70)
   let size = if dense or section.headings.len() > 7 { 8pt } else { 9pt }
-  let columns = longest.map(length => if prose and length > 30 { calc.min(length, 140) * 1fr } else { auto })
+  let is-prose-column = longest.map(length => prose and length > 30)
+  let columns = longest.zip(is-prose-column).map(((length, is-prose)) => if is-prose { calc.clamp(length, 45, 140) * 1fr } else { auto })
   if section.headings.len() > 7 and not prose {
     // A wide table fills the page, in smaller type if it must.
     let widths = least-widths(section, size)
@@ -63,8 +64,8 @@
       ..section.headings.map(heading => strong(heading.replace(" [", "\n["))),
     ),
     ..section.rows.map(row => row.enumerate().map(((x, cell)) => {
-      // A date or a short name stays on one line.
-      table.cell(breakable: false, if section.numeric.at(x) or cell.len() < 19 {
+      // A date or a short name stays on one line. A column of prose does not widen for it, so there it may break.
+      table.cell(breakable: false, if section.numeric.at(x) or (cell.len() < 19 and not is-prose-column.at(x)) {
         context box(width: measure(cell).width + 0.1pt, cell)
       } else { cell })
     })).flatten(),

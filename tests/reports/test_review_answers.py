@@ -9,7 +9,8 @@ import pytest
 from pypdf import PdfReader
 
 from crossfloat.demo.gauges import gauge_certificate
-from reports.documents.review import assurance, equipment, events, front, statistics
+from reports.documents.review import assurance, equipment, events, front, statistics, year
+from reports.section import run_page
 from schemas import __version__
 from tests.support import Lab, codes, edited, results, template, write_review
 from tests.views.given import pick, rows_of, table
@@ -70,7 +71,7 @@ reference pressure [bar],deviation [bar],uncertainty [bar]
     for number, text in enumerate(files):
         lab.write(f"{number}.csv", text)
     lab.write("instruments.csv", "instrument,interval,permissible error\nRG,12,0.1 % FS\nLATE,12,\n")
-    assert not lab.night().refusals
+    assert not lab.night(reports=True).refusals
     page, pdf, _ = write_review(lab.folder, 2025)
     pages = [" ".join(sheet.extract_text().split()) for sheet in PdfReader(pdf).pages]
     return SimpleNamespace(lab=lab, pages=pages, workbook=openpyxl.load_workbook(page.with_suffix(".xlsx")))
@@ -150,6 +151,44 @@ def test_equipment_is_in_date_up_to_its_due_day():
     )
     rows = of_2025(equipment.USED, {"run_equipment": used})
     assert pick(rows, "certificate_date, runs, runs_out_of_date") == [("2025-02-01", 2, 1), (None, 1, 1)]
+
+
+def test_the_runs_with_overdue_equipment_are_named_with_their_certificates():
+    used = table(
+        "run_id, run_date",
+        ("earlier year", "2024-12-31"),
+        ("in date", "2025-06-01"),
+        ("late", "2025-06-02"),
+        ("certified", "2025-06-03"),
+        equipment="TH",
+        certificate_date="2024-06-01",
+        due_date="2025-06-01",
+    )
+    issued = table("current_run_id, number", ("in date", "C-1"), ("certified", "C-2"))
+    rows = of_2025(equipment.RUNS_OUT_OF_DATE, {"run_equipment": used, "issued_certificates": issued})
+    assert pick(rows, "run_id, certificates") == [("certified", "C-2"), ("late", None)]
+
+
+def test_the_review_and_the_page_of_a_run_tell_of_its_overdue_equipment(reviewed):
+    assert "Certificate issued 2025-06-02 RG TH-1" in " ".join(reviewed.pages)
+    for run_id, day in reviewed.lab.rows("select run_id, run_date from run_equipment"):
+        page = (reviewed.lab.folder / "reports" / run_page(run_id)).read_text(encoding="utf-8")
+        assert ("overdue: it was due on" in page) == (day == date(2025, 6, 2))
+
+
+def test_equipment_with_a_certificate_is_not_listed_as_not_calibrated(reviewed):
+    page = (reviewed.lab.folder / "reports/index.html").read_text(encoding="utf-8")
+    assert "TH-1" in page and "not calibrated" not in page
+
+
+def test_the_section_of_a_standard_tells_of_its_failed_proficiency_test(reviewed):
+    assert "Proficiency test It failed that of 2025-06-02." in " ".join(reviewed.pages)
+
+
+def test_the_signed_page_counts_the_verdicts_that_a_closed_recall_would_change():
+    event = {"event_in_words": "moved", "doubted_runs": 4, "changed_verdicts": 1, "open_runs": 0}
+    told = year._recall_state(event | {"closed_on": date(2025, 3, 1)})
+    assert told == "It moved. Runs in doubt: 4; verdicts that would change: 1. Closed on 2025-03-01."
 
 
 def test_who_was_told_and_when():

@@ -60,6 +60,7 @@ def _details(database: Database, lab: Lab, fleet: list[Row], items: list[Row], y
         *events.recalls(database, year),
         events.customers_told(database, year),
         equipment.in_the_year(database, year),
+        equipment.runs_out_of_date(database, year),
         assurance.proficiency_tests(database, year),
         assurance.validation(database),
         statistics.reliability(database, year),

@@ -2,16 +2,30 @@
 
 from reports.documents.review.words import counted, shortlist
 from reports.numbers import NOTHING
-from reports.section import Row, Section, instrument_link
+from reports.section import Link, Row, Section, instrument_link, run_page
 from warehouse.database import Database
 
+_MOST_RUNS = 12
+_OUT_OF_DATE = "certificate_date is null or run_date > due_date"
 # One row per piece of equipment and certificate. Runs from before its first certificate have a row without one.
-USED = """
+USED = f"""
     select equipment, certificate_number, issued_by, certificate_date, due_date, count(*) as runs,
-        count(*) filter (where certificate_date is null or run_date > due_date) as runs_out_of_date
+        count(*) filter (where {_OUT_OF_DATE}) as runs_out_of_date
     from run_equipment where year(run_date) = $year
     group by equipment, certificate_number, issued_by, certificate_date, due_date
     order by equipment, certificate_date nulls first
+"""
+# One row per run that named a piece which was not in date, with the certificates that were issued for the run.
+RUNS_OUT_OF_DATE = f"""
+    with issued as (
+        select current_run_id as run_id, string_agg(distinct number, ', ' order by number) as certificates
+        from issued_certificates group by current_run_id
+    )
+    select run_id, run_date, instrument, certificates, string_agg(equipment, ', ' order by equipment) as pieces
+    from run_equipment left join issued using (run_id)
+    where year(run_date) = $year and ({_OUT_OF_DATE})
+    group by run_id, run_date, instrument, certificates
+    order by certificates is null, run_date, instrument, run_id
 """
 _WITHOUT_CERTIFICATE = """
     select distinct value from record.run_keys
@@ -54,3 +68,25 @@ def in_the_year(database: Database, year: int) -> Section:
         rows=[_cells(row) for row in database.records(USED, year=year)],
         words=(0, 1, 2, 3, 4),
     )
+
+
+def runs_out_of_date(database: Database, year: int) -> Section:
+    runs = database.records(RUNS_OUT_OF_DATE, year=year)
+    rows = [
+        [
+            Link(run["run_date"], run_page(run["run_id"])),
+            instrument_link(run["instrument"]),
+            run["pieces"],
+            run["certificates"] or NOTHING,
+        ]
+        for run in runs[:_MOST_RUNS]
+    ]
+    section = Section(
+        "Runs with equipment that was not in date",
+        headings=["Run", "Instrument", "Equipment", "Certificate issued"],
+        rows=rows,
+        words=(0, 1, 2, 3),
+    )
+    if len(runs) > _MOST_RUNS:
+        section.lead = f"These are the first {_MOST_RUNS} of {len(runs)}. The view run_equipment has them all."
+    return section

@@ -10,7 +10,7 @@ from reports.section import Row, Section, instrument_link
 from schemas.topics import TOPICS
 from warehouse.database import Database
 
-_ROLES = {"standard": "standards", "own": "of the lab's other equipment", "customer": "of its customers"}
+_ROLES = {"standard": "standards", "own": "of the lab's other equipment", "customer": "of its customers'"}
 _STANDARDS_WITHOUT_CALIBRATION = """
     select instrument from instruments where role = 'standard' and not retired and calibrations = 0 order by instrument
 """

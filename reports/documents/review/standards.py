@@ -21,6 +21,10 @@ _B12_IN_BUDGETS = """
         max(relative_b12) as relative_b12, max(b12_pa) as b12_pa
     from b12_in_budgets where year(run_date) = $year group by standard
 """
+_FAILED_PROFICIENCY_TESTS = """
+    select instrument, max(run_date) from proficiency_tests
+    where not passed and year(run_date) = $year group by instrument
+"""
 
 
 def _largest_b12(series: Row, taken: Row) -> float | None:
@@ -74,11 +78,16 @@ def one_by_one(database: Database, fleet: list[Row], items: list[Row], year: int
     names = standards + sorted(moving)
     taken = {row["standard"]: row for row in database.records(_B12_IN_BUDGETS, year=year)}
     changes = {row["instrument"]: row for row in database.records(NEXT_CHANGES)}
+    failed_tests = dict(database.rows(_FAILED_PROFICIENCY_TESTS, year=year))
     explained: set[str] = set()
     for data in load_instruments(database, names[:_MOST_CHARTED]):
         if series := data.headline:
             name = data.instrument["instrument"]
-            yield _section(data, series, taken.get(name), changes.get(name), explained)
+            section = _section(data, series, taken.get(name), changes.get(name), explained)
+            if name in failed_tests:
+                text = f"It failed that of {failed_tests[name]}. Its drift, B12 and interval do not allow for this."
+                section.facts.append(("Proficiency test", text))
+            yield section
             yield working_section(data, title=f"B12 of {name}:")
     if len(names) > _MOST_CHARTED:
         yield Section("", lead=f"Only the first {_MOST_CHARTED} of {len(names)} are shown: see the others' own pages.")

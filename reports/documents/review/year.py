@@ -79,7 +79,10 @@ def _recall_state(event: Row) -> str:
         state = f"Closed on {event['closed_on']}"
     else:
         state = "No run needed action"
-    return f"It {event['event_in_words']}. Runs in doubt: {event['doubted_runs']}. {state}."
+    counts = f"Runs in doubt: {event['doubted_runs']}"
+    if event["changed_verdicts"]:
+        counts += f"; verdicts that would change: {event['changed_verdicts']}"
+    return f"It {event['event_in_words']}. {counts}. {state}."
 
 
 def _recalls(events: list[Row]) -> list[tuple[str, str]]:
