@@ -11,6 +11,7 @@ import pytest
 
 import crossfloat
 from crossfloat.cli import app
+from schemas.kinds import KINDS
 from tests.support import command, edited, example, example_path, process, run_night, template
 from transforms.balance.planning import floating_parts, nearest_subset
 
@@ -40,8 +41,9 @@ def test_every_template_is_accepted_in_a_new_lab(tmp_path):
     )
     shutil.copytree(tmp_path / "templates", tmp_path / "runs", dirs_exist_ok=True)
     summary = run_night(tmp_path, reports=False)
-    assert (summary.refusals, summary.new_runs) == ([], len(list((tmp_path / "templates").iterdir())))
-    assert crossfloat.query(tmp_path, "select count(distinct kind) from runs").item() == 9
+    templates = len(list((tmp_path / "templates").iterdir()))
+    assert (summary.refusals, summary.new_runs) == ([], templates + 1)  # the manifold's has two gauges
+    assert crossfloat.query(tmp_path, "select count(distinct kind) from runs").item() == len(KINDS)
     assert crossfloat.query(tmp_path, "from findings where code like 'unknown%'").is_empty()
 
 
@@ -50,7 +52,14 @@ def test_the_same_measurements_print_the_same_json(lab):
     other = lab.write("x.txt", example("cg17-1a-basic").replace(",", ";").replace(".", ",").encode("utf-16"))
     assert command("evaluate", other, "--json").stdout == first
     printed = json.loads(first)
-    assert list(printed) == ["manometer_points", "manometer_results", "uncertainty_budgets", "history", "findings"]
+    assert list(printed) == [
+        "manometer_points",
+        "manometer_results",
+        "readings",
+        "uncertainty_budgets",
+        "history",
+        "findings",
+    ]
     assert printed["manometer_results"][0]["run_date"] == "2022-09-01" and "run_id" not in first
 
 

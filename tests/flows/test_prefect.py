@@ -289,13 +289,13 @@ faults, real = [OSError({errno.EIO}, "Input/output error")], night.publish
 def flaky(*arguments):
     if faults:
         raise faults.pop()
-    real(*arguments)
+    return real(*arguments)
 night.publish = flaky
 print(crossfloat.run(sys.argv[1], reports=False).warnings, crossfloat.run(sys.argv[1], reports=False).warnings)
 night.publish = lambda *_: 1 / 0
 notices.mark_served(["custom-webhook/lab"])
 for spoilt in ("runs/worse.csv", "lab.toml"):
-    pathlib.Path(sys.argv[1], spoilt).write_text("?")
+    pathlib.Path(sys.argv[1], spoilt).write_text("?", encoding="utf-8")
     with contextlib.suppress(ZeroDivisionError, crossfloat.CrossfloatError):
         nightly.night_flow(sys.argv[1], False)
 (hook,) = review.review_flow.on_crashed_hooks  # which Prefect's runner calls for a process that was killed

@@ -93,7 +93,7 @@ def second_day(lab):
     lab.night()
     withdraw(lab.folder, "runs/displaced.csv", "not filled in yet")
     withdraw(lab.folder, "runs/path.csv", "a leak on the path")
-    with pytest.raises(CrossfloatError, match="last held is no run"):
+    with pytest.raises(CrossfloatError, match="is withdrawn already"):
         withdraw(lab.folder, "path.csv", "again")
 
 
