@@ -317,7 +317,7 @@ HISTORY = Kind(
 DECISIONS = ("accept", "recalibrate", "change interval", "repair", "retire", "customer informed")
 DECISION = Kind(
     "decision",
-    "What was decided about items that need attention; a row without a decision or a reason is passed over",
+    "What was decided about items that need attention; a row with neither a decision nor a reason is passed over",
     (
         shared.INSTRUMENT.at(EITHER),
         choice("topic", "As in the view `attention`", *DECIDABLE_TOPICS, place=COLUMN).needed(),

@@ -162,7 +162,7 @@ class Code(Enum):
     )
     OUTDATED_RESULT = (
         Bearing.DOUBT,
-        "A version with a known fault computed it: [rebuild](operations.md#back-up-restore-upgrade)",
+        "A version with a known fault computed it: [rebuild](operations.md#upgrade)",
     )
 
 

@@ -89,7 +89,7 @@ def test_rivals_that_are_archived_together_stay_rivals_and_a_withdrawal_can_be_u
 
 
 def test_a_correction_that_is_refused_is_no_copy(lab):
-    lab.write("second.csv", edited(PASSING, repeatability_from="standard deviation"))
+    lab.write("second.csv", edited(PASSING, upper_range_limit="-500 bar"))
     remove(lab, "first.csv")
     assert lab.night().newly_refused == ["runs/second.csv"] and len(lab.rows(RIVALS)) == 1
 

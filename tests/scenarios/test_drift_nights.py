@@ -153,7 +153,8 @@ def test_a_daily_check_raises_no_false_alarm_and_dates_a_step(lab, step):
     )
     lab.write("run.csv", edited(example("cg17-1a-basic"), reference="PB-REF", date=first + timedelta(days=499)))
     topics = [each.topic for each in lab.night().attention if each.subject == "PB-REF"]
-    assert topics == ["impact", "step"] * bool(step)
+    assert topics == (["step"] if step else [])  # 120 ppm is nothing beside that run's U, so it is not recalled
+    assert lab.value("select count(*) from impact where significant") == (1 if step else 0)
     assert lab.rows("select step_date, calibrations from stability where instrument = 'PB-REF'") == [
         (first + timedelta(days=500) if step else None, 700)
     ]
