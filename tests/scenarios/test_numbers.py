@@ -154,7 +154,9 @@ def test_an_export_is_the_whole_lab(lab, tmp_path):
     assert export.rows(REGISTER) == [("C-001", "A", "valid"), ("C-002", "C", "valid")]
 
 
-@pytest.mark.parametrize(("cut_at", "files_missing"), [("write_file", 6), ("show_addition", 0)])
+@pytest.mark.parametrize(
+    ("cut_at", "files_missing"), [("issuing.request.write_file", 6), ("certificate.show_addition", 0)]
+)
 def test_an_approval_that_was_killed_after_its_commit_is_finished_by_repeating_it(
     lab, monkeypatch, cut_at, files_missing
 ):
@@ -163,7 +165,7 @@ def test_an_approval_that_was_killed_after_its_commit_is_finished_by_repeating_i
 
     request = ("certificate", lab.folder, "--since", "2020-01-01", "--approver", "The approver")
     with monkeypatch.context() as patch:
-        patch.setattr(f"flows.certificate.{cut_at}", kill)
+        patch.setattr(f"flows.{cut_at}", kill)
         assert command(*request).exit_code == 137
     assert lab.rows(REGISTER) == []
     assert len(command(*request).stdout.splitlines()) == files_missing

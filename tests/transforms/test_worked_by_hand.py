@@ -93,7 +93,7 @@ def test_a_load_that_generates_more_clockwise(headings, load, keys, table):
 
 def test_the_envelope_of_repeatability_touches_the_outermost_deviations():
     """9 Pa + 3e-6 p passes through the first and the last, and 1 Pa above the second."""
-    levels = pl.DataFrame({"run": 0, "p": [1e6, 2e6, 4e6], "s": [12.0, 14.0, 21.0]})
+    levels = pl.DataFrame({"run": 0, "piston_range": "", "p": [1e6, 2e6, 4e6], "s": [12.0, 14.0, 21.0]})
     envelope = one(repeatability_envelope(levels, "p", "s"))
     assert (envelope["repeatability_constant_pa"], envelope["repeatability_relative"]) == close_to((9, 3e-6))
 
