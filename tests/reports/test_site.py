@@ -137,9 +137,9 @@ def test_every_page_was_made_and_every_link_leads_somewhere(demo):
     assert len(site) > demo.value("select count(*) from runs")
     for path in site:
         text = path.read_text(encoding="utf-8")
-        assert "could not be made" not in text and not re.search(r"\b(None(?! is on|\.)|nan|NaN)\b|[-−]0 bar", text), (
-            path
-        )
+        assert "could not be made" not in text and not re.search(
+            r"\b(None(?! is on| was issued|\.)|nan|NaN)\b|[-−]0 bar", text
+        ), path
         for target in re.findall(r'(?:href|src)="(?!data:)([^"#?]+)', text):
             assert (path.parent / unquote(target)).is_file(), (path, target)
 
