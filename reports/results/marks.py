@@ -7,6 +7,7 @@ from reports.numbers import not_rounded_below
 from reports.section import Row, RunData
 
 _ANY_FLOOR = "a floor"  # a result from before store format 3 does not say which
+_WITH_NOISE = 1 + 1e-9  # two figures that differ only in their last digits are equal
 _FLOORS = {
     "guide's floor": ("a", deferred("U is the floor of the procedure (EURAMET cg-17 §5.2); the calculated U is less.")),
     "lab's floor": ("b", deferred("U is the floor that the laboratory has set; the calculated U is less.")),
@@ -33,14 +34,22 @@ _VIEWS = (
 )
 
 
+def _floor_of_an_earlier_result(row: Row) -> str | None:
+    """A result from before store format 3 has only its figures, so they are compared."""
+    for reported, calculated, cmc in _UNCERTAINTIES:
+        if not row.get(calculated):
+            continue
+        before_any_amendment = row[reported] - row.get("possible_shift", 0.0)
+        if before_any_amendment > row[calculated] * _WITH_NOISE:
+            is_cmc = row[cmc] and row[cmc] * _WITH_NOISE >= before_any_amendment
+            return "CMC" if is_cmc else _ANY_FLOOR
+    return None
+
+
 def _floor_of(row: Row) -> str | None:
     if source := row.get("uncertainty_from"):
         return source if source in _FLOORS else None
-    for reported, calculated, cmc in _UNCERTAINTIES:
-        if row.get(calculated) and row[reported] - row.get("possible_shift", 0.0) > row[calculated] * (1 + 1e-9):
-            is_cmc = row[cmc] and row[cmc] * (1 + 1e-9) >= row[reported] - row.get("possible_shift", 0.0)
-            return "CMC" if is_cmc else _ANY_FLOOR
-    return None
+    return _floor_of_an_earlier_result(row)
 
 
 def _marks(rows: Iterable[Row]) -> list[tuple[str, str]]:
